@@ -1,0 +1,71 @@
+//! Parses the arguments and hands over to a command.
+
+mod check;
+mod export;
+mod generate;
+mod input;
+mod output;
+mod progress;
+mod solve;
+mod summary;
+mod tuning;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Solves block-structured mixed-integer programs by Surrogate Level-Based Lagrangian Relaxation.
+#[derive(Parser)]
+#[command(name = "slblr", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  slblr generate assignment --type d --machines 10 --jobs 100 --to plan.txt
+  slblr solve plan.txt --time-limit 10 --solution plan.sol --plot plan.svg
+  slblr check plan.txt plan.sol";
+
+#[derive(Subcommand)]
+enum Command {
+    /// Find a checked solution and a proved bound
+    Solve(Box<solve::Arguments>),
+    /// Check a solution file against a model
+    Check(check::Arguments),
+    /// Write a model as MPS, with its blocks in a .dec file beside it
+    Export(export::Arguments),
+    /// Make a random instance
+    #[command(subcommand)]
+    Generate(generate::Family),
+}
+
+/// Why a command failed.
+pub enum Failure {
+    /// Input that cannot be used, output that cannot be written, or a failed check.
+    Input(String),
+    Usage(String),
+}
+
+impl From<slblr::ReadError> for Failure {
+    fn from(error: slblr::ReadError) -> Self {
+        Self::Input(error.to_string())
+    }
+}
+
+pub fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
+        Command::Generate(family) => generate::run(&family),
+    };
+    let (message, code) = match result {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Input(message)) => (message, 1),
+        Err(Failure::Usage(message)) => (message, 2),
+    };
+    output::tell(&format!("error: {message}"));
+    ExitCode::from(code)
+}

@@ -1,0 +1,107 @@
+//! `slblr solve`
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use slblr::internal::{run_charts, solution, trace};
+use slblr::{Event, Interrupt, Progress, SolveError, Solver};
+
+use super::Failure;
+use super::input::Source;
+use super::output::{self, Destination};
+use super::progress::Display;
+use super::summary::summary;
+use super::tuning::Tuning;
+
+const OUTPUT: &str = "Output";
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    #[command(flatten)]
+    tuning: Tuning,
+    /// Print the result as one JSON object
+    #[arg(long, help_heading = OUTPUT)]
+    json: bool,
+    /// Show no progress
+    #[arg(long, short, help_heading = OUTPUT)]
+    quiet: bool,
+    /// Write the best solution
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    solution: Option<PathBuf>,
+    /// Write samples of cost, bound, level, step and violation
+    #[arg(long, value_name = "FILE.csv", help_heading = OUTPUT)]
+    trace: Option<PathBuf>,
+    /// Draw how the run converged
+    #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
+    plot: Option<PathBuf>,
+}
+
+/// The first Ctrl-C or SIGTERM ends the run with its results. A later one ends the program.
+fn interrupt_on_signal() -> Interrupt {
+    let interrupt = Interrupt::default();
+    let (handle, mut first) = (interrupt.clone(), None);
+    let installed = ctrlc::set_handler(move || {
+        // One key press can arrive twice, from the terminal and from a parent process.
+        if first.get_or_insert_with(Instant::now).elapsed().as_secs_f64() > 0.5 {
+            std::process::exit(130);
+        }
+        handle.request();
+    });
+    if let Err(error) = installed {
+        output::tell(&format!("note: Ctrl-C will not save the result: {error}"));
+    }
+    interrupt
+}
+
+fn drive(solver: &mut Solver, started: Instant, quiet: bool) -> Vec<Progress> {
+    let (mut display, mut samples) = (Display::new(quiet), Vec::new());
+    while !solver.is_finished() {
+        solver.set_elapsed(started.elapsed());
+        for event in solver.advance() {
+            match event {
+                Event::Progress(sample) | Event::Solution(sample) => samples.push(sample),
+                Event::Note(note) => display.note(&note),
+                _ => {}
+            }
+        }
+        display.update(&solver.progress());
+    }
+    samples
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let started = Instant::now();
+    let settings = arguments.tuning.settings()?;
+    let mut in_use = arguments.source.paths();
+    let mut destination =
+        |path: &Option<PathBuf>| path.as_deref().map(|path| Destination::new(path, &mut in_use)).transpose();
+    let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
+    let plot_file = destination(&arguments.plot)?;
+
+    let problem = arguments.source.read()?.problem;
+    let mut solver =
+        Solver::with_interrupt(problem, &settings, interrupt_on_signal()).map_err(|error| match error {
+            SolveError::Setting { .. } => Failure::Usage(error.to_string()),
+            _ => Failure::Input(format!("{}: {error}", arguments.source.file.display())),
+        })?;
+    let samples = drive(&mut solver, started, arguments.quiet);
+    let outcome = solver.outcome();
+
+    // One output that fails must not cost the others.
+    let written = [
+        solution_file.map(|file| match &outcome.solution {
+            Some(found) => file.write(&solution::write(solver.model(), found)),
+            None => {
+                output::tell("note: There is no solution, so no solution file was written.");
+                Ok(())
+            }
+        }),
+        trace_file.map(|file| file.write(&trace::write(&samples))),
+        plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
+    ];
+    let json = || serde_json::to_string(&outcome).map_err(|error| Failure::Input(error.to_string()));
+    output::print(&if arguments.json { json()? + "\n" } else { summary(&outcome) })?;
+    written.into_iter().flatten().collect()
+}

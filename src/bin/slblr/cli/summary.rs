@@ -1,0 +1,45 @@
+//! The result, for a person to read.
+
+use slblr::internal::format_number;
+use slblr::{Outcome, Sense, Stop};
+
+/// With a plain hyphen, so that it can be pasted into other programs.
+pub fn number(value: Option<f64>) -> String {
+    value.map_or("none".to_owned(), |value| format_number(value, 10).replace('−', "-"))
+}
+
+pub fn percentage(share: Option<f64>) -> String {
+    share.map_or("unknown".to_owned(), |share| {
+        format!("{}%", format_number(100.0 * share, 2).replace('−', "-"))
+    })
+}
+
+pub fn summary(outcome: &Outcome) -> String {
+    let reason = match outcome.stop {
+        Some(Stop::Gap) => " (reached the gap asked for)",
+        Some(Stop::Target) => " (reached the target)",
+        Some(Stop::TimeLimit) => " (stopped at the time limit)",
+        Some(Stop::IterationLimit) => " (stopped at the iteration limit)",
+        Some(Stop::Interrupted) => " (interrupted)",
+        Some(Stop::Exhausted) => " (nothing was left to try)",
+        _ => "",
+    };
+    let mut lines = vec![("Status", format!("{}{reason}", outcome.status))];
+    if let (Some(phase), Some(seconds)) = (outcome.found_by, outcome.seconds_to_best) {
+        let sense = if outcome.sense == Sense::Maximize { "maximised; " } else { "" };
+        lines.push((
+            "Objective",
+            format!("{} ({sense}found by {phase} after {seconds:.2} s)", number(outcome.objective)),
+        ));
+    }
+    if let (Some(phase), Some(_)) = (outcome.bound_by, outcome.bound) {
+        let alone = outcome.lagrangian_bound.filter(|&bound| Some(bound) != outcome.bound);
+        let alone =
+            alone.map_or(String::new(), |bound| format!("; the Lagrangian bound is {}", number(Some(bound))));
+        lines.push(("Bound", format!("{} (proved by {phase}{alone})", number(outcome.bound))));
+    }
+    lines.extend(outcome.gap.map(|gap| ("Gap", percentage(Some(gap)))));
+    lines.push(("Blocks", format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows)));
+    lines.push(("Time", format!("{:.2} s, {} iterations", outcome.seconds, outcome.iterations)));
+    lines.into_iter().map(|(label, text)| format!("{label:<10} {text}\n")).collect()
+}

@@ -1,0 +1,13 @@
+//! The command line.
+
+#[cfg(not(target_arch = "wasm32"))]
+mod cli;
+
+#[cfg(not(target_arch = "wasm32"))]
+fn main() -> std::process::ExitCode {
+    cli::main()
+}
+
+/// Cargo cannot leave a binary out for one target, so on wasm32 this one is empty.
+#[cfg(target_arch = "wasm32")]
+fn main() {}

@@ -1,0 +1,14 @@
+//! Drawing, once: every figure goes through plotters, to SVG for files and to a canvas for the page.
+
+mod axis;
+mod frame;
+mod line_chart;
+pub mod run_charts;
+mod surface;
+mod theme;
+
+pub use axis::{Axis, format_number};
+pub use frame::Frame;
+pub use line_chart::{LineChart, Series, Stroke};
+pub use surface::{Align, Figure, Point, Stack, Surface, draw_on, to_svg};
+pub use theme::{Colour, Ink, Theme};

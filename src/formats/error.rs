@@ -1,0 +1,51 @@
+//! What a reader says about input that it cannot use.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// A fault in an input file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ReadError {
+    /// The file's name, as it was given.
+    pub file: String,
+    /// The line, from 1, unless the fault is in the file as a whole.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub cause: String,
+}
+
+impl ReadError {
+    pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
+        Self { file: String::new(), line: Some(line), cause: cause.into() }
+    }
+
+    pub(crate) fn whole(cause: impl Into<String>) -> Self {
+        Self { file: String::new(), line: None, cause: cause.into() }
+    }
+
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        file.clone_into(&mut self.file);
+        self
+    }
+}
+
+impl fmt::Display for ReadError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.line {
+            Some(line) => write!(formatter, "{}, line {line}: {}", self.file, self.cause),
+            None => write!(formatter, "{}: {}", self.file, self.cause),
+        }
+    }
+}
+
+impl std::error::Error for ReadError {}
+
+/// A piece of the input for a message: in quotes, short, and with no control characters.
+pub fn quoted(text: &str) -> String {
+    const LONGEST: usize = 40;
+    let shown: String =
+        text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
+    format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
+}

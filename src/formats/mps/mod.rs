@@ -1,0 +1,5 @@
+//! MPS files.
+
+mod write;
+
+pub use write::write;

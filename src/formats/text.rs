@@ -1,0 +1,82 @@
+//! From bytes to text, for every reader: gzip, byte-order marks, encodings and line ends.
+
+use std::borrow::Cow;
+use std::io::Read;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::ReadError;
+use super::error::quoted;
+use crate::model::LARGEST_NUMBER;
+
+/// The most bytes that a file may have, packed or unpacked.
+pub const LARGEST_FILE: u64 = 1 << 30;
+
+pub fn too_large() -> ReadError {
+    ReadError::whole(format!("the file holds more than {} MB, which is the limit", LARGEST_FILE >> 20))
+}
+
+fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
+    let damaged =
+        |error: std::io::Error| ReadError::whole(format!("the gzip data is damaged or cut short ({error})"));
+    let unpacked = || flate2::read::MultiGzDecoder::new(bytes).take(LARGEST_FILE + 1);
+    // A dry run first, so that a small file cannot claim a gigabyte of memory only to be refused.
+    let size = std::io::copy(&mut unpacked(), &mut std::io::sink()).map_err(damaged)?;
+    if size > LARGEST_FILE {
+        return Err(too_large());
+    }
+    let mut plain = Vec::with_capacity(size as usize);
+    unpacked().read_to_end(&mut plain).map_err(damaged)?;
+    Ok(plain)
+}
+
+fn to_unicode(bytes: &[u8]) -> Cow<'_, str> {
+    let unmarked_utf16 = match bytes {
+        [1..=255, 0, _, 0, ..] => Some((UTF_16LE, 0)),
+        [0, 1..=255, 0, ..] => Some((UTF_16BE, 0)),
+        _ => None,
+    };
+    let (encoding, mark) = Encoding::for_bom(bytes).or(unmarked_utf16).unwrap_or((encoding_rs::UTF_8, 0));
+    match encoding.decode_without_bom_handling(&bytes[mark..]) {
+        (_, true) if encoding == encoding_rs::UTF_8 => {
+            WINDOWS_1252.decode_without_bom_handling(&bytes[mark..]).0
+        }
+        (text, _) => text,
+    }
+}
+
+/// The file's text, with `\n` for every line end.
+pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
+    if bytes.len() as u64 > LARGEST_FILE {
+        return Err(too_large());
+    }
+    let mut text = match bytes {
+        [0x1f, 0x8b, ..] => Cow::Owned(to_unicode(&gunzip(bytes)?).into_owned()),
+        _ => to_unicode(bytes),
+    };
+    if text.contains('\0') {
+        return Err(ReadError::whole("this is not a text file; of packed files, only gzip can be read"));
+    }
+    if text.contains(['\r', '\u{feff}', '\u{1a}', '\u{2212}']) {
+        let plain = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{2212}', "-");
+        text = Cow::Owned(plain.replace(['\u{feff}', '\u{1a}'], ""));
+    }
+    if text.trim().is_empty() {
+        return Err(ReadError::at(1, "the file is empty"));
+    }
+    Ok(text)
+}
+
+/// The lines of `text` with their numbers, from 1.
+pub fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    (1..).zip(text.lines())
+}
+
+/// A number within the limit on magnitudes, or what is wrong with the word. `what` names what was expected.
+pub fn finite_number(word: &str, what: impl FnOnce() -> String) -> Result<f64, String> {
+    match word.parse::<f64>() {
+        Ok(value) if value.abs() <= LARGEST_NUMBER => Ok(value + 0.0),
+        Ok(value) if !value.is_nan() => Err(format!("{} is {}, but the limit is 1e15", what(), quoted(word))),
+        _ => Err(format!("expected a number for {}, but found {}", what(), quoted(word))),
+    }
+}

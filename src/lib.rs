@@ -1,0 +1,39 @@
+//! Solves mixed-integer programs that are made of many small blocks tied by a few rows.
+//!
+//! The solver prices those rows and coordinates the blocks by Surrogate Level-Based Lagrangian Relaxation
+//! (Bragin and Tucker, 2022). Every solution it reports has passed a checker, and every bound is proved.
+#![warn(missing_docs)]
+
+mod backend;
+#[allow(missing_docs)]
+mod charts;
+#[allow(missing_docs)]
+mod dual;
+#[allow(missing_docs)]
+mod formats;
+mod model;
+mod oracle;
+mod primal;
+#[allow(missing_docs)]
+mod problems;
+mod proof;
+mod solver;
+mod structure;
+mod work;
+
+pub use dual::{Detector, Method, Parameters};
+pub use formats::{Input, ReadError, ReadOptions, read_bytes, read_file};
+pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
+pub use oracle::{Answer, Oracle, Request};
+pub use solver::{Event, Outcome, Phase, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
+pub use work::Interrupt;
+
+/// What the command line, the page and the tests need besides. It is internal: any release may change it.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::charts::*;
+    pub use crate::dual::{Coordinator, Start, Step};
+    pub use crate::formats::{dec, load, mps, orlib, solution, text, trace};
+    pub use crate::problems::*;
+    pub use crate::solver::relative_gap;
+}

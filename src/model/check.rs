@@ -1,0 +1,140 @@
+//! The checker: the only way to make a [`Solution`].
+
+use super::{Column, Model};
+
+/// How far a value may lie outside a bound, or off a whole number, and still pass.
+pub const FEASIBILITY_TOLERANCE: f64 = 1e-6;
+/// Rows with fractional terms also get this share of their largest term, which simplex solvers need.
+const RELATIVE_TOLERANCE: f64 = 1e-9;
+
+/// Values that have passed [`Model::check`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    values: Vec<f64>,
+    objective: f64,
+}
+
+impl Solution {
+    /// The objective value, in the model's own sense and with its constant.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// The value of one column. Integer columns hold exact whole numbers.
+    pub fn value(&self, column: Column) -> f64 {
+        self.values[column.0]
+    }
+
+    /// All values, by [`Column::index`].
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+}
+
+/// Why values are not a solution.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum Violation {
+    #[error("{given} values were given for {expected} columns")]
+    Length { given: usize, expected: usize },
+    #[error("column {name} is {value}, but must be {}", describe(*lower, *upper))]
+    Bound { name: String, value: f64, lower: f64, upper: f64 },
+    #[error("column {name} is {value}, but must be a whole number")]
+    Fraction { name: String, value: f64 },
+    #[error("row {name} adds up to {activity}, but must be {}", describe(*lower, *upper))]
+    Row { name: String, activity: f64, lower: f64, upper: f64 },
+}
+
+fn describe(lower: f64, upper: f64) -> String {
+    match (lower.is_finite(), upper.is_finite()) {
+        _ if lower == upper => format!("{lower}"),
+        (true, true) => format!("between {lower} and {upper}"),
+        (true, false) => format!("at least {lower}"),
+        (false, true) => format!("at most {upper}"),
+        (false, false) => "finite".to_owned(),
+    }
+}
+
+fn within(value: f64, (lower, upper): (f64, f64), tolerance: f64) -> bool {
+    value.is_finite() && value >= lower - tolerance && value <= upper + tolerance
+}
+
+impl Model {
+    /// Checks one value per column against every bound, integrality condition and row.
+    ///
+    /// Integer columns are rounded before the rows are added up, so 0.999999 cannot slip past a large
+    /// coefficient. The tolerance is 1e-6.
+    pub fn check(&self, values: &[f64]) -> Result<Solution, Violation> {
+        if values.len() != self.column_count() {
+            return Err(Violation::Length { given: values.len(), expected: self.column_count() });
+        }
+        let values =
+            (0..values.len()).map(|j| self.check_column(j, values[j])).collect::<Result<Vec<_>, _>>()?;
+        for row in 0..self.row_count() {
+            self.check_row(row, &values)?;
+        }
+        let cost: f64 = self.cost.iter().zip(&values).map(|(cost, value)| cost * value).sum();
+        Ok(Solution { objective: self.constant + cost + 0.0, values })
+    }
+
+    fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {
+        let name = || self.column_names.get(column).to_owned();
+        let (lower, upper) = (self.lower[column], self.upper[column]);
+        if !within(value, (lower, upper), FEASIBILITY_TOLERANCE) {
+            return Err(Violation::Bound { name: name(), value, lower, upper });
+        }
+        if !self.integer[column] || value == 0.0 {
+            return Ok(value + 0.0);
+        }
+        if (value - value.round()).abs() > FEASIBILITY_TOLERANCE {
+            return Err(Violation::Fraction { name: name(), value });
+        }
+        Ok(value.round() + 0.0)
+    }
+
+    fn check_row(&self, row: usize, values: &[f64]) -> Result<(), Violation> {
+        let (mut activity, mut largest_fraction) = (0.0, 0.0f64);
+        for (column, coefficient) in self.matrix.line(row).filter(|&(column, _)| values[column] != 0.0) {
+            let term = coefficient * values[column];
+            activity += term;
+            if term.fract() != 0.0 {
+                largest_fraction = largest_fraction.max(term.abs());
+            }
+        }
+        let (lower, upper) = self.row_bounds(row);
+        if within(activity, (lower, upper), FEASIBILITY_TOLERANCE.max(RELATIVE_TOLERANCE * largest_fraction))
+        {
+            Ok(())
+        } else {
+            Err(Violation::Row { name: self.row_names.get(row).to_owned(), activity, lower, upper })
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Sense;
+
+    #[test]
+    fn rejects_each_kind_of_fault() {
+        let mut model = Model::new(Sense::Minimize);
+        let x = model.add_binary("x", 2.0);
+        let y = model.add_continuous("y", 1.0, 0.0..);
+        model.add_row("link", [(y, 1.0), (x, -1e9)], ..=0.0);
+        assert_eq!(model.check(&[1.0 - 1e-7, 5.0]).unwrap().objective(), 7.0);
+        assert!(matches!(model.check(&[1e-7, 50.0]), Err(Violation::Row { .. })));
+        assert!(matches!(model.check(&[0.5, 0.0]), Err(Violation::Fraction { .. })));
+        assert!(matches!(model.check(&[1.0, f64::NAN]), Err(Violation::Bound { .. })));
+        assert!(matches!(model.check(&[1.0]), Err(Violation::Length { .. })));
+    }
+
+    #[test]
+    fn whole_numbers_are_held_exactly() {
+        let mut model = Model::new(Sense::Minimize);
+        let x = model.add_binary("x", 0.0);
+        model.add_row("room", [(x, 1e12 + 1.0)], ..=1e12);
+        assert!(model.check(&[1.0]).is_err());
+    }
+}

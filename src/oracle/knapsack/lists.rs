@@ -1,0 +1,125 @@
+//! The search over flips for fractional or huge sizes.
+//!
+//! Flips are dealt to two lists of undominated states, and the best pair of states is found in one sweep.
+//! Two lists of n states cover n² packings, which is what keeps many ties quick.
+
+use super::{Knapsack, Sack, Search, unqueue};
+
+/// The most states ever made in one call: about 30 MB and 50 ms. Past it the search settles for a ceiling.
+const MOST_STATES: usize = 1 << 20;
+/// The most states visited in one call, for lists that stay short of [`MOST_STATES`] over very many flips.
+const MOST_VISITS: usize = 1 << 25;
+/// What a caller's limit on flips is worth in visits: about the time of one pass over the table, five times over.
+const VISITS_PER_FLIP: usize = 100;
+const NO_FLIP: u32 = u32::MAX;
+
+/// A set of flips, by what it adds to the greedy packing.
+#[derive(Clone, Copy, Debug)]
+struct State {
+    size: f64,
+    profit: f64,
+    last_flip: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Lists {
+    /// Each rises in both size and profit.
+    halves: [Vec<State>; 2],
+    merged: Vec<State>,
+    /// Each flip's item, and the flip before it.
+    trail: Vec<(u32, u32)>,
+}
+
+impl Lists {
+    /// Merges a list with its copy under one more flip, keeping the undominated states that `useful` accepts.
+    fn extend(&mut self, half: usize, item: usize, step: (f64, f64), useful: impl Fn(&State) -> bool) {
+        let old = &self.halves[half];
+        self.merged.clear();
+        let (mut plain, mut moved, mut best_profit) = (0, 0, f64::NEG_INFINITY);
+        while plain < old.len() || moved < old.len() {
+            let flip =
+                plain == old.len() || (moved < old.len() && old[moved].size + step.0 < old[plain].size);
+            let mut state = old[if flip { moved } else { plain }];
+            if flip {
+                (state.size, state.profit) = (state.size + step.0, state.profit + step.1);
+                moved += 1;
+            } else {
+                plain += 1;
+            }
+            if state.profit > best_profit && useful(&state) {
+                best_profit = state.profit;
+                if flip {
+                    self.trail.push((item as u32, state.last_flip));
+                    state.last_flip = self.trail.len() as u32 - 1;
+                }
+                self.merged.pop_if(|last| last.size == state.size);
+                self.merged.push(state);
+            }
+        }
+        std::mem::swap(&mut self.halves[half], &mut self.merged);
+    }
+
+    /// The greatest profit of two states that fit in `room` together, and their last flips.
+    fn best_pair(&self, room: f64) -> (f64, [u32; 2]) {
+        let mut best = (f64::NEG_INFINITY, [NO_FLIP; 2]);
+        let mut others = &self.halves[1][..];
+        for one in &self.halves[0] {
+            while let [rest @ .., other] = others
+                && one.size + other.size > room
+            {
+                others = rest;
+            }
+            let Some(other) = others.last() else { break };
+            if one.profit + other.profit > best.0 {
+                best = (one.profit + other.profit, [one.last_flip, other.last_flip]);
+            }
+        }
+        best
+    }
+}
+
+impl Knapsack {
+    /// Tries the queued flips. Lowers `search.loss`, and lists the flips if that is a gain.
+    pub(super) fn search_lists(&mut self, sack: Sack<'_>, search: &mut Search) {
+        let (ratio, room) = (self.greedy.ratio, self.greedy.room);
+        self.lists.trail.clear();
+        for half in &mut self.lists.halves {
+            half.clear();
+            half.push(State { size: 0.0, profit: 0.0, last_flip: NO_FLIP });
+        }
+        let (mut best_flips, mut visits) = ([NO_FLIP; 2], 0);
+        let most_visits = MOST_VISITS.min(sack.most_flips.saturating_mul(VISITS_PER_FLIP));
+        for position in 0..self.queue.len() {
+            let (item, least_cost) = unqueue(self.queue[position]);
+            if least_cost >= search.loss - search.noise {
+                break;
+            }
+            if self.lists.trail.len() > MOST_STATES || visits > most_visits {
+                search.untried = least_cost;
+                break;
+            }
+            if sack.sizes[item] > sack.capacity {
+                continue;
+            }
+            let profit = if self.is_greedy(item) { -sack.profits[item] } else { sack.profits[item] };
+            let (step, limit) = ((self.shift(sack, item), profit), search.loss);
+            let lengths = self.lists.halves.each_ref().map(Vec::len);
+            self.lists.extend(usize::from(lengths[1] < lengths[0]), item, step, |state| {
+                ratio * state.size - state.profit < limit && state.size.abs() <= sack.capacity
+            });
+            visits += 2 * (lengths[0] + lengths[1]);
+            let (gain, flips) = self.lists.best_pair(room);
+            if ratio * room - gain < search.loss {
+                (search.loss, best_flips) = (ratio * room - gain, flips);
+            }
+        }
+        self.work += 4 * visits as u64;
+        for mut flip in best_flips {
+            while flip != NO_FLIP {
+                let (item, before) = self.lists.trail[flip as usize];
+                self.flipped.push(item);
+                flip = before;
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! The break ratio and the greedy packing.
+
+use fearless_simd::{f64x8, mask64x8, prelude::*};
+
+use super::{Greedy, Group, Knapsack, LANES, Sack};
+
+/// Prices move little between calls, so the break ratio is seldom more than a few items from the last one.
+/// After this many steps, selecting it afresh is cheaper.
+const LONGEST_WALK: usize = 12;
+
+#[inline(always)]
+fn padded<T: Copy>(values: &[T], group: usize, padding: T) -> [T; LANES] {
+    let rest = &values[group * LANES..];
+    match rest.first_chunk() {
+        Some(full) => *full,
+        None => std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(padding)),
+    }
+}
+
+/// Gathers eight flags into the bits of a byte with one multiplication.
+#[inline(always)]
+fn to_bits(flags: [bool; LANES]) -> u64 {
+    u64::from_le_bytes(flags.map(u8::from)).wrapping_mul(0x0102_0408_1020_4080) >> 56
+}
+
+impl Knapsack {
+    /// Copies the items into groups. Returns the profit of `taken`, if it fits, and the largest size.
+    #[inline(always)]
+    pub(super) fn load<S: Simd>(&mut self, simd: S, sack: Sack<'_>, taken: &[bool]) -> (f64, f64) {
+        self.groups.resize(taken.len().div_ceil(LANES), Group::default());
+        let zero = f64x8::splat(simd, 0.0);
+        let (mut old_profit, mut old_size, mut largest) = (zero, zero, zero);
+        for (number, group) in self.groups.iter_mut().enumerate() {
+            let profit = f64x8::load_array(simd, padded(sack.profits, number, -f64::MAX));
+            let size = f64x8::load_array(simd, padded(sack.sizes, number, 0.0)).abs();
+            profit.store_array(&mut group.profit);
+            size.store_array(&mut group.size);
+            // A profitable item of size zero gets an infinite ratio.
+            profit.simd_gt(0.0).select(profit / size, zero).store_array(&mut group.ratio);
+            let inside = mask64x8::from_bitmask(simd, to_bits(padded(taken, number, false)));
+            old_profit += inside.select(profit, zero);
+            old_size += inside.select(size, zero);
+            largest = largest.max(size);
+        }
+        let fits = old_size.reduce_sum() <= sack.capacity;
+        (if fits { old_profit.reduce_sum() } else { f64::NEG_INFINITY }, largest.reduce_max())
+    }
+
+    /// Moves `ratio` to the break ratio, and sets the greedy packing and the cost of each flip.
+    #[inline(always)]
+    pub(super) fn pack_greedily<S: Simd>(&mut self, simd: S, sack: Sack<'_>, ratio: &mut f64) {
+        *ratio = match self.walk_to_break(simd, sack, *ratio) {
+            Some(found) => found,
+            None => self.select_break(sack),
+        };
+        let (ratio, zero) = (*ratio, f64x8::splat(simd, 0.0));
+        let (mut total_profit, mut total_size, mut ties) = (zero, zero, 0);
+        self.in_greedy.resize(self.groups.len(), 0);
+        for (group, bits) in self.groups.iter_mut().zip(&mut self.in_greedy) {
+            let (profit, size) =
+                (f64x8::load_array_ref(simd, &group.profit), f64x8::load_array_ref(simd, &group.size));
+            let own = f64x8::load_array_ref(simd, &group.ratio);
+            let inside = own.simd_gt(ratio);
+            *bits = inside.to_bitmask() as u8;
+            ties += own.simd_eq(ratio).to_bitmask().count_ones();
+            total_profit += inside.select(profit, zero);
+            total_size += inside.select(size, zero);
+            (profit - size * ratio).abs().store_array(&mut group.flip_cost);
+        }
+        let (mut profit, mut room) = (total_profit.reduce_sum(), sack.capacity - total_size.reduce_sum());
+        if ratio > 0.0 && ties > 1 {
+            for (group, bits) in self.groups.iter().zip(&mut self.in_greedy) {
+                for lane in 0..LANES {
+                    if group.ratio[lane] == ratio && group.size[lane] <= room {
+                        *bits |= 1 << lane;
+                        (profit, room) = (profit + group.profit[lane], room - group.size[lane]);
+                    }
+                }
+            }
+        }
+        let room = room.max(0.0);
+        self.greedy = Greedy { ratio, room, lp_bound: profit + ratio * room };
+    }
+
+    #[inline(always)]
+    fn walk_to_break<S: Simd>(&mut self, simd: S, sack: Sack<'_>, mut trial: f64) -> Option<f64> {
+        let (zero, infinity) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::INFINITY));
+        for _ in 0..LONGEST_WALK {
+            self.work += 10 + 2 * self.groups.len() as u64;
+            let (mut size_above, mut size_from, mut next_above, mut next_below) =
+                (zero, zero, infinity, zero);
+            for group in &self.groups {
+                let (ratio, size) =
+                    (f64x8::load_array_ref(simd, &group.ratio), f64x8::load_array_ref(simd, &group.size));
+                let (above, below) = (ratio.simd_gt(trial), ratio.simd_lt(trial));
+                size_above += above.select(size, zero);
+                size_from += below.select(zero, size);
+                next_above = next_above.min(above.select(ratio, infinity));
+                next_below = next_below.max(below.select(ratio, zero));
+            }
+            if size_above.reduce_sum() > sack.capacity {
+                trial = next_above.reduce_min();
+            } else if trial > 0.0 && size_from.reduce_sum() <= sack.capacity {
+                trial = next_below.reduce_max();
+            } else {
+                return Some(trial);
+            }
+        }
+        None
+    }
+
+    /// Finds the break ratio by repeated median selection, in linear time.
+    fn select_break(&mut self, sack: Sack<'_>) -> f64 {
+        self.by_ratio.clear();
+        let items = self.groups.iter().flat_map(|group| group.ratio.into_iter().zip(group.size));
+        self.by_ratio.extend(items.filter(|&(ratio, size)| ratio > 0.0 && size > 0.0));
+        self.work += 10 * self.by_ratio.len() as u64;
+        let (mut open, mut room, mut ratio) = (&mut self.by_ratio[..], sack.capacity, 0.0);
+        while !open.is_empty() {
+            let (better, middle, worse) =
+                open.select_nth_unstable_by(open.len() / 2, |a, b| b.0.total_cmp(&a.0));
+            let size = middle.1 + better.iter().map(|item| item.1).sum::<f64>();
+            if size <= room {
+                room -= size;
+                open = worse;
+            } else {
+                ratio = middle.0;
+                open = better;
+            }
+        }
+        ratio
+    }
+}

@@ -1,0 +1,199 @@
+//! The search over flips for small whole sizes: a vectorised table over the change in size.
+
+use fearless_simd::{f64x8, prelude::*};
+
+use super::{Knapsack, LANES, Sack, Search, unqueue};
+use crate::model::numeric::{greater, lesser};
+
+/// How far the table reaches to either side of the greedy packing. Wider tables fall out of the cache, and
+/// are so sparse that the lists are quicker.
+const WIDEST: usize = 1 << 15;
+/// The most decisions kept for retracing, in chunks of [`LANES`] cells.
+const LONGEST_LOG: usize = 1 << 22;
+
+/// One flip's pass over the table.
+#[derive(Clone, Copy, Debug)]
+struct Pass {
+    item: u32,
+    shift: isize,
+    first_cell: usize,
+    log: (usize, usize),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Table {
+    /// The least loss with a given change in size used or left empty. All infinite between calls.
+    cells: Vec<f64>,
+    /// One bit per cell and pass: whether the flip improved the cell.
+    log: Vec<u8>,
+    passes: Vec<Pass>,
+    /// The cells from which a better packing may still be reached, and the cells ever written.
+    live: (usize, usize),
+    touched: (usize, usize),
+}
+
+impl Table {
+    /// Lowers each cell from `first` to `last` to the cell `shift` before it plus `cost`.
+    #[inline(always)]
+    fn pass<S: Simd>(
+        &mut self,
+        simd: S,
+        item: usize,
+        shift: isize,
+        cost: f64,
+        (first, last): (usize, usize),
+    ) -> usize {
+        let chunks = (last - first) / LANES + 1;
+        let start = self.log.len();
+        self.log.resize(start + chunks, 0);
+        let (cells, log) = (&mut self.cells[..], &mut self.log[start..]);
+        // Running against the shift reads every cell before it is overwritten.
+        let (mut chunk, stride) = if shift > 0 { (chunks - 1, -1) } else { (0, 1) };
+        for _ in 0..chunks {
+            let to = first + chunk * LANES;
+            let offer = f64x8::from_slice(simd, &cells[to.wrapping_add_signed(-shift)..][..LANES]) + cost;
+            let target = &mut cells[to..][..LANES];
+            let old = f64x8::from_slice(simd, target);
+            log[chunk] = offer.simd_lt(old).to_bitmask() as u8;
+            old.min(offer).store_slice(target);
+            chunk = chunk.wrapping_add_signed(stride);
+        }
+        self.passes.push(Pass { item: item as u32, shift, first_cell: first, log: (start, chunks) });
+        self.live = (self.live.0.min(first), self.live.1.max(last));
+        self.touched = (self.touched.0.min(first), self.touched.1.max(first + chunks * LANES));
+        chunks
+    }
+
+    /// Drops cells that lose `limit` or more from both ends of the live range.
+    #[inline(always)]
+    fn trim<S: Simd>(&mut self, simd: S, limit: f64) {
+        let (mut first, mut last) = self.live;
+        while first + LANES <= last
+            && f64x8::from_slice(simd, &self.cells[first..][..LANES]).simd_ge(limit).all_true()
+        {
+            first += LANES;
+        }
+        while first + LANES <= last
+            && f64x8::from_slice(simd, &self.cells[last + 1 - LANES..][..LANES]).simd_ge(limit).all_true()
+        {
+            last -= LANES;
+        }
+        self.live = (first, last);
+    }
+
+    fn retrace(&self, mut cell: usize, flipped: &mut Vec<u32>) {
+        for pass in self.passes.iter().rev() {
+            let offset = cell.wrapping_sub(pass.first_cell);
+            if offset / LANES < pass.log.1
+                && self.log[pass.log.0 + offset / LANES] >> (offset % LANES) & 1 == 1
+            {
+                flipped.push(pass.item);
+                cell = cell.wrapping_add_signed(-pass.shift);
+            }
+        }
+    }
+}
+
+impl Knapsack {
+    /// Lowers `search.loss` to the least there is, and lists the flips if that is a gain.
+    /// Returns false if the table is too small for this knapsack.
+    #[inline(always)]
+    pub(super) fn search_table<S: Simd>(
+        &mut self,
+        simd: S,
+        sack: Sack<'_>,
+        largest: f64,
+        reach: f64,
+        search: &mut Search,
+    ) -> bool {
+        if 4.0 * largest > WIDEST as f64 {
+            return false;
+        }
+        let span = (sack.capacity as usize).min(WIDEST);
+        let origin = span + 2 * LANES;
+        if self.table.cells.len() < 2 * origin {
+            self.table.cells.resize(2 * origin, f64::INFINITY);
+        }
+        let (ratio, goal) = (self.greedy.ratio, origin + self.greedy.room as usize);
+        let empty = ((search.loss / ratio) as usize + 1).min(self.greedy.room as usize);
+        if goal > origin + span {
+            return false;
+        }
+        for (units, cell) in self.table.cells[origin..=origin + empty].iter_mut().enumerate() {
+            *cell = ratio * f64::from(units as i32);
+        }
+        self.table.live = (origin, origin + empty);
+        self.table.touched = (origin, origin + empty + 1);
+        self.table.log.clear();
+        self.table.passes.clear();
+
+        let start_loss = search.loss;
+        let complete = self.run_passes(simd, sack, (origin, span, goal), largest, reach, search);
+        if complete && search.loss < start_loss {
+            self.table.retrace(goal, &mut self.flipped);
+        }
+        let (first, end) = self.table.touched;
+        self.table.cells[first..end].fill(f64::INFINITY);
+        complete
+    }
+
+    #[inline(always)]
+    fn run_passes<S: Simd>(
+        &mut self,
+        simd: S,
+        sack: Sack<'_>,
+        (origin, span, goal): (usize, usize, usize),
+        largest: f64,
+        reach: f64,
+        search: &mut Search,
+    ) -> bool {
+        // Flips are queued in widening bands, since sorting all of them would cost more than the search.
+        let (mut from, mut to) = (0.0, greater(reach, search.loss / 64.0));
+        while from < search.loss - search.noise {
+            self.queue_flips(simd, from, lesser(to, search.loss));
+            for position in 0..self.queue.len() {
+                let (item, least_cost) = unqueue(self.queue[position]);
+                if least_cost >= search.loss - search.noise {
+                    return true;
+                }
+                if self.table.passes.len() >= sack.most_flips {
+                    search.untried = least_cost;
+                    return true;
+                }
+                if sack.sizes[item] == 0.0 || sack.sizes[item] > sack.capacity {
+                    continue;
+                }
+                self.table.trim(simd, search.loss - least_cost);
+                // Only so many more flips can pay, and each moves at most the largest size.
+                let flips_left = (lesser(search.loss / least_cost, WIDEST as f64) as isize - 1).max(0);
+                let (radius, shift) = (flips_left * largest as isize, self.shift(sack, item) as isize);
+                let mut first = (self.table.live.0 as isize + shift).max(goal as isize - radius);
+                let mut last = (self.table.live.1 as isize + shift).min(goal as isize + radius);
+                let (lowest, highest) = ((origin - span) as isize, (origin + span) as isize);
+                if first < lowest || last > highest {
+                    // No packing differs from the greedy one by more than the capacity.
+                    if (span as f64) < sack.capacity {
+                        return false;
+                    }
+                    (first, last) = (first.max(lowest), last.min(highest));
+                }
+                if first <= last {
+                    let chunks = self.table.pass(
+                        simd,
+                        item,
+                        shift,
+                        self.flip_cost(item),
+                        (first as usize, last as usize),
+                    );
+                    self.work += 25 + chunks as u64;
+                    search.loss = lesser(search.loss, self.table.cells[goal]);
+                }
+                if self.table.log.len() > LONGEST_LOG {
+                    return false;
+                }
+            }
+            (from, to) = (to, 3.0 * to);
+        }
+        true
+    }
+}

@@ -1,0 +1,139 @@
+//! The batch seam: prices go in, block solutions and bounds come out.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Coupling;
+use super::bin_block::BinBlock;
+use super::block::{Block, BlockKind, Infeasible, Offer, Prices, Totals};
+use super::packing::Packing;
+use crate::model::numeric::SafeSum;
+use crate::work::{Deadline, Team};
+
+/// Fewer columns than this are priced faster than another thread wakes up.
+const FEWEST_COLUMNS_TO_SHARE: usize = 30_000;
+
+/// All blocks solved at the same prices, with no penalty.
+#[derive(Clone, Copy, Debug)]
+pub struct Evaluation {
+    /// Proved: no solution of the model costs less. Negative infinity if some block proved nothing.
+    pub bound: f64,
+    /// The Lagrangian at the solutions found. With exact oracles it is the bound, up to rounding.
+    pub value: f64,
+}
+
+/// A model to be minimised, with its coupling rows taken out and priced.
+pub struct Relaxation {
+    pub coupling: Coupling,
+    pub blocks: Vec<Box<dyn Block>>,
+    constant: f64,
+    totals: Totals,
+    team: Team,
+}
+
+impl Relaxation {
+    pub fn new(coupling: Coupling, blocks: Vec<Box<dyn Block>>, constant: f64, team: Team) -> Self {
+        Self {
+            totals: Totals { cost: constant, activity: vec![0.0; coupling.count()] },
+            coupling,
+            blocks,
+            constant,
+            team,
+        }
+    }
+
+    /// The relaxation whose blocks are the bins of `packing`, and whose columns are its items.
+    pub fn of_packing(packing: &Arc<Packing>, team: Team) -> Self {
+        let mut lengths = vec![0; packing.rows.len()];
+        packing.row.iter().for_each(|&row| lengths[row as usize] += 1);
+        let mut coupling = Coupling::default();
+        for (row, length) in packing.rows.iter().zip(lengths) {
+            let lower = if row.need > 0 { f64::from(row.need) } else { f64::NEG_INFINITY };
+            coupling.push((lower, if row.limit < length { f64::from(row.limit) } else { f64::INFINITY }));
+        }
+        let block = |bin: usize| -> Box<dyn Block> { Box::new(BinBlock::new(Arc::clone(packing), bin)) };
+        Self::new(coupling, (0..packing.bins.len()).map(block).collect(), packing.offset, team)
+    }
+
+    /// The cost of the blocks' current solutions.
+    pub fn cost(&self) -> f64 {
+        self.totals.cost
+    }
+
+    pub fn activity(&self) -> &[f64] {
+        &self.totals.activity
+    }
+
+    /// Whether the blocks' current solutions satisfy the coupling rows.
+    pub fn is_feasible(&self) -> bool {
+        self.coupling.is_satisfied(self.activity())
+    }
+
+    /// The blocks' current solutions as values of `count` columns, once every block has one.
+    pub fn values(&self, count: usize) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; count];
+        self.blocks
+            .iter()
+            .all(|block| block.visit(&mut |column, value| values[column] = value))
+            .then_some(values)
+    }
+
+    fn ask(
+        &mut self,
+        batch: Range<usize>,
+        multipliers: &[f64],
+        penalty: f64,
+        exact: bool,
+        deadline: &Deadline,
+    ) -> Result<Vec<Offer>, Infeasible> {
+        let activity = &self.totals.activity;
+        let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
+        let blocks = &mut self.blocks[batch];
+        let light =
+            blocks.iter().all(|block| matches!(block.kind(), BlockKind::SingleColumn | BlockKind::Knapsack))
+                && (!exact
+                    || blocks.iter().map(|block| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
+        let alone = Team::default();
+        (if light { &alone } else { &self.team }).map(blocks, |block| block.ask(prices)).into_iter().collect()
+    }
+
+    fn adopt(&mut self, batch: Range<usize>, offers: &[Offer]) -> bool {
+        let ready = self.blocks[batch].iter_mut().zip(offers).filter(|(_, offer)| offer.ready);
+        ready.fold(false, |changed, (block, _)| block.adopt(&mut self.totals) | changed)
+    }
+
+    /// Re-solves a batch of blocks so that the penalised Lagrangian does not rise, and says whether any changed.
+    pub fn improve(
+        &mut self,
+        batch: Range<usize>,
+        multipliers: &[f64],
+        penalty: f64,
+        deadline: &Deadline,
+    ) -> Result<bool, Infeasible> {
+        let offers = self.ask(batch.clone(), multipliers, penalty, false, deadline)?;
+        Ok(self.adopt(batch, &offers))
+    }
+
+    /// Solves every block exactly. With `adopt`, the solutions also replace the current ones.
+    pub fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        adopt: bool,
+        deadline: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        let all = 0..self.blocks.len();
+        let offers = self.ask(all.clone(), multipliers, 0.0, true, deadline)?;
+        let mut bound = SafeSum::default();
+        bound.add(self.constant);
+        self.coupling.add_priced_ends(multipliers, &mut bound);
+        let mut value = bound;
+        for offer in &offers {
+            bound.add_with_magnitude(offer.bound, offer.magnitude);
+            value.add_with_magnitude(offer.found, offer.magnitude);
+        }
+        if adopt {
+            self.adopt(all, &offers);
+        }
+        Ok(Evaluation { bound: bound.at_least(), value: value.at_least() })
+    }
+}

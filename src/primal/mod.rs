@@ -1,0 +1,11 @@
+//! Feasible solutions: penalty cycles, repair and neighbourhood search.
+
+mod cycles;
+mod ground;
+mod repair;
+mod walker;
+
+pub use cycles::Cycles;
+pub use ground::Ground;
+pub use repair::{Repair, Site};
+pub use walker::Walker;

@@ -1,0 +1,6 @@
+//! Proofs of optimality for packings: variable fixing and tree search.
+
+mod node;
+mod tree;
+
+pub use tree::Tree;

@@ -1,0 +1,100 @@
+//! The phase that raises the bound: coordination steps, until the dual values level off.
+
+use super::Phase;
+use super::run::Run;
+use crate::dual::{Coordinator, Start, capacity_prices};
+use crate::oracle::Infeasible;
+use crate::structure::Relaxed;
+
+/// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
+/// costs SLBLR only a few changes of level.
+const DISTANCE_FROM_LP: f64 = 0.002;
+const DISTANCE_FROM_GIVEN: f64 = 0.05;
+/// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
+const STEPS_PER_SWEEP: usize = 10;
+const SWEEPS_PER_BOUND: usize = 10;
+
+pub struct Ascent {
+    pub coordinator: Coordinator,
+    pub sweep: u64,
+    steps: u64,
+    /// The best dual value after each sweep.
+    records: Vec<f64>,
+}
+
+impl Ascent {
+    pub fn new(run: &mut Run, relaxed: &mut Relaxed) -> Result<Self, Infeasible> {
+        let sign = run.model.sense.sign();
+        let mut parameters = run.settings.parameters.clone();
+        parameters.first_level = parameters.first_level.map(|level| sign * level);
+        let price = relaxed.typical_price;
+        let given = parameters
+            .first_multipliers
+            .take()
+            .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
+        let (multipliers, distance) = match (given, &relaxed.form) {
+            (Some(given), _) if given.iter().all(|&multiplier| multiplier == 0.0) => {
+                (relaxed.to_inner(&given), price)
+            }
+            (Some(given), _) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN * price),
+            (None, Some(form)) => (capacity_prices(&form.packing, &run.deadline), DISTANCE_FROM_LP * price),
+            (None, None) => (vec![0.0; relaxed.relaxation.coupling.count()], price),
+        };
+        let batch = relaxed.relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP);
+        let start = Start { multipliers, distance, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
+        let coordinator = Coordinator::new(
+            &mut relaxed.relaxation,
+            run.settings.method,
+            &parameters,
+            start,
+            &run.deadline,
+        )?;
+        let sweep = coordinator.sweep(&relaxed.relaxation) as u64;
+        let ascent = Self { sweep, coordinator, steps: 0, records: Vec::new() };
+        ascent.report(run, relaxed);
+        Ok(ascent)
+    }
+
+    pub fn sweeps(&self) -> usize {
+        self.records.len()
+    }
+
+    fn report(&self, run: &mut Run, relaxed: &Relaxed) {
+        if self.coordinator.bound() > run.record.lagrangian_bound {
+            run.record.lagrangian_bound = self.coordinator.bound();
+            run.record.raise(self.coordinator.bound(), Phase::Prices);
+        }
+        run.offer_blocks(relaxed, Phase::Prices);
+    }
+
+    /// Makes up to `steps` coordination steps.
+    pub fn advance(&mut self, run: &mut Run, relaxed: &mut Relaxed, steps: u64) -> Result<(), Infeasible> {
+        for _ in 0..steps {
+            if run.due_stop().is_some() {
+                break;
+            }
+            let step = self.coordinator.step(&mut relaxed.relaxation, &run.deadline)?;
+            run.iterations += 1;
+            self.steps += 1;
+            self.report(run, relaxed);
+            run.sample(Phase::Prices, |run, progress| {
+                progress.surrogate = run.shown(step.value);
+                progress.level = step.level.and_then(|level| run.shown(level));
+                progress.step = Some(step.size);
+                progress.violation = Some(step.norm_squared.sqrt());
+                progress.penalty = (step.penalty > 0.0).then_some(step.penalty);
+            });
+            if self.steps.is_multiple_of(self.sweep) && !run.settings.prices_only {
+                self.records.push(self.coordinator.record());
+            }
+        }
+        Ok(())
+    }
+
+    /// How much the best dual value rose in the last third of the sweeps.
+    pub fn recent_gain(&self) -> f64 {
+        self.records
+            .get(2 * self.records.len() / 3)
+            .map_or(f64::INFINITY, |then| self.coordinator.record() - then)
+    }
+}

@@ -1,0 +1,159 @@
+//! What a run reports: events while it goes, and an outcome at any time.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Sense, Solution};
+
+/// What is known about the model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution is proved to be within a relative 1e-6 of the best.
+    Optimal,
+    /// There is a solution, but a better one may exist.
+    Feasible,
+    /// It is proved that there is no solution.
+    Infeasible,
+    /// It is proved that solutions get better without limit.
+    Unbounded,
+    /// No solution was found, and none was ruled out.
+    Unknown,
+}
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Optimality, infeasibility or unboundedness was proved.
+    Proved,
+    /// The gap that was asked for was reached.
+    Gap,
+    /// The target cost was reached.
+    Target,
+    /// Time ran out.
+    TimeLimit,
+    /// The iterations ran out.
+    IterationLimit,
+    /// The caller asked.
+    Interrupted,
+    /// Nothing was left to try.
+    Exhausted,
+}
+
+/// A part of the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Phase {
+    /// The multiplier updates of the chosen method.
+    Prices,
+    /// Mending the blocks' solutions where they break coupling rows.
+    Repair,
+    /// Re-solving blocks under a growing penalty on violations.
+    PenaltyCycles,
+    /// Lagrangian variable fixing and branching.
+    TreeSearch,
+}
+
+/// Writes an enum as its JSON name with spaces for underscores.
+macro_rules! display_as_name {
+    ($($kind:ty),*) => {$(
+        impl fmt::Display for $kind {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let name = serde_json::to_value(self).map_err(|_| fmt::Error)?;
+                formatter.pad(&name.as_str().unwrap_or_default().replace('_', " "))
+            }
+        }
+    )*};
+}
+display_as_name!(Status, Stop, Phase);
+
+/// The state of a run at one moment. All values are in the model's own sense.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Time used so far.
+    pub seconds: f64,
+    /// Updates of the multipliers so far.
+    pub iteration: u64,
+    /// What the solver is doing.
+    pub phase: Phase,
+    /// The best solution's objective.
+    pub objective: Option<f64>,
+    /// The best proved bound.
+    pub bound: Option<f64>,
+    /// The best proved bound from the prices alone, not rounded.
+    pub lagrangian_bound: Option<f64>,
+    /// The Lagrangian at the blocks' current solutions. It is no bound.
+    pub surrogate: Option<f64>,
+    /// The estimate of the best dual value that the step aimed at.
+    pub level: Option<f64>,
+    /// The step size.
+    pub step: Option<f64>,
+    /// The length of the vector of coupling-row violations.
+    pub violation: Option<f64>,
+    /// The weight of the penalty on violations.
+    pub penalty: Option<f64>,
+}
+
+/// Something that happened during [`Solver::advance`](crate::Solver::advance).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Event {
+    /// A sample of the run. Samples thin out as it goes on, so that a long run has a few thousand.
+    Progress(Progress),
+    /// A better solution passed the checker. [`Solver::solution`](crate::Solver::solution) has the latest.
+    Solution(Progress),
+    /// A decision that a person may want to know of.
+    Note(String),
+}
+
+/// The result of a run. It serialises as the command line's JSON, which leaves out the two vectors.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// What is known about the model.
+    pub status: Status,
+    /// Why the run ended, if it has.
+    pub stop: Option<Stop>,
+    /// The direction of the objective.
+    pub sense: Sense,
+    /// The best solution's objective.
+    pub objective: Option<f64>,
+    /// No solution is better than this.
+    pub bound: Option<f64>,
+    /// The distance from objective to bound, as a share of the objective.
+    pub gap: Option<f64>,
+    /// The best bound from the prices alone, not rounded.
+    pub lagrangian_bound: Option<f64>,
+    /// Time used.
+    pub seconds: f64,
+    /// When the best solution was found.
+    pub seconds_to_best: Option<f64>,
+    /// Updates of the multipliers, over all phases.
+    pub iterations: u64,
+    /// The number of blocks.
+    pub blocks: usize,
+    /// The number of priced rows.
+    pub coupling_rows: usize,
+    /// What found the solution.
+    pub found_by: Option<Phase>,
+    /// What proved the bound.
+    pub bound_by: Option<Phase>,
+    /// The best solution.
+    #[serde(skip)]
+    pub solution: Option<Solution>,
+    /// The best multipliers: what one more unit on each coupling row's right-hand side adds to the objective.
+    #[serde(skip)]
+    pub multipliers: Vec<f64>,
+}
+
+/// The distance from `objective` to `bound` as a share of the objective, or of the bound if the objective is 0.
+pub fn relative_gap(objective: f64, bound: f64) -> f64 {
+    let scale = if objective == 0.0 { bound.abs() } else { objective.abs() };
+    if objective == bound { 0.0 } else { (objective - bound).abs() / scale }
+}

@@ -1,0 +1,100 @@
+//! The best solution and the best bound, as costs to minimise.
+
+use super::Phase;
+use super::settings::OPTIMAL_GAP;
+use crate::model::numeric::common_step;
+use crate::model::{Model, Solution};
+
+pub struct Incumbent {
+    pub solution: Solution,
+    pub cost: f64,
+    pub found_by: Phase,
+    pub seconds: f64,
+}
+
+pub struct Record {
+    pub incumbent: Option<Incumbent>,
+    /// Positive infinity once the model is proved infeasible.
+    pub bound: f64,
+    pub bound_by: Option<Phase>,
+    pub lagrangian_bound: f64,
+    /// Every solution costs `constant` plus a whole number of steps, if there is a step.
+    pub step: Option<f64>,
+    constant: f64,
+    /// No solution costs more, so a bound above this proves that there is none.
+    pub ceiling: f64,
+    /// A difference in cost that counts as none, for objectives at or near zero.
+    negligible: f64,
+}
+
+impl Record {
+    pub fn new(model: &Model) -> Self {
+        let sign = model.sense.sign();
+        let costly = || (0..model.column_count()).filter(|&column| model.cost[column] != 0.0);
+        let all_whole = costly().all(|column| model.integer[column]);
+        let most = |column: usize| {
+            let (cost, (lower, upper)) = (sign * model.cost[column], model.bounds(column));
+            (cost * lower).max(cost * upper)
+        };
+        let (sum, size) =
+            costly().map(most).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        let smallest = costly().map(|column| model.cost[column].abs()).fold(1.0, f64::min);
+        Self {
+            incumbent: None,
+            bound: f64::NEG_INFINITY,
+            bound_by: None,
+            lagrangian_bound: f64::NEG_INFINITY,
+            step: all_whole.then(|| common_step(costly().map(|column| model.cost[column]))).flatten(),
+            constant: sign * model.constant,
+            ceiling: sign * model.constant + sum + 1e-6 * (size + model.constant.abs() + smallest),
+            negligible: 1e-8 * smallest,
+        }
+    }
+
+    pub fn cost(&self) -> f64 {
+        self.incumbent.as_ref().map_or(f64::INFINITY, |incumbent| incumbent.cost)
+    }
+
+    /// The least cost that a solution can have if none is below `bound`.
+    pub fn round_up(&self, bound: f64) -> f64 {
+        let Some(step) = self.step.filter(|_| bound.is_finite()) else { return bound };
+        let steps = (bound - self.constant) / step;
+        let noise = 1e-6 + 1e-12 * (bound.abs() + self.constant.abs()) / step;
+        (self.constant + step * (steps - noise).ceil()).max(bound) + 0.0
+    }
+
+    /// Takes a proved bound.
+    pub fn raise(&mut self, bound: f64, by: Phase) {
+        let bound = if bound > self.ceiling { f64::INFINITY } else { self.round_up(bound) }.min(self.cost());
+        if bound > self.bound {
+            (self.bound, self.bound_by) = (bound, Some(by));
+        }
+    }
+
+    /// The cost above which solutions are of no interest, given the `gap` that the caller accepts.
+    pub fn cutoff(&self, gap: f64) -> f64 {
+        let cost = self.cost();
+        if cost == f64::INFINITY {
+            return self.ceiling.next_up();
+        }
+        // A little less than the full gap, so that rounding cannot leave a finished proof just outside it.
+        let cutoff = cost - 0.99 * (gap * cost.abs()).max(self.negligible);
+        self.step.map_or(cutoff, |step| self.just_above(self.round_up(cutoff).min(cost) - step))
+    }
+
+    /// A cutoff that admits solutions of cost `cost` despite rounding, and none of the next cost up.
+    pub fn just_above(&self, cost: f64) -> f64 {
+        cost + self
+            .step
+            .map_or(0.0, |step| (1e-5 * step + 1e-11 * (cost.abs() + self.constant.abs())).min(0.5 * step))
+    }
+
+    pub fn is_within(&self, gap: f64) -> bool {
+        let cost = self.cost();
+        cost.is_finite() && cost - self.bound <= (gap * cost.abs()).max(self.negligible)
+    }
+
+    pub fn is_optimal(&self) -> bool {
+        self.is_within(OPTIMAL_GAP)
+    }
+}

@@ -1,0 +1,151 @@
+//! What all phases of a run share: the model, the limits, the record and the events.
+
+use std::time::Duration;
+
+use web_time::Instant;
+
+use super::record::{Incumbent, Record};
+use super::{Event, Phase, Progress, Settings, Stop};
+use crate::model::Model;
+use crate::structure::Relaxed;
+use crate::work::{Deadline, Interrupt, Team};
+
+/// Every iteration is sampled at first, and then each time their number has grown by this share.
+const SAMPLE_SPACING: f64 = 0.005;
+
+pub struct Run {
+    pub model: Model,
+    pub settings: Settings,
+    pub team: Team,
+    pub interrupt: Interrupt,
+    pub deadline: Deadline,
+    pub record: Record,
+    pub iterations: u64,
+    pub events: Vec<Event>,
+    /// Time used before the current slice, and when that began. Time between slices does not count.
+    pub spent: Duration,
+    slice_start: Option<Instant>,
+    next_sample: u64,
+    pub phase: Phase,
+}
+
+impl Run {
+    pub fn new(model: Model, settings: Settings, interrupt: Interrupt) -> Self {
+        Self {
+            team: Team::new(settings.threads),
+            record: Record::new(&model),
+            model,
+            settings,
+            interrupt,
+            deadline: Deadline::default(),
+            iterations: 0,
+            events: Vec::new(),
+            spent: Duration::ZERO,
+            slice_start: None,
+            next_sample: 0,
+            phase: Phase::Prices,
+        }
+    }
+
+    pub fn begin_slice(&mut self) {
+        self.slice_start = Some(Instant::now());
+        let left = self.settings.time_limit.map(|limit| limit.saturating_sub(self.spent));
+        self.deadline = Deadline::new(left, self.interrupt.clone());
+    }
+
+    pub fn end_slice(&mut self) {
+        self.spent += self.slice_start.take().map_or(Duration::ZERO, |start| start.elapsed());
+    }
+
+    pub fn seconds(&self) -> f64 {
+        (self.spent + self.slice_start.map_or(Duration::ZERO, |start| start.elapsed())).as_secs_f64()
+    }
+
+    pub fn iterations_left(&self) -> u64 {
+        self.settings.max_iterations.map_or(u64::MAX, |most| most.saturating_sub(self.iterations))
+    }
+
+    /// Counts the iterations of a round. A round is not cut short, but it counts only up to the limit.
+    pub fn count(&mut self, iterations: u64) {
+        self.iterations += iterations.max(1).min(self.iterations_left());
+    }
+
+    pub fn cutoff(&self) -> f64 {
+        self.record.cutoff(self.settings.gap)
+    }
+
+    /// A cost to minimise as a value in the model's own sense, if it is finite.
+    pub fn shown(&self, cost: f64) -> Option<f64> {
+        cost.is_finite().then_some(self.model.sense.sign() * cost + 0.0)
+    }
+
+    /// Checks values against the original model, and keeps them if they are the best yet. Returns whether
+    /// they passed.
+    pub fn offer(&mut self, values: &[f64], found_by: Phase) -> bool {
+        let Ok(solution) = self.model.check(values) else { return false };
+        let cost = self.model.sense.sign() * solution.objective();
+        if cost < self.record.cost() {
+            self.record.incumbent = Some(Incumbent { solution, cost, found_by, seconds: self.seconds() });
+            self.record.bound = self.record.bound.min(cost);
+            self.events.push(Event::Solution(self.progress(found_by)));
+        }
+        true
+    }
+
+    /// Offers the blocks' current solutions, if they satisfy the coupling rows and are an improvement.
+    pub fn offer_blocks(&mut self, relaxed: &Relaxed, found_by: Phase) {
+        let cost = relaxed.relaxation.cost();
+        if cost + 1e-9 * cost.abs() < self.record.cost()
+            && relaxed.relaxation.is_feasible()
+            && let Some(values) = relaxed.values(&self.model)
+        {
+            self.offer(&values, found_by);
+        }
+    }
+
+    pub fn progress(&self, phase: Phase) -> Progress {
+        Progress {
+            seconds: self.seconds(),
+            iteration: self.iterations,
+            phase,
+            objective: self.shown(self.record.cost()),
+            bound: self.shown(self.record.bound),
+            lagrangian_bound: self.shown(self.record.lagrangian_bound),
+            surrogate: None,
+            level: None,
+            step: None,
+            violation: None,
+            penalty: None,
+        }
+    }
+
+    /// Emits a sample, with what `complete` adds to it, if one is due.
+    pub fn sample(&mut self, phase: Phase, complete: impl FnOnce(&Self, &mut Progress)) {
+        self.phase = phase;
+        if self.iterations >= self.next_sample {
+            self.next_sample = self.iterations + 1 + (SAMPLE_SPACING * self.iterations as f64) as u64;
+            let mut progress = self.progress(phase);
+            complete(self, &mut progress);
+            self.events.push(Event::Progress(progress));
+        }
+    }
+
+    /// The reason to stop now, if there is one.
+    pub fn due_stop(&self) -> Option<Stop> {
+        let Settings { gap, target, prices_only, .. } = self.settings;
+        let closed = !prices_only && self.record.is_within(gap);
+        [
+            (self.record.bound == f64::INFINITY || (closed && self.record.is_optimal()), Stop::Proved),
+            (closed, Stop::Gap),
+            (
+                target.is_some_and(|target| self.record.cost() <= self.model.sense.sign() * target),
+                Stop::Target,
+            ),
+            (self.interrupt.is_requested(), Stop::Interrupted),
+            (self.iterations_left() == 0, Stop::IterationLimit),
+            (self.deadline.has_passed(), Stop::TimeLimit),
+        ]
+        .into_iter()
+        .find_map(|(due, stop)| due.then_some(stop))
+    }
+}

@@ -1,0 +1,69 @@
+//! What the caller may choose.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use super::SolveError;
+use crate::dual::{Method, Parameters};
+
+/// The relative gap within which a solution counts as optimal.
+pub const OPTIMAL_GAP: f64 = 1e-6;
+
+/// How to solve, and when to stop. Start from the default and change fields.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How the multipliers are updated.
+    pub method: Method,
+    /// The method's parameters.
+    pub parameters: Parameters,
+    /// 60 seconds by default.
+    pub time_limit: Option<Duration>,
+    /// The most updates of the multipliers, over all phases.
+    pub max_iterations: Option<u64>,
+    /// Stop when cost and bound differ by at most this share of the cost.
+    pub gap: f64,
+    /// Stop at a solution at least this good.
+    pub target: Option<f64>,
+    /// One by default. The browser always uses one.
+    pub threads: usize,
+    /// The same seed, thread count and iteration limit give the same result.
+    pub seed: u64,
+    /// Only update the multipliers, until a limit is reached, and search for no solutions. This is for
+    /// comparing methods.
+    pub prices_only: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            method: Method::default(),
+            parameters: Parameters::default(),
+            time_limit: Some(Duration::from_secs(60)),
+            max_iterations: None,
+            gap: OPTIMAL_GAP,
+            target: None,
+            threads: 1,
+            seed: 0,
+            prices_only: false,
+        }
+    }
+}
+
+impl Settings {
+    /// Checks that every setting is within its range. [`Solver::new`](crate::Solver::new) does so too.
+    pub fn validate(&self) -> Result<(), SolveError> {
+        let own = [
+            ((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1"),
+            (self.target.is_none_or(f64::is_finite), "target", "a finite number"),
+            ((1..=1024).contains(&self.threads), "threads", "between 1 and 1024"),
+        ];
+        let fault = own.into_iter().find(|check| !check.0).map(|(_, name, expected)| (name, expected));
+        match fault.or_else(|| self.parameters.fault()) {
+            Some((name, expected)) => Err(SolveError::Setting { name, expected: expected.to_owned() }),
+            None => Ok(()),
+        }
+    }
+}

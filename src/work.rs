@@ -1,0 +1,116 @@
+//! What the caller lends the engine: time and threads.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use web_time::Instant;
+
+/// Ends a run from another thread or a signal handler. The run keeps what it has found.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt(Arc<AtomicBool>);
+
+impl Interrupt {
+    /// Asks the run to end as soon as it can.
+    pub fn request(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether [`request`](Self::request) has been called.
+    pub fn is_requested(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// The moment at which work has to stop. The default never comes.
+#[derive(Clone, Debug, Default)]
+pub struct Deadline {
+    at: Option<Instant>,
+    interrupt: Interrupt,
+}
+
+impl Deadline {
+    pub fn new(left: Option<Duration>, interrupt: Interrupt) -> Self {
+        Self { at: left.and_then(|left| Instant::now().checked_add(left)), interrupt }
+    }
+
+    pub fn remaining(&self) -> Option<Duration> {
+        self.at.map(|at| at.saturating_duration_since(Instant::now()))
+    }
+
+    pub fn has_passed(&self) -> bool {
+        self.interrupt.is_requested() || self.at.is_some_and(|at| Instant::now() >= at)
+    }
+
+    /// An earlier deadline, after `share` of the time that is left.
+    pub fn share(&self, share: f64) -> Self {
+        Self::new(self.remaining().map(|left| left.mul_f64(share)), self.interrupt.clone())
+    }
+}
+
+/// The threads of one run. In the browser, and with one thread, work runs where it is called.
+#[derive(Clone, Debug, Default)]
+pub struct Team {
+    #[cfg(not(target_arch = "wasm32"))]
+    pool: Option<Arc<rayon::ThreadPool>>,
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+impl Team {
+    pub fn new(threads: usize) -> Self {
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
+        Self { pool: (threads > 1).then(build).flatten().map(Arc::new) }
+    }
+
+    pub fn size(&self) -> usize {
+        self.pool.as_ref().map_or(1, |pool| pool.current_num_threads())
+    }
+
+    /// Applies `task` to every item. Results keep the items' order, so runs repeat exactly.
+    pub fn map<T: Send, R: Send>(&self, items: &mut [T], task: impl Fn(&mut T) -> R + Sync) -> Vec<R> {
+        use rayon::prelude::*;
+        match &self.pool {
+            Some(pool) if items.len() > 1 => {
+                pool.install(|| items.par_iter_mut().with_max_len(1).map(&task).collect())
+            }
+            _ => items.iter_mut().map(task).collect(),
+        }
+    }
+
+    pub fn join<A: Send, B: Send>(
+        &self,
+        a: impl FnOnce() -> A + Send,
+        b: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        match &self.pool {
+            Some(pool) => pool.join(a, b),
+            None => (a(), b()),
+        }
+    }
+}
+
+#[cfg(target_arch = "wasm32")]
+impl Team {
+    pub fn new(_threads: usize) -> Self {
+        Self {}
+    }
+
+    pub fn size(&self) -> usize {
+        1
+    }
+
+    pub fn map<T: Send, R: Send>(&self, items: &mut [T], task: impl Fn(&mut T) -> R + Sync) -> Vec<R> {
+        items.iter_mut().map(task).collect()
+    }
+
+    pub fn join<A: Send, B: Send>(
+        &self,
+        a: impl FnOnce() -> A + Send,
+        b: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        (a(), b())
+    }
+}
+
+/// The generator behind every random choice. Its stream is the same on every platform.
+pub type Random = rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,0 +1,162 @@
+//! The command line's contract.
+#![cfg(not(target_arch = "wasm32"))]
+
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+struct Folder(tempfile::TempDir);
+
+struct Ended {
+    code: i32,
+    out: String,
+    err: String,
+}
+
+impl Folder {
+    fn new() -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("tiny.txt", include_str!("../samples/assignment.txt"));
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_slblr"));
+        command.args(line.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    fn run(&self, line: &str) -> Ended {
+        let output = self.command(line).output().unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Ended { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+    }
+
+    fn ok(&self, line: &str) -> String {
+        let ended = self.run(line);
+        assert_eq!(ended.code, 0, "{line}: {}", ended.err);
+        ended.out
+    }
+
+    fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.ok(&format!("{line} --json"))).unwrap()
+    }
+
+    fn fails(&self, line: &str, code: i32, message: &str) {
+        let ended = self.run(line);
+        assert!(
+            ended.code == code && ended.err.contains(message) && ended.out.is_empty(),
+            "{line}: {} {}",
+            ended.code,
+            ended.err
+        );
+    }
+}
+
+#[test]
+fn json_has_every_promised_field() {
+    let result = Folder::new().json("solve tiny.txt");
+    let fields = "status stop sense objective bound gap lagrangian_bound seconds seconds_to_best iterations blocks \
+                  coupling_rows found_by bound_by";
+    fields.split_whitespace().for_each(|field| assert!(!result[field].is_null(), "{field}"));
+    assert_eq!([&result["status"], &result["stop"], &result["sense"]], ["optimal", "proved", "min"]);
+    assert_eq!([&result["objective"], &result["bound"], &result["gap"]], [15.0, 15.0, 0.0]);
+    assert_eq!(Folder::new().json("solve tiny.txt --maximize")["objective"], 22.0);
+}
+
+#[test]
+fn an_infeasible_model_is_a_finished_run() {
+    let folder = Folder::new();
+    folder.write("tight.txt", "2 3\n1 1 1\n1 1 1\n2 2 2\n2 2 2\n3 3\n");
+    let result = folder.json("solve tight.txt --solution none.sol");
+    assert!(result["status"] == "infeasible" && result["objective"].is_null() && result["gap"].is_null());
+    assert!(!folder.0.path().join("none.sol").exists());
+}
+
+#[test]
+fn generate_solve_and_check_work_together() {
+    let folder = Folder::new();
+    folder.ok("generate assignment --type c --machines 5 --jobs 40 --seed 4 --to plan.txt");
+    assert_eq!(
+        folder.ok("generate assignment --type C --machines 5 --jobs 40 --seed 4"),
+        folder.read("plan.txt")
+    );
+    let summary = folder
+        .ok("solve plan.txt --max-iterations 500000 --solution plan.sol --trace plan.csv --plot plan.svg");
+    assert!(summary.starts_with("Status     optimal\n"), "{summary}");
+    assert!(folder.ok("check plan.txt plan.sol").starts_with("feasible, objective "));
+    assert!(folder.read("plan.csv").starts_with("seconds,iteration,phase,objective,bound,"));
+    assert!(folder.read("plan.svg").contains("<polyline"));
+}
+
+#[test]
+fn limits_end_the_run() {
+    let folder = Folder::new();
+    folder.ok("generate assignment --machines 20 --jobs 200 --to hard.txt");
+    assert_eq!(folder.json("solve hard.txt --max-iterations 50")["iterations"], 50);
+    assert_eq!(folder.json("solve hard.txt --time-limit 0")["stop"], "time_limit");
+    assert_eq!(folder.json("solve hard.txt --max-iterations 99999 --gap 0.05")["stop"], "gap");
+    assert_eq!(folder.json("solve hard.txt --max-iterations 99999 --target 20000")["stop"], "target");
+}
+
+#[test]
+fn check_names_the_fault() {
+    let folder = Folder::new();
+    for (solution, message) in [
+        ("x_1_1 1\nx_1_2 1\nx_2_3 1\n", "row capacity_1 adds up to 4, but must be at most 2"),
+        ("x_1_3 1\nx_2_1 1\n", "row job_2 adds up to 0, but must be 1"),
+        ("=obj= 14\nx_1_3 1\nx_2_1 1\nx_2_2 1\n", "its objective is 15 and not 14"),
+        ("x_1_3 1\nx_9_9 1\n", "bad.sol, line 2: the model has no column \"x_9_9\""),
+    ] {
+        folder.write("bad.sol", solution);
+        folder.fails("check tiny.txt bad.sol", 1, message);
+    }
+}
+
+#[test]
+fn bad_input_and_bad_usage_have_their_codes() {
+    let folder = Folder::new();
+    folder.write("cut.txt", "2 3\n4 6 5\n");
+    folder.fails("solve cut.txt", 1, "cut.txt, line 2: the file ends before");
+    folder.fails("solve missing.txt", 1, "missing.txt: cannot be read");
+    folder.fails("solve tiny.txt --solution no/such/folder.sol", 1, "its folder does not exist");
+    folder.fails("solve tiny.txt --solution ./tiny.txt", 2, "already an input or output");
+    folder.fails("solve tiny.txt --zeta 2", 2, "zeta must be between 0 and 1");
+    folder.fails("solve tiny.txt --time-limit -1", 2, "expected seconds");
+    folder.fails("solve tiny.txt --method magic", 2, "possible values");
+}
+
+#[test]
+fn export_writes_the_model_and_its_blocks() {
+    let folder = Folder::new();
+    folder.ok("export tiny.txt --to tiny.mps");
+    assert!(folder.read("tiny.mps").contains("x_2_3  objective  9"));
+    assert!(folder.read("tiny.dec").contains("BLOCK 2\ncapacity_2\nMASTERCONSS\njob_1\n"));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_still_reports_and_writes_the_solution() {
+    let folder = Folder::new();
+    folder.ok("generate assignment --machines 40 --jobs 400 --to hard.txt");
+    let mut command = folder.command("solve hard.txt --time-limit 600 --json --solution hard.sol");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut progress = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    progress.find(|line| line.contains("cost") && !line.contains("cost none")).unwrap();
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    let output = child.wait_with_output().unwrap();
+    let result: Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert!(output.status.success() && result["stop"] == "interrupted" && result["status"] == "feasible");
+    folder.ok("check hard.txt hard.sol");
+}

@@ -1,0 +1,8 @@
+//! The library, through its API.
+#![cfg(not(target_arch = "wasm32"))]
+
+mod assignment;
+mod instances;
+mod methods;
+mod reading;
+mod support;
