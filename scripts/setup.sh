@@ -1,0 +1,100 @@
+# Sourced by scripts/run and scripts/test. Each need_* function installs what is missing, and says so.
+
+trunk_version=0.21.14
+wasm_target=wasm32-unknown-unknown
+tools=${XDG_CACHE_HOME:-$HOME/.cache}/slblr
+export PATH=$tools/bin:$PATH
+
+say() { echo "slblr: $*" >&2; }
+fail() { say "$*"; exit 1; }
+has() { command -v "$1" >/dev/null; }
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+
+has cargo || fail "Rust is missing. Install it from https://rustup.rs and try again."
+
+# install_packages WHAT APT_NAMES DNF_NAMES BREW_NAMES
+install_packages() {
+  say "installing $1"
+  if has apt-get; then
+    as_root apt-get update -qq && as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $2
+  elif has dnf && [ -n "$3" ]; then
+    as_root dnf install -y $3
+  elif has brew && [ -n "$4" ]; then
+    brew install $4
+  else
+    false
+  fi >&2
+}
+
+need_linker() {
+  has cc || install_packages "a C compiler, which Rust links with" build-essential gcc "" || fail "Install a C compiler."
+}
+
+has_libclang() {
+  [ "$(uname)" = Darwin ] || [ -n "${LIBCLANG_PATH:-}" ] || compgen -G "/usr/lib/llvm-*/lib/libclang.so" >/dev/null ||
+    compgen -G "/usr/lib*/libclang.so*" >/dev/null
+}
+
+# Fails, without ending the script, if HiGHS cannot be built here.
+need_highs_tools() {
+  need_linker
+  { has cmake && has make && has c++ && has_libclang; } ||
+    install_packages "cmake, a C++ compiler and libclang, to build HiGHS" \
+      "cmake make g++ libclang-dev" "cmake make gcc-c++ clang-devel" cmake
+}
+
+# need_crate COMMAND CRATE VERSION [cargo install flags]
+need_crate() {
+  has "$1" && [ "$("$1" --version | cut -d' ' -f2)" = "$3" ] && return
+  say "installing $2 $3 in $tools, which takes a few minutes"
+  env -u CARGO_TARGET_DIR cargo install --root "$tools" --force --version "$3" "${@:4}" "$2" >&2
+}
+
+has_wasm_std() { compgen -G "$(rustc "$@" --print sysroot 2>/dev/null)/lib/rustlib/$wasm_target/lib/libstd-*.rlib" >/dev/null; }
+
+# Where rustup cannot download, Debian's compiler can build the target's standard library from its own sources.
+build_debian_toolchain() {
+  install_packages "Debian's Rust, to build the $wasm_target library from source" \
+    "rustc-web cargo-web rust-web-src rust-web-clippy" "" "" || return
+  local scratch host built
+  scratch=$(mktemp -d)
+  host=$(rustc --print host-tuple)
+  built=$scratch/target/$wasm_target/release/deps
+  /usr/bin/cargo new -q --lib --vcs none "$scratch/empty"
+  (cd "$scratch/empty" && env RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_DIR="$scratch/target" \
+    CARGO_PROFILE_RELEASE_PANIC=abort RUSTFLAGS="-Zforce-unstable-if-unmarked -Cembed-bitcode=yes" \
+    /usr/bin/cargo build -q --release -Zbuild-std=std,panic_abort --target $wasm_target) || return
+  rm "$built"/libempty-*
+  as_root mkdir -p "/usr/lib/rustlib/$wasm_target/lib" "/usr/lib/rustlib/$host/bin"
+  as_root cp "$built"/*.rlib "$built"/*.rmeta "/usr/lib/rustlib/$wasm_target/lib/"
+  # That compiler comes with no linker for the target, so it borrows rustup's.
+  as_root ln -sf "$(rustc --print sysroot)/lib/rustlib/$host/bin/rust-lld" "/usr/lib/rustlib/$host/bin/rust-lld"
+  rm -r "$scratch"
+  rustup toolchain link debian-wasm /usr
+}
+
+# Also defines for_wasm, which runs a command with a toolchain that has the target.
+need_web_tools() {
+  need_linker
+  for_wasm() { "$@"; }
+  if ! has_wasm_std; then
+    has_wasm_std +debian-wasm || { say "adding the $wasm_target target" && rustup target add $wasm_target >&2; } ||
+      build_debian_toolchain || fail "Could not get Rust's $wasm_target target."
+    has_wasm_std || for_wasm() { RUSTUP_TOOLCHAIN=debian-wasm "$@"; }
+  fi
+  need_crate trunk trunk $trunk_version --locked
+  # The tool must match the library exactly.
+  need_crate wasm-bindgen wasm-bindgen-cli "$(grep -A1 '^name = "wasm-bindgen"$' "$root/Cargo.lock" | sed -n 's/^version = "\(.*\)"/\1/p')"
+}
+
+need_test_tools() {
+  cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 ||
+    { say "adding rustfmt and clippy" && rustup component add rustfmt clippy; }
+  has npm || install_packages "Node.js, to drive the browser" "nodejs npm" "nodejs npm" node || fail "Install Node.js."
+  [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+    install_packages Chromium "chromium fonts-dejavu-core" chromium "" || fail "Install Chromium, or set CHROMIUM to its path."
+  if [ "$root/tests/browser/package-lock.json" -nt "$root/tests/browser/node_modules" ]; then
+    say "installing the browser tests' packages"
+    npm ci --prefix "$root/tests/browser" --no-audit --no-fund >&2
+  fi
+}

@@ -1,0 +1,63 @@
+//! The page's end of a worker. Dropping it ends the worker at once, and nothing more is heard from it.
+
+use std::rc::Rc;
+
+use gloo::events::EventListener;
+use js_sys::{Array, Uint8Array};
+use wasm_bindgen::prelude::*;
+use web_sys::{MessageEvent, Worker};
+use yew::Callback;
+
+use crate::protocol::{Job, Reply};
+
+/// A model as the user gave it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Document {
+    pub name: String,
+    pub bytes: Rc<[u8]>,
+}
+
+pub struct Engine {
+    worker: Worker,
+    _listeners: [EventListener; 2],
+}
+
+const CRASHED: &str =
+    "The solver stopped unexpectedly, perhaps for lack of memory. Solving again starts a fresh one.";
+
+impl Engine {
+    /// Starts a job. A worker that cannot start, or that crashes, is reported as [`Reply::Refused`].
+    pub fn start(job: &Job, document: &Document, on_reply: Callback<Reply>) -> Option<Self> {
+        let refuse = |message: &str| on_reply.emit(Reply::Refused(message.to_owned()));
+        let worker = Worker::new("worker_loader.js")
+            .inspect_err(|_| refuse("This browser would not start the solver."))
+            .ok()?;
+        let json = serde_json::to_string(job).ok()?;
+        let opening = Array::of2(&json.into(), &Uint8Array::from(&*document.bytes));
+
+        let (target, forward) = (worker.clone(), on_reply.clone());
+        let on_message = EventListener::new(&worker, "message", move |event| {
+            let text = event.unchecked_ref::<MessageEvent>().data().as_string().unwrap_or_default();
+            match serde_json::from_str(&text).unwrap_or_else(|_| Reply::Refused(CRASHED.to_owned())) {
+                // One stretch is asked for ahead, so that the worker does not wait while the page draws.
+                Reply::Ready => drop(target.post_message(&opening).and(target.post_message(&JsValue::NULL))),
+                reply => forward.emit(reply),
+            }
+        });
+        let on_error =
+            EventListener::new(&worker, "error", move |_| on_reply.emit(Reply::Refused(CRASHED.to_owned())));
+        Some(Self { worker, _listeners: [on_message, on_error] })
+    }
+
+    /// Asks for one more stretch of work.
+    pub fn go_on(&self) {
+        // Posting to a worker fails only for data that cannot be cloned.
+        let _ = self.worker.post_message(&JsValue::NULL);
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.worker.terminate();
+    }
+}

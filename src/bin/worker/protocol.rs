@@ -1,0 +1,33 @@
+//! What the page and its worker say to each other. Each job gets a worker of its own.
+//!
+//! The page sends `[job as JSON, file bytes]`, and then `null` whenever it wants another stretch of work. So
+//! pausing is not asking, and a slow page is never flooded. The worker answers with [`Reply`] as JSON.
+
+use serde::{Deserialize, Serialize};
+use slblr::{Event, Outcome, ReadError, Settings};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    pub name: String,
+    pub maximize: bool,
+    pub instance: Option<usize>,
+    pub settings: Settings,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Reply {
+    /// The worker listens.
+    Ready,
+    Unreadable(ReadError),
+    Refused(String),
+    Update(Box<Update>),
+}
+
+/// Everything that the page needs in order to end the run here, so that stopping need not wait for the worker.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Update {
+    pub events: Vec<Event>,
+    pub outcome: Outcome,
+    /// The best solution as a file, if it has changed.
+    pub solution: Option<String>,
+}
