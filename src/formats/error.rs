@@ -49,3 +49,8 @@ pub fn quoted(text: &str) -> String {
         text.chars().take(LONGEST).map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
     format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
 }
+
+/// The cause for a model that is more than a MILP. `feature` is in the plural.
+pub fn unsupported(feature: &str) -> String {
+    format!("{feature} are not supported: only linear models with continuous and integer columns can be read")
+}

@@ -1,17 +1,22 @@
 //! Readers and writers. The format of a file is recognised from its content.
 
 pub mod dec;
+mod draft;
 mod error;
+mod lp;
 pub mod mps;
+mod number;
 pub mod orlib;
+mod recognise;
 pub mod solution;
 pub mod text;
 pub mod trace;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use error::ReadError;
+use recognise::{Format, recognise};
 
 use crate::problems::assignment::Assignment;
 use crate::solver::Problem;
@@ -29,21 +34,49 @@ pub struct Input {
     pub assignment: Option<Assignment>,
 }
 
+impl Input {
+    /// Takes the blocks from a .dec file's contents, in place of any it had. `name` is only for messages.
+    pub fn with_dec(mut self, name: &str, bytes: &[u8]) -> Result<Self, ReadError> {
+        let (decomposition, notes) = dec::read(name, bytes, self.problem.model())?;
+        self.problem = self.problem.with_decomposition(decomposition);
+        self.notes.extend(notes);
+        Ok(self)
+    }
+}
+
 /// How to read a file.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
     /// Which instance to take, from 1, of a file that holds several. The default is the first.
     pub instance: Option<usize>,
+    /// The .dec file that [`read_file`] takes the blocks from. The default is the one beside an MPS or LP
+    /// model, if there is one.
+    pub dec: Option<PathBuf>,
+    /// Do not look for a .dec file beside the model.
+    pub ignore_dec: bool,
 }
 
-/// Reads a problem from a file.
+/// Reads a problem from an MPS, LP or OR-Library assignment file, with the blocks of its .dec file.
 pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input, ReadError> {
     let path = path.as_ref();
-    read_bytes(&path.display().to_string(), &load(path)?, options)
+    let mut input = read_bytes(&path.display().to_string(), &load(path)?, options)?;
+    let mut dec = options.dec.clone();
+    if dec.is_none() && !options.ignore_dec && input.problem.decomposition().is_none() {
+        dec = dec::beside(path);
+        let note =
+            |dec: &PathBuf| format!("The blocks are those of {}, found beside the model.", dec.display());
+        input.notes.extend(dec.as_ref().map(note));
+    }
+    match dec {
+        Some(dec) => input.with_dec(&dec.display().to_string(), &load(&dec)?),
+        None => Ok(input),
+    }
 }
 
 /// Reads a problem from a file's contents. `name` is only for messages.
+///
+/// No file is opened: give a .dec file's contents to [`Input::with_dec`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     text::decode(bytes).and_then(|text| parse(&text, options)).map_err(|error| error.in_file(name))
 }
@@ -64,16 +97,31 @@ pub fn load(path: &Path) -> Result<Vec<u8>, ReadError> {
 }
 
 fn parse(text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
-    let mut instances = orlib::read(text)?;
-    let (count, wanted) = (instances.len(), options.instance.unwrap_or(1));
-    if !(1..=count).contains(&wanted) {
-        return Err(ReadError::whole(format!("there is no instance {wanted}: the file holds {count}")));
+    let (model, notes) = match recognise(text)? {
+        Format::Assignment => return parse_assignment(text, options),
+        Format::Mps => mps::read(text)?,
+        Format::Lp => lp::read(text)?,
+    };
+    chosen_instance(options, 1)?;
+    Ok(Input { problem: Problem::new(model), notes, assignment: None })
+}
+
+/// The position, from 0, of the wanted instance among `count`.
+fn chosen_instance(options: &ReadOptions, count: usize) -> Result<usize, ReadError> {
+    match options.instance.unwrap_or(1) {
+        wanted if (1..=count).contains(&wanted) => Ok(wanted - 1),
+        wanted => Err(ReadError::whole(format!("there is no instance {wanted}: the file holds {count}"))),
     }
+}
+
+fn parse_assignment(text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
+    let mut instances = orlib::read(text)?;
+    let count = instances.len();
     let unasked = count > 1 && options.instance.is_none();
     let notes = unasked
         .then(|| format!("The file holds {count} instances, and this is the first."))
         .into_iter()
         .collect();
-    let instance = instances.swap_remove(wanted - 1);
+    let instance = instances.swap_remove(chosen_instance(options, count)?);
     Ok(Input { problem: instance.problem(), notes, assignment: Some(instance) })
 }

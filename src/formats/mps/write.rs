@@ -1,94 +1,122 @@
-//! Writes free-format MPS that other solvers read without guessing: every integer's bounds are spelt out.
+//! Writes MPS that other solvers read without guessing: every integer's bounds are spelt out.
 
 use std::io::{self, Write};
 
-use crate::model::{Model, Sense};
+use super::fields::NAME_WIDTH;
+use super::plan::{Plan, RowForm, spelt};
+use crate::model::{Model, Names, Sense};
 
-/// A name for the objective that no row has.
-fn objective_name(model: &Model) -> String {
-    let mut name = "objective".to_owned();
-    while model.row_names.iter().any(|row| row == name) {
-        name.push('_');
+/// Writes free format, or fixed format where that keeps names with spaces. [`Plan`] tells what is changed.
+pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
+    let plan = Plan::new(model);
+    let (model, mut lines) = (&*plan.model, Lines { out, fixed: plan.fixed });
+    let objective = unused(if plan.fixed { "obj" } else { "objective" }, &model.row_names);
+    let forms = (0..model.row_count()).map(|row| RowForm::new(model.row_bounds(row)));
+    let rows: Vec<_> = model.row_names.iter().zip(forms).collect();
+
+    lines.heading("* slblr MPS, version 1\nNAME          slblr")?;
+    if model.sense == Sense::Maximize {
+        lines.heading("OBJSENSE\n    MAX")?;
+    }
+    lines.heading(&format!("ROWS\n N  {objective}"))?;
+    rows.iter().try_for_each(|(name, form)| writeln!(lines.out, " {}  {name}", form.kind))?;
+    write_columns(model, &objective, &mut lines)?;
+
+    lines.heading("RHS")?;
+    let set = unused("rhs", &model.row_names);
+    let sides = rows.iter().map(|(name, form)| (*name, form.side));
+    for (name, side) in [(&*objective, -model.constant)].into_iter().chain(sides).filter(|row| row.1 != 0.0) {
+        lines.data("", &set, name, Some(side))?;
+    }
+    if rows.iter().any(|(_, form)| form.range.is_some()) {
+        lines.heading("RANGES")?;
+        let set = unused("range", &model.row_names);
+        for (name, form) in rows.iter().filter(|(_, form)| form.range.is_some()) {
+            lines.data("", &set, name, form.range)?;
+        }
+    }
+    write_bounds(model, &mut lines)?;
+    lines.heading("ENDATA")
+}
+
+/// A name like `stem` that is not among `names`. Some readers take a set that is named like a row for the row.
+fn unused(stem: &str, names: &Names) -> String {
+    let taken: std::collections::HashSet<&str> = names.iter().filter(|name| name.starts_with(stem)).collect();
+    let (mut name, mut number) = (stem.to_owned(), 0);
+    while taken.contains(&*name) {
+        number += 1;
+        name = format!("{stem}{number}");
     }
     name
 }
 
-pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
-    let objective = objective_name(model);
-    writeln!(out, "NAME slblr")?;
-    if model.sense == Sense::Maximize {
-        writeln!(out, "OBJSENSE\n    MAX")?;
-    }
-    writeln!(out, "ROWS\n N  {objective}")?;
-    for (row, name) in model.row_names.iter().enumerate() {
-        let kind = match model.row_bounds(row) {
-            (lower, upper) if lower == upper => 'E',
-            (lower, _) if lower.is_finite() => 'G',
-            (_, upper) if upper.is_finite() => 'L',
-            _ => 'N',
-        };
-        writeln!(out, " {kind}  {name}")?;
-    }
-    write_columns(model, &objective, out)?;
-
-    writeln!(out, "RHS")?;
-    if model.constant != 0.0 {
-        writeln!(out, "    rhs  {objective}  {}", -model.constant)?;
-    }
-    let rows = || model.row_names.iter().enumerate().map(|(row, name)| (name, model.row_bounds(row)));
-    for (name, (lower, upper)) in rows() {
-        if let Some(side) =
-            [lower, upper].into_iter().find(|side| side.is_finite()).filter(|&side| side != 0.0)
-        {
-            writeln!(out, "    rhs  {name}  {side}")?;
-        }
-    }
-    let ranged = rows().filter(|(_, (lower, upper))| lower != upper && (upper - lower).is_finite());
-    for (position, (name, (lower, upper))) in ranged.enumerate() {
-        writeln!(out, "{}    range  {name}  {}", if position == 0 { "RANGES\n" } else { "" }, upper - lower)?;
-    }
-    write_bounds(model, out)?;
-    writeln!(out, "ENDATA")
+struct Lines<'a> {
+    out: &'a mut dyn Write,
+    fixed: bool,
 }
 
-fn write_columns(model: &Model, objective: &str, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "COLUMNS")?;
+impl Lines<'_> {
+    fn heading(&mut self, text: &str) -> io::Result<()> {
+        writeln!(self.out, "{text}")
+    }
+
+    fn data(&mut self, code: &str, first: &str, second: &str, value: Option<f64>) -> io::Result<()> {
+        let width = if self.fixed { NAME_WIDTH } else { 0 };
+        match value {
+            Some(value) => writeln!(self.out, " {code:2} {first:width$}  {second:width$}  {}", spelt(value)),
+            None => writeln!(self.out, " {code:2} {first:width$}  {second}"),
+        }
+    }
+
+    fn marker(&mut self, opens: bool) -> io::Result<()> {
+        writeln!(
+            self.out,
+            "    MARKER    'MARKER'                 '{}'",
+            if opens { "INTORG" } else { "INTEND" }
+        )
+    }
+}
+
+fn write_columns(model: &Model, objective: &str, lines: &mut Lines<'_>) -> io::Result<()> {
+    lines.heading("COLUMNS")?;
     let by_column = model.matrix.transposed(model.column_count());
     let mut among_integers = false;
     for (column, name) in model.column_names.iter().enumerate() {
         if std::mem::replace(&mut among_integers, model.integer[column]) != among_integers {
-            writeln!(out, "    MARKER  'MARKER'  '{}'", if among_integers { "INTORG" } else { "INTEND" })?;
+            lines.marker(among_integers)?;
         }
         if model.cost[column] != 0.0 || by_column.span(column).is_empty() {
-            writeln!(out, "    {name}  {objective}  {}", model.cost[column])?;
+            lines.data("", name, objective, Some(model.cost[column]))?;
         }
         for (row, value) in by_column.line(column) {
-            writeln!(out, "    {name}  {}  {value}", model.row_names.get(row))?;
+            lines.data("", name, model.row_names.get(row), Some(value))?;
         }
     }
     if among_integers {
-        writeln!(out, "    MARKER  'MARKER'  'INTEND'")?;
+        lines.marker(false)?;
     }
     Ok(())
 }
 
-fn write_bounds(model: &Model, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "BOUNDS")?;
+fn write_bounds(model: &Model, lines: &mut Lines<'_>) -> io::Result<()> {
+    lines.heading("BOUNDS")?;
+    let set = unused("bound", &model.column_names);
     for (column, name) in model.column_names.iter().enumerate() {
+        let mut bound = |code: &str, value: Option<f64>| lines.data(code, &set, name, value);
         match (model.lower[column], model.upper[column]) {
-            (0.0, 1.0) if model.integer[column] => writeln!(out, " BV bound  {name}")?,
-            (f64::NEG_INFINITY, f64::INFINITY) => writeln!(out, " FR bound  {name}")?,
-            (lower, upper) if lower == upper => writeln!(out, " FX bound  {name}  {lower}")?,
+            (0.0, 1.0) if model.integer[column] => bound("BV", None)?,
+            (f64::NEG_INFINITY, f64::INFINITY) => bound("FR", None)?,
+            (lower, upper) if lower == upper => bound("FX", Some(lower))?,
             (lower, upper) => {
                 if lower == f64::NEG_INFINITY {
-                    writeln!(out, " MI bound  {name}")?;
+                    bound("MI", None)?;
                 } else if lower != 0.0 || upper < 0.0 {
-                    writeln!(out, " LO bound  {name}  {lower}")?;
+                    bound("LO", Some(lower))?;
                 }
                 if upper.is_finite() {
-                    writeln!(out, " UP bound  {name}  {upper}")?;
+                    bound("UP", Some(upper))?;
                 } else if model.integer[column] {
-                    writeln!(out, " PL bound  {name}")?;
+                    bound("PL", None)?;
                 }
             }
         }

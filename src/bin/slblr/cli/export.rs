@@ -1,32 +1,106 @@
 //! `slblr export`
 
-use std::path::PathBuf;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
-use slblr::internal::{dec, mps};
+use flate2::Compression;
+use flate2::write::GzEncoder;
+use slblr::Model;
+use slblr::internal::{dec, load, mps};
 
 use super::Failure;
 use super::input::Source;
-use super::output::{self, Destination};
+use super::output::{self, Destination, resolved};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
     source: Source,
-    /// The MPS file to write
+    /// The MPS file to write, gzipped if its name ends in .gz
     #[arg(long, value_name = "OUT.mps")]
     to: PathBuf,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let (mut in_use, dec_path) = (arguments.source.paths(), arguments.to.with_extension("dec"));
-    let model_file = Destination::new(&arguments.to, &mut in_use)?;
-    let dec_file = Destination::new(&dec_path, &mut in_use)?;
-    let problem = arguments.source.read()?.problem;
-    model_file.write_with(|out| mps::write(problem.model(), out))?;
-    output::tell(&format!("wrote {}", arguments.to.display()));
-    if let Some(decomposition) = problem.decomposition() {
-        dec_file.write_with(|out| dec::write(problem.model(), decomposition, out))?;
-        output::tell(&format!("wrote {}", dec_path.display()));
+    let Arguments { source, to } = arguments;
+    let model_file = Destination::new(to, &mut source.paths())?;
+    let input = source.read()?;
+    let model = input.problem.model();
+    let plan = mps::Plan::new(model);
+
+    // An assignment file brings its own blocks, so a .dec file beside it is only an earlier export's.
+    let uses_dec = input.assignment.is_none() || source.names_dec();
+    let read_dec = source.dec_path().filter(|_| uses_dec);
+    let own_dec = dec::beside(&source.file).filter(|_| input.assignment.is_none());
+    let mut inputs: Vec<_> =
+        [Some(source.file.clone()), read_dec.clone(), own_dec].into_iter().flatten().collect();
+
+    // DETECTION: a model that came without blocks gets them here.
+    let decomposition = input.problem.decomposition().cloned();
+
+    let applying = dec::beside(to);
+    let already_there =
+        !plan.renames_rows && applying.as_deref().is_some_and(|path| is_among(path, read_dec.as_slice()));
+    // Nothing lies beside a pipe or a terminal.
+    let is_stream = to.starts_with("/dev") || to.metadata().is_ok_and(|found| !found.is_file());
+    let dec_path = dec_place(to, &inputs);
+    inputs.push(to.clone());
+    let blocks = decomposition.as_ref().filter(|_| !already_there && !is_stream);
+    let dec_file = blocks.map(|_| Destination::new(&dec_path, &mut inputs)).transpose()?;
+
+    plan.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
+    model_file.write_with(|out| write_model(model, to, out))?;
+    output::tell(&format!("wrote {}", to.display()));
+    match (dec_file.zip(blocks), applying) {
+        (Some((file, blocks)), _) => {
+            file.write_with(|out| dec::write(model, blocks, out))?;
+            output::tell(&format!("wrote {}", dec_path.display()));
+        }
+        (None, Some(path)) if already_there => {
+            output::tell(&format!("kept {}, which fits both", path.display()))
+        }
+        (None, _) if is_stream => {}
+        (None, _) => clear_stale(to, &inputs)?,
+    }
+    Ok(())
+}
+
+fn is_among(path: &Path, others: &[PathBuf]) -> bool {
+    others.iter().any(|other| resolved(other) == resolved(path))
+}
+
+/// OUT.dec, unless that is an input or would be hidden by OUT.mps.dec, which readers look for first.
+fn dec_place(to: &Path, inputs: &[PathBuf]) -> PathBuf {
+    let [first, usual] = dec::places(to);
+    if first.is_file() || is_among(&usual, inputs) { first } else { usual }
+}
+
+fn write_model(model: &Model, to: &Path, out: &mut dyn Write) -> io::Result<()> {
+    if !to.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
+        return mps::write(model, out);
+    }
+    let mut packed = io::BufWriter::new(GzEncoder::new(out, Compression::default()));
+    mps::write(model, &mut packed)?;
+    packed.into_inner()?.finish().map(drop)
+}
+
+/// Removes an earlier export's .dec file, which would apply to the new model. Other files only get a warning.
+fn clear_stale(to: &Path, inputs: &[PathBuf]) -> Result<(), Failure> {
+    for path in dec::places(to).into_iter().filter(|path| path.is_file()) {
+        let shown = path.display();
+        if !is_among(&path, inputs)
+            && load(&path).is_ok_and(|bytes| bytes.starts_with(dec::HEADER.as_bytes()))
+        {
+            std::fs::remove_file(&path).map_err(|error| {
+                Failure::Input(format!("cannot remove {shown}, left by an earlier export: {error}"))
+            })?;
+            output::tell(&format!("removed {shown}, left by an earlier export"));
+        } else {
+            let to = to.display();
+            output::tell(&format!(
+                "note: {shown} is not from this export, but {to} is read with it unless --no-dec is given."
+            ));
+        }
     }
     Ok(())
 }

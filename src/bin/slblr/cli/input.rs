@@ -2,14 +2,21 @@
 
 use std::path::PathBuf;
 
+use slblr::internal::dec;
 use slblr::{Input, ReadOptions, Sense};
 
 use super::{Failure, output};
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: an OR-Library assignment file, which may be gzipped
+    /// The model: an MPS, CPLEX LP or OR-Library assignment file, which may be gzipped
     pub file: PathBuf,
+    /// The .dec file that lists the blocks [default: the one beside an MPS or LP model]
+    #[arg(long, value_name = "FILE")]
+    dec: Option<PathBuf>,
+    /// Ignore the .dec file beside the model
+    #[arg(long, conflicts_with = "dec")]
+    no_dec: bool,
     /// Maximise the objective, whatever the file says
     #[arg(long)]
     maximize: bool,
@@ -19,11 +26,27 @@ pub struct Source {
 }
 
 impl Source {
-    /// Reads the model, and passes the reader's notes on to standard error.
+    /// Reads the model with its blocks, and passes the reader's notes on to standard error.
     pub fn read(&self) -> Result<Input, Failure> {
         let mut options = ReadOptions::default();
+        (options.dec, options.ignore_dec) = (self.dec.clone(), self.no_dec);
+        self.read_with(options)
+    }
+
+    /// As [`Self::read`], for a command that needs no blocks and so must not fail on a broken .dec file.
+    pub fn read_without_dec(&self) -> Result<Input, Failure> {
+        let mut options = ReadOptions::default();
+        options.ignore_dec = true;
+        self.read_with(options)
+    }
+
+    fn read_with(&self, mut options: ReadOptions) -> Result<Input, Failure> {
         options.instance = self.instance;
-        let mut input = slblr::read_file(&self.file, &options)?;
+        let mut input = slblr::read_file(&self.file, &options).map_err(|error| {
+            let unasked = self.dec.is_none() && error.file != self.file.display().to_string();
+            let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };
+            Failure::Input(format!("{error}{hint}"))
+        })?;
         if self.maximize {
             input.problem.model_mut().set_sense(Sense::Maximize);
         }
@@ -31,8 +54,18 @@ impl Source {
         Ok(input)
     }
 
+    /// The .dec file that was named, or else the one beside the model unless it is to be ignored.
+    pub fn dec_path(&self) -> Option<PathBuf> {
+        self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.no_dec))
+    }
+
     /// The files that no output may replace.
     pub fn paths(&self) -> Vec<PathBuf> {
-        vec![self.file.clone()]
+        [self.file.clone()].into_iter().chain(self.dec_path()).collect()
+    }
+
+    /// Whether the .dec file was named, and not just found.
+    pub fn names_dec(&self) -> bool {
+        self.dec.is_some()
     }
 }
