@@ -78,7 +78,10 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
 ///
 /// No file is opened: give a .dec file's contents to [`Input::with_dec`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
-    text::decode(bytes).and_then(|text| parse(&text, options)).map_err(|error| error.in_file(name))
+    let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
+    let mut input = parse(&text, options).map_err(|error| error.in_file(name))?;
+    input.notes.extend(note);
+    Ok(input)
 }
 
 /// A file's bytes, if there are not too many.

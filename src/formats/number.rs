@@ -9,7 +9,9 @@ const INFINITE: f64 = 1e20;
 
 /// The word's value, also with Fortran's `D` for the exponent. NaN is no number.
 pub fn parse(word: &str) -> Option<f64> {
-    let value: f64 = word.parse().or_else(|_| word.replacen(['D', 'd'], "e", 1).parse()).ok()?;
+    let fortran =
+        || word.split_once(['D', 'd']).and_then(|(digits, power)| format!("{digits}e{power}").parse().ok());
+    let value: f64 = word.parse().ok().or_else(fortran)?;
     (!value.is_nan()).then_some(value + 0.0)
 }
 

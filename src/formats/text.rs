@@ -30,7 +30,18 @@ fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
     Ok(plain)
 }
 
-fn to_unicode(bytes: &[u8]) -> Cow<'_, str> {
+/// Keeps what is UTF-8, so that a stray byte in a comment does not change the names.
+fn with_code_page(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
+/// The text, and whether its code page was guessed.
+fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     let unmarked_utf16 = match bytes {
         [1..=255, 0, _, 0, ..] => Some((UTF_16LE, 0)),
         [0, 1..=255, 0, ..] => Some((UTF_16BE, 0)),
@@ -38,20 +49,27 @@ fn to_unicode(bytes: &[u8]) -> Cow<'_, str> {
     };
     let (encoding, mark) = Encoding::for_bom(bytes).or(unmarked_utf16).unwrap_or((encoding_rs::UTF_8, 0));
     match encoding.decode_without_bom_handling(&bytes[mark..]) {
-        (_, true) if encoding == encoding_rs::UTF_8 => {
-            WINDOWS_1252.decode_without_bom_handling(&bytes[mark..]).0
-        }
-        (text, _) => text,
+        (_, true) if encoding == encoding_rs::UTF_8 => (with_code_page(&bytes[mark..]).into(), true),
+        (text, _) => (text, false),
     }
 }
 
 /// The file's text, with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
+    decode_with_note(bytes).map(|(text, _)| text)
+}
+
+/// As [`decode`], with a note if the encoding had to be guessed.
+pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), ReadError> {
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(too_large());
     }
-    let mut text = match bytes {
-        [0x1f, 0x8b, ..] => Cow::Owned(to_unicode(&gunzip(bytes)?).into_owned()),
+    let (mut text, guessed) = match bytes {
+        [0x1f, 0x8b, ..] => {
+            let plain = gunzip(bytes)?;
+            let (text, guessed) = to_unicode(&plain);
+            (Cow::Owned(text.into_owned()), guessed)
+        }
         _ => to_unicode(bytes),
     };
     if text.contains('\0') {
@@ -64,7 +82,9 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     if text.trim().is_empty() {
         return Err(ReadError::at(1, "the file is empty"));
     }
-    Ok(text)
+    let note =
+        "Bytes that are not UTF-8 are read as Windows-1252. If names look wrong, save the file as UTF-8.";
+    Ok((text, guessed.then(|| note.to_owned())))
 }
 
 /// The lines of `text` with their numbers, from 1.

@@ -107,6 +107,9 @@ impl<'a> Reader<'a> {
 
     /// Whether the text is a name that the open list can take, even if it looks like a keyword.
     fn is_name(&self, text: &str) -> bool {
+        if self.pending.is_some() {
+            return false;
+        }
         let Some(&row) = self.rows.get(text).filter(|_| matches!(self.list, List::Block | List::Coupling))
         else {
             return self.list == List::Columns
@@ -114,7 +117,6 @@ impl<'a> Reader<'a> {
         };
         let unlisted = self.listed_on[row].is_none();
         match Keyword::named(text) {
-            _ if self.pending.is_some() => false,
             // Of several such lines, the last is the keyword.
             Some(_) if text == "MASTERCONSS" => {
                 unlisted && (self.has_coupling_list || self.line < self.last_coupling_line)

@@ -87,6 +87,13 @@ impl<'a> Reader<'a> {
                     }
                     Section::Objective(sense) => self.objective(sense)?,
                     Section::MoreRows => {
+                        // Gurobi adds how lazy the rows are.
+                        if self.token.kind == Kind::Number
+                            && !self.token.starts_line
+                            && self.peek().starts_line
+                        {
+                            self.advance();
+                        }
                         let note = || "Lazy constraints and user cuts are ordinary rows.".to_owned();
                         self.draft.notes.once("lazy", note);
                     }

@@ -40,8 +40,12 @@ impl<'a> Reader<'a> {
         Ok(number::widened(sign * value))
     }
 
+    /// Whether a column's name follows, at a place where a term has begun or could.
     fn at_column(&self) -> bool {
-        self.token.kind == Kind::Name && self.section_ahead().is_none()
+        // Within a line, a single word is a column even if it looks like a keyword.
+        let is_column =
+            |(_, length)| !self.token.starts_line && length == 1 && self.peek().kind != Kind::EndOfFile;
+        self.token.kind == Kind::Name && self.section_ahead().is_none_or(is_column)
     }
 
     /// Takes a sum, which may be empty, for a row or else for the objective.
@@ -54,20 +58,10 @@ impl<'a> Reader<'a> {
             }
             sum.is_empty = false;
             let factor = (self.token.kind == Kind::Number).then(|| self.advance());
-            let is_term = match factor {
-                // On the number's own line, a word is a column even if it looks like a keyword.
-                Some(_) if !self.token.starts_line && self.token.kind == Kind::Name => self
-                    .section_ahead()
-                    .is_none_or(|(_, length)| length == 1 && self.peek().kind != Kind::EndOfFile),
-                Some(_) => self.at_column(),
-                None if self.token.kind == Kind::Name && !self.token.starts_line => true,
-                None if self.at_column()
-                    || self.draft.find(self.token.text).is_some() && self.token.kind == Kind::Name =>
-                {
-                    true
-                }
-                None => return Err(self.expected("a number or a column after the sign")),
-            };
+            let is_term = self.at_column();
+            if factor.is_none() && !is_term {
+                return Err(self.expected("a number or a column after the sign"));
+            }
             match factor {
                 Some(constant) if !is_term => {
                     let value = number::side(constant.text, || "a constant".to_owned());
@@ -153,7 +147,10 @@ impl<'a> Reader<'a> {
                     other.ends(self.right_side()?)
                 }
                 Some(_) => {
-                    return Err(fault(format!("the two relations of {} must both be <= or both >=", shown())));
+                    return Err(fault(format!(
+                        "the two relations of {} must both be <= or both >=",
+                        shown()
+                    )));
                 }
             };
             (body, (first.0.or(second.0), first.1.or(second.1)))

@@ -79,6 +79,10 @@ impl Reader<'_> {
         }
         let is_column = self.draft.find(token.text).is_some();
         let alone = token.starts_line && next.starts_line;
+        let rows_follow = || {
+            let mut rest = self.tokens;
+            matches!(keyword(rest.take(), rest), Some((Section::Rows, length)) if length > 1 || section != Section::Rows)
+        };
         let is_keyword = match (self.section, next.kind) {
             (Section::Integers | Section::Binaries, _) if !is_column => token.starts_line,
             // Only the layout is left to go by: indented names under keywords at the margin, or the short
@@ -92,8 +96,10 @@ impl Reader<'_> {
             }
             (_, Kind::Relation(_)) => false,
             (Section::Bounds, _) if next.is("free") && !next.starts_line => false,
+            (Section::Objective(_), _) if rows_follow() => false,
             (Section::Objective(_), _) if section == Section::Rows => !is_column || token.starts_line,
-            (_, Kind::Sign(_)) if !next.starts_line => false,
+            (_, Kind::Sign(_)) if !next.starts_line || is_column && token.indented => false,
+            (_, Kind::Sign(_)) => section == Section::Bounds,
             _ => alone || !is_column,
         };
         is_keyword.then_some((section, length))

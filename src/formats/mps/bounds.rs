@@ -32,7 +32,7 @@ pub fn read_bound<'a>(
         if needs_value {
             draft.find(name).is_some() || draft.find(last).is_none()
         } else {
-            draft.find(last).is_none() && number::parse(last).is_some()
+            number::parse(last).is_some() && draft.find(last).is_none()
         }
     };
     let (set_name, name, word) = match fields[1..] {
@@ -45,7 +45,10 @@ pub fn read_bound<'a>(
             return Err(format!("expected a bound type, a set, a column and a value, but found {found}"));
         }
     };
-    let column = draft.find(name).ok_or_else(|| format!("COLUMNS has no column {}", quoted(name)))?;
+    // OR-Tools names unused columns only here. Without a set, a new name may be the set's, with a field missing.
+    if set_name.is_empty() && draft.find(name).is_none() {
+        return Err(format!("COLUMNS has no column {}", quoted(name)));
+    }
     let what = || format!("the {} bound of {}", fields[0], quoted(name));
     let value = word.map(|word| number::side(word, what)).transpose()?;
     if needs_value && value.is_none() {
@@ -54,6 +57,7 @@ pub fn read_bound<'a>(
     if !set.admits(set_name, "BOUNDS", &mut draft.notes) {
         return Ok(());
     }
+    let column = draft.late_column(name, line);
     let (lower, upper) = match &code {
         b"LO" | b"LI" => (value, None),
         b"UP" | b"UI" => (None, value),

@@ -161,7 +161,7 @@ impl<'a> Reader<'a> {
 
     /// Takes the line if it is a marker, which writers lay out in many ways.
     fn marker(&mut self, words: &[&str]) -> Result<bool, String> {
-        let is_marker = |word: &str| word.trim_matches(['\'', '"']).eq_ignore_ascii_case("MARKER");
+        let is_marker = |word: &str| matches!(word, "'MARKER'" | "'marker'" | "\"MARKER\"" | "MARKER");
         let Some(pair) = words.windows(2).rfind(|pair| is_marker(pair[0])) else { return Ok(false) };
         if self.rows.has(pair[1]) {
             return Ok(false);

@@ -57,6 +57,8 @@ impl Section {
             Self::Sense | Self::ObjectiveName => before_rows || words.len() <= 2,
             Self::Unsupported(_) => true,
             Self::Sides | Self::Ranges | Self::Bounds => words.len() == 1,
+            // Gurobi adds how lazy the rows are.
+            Self::MoreRows => words.len() <= 2,
             _ => alone,
         })
     }
