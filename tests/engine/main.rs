@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod assignment;
+mod formats;
 mod instances;
 mod methods;
 mod reading;

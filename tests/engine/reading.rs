@@ -1,9 +1,17 @@
 use std::io::Write;
 
-use slblr::internal::solution;
-use slblr::{Model, ReadError, ReadOptions, read_bytes};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use slblr::internal::{dec, mps, solution};
+use slblr::{Decomposition, Model, Problem, ReadError, ReadOptions, Sense, read_bytes, read_file};
+
+use crate::support::seeded;
 
 const ASSIGNMENT: &str = include_str!("../samples/assignment.txt");
+const FIXED: &str = include_str!("../samples/fixed.mps");
+pub const PLANT_LP: &str = include_str!("../samples/plant.lp");
+pub const PLANT_MPS: &str = include_str!("../samples/plant.mps");
+pub const PLANT_DEC: &str = include_str!("../samples/plant.dec");
 
 pub fn read(bytes: impl AsRef<[u8]>) -> Result<Model, ReadError> {
     read_bytes("input", bytes.as_ref(), &ReadOptions::default()).map(|input| input.problem.model().clone())
@@ -94,5 +102,179 @@ fn the_frozen_solution_sample_opens() {
         let claim = solution::read("sample", &form, &model).unwrap();
         assert_eq!(claim.objective, Some(15.0));
         assert_eq!(solution::write(&model, &model.check(&claim.values).unwrap()), sample);
+    }
+}
+
+pub fn block_names(problem: &Problem) -> Vec<Vec<&str>> {
+    let blocks = problem.decomposition().unwrap().blocks();
+    blocks.map(|rows| rows.into_iter().map(|row| problem.model().row_name(row)).collect()).collect()
+}
+
+fn exported(model: &Model, blocks: &Decomposition) -> [String; 2] {
+    let [mut model_file, mut dec_file] = [Vec::new(), Vec::new()];
+    mps::write(model, &mut model_file).unwrap();
+    dec::write(model, blocks, &mut dec_file).unwrap();
+    [model_file, dec_file].map(|bytes| String::from_utf8(bytes).unwrap())
+}
+
+#[test]
+fn saved_forms_of_models_and_blocks_read_alike() {
+    for text in [PLANT_LP, PLANT_MPS, FIXED] {
+        saved_forms(text).into_iter().for_each(|form| assert_eq!(read(form).unwrap(), read(text).unwrap()));
+    }
+    let blocks = |bytes: &[u8]| dec::read("blocks", bytes, &read(PLANT_LP).unwrap()).unwrap();
+    saved_forms(PLANT_DEC).iter().for_each(|form| assert_eq!(blocks(form), blocks(PLANT_DEC.as_bytes())));
+}
+
+#[test]
+fn a_stray_byte_changes_no_name_and_leaves_a_note() {
+    let bytes = [b"* caf\xe9\n", PLANT_MPS.as_bytes()].concat();
+    let input = read_bytes("input", &bytes, &ReadOptions::default()).unwrap();
+    assert_eq!(*input.problem.model(), read(PLANT_MPS).unwrap());
+    assert!(input.notes.concat().contains("Windows-1252"));
+}
+
+#[test]
+fn the_frozen_export_opens() {
+    let frozen = [include_str!("../samples/export-v1.mps"), include_str!("../samples/export-v1.dec")];
+    let input = read_bytes("model", frozen[0].as_bytes(), &ReadOptions::default()).unwrap();
+    let problem = input.with_dec("blocks", frozen[1].as_bytes()).unwrap().problem;
+    assert_eq!(*problem.model(), read(PLANT_LP).unwrap());
+    assert_eq!(block_names(&problem), [["limit_1"], ["limit_2"]]);
+    assert_eq!(exported(problem.model(), problem.decomposition().unwrap()), frozen);
+}
+
+#[test]
+fn the_dec_file_beside_a_model_is_used() {
+    for (model, blocks) in
+        [("m.mps", "m.dec"), ("m.mps.gz", "m.dec"), ("m.txt.lp", "m.txt.dec"), ("m.lp", "m.lp.dec")]
+    {
+        let folder = tempfile::tempdir().unwrap();
+        let (model, blocks) = (folder.path().join(model), folder.path().join(blocks));
+        let mut options = ReadOptions::default();
+        let has_blocks =
+            |options: &ReadOptions| read_file(&model, options).unwrap().problem.decomposition().is_some();
+        std::fs::write(&model, PLANT_MPS).unwrap();
+        assert!(!has_blocks(&options));
+        std::fs::write(&blocks, PLANT_DEC).unwrap();
+        assert!(has_blocks(&options) && read_file(&model, &options).unwrap().notes[0].contains("beside"));
+        options.ignore_dec = true;
+        assert!(!has_blocks(&options));
+        options.dec = Some(blocks);
+        assert!(has_blocks(&options));
+    }
+}
+
+#[test]
+fn export_changes_only_what_mps_cannot_hold() {
+    let again = |model: &Model| read(&exported(model, &Decomposition::new())[0]).unwrap();
+    assert_eq!(again(&read(FIXED).unwrap()), read(FIXED).unwrap());
+
+    let mut model = Model::new(Sense::Minimize);
+    let x = ["a long name", "a_long_name"].map(|name| model.add_continuous(name, 1.0, 0.0..))[0];
+    model.add_row("r", [(x, 1.0)], 5.0..=3.0);
+    let plain = "min a_long_name_1 + a_long_name st r: a_long_name_1 >= 5 r_upper: a_long_name_1 <= 3 end";
+    assert_eq!(again(&model), read(plain).unwrap());
+    assert_eq!(mps::Plan::new(&model).notes.len(), 2);
+}
+
+#[test]
+fn export_keeps_the_dec_file_it_read_and_leaves_no_stale_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let export = |line: &str| {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_slblr"));
+        let output = command.arg("export").args(line.split(' ')).current_dir(folder.path()).output().unwrap();
+        assert!(output.status.success(), "{line}: {output:?}");
+        read_file(path(line.rsplit(' ').next().unwrap()), &ReadOptions::default()).unwrap().problem
+    };
+    let files =
+        [("m.lp", PLANT_LP), ("m.dec", PLANT_DEC), ("other.dec", "BLOCK 1 demand"), ("new.lp", "min x end")];
+    files.iter().for_each(|(name, text)| std::fs::write(path(name), text).unwrap());
+
+    assert_eq!(block_names(&export("m.lp --to m.mps")), [["limit_1"], ["limit_2"]]);
+    assert_eq!(block_names(&export("m.lp --dec other.dec --to m.mps")), [["demand"]]);
+    assert_eq!(std::fs::read_to_string(path("m.dec")).unwrap(), PLANT_DEC);
+    assert_eq!(block_names(&export("m.lp --to out.mps.gz")), [["limit_1"], ["limit_2"]]);
+    assert!(export("new.lp --to out.mps.gz").decomposition().is_none_or(|found| found.blocks().len() == 0));
+}
+
+/// Names that a reader could take for something else. Those of the first kind fit fixed format.
+fn awkward_names(count: usize) -> impl Strategy<Value = Vec<&'static str>> {
+    let short = vec!["a b", "x  1", "RHS", "rhs", "obj", "bound", "1", "2", "NBLOCKS", "a\\b", "ENDATA", "N"];
+    let any =
+        "MASTERCONSS BLOCK MARKER 'MARKER' $x *y é['a',1] objective range bound 1 RHS \\z LINKINGVARS SOS";
+    prop_oneof![Just(short), Just(any.split(' ').collect())]
+        .prop_shuffle()
+        .prop_map(move |names| names[..count].to_vec())
+}
+
+fn ends() -> impl Strategy<Value = (f64, f64)> {
+    let quarter = || (-12..12).prop_map(|count| f64::from(count) / 4.0);
+    (
+        prop_oneof![Just(f64::NEG_INFINITY), Just(0.0), quarter()],
+        prop_oneof![Just(f64::INFINITY), Just(1.0), quarter()],
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(1000))]
+
+    #[test]
+    fn what_is_written_reads_back(
+        names in awkward_names(10),
+        columns in prop::collection::vec((-3..3, ends(), any::<bool>()), 0..5),
+        rows in prop::collection::vec((prop::array::uniform5(-2..3), ends(), 0..3_usize), 0..5),
+        (maximize, constant, scale) in (any::<bool>(), -2..3, select(vec![1.0, 0.5, 1e-300, 1e14, 1.0 / 3.0])),
+    ) {
+        // Long numbers rule out fixed format, and with it the names that hold spaces.
+        let scale = if names.iter().any(|name| name.contains(' ')) { 0.5 } else { scale };
+        let mut model = Model::new(if maximize { Sense::Maximize } else { Sense::Minimize });
+        model.set_constant(f64::from(constant));
+        for (&name, &(cost, (lower, upper), integer)) in names.iter().zip(&columns) {
+            let add = if integer { Model::add_integer } else { Model::add_continuous };
+            add(&mut model, name, scale * f64::from(cost), lower..=upper);
+        }
+        let mut lists = [Vec::new(), Vec::new(), Vec::new()];
+        for (name, (values, (lower, upper), list)) in names[3..].iter().zip(rows) {
+            let terms = model.columns().zip(values.map(|value| scale * f64::from(value)));
+            lists[list].push(model.add_row(name, terms, lower.min(upper)..=upper));
+        }
+        let mut blocks = Decomposition::new();
+        for rows in lists.into_iter().skip(1).filter(|rows| !rows.is_empty()) {
+            blocks.add_block(rows);
+        }
+        let [model_file, dec_file] = exported(&model, &blocks);
+        let input = read_bytes("model", model_file.as_bytes(), &ReadOptions::default()).unwrap();
+        let problem = input.with_dec("blocks", dec_file.as_bytes()).unwrap().problem;
+        prop_assert_eq!((problem.model(), problem.decomposition()), (&model, Some(&blocks)), "{}", model_file);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(10_000))]
+
+    #[test]
+    fn damaged_files_are_read_or_refused_with_a_line(
+        sample in select(vec![PLANT_LP, PLANT_MPS, FIXED, PLANT_DEC, ASSIGNMENT]),
+        edits in prop::collection::vec((any::<Index>(), 0..6_usize, any::<Index>()), 1..4),
+    ) {
+        let pieces: Vec<_> = "| |\n|\t|é|≤|-|:|[|(|*|$|\\|\\*|*\\|<=|=|.|1e999|nan|inf|0|\nend\n|\nRHS\n|BLOCK ".split('|').collect();
+        let mut chars: Vec<char> = sample.chars().collect();
+        for (place, length, piece) in edits {
+            let start = place.index(chars.len());
+            chars.splice(start..chars.len().min(start + length), piece.get(&pieces).chars());
+        }
+        let text: String = chars.into_iter().collect();
+        let model = match sample {
+            PLANT_DEC => read(PLANT_LP).and_then(|model| dec::read("input", text.as_bytes(), &model).map(|_| model)),
+            _ => read(&text),
+        };
+        match model {
+            Ok(model) => prop_assert!(read(&exported(&model, &Decomposition::new())[0]).is_ok(), "{}", text),
+            Err(error) => {
+                prop_assert!(error.line.is_some_and(|line| (1..=text.lines().count()).contains(&line)), "{}", error);
+            }
+        }
     }
 }
