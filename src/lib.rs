@@ -18,13 +18,15 @@ mod primal;
 mod problems;
 mod proof;
 mod solver;
+#[allow(missing_docs)]
 mod structure;
 mod work;
 
+pub use backend::Backend;
 pub use dual::{Detector, Method, Parameters};
 pub use formats::{Input, ReadError, ReadOptions, read_bytes, read_file};
 pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
-pub use oracle::{Answer, Oracle, Request};
+pub use oracle::{Answer, Oracle, Request, Subsolver, Subsolves};
 pub use solver::{Event, Outcome, Phase, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
 pub use work::Interrupt;
 
@@ -36,4 +38,5 @@ pub mod internal {
     pub use crate::formats::{dec, load, mps, orlib, solution, text, trace};
     pub use crate::problems::*;
     pub use crate::solver::relative_gap;
+    pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};
 }

@@ -27,11 +27,12 @@ impl Interrupt {
 pub struct Deadline {
     at: Option<Instant>,
     interrupt: Interrupt,
+    also: Option<Interrupt>,
 }
 
 impl Deadline {
     pub fn new(left: Option<Duration>, interrupt: Interrupt) -> Self {
-        Self { at: left.and_then(|left| Instant::now().checked_add(left)), interrupt }
+        Self { at: left.and_then(|left| Instant::now().checked_add(left)), interrupt, also: None }
     }
 
     pub fn remaining(&self) -> Option<Duration> {
@@ -39,12 +40,19 @@ impl Deadline {
     }
 
     pub fn has_passed(&self) -> bool {
-        self.interrupt.is_requested() || self.at.is_some_and(|at| Instant::now() >= at)
+        self.interrupt.is_requested()
+ || self.also.as_ref().is_some_and(Interrupt::is_requested) || self.at.is_some_and(|at| Instant::now() >= at)
     }
 
     /// An earlier deadline, after `share` of the time that is left.
     pub fn share(&self, share: f64) -> Self {
-        Self::new(self.remaining().map(|left| left.mul_f64(share)), self.interrupt.clone())
+        Self::new(self.remaining().map(|left| left.mul_f64(share)), self.interrupt.clone()).or(self.also.clone())
+    }
+
+    /// A deadline that also passes when `also` is requested.
+    #[must_use]
+    pub fn or(self, also: Option<Interrupt>) -> Self {
+        Self { also, ..self }
     }
 }
 

@@ -1,21 +1,122 @@
-//! One interface to LP and MILP solvers.
+//! One interface to LP and MILP solvers. Every model that comes here is minimised, whatever its sense says.
 
+#[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+mod highs;
 mod micro;
+mod search;
+
+use serde::{Deserialize, Serialize};
+
+pub use search::Search;
 
 use crate::model::Model;
 use crate::work::Deadline;
+
+/// The solver for blocks that have no fast oracle, for repair, and for what the prices leave open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Backend {
+    /// HiGHS. It needs the `highs` feature, and is the default where it is there.
+    Highs,
+    /// microlp, which is pure Rust and runs in the browser. It is far weaker on hard models.
+    Microlp,
+}
+
+impl Default for Backend {
+    fn default() -> Self {
+        if Self::Highs.is_available() { Self::Highs } else { Self::Microlp }
+    }
+}
+
+impl Backend {
+    /// Whether this build has the back end.
+    pub fn is_available(self) -> bool {
+        self == Self::Microlp || cfg!(all(feature = "highs", not(target_arch = "wasm32")))
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        if self == Self::Highs { "HiGHS" } else { "microlp" }
+    }
+
+    pub(crate) fn solve(self, model: &Model, task: &Task) -> Reply {
+        if let Some(reply) = Reply::if_trivial(model) {
+            return reply;
+        }
+        if task.deadline.has_passed() {
+            return Reply::without_values(Ending::Stopped);
+        }
+        let scale = cost_scale(model);
+        if scale != 1.0 {
+            let task = Task { good_enough: task.good_enough.map(|cost| cost * scale), ..task.clone() };
+            let mut reply = self.solve(&scaled(model, scale), &task);
+            reply.bound /= scale;
+            reply.duals.iter_mut().flatten().for_each(|dual| *dual /= scale);
+            return reply;
+        }
+        #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+        if self == Self::Highs {
+            return highs::solve(model, task, None);
+        }
+        micro::solve(model, task)
+    }
+
+    /// Solves for the continuous columns with the integers of `values` rounded and fixed. A solution that
+    /// leaned on the integrality tolerance either becomes a true one or is given up.
+    pub(crate) fn polish(self, model: &Model, values: &[f64], deadline: &Deadline) -> Option<Vec<f64>> {
+        let rounded: Vec<f64> = values.iter().zip(&model.integer).map(|(&v, &whole)| if whole { v.round() } else { v }).collect();
+        let part = model.part(&rounded, |column| !model.integer[column])?;
+        let reply = self.solve(&part.model, &Task { careful: true, ..Task::until(deadline) });
+        Some(part.complete(&reply.values?))
+    }
+}
+
+/// The back ends' tolerances are absolute, so very small or large costs are multiplied by this power of two.
+fn cost_scale(model: &Model) -> f64 {
+    let sizes = || model.cost.iter().map(|cost| cost.abs()).filter(|size| size.is_normal());
+    match (sizes().reduce(f64::min), sizes().reduce(f64::max)) {
+        (_, Some(largest)) if largest < 0.5 => (-largest.log2().round()).exp2(),
+        (Some(smallest), _) if smallest > 1e4 => (-smallest.log2().round()).exp2(),
+        _ => 1.0,
+    }
+}
+
+fn scaled(model: &Model, scale: f64) -> Model {
+    Model { cost: model.cost.iter().map(|cost| cost * scale).collect(), constant: model.constant * scale, ..model.clone() }
+}
 
 /// What a back end is asked to do.
 #[derive(Clone, Debug, Default)]
 pub struct Task {
     pub deadline: Deadline,
+    /// Ignore integrality.
+    pub relaxed: bool,
+    /// A solution to start from.
+    pub start: Option<Vec<f64>>,
+    /// Stop at the first solution that costs less.
+    pub good_enough: Option<f64>,
+    pub node_limit: Option<u64>,
+    /// The relative gap at which to stop.
+    pub gap: f64,
+    /// Skip the heuristics and restarts that pay only on large models.
+    pub light: bool,
+    /// Use the tightest tolerances.
+    pub careful: bool,
+}
+
+impl Task {
+    pub fn until(deadline: &Deadline) -> Self {
+        Self { deadline: deadline.clone(), ..Self::default() }
+    }
 }
 
 /// How a back end's run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
+    /// The gap that was asked for is closed.
     Optimal,
     Infeasible,
+    /// The objective falls without limit, if there is a solution at all.
     Unbounded,
     /// A limit was reached.
     Stopped,
@@ -27,9 +128,29 @@ pub enum Ending {
 pub struct Reply {
     pub ending: Ending,
     pub values: Option<Vec<f64>>,
+    /// The dual bound, with the model's constant.
+    pub bound: f64,
+    /// The rows' dual values, of an LP that HiGHS solved.
+    pub duals: Option<Vec<f64>>,
 }
 
-/// Minimises `model`.
-pub fn solve(model: &Model, task: &Task) -> Reply {
-    micro::solve(model, task)
+impl Reply {
+    fn without_values(ending: Ending) -> Self {
+        Self { ending, values: None, bound: f64::NEG_INFINITY, duals: None }
+    }
+
+    /// Models with crossed bounds or no columns, which the back ends treat as errors.
+    fn if_trivial(model: &Model) -> Option<Self> {
+        let crossed = |(lower, upper): (f64, f64)| lower > upper;
+        let empty_and_broken = |row: usize| {
+            model.matrix.span(row).is_empty() && (model.row_lower[row] > 1e-9 || model.row_upper[row] < -1e-9)
+        };
+        if (0..model.column_count()).any(|column| crossed(model.bounds(column)))
+            || (0..model.row_count()).any(|row| crossed(model.row_bounds(row)) || empty_and_broken(row))
+        {
+            return Some(Self::without_values(Ending::Infeasible));
+        }
+        let solved = || Self { ending: Ending::Optimal, values: Some(Vec::new()), bound: model.constant, duals: None };
+        (model.column_count() == 0).then(solved)
+    }
 }

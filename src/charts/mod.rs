@@ -3,6 +3,7 @@
 mod axis;
 mod frame;
 mod line_chart;
+mod matrix;
 pub mod run_charts;
 mod surface;
 mod theme;

@@ -6,7 +6,7 @@
 //! then falls so fast that the multipliers crawl: 2e-5 from the optimum in place of 2e-10 on the paper's example.
 
 use super::Move;
-use crate::backend::{self, Ending, Task};
+use crate::backend::{Backend, Ending, Task};
 use crate::model::Model;
 
 /// How far from the window's start a witness is looked for, in lengths of its first step. With no limit, two
@@ -54,7 +54,7 @@ impl HalfSpaces {
         if witness_depth >= 0.0 {
             return true;
         }
-        let reply = backend::solve(&self.lp, &Task { deadline: step.deadline.clone() });
+        let reply = Backend::Microlp.solve(&self.lp, &Task::until(step.deadline));
         match (reply.ending, reply.values) {
             (Ending::Optimal, Some(values)) => {
                 self.witness.copy_from_slice(&values[..rows]);

@@ -77,8 +77,8 @@ impl Layout {
         Ok(layout)
     }
 
-    /// The blocks that are priced separately: those with rows, and each loose column.
+    /// The blocks that have rows, or the columns if every row is a coupling row.
     pub fn block_count(&self) -> usize {
-        self.block_rows.len() + self.loose_columns.len()
+        if self.block_rows.is_empty() { self.loose_columns.len() } else { self.block_rows.len() }
     }
 }

@@ -3,6 +3,7 @@
 mod check;
 mod decomposition;
 pub mod numeric;
+mod part;
 mod sparse;
 mod validate;
 

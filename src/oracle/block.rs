@@ -11,6 +11,16 @@ use crate::work::Deadline;
 pub enum BlockKind {
     SingleColumn,
     Knapsack,
+    Choose,
+    Milp,
+    Custom,
+}
+
+impl BlockKind {
+    /// Whether a solve takes microseconds.
+    pub fn is_light(self) -> bool {
+        !matches!(self, Self::Milp | Self::Custom)
+    }
 }
 
 /// A block has no solution, so the model has none.
@@ -55,6 +65,16 @@ pub struct Totals {
     pub activity: Vec<f64>,
 }
 
+/// Solutions that a block has had.
+#[derive(Clone, Copy, Debug)]
+pub struct Memory<'a> {
+    /// The model's column behind each value, or nothing for a copy of a linking column.
+    pub columns: &'a [Option<u32>],
+    pub solutions: &'a [Vec<f64>],
+    /// How often a solution came that was not among them.
+    pub discoveries: u64,
+}
+
 pub trait Block: Send {
     fn kind(&self) -> BlockKind;
 
@@ -62,6 +82,18 @@ pub trait Block: Send {
 
     /// Solves the block, and holds the solution ready. The current one stays current.
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible>;
+
+    /// The solution that is ready, for the block's twins. Blocks that never have twins need not give it.
+    fn ready(&self) -> &[f64] {
+        &[]
+    }
+
+    /// Holds a twin's solution ready.
+    fn make_ready(&mut self, _values: &[f64]) {}
+
+    fn memory(&self) -> Option<Memory<'_>> {
+        None
+    }
 
     /// Makes the solution that is ready the current one. Returns whether anything changed.
     fn adopt(&mut self, totals: &mut Totals) -> bool;

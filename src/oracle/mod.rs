@@ -7,6 +7,7 @@ pub mod knapsack;
 mod knapsack_block;
 mod linear_block;
 mod losses;
+mod milp;
 pub mod packing;
 mod penalty;
 mod relaxation;
@@ -15,12 +16,14 @@ mod simple;
 pub use block::{Block, BlockKind, Infeasible};
 pub use coupling::Coupling;
 pub use knapsack_block::{KnapsackOracle, KnapsackShape};
-pub use linear_block::LinearBlock;
+pub use linear_block::{LinearBlock, Parts};
+pub use milp::{MilpOracle, Policy, Subsolver, Subsolves, Tally};
 pub use losses::Losses;
 pub use penalty::{Hinge, Penalty};
 pub use relaxation::Relaxation;
-pub use simple::SingleColumn;
+pub use simple::{Choose, SingleColumn};
 
+use crate::model::numeric::dot;
 use crate::work::Deadline;
 
 /// Solves one block: minimises a linear cost over the block's own rows, bounds and integrality conditions.
@@ -39,6 +42,8 @@ pub struct Request<'a> {
     pub(crate) costs: &'a [f64],
     pub(crate) good_enough: Option<f64>,
     pub(crate) deadline: &'a Deadline,
+    /// Whether the values passed in are a solution.
+    pub(crate) previous: bool,
     /// Given only to oracles that can take it, and only where it cannot be folded into the costs.
     pub(crate) penalty: Option<Penalty<'a>>,
 }
@@ -52,6 +57,11 @@ impl Request<'_> {
     /// If given, any solution that costs less will do. Otherwise the solver wants a bound.
     pub fn good_enough(&self) -> Option<f64> {
         self.good_enough
+    }
+
+    /// What `values` cost, with the penalty if there is one.
+    pub(crate) fn total(&self, values: &[f64]) -> f64 {
+        dot(self.costs, values) + self.penalty.map_or(0.0, |penalty| penalty.at(values))
     }
 
     /// Whether time is up. A slow oracle should ask now and then, and answer with what it has.

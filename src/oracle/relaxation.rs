@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::Coupling;
 use super::bin_block::BinBlock;
-use super::block::{Block, BlockKind, Infeasible, Offer, Prices, Totals};
+use super::block::{Block, Infeasible, Offer, Prices, Totals};
 use super::packing::Packing;
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Team};
@@ -28,18 +28,31 @@ pub struct Relaxation {
     pub blocks: Vec<Box<dyn Block>>,
     constant: f64,
     totals: Totals,
-    team: Team,
+    /// For each block, the first that is identical to it.
+    twins: Vec<usize>,
+    pub team: Team,
 }
 
 impl Relaxation {
     pub fn new(coupling: Coupling, blocks: Vec<Box<dyn Block>>, constant: f64, team: Team) -> Self {
         Self {
             totals: Totals { cost: constant, activity: vec![0.0; coupling.count()] },
+            twins: (0..blocks.len()).collect(),
             coupling,
             blocks,
             constant,
             team,
         }
+    }
+
+    #[must_use]
+    pub fn with_twins(self, twins: Vec<usize>) -> Self {
+        Self { twins, ..self }
+    }
+
+    /// Whether all blocks take microseconds.
+    pub fn is_light(&self) -> bool {
+        self.blocks.iter().all(|block| block.kind().is_light())
     }
 
     /// The relaxation whose blocks are the bins of `packing`, and whose columns are its items.
@@ -88,13 +101,28 @@ impl Relaxation {
     ) -> Result<Vec<Offer>, Infeasible> {
         let activity = &self.totals.activity;
         let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
-        let blocks = &mut self.blocks[batch];
-        let light =
-            blocks.iter().all(|block| matches!(block.kind(), BlockKind::SingleColumn | BlockKind::Knapsack))
-                && (!exact
-                    || blocks.iter().map(|block| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
+        let (first, twins) = (batch.start, &self.twins);
+        let is_asked = |number: usize| !exact || twins[number] == number;
+        let mut asked: Vec<_> = batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
+        let light = asked.iter().all(|(_, block)| block.kind().is_light())
+            && (!exact || asked.iter().map(|(_, block)| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
         let alone = Team::default();
-        (if light { &alone } else { &self.team }).map(blocks, |block| block.ask(prices)).into_iter().collect()
+        let mut answers = (if light { &alone } else { &self.team }).map(&mut asked, |(_, block)| block.ask(prices)).into_iter();
+
+        let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
+        for number in batch {
+            if is_asked(number) {
+                offers.extend(answers.next().transpose()?);
+                continue;
+            }
+            let (before, rest) = self.blocks.split_at_mut(number);
+            let offer = offers[twins[number] - first];
+            if offer.ready {
+                rest[0].make_ready(before[twins[number]].ready());
+            }
+            offers.push(offer);
+        }
+        Ok(offers)
     }
 
     fn adopt(&mut self, batch: Range<usize>, offers: &[Offer]) -> bool {
@@ -112,6 +140,18 @@ impl Relaxation {
     ) -> Result<bool, Infeasible> {
         let offers = self.ask(batch.clone(), multipliers, penalty, false, deadline)?;
         Ok(self.adopt(batch, &offers))
+    }
+
+    /// Has each block, by itself and for its memory only, try to add `amount` to one row and keep to the others.
+    pub fn nudge(&mut self, multipliers: &[f64], row: usize, amount: f64, penalty: f64, deadline: &Deadline) -> Result<(), Infeasible> {
+        let mut wanted = Coupling::default();
+        for (number, &activity) in self.totals.activity.iter().enumerate() {
+            let target = activity + if number == row { amount } else { 0.0 };
+            let end = |end: f64| if end.is_finite() || number == row { target } else { end };
+            wanted.push((end(self.coupling.lower[number]), end(self.coupling.upper[number])));
+        }
+        let prices = Prices { coupling: &wanted, multipliers, activity: &self.totals.activity, penalty, exact: true, deadline };
+        self.team.map(&mut self.blocks, |block| block.ask(prices).map(drop)).into_iter().collect()
     }
 
     /// Solves every block exactly. With `adopt`, the solutions also replace the current ones.

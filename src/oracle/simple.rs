@@ -51,3 +51,37 @@ impl Oracle for SingleColumn {
         }
     }
 }
+
+/// One row that asks for between `least` and `most` of the block's binaries: choose-one, or choose-k.
+#[derive(Clone, Debug)]
+pub struct Choose {
+    least: usize,
+    most: usize,
+    /// The columns that are not fixed, and every column's value if it is not chosen.
+    free: Vec<usize>,
+    base: Vec<f64>,
+}
+
+impl Choose {
+    /// Takes the row's range and each column's bounds. Nothing if the row cannot be satisfied.
+    pub fn new((lower, upper): (f64, f64), bounds: &[(f64, f64)]) -> Option<Self> {
+        let base: Vec<f64> = bounds.iter().map(|bounds| bounds.0).collect();
+        let free: Vec<usize> = (0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1).collect();
+        let fixed: f64 = base.iter().sum();
+        let (least, most) = ((lower - fixed - 1e-9).ceil().max(0.0), (upper - fixed + 1e-9).floor().min(free.len() as f64));
+        (least <= most).then_some(Self { least: least as usize, most: most as usize, free, base })
+    }
+}
+
+impl Oracle for Choose {
+    fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
+        let costs = request.costs;
+        let count = self.free.iter().filter(|&&column| costs[column] < 0.0).count().clamp(self.least, self.most);
+        if count < self.free.len() {
+            self.free.select_nth_unstable_by(count, |&a, &b| costs[a].total_cmp(&costs[b]));
+        }
+        values.copy_from_slice(&self.base);
+        self.free[..count].iter().for_each(|&column| values[column] += 1.0);
+        Answer::Optimal
+    }
+}

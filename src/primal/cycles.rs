@@ -41,8 +41,8 @@ impl Cycles {
         }
     }
 
-    pub fn penalty(&self) -> f64 {
-        self.penalty
+    pub fn penalty(&self) -> Option<f64> {
+        (self.penalty > 0.0).then_some(self.penalty)
     }
 
     /// Re-solves one block. A new cycle starts from the prices `best`.

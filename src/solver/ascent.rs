@@ -3,12 +3,15 @@
 use super::Phase;
 use super::run::Run;
 use crate::dual::{Coordinator, Start, capacity_prices};
+use crate::model::numeric::dot;
 use crate::oracle::Infeasible;
 use crate::structure::Relaxed;
+use crate::work::Deadline;
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
 /// costs SLBLR only a few changes of level.
-const DISTANCE_FROM_LP: f64 = 0.002;
+const DISTANCE_FROM_PACKING_LP: f64 = 0.002;
+const DISTANCE_FROM_LP: f64 = 0.3;
 const DISTANCE_FROM_GIVEN: f64 = 0.05;
 /// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
 const STEPS_PER_SWEEP: usize = 10;
@@ -17,40 +20,36 @@ const SWEEPS_PER_BOUND: usize = 10;
 pub struct Ascent {
     pub coordinator: Coordinator,
     pub sweep: u64,
+    /// The size of a typical multiplier.
+    pub price: f64,
     steps: u64,
     /// The best dual value after each sweep.
     records: Vec<f64>,
 }
 
 impl Ascent {
-    pub fn new(run: &mut Run, relaxed: &mut Relaxed) -> Result<Self, Infeasible> {
+    /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them.
+    pub fn new(run: &mut Run, relaxed: &mut Relaxed, lp_duals: Option<Vec<f64>>, deadline: &Deadline) -> Result<Self, Infeasible> {
         let sign = run.model.sense.sign();
         let mut parameters = run.settings.parameters.clone();
         parameters.first_level = parameters.first_level.map(|level| sign * level);
-        let price = relaxed.typical_price;
-        let given = parameters
-            .first_multipliers
-            .take()
-            .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
-        let (multipliers, distance) = match (given, &relaxed.form) {
-            (Some(given), _) if given.iter().all(|&multiplier| multiplier == 0.0) => {
-                (relaxed.to_inner(&given), price)
-            }
-            (Some(given), _) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN * price),
-            (None, Some(form)) => (capacity_prices(&form.packing, &run.deadline), DISTANCE_FROM_LP * price),
-            (None, None) => (vec![0.0; relaxed.relaxation.coupling.count()], price),
+        let lp_duals = lp_duals.map(|duals| relaxed.to_inner(&duals));
+        let size = |duals: &Vec<f64>| (dot(duals, duals) / duals.len() as f64).sqrt();
+        let price = lp_duals.as_ref().map(size).filter(|size| *size > 1e-3 * relaxed.typical_price).unwrap_or(relaxed.typical_price);
+        let given = parameters.first_multipliers.take().map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
+        let (multipliers, distance) = match (given, &relaxed.form, lp_duals) {
+            (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => (relaxed.to_inner(&given), 1.0),
+            (Some(given), ..) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN),
+            (None, Some(form), _) => (capacity_prices(&form.packing, deadline), DISTANCE_FROM_PACKING_LP),
+            (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
+            (None, None, None) => (relaxed.to_inner(&[]), 1.0),
         };
-        let batch = relaxed.relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP);
-        let start = Start { multipliers, distance, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
-        let coordinator = Coordinator::new(
-            &mut relaxed.relaxation,
-            run.settings.method,
-            &parameters,
-            start,
-            &run.deadline,
-        )?;
-        let sweep = coordinator.sweep(&relaxed.relaxation) as u64;
-        let ascent = Self { sweep, coordinator, steps: 0, records: Vec::new() };
+        let relaxation = &mut relaxed.relaxation;
+        let threads = if relaxation.is_light() { 1 } else { run.team.size() };
+        let batch = relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
+        let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
+        let coordinator = Coordinator::new(relaxation, run.settings.method, &parameters, start, deadline)?;
+        let ascent = Self { sweep: coordinator.sweep(relaxation) as u64, coordinator, price, steps: 0, records: Vec::new() };
         ascent.report(run, relaxed);
         Ok(ascent)
     }
@@ -68,12 +67,12 @@ impl Ascent {
     }
 
     /// Makes up to `steps` coordination steps.
-    pub fn advance(&mut self, run: &mut Run, relaxed: &mut Relaxed, steps: u64) -> Result<(), Infeasible> {
+    pub fn advance(&mut self, run: &mut Run, relaxed: &mut Relaxed, steps: u64, deadline: &Deadline) -> Result<(), Infeasible> {
         for _ in 0..steps {
             if run.due_stop().is_some() {
                 break;
             }
-            let step = self.coordinator.step(&mut relaxed.relaxation, &run.deadline)?;
+            let step = self.coordinator.step(&mut relaxed.relaxation, deadline)?;
             run.iterations += 1;
             self.steps += 1;
             self.report(run, relaxed);

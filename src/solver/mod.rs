@@ -2,12 +2,16 @@
 
 mod ascent;
 mod general_search;
+mod handover;
 mod outcome;
 mod packing_search;
+mod prepare;
 mod problem;
 mod record;
 mod run;
 mod settings;
+mod stage;
+mod tactics;
 
 use std::time::Duration;
 
@@ -17,13 +21,11 @@ pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::Settings;
 
-use self::ascent::Ascent;
-use self::general_search::GeneralSearch;
-use self::packing_search::PackingSearch;
+use self::prepare::{Blocks, prepare};
 use self::run::Run;
-use crate::model::{Layout, Model, ModelError, Solution};
-use crate::oracle::Infeasible;
-use crate::structure::{Relaxed, relax};
+use self::stage::Stage;
+use crate::dual::Coordinator;
+use crate::model::{Model, ModelError, Solution, Violation};
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
@@ -39,20 +41,14 @@ pub enum SolveError {
     Model(#[from] ModelError),
     #[error("{name} must be {expected}")]
     Setting { name: &'static str, expected: String },
-}
-
-enum Stage {
-    Fresh,
-    PricesOnly(Ascent),
-    Packing(Ascent, Box<PackingSearch>),
-    General(Ascent, Box<GeneralSearch>),
+    #[error("the solution to start from is not feasible: {0}")]
+    Start(Violation),
 }
 
 /// One run on one problem. It works only while it is called, and prints nothing.
 pub struct Solver {
     run: Run,
-    relaxed: Relaxed,
-    coupling_rows: usize,
+    blocks: Option<Blocks>,
     stage: Stage,
     stop: Option<Stop>,
 }
@@ -73,19 +69,13 @@ impl Solver {
         problem.model.validate()?;
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
         run.begin_slice();
-        let layout = Layout::new(&run.model, &problem.decomposition.unwrap_or_default())?;
-        let rows = layout.coupling_rows.len();
-        match &mut run.settings.parameters.first_multipliers {
-            Some(given) if given.len() == 1 => *given = vec![given[0]; rows],
-            Some(given) if given.len() != rows => {
-                let expected = format!("{rows} numbers, one for each coupling row, or one number for all");
-                return Err(SolveError::Setting { name: "first multipliers", expected });
-            }
-            _ => {}
+        if let Some(start) = problem.start {
+            run.model.check(&start).map_err(SolveError::Start)?;
+            run.offer(&start, Phase::Given);
         }
-        let relaxed = relax(&run.model, &layout, run.team.clone())?;
+        let blocks = prepare(&mut run, problem.decomposition, problem.oracles)?;
         run.end_slice();
-        Ok(Self { run, relaxed, coupling_rows: rows, stage: Stage::Fresh, stop: None })
+        Ok(Self { run, blocks, stage: Stage::Fresh, stop: None })
     }
 
     /// Runs to the end.
@@ -106,32 +96,12 @@ impl Solver {
         self.run.begin_slice();
         let started = Instant::now();
         while self.stop.is_none() && started.elapsed() < SLICE {
-            if self.work() == Err(Infeasible) {
-                self.run.record.raise(f64::INFINITY, Phase::Prices);
-            }
-            self.stop = self.run.due_stop();
+            self.stage.advance(&mut self.run, self.blocks.as_mut());
+            self.stop = self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
             self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
         }
         self.run.end_slice();
         std::mem::take(&mut self.run.events)
-    }
-
-    fn work(&mut self) -> Result<(), Infeasible> {
-        let Self { run, relaxed, stage, .. } = self;
-        match stage {
-            Stage::Fresh => {
-                let ascent = Ascent::new(run, relaxed)?;
-                *stage = match relaxed.form.clone() {
-                    _ if run.settings.prices_only => Stage::PricesOnly(ascent),
-                    Some(form) => Stage::Packing(ascent, Box::new(PackingSearch::new(run, form))),
-                    None => Stage::General(ascent, Box::new(GeneralSearch::new(run, relaxed))),
-                };
-                Ok(())
-            }
-            Stage::PricesOnly(ascent) => ascent.advance(run, relaxed, 1),
-            Stage::Packing(ascent, search) => search.advance(run, ascent, relaxed),
-            Stage::General(ascent, search) => search.advance(run, ascent, relaxed),
-        }
     }
 
     /// Sets the time used so far, for a caller whose own work, such as reading, counts toward the limit.
@@ -159,31 +129,25 @@ impl Solver {
         self.run.record.incumbent.as_ref().map(|incumbent| &incumbent.solution)
     }
 
-    fn ascent(&self) -> Option<&Ascent> {
-        match &self.stage {
-            Stage::Fresh => None,
-            Stage::PricesOnly(ascent) | Stage::Packing(ascent, _) | Stage::General(ascent, _) => Some(ascent),
-        }
-    }
-
-    fn in_own_sense(&self, multipliers: &[f64]) -> Vec<f64> {
-        self.relaxed
-            .to_outer(multipliers)
-            .iter()
-            .map(|multiplier| self.run.model.sense.sign() * multiplier + 0.0)
-            .collect()
+    /// The coordinator's multipliers as those of the model's coupling rows.
+    fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
+        let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
+        let sign = self.run.model.sense.sign();
+        blocks.relaxed.to_outer(pick(&ascent.coordinator)).iter().map(|multiplier| sign * multiplier + 0.0).collect()
     }
 
     /// Where the method's multipliers are now. [`Outcome::multipliers`] has the best ones.
     pub fn multipliers(&self) -> Vec<f64> {
-        self.in_own_sense(self.ascent().map_or(&[], |ascent| ascent.coordinator.multipliers()))
+        self.shown(Coordinator::multipliers)
     }
 
     /// The result so far.
     pub fn outcome(&self) -> Outcome {
         let (run, record) = (&self.run, &self.run.record);
-        let (objective, bound) = (run.shown(record.cost()), run.shown(record.bound));
-        let status = match &record.incumbent {
+        let incumbent = record.incumbent.as_ref().filter(|_| !record.unbounded);
+        let (objective, bound) = (incumbent.and_then(|best| run.shown(best.cost)), run.shown(record.bound).filter(|_| !record.unbounded));
+        let status = match incumbent {
+            _ if record.unbounded => Status::Unbounded,
             Some(_) if record.is_optimal() => Status::Optimal,
             Some(_) => Status::Feasible,
             None if record.bound == f64::INFINITY => Status::Infeasible,
@@ -198,14 +162,16 @@ impl Solver {
             gap: objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound)),
             lagrangian_bound: run.shown(record.lagrangian_bound),
             seconds: run.seconds(),
-            seconds_to_best: record.incumbent.as_ref().map(|incumbent| incumbent.seconds),
+            seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
             iterations: run.iterations,
-            blocks: self.relaxed.relaxation.blocks.len(),
-            coupling_rows: self.coupling_rows,
-            found_by: record.incumbent.as_ref().map(|incumbent| incumbent.found_by),
+            blocks: self.blocks.as_ref().map_or(0, |blocks| blocks.layout.block_count()),
+            coupling_rows: self.blocks.as_ref().map_or(0, |blocks| blocks.layout.coupling_rows.len()),
+            found_by: incumbent.map(|incumbent| incumbent.found_by),
             bound_by: record.bound_by,
-            solution: self.solution().cloned(),
-            multipliers: self.in_own_sense(self.ascent().map_or(&[], |ascent| ascent.coordinator.best())),
+            subsolves: run.tally.read(),
+            notes: run.notes.clone(),
+            solution: incumbent.map(|incumbent| incumbent.solution.clone()),
+            multipliers: self.shown(Coordinator::best),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Sense, Solution};
+use crate::oracle::Subsolves;
 
 /// What is known about the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -57,6 +58,14 @@ pub enum Phase {
     PenaltyCycles,
     /// Lagrangian variable fixing and branching.
     TreeSearch,
+    /// Picking one earlier solution for each block, by a small MILP.
+    Recombination,
+    /// Freeing a few blocks of the best solution, and solving that MILP.
+    Neighbourhood,
+    /// The back end, on the whole model or on its LP relaxation.
+    Backend,
+    /// The solution that the caller gave.
+    Given,
 }
 
 /// Writes an enum as its JSON name with spaces for underscores.
@@ -136,7 +145,7 @@ pub struct Outcome {
     pub seconds_to_best: Option<f64>,
     /// Updates of the multipliers, over all phases.
     pub iterations: u64,
-    /// The number of blocks.
+    /// The number of blocks, or 0 if the model was not decomposed.
     pub blocks: usize,
     /// The number of priced rows.
     pub coupling_rows: usize,
@@ -144,6 +153,10 @@ pub struct Outcome {
     pub found_by: Option<Phase>,
     /// What proved the bound.
     pub bound_by: Option<Phase>,
+    /// How often each means sufficed, for blocks that have no fast oracle.
+    pub subsolves: Subsolves,
+    /// Decisions that a person may want to know of: how blocks were found, and whether the back end took over.
+    pub notes: Vec<String>,
     /// The best solution.
     #[serde(skip)]
     pub solution: Option<Solution>,

@@ -1,24 +1,44 @@
 //! What a solver is given.
 
 use crate::model::{Decomposition, Model};
+use crate::oracle::Oracle;
+use crate::structure::Oracles;
 
 /// A model, with whatever else is known about it.
-#[derive(Debug)]
 pub struct Problem {
     pub(crate) model: Model,
     pub(crate) decomposition: Option<Decomposition>,
+    pub(crate) oracles: Oracles,
+    pub(crate) start: Option<Vec<f64>>,
 }
 
 impl Problem {
-    /// A problem with no blocks marked.
+    /// A problem with no blocks marked. The solver will look for them.
     pub fn new(model: Model) -> Self {
-        Self { model, decomposition: None }
+        Self { model, decomposition: None, oracles: Oracles::new(), start: None }
     }
 
     /// Marks the blocks.
     #[must_use]
     pub fn with_decomposition(mut self, decomposition: Decomposition) -> Self {
         self.decomposition = Some(decomposition);
+        self
+    }
+
+    /// Has `oracle` solve the block with the number that [`Decomposition::add_block`] gave.
+    ///
+    /// The oracle sees the columns that occur in the block's rows, in the order they were added to the model.
+    /// Those rows must still describe the block, since the checker and the back end go by them.
+    #[must_use]
+    pub fn with_oracle(mut self, block: usize, oracle: impl Oracle + 'static) -> Self {
+        self.oracles.insert(block, Box::new(oracle));
+        self
+    }
+
+    /// Gives a solution to start from, with one value per column. It must pass the checker.
+    #[must_use]
+    pub fn with_start(mut self, values: Vec<f64>) -> Self {
+        self.start = Some(values);
         self
     }
 
@@ -35,5 +55,12 @@ impl Problem {
     /// The blocks, if they were marked.
     pub fn decomposition(&self) -> Option<&Decomposition> {
         self.decomposition.as_ref()
+    }
+}
+
+impl std::fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut fields = formatter.debug_struct("Problem");
+        fields.field("model", &self.model).field("decomposition", &self.decomposition).finish_non_exhaustive()
     }
 }

@@ -18,6 +18,8 @@ pub struct Record {
     pub bound: f64,
     pub bound_by: Option<Phase>,
     pub lagrangian_bound: f64,
+    /// Whether it is proved that solutions get better without limit.
+    pub unbounded: bool,
     /// Every solution costs `constant` plus a whole number of steps, if there is a step.
     pub step: Option<f64>,
     constant: f64,
@@ -44,6 +46,7 @@ impl Record {
             bound: f64::NEG_INFINITY,
             bound_by: None,
             lagrangian_bound: f64::NEG_INFINITY,
+            unbounded: false,
             step: all_whole.then(|| common_step(costly().map(|column| model.cost[column]))).flatten(),
             constant: sign * model.constant,
             ceiling: sign * model.constant + sum + 1e-6 * (size + model.constant.abs() + smallest),
@@ -69,6 +72,12 @@ impl Record {
         if bound > self.bound {
             (self.bound, self.bound_by) = (bound, Some(by));
         }
+    }
+
+    /// Takes a back end's bound. That is good only to the back end's tolerance, which rounding up must allow for.
+    pub fn raise_by_backend(&mut self, bound: f64) {
+        let allowance = self.step.map_or(0.0, |step| (1e-5 * step + 1e-7 * bound.abs()).min(0.1 * step));
+        self.raise(bound - allowance, Phase::Backend);
     }
 
     /// The cost above which solutions are of no interest, given the `gap` that the caller accepts.

@@ -1,5 +1,6 @@
 //! What all phases of a run share: the model, the limits, the record and the events.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use web_time::Instant;
@@ -7,6 +8,7 @@ use web_time::Instant;
 use super::record::{Incumbent, Record};
 use super::{Event, Phase, Progress, Settings, Stop};
 use crate::model::Model;
+use crate::oracle::Tally;
 use crate::structure::Relaxed;
 use crate::work::{Deadline, Interrupt, Team};
 
@@ -22,10 +24,13 @@ pub struct Run {
     pub record: Record,
     pub iterations: u64,
     pub events: Vec<Event>,
+    pub notes: Vec<String>,
+    pub tally: Arc<Tally>,
     /// Time used before the current slice, and when that began. Time between slices does not count.
     pub spent: Duration,
     slice_start: Option<Instant>,
     next_sample: u64,
+    last_sampled: f64,
     pub phase: Phase,
 }
 
@@ -40,6 +45,9 @@ impl Run {
             deadline: Deadline::default(),
             iterations: 0,
             events: Vec::new(),
+            notes: Vec::new(),
+            tally: Arc::default(),
+            last_sampled: 0.0,
             spent: Duration::ZERO,
             slice_start: None,
             next_sample: 0,
@@ -92,6 +100,23 @@ impl Run {
         true
     }
 
+    /// As [`offer`](Self::offer) for a back end's values, which get a second chance with the integers fixed.
+    pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) -> bool {
+        self.offer(values, found_by)
+            || (self.settings.backend.polish(&self.model.minimised(), values, &self.deadline))
+                .is_some_and(|polished| self.offer(&polished, found_by))
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.notes.push(note.clone());
+        self.events.push(Event::Note(note));
+    }
+
+    /// A deadline for one piece of work, after `share` of the time left. A run that is to repeat exactly gets none.
+    pub fn piece_of(&self, deadline: &Deadline, share: f64) -> Deadline {
+        if self.settings.max_iterations.is_some() { deadline.clone() } else { deadline.share(share) }
+    }
+
     /// Offers the blocks' current solutions, if they satisfy the coupling rows and are an improvement.
     pub fn offer_blocks(&mut self, relaxed: &Relaxed, found_by: Phase) {
         let cost = relaxed.relaxation.cost();
@@ -130,12 +155,21 @@ impl Run {
         }
     }
 
+    /// Emits a sample now and then for a phase that makes no iterations.
+    pub fn sample_by_time(&mut self, phase: Phase) {
+        self.phase = phase;
+        if self.seconds() > 1.02 * self.last_sampled + 0.1 {
+            self.last_sampled = self.seconds();
+            self.events.push(Event::Progress(self.progress(phase)));
+        }
+    }
+
     /// The reason to stop now, if there is one.
     pub fn due_stop(&self) -> Option<Stop> {
         let Settings { gap, target, prices_only, .. } = self.settings;
         let closed = !prices_only && self.record.is_within(gap);
         [
-            (self.record.bound == f64::INFINITY || (closed && self.record.is_optimal()), Stop::Proved),
+            (self.record.bound == f64::INFINITY || self.record.unbounded || (closed && self.record.is_optimal()), Stop::Proved),
             (closed, Stop::Gap),
             (
                 target.is_some_and(|target| self.record.cost() <= self.model.sense.sign() * target),

@@ -5,7 +5,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::SolveError;
+use crate::backend::Backend;
 use crate::dual::{Method, Parameters};
+use crate::oracle::Subsolver;
 
 /// The relative gap within which a solution counts as optimal.
 pub const OPTIMAL_GAP: f64 = 1e-6;
@@ -19,9 +21,16 @@ pub struct Settings {
     pub method: Method,
     /// The method's parameters.
     pub parameters: Parameters,
+    /// How blocks are solved between two bounds.
+    pub subsolver: Subsolver,
+    /// What solves blocks that have no fast oracle, and whatever the prices leave open.
+    pub backend: Backend,
+    /// Whether knapsacks and the like get their own solvers. Without, the back end solves them, as in the papers.
+    pub fast_oracles: bool,
     /// 60 seconds by default.
     pub time_limit: Option<Duration>,
-    /// The most updates of the multipliers, over all phases.
+    /// The most updates of the multipliers, over all phases. A back end that takes the whole model over
+    /// may use what is left as nodes.
     pub max_iterations: Option<u64>,
     /// Stop when cost and bound differ by at most this share of the cost.
     pub gap: f64,
@@ -41,6 +50,9 @@ impl Default for Settings {
         Self {
             method: Method::default(),
             parameters: Parameters::default(),
+            subsolver: Subsolver::default(),
+            backend: Backend::default(),
+            fast_oracles: true,
             time_limit: Some(Duration::from_secs(60)),
             max_iterations: None,
             gap: OPTIMAL_GAP,
@@ -57,6 +69,7 @@ impl Settings {
     pub fn validate(&self) -> Result<(), SolveError> {
         let own = [
             ((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1"),
+            (self.backend.is_available(), "the back end", "microlp, since this build has no HiGHS"),
             (self.target.is_none_or(f64::is_finite), "target", "a finite number"),
             ((1..=1024).contains(&self.threads), "threads", "between 1 and 1024"),
         ];

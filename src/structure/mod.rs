@@ -1,8 +1,17 @@
-//! From a model and its decomposition to blocks with oracles.
+//! Finding a model's blocks, recognising those that have a fast oracle, and building the relaxation.
 
+mod components;
+mod detect;
+mod general_form;
 mod packing_form;
 mod recognise;
 mod relax;
+mod report;
+mod tighten;
 
+pub use detect::{Candidate, detect};
 pub use packing_form::PackingForm;
-pub use relax::{Relaxed, relax};
+pub use relax::{Oracles, Relaxed, relax};
+pub use report::{BlockGroup, Report, Spot};
+
+use self::tighten::tighten;

@@ -11,8 +11,6 @@ pub struct PackingForm {
     /// The model's columns with no item taken, and the column that each item flips.
     start: Vec<f64>,
     column: Vec<u32>,
-    /// What one item adds to each coupling row.
-    unit: Vec<f64>,
 }
 
 impl PackingForm {
@@ -29,15 +27,6 @@ impl PackingForm {
     pub fn taken(&self, relaxation: &Relaxation) -> Option<Vec<bool>> {
         let mut taken = vec![false; self.packing.items()];
         relaxation.blocks.iter().all(|block| block.visit(&mut |item, _| taken[item] = true)).then_some(taken)
-    }
-
-    /// The packing's prices from the coupling rows' multipliers. Its last row couples nothing.
-    pub fn prices(&self, multipliers: &[f64]) -> Vec<f64> {
-        multipliers.iter().zip(&self.unit).map(|(multiplier, unit)| multiplier * unit).chain([0.0]).collect()
-    }
-
-    pub fn multipliers(&self, prices: &[f64]) -> Vec<f64> {
-        prices.iter().zip(&self.unit).map(|(price, unit)| price / unit).collect()
     }
 }
 
@@ -118,7 +107,8 @@ impl<'a> PackingBuilder<'a> {
         });
     }
 
-    pub fn finish(self) -> Option<PackingForm> {
+    /// The packing, and what one item adds to each coupling row. The packing's last row couples nothing.
+    pub fn finish(self) -> Option<(PackingForm, Vec<f64>)> {
         let Self { coupling, mut packing, start, column, mut unit, base, fits, .. } = self;
         if !fits {
             return None;
@@ -137,6 +127,6 @@ impl<'a> PackingBuilder<'a> {
             });
         }
         packing.rows.push(Count { need: 0, limit: lengths[unit.len()], id: unit.len() as u32 });
-        Some(PackingForm { packing: Arc::new(packing), start, column, unit })
+        Some((PackingForm { packing: Arc::new(packing), start, column }, unit))
     }
 }

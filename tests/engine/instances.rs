@@ -35,3 +35,39 @@ fn the_papers_instances_come_within_5_of_its_costs() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn every_format_sample_gives_its_expected_result() {
+    for line in expected("formats") {
+        let [file, _, status, objective, beyond_milp, ..] = &line[..] else { panic!("{line:?}") };
+        let Ok(input) = read_file(instances("formats").join(file), &ReadOptions::default()) else {
+            assert!(beyond_milp == "yes" || status == "parse_error" || status == "ambiguous", "{file}");
+            continue;
+        };
+        let outcome = solve(input.problem, &bounded(200_000));
+        match objective.parse() {
+            Ok(optimum) => assert_solved(&outcome, Some(optimum)),
+            Err(_) => assert_eq!(&outcome.status.to_string(), status, "{file}"),
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn no_block_model_gets_a_wrong_bound_or_solution() {
+    for line in expected("blocks").iter().filter(|line| line[2] == "optimal" && !line[0].starts_with("retail")) {
+        let mut settings = bounded(12);
+        settings.threads = 2;
+        assert_sound(&solve(problem("blocks", &line[0]), &settings), line[3].parse().ok());
+    }
+}
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn decomposition_lifts_the_bound_past_the_lp() {
+    for (file, least) in [("N1C1W4_M.BPP.lp", 40.001), ("p1650-2.txt.lp", 325.0), ("retail3.mps", 508.0)] {
+        let bound = solve(problem("blocks", file), &bounded(30_000)).lagrangian_bound.unwrap();
+        assert!(bound >= least, "{file}: {bound}");
+    }
+}

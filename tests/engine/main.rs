@@ -3,7 +3,9 @@
 
 mod assignment;
 mod formats;
+mod general;
 mod instances;
+mod library;
 mod methods;
 mod reading;
 mod support;

@@ -16,7 +16,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let input = arguments.source.read()?;
+    let input = arguments.source.read_without_dec()?;
     let (model, name) = (input.problem.model(), arguments.solution.display().to_string());
     let claim = solution::read(&name, &load(&arguments.solution)?, model)?;
     let checked = model

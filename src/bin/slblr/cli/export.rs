@@ -35,8 +35,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut inputs: Vec<_> =
         [Some(source.file.clone()), read_dec.clone(), own_dec].into_iter().flatten().collect();
 
-    // DETECTION: a model that came without blocks gets them here.
-    let decomposition = input.problem.decomposition().cloned();
+    let decomposition = input.problem.decomposition().cloned().or_else(|| {
+        let detection = slblr::internal::detect(input.problem.model(), &Default::default());
+        output::tell(&format!("note: {}", detection.verdict()));
+        detection.decomposition
+    });
 
     let applying = dec::beside(to);
     let already_there =

@@ -39,7 +39,7 @@ pub fn run(family: &Family) -> Result<(), Failure> {
     if u64::from(machines) * u64::from(jobs) > orlib::MOST_PAIRS as u64 {
         return Err(Failure::Usage(format!("machines times jobs must be at most {}", orlib::MOST_PAIRS)));
     }
-    let file = to.as_deref().map(|path| Destination::new(path, &mut Vec::new())).transpose()?;
+    let file = Destination::if_given(to, &mut Vec::new())?;
     let text = orlib::write(&Assignment::generate(kind, machines as usize, jobs as usize, seed));
     file.map_or_else(|| output::print(&text), |file| file.write(&text))
 }

@@ -4,6 +4,7 @@ mod check;
 mod export;
 mod generate;
 mod input;
+mod inspect;
 mod output;
 mod progress;
 mod solve;
@@ -34,6 +35,8 @@ enum Command {
     Solve(Box<solve::Arguments>),
     /// Check a solution file against a model
     Check(check::Arguments),
+    /// Show a model's blocks and coupling rows, looking for them if need be
+    Inspect(inspect::Arguments),
     /// Write a model as MPS, with its blocks in a .dec file beside it
     Export(export::Arguments),
     /// Make a random instance
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Generate(family) => generate::run(&family),
     };

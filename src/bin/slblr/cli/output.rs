@@ -65,6 +65,10 @@ impl Destination {
         Ok(destination)
     }
 
+    pub fn if_given(path: &Option<PathBuf>, in_use: &mut Vec<PathBuf>) -> Result<Option<Self>, Failure> {
+        path.as_deref().map(|path| Self::new(path, in_use)).transpose()
+    }
+
     fn failure(&self, error: &io::Error) -> Failure {
         let cause = if error.kind() == ErrorKind::NotFound {
             "its folder does not exist".to_owned()

@@ -75,8 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let started = Instant::now();
     let settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
-    let mut destination =
-        |path: &Option<PathBuf>| path.as_deref().map(|path| Destination::new(path, &mut in_use)).transpose();
+    let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
     let plot_file = destination(&arguments.plot)?;
 

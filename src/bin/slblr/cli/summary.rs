@@ -1,7 +1,7 @@
 //! The result, for a person to read.
 
 use slblr::internal::format_number;
-use slblr::{Outcome, Sense, Stop};
+use slblr::{Outcome, Sense, Stop, Subsolves};
 
 /// With a plain hyphen, so that it can be pasted into other programs.
 pub fn number(value: Option<f64>) -> String {
@@ -39,7 +39,12 @@ pub fn summary(outcome: &Outcome) -> String {
         lines.push(("Bound", format!("{} (proved by {phase}{alone})", number(outcome.bound))));
     }
     lines.extend(outcome.gap.map(|gap| ("Gap", percentage(Some(gap)))));
-    lines.push(("Blocks", format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows)));
+    let blocks = format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows);
+    lines.push(("Blocks", if outcome.blocks == 0 { "none: the back end solved the model whole".to_owned() } else { blocks }));
+    let Subsolves { remembered, crude, branch_and_cut, for_bounds, failed, .. } = outcome.subsolves;
+    let means = [(remembered, "by an earlier solution"), (crude, "by the LP and its roundings"), (branch_and_cut, "by branch-and-cut"), (for_bounds, "for bounds"), (failed, "failed")];
+    let used: Vec<_> = means.iter().filter(|means| means.0 > 0).map(|(count, means)| format!("{count} {means}")).collect();
+    lines.extend((!used.is_empty()).then(|| ("Subsolves", used.join(", "))));
     lines.push(("Time", format!("{:.2} s, {} iterations", outcome.seconds, outcome.iterations)));
     lines.into_iter().map(|(label, text)| format!("{label:<10} {text}\n")).collect()
 }

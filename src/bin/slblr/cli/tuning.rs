@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use slblr::{Detector, Method, Settings};
+use slblr::{Backend, Detector, Method, Settings, Subsolver};
 
 use super::Failure;
 
@@ -35,6 +35,8 @@ const METHODS: &[(&str, Method)] = &[
 ];
 const DETECTORS: &[(&str, Detector)] =
     &[("auto", Detector::Auto), ("half-spaces", Detector::HalfSpaces), ("balls", Detector::Balls)];
+const SUBSOLVERS: &[(&str, Subsolver)] = &[("auto", Subsolver::Auto), ("exact", Subsolver::Exact), ("crude", Subsolver::Crude), ("crude-only", Subsolver::CrudeOnly)];
+const BACKENDS: &[(&str, Backend)] = &[("highs", Backend::Highs), ("microlp", Backend::Microlp)];
 const PARAMETERS: &str = "The papers' parameters (by default derived from the instance)";
 
 #[derive(clap::Args)]
@@ -43,6 +45,15 @@ pub struct Tuning {
     /// How the multipliers are updated
     #[arg(long, default_value = "slblr", value_parser = choice(METHODS))]
     method: Method,
+    /// How blocks are solved between two bounds: crude tries LP roundings before branch-and-cut
+    #[arg(long, default_value = "auto", value_parser = choice(SUBSOLVERS))]
+    subsolver: Subsolver,
+    /// The MILP solver for general blocks and for what the prices leave open [default: highs, if built in]
+    #[arg(long, value_parser = choice(BACKENDS))]
+    backend: Option<Backend>,
+    /// Send knapsacks and the like to the back end too, as the papers do
+    #[arg(long)]
+    no_fast_oracles: bool,
     /// Stop after this many seconds, reading included
     #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
     time_limit: Duration,
@@ -107,6 +118,9 @@ impl Tuning {
     pub fn settings(&self) -> Result<Settings, Failure> {
         let mut settings = Settings::default();
         settings.method = self.method;
+        settings.subsolver = self.subsolver;
+        settings.backend = self.backend.unwrap_or_default();
+        settings.fast_oracles = !self.no_fast_oracles;
         settings.time_limit = Some(self.time_limit);
         settings.max_iterations = self.max_iterations;
         settings.gap = self.gap.unwrap_or(settings.gap);

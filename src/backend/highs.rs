@@ -1,0 +1,207 @@
+//! HiGHS, through its C interface. The safe `highs` crate has no callbacks, which stopping on request needs.
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::sync::Mutex;
+
+use highs_sys as ffi;
+use highs_sys::HighsInt;
+
+use super::{Ending, Reply, Task};
+use crate::model::Model;
+use crate::work::Deadline;
+
+const SIMPLEX_INTERRUPT: c_int = 1;
+const IPM_INTERRUPT: c_int = 2;
+const IMPROVING_SOLUTION: c_int = 4;
+const MIP_INTERRUPT: c_int = 6;
+const USER_SOLUTION: c_int = 9;
+
+/// What a long solve and the thread that watches it pass to each other.
+#[derive(Debug, Default)]
+pub struct Mailbox {
+    pub found: Option<Vec<f64>>,
+    pub bound: Option<f64>,
+    pub suggestion: Option<Vec<f64>>,
+    pub cancelled: bool,
+}
+
+struct Listener<'a> {
+    deadline: &'a Deadline,
+    mailbox: Option<&'a Mutex<Mailbox>>,
+}
+
+unsafe extern "C" fn listen(
+    kind: c_int,
+    _message: *const c_char,
+    out: *const ffi::HighsCallbackDataOut,
+    reply: *mut ffi::HighsCallbackDataIn,
+    listener: *mut c_void,
+) {
+    // SAFETY: `listener` outlives the run that it was registered for, and HiGHS passes valid pointers or null.
+    let (listener, out, reply) = unsafe { (&*listener.cast::<Listener<'_>>(), out.as_ref(), reply.as_mut()) };
+    let mut mailbox = listener.mailbox.and_then(|mailbox| mailbox.lock().ok());
+    match (kind, out, reply, mailbox.as_deref_mut()) {
+        (SIMPLEX_INTERRUPT | IPM_INTERRUPT | MIP_INTERRUPT, out, Some(reply), mut mailbox) => {
+            if let (MIP_INTERRUPT, Some(out), Some(mailbox)) = (kind, out, &mut mailbox) {
+                mailbox.bound = Some(out.mip_dual_bound).filter(|bound| bound.is_finite());
+            }
+            reply.user_interrupt = c_int::from(listener.deadline.has_passed() || mailbox.is_some_and(|m| m.cancelled));
+        }
+        (IMPROVING_SOLUTION, Some(out), _, Some(mailbox)) if !out.mip_solution.is_null() => {
+            // SAFETY: HiGHS gives the length with the array.
+            let values = unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
+            mailbox.found = Some(values.to_vec());
+        }
+        (USER_SOLUTION, _, Some(reply), Some(mailbox)) => {
+            if let Some(values) = mailbox.suggestion.take() {
+                // SAFETY: the length is passed with the array, which HiGHS copies.
+                unsafe { ffi::Highs_setCallbackSolution(reply, values.len() as HighsInt, values.as_ptr()) };
+            }
+        }
+        _ => {}
+    }
+}
+
+/// An instance of HiGHS. In all its methods the pointer is live, and each array is as long as the model that
+/// was loaded needs: that is what makes their `unsafe` blocks sound.
+struct Highs(*mut c_void);
+
+impl Drop for Highs {
+    fn drop(&mut self) {
+        unsafe { ffi::Highs_destroy(self.0) }
+    }
+}
+
+impl Highs {
+    fn new() -> Self {
+        Self(unsafe { ffi::Highs_create() })
+    }
+
+    fn set(&self, name: &CStr, value: impl std::fmt::Display) {
+        let text = format!("{value}\0");
+        unsafe { ffi::Highs_setStringOptionValue(self.0, name.as_ptr(), text.as_ptr().cast()) };
+    }
+
+    fn configure(&self, task: &Task) {
+        self.set(c"output_flag", false);
+        self.set(c"threads", 1);
+        self.set(c"mip_rel_gap", task.gap);
+        self.set(c"mip_abs_gap", 0);
+        // HiGHS would drop smaller coefficients, which is another model.
+        self.set(c"small_matrix_value", 1e-12);
+        self.set(c"large_matrix_value", 2e15);
+        task.deadline.remaining().into_iter().for_each(|left| self.set(c"time_limit", left.as_secs_f64()));
+        task.node_limit.into_iter().for_each(|nodes| self.set(c"mip_max_nodes", nodes.min(i32::MAX as u64)));
+        task.good_enough.filter(|cost| cost.is_finite()).into_iter().for_each(|cost| self.set(c"objective_target", cost));
+        if task.light {
+            self.set(c"mip_heuristic_run_feasibility_jump", false);
+            self.set(c"mip_heuristic_run_rins", false);
+            self.set(c"mip_heuristic_run_rens", false);
+            self.set(c"mip_heuristic_run_root_reduced_cost", false);
+            self.set(c"mip_allow_restart", false);
+            self.set(c"mip_detect_symmetry", false);
+        }
+        if task.careful {
+            self.set(c"mip_feasibility_tolerance", 1e-9);
+            self.set(c"primal_feasibility_tolerance", 1e-9);
+        }
+    }
+
+    fn load(&self, model: &Model, integers: bool) -> bool {
+        let (columns, rows, entries) = (model.column_count(), model.row_count(), model.matrix.values.len());
+        let (lower, upper): (Vec<f64>, Vec<f64>) = (0..columns).map(|column| model.bounds(column)).unzip();
+        let starts: Vec<HighsInt> = (0..rows).map(|row| model.matrix.span(row).start as HighsInt).collect();
+        let indices: Vec<HighsInt> = model.matrix.indices.iter().map(|&column| column as HighsInt).collect();
+        let kinds: Vec<HighsInt> = model.integer.iter().map(|&whole| HighsInt::from(whole)).collect();
+        let status = unsafe {
+            ffi::Highs_passMip(
+                self.0,
+                columns as HighsInt,
+                rows as HighsInt,
+                entries as HighsInt,
+                ffi::MATRIX_FORMAT_ROW_WISE,
+                ffi::OBJECTIVE_SENSE_MINIMIZE,
+                model.constant,
+                model.cost.as_ptr(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                model.row_lower.as_ptr(),
+                model.row_upper.as_ptr(),
+                starts.as_ptr(),
+                indices.as_ptr(),
+                model.matrix.values.as_ptr(),
+                if integers { kinds.as_ptr() } else { std::ptr::null() },
+            )
+        };
+        status != ffi::STATUS_ERROR
+    }
+
+    fn run(&self, start: Option<&[f64]>, listener: &Listener<'_>) -> Ending {
+        let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
+        let status = unsafe {
+            if let Some(start) = start {
+                ffi::Highs_setSolution(self.0, start.as_ptr(), std::ptr::null(), std::ptr::null(), std::ptr::null());
+            }
+            ffi::Highs_setCallback(self.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
+            for &kind in &kinds[..if listener.mailbox.is_some() { 5 } else { 3 }] {
+                ffi::Highs_startCallback(self.0, kind);
+            }
+            ffi::Highs_run(self.0);
+            ffi::Highs_getModelStatus(self.0)
+        };
+        match status {
+            ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
+            ffi::MODEL_STATUS_INFEASIBLE => Ending::Infeasible,
+            ffi::MODEL_STATUS_UNBOUNDED | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Unbounded,
+            ffi::MODEL_STATUS_OBJECTIVE_TARGET
+            | ffi::MODEL_STATUS_REACHED_TIME_LIMIT
+            | ffi::MODEL_STATUS_REACHED_SOLUTION_LIMIT
+            | ffi::MODEL_STATUS_REACHED_INTERRUPT => Ending::Stopped,
+            _ => Ending::Failed,
+        }
+    }
+
+    fn reply(&self, model: &Model, ending: Ending, integers: bool) -> Reply {
+        let (mut values, mut duals) = (vec![0.0; model.column_count()], vec![0.0; model.row_count()]);
+        let (mut status, mut bound, null) = (0, f64::NEG_INFINITY, std::ptr::null_mut());
+        let solved_lp = !integers && ending == Ending::Optimal;
+        unsafe {
+            ffi::Highs_getIntInfoValue(self.0, c"primal_solution_status".as_ptr(), &raw mut status);
+            if status == ffi::SOLUTION_STATUS_FEASIBLE {
+                ffi::Highs_getSolution(self.0, values.as_mut_ptr(), null, null, if solved_lp { duals.as_mut_ptr() } else { null });
+            }
+            if solved_lp {
+                bound = ffi::Highs_getObjectiveValue(self.0);
+            } else if integers && matches!(ending, Ending::Optimal | Ending::Stopped) {
+                ffi::Highs_getDoubleInfoValue(self.0, c"mip_dual_bound".as_ptr(), &raw mut bound);
+            }
+        }
+        let found = status == ffi::SOLUTION_STATUS_FEASIBLE;
+        let bound = if bound.is_finite() { bound } else { f64::NEG_INFINITY };
+        Reply { ending, values: found.then_some(values), bound, duals: (solved_lp && found).then_some(duals) }
+    }
+}
+
+pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Reply {
+    let integers = !task.relaxed && model.integer.contains(&true);
+    let attempt = |presolve: bool| {
+        let highs = Highs::new();
+        highs.configure(task);
+        if !presolve {
+            highs.set(c"presolve", "off");
+        }
+        if !highs.load(model, integers) {
+            return Reply::without_values(Ending::Failed);
+        }
+        let start = task.start.as_deref().filter(|start| integers && start.len() == model.column_count());
+        let ending = highs.run(start, &Listener { deadline: &task.deadline, mailbox });
+        highs.reply(model, ending, integers)
+    };
+    // Presolve can take an unbounded model for an infeasible one, and is behind most failures.
+    let may_be_unbounded = || (0..model.column_count()).any(|j| (model.upper[j] - model.lower[j]).is_infinite());
+    match attempt(integers || !task.light) {
+        reply if reply.ending == Ending::Failed => attempt(false),
+        reply if reply.ending == Ending::Infeasible && !integers && !task.light && may_be_unbounded() => attempt(false),
+        reply => reply,
+    }
+}

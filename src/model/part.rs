@@ -1,0 +1,69 @@
+//! Smaller models cut from a larger one.
+
+use super::{FEASIBILITY_TOLERANCE, Model};
+
+/// What remains of a model when some columns are fixed. It has no names, and keeps the costs as they are.
+#[derive(Debug)]
+pub struct Part<'a> {
+    pub model: Model,
+    /// The whole model's column behind each of the part's, and the values of all the others.
+    pub columns: Vec<usize>,
+    base: &'a [f64],
+}
+
+impl Part<'_> {
+    /// Values for the whole model, from values for the part.
+    pub fn complete(&self, values: &[f64]) -> Vec<f64> {
+        let mut whole = self.base.to_vec();
+        self.columns.iter().zip(values).for_each(|(&column, &value)| whole[column] = value);
+        whole
+    }
+}
+
+impl Model {
+    /// Fixes the columns that are not `free` at `base`. Nothing if that alone breaks a row.
+    pub(crate) fn part<'a>(&self, base: &'a [f64], free: impl Fn(usize) -> bool) -> Option<Part<'a>> {
+        let mut part = Part { model: Self { constant: self.constant, ..Self::default() }, columns: Vec::new(), base };
+        let mut place = vec![None; self.column_count()];
+        for column in 0..self.column_count() {
+            if free(column) {
+                place[column] = Some(part.columns.len());
+                part.columns.push(column);
+                part.model.add_column("", self.cost[column], self.bounds(column), self.integer[column]);
+            } else {
+                part.model.constant += self.cost[column] * base[column];
+            }
+        }
+        for row in 0..self.row_count() {
+            let fixed: f64 = self.matrix.line(row).filter(|term| place[term.0].is_none()).map(|(j, value)| value * base[j]).sum();
+            let (lower, upper) = (self.row_lower[row] - fixed, self.row_upper[row] - fixed);
+            let mut terms = self.matrix.line(row).filter_map(|(column, value)| Some((place[column]?, value))).peekable();
+            if terms.peek().is_some() {
+                part.model.push_row("", terms, (lower, upper));
+            } else if lower.max(-upper) > FEASIBILITY_TOLERANCE.max(1e-9 * fixed.abs()) {
+                return None;
+            }
+        }
+        Some(part)
+    }
+
+    /// The model of just these rows, with no costs. `columns` is sorted and holds all their columns.
+    pub(crate) fn block(&self, rows: &[usize], columns: &[usize]) -> Self {
+        let mut block = Self::default();
+        for &column in columns {
+            block.add_column("", 0.0, self.bounds(column), self.integer[column]);
+        }
+        for &row in rows {
+            let terms = self.matrix.line(row).map(|(column, value)| (columns.partition_point(|&other| other < column), value));
+            block.push_row("", terms, self.row_bounds(row));
+        }
+        block
+    }
+
+    /// The same model with an objective to minimise.
+    pub(crate) fn minimised(&self) -> Self {
+        let sign = self.sense.sign();
+        let cost = self.cost.iter().map(|cost| sign * cost).collect();
+        Self { sense: super::Sense::Minimize, constant: sign * self.constant, cost, ..self.clone() }
+    }
+}

@@ -1,0 +1,60 @@
+//! From a problem to blocks that are ready to be priced.
+
+use super::SolveError;
+use super::run::Run;
+use crate::model::{Decomposition, Layout, Model, ModelError};
+use crate::oracle::Policy;
+use crate::structure::{Oracles, Relaxed, detect, relax};
+
+/// A model's blocks.
+pub struct Blocks {
+    pub layout: Layout,
+    pub relaxed: Relaxed,
+}
+
+/// A distance that no useful value of a column is likely to exceed.
+fn far(model: &Model) -> f64 {
+    let ends = [&model.lower, &model.upper, &model.row_lower, &model.row_upper].into_iter().flatten();
+    (10.0 * ends.filter(|end| end.is_finite()).fold(1.0f64, |most, end| most.max(end.abs()))).min(1e9).ceil()
+}
+
+/// The decomposition to use, if the model is to be decomposed.
+fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Option<Decomposition> {
+    let insists = run.settings.prices_only || has_oracles;
+    if !run.model.integer.contains(&true) && !insists {
+        run.note(format!("The model has no integer columns, so {} solves it whole.", run.settings.backend.name()));
+        return None;
+    }
+    given.or_else(|| {
+        let detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
+        let sequel = match (&detection.decomposition, insists) {
+            (Some(_), _) => String::new(),
+            (None, true) => " All rows are priced.".to_owned(),
+            (None, false) => format!(" {} solves the model whole.", run.settings.backend.name()),
+        };
+        run.note(detection.verdict() + &sequel);
+        detection.decomposition.or(insists.then(Decomposition::new))
+    })
+}
+
+pub fn prepare(run: &mut Run, given: Option<Decomposition>, oracles: Oracles) -> Result<Option<Blocks>, SolveError> {
+    let marked = given.as_ref().map_or(0, |given| given.blocks.len());
+    if let Some(block) = oracles.keys().find(|&&block| block >= marked) {
+        return Err(ModelError::Blocks(format!("there is an oracle for block {block}, but no such block")).into());
+    }
+    let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
+    let layout = Layout::new(&run.model, &decomposition)?;
+    let rows = layout.coupling_rows.len();
+    match &mut run.settings.parameters.first_multipliers {
+        Some(given) if given.len() == 1 => *given = vec![given[0]; rows],
+        Some(given) if given.len() != rows => {
+            let expected = format!("{rows} numbers, one for each coupling row, or one number for all");
+            return Err(SolveError::Setting { name: "first multipliers", expected });
+        }
+        _ => {}
+    }
+    let settings = &run.settings;
+    let policy = Policy { backend: settings.backend, subsolver: settings.subsolver, far: far(&run.model), tally: run.tally.clone() };
+    let relaxed = relax(&run.model, &layout, oracles, settings.fast_oracles, policy, &run.team);
+    Ok(Some(Blocks { layout, relaxed }))
+}

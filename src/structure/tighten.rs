@@ -1,0 +1,63 @@
+//! Bounds that the rows imply. They keep blocks bounded at any prices, and let more of them be recognised.
+
+use std::borrow::Cow;
+
+use crate::model::Model;
+
+/// Each pass carries bounds one row further. Few models gain after these.
+const PASSES: usize = 4;
+/// An implied bound beyond this helps no block, and harms its numerics.
+const LARGEST_USEFUL: f64 = 1e9;
+
+/// The bounds that `Σ sign·a·x ≤ limit` implies, where they are worth having.
+fn implied(model: &Model, row: usize, sign: f64, limit: f64) -> Vec<(usize, (f64, f64))> {
+    let terms = || model.matrix.line(row).map(|(column, value)| (column, sign * value));
+    let least = |(column, value): (usize, f64)| value * if value > 0.0 { model.bounds(column).0 } else { model.bounds(column).1 };
+    let (mut sum, mut size, mut unlimited) = (0.0, limit.abs(), 0);
+    for term in terms().map(least) {
+        if term.is_finite() { (sum, size) = (sum + term, size + term.abs()) } else { unlimited += 1 }
+    }
+    let tighter = |(column, value): (usize, f64)| {
+        let own = least((column, value));
+        let others = match unlimited {
+            0 => sum - own,
+            1 if !own.is_finite() => sum,
+            _ => return None,
+        };
+        let (lower, upper) = model.bounds(column);
+        // A continuous column keeps its finite bounds, and gets room around a new one so that it stays redundant.
+        let margin = if model.integer[column] { 1e-6 } else { 1e-6 * size + 1e-6 * value.abs() };
+        let end = (limit - others + 1e-12 * size + margin) / value;
+        let bounds = match (value > 0.0, model.integer[column]) {
+            (true, true) if end.floor() < upper => (lower, end.floor()),
+            (false, true) if end.ceil() > lower => (end.ceil(), upper),
+            (true, false) if upper.is_infinite() => (lower, end),
+            (false, false) if lower.is_infinite() => (end, upper),
+            _ => return None,
+        };
+        (end.abs() < LARGEST_USEFUL && bounds.0 <= bounds.1).then_some((column, bounds))
+    };
+    terms().filter_map(tighter).collect()
+}
+
+/// A model with the same solutions and tighter bounds.
+pub fn tighten(model: &Model) -> Cow<'_, Model> {
+    let mut model = Cow::Borrowed(model);
+    for _ in 0..PASSES {
+        let mut changed = false;
+        for row in 0..model.row_count() {
+            let sides = [(1.0, model.row_upper[row]), (-1.0, -model.row_lower[row])];
+            for (sign, limit) in sides.into_iter().filter(|side| side.1.is_finite()) {
+                for (column, bounds) in implied(&model, row, sign, limit) {
+                    let model = model.to_mut();
+                    (model.lower[column], model.upper[column]) = bounds;
+                    changed = true;
+                }
+            }
+        }
+        if !changed {
+            break;
+        }
+    }
+    model
+}

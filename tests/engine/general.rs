@@ -1,0 +1,146 @@
+//! Models of any structure, against enumeration.
+
+use proptest::prelude::*;
+use rand::{Rng, SeedableRng};
+use slblr::internal::Report;
+use slblr::{Backend, Decomposition, Model, Problem, Row, Sense, Status, Subsolver};
+
+use crate::support::*;
+
+type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A small integer program with blocks, whose rows are of every kind. Returns the rows of each block too.
+fn block_model(random: &mut Random) -> (Model, Vec<(i32, i32)>, Vec<Vec<Row>>) {
+    let mut model = Model::new(if random.random() { Sense::Minimize } else { Sense::Maximize });
+    model.set_constant(random.random_range(-9..9).into());
+    let (binary, unit) = (random.random_bool(0.5), [1.0, 0.37, 1e-4, 1e5][random.random_range(0..4)]);
+    let ranges: Vec<(i32, i32)> = (0..random.random_range(4..9))
+        .map(|_| if binary { (0, 1) } else { (random.random_range(-1..=0), random.random_range(0..=2)) })
+        .collect();
+    let mut add = |(j, &(lower, upper)): (usize, &(i32, i32))| {
+        model.add_integer(format!("x{j}"), unit * f64::from(random.random_range(-9..10)), lower.into()..=upper.into())
+    };
+    let columns: Vec<_> = ranges.iter().enumerate().map(&mut add).collect();
+    let hint: Vec<i32> = ranges.iter().map(|range| random.random_range(range.0..=range.1)).collect();
+    let mut add_row = |members: Vec<usize>, random: &mut Random| {
+        let counts = random.random_bool(0.4);
+        let terms: Vec<(usize, i32)> = members.into_iter().map(|j| (j, if counts { 1 } else { random.random_range(-4..7) })).collect();
+        let at = f64::from(terms.iter().map(|&(j, a)| a * hint[j]).sum::<i32>() + i32::from(random.random_bool(0.15)) * 2);
+        let (lower, upper) = [(at, at), (at - 1.0, at + 1.5), (at - 0.5, f64::INFINITY), (f64::NEG_INFINITY, at)][random.random_range(0..6).min(3)];
+        model.add_row(format!("r{}", model.rows().len()), terms.into_iter().map(|(j, a)| (columns[j], a.into())), lower..=upper)
+    };
+    let all: Vec<usize> = (0..ranges.len() - random.random_range(0..2)).collect();
+    let mut blocks = Vec::new();
+    for members in all.chunks(random.random_range(2..4)) {
+        blocks.push((0..random.random_range(1..3)).map(|_| add_row(members.to_vec(), random)).collect());
+    }
+    for _ in 0..random.random_range(1..4) {
+        add_row((0..ranges.len()).filter(|_| random.random_bool(0.5)).collect(), random);
+    }
+    (model, ranges, blocks)
+}
+
+fn enumerate(model: &Model, ranges: &[(i32, i32)]) -> Option<f64> {
+    let points = ranges.iter().fold(vec![Vec::new()], |points: Vec<Vec<f64>>, &(lower, upper)| {
+        points.iter().flat_map(|point| (lower..=upper).map(move |value| [&point[..], &[value.into()]].concat())).collect()
+    });
+    let objectives = points.iter().filter_map(|point| model.check(point).ok()).map(|solution| solution.objective());
+    objectives.reduce(if model.sense() == Sense::Minimize { f64::min } else { f64::max })
+}
+
+fn backends() -> Vec<Backend> {
+    [Backend::Highs, Backend::Microlp].into_iter().filter(|backend| backend.is_available()).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(400))]
+
+    #[test]
+    fn agrees_with_enumeration(seed: u64, method in 0..5usize, subsolver in 0..6usize, marking in 0..3, threads in 1..3usize) {
+        let random = &mut Random::seed_from_u64(seed);
+        let (model, ranges, mut blocks) = block_model(random);
+        let optimum = enumerate(&model, &ranges);
+        if marking == 1 {
+            // Any rows may be put together, which makes linking columns.
+            blocks = vec![Vec::new(); 4];
+            model.rows().for_each(|row| blocks[random.random_range(0..4)].push(row));
+            blocks.pop();
+        }
+        let problem = || {
+            let mut decomposition = Decomposition::new();
+            blocks.iter().for_each(|rows| _ = decomposition.add_block(rows.clone()));
+            let problem = Problem::new(model.clone());
+            if marking == 2 { problem } else { problem.with_decomposition(decomposition) }
+        };
+        for backend in backends() {
+            let mut settings = bounded(200_000);
+            (settings.method, settings.backend, settings.threads) = (METHODS[method], backend, threads);
+            settings.subsolver = *[Subsolver::Exact, Subsolver::Crude, Subsolver::CrudeOnly].get(subsolver).unwrap_or(&Subsolver::Auto);
+            assert_solved(&solve(problem(), &settings), optimum);
+            (settings.prices_only, settings.max_iterations) = (true, Some(60));
+            assert_sound(&solve(problem(), &settings), optimum);
+        }
+    }
+}
+
+/// Solves an LP file's text with the rows named `b1…`, `b2…` and so on as blocks, on each back end.
+fn outcomes(text: &str) -> Vec<slblr::Outcome> {
+    let model = crate::reading::read(text).unwrap();
+    let mut blocks = Decomposition::new();
+    for label in ["b1", "b2", "b3"] {
+        blocks.add_block(model.rows().filter(|&row| model.row_name(row).starts_with(label)));
+    }
+    let run = |backend: Backend| {
+        let mut settings = bounded(50_000);
+        settings.backend = backend;
+        solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings)
+    };
+    backends().into_iter().map(run).collect()
+}
+
+#[test]
+fn awkward_structure_gets_the_right_answer() {
+    for (text, optimum) in [
+        // Each block is unbounded by itself, and has a free column.
+        ("max\n x + 2 y - u - v + 5\nst\n b1: x - 2 u <= 1\n b2: y - 2 v <= 1.5\n c: x + y - u - v <= 4\nbounds\n u free\n v free\ngeneral\n x y\nend", 15.75),
+        // A slack and an integer that occur only in the coupling row.
+        ("min\n 3 x + 4 y + 10 s + 7 n\nst\n b1: 2 x <= 5\n b2: 3 y <= 7\n c: x + y + s + 2 n = 7.5\ngeneral\n x y n\nend", 31.0),
+        // A column that links both blocks.
+        ("min\n 5 f + x + y\nst\n b1: x + 4 f >= 3.5\n b2: y + 4 f >= 4.5\nbinary\n f\nend", 5.5),
+        // Identical blocks behind on/off variables.
+        ("min\n y1 + y2 + y3\nst\n b1: 6 a1 + 6 c1 - 10 y1 <= 0\n b2: 6 a2 + 6 c2 - 10 y2 <= 0\n b3: 6 a3 + 6 c3 - 10 y3 <= 0\n a: a1 + a2 + a3 = 1\n c: c1 + c2 + c3 = 1\nbinary\n a1 a2 a3 c1 c2 c3 y1 y2 y3\nend", 2.0),
+        // No integer at all.
+        ("min\n x + y\nst\n b1: x >= 1\n b2: y >= 2\n c: x + 2 y >= 6\nend", 3.5),
+    ] {
+        outcomes(text).iter().for_each(|outcome| assert_solved(outcome, Some(optimum)));
+    }
+}
+
+#[test]
+fn unbounded_is_told_from_infeasible() {
+    let falling = "min\n - x - y\nst\n b1: x - u <= 1\n b2: y - v <= 1\n c: x - y = 0\n";
+    for outcome in outcomes(&format!("{falling}general\n x y\nend")) {
+        assert_eq!((outcome.status, outcome.objective, outcome.bound), (Status::Unbounded, None, None));
+    }
+    let odd = format!("{falling} b3: 2 p - 2 q = 1\nbounds\n p <= 5\n q <= 5\ngeneral\n x y p q\nend");
+    outcomes(&odd).iter().for_each(|outcome| assert_eq!(outcome.status, Status::Infeasible));
+}
+
+#[test]
+fn blocks_with_a_fast_oracle_are_recognised() {
+    for (rows, integers, described) in [
+        ("b: 3 x + 4 y + 5 z <= 8", "binary x y z", "1 knapsack"),
+        ("b: 3 x + 4 y + 5 z <= 28", "general x y z", "1 knapsack"),
+        ("b: 3 x + 4 y - 6 z <= 0\n bx: x - z <= 0\n by: y - z <= 0", "binary x y z", "1 knapsack"),
+        ("b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0\n by: z - y >= 0\n bw: w - z <= 0", "binary w x y z", "1 knapsack"),
+        ("b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0", "binary w x y z", "1 general block"),
+        ("b: x + y + z = 1", "binary x y z", "1 choice"),
+        ("b: 3 x + 4 y + 5 z <= 8", "binary x y", "1 general block"),
+    ] {
+        let model = crate::reading::read(format!("min\n x\nst\n {rows}\n{}\nend", integers.replacen(' ', "\n ", 1))).unwrap();
+        let mut blocks = Decomposition::new();
+        blocks.add_block(model.rows());
+        let found = Report::new(&model, Some(&blocks)).unwrap().0.groups[0].to_string();
+        assert!(found.starts_with(described), "{rows}: {found}");
+    }
+}
