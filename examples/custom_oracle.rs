@@ -24,13 +24,20 @@ impl Oracle for BestPair {
 
 fn main() -> Result<(), slblr::SolveError> {
     let lost_output = [[4, 2, 7, 9, 3, 8, 6, 9], [5, 1, 4, 8, 2, 6, 9, 7], [9, 2, 3, 6, 2, 9, 5, 4]];
-    let (mut model, mut blocks, mut service) = (Model::new(Sense::Minimize), Decomposition::new(), Vec::new());
+    let (mut model, mut blocks, mut service) =
+        (Model::new(Sense::Minimize), Decomposition::new(), Vec::new());
     for (machine, costs) in lost_output.iter().enumerate() {
-        let column = |week: usize| model.add_binary(format!("machine{machine}_week{week}"), costs[week].into());
+        let column =
+            |week: usize| model.add_binary(format!("machine{machine}_week{week}"), costs[week].into());
         let weeks: Vec<_> = (0..WEEKS).map(column).collect();
-        let mut rows = vec![model.add_row(format!("twice{machine}"), weeks.iter().map(|&x| (x, 1.0)), 2.0..=2.0)];
+        let mut rows =
+            vec![model.add_row(format!("twice{machine}"), weeks.iter().map(|&x| (x, 1.0)), 2.0..=2.0)];
         for (week, near) in weeks.windows(APART).enumerate() {
-            rows.push(model.add_row(format!("apart{machine}_{week}"), near.iter().map(|&x| (x, 1.0)), ..=1.0));
+            rows.push(model.add_row(
+                format!("apart{machine}_{week}"),
+                near.iter().map(|&x| (x, 1.0)),
+                ..=1.0,
+            ));
         }
         blocks.add_block(rows);
         service.push(weeks);

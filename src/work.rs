@@ -41,12 +41,14 @@ impl Deadline {
 
     pub fn has_passed(&self) -> bool {
         self.interrupt.is_requested()
- || self.also.as_ref().is_some_and(Interrupt::is_requested) || self.at.is_some_and(|at| Instant::now() >= at)
+            || self.also.as_ref().is_some_and(Interrupt::is_requested)
+            || self.at.is_some_and(|at| Instant::now() >= at)
     }
 
     /// An earlier deadline, after `share` of the time that is left.
     pub fn share(&self, share: f64) -> Self {
-        Self::new(self.remaining().map(|left| left.mul_f64(share)), self.interrupt.clone()).or(self.also.clone())
+        Self::new(self.remaining().map(|left| left.mul_f64(share)), self.interrupt.clone())
+            .or(self.also.clone())
     }
 
     /// A deadline that also passes when `also` is requested.

@@ -8,6 +8,7 @@ use highs_sys::HighsInt;
 
 use super::{Ending, Reply, Task};
 use crate::model::Model;
+use crate::model::numeric::dot;
 use crate::work::Deadline;
 
 const SIMPLEX_INTERRUPT: c_int = 1;
@@ -45,11 +46,13 @@ unsafe extern "C" fn listen(
             if let (MIP_INTERRUPT, Some(out), Some(mailbox)) = (kind, out, &mut mailbox) {
                 mailbox.bound = Some(out.mip_dual_bound).filter(|bound| bound.is_finite());
             }
-            reply.user_interrupt = c_int::from(listener.deadline.has_passed() || mailbox.is_some_and(|m| m.cancelled));
+            reply.user_interrupt =
+                c_int::from(listener.deadline.has_passed() || mailbox.is_some_and(|m| m.cancelled));
         }
         (IMPROVING_SOLUTION, Some(out), _, Some(mailbox)) if !out.mip_solution.is_null() => {
             // SAFETY: HiGHS gives the length with the array.
-            let values = unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
+            let values =
+                unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
             mailbox.found = Some(values.to_vec());
         }
         (USER_SOLUTION, _, Some(reply), Some(mailbox)) => {
@@ -92,7 +95,10 @@ impl Highs {
         self.set(c"large_matrix_value", 2e15);
         task.deadline.remaining().into_iter().for_each(|left| self.set(c"time_limit", left.as_secs_f64()));
         task.node_limit.into_iter().for_each(|nodes| self.set(c"mip_max_nodes", nodes.min(i32::MAX as u64)));
-        task.good_enough.filter(|cost| cost.is_finite()).into_iter().for_each(|cost| self.set(c"objective_target", cost));
+        task.good_enough
+            .filter(|cost| cost.is_finite())
+            .into_iter()
+            .for_each(|cost| self.set(c"objective_target", cost));
         if task.light {
             self.set(c"mip_heuristic_run_feasibility_jump", false);
             self.set(c"mip_heuristic_run_rins", false);
@@ -140,7 +146,13 @@ impl Highs {
         let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
         let status = unsafe {
             if let Some(start) = start {
-                ffi::Highs_setSolution(self.0, start.as_ptr(), std::ptr::null(), std::ptr::null(), std::ptr::null());
+                ffi::Highs_setSolution(
+                    self.0,
+                    start.as_ptr(),
+                    std::ptr::null(),
+                    std::ptr::null(),
+                    std::ptr::null(),
+                );
             }
             ffi::Highs_setCallback(self.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
             for &kind in &kinds[..if listener.mailbox.is_some() { 5 } else { 3 }] {
@@ -168,7 +180,13 @@ impl Highs {
         unsafe {
             ffi::Highs_getIntInfoValue(self.0, c"primal_solution_status".as_ptr(), &raw mut status);
             if status == ffi::SOLUTION_STATUS_FEASIBLE {
-                ffi::Highs_getSolution(self.0, values.as_mut_ptr(), null, null, if solved_lp { duals.as_mut_ptr() } else { null });
+                ffi::Highs_getSolution(
+                    self.0,
+                    values.as_mut_ptr(),
+                    null,
+                    null,
+                    if solved_lp { duals.as_mut_ptr() } else { null },
+                );
             }
             if solved_lp {
                 bound = ffi::Highs_getObjectiveValue(self.0);
@@ -198,10 +216,24 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Re
         highs.reply(model, ending, integers)
     };
     // Presolve can take an unbounded model for an infeasible one, and is behind most failures.
-    let may_be_unbounded = || (0..model.column_count()).any(|j| (model.upper[j] - model.lower[j]).is_infinite());
+    let may_be_unbounded =
+        || (0..model.column_count()).any(|j| (model.upper[j] - model.lower[j]).is_infinite());
+    // When presolve turns the start into a better solution, HiGHS 1.16 proves that one optimal but returns the start.
+    let lost_its_optimum = |reply: &Reply| {
+        let cost =
+            reply.values.as_ref().map_or(reply.bound, |values| model.constant + dot(&model.cost, values));
+        reply.ending == Ending::Optimal && cost - reply.bound > (task.gap + 1e-7) * cost.abs() + 1e-6
+    };
     match attempt(integers || !task.light) {
+        reply if task.start.is_some() && lost_its_optimum(&reply) => {
+            Some(solve(model, &Task { start: None, ..task.clone() }, mailbox))
+                .filter(|again| again.values.is_some())
+                .unwrap_or(reply)
+        }
         reply if reply.ending == Ending::Failed => attempt(false),
-        reply if reply.ending == Ending::Infeasible && !integers && !task.light && may_be_unbounded() => attempt(false),
+        reply if reply.ending == Ending::Infeasible && !integers && !task.light && may_be_unbounded() => {
+            attempt(false)
+        }
         reply => reply,
     }
 }

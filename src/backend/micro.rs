@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions, SolveOutcome};
+use microlp::{
+    ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions, SolveOutcome,
+};
 use microlp::{TerminationReason, Variable};
 
 use super::{Ending, Reply, Task};
@@ -41,7 +43,8 @@ impl Sliced {
             if task.relaxed || !model.integer[column] {
                 return problem.add_var(model.cost[column], (lower, upper));
             }
-            whole_range &= [lower, upper].iter().all(|end| end.is_infinite() || end.abs() < f64::from(i32::MAX));
+            whole_range &=
+                [lower, upper].iter().all(|end| end.is_infinite() || end.abs() < f64::from(i32::MAX));
             unlimited |= (upper - lower).is_infinite();
             problem.add_integer_var(model.cost[column], (lower as i32, upper as i32))
         };
@@ -57,13 +60,26 @@ impl Sliced {
             }
         }
         // microlp takes the ends of an `i32` for true bounds. The LP tells whether they are all that stops the fall.
-        let relaxation = unlimited.then(|| solve(model, &Task { relaxed: true, ..Task::until(&task.deadline) }));
-        whole_range &= relaxation.iter().flat_map(|lp| lp.values.iter().flatten().zip(&model.integer)).all(|(value, &whole)| !whole || value.abs() < 1e9);
+        let relaxation =
+            unlimited.then(|| solve(model, &Task { relaxed: true, ..Task::until(&task.deadline) }));
+        whole_range &= relaxation
+            .iter()
+            .flat_map(|lp| lp.values.iter().flatten().zip(&model.integer))
+            .all(|(value, &whole)| !whole || value.abs() < 1e9);
         let (state, reply) = match relaxation {
             Some(reply) if reply.ending == Ending::Unbounded => (State::Ended, reply),
             _ => (State::Fresh(Box::new(problem)), Reply::without_values(Ending::Stopped)),
         };
-        Self { state, variables, task, constant: model.constant, whole_range, nodes: 0, reply, objective: f64::INFINITY }
+        Self {
+            state,
+            variables,
+            task,
+            constant: model.constant,
+            whole_range,
+            nodes: 0,
+            reply,
+            objective: f64::INFINITY,
+        }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -74,12 +90,17 @@ impl Sliced {
         let task = &self.task;
         let time_limit = Some(task.deadline.remaining().map_or(SLICE, |left| left.min(SLICE)));
         let look = task.good_enough.map(|_| NODES_PER_LOOK - self.nodes % NODES_PER_LOOK);
-        let node_limit = task.node_limit.map(|limit| limit.saturating_sub(self.nodes)).into_iter().chain(look).min();
+        let node_limit =
+            task.node_limit.map(|limit| limit.saturating_sub(self.nodes)).into_iter().chain(look).min();
         match std::mem::replace(&mut self.state, State::Ended) {
             State::Fresh(problem) => {
                 let mut options = SolveOptions::default();
-                (options.time_limit, options.node_limit, options.mip_gap) = (time_limit, node_limit, task.gap);
-                options.warm_start = task.start.as_ref().map(|start| self.variables.iter().copied().zip(start.clone()).collect());
+                (options.time_limit, options.node_limit, options.mip_gap) =
+                    (time_limit, node_limit, task.gap);
+                options.warm_start = task
+                    .start
+                    .as_ref()
+                    .map(|start| self.variables.iter().copied().zip(start.clone()).collect());
                 if task.careful {
                     (options.int_tol, options.tolerances.feasibility) = (1e-10, 1e-9);
                 }
@@ -87,7 +108,8 @@ impl Sliced {
             }
             State::Running(outcome) => {
                 let mut options = ResumeOptions::default();
-                (options.time_limit, options.node_limit, options.mip_gap) = (time_limit, node_limit, Some(task.gap));
+                (options.time_limit, options.node_limit, options.mip_gap) =
+                    (time_limit, node_limit, Some(task.gap));
                 outcome.resume_with(options)
             }
             State::Ended => Err(Error::InvalidOperation(String::new())),
@@ -116,18 +138,24 @@ impl Sliced {
         let better = outcome.solution().filter(|found| found.objective() < self.objective);
         if let Some(found) = better {
             self.objective = found.objective();
-            self.reply.values = Some(self.variables.iter().map(|&variable| found.var_value(variable)).collect());
+            self.reply.values =
+                Some(self.variables.iter().map(|&variable| found.var_value(variable)).collect());
         }
         let improved = better.is_some();
         let bound = if outcome.is_optimal() { Some(self.objective) } else { outcome.stats().best_bound };
-        self.reply.bound = bound.filter(|_| self.whole_range).map_or(f64::NEG_INFINITY, |bound| bound + self.constant);
+        self.reply.bound =
+            bound.filter(|_| self.whole_range).map_or(f64::NEG_INFINITY, |bound| bound + self.constant);
 
-        let closed = matches!(outcome.termination_reason(), TerminationReason::ProvenOptimal | TerminationReason::MipGap);
+        let closed = matches!(
+            outcome.termination_reason(),
+            TerminationReason::ProvenOptimal | TerminationReason::MipGap
+        );
         let satisfied = self.task.good_enough.is_some_and(|enough| self.objective + self.constant < enough);
         if closed && self.whole_range {
             self.reply.ending = Ending::Optimal;
         }
-        let spent = self.task.node_limit.is_some_and(|limit| self.nodes >= limit) || self.task.deadline.has_passed();
+        let spent =
+            self.task.node_limit.is_some_and(|limit| self.nodes >= limit) || self.task.deadline.has_passed();
         if !(closed || satisfied || spent) {
             self.state = State::Running(Box::new(outcome));
         }

@@ -64,7 +64,8 @@ impl Backend {
     /// Solves for the continuous columns with the integers of `values` rounded and fixed. A solution that
     /// leaned on the integrality tolerance either becomes a true one or is given up.
     pub(crate) fn polish(self, model: &Model, values: &[f64], deadline: &Deadline) -> Option<Vec<f64>> {
-        let rounded: Vec<f64> = values.iter().zip(&model.integer).map(|(&v, &whole)| if whole { v.round() } else { v }).collect();
+        let rounded: Vec<f64> =
+            values.iter().zip(&model.integer).map(|(&v, &whole)| if whole { v.round() } else { v }).collect();
         let part = model.part(&rounded, |column| !model.integer[column])?;
         let reply = self.solve(&part.model, &Task { careful: true, ..Task::until(deadline) });
         Some(part.complete(&reply.values?))
@@ -82,7 +83,11 @@ fn cost_scale(model: &Model) -> f64 {
 }
 
 fn scaled(model: &Model, scale: f64) -> Model {
-    Model { cost: model.cost.iter().map(|cost| cost * scale).collect(), constant: model.constant * scale, ..model.clone() }
+    Model {
+        cost: model.cost.iter().map(|cost| cost * scale).collect(),
+        constant: model.constant * scale,
+        ..model.clone()
+    }
 }
 
 /// What a back end is asked to do.
@@ -150,7 +155,8 @@ impl Reply {
         {
             return Some(Self::without_values(Ending::Infeasible));
         }
-        let solved = || Self { ending: Ending::Optimal, values: Some(Vec::new()), bound: model.constant, duals: None };
+        let solved =
+            || Self { ending: Ending::Optimal, values: Some(Vec::new()), bound: model.constant, duals: None };
         (model.column_count() == 0).then(solved)
     }
 }

@@ -60,7 +60,11 @@ impl Search {
             Kind::Trivial(reply) => reply.clone().into(),
             Kind::Micro(solve) => {
                 let values = solve.advance().then(|| solve.reply.values.clone()).flatten();
-                News { values, bound: solve.reply.bound, ending: solve.has_ended().then_some(solve.reply.ending) }
+                News {
+                    values,
+                    bound: solve.reply.bound,
+                    ending: solve.has_ended().then_some(solve.reply.ending),
+                }
             }
             #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
             Kind::Highs(solve) => solve.look(patient, suggestion),
@@ -91,12 +95,10 @@ mod threaded {
             let (shared, ended) = (Arc::clone(&mailbox), Interrupt::default());
             let signal = ended.clone();
             // If no thread can be had, the sender is dropped, which `look` reports as a failure.
-            let _ = std::thread::Builder::new()
-                .stack_size(16 << 20)
-                .spawn(move || {
- let _ = sender.send(highs::solve(&model, &task, Some(&shared)));
- signal.request();
- });
+            let _ = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
+                let _ = sender.send(highs::solve(&model, &task, Some(&shared)));
+                signal.request();
+            });
             Self { mailbox, result, ended }
         }
 
@@ -113,7 +115,11 @@ mod threaded {
                 Err(RecvTimeoutError::Disconnected) => Reply::without_values(Ending::Failed).into(),
                 Err(RecvTimeoutError::Timeout) => {
                     let mut mailbox = self.mailbox();
-                    News { values: mailbox.found.take(), bound: mailbox.bound.unwrap_or(f64::NEG_INFINITY), ending: None }
+                    News {
+                        values: mailbox.found.take(),
+                        bound: mailbox.bound.unwrap_or(f64::NEG_INFINITY),
+                        ending: None,
+                    }
                 }
             }
         }

@@ -8,7 +8,11 @@ impl Figure for Report {
     fn draw(&self, surface: &mut dyn Surface) {
         let ((width, height), theme) = (surface.size(), surface.theme());
         let ink = |ties: bool| if ties { Ink::Violation } else { Ink::Muted };
-        let labels = if self.blocks == 0 { &[("entries of the matrix", false)][..] } else { &[("what ties blocks", true), ("inside a block", false)] };
+        let labels = if self.blocks == 0 {
+            &[("entries of the matrix", false)][..]
+        } else {
+            &[("what ties blocks", true), ("inside a block", false)]
+        };
         let mut x = 8.0;
         for &(label, ties) in labels {
             surface.rectangle((x, 8.0), (x + 12.0, 20.0), theme.colour(ink(ties)));
@@ -21,7 +25,11 @@ impl Figure for Report {
         let down = |line: usize| top + (bottom - top) * line as f64 / self.picture_size.1 as f64;
         for spot in &self.picture {
             // Cells overlap a little, or seams would show between them.
-            surface.rectangle((across(spot.from), down(spot.line)), (across(spot.to), down(spot.line + 1) + 0.5), theme.colour(ink(spot.ties)));
+            surface.rectangle(
+                (across(spot.from), down(spot.line)),
+                (across(spot.to), down(spot.line + 1) + 0.5),
+                theme.colour(ink(spot.ties)),
+            );
         }
         let caption = format!("{} rows down, {} columns across", self.rows, self.columns);
         surface.text(&caption, (width / 2.0, height - 12.0), Align::Centre, TEXT, Ink::Muted);

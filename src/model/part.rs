@@ -23,7 +23,8 @@ impl Part<'_> {
 impl Model {
     /// Fixes the columns that are not `free` at `base`. Nothing if that alone breaks a row.
     pub(crate) fn part<'a>(&self, base: &'a [f64], free: impl Fn(usize) -> bool) -> Option<Part<'a>> {
-        let mut part = Part { model: Self { constant: self.constant, ..Self::default() }, columns: Vec::new(), base };
+        let mut part =
+            Part { model: Self { constant: self.constant, ..Self::default() }, columns: Vec::new(), base };
         let mut place = vec![None; self.column_count()];
         for column in 0..self.column_count() {
             if free(column) {
@@ -35,9 +36,15 @@ impl Model {
             }
         }
         for row in 0..self.row_count() {
-            let fixed: f64 = self.matrix.line(row).filter(|term| place[term.0].is_none()).map(|(j, value)| value * base[j]).sum();
+            let fixed: f64 = self
+                .matrix
+                .line(row)
+                .filter(|term| place[term.0].is_none())
+                .map(|(j, value)| value * base[j])
+                .sum();
             let (lower, upper) = (self.row_lower[row] - fixed, self.row_upper[row] - fixed);
-            let mut terms = self.matrix.line(row).filter_map(|(column, value)| Some((place[column]?, value))).peekable();
+            let mut terms =
+                self.matrix.line(row).filter_map(|(column, value)| Some((place[column]?, value))).peekable();
             if terms.peek().is_some() {
                 part.model.push_row("", terms, (lower, upper));
             } else if lower.max(-upper) > FEASIBILITY_TOLERANCE.max(1e-9 * fixed.abs()) {
@@ -54,7 +61,10 @@ impl Model {
             block.add_column("", 0.0, self.bounds(column), self.integer[column]);
         }
         for &row in rows {
-            let terms = self.matrix.line(row).map(|(column, value)| (columns.partition_point(|&other| other < column), value));
+            let terms = self
+                .matrix
+                .line(row)
+                .map(|(column, value)| (columns.partition_point(|&other| other < column), value));
             block.push_row("", terms, self.row_bounds(row));
         }
         block

@@ -74,7 +74,8 @@ impl Tally {
     }
 
     pub fn read(&self) -> Subsolves {
-        let [remembered, crude, branch_and_cut, for_bounds, failed] = self.0.each_ref().map(|n| n.load(Ordering::Relaxed));
+        let [remembered, crude, branch_and_cut, for_bounds, failed] =
+            self.0.each_ref().map(|n| n.load(Ordering::Relaxed));
         Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }
     }
 }
@@ -102,7 +103,11 @@ fn with_penalty(block: &Model, penalty: Penalty<'_>) -> Model {
     for (line, hinge) in penalty.hinges.iter().enumerate() {
         let inside = model.add_column("", hinge.slope, (hinge.lower, hinge.upper), false).0;
         let [over, under] = [(); 2].map(|()| model.add_continuous("", hinge.weight, 0.0..).0);
-        model.push_row("", penalty.terms.line(line).chain([(inside, -1.0), (over, -1.0), (under, 1.0)]), (0.0, 0.0));
+        model.push_row(
+            "",
+            penalty.terms.line(line).chain([(inside, -1.0), (over, -1.0), (under, 1.0)]),
+            (0.0, 0.0),
+        );
     }
     model
 }
@@ -118,7 +123,8 @@ impl MilpOracle {
         let mut start = task.start.clone();
         if self.tiny {
             let reply = Backend::Microlp.solve(model, &Task { node_limit: Some(TINY_NODES), ..task.clone() });
-            let enough = |values: &Vec<f64>| task.good_enough.is_some_and(|cost| dot(&model.cost, values) < cost);
+            let enough =
+                |values: &Vec<f64>| task.good_enough.is_some_and(|cost| dot(&model.cost, values) < cost);
             if reply.ending == Ending::Optimal || reply.values.as_ref().is_some_and(enough) {
                 return reply;
             }
@@ -139,7 +145,11 @@ impl MilpOracle {
             let origin = 0f64.max(*lower).min(*upper);
             (*lower, *upper) = (lower.max(origin - self.policy.far), upper.min(origin + self.policy.far));
         }
-        Reply { ending: Ending::Stopped, bound: f64::NEG_INFINITY, ..self.call(&boxed, Task { start: None, ..task }) }
+        Reply {
+            ending: Ending::Stopped,
+            bound: f64::NEG_INFINITY,
+            ..self.call(&boxed, Task { start: None, ..task })
+        }
     }
 
     /// The block's own columns of a back end's solution, if they pass the checker.
@@ -150,7 +160,8 @@ impl MilpOracle {
     /// The best feasible rounding of an LP solution.
     fn round(&self, model: &Model, point: &[f64], request: &Request<'_>) -> Option<Vec<f64>> {
         let off = |column: usize| (point[column] - point[column].round()).abs();
-        let mut fractional: Vec<usize> = (0..point.len()).filter(|&j| model.integer[j] && off(j) > 1e-6).collect();
+        let mut fractional: Vec<usize> =
+            (0..point.len()).filter(|&j| model.integer[j] && off(j) > 1e-6).collect();
         if fractional.is_empty() {
             return self.checked(point);
         }
@@ -162,15 +173,26 @@ impl MilpOracle {
             }
             values
         };
-        let near = |flips: usize| rounded(&|rank, j| (point[j].round() > point[j]) != (rank < MOST_FRACTIONS && flips >> rank & 1 == 1));
+        let near = |flips: usize| {
+            rounded(&|rank, j| {
+                (point[j].round() > point[j]) != (rank < MOST_FRACTIONS && flips >> rank & 1 == 1)
+            })
+        };
         let extremes = [near(0), rounded(&|_, _| true), rounded(&|_, _| false)];
         let candidates = extremes.into_iter().chain((1..1 << fractional.len().min(MOST_FRACTIONS)).map(near));
         let lps = if self.model.integer.contains(&false) { MOST_ROUNDING_LPS } else { 0 };
         let backend = if self.tiny { Backend::Microlp } else { self.policy.backend };
         let feasible = candidates.enumerate().filter_map(|(number, values)| {
-            self.checked(&if number < lps { backend.polish(model, &values, request.deadline)? } else { values })
+            self.checked(&if number < lps {
+                backend.polish(model, &values, request.deadline)?
+            } else {
+                values
+            })
         });
-        feasible.map(|values| (request.total(&values), values)).min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+        feasible
+            .map(|values| (request.total(&values), values))
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map(|best| best.1)
     }
 
     /// The answer of the LP relaxation and its roundings, if that settles the request.
@@ -181,18 +203,24 @@ impl MilpOracle {
         }
         let current = request.previous.then(|| request.total(values));
         let enough = current.map_or(f64::INFINITY, improving);
-        let rounded = lp.values.filter(|_| lp.bound < enough).and_then(|point| self.round(model, &point, request));
+        let rounded =
+            lp.values.filter(|_| lp.bound < enough).and_then(|point| self.round(model, &point, request));
         let better = rounded.filter(|rounded| request.total(rounded) < enough);
         better.iter().for_each(|rounded| values.copy_from_slice(rounded));
         // A block needs one first solution, even where branch-and-cut is otherwise ruled out.
-        let settled = better.is_some() || lp.bound >= enough || (self.policy.subsolver == Subsolver::CrudeOnly && request.previous);
+        let settled = better.is_some()
+            || lp.bound >= enough
+            || (self.policy.subsolver == Subsolver::CrudeOnly && request.previous);
         settled.then_some(Answer::Feasible { bound: lp.bound })
     }
 
     fn branch_and_cut(&mut self, model: &Model, request: &Request<'_>, values: &mut [f64]) -> Answer {
         let task = Task {
             start: (request.previous && request.penalty.is_none()).then(|| values.to_vec()),
-            good_enough: request.good_enough.filter(|_| self.policy.subsolver != Subsolver::Exact).map(improving),
+            good_enough: request
+                .good_enough
+                .filter(|_| self.policy.subsolver != Subsolver::Exact)
+                .map(improving),
             node_limit: Some(self.node_limit),
             gap: 1e-8,
             ..Task::until(request.deadline)
@@ -201,7 +229,8 @@ impl MilpOracle {
         if reply.ending == Ending::Stopped && request.good_enough.is_none() {
             self.node_limit = self.node_limit.saturating_mul(4);
         }
-        let polished = |found: &[f64]| self.checked(&self.policy.backend.polish(model, found, request.deadline)?);
+        let polished =
+            |found: &[f64]| self.checked(&self.policy.backend.polish(model, found, request.deadline)?);
         match reply.values.and_then(|found| self.checked(&found).or_else(|| polished(&found))) {
             Some(found) => values.copy_from_slice(&found),
             None if reply.ending == Ending::Infeasible && !request.previous => return Answer::Infeasible,
@@ -223,7 +252,8 @@ fn improving(cost: f64) -> f64 {
 impl Oracle for MilpOracle {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         self.model.cost.copy_from_slice(request.costs);
-        let model = request.penalty.map_or_else(|| self.model.clone(), |penalty| with_penalty(&self.model, penalty));
+        let model =
+            request.penalty.map_or_else(|| self.model.clone(), |penalty| with_penalty(&self.model, penalty));
         let (subsolver, for_bound) = (self.policy.subsolver, request.good_enough.is_none());
         let crude_first = subsolver == Subsolver::CrudeOnly || (subsolver != Subsolver::Exact && !for_bound);
         let crude = crude_first.then(|| self.solve_crudely(&model, request, values)).flatten();

@@ -103,11 +103,15 @@ impl Relaxation {
         let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
         let (first, twins) = (batch.start, &self.twins);
         let is_asked = |number: usize| !exact || twins[number] == number;
-        let mut asked: Vec<_> = batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
+        let mut asked: Vec<_> =
+            batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
         let light = asked.iter().all(|(_, block)| block.kind().is_light())
-            && (!exact || asked.iter().map(|(_, block)| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
+            && (!exact
+                || asked.iter().map(|(_, block)| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
         let alone = Team::default();
-        let mut answers = (if light { &alone } else { &self.team }).map(&mut asked, |(_, block)| block.ask(prices)).into_iter();
+        let mut answers = (if light { &alone } else { &self.team })
+            .map(&mut asked, |(_, block)| block.ask(prices))
+            .into_iter();
 
         let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
         for number in batch {
@@ -143,14 +147,28 @@ impl Relaxation {
     }
 
     /// Has each block, by itself and for its memory only, try to add `amount` to one row and keep to the others.
-    pub fn nudge(&mut self, multipliers: &[f64], row: usize, amount: f64, penalty: f64, deadline: &Deadline) -> Result<(), Infeasible> {
+    pub fn nudge(
+        &mut self,
+        multipliers: &[f64],
+        row: usize,
+        amount: f64,
+        penalty: f64,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
         let mut wanted = Coupling::default();
         for (number, &activity) in self.totals.activity.iter().enumerate() {
             let target = activity + if number == row { amount } else { 0.0 };
             let end = |end: f64| if end.is_finite() || number == row { target } else { end };
             wanted.push((end(self.coupling.lower[number]), end(self.coupling.upper[number])));
         }
-        let prices = Prices { coupling: &wanted, multipliers, activity: &self.totals.activity, penalty, exact: true, deadline };
+        let prices = Prices {
+            coupling: &wanted,
+            multipliers,
+            activity: &self.totals.activity,
+            penalty,
+            exact: true,
+            deadline,
+        };
         self.team.map(&mut self.blocks, |block| block.ask(prices).map(drop)).into_iter().collect()
     }
 

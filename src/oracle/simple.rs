@@ -66,9 +66,11 @@ impl Choose {
     /// Takes the row's range and each column's bounds. Nothing if the row cannot be satisfied.
     pub fn new((lower, upper): (f64, f64), bounds: &[(f64, f64)]) -> Option<Self> {
         let base: Vec<f64> = bounds.iter().map(|bounds| bounds.0).collect();
-        let free: Vec<usize> = (0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1).collect();
+        let free: Vec<usize> =
+            (0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1).collect();
         let fixed: f64 = base.iter().sum();
-        let (least, most) = ((lower - fixed - 1e-9).ceil().max(0.0), (upper - fixed + 1e-9).floor().min(free.len() as f64));
+        let (least, most) =
+            ((lower - fixed - 1e-9).ceil().max(0.0), (upper - fixed + 1e-9).floor().min(free.len() as f64));
         (least <= most).then_some(Self { least: least as usize, most: most as usize, free, base })
     }
 }
@@ -76,7 +78,8 @@ impl Choose {
 impl Oracle for Choose {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         let costs = request.costs;
-        let count = self.free.iter().filter(|&&column| costs[column] < 0.0).count().clamp(self.least, self.most);
+        let count =
+            self.free.iter().filter(|&&column| costs[column] < 0.0).count().clamp(self.least, self.most);
         if count < self.free.len() {
             self.free.select_nth_unstable_by(count, |&a, &b| costs[a].total_cmp(&costs[b]));
         }

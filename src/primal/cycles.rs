@@ -80,7 +80,8 @@ impl Cycles {
         }
         relaxation.coupling.project(&mut self.multipliers);
         self.penalty *= self.growth;
-        if self.direction.iter().all(|entry| entry.abs() < 1e-9) || self.penalty > PENALTY_RANGE.1 * self.unit {
+        if self.direction.iter().all(|entry| entry.abs() < 1e-9) || self.penalty > PENALTY_RANGE.1 * self.unit
+        {
             self.penalty = 0.0;
             self.completed += 1;
         }

@@ -32,7 +32,8 @@ pub struct Neighbourhoods {
 impl Neighbourhoods {
     pub fn new(model: &Model, layout: &Layout, backend: Backend, seed: u64) -> Self {
         let mut block_of = vec![None; model.column_count()];
-        let singles = layout.loose_columns.iter().filter(|_| layout.block_rows.is_empty()).map(std::slice::from_ref);
+        let singles =
+            layout.loose_columns.iter().filter(|_| layout.block_rows.is_empty()).map(std::slice::from_ref);
         let blocks: Vec<&[usize]> = layout.block_columns.iter().map(Vec::as_slice).chain(singles).collect();
         for (block, columns) in blocks.iter().enumerate() {
             columns.iter().for_each(|&column| block_of[column] = Some(block));
@@ -40,7 +41,11 @@ impl Neighbourhoods {
         layout.linking_columns.iter().for_each(|&column| block_of[column] = None);
         let mut rows_of = vec![Vec::new(); blocks.len()];
         for &row in &layout.coupling_rows {
-            model.matrix.line(row).filter_map(|term| block_of[term.0]).for_each(|block| rows_of[block].push(row));
+            model
+                .matrix
+                .line(row)
+                .filter_map(|term| block_of[term.0])
+                .for_each(|block| rows_of[block].push(row));
         }
         rows_of.iter_mut().for_each(Vec::dedup);
         let continuous = || (0..model.column_count()).filter(|&column| !model.integer[column]);
@@ -64,11 +69,17 @@ impl Neighbourhoods {
         let wanted = (self.size.round() as usize).min(rows_of.len());
         for attempt in 0..20 * wanted {
             let related = chosen.choose(random).and_then(|&block| rows_of[block].choose(random));
-            let row = broken.get(attempt % (2 * broken.len()).max(1)).or(related).filter(|_| attempt < 10 * wanted);
+            let row =
+                broken.get(attempt % (2 * broken.len()).max(1)).or(related).filter(|_| attempt < 10 * wanted);
             let used_only = random.random_bool(0.6);
-            let terms = row.into_iter().flat_map(|&row| model.matrix.line(row)).filter(|term| !used_only || base[term.0] != 0.0);
-            let candidates: Vec<usize> = terms.filter_map(|term| block_of[term.0]).filter(|&block| !free[block]).collect();
-            let block = candidates.choose(random).copied().unwrap_or_else(|| random.random_range(0..free.len()));
+            let terms = row
+                .into_iter()
+                .flat_map(|&row| model.matrix.line(row))
+                .filter(|term| !used_only || base[term.0] != 0.0);
+            let candidates: Vec<usize> =
+                terms.filter_map(|term| block_of[term.0]).filter(|&block| !free[block]).collect();
+            let block =
+                candidates.choose(random).copied().unwrap_or_else(|| random.random_range(0..free.len()));
             if chosen.len() < wanted && !std::mem::replace(&mut free[block], true) {
                 chosen.push(block);
             }
@@ -81,7 +92,9 @@ impl Neighbourhoods {
     pub fn search(&mut self, base: &[f64], cost: f64, team: &Team, deadline: &Deadline) -> Vec<Vec<f64>> {
         let mut choices: Vec<Vec<bool>> = (0..team.size()).map(|_| self.choose(base)).collect();
         let results = team.map(&mut choices, |free| {
-            let Some(part) = self.model.part(base, |column| self.block_of[column].is_none_or(|block| free[block])) else {
+            let Some(part) =
+                self.model.part(base, |column| self.block_of[column].is_none_or(|block| free[block]))
+            else {
                 return (Ending::Infeasible, None);
             };
             let task = Task {

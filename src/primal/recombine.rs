@@ -42,9 +42,20 @@ impl Recombiner {
         coupled.cost = model.cost.iter().map(|cost| model.sense.sign() * cost).collect();
         let by_column = coupled.matrix.transposed(model.column_count());
         let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs()));
-        let can_change = |&row: &usize| coupled.matrix.line(row).any(|(column, _)| model.lower[column] < model.upper[column]);
+        let can_change = |&row: &usize| {
+            coupled.matrix.line(row).any(|(column, _)| model.lower[column] < model.upper[column])
+        };
         let rows = (0..coupled.row_count()).filter(can_change).collect();
-        Some(Self { model: coupled, by_column, backend, shake: 0.1 * price, firm, rows, nudges: 0, random: Random::seed_from_u64(seed) })
+        Some(Self {
+            model: coupled,
+            by_column,
+            backend,
+            shake: 0.1 * price,
+            firm,
+            rows,
+            nudges: 0,
+            random: Random::seed_from_u64(seed),
+        })
     }
 
     /// The number of times that [`vary`](Self::vary) should be called before combining.
@@ -53,7 +64,13 @@ impl Recombiner {
     }
 
     /// Has the blocks solve the `number`-th variation on the prices `best`, for them to remember.
-    pub fn vary(&mut self, number: u32, relaxation: &mut Relaxation, best: &[f64], deadline: &Deadline) -> Result<(), Infeasible> {
+    pub fn vary(
+        &mut self,
+        number: u32,
+        relaxation: &mut Relaxation,
+        best: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
         if number == 0 {
             return relaxation.evaluate(best, true, deadline).map(drop);
         }
@@ -68,25 +85,36 @@ impl Recombiner {
             self.nudges += 1;
             return relaxation.nudge(best, row, sign * amount as f64, self.firm, deadline);
         }
-        let mut prices: Vec<f64> = best.iter().map(|price| price + self.shake * self.random.random_range(-1.0..1.0)).collect();
+        let mut prices: Vec<f64> =
+            best.iter().map(|price| price + self.shake * self.random.random_range(-1.0..1.0)).collect();
         relaxation.coupling.project(&mut prices);
         relaxation.evaluate(&prices, false, deadline)?;
         let novel = discoveries(relaxation).iter().zip(&before).filter(|(now, before)| now > before).count();
-        self.shake = (self.shake * if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 }).min(self.firm);
+        self.shake = (self.shake * if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 })
+            .min(self.firm);
         Ok(())
     }
 
     /// The best combination found, unchecked. The incumbent's blocks are among the choices.
-    pub fn combine(&self, relaxation: &Relaxation, incumbent: Option<&[f64]>, deadline: &Deadline) -> Option<Vec<f64>> {
+    pub fn combine(
+        &self,
+        relaxation: &Relaxation,
+        incumbent: Option<&[f64]>,
+        deadline: &Deadline,
+    ) -> Option<Vec<f64>> {
         let model = &self.model;
         // Each of the master's columns stands for some values of the model's.
         let (mut master, mut meanings, mut start) = (Model::default(), Sparse::default(), Vec::new());
         let (mut in_block, mut groups) = (vec![false; model.column_count()], Vec::new());
         for memory in relaxation.blocks.iter().filter_map(|block| block.memory()) {
-            let columns: Vec<usize> = memory.columns.iter().flatten().map(|&column| column as usize).collect();
-            let own: Option<Vec<f64>> = incumbent.map(|values| columns.iter().map(|&column| values[column]).collect());
+            let columns: Vec<usize> =
+                memory.columns.iter().flatten().map(|&column| column as usize).collect();
+            let own: Option<Vec<f64>> =
+                incumbent.map(|values| columns.iter().map(|&column| values[column]).collect());
             let first = master.column_count();
-            for solution in own.iter().chain(memory.solutions.iter().filter(|&other| Some(other) != own.as_ref())) {
+            for solution in
+                own.iter().chain(memory.solutions.iter().filter(|&other| Some(other) != own.as_ref()))
+            {
                 start.push(f64::from(master.column_count() == first));
                 meanings.push(columns.iter().copied().zip(solution.iter().copied()));
                 master.add_binary("", meanings.dot(meanings.lines() - 1, &model.cost));
@@ -102,14 +130,24 @@ impl Recombiner {
 
         let mut usage = Sparse::default();
         for choice in 0..meanings.lines() {
-            let entries = |(column, amount): (usize, f64)| self.by_column.line(column).map(move |(row, value)| (row, value * amount));
+            let entries = |(column, amount): (usize, f64)| {
+                self.by_column.line(column).map(move |(row, value)| (row, value * amount))
+            };
             usage.push(meanings.line(choice).flat_map(entries));
         }
         let by_row = usage.transposed(model.row_count());
-        (0..model.row_count()).for_each(|row| _ = master.push_row("", by_row.line(row), model.row_bounds(row)));
-        groups.into_iter().for_each(|group| _ = master.push_row("", group.map(|choice| (choice, 1.0)), (1.0, 1.0)));
+        (0..model.row_count())
+            .for_each(|row| _ = master.push_row("", by_row.line(row), model.row_bounds(row)));
+        groups
+            .into_iter()
+            .for_each(|group| _ = master.push_row("", group.map(|choice| (choice, 1.0)), (1.0, 1.0)));
 
-        let task = Task { start: incumbent.map(|_| start), node_limit: Some(NODES), gap: 1e-6, ..Task::until(deadline) };
+        let task = Task {
+            start: incumbent.map(|_| start),
+            node_limit: Some(NODES),
+            gap: 1e-6,
+            ..Task::until(deadline)
+        };
         let mut values = vec![0.0; model.column_count()];
         for (choice, amount) in self.backend.solve(&master, &task).values?.into_iter().enumerate() {
             let amount = if master.integer[choice] { amount.round() } else { amount };

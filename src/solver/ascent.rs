@@ -29,16 +29,30 @@ pub struct Ascent {
 
 impl Ascent {
     /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them.
-    pub fn new(run: &mut Run, relaxed: &mut Relaxed, lp_duals: Option<Vec<f64>>, deadline: &Deadline) -> Result<Self, Infeasible> {
+    pub fn new(
+        run: &mut Run,
+        relaxed: &mut Relaxed,
+        lp_duals: Option<Vec<f64>>,
+        deadline: &Deadline,
+    ) -> Result<Self, Infeasible> {
         let sign = run.model.sense.sign();
         let mut parameters = run.settings.parameters.clone();
         parameters.first_level = parameters.first_level.map(|level| sign * level);
         let lp_duals = lp_duals.map(|duals| relaxed.to_inner(&duals));
         let size = |duals: &Vec<f64>| (dot(duals, duals) / duals.len() as f64).sqrt();
-        let price = lp_duals.as_ref().map(size).filter(|size| *size > 1e-3 * relaxed.typical_price).unwrap_or(relaxed.typical_price);
-        let given = parameters.first_multipliers.take().map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
+        let price = lp_duals
+            .as_ref()
+            .map(size)
+            .filter(|size| *size > 1e-3 * relaxed.typical_price)
+            .unwrap_or(relaxed.typical_price);
+        let given = parameters
+            .first_multipliers
+            .take()
+            .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
         let (multipliers, distance) = match (given, &relaxed.form, lp_duals) {
-            (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => (relaxed.to_inner(&given), 1.0),
+            (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => {
+                (relaxed.to_inner(&given), 1.0)
+            }
             (Some(given), ..) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN),
             (None, Some(form), _) => (capacity_prices(&form.packing, deadline), DISTANCE_FROM_PACKING_LP),
             (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
@@ -47,9 +61,16 @@ impl Ascent {
         let relaxation = &mut relaxed.relaxation;
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
         let batch = relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
-        let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
+        let start =
+            Start { multipliers, distance: distance * price, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
         let coordinator = Coordinator::new(relaxation, run.settings.method, &parameters, start, deadline)?;
-        let ascent = Self { sweep: coordinator.sweep(relaxation) as u64, coordinator, price, steps: 0, records: Vec::new() };
+        let ascent = Self {
+            sweep: coordinator.sweep(relaxation) as u64,
+            coordinator,
+            price,
+            steps: 0,
+            records: Vec::new(),
+        };
         ascent.report(run, relaxed);
         Ok(ascent)
     }
@@ -67,7 +88,13 @@ impl Ascent {
     }
 
     /// Makes up to `steps` coordination steps.
-    pub fn advance(&mut self, run: &mut Run, relaxed: &mut Relaxed, steps: u64, deadline: &Deadline) -> Result<(), Infeasible> {
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        relaxed: &mut Relaxed,
+        steps: u64,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
         for _ in 0..steps {
             if run.due_stop().is_some() {
                 break;

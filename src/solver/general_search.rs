@@ -26,7 +26,8 @@ pub struct GeneralSearch {
 /// Whether the tactics go on once the back end has started. A run that has to repeat exactly cannot race.
 /// HiGHS deserves a whole thread, and microlp half of one.
 fn races(run: &Run) -> bool {
-    run.settings.max_iterations.is_none() && (run.settings.threads > 1 || run.settings.backend != Backend::Highs)
+    run.settings.max_iterations.is_none()
+        && (run.settings.threads > 1 || run.settings.backend != Backend::Highs)
 }
 
 fn head_start(run: &Run) -> f64 {
@@ -44,7 +45,11 @@ impl GeneralSearch {
         let spent = self.tactics.are_spent();
         if self.handover.is_none() && (spent || run.seconds() > head_start(run)) {
             let why = if spent { "have done what they can" } else { "have had their head start" };
-            let how = if races(run) { "now works on the whole model beside them" } else { "goes on with the whole model" };
+            let how = if races(run) {
+                "now works on the whole model beside them"
+            } else {
+                "goes on with the whole model"
+            };
             run.note(format!("The prices {why}, and {} {how}.", run.settings.backend.name()));
             if self.handover.insert(Handover::start(run)).ending_signal().is_some() {
                 relaxed.relaxation.team = Team::new(run.settings.threads - 1);
@@ -52,7 +57,12 @@ impl GeneralSearch {
         }
     }
 
-    pub fn advance(&mut self, run: &mut Run, ascent: &mut Ascent, relaxed: &mut Relaxed) -> Result<(), Infeasible> {
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        ascent: &mut Ascent,
+        relaxed: &mut Relaxed,
+    ) -> Result<(), Infeasible> {
         self.hand_over_if_due(run, relaxed);
         let Some(handover) = self.handover.as_mut().filter(|handover| !handover.has_ended()) else {
             return self.tactics.advance(run, ascent, relaxed, &run.deadline.clone());

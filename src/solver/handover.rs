@@ -65,8 +65,8 @@ impl Handover {
             run.record.raise_by_backend(news.bound);
         }
         if patient {
- run.sample_by_time(Phase::Backend);
- }
+            run.sample_by_time(Phase::Backend);
+        }
         let Some(ending) = news.ending else { return };
         self.search = None;
         let has_solution = passed || run.record.incumbent.is_some();

@@ -97,7 +97,8 @@ impl Solver {
         let started = Instant::now();
         while self.stop.is_none() && started.elapsed() < SLICE {
             self.stage.advance(&mut self.run, self.blocks.as_mut());
-            self.stop = self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
+            self.stop =
+                self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
             self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
         }
         self.run.end_slice();
@@ -133,7 +134,12 @@ impl Solver {
     fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
         let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
         let sign = self.run.model.sense.sign();
-        blocks.relaxed.to_outer(pick(&ascent.coordinator)).iter().map(|multiplier| sign * multiplier + 0.0).collect()
+        blocks
+            .relaxed
+            .to_outer(pick(&ascent.coordinator))
+            .iter()
+            .map(|multiplier| sign * multiplier + 0.0)
+            .collect()
     }
 
     /// Where the method's multipliers are now. [`Outcome::multipliers`] has the best ones.
@@ -145,7 +151,10 @@ impl Solver {
     pub fn outcome(&self) -> Outcome {
         let (run, record) = (&self.run, &self.run.record);
         let incumbent = record.incumbent.as_ref().filter(|_| !record.unbounded);
-        let (objective, bound) = (incumbent.and_then(|best| run.shown(best.cost)), run.shown(record.bound).filter(|_| !record.unbounded));
+        let (objective, bound) = (
+            incumbent.and_then(|best| run.shown(best.cost)),
+            run.shown(record.bound).filter(|_| !record.unbounded),
+        );
         let status = match incumbent {
             _ if record.unbounded => Status::Unbounded,
             Some(_) if record.is_optimal() => Status::Optimal,

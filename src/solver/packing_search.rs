@@ -162,7 +162,11 @@ impl PackingSearch {
         let walkers = &mut self.walkers[usize::from(ascent.is_some())..];
         let steps = (2 * ROUND / (self.form.packing.items() as u64 + 1000)).clamp(1, sweeps.max(1));
         let (ascended, found) = team.join(
-            || ascent.map_or(Ok(()), |(ascent, relaxed)| ascent.advance(run, relaxed, steps, &run.deadline.clone())),
+            || {
+                ascent.map_or(Ok(()), |(ascent, relaxed)| {
+                    ascent.advance(run, relaxed, steps, &run.deadline.clone())
+                })
+            },
             || team.map(walkers, |walker| walker.walk(ground, cutoff, ROUND, sweeps)),
         );
         run.count(self.walkers.iter_mut().map(|walker| std::mem::take(&mut walker.sweeps)).sum());

@@ -22,7 +22,10 @@ fn far(model: &Model) -> f64 {
 fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Option<Decomposition> {
     let insists = run.settings.prices_only || has_oracles;
     if !run.model.integer.contains(&true) && !insists {
-        run.note(format!("The model has no integer columns, so {} solves it whole.", run.settings.backend.name()));
+        run.note(format!(
+            "The model has no integer columns, so {} solves it whole.",
+            run.settings.backend.name()
+        ));
         return None;
     }
     given.or_else(|| {
@@ -37,10 +40,16 @@ fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Opt
     })
 }
 
-pub fn prepare(run: &mut Run, given: Option<Decomposition>, oracles: Oracles) -> Result<Option<Blocks>, SolveError> {
+pub fn prepare(
+    run: &mut Run,
+    given: Option<Decomposition>,
+    oracles: Oracles,
+) -> Result<Option<Blocks>, SolveError> {
     let marked = given.as_ref().map_or(0, |given| given.blocks.len());
     if let Some(block) = oracles.keys().find(|&&block| block >= marked) {
-        return Err(ModelError::Blocks(format!("there is an oracle for block {block}, but no such block")).into());
+        return Err(
+            ModelError::Blocks(format!("there is an oracle for block {block}, but no such block")).into()
+        );
     }
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
     let layout = Layout::new(&run.model, &decomposition)?;
@@ -54,7 +63,12 @@ pub fn prepare(run: &mut Run, given: Option<Decomposition>, oracles: Oracles) ->
         _ => {}
     }
     let settings = &run.settings;
-    let policy = Policy { backend: settings.backend, subsolver: settings.subsolver, far: far(&run.model), tally: run.tally.clone() };
+    let policy = Policy {
+        backend: settings.backend,
+        subsolver: settings.subsolver,
+        far: far(&run.model),
+        tally: run.tally.clone(),
+    };
     let relaxed = relax(&run.model, &layout, oracles, settings.fast_oracles, policy, &run.team);
     Ok(Some(Blocks { layout, relaxed }))
 }

@@ -169,7 +169,12 @@ impl Run {
         let Settings { gap, target, prices_only, .. } = self.settings;
         let closed = !prices_only && self.record.is_within(gap);
         [
-            (self.record.bound == f64::INFINITY || self.record.unbounded || (closed && self.record.is_optimal()), Stop::Proved),
+            (
+                self.record.bound == f64::INFINITY
+                    || self.record.unbounded
+                    || (closed && self.record.is_optimal()),
+                Stop::Proved,
+            ),
             (closed, Stop::Gap),
             (
                 target.is_some_and(|target| self.record.cost() <= self.model.sense.sign() * target),

@@ -46,7 +46,8 @@ impl Stage {
         }
         // With few blocks the first solve is nearly the whole model's, and should not take the back end's time.
         let many = relaxed.relaxation.blocks.len() >= 10 || run.settings.prices_only;
-        let ascent = Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
+        let ascent =
+            Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
         run.record.raise_by_backend(lp_bound);
         Ok(match relaxed.form.clone() {
             _ if !ascent.coordinator.record().is_finite() && run.settings.prices_only => Self::Exhausted,
@@ -68,14 +69,20 @@ impl Stage {
             (Self::Exhausted, _) => return,
             (_, None) => return *self = Self::Whole(Handover::start(run)),
             (Self::Fresh, Some(blocks)) => Self::open(run, blocks).map(|stage| *self = stage),
-            (Self::PricesOnly(ascent), Some(blocks)) => ascent.advance(run, &mut blocks.relaxed, 1, &run.deadline.clone()),
+            (Self::PricesOnly(ascent), Some(blocks)) => {
+                ascent.advance(run, &mut blocks.relaxed, 1, &run.deadline.clone())
+            }
             (Self::Packing(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
             (Self::General(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
         };
         match result {
             Ok(()) => {}
-            Err(Infeasible) if run.record.incumbent.is_none() => run.record.raise(f64::INFINITY, Phase::Prices),
-            Err(Infeasible) => *self = Self::whole(run, "A block's solver denies a solution that has passed the checker"),
+            Err(Infeasible) if run.record.incumbent.is_none() => {
+                run.record.raise(f64::INFINITY, Phase::Prices)
+            }
+            Err(Infeasible) => {
+                *self = Self::whole(run, "A block's solver denies a solution that has passed the checker")
+            }
         }
     }
 }

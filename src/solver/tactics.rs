@@ -61,8 +61,10 @@ pub struct Tactics {
 
 impl Tactics {
     pub fn new(run: &Run, relaxed: &Relaxed, layout: &Layout, ascent: &Ascent) -> Self {
-        let (weight, seed, backend) = (usize::from(!relaxed.relaxation.is_light()), run.settings.seed, run.settings.backend);
-        let all = [Tactic::Repair, Tactic::Ascent, Tactic::Recombination, Tactic::Neighbourhood, Tactic::Cycle];
+        let (weight, seed, backend) =
+            (usize::from(!relaxed.relaxation.is_light()), run.settings.seed, run.settings.backend);
+        let all =
+            [Tactic::Repair, Tactic::Ascent, Tactic::Recombination, Tactic::Neighbourhood, Tactic::Cycle];
         let repairs = Neighbourhoods::new(&run.model, layout, backend, seed);
         Self {
             accounts: all.map(|tactic| Account { tactic, charged: 0.0, failures: 0 }).into(),
@@ -81,9 +83,17 @@ impl Tactics {
     }
 
     /// Does one piece of a turn.
-    pub fn advance(&mut self, run: &mut Run, ascent: &mut Ascent, relaxed: &mut Relaxed, deadline: &Deadline) -> Result<(), Infeasible> {
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        ascent: &mut Ascent,
+        relaxed: &mut Relaxed,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
         let mut turn = self.turn.take().unwrap_or_else(|| Turn {
-            account: (0..self.accounts.len()).min_by(|&a, &b| self.accounts[a].charged.total_cmp(&self.accounts[b].charged)).unwrap_or(0),
+            account: (0..self.accounts.len())
+                .min_by(|&a, &b| self.accounts[a].charged.total_cmp(&self.accounts[b].charged))
+                .unwrap_or(0),
             pieces: 0,
             seconds: run.seconds(),
             values: (run.record.cost(), ascent.coordinator.record()),
@@ -107,12 +117,20 @@ impl Tactics {
                 }
                 over
             }
-            Tactic::Recombination => self.recombine(run, ascent, relaxed, turn.pieces, &run.piece_of(deadline, 3.0 * PIECE))?,
-            Tactic::Neighbourhood if run.record.incumbent.is_some() => self.search_around(run, relaxed, Phase::Neighbourhood, &short),
+            Tactic::Recombination => {
+                self.recombine(run, ascent, relaxed, turn.pieces, &run.piece_of(deadline, 3.0 * PIECE))?
+            }
+            Tactic::Neighbourhood if run.record.incumbent.is_some() => {
+                self.search_around(run, relaxed, Phase::Neighbourhood, &short)
+            }
             Tactic::Repair | Tactic::Neighbourhood => self.search_around(run, relaxed, Phase::Repair, &short),
         };
         turn.pieces += 1;
-        if over { self.settle(run, ascent, &turn) } else { self.turn = Some(turn) }
+        if over {
+            self.settle(run, ascent, &turn)
+        } else {
+            self.turn = Some(turn)
+        }
         Ok(())
     }
 
@@ -123,12 +141,23 @@ impl Tactics {
         let account = &mut self.accounts[turn.account];
         account.failures = if gained { 0 } else { account.failures + 1 };
         // A run that has to repeat exactly counts turns, not seconds.
-        let used = if run.settings.max_iterations.is_some() { 1.0 } else { (run.seconds() - turn.seconds).max(1e-3) };
+        let used = if run.settings.max_iterations.is_some() {
+            1.0
+        } else {
+            (run.seconds() - turn.seconds).max(1e-3)
+        };
         account.charged += used * f64::from(1 << account.failures.saturating_sub(1).min(MOST_HALVINGS));
     }
 
     /// Varies the blocks' solutions a few times, and then recombines. Returns whether the turn is over.
-    fn recombine(&mut self, run: &mut Run, ascent: &Ascent, relaxed: &mut Relaxed, piece: u32, deadline: &Deadline) -> Result<bool, Infeasible> {
+    fn recombine(
+        &mut self,
+        run: &mut Run,
+        ascent: &Ascent,
+        relaxed: &mut Relaxed,
+        piece: u32,
+        deadline: &Deadline,
+    ) -> Result<bool, Infeasible> {
         run.count(1);
         let Some(recombiner) = &mut self.recombiner else { return Ok(true) };
         let over = piece >= recombiner.variations();
@@ -146,11 +175,15 @@ impl Tactics {
 
     /// Repairs the blocks' current solutions, or searches a neighbourhood of the incumbent. That is a whole turn.
     fn search_around(&mut self, run: &mut Run, relaxed: &Relaxed, phase: Phase, deadline: &Deadline) -> bool {
-        let (search, base, cost) = match run.record.incumbent.as_ref().filter(|_| phase == Phase::Neighbourhood) {
-            Some(best) => (&mut self.improvements, Some(best.solution.values().to_vec()), best.cost),
-            None => (&mut self.repairs, relaxed.values(&run.model), f64::INFINITY),
-        };
-        for values in base.map(|base| search.search(&base, cost, &relaxed.relaxation.team, deadline)).unwrap_or_default() {
+        let (search, base, cost) =
+            match run.record.incumbent.as_ref().filter(|_| phase == Phase::Neighbourhood) {
+                Some(best) => (&mut self.improvements, Some(best.solution.values().to_vec()), best.cost),
+                None => (&mut self.repairs, relaxed.values(&run.model), f64::INFINITY),
+            };
+        for values in base
+            .map(|base| search.search(&base, cost, &relaxed.relaxation.team, deadline))
+            .unwrap_or_default()
+        {
             run.offer_or_polish(&values, phase);
         }
         run.count(1);

@@ -7,7 +7,9 @@ use super::components::components;
 use super::recognise::Shape;
 use super::relax::{Oracles, Relaxed, typical_price};
 use crate::model::{Layout, Model, Sparse};
-use crate::oracle::{Block, BlockKind, Coupling, KnapsackOracle, LinearBlock, MilpOracle, Oracle, Parts, Policy};
+use crate::oracle::{
+    Block, BlockKind, Coupling, KnapsackOracle, LinearBlock, MilpOracle, Oracle, Parts, Policy,
+};
 use crate::oracle::{Relaxation, SingleColumn, Subsolver};
 use crate::work::Team;
 
@@ -46,7 +48,11 @@ impl<'a> GeneralForm<'a> {
         // Fixed columns move to the right-hand side, so that blocks which they alone couple are solved once.
         let (mut coupling, mut by_row) = (Coupling::default(), Sparse::default());
         for (&row, unit) in layout.coupling_rows.iter().zip(&units) {
-            let fixed = model.matrix.line(row).filter(|term| is_fixed(term.0)).map(|(j, value)| value * model.bounds(j).0);
+            let fixed = model
+                .matrix
+                .line(row)
+                .filter(|term| is_fixed(term.0))
+                .map(|(j, value)| value * model.bounds(j).0);
             let fixed: f64 = fixed.sum();
             coupling.push(((model.row_lower[row] - fixed) / unit, (model.row_upper[row] - fixed) / unit));
             by_row.push(free_terms(row).map(|(column, value)| (column, value / unit)));
@@ -57,7 +63,9 @@ impl<'a> GeneralForm<'a> {
 
     /// The independent parts of a block. Branching on them together would multiply their trees.
     fn split(&self, rows: &[usize], columns: &[usize]) -> Vec<Plan> {
-        let local = |row: usize| self.model.matrix.line(row).map(|(column, _)| columns.partition_point(|&other| other < column));
+        let local = |row: usize| {
+            self.model.matrix.line(row).map(|(column, _)| columns.partition_point(|&other| other < column))
+        };
         let (parts, part_of) = components(columns.len(), rows.iter().copied(), local);
         let mut plans: Vec<Plan> = parts.into_iter().map(|rows| (rows, Vec::new(), None)).collect();
         columns.iter().zip(part_of).for_each(|(&column, part)| plans[part].1.push(column));
@@ -66,8 +74,12 @@ impl<'a> GeneralForm<'a> {
 
     fn plans(&self, mut oracles: Oracles) -> Vec<Plan> {
         let (mut plans, mut group): (Vec<Plan>, Plan) = Default::default();
-        let plain = |column: &usize| !self.model.integer[*column] && self.layout.linking_columns.binary_search(column).is_err();
-        for (number, (rows, columns)) in self.layout.block_rows.iter().zip(&self.layout.block_columns).enumerate() {
+        let plain = |column: &usize| {
+            !self.model.integer[*column] && self.layout.linking_columns.binary_search(column).is_err()
+        };
+        for (number, (rows, columns)) in
+            self.layout.block_rows.iter().zip(&self.layout.block_columns).enumerate()
+        {
             let oracle = oracles.remove(&number);
             if oracle.is_some() || self.policy.subsolver != Subsolver::Auto {
                 plans.push((rows.clone(), columns.clone(), oracle));
@@ -111,7 +123,11 @@ impl<'a> GeneralForm<'a> {
             let (holders, copy, first_row) = self.links.get(&column).copied().unwrap_or((1, 0, 0));
             self.links.entry(column).and_modify(|link| link.1 += 1);
             if copy == 0 {
-                entries.push(self.by_column.line(column).chain((1..holders).map(|other| (first_row + other - 1, -1.0))));
+                entries.push(
+                    self.by_column
+                        .line(column)
+                        .chain((1..holders).map(|other| (first_row + other - 1, -1.0))),
+                );
             } else {
                 entries.push([(first_row + copy - 1, 1.0)]);
             }
@@ -135,7 +151,8 @@ impl<'a> GeneralForm<'a> {
         let parts = match fast {
             Some(oracle) => Parts { penalty_oracle: Some(general), ..self.parts(&columns, kind, oracle) },
             None => {
-                let thrifty = (self.policy.subsolver == Subsolver::Auto).then(|| Arc::clone(&self.policy.tally));
+                let thrifty =
+                    (self.policy.subsolver == Subsolver::Auto).then(|| Arc::clone(&self.policy.tally));
                 Parts { thrifty, ..self.parts(&columns, kind, general) }
             }
         };
@@ -149,7 +166,8 @@ impl<'a> GeneralForm<'a> {
         // An unlimited slack caps its row's price: past its own cost the dual function is minus infinity.
         if let [(row, value)] = parts.entries.line(0).collect::<Vec<_>>()[..] {
             let (min, max) = (&mut self.coupling.min_price[row], &mut self.coupling.max_price[row]);
-            let (break_even, capped) = (parts.cost[0] / value, if value > 0.0 { [upper, lower] } else { [lower, upper] });
+            let (break_even, capped) =
+                (parts.cost[0] / value, if value > 0.0 { [upper, lower] } else { [lower, upper] });
             if capped[0].is_infinite() && break_even >= *min {
                 *max = max.min(break_even);
             }
@@ -167,7 +185,8 @@ impl<'a> GeneralForm<'a> {
         for plan in plans {
             let (parts, block) = self.block_with_rows(plan);
             // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
-            let key = (parts.kind == BlockKind::Milp).then(|| format!("{block:?}{:?}{:?}", parts.cost, parts.entries));
+            let key = (parts.kind == BlockKind::Milp)
+                .then(|| format!("{block:?}{:?}{:?}", parts.cost, parts.entries));
             twins.push(key.map_or(all.len(), |key| *originals.entry(key).or_insert(all.len())));
             all.push(parts);
         }
@@ -176,9 +195,11 @@ impl<'a> GeneralForm<'a> {
             all.push(self.loose_column(column));
         }
         let weight = |parts: &Parts, column: usize| parts.entries.line(column).map(|term| term.1.abs()).sum();
-        let columns = all.iter().flat_map(|parts| (0..parts.cost.len()).map(|j| (parts.cost[j], weight(parts, j))));
+        let columns =
+            all.iter().flat_map(|parts| (0..parts.cost.len()).map(|j| (parts.cost[j], weight(parts, j))));
         let typical_price = typical_price(columns);
-        let blocks = all.into_iter().map(|parts| Box::new(LinearBlock::new(parts)) as Box<dyn Block>).collect();
+        let blocks =
+            all.into_iter().map(|parts| Box::new(LinearBlock::new(parts)) as Box<dyn Block>).collect();
         let constant = self.model.sense.sign() * self.model.constant;
         let relaxation = Relaxation::new(self.coupling, blocks, constant, team).with_twins(twins);
         Relaxed { relaxation, form: None, units: self.units, typical_price }

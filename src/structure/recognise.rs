@@ -11,12 +11,17 @@ pub enum Shape {
 
 impl Shape {
     pub fn of(block: &Model) -> Self {
-        if block.integer.contains(&false) || (0..block.column_count()).any(|j| block.bounds(j).0 > block.bounds(j).1) {
+        if block.integer.contains(&false)
+            || (0..block.column_count()).any(|j| block.bounds(j).0 > block.bounds(j).1)
+        {
             return Self::General;
         }
         let rows: Vec<usize> = (0..block.row_count()).filter(|&row| !holds_anyway(block, row)).collect();
         let choose = || if let [row] = rows[..] { choose(block, row) } else { None };
-        knapsack(block, &rows).map(Self::Knapsack).or_else(|| choose().map(Self::Choose)).unwrap_or(Self::General)
+        knapsack(block, &rows)
+            .map(Self::Knapsack)
+            .or_else(|| choose().map(Self::Choose))
+            .unwrap_or(Self::General)
     }
 
     pub fn kind(&self) -> BlockKind {
@@ -61,15 +66,24 @@ fn switched(block: &Model, row: usize) -> Option<(usize, usize)> {
 /// One inequality, with or without an on/off variable, which further rows may tie each item to.
 fn knapsack(block: &Model, rows: &[usize]) -> Option<KnapsackShape> {
     let mut terms: Vec<_> = (0..block.column_count()).map(|column| (0.0, block.bounds(column))).collect();
-    let Some(&main) = rows.iter().max_by_key(|&&row| (block.matrix.span(row).len(), switched(block, row).is_none())) else {
+    let Some(&main) =
+        rows.iter().max_by_key(|&&row| (block.matrix.span(row).len(), switched(block, row).is_none()))
+    else {
         return KnapsackShape::new(&terms, 0.0);
     };
     let (main_terms, mut limit) = as_at_most(block, main)?;
     main_terms.for_each(|(column, value)| terms[column].0 = value);
-    let links = rows.iter().filter(|&&row| row != main).map(|&row| switched(block, row)).collect::<Option<Vec<_>>>()?;
+    let links = rows
+        .iter()
+        .filter(|&&row| row != main)
+        .map(|&row| switched(block, row))
+        .collect::<Option<Vec<_>>>()?;
     if let Some(&(_, switch)) = links.first() {
         let is_item = |column: usize| terms[column].0 > 0.0 && terms[column].1.0 == 0.0;
-        let items = || (0..terms.len()).filter(|&column| column != switch && terms[column] != (terms[column].0, (0.0, 0.0)));
+        let items = || {
+            (0..terms.len())
+                .filter(|&column| column != switch && terms[column] != (terms[column].0, (0.0, 0.0)))
+        };
         if !links.iter().all(|&(x, y)| y == switch && is_item(x)) || !items().all(is_item) {
             return None;
         }
@@ -88,7 +102,10 @@ fn knapsack(block: &Model, rows: &[usize]) -> Option<KnapsackShape> {
 fn choose(block: &Model, row: usize) -> Option<Choose> {
     let unit = block.matrix.line(row).next()?.1;
     let bounds: Vec<_> = (0..block.column_count()).map(|column| block.bounds(column)).collect();
-    let alike = block.matrix.line(row).all(|(column, value)| value == unit && bounds[column].1 - bounds[column].0 <= 1.0);
+    let alike = block
+        .matrix
+        .line(row)
+        .all(|(column, value)| value == unit && bounds[column].1 - bounds[column].0 <= 1.0);
     let ends = [block.row_lower[row] / unit, block.row_upper[row] / unit];
     let whole_block = block.matrix.span(row).len() == bounds.len();
     Choose::new((ends[0].min(ends[1]), ends[0].max(ends[1])), &bounds).filter(|_| alike && whole_block)

@@ -35,7 +35,8 @@ impl Relaxed {
 
     /// The relaxation's multipliers for those of the model's coupling rows.
     pub fn to_inner(&self, multipliers: &[f64]) -> Vec<f64> {
-        let mut inner: Vec<f64> = multipliers.iter().zip(&self.units).map(|(multiplier, unit)| multiplier * unit).collect();
+        let mut inner: Vec<f64> =
+            multipliers.iter().zip(&self.units).map(|(multiplier, unit)| multiplier * unit).collect();
         inner.resize(self.relaxation.coupling.count(), 0.0);
         inner
     }
@@ -74,16 +75,25 @@ fn as_packing(model: &Model, layout: &Layout, team: &Team) -> Option<Relaxed> {
     let (form, units) = builder.finish()?;
     let packing = &form.packing;
     let coupled = |row: u32| f64::from((row as usize) < units.len());
-    let typical_price = typical_price(packing.cost.iter().zip(&packing.row).map(|(&cost, &row)| (cost, coupled(row))));
+    let typical_price =
+        typical_price(packing.cost.iter().zip(&packing.row).map(|(&cost, &row)| (cost, coupled(row))));
     let relaxation = Relaxation::of_packing(packing, team.clone());
     Some(Relaxed { relaxation, form: Some(Arc::new(form)), units, typical_price })
 }
 
 /// `fast_oracles` false sends every block with rows to the back end, but for those that have one of `oracles`.
-pub fn relax(model: &Model, layout: &Layout, oracles: Oracles, fast_oracles: bool, policy: Policy, team: &Team) -> Relaxed {
+pub fn relax(
+    model: &Model,
+    layout: &Layout,
+    oracles: Oracles,
+    fast_oracles: bool,
+    policy: Policy,
+    team: &Team,
+) -> Relaxed {
     let model = tighten(model);
     let recognise = fast_oracles && matches!(policy.subsolver, Subsolver::Auto | Subsolver::Exact);
-    let may_pack = recognise && oracles.is_empty() && layout.linking_columns.is_empty() && !layout.block_rows.is_empty();
+    let may_pack =
+        recognise && oracles.is_empty() && layout.linking_columns.is_empty() && !layout.block_rows.is_empty();
     let packed = may_pack.then(|| as_packing(&model, layout, team)).flatten();
     packed.unwrap_or_else(|| GeneralForm::new(&model, layout, recognise, policy).build(oracles, team.clone()))
 }

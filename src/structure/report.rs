@@ -57,9 +57,17 @@ pub struct Report {
 fn groups(model: &Model, layout: &Layout) -> Vec<BlockGroup> {
     let (model, mut groups) = (tighten(model), BTreeMap::new());
     let blocks = layout.block_rows.iter().zip(&layout.block_columns);
-    let with_rows = blocks.map(|(rows, columns)| (Shape::of(&model.block(rows, columns)).kind(), rows.len(), columns.len()));
-    for (kind, rows, columns) in with_rows.chain(layout.loose_columns.iter().map(|_| (BlockKind::SingleColumn, 0, 1))) {
-        let group = groups.entry(kind).or_insert(BlockGroup { kind, count: 0, rows: (rows, rows), columns: (columns, columns) });
+    let with_rows = blocks
+        .map(|(rows, columns)| (Shape::of(&model.block(rows, columns)).kind(), rows.len(), columns.len()));
+    for (kind, rows, columns) in
+        with_rows.chain(layout.loose_columns.iter().map(|_| (BlockKind::SingleColumn, 0, 1)))
+    {
+        let group = groups.entry(kind).or_insert(BlockGroup {
+            kind,
+            count: 0,
+            rows: (rows, rows),
+            columns: (columns, columns),
+        });
         group.count += 1;
         group.rows = (group.rows.0.min(rows), group.rows.1.max(rows));
         group.columns = (group.columns.0.min(columns), group.columns.1.max(columns));
@@ -78,21 +86,29 @@ fn picture(model: &Model, layout: &Layout, tied: bool) -> Vec<Spot> {
     let is_linking = |column: &usize| layout.linking_columns.binary_search(column).is_ok();
     let own = layout.block_columns.iter().flatten().filter(|column| !is_linking(column));
     let mut place = vec![0; model.column_count()];
-    own.chain(&layout.linking_columns).chain(&layout.loose_columns).enumerate().for_each(|(at, &column)| place[column] = at);
+    own.chain(&layout.linking_columns)
+        .chain(&layout.loose_columns)
+        .enumerate()
+        .for_each(|(at, &column)| place[column] = at);
 
     let inner = layout.block_rows.concat();
     let share = match (layout.coupling_rows.len(), inner.len()) {
         (0, _) => 0.0,
         (_, 0) => 1.0,
-        (coupling, inner) => (coupling as f64 / (coupling + inner) as f64).clamp(COUPLING_HEIGHT.0, COUPLING_HEIGHT.1),
+        (coupling, inner) => {
+            (coupling as f64 / (coupling + inner) as f64).clamp(COUPLING_HEIGHT.0, COUPLING_HEIGHT.1)
+        }
     };
     let top = (share * CELLS.1 as f64) as usize;
     let mut cells = vec![[None; CELLS.0]; CELLS.1];
-    for (rows, first, height, coupling) in [(&layout.coupling_rows, 0, top, tied), (&inner, top, CELLS.1 - top, false)] {
+    for (rows, first, height, coupling) in
+        [(&layout.coupling_rows, 0, top, tied), (&inner, top, CELLS.1 - top, false)]
+    {
         for (index, &row) in rows.iter().enumerate() {
             for line in cells_of(index, rows.len(), height) {
                 for (column, _) in model.matrix.line(row) {
-                    cells[first + line][cells_of(place[column], place.len(), CELLS.0)].fill(Some(coupling || is_linking(&column)));
+                    cells[first + line][cells_of(place[column], place.len(), CELLS.0)]
+                        .fill(Some(coupling || is_linking(&column)));
                 }
             }
         }
@@ -110,7 +126,10 @@ fn picture(model: &Model, layout: &Layout, tied: bool) -> Vec<Spot> {
 
 impl Report {
     /// Describes the given decomposition, or looks for one. Returns the one that a run would use.
-    pub fn new(model: &Model, given: Option<&Decomposition>) -> Result<(Self, Option<Decomposition>), ModelError> {
+    pub fn new(
+        model: &Model,
+        given: Option<&Decomposition>,
+    ) -> Result<(Self, Option<Decomposition>), ModelError> {
         model.validate()?;
         let (verdict, candidates, decomposition) = match given {
             Some(given) => ("The blocks came with the model.".to_owned(), Vec::new(), Some(given.clone())),
@@ -131,7 +150,12 @@ impl Report {
             blocks: shown.block_count(),
             groups: groups(model, shown),
             coupling_rows: shown.coupling_rows.len(),
-            first_coupling_names: shown.coupling_rows.iter().take(5).map(|&row| model.row_names.get(row).to_owned()).collect(),
+            first_coupling_names: shown
+                .coupling_rows
+                .iter()
+                .take(5)
+                .map(|&row| model.row_names.get(row).to_owned())
+                .collect(),
             linking_columns: shown.linking_columns.len(),
             coupling_only_columns: shown.loose_columns.len(),
             picture_size: CELLS,
@@ -149,7 +173,9 @@ impl std::fmt::Display for BlockGroup {
             _ => format!("{least} to {most} {noun}s"),
         };
         let noun = match self.kind {
-            BlockKind::SingleColumn => return write!(formatter, "{} in no block's rows", range((self.count, self.count), "column")),
+            BlockKind::SingleColumn => {
+                return write!(formatter, "{} in no block's rows", range((self.count, self.count), "column"));
+            }
             BlockKind::Knapsack => "knapsack",
             BlockKind::Choose => "choice",
             BlockKind::Milp | BlockKind::Custom => "general block",

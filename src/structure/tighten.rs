@@ -12,7 +12,9 @@ const LARGEST_USEFUL: f64 = 1e9;
 /// The bounds that `Σ sign·a·x ≤ limit` implies, where they are worth having.
 fn implied(model: &Model, row: usize, sign: f64, limit: f64) -> Vec<(usize, (f64, f64))> {
     let terms = || model.matrix.line(row).map(|(column, value)| (column, sign * value));
-    let least = |(column, value): (usize, f64)| value * if value > 0.0 { model.bounds(column).0 } else { model.bounds(column).1 };
+    let least = |(column, value): (usize, f64)| {
+        value * if value > 0.0 { model.bounds(column).0 } else { model.bounds(column).1 }
+    };
     let (mut sum, mut size, mut unlimited) = (0.0, limit.abs(), 0);
     for term in terms().map(least) {
         if term.is_finite() { (sum, size) = (sum + term, size + term.abs()) } else { unlimited += 1 }

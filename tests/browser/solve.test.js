@@ -36,3 +36,16 @@ pageTest("d201600 reaches 97835, and stopping keeps the solution", { needsInstan
   await until(page, "status", /feasible|optimal/);
   assert.ok((await downloaded(page, "Download solution")).startsWith(`=obj= ${await field(page, "objective")}\n`));
 });
+
+for (const [file, optimum] of [
+  ["gap4_2.txt.lp", /^644$/],
+  ["TEST0055.lp", /^11$/],
+  ["block_milp.lp", /^[-−]88$/],
+  ["atm_5_10_1.mps", /^59704\.02/],
+]) {
+  pageTest(`${file} reaches its optimum`, { needsInstances: true }, async (page) => {
+    await upload(page, `${instances}/blocks/${file}`);
+    await button(page, "Solve").click();
+    await until(page, "objective", optimum);
+  });
+}

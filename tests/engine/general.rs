@@ -12,22 +12,35 @@ type Random = rand_xoshiro::Xoshiro256PlusPlus;
 /// A small integer program with blocks, whose rows are of every kind. Returns the rows of each block too.
 fn block_model(random: &mut Random) -> (Model, Vec<(i32, i32)>, Vec<Vec<Row>>) {
     let mut model = Model::new(if random.random() { Sense::Minimize } else { Sense::Maximize });
-    model.set_constant(random.random_range(-9..9).into());
+    model.set_constant(f64::from(random.random_range(-9..9i32)));
     let (binary, unit) = (random.random_bool(0.5), [1.0, 0.37, 1e-4, 1e5][random.random_range(0..4)]);
     let ranges: Vec<(i32, i32)> = (0..random.random_range(4..9))
         .map(|_| if binary { (0, 1) } else { (random.random_range(-1..=0), random.random_range(0..=2)) })
         .collect();
     let mut add = |(j, &(lower, upper)): (usize, &(i32, i32))| {
-        model.add_integer(format!("x{j}"), unit * f64::from(random.random_range(-9..10)), lower.into()..=upper.into())
+        model.add_integer(
+            format!("x{j}"),
+            unit * f64::from(random.random_range(-9..10i32)),
+            f64::from(lower)..=f64::from(upper),
+        )
     };
     let columns: Vec<_> = ranges.iter().enumerate().map(&mut add).collect();
     let hint: Vec<i32> = ranges.iter().map(|range| random.random_range(range.0..=range.1)).collect();
     let mut add_row = |members: Vec<usize>, random: &mut Random| {
         let counts = random.random_bool(0.4);
-        let terms: Vec<(usize, i32)> = members.into_iter().map(|j| (j, if counts { 1 } else { random.random_range(-4..7) })).collect();
-        let at = f64::from(terms.iter().map(|&(j, a)| a * hint[j]).sum::<i32>() + i32::from(random.random_bool(0.15)) * 2);
-        let (lower, upper) = [(at, at), (at - 1.0, at + 1.5), (at - 0.5, f64::INFINITY), (f64::NEG_INFINITY, at)][random.random_range(0..6).min(3)];
-        model.add_row(format!("r{}", model.rows().len()), terms.into_iter().map(|(j, a)| (columns[j], a.into())), lower..=upper)
+        let terms: Vec<(usize, i32)> =
+            members.into_iter().map(|j| (j, if counts { 1 } else { random.random_range(-4..7) })).collect();
+        let at = f64::from(
+            terms.iter().map(|&(j, a)| a * hint[j]).sum::<i32>() + i32::from(random.random_bool(0.15)) * 2,
+        );
+        let (lower, upper) =
+            [(at, at), (at - 1.0, at + 1.5), (at - 0.5, f64::INFINITY), (f64::NEG_INFINITY, at)]
+                [random.random_range(0..6).min(3)];
+        model.add_row(
+            format!("r{}", model.rows().len()),
+            terms.into_iter().map(|(j, a)| (columns[j], a.into())),
+            lower..=upper,
+        )
     };
     let all: Vec<usize> = (0..ranges.len() - random.random_range(0..2)).collect();
     let mut blocks = Vec::new();
@@ -42,9 +55,13 @@ fn block_model(random: &mut Random) -> (Model, Vec<(i32, i32)>, Vec<Vec<Row>>) {
 
 fn enumerate(model: &Model, ranges: &[(i32, i32)]) -> Option<f64> {
     let points = ranges.iter().fold(vec![Vec::new()], |points: Vec<Vec<f64>>, &(lower, upper)| {
-        points.iter().flat_map(|point| (lower..=upper).map(move |value| [&point[..], &[value.into()]].concat())).collect()
+        points
+            .iter()
+            .flat_map(|point| (lower..=upper).map(move |value| [&point[..], &[value.into()]].concat()))
+            .collect()
     });
-    let objectives = points.iter().filter_map(|point| model.check(point).ok()).map(|solution| solution.objective());
+    let objectives =
+        points.iter().filter_map(|point| model.check(point).ok()).map(|solution| solution.objective());
     objectives.reduce(if model.sense() == Sense::Minimize { f64::min } else { f64::max })
 }
 
@@ -102,13 +119,22 @@ fn outcomes(text: &str) -> Vec<slblr::Outcome> {
 fn awkward_structure_gets_the_right_answer() {
     for (text, optimum) in [
         // Each block is unbounded by itself, and has a free column.
-        ("max\n x + 2 y - u - v + 5\nst\n b1: x - 2 u <= 1\n b2: y - 2 v <= 1.5\n c: x + y - u - v <= 4\nbounds\n u free\n v free\ngeneral\n x y\nend", 15.75),
+        (
+            "max\n 2 x + 2 y - 3 u - 3 v + 5\nst\n b1: x - 2 u <= 1\n b2: y - 2 v <= 1.5\n c: x + y - u - v <= 4\nbounds\n u free\n v free\ngeneral\n x y\nend",
+            11.25,
+        ),
         // A slack and an integer that occur only in the coupling row.
-        ("min\n 3 x + 4 y + 10 s + 7 n\nst\n b1: 2 x <= 5\n b2: 3 y <= 7\n c: x + y + s + 2 n = 7.5\ngeneral\n x y n\nend", 31.0),
+        (
+            "min\n 3 x + 4 y + 10 s + 7 n\nst\n b1: 2 x <= 5\n b2: 3 y <= 7\n c: x + y + s + 2 n = 7.5\ngeneral\n x y n\nend",
+            31.0,
+        ),
         // A column that links both blocks.
         ("min\n 5 f + x + y\nst\n b1: x + 4 f >= 3.5\n b2: y + 4 f >= 4.5\nbinary\n f\nend", 5.5),
         // Identical blocks behind on/off variables.
-        ("min\n y1 + y2 + y3\nst\n b1: 6 a1 + 6 c1 - 10 y1 <= 0\n b2: 6 a2 + 6 c2 - 10 y2 <= 0\n b3: 6 a3 + 6 c3 - 10 y3 <= 0\n a: a1 + a2 + a3 = 1\n c: c1 + c2 + c3 = 1\nbinary\n a1 a2 a3 c1 c2 c3 y1 y2 y3\nend", 2.0),
+        (
+            "min\n y1 + y2 + y3\nst\n b1: 6 a1 + 6 c1 - 10 y1 <= 0\n b2: 6 a2 + 6 c2 - 10 y2 <= 0\n b3: 6 a3 + 6 c3 - 10 y3 <= 0\n a: a1 + a2 + a3 = 1\n c: c1 + c2 + c3 = 1\nbinary\n a1 a2 a3 c1 c2 c3 y1 y2 y3\nend",
+            2.0,
+        ),
         // No integer at all.
         ("min\n x + y\nst\n b1: x >= 1\n b2: y >= 2\n c: x + 2 y >= 6\nend", 3.5),
     ] {
@@ -132,12 +158,18 @@ fn blocks_with_a_fast_oracle_are_recognised() {
         ("b: 3 x + 4 y + 5 z <= 8", "binary x y z", "1 knapsack"),
         ("b: 3 x + 4 y + 5 z <= 28", "general x y z", "1 knapsack"),
         ("b: 3 x + 4 y - 6 z <= 0\n bx: x - z <= 0\n by: y - z <= 0", "binary x y z", "1 knapsack"),
-        ("b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0\n by: z - y >= 0\n bw: w - z <= 0", "binary w x y z", "1 knapsack"),
+        (
+            "b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0\n by: z - y >= 0\n bw: w - z <= 0",
+            "binary w x y z",
+            "1 knapsack",
+        ),
         ("b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0", "binary w x y z", "1 general block"),
         ("b: x + y + z = 1", "binary x y z", "1 choice"),
         ("b: 3 x + 4 y + 5 z <= 8", "binary x y", "1 general block"),
     ] {
-        let model = crate::reading::read(format!("min\n x\nst\n {rows}\n{}\nend", integers.replacen(' ', "\n ", 1))).unwrap();
+        let model =
+            crate::reading::read(format!("min\n x\nst\n {rows}\n{}\nend", integers.replacen(' ', "\n ", 1)))
+                .unwrap();
         let mut blocks = Decomposition::new();
         blocks.add_block(model.rows());
         let found = Report::new(&model, Some(&blocks)).unwrap().0.groups[0].to_string();

@@ -56,7 +56,9 @@ fn every_format_sample_gives_its_expected_result() {
 #[test]
 #[ignore = "needs SLBLR_INSTANCES"]
 fn no_block_model_gets_a_wrong_bound_or_solution() {
-    for line in expected("blocks").iter().filter(|line| line[2] == "optimal" && !line[0].starts_with("retail")) {
+    for line in
+        expected("blocks").iter().filter(|line| line[2] == "optimal" && !line[0].starts_with("retail"))
+    {
         let mut settings = bounded(12);
         settings.threads = 2;
         assert_sound(&solve(problem("blocks", &line[0]), &settings), line[3].parse().ok());

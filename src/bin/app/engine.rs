@@ -27,13 +27,22 @@ const CRASHED: &str =
 
 impl Engine {
     /// Starts a job. A worker that cannot start, or that crashes, is reported as [`Reply::Refused`].
-    pub fn start(job: &Job, document: &Document, on_reply: Callback<Reply>) -> Option<Self> {
+    pub fn start(
+        job: &Job,
+        document: &Document,
+        dec: Option<&Document>,
+        on_reply: Callback<Reply>,
+    ) -> Option<Self> {
         let refuse = |message: &str| on_reply.emit(Reply::Refused(message.to_owned()));
         let worker = Worker::new("worker_loader.js")
             .inspect_err(|_| refuse("This browser would not start the solver."))
             .ok()?;
         let json = serde_json::to_string(job).ok()?;
-        let opening = Array::of2(&json.into(), &Uint8Array::from(&*document.bytes));
+        let opening = Array::of3(
+            &json.into(),
+            &Uint8Array::from(&*document.bytes),
+            &Uint8Array::from(dec.map_or(&[][..], |dec| &dec.bytes)),
+        );
 
         let (target, forward) = (worker.clone(), on_reply.clone());
         let on_message = EventListener::new(&worker, "message", move |event| {

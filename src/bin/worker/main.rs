@@ -23,7 +23,8 @@ fn open(message: &Array) -> Result<Session, Reply> {
     let job = serde_json::from_str(&message.get(0).as_string().unwrap_or_default()).map_err(|_| {
         Reply::Refused("The page and its solver are of different versions. Reload the page.".to_owned())
     })?;
-    Session::open(&job, &Uint8Array::new(&message.get(1)).to_vec())
+    let [model, dec] = [1, 2].map(|part| Uint8Array::new(&message.get(part)).to_vec());
+    Session::open(&job, &model, &dec)
 }
 
 fn main() {

@@ -1,6 +1,6 @@
 //! What the page and its worker say to each other. Each job gets a worker of its own.
 //!
-//! The page sends `[job as JSON, file bytes]`, and then `null` whenever it wants another stretch of work. So
+//! The page sends `[job as JSON, the model's bytes, the .dec file's bytes]`, and then `null` whenever it wants another stretch of work. So
 //! pausing is not asking, and a slow page is never flooded. The worker answers with [`Reply`] as JSON.
 
 use serde::{Deserialize, Serialize};
@@ -9,6 +9,7 @@ use slblr::{Event, Outcome, ReadError, Settings};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     pub name: String,
+    pub dec_name: Option<String>,
     pub maximize: bool,
     pub instance: Option<usize>,
     pub settings: Settings,

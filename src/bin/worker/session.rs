@@ -17,11 +17,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn open(job: &Job, bytes: &[u8]) -> Result<Self, Reply> {
+    pub fn open(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Self, Reply> {
         let started = Instant::now();
         let mut options = ReadOptions::default();
         options.instance = job.instance;
         let mut input = slblr::read_bytes(&job.name, bytes, &options).map_err(Reply::Unreadable)?;
+        if let Some(name) = &job.dec_name {
+            input = input.with_dec(name, dec).map_err(Reply::Unreadable)?;
+        }
         if job.maximize {
             input.problem.model_mut().set_sense(Sense::Maximize);
         }

@@ -10,7 +10,11 @@ use crate::model::Model;
 const MOST_CLASSES: usize = 8;
 
 /// Each class alone, each pair, and all but each class. Classes past the largest count as one.
-fn combinations(model: &Model, describe: fn(&str) -> String, label: impl Fn(usize) -> String) -> impl Iterator<Item = Guess> {
+fn combinations(
+    model: &Model,
+    describe: fn(&str) -> String,
+    label: impl Fn(usize) -> String,
+) -> impl Iterator<Item = Guess> {
     let (mut numbers, mut classes) = (HashMap::new(), Vec::new());
     let mut number_of = |row: usize| {
         let number = *numbers.entry(label(row)).or_insert_with_key(|label| {
@@ -33,7 +37,9 @@ fn combinations(model: &Model, describe: fn(&str) -> String, label: impl Fn(usiz
     for a in (0..count).filter(|_| count > 3) {
         sets.extend((0..a).map(|b| (1 << a | 1 << b, format!("{} and {}", names[b], names[a]))));
     }
-    sets.into_iter().map(move |(set, idea)| Guess::rows(idea, members.iter().map(|&class| set >> rank[class] & 1 == 1).collect()))
+    sets.into_iter().map(move |(set, idea)| {
+        Guess::rows(idea, members.iter().map(|&class| set >> rank[class] & 1 == 1).collect())
+    })
 }
 
 pub fn by_name(model: &Model) -> impl Iterator<Item = Guess> {
@@ -57,7 +63,11 @@ pub fn by_shape(model: &Model) -> impl Iterator<Item = Guess> {
         let (lower, upper) = model.row_bounds(row);
         let kind = match model.matrix.span(row).len() {
             0..=2 => "short",
-            _ if is_count(model, row) && [lower, upper].iter().all(|end| end.abs() == 1.0 || end.is_infinite()) => "choose-one",
+            _ if is_count(model, row)
+                && [lower, upper].iter().all(|end| end.abs() == 1.0 || end.is_infinite()) =>
+            {
+                "choose-one"
+            }
             _ if is_count(model, row) => "counting",
             length if integers == length => "integer",
             _ if integers == 0 => "continuous",

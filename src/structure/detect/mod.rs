@@ -42,7 +42,10 @@ impl Detection {
             (Some(Candidate { idea, blocks, score, reason, .. }), Some(_)) => {
                 format!("Found {blocks} blocks by pricing {idea} (score {score:.2}: {reason}).")
             }
-            (Some(best), None) => format!("Found no useful blocks: the best guess scores {:.2}, and {USEFUL} is needed.", best.score),
+            (Some(best), None) => format!(
+                "Found no useful blocks: the best guess scores {:.2}, and {USEFUL} is needed.",
+                best.score
+            ),
             (None, _) => "Found no blocks.".to_owned(),
         }
     }
@@ -74,7 +77,9 @@ impl Contest<'_> {
     }
 
     fn enter(&mut self, guesses: impl Iterator<Item = Guess>) {
-        for scored in guesses.take_while(|_| !self.deadline.has_passed()).filter_map(|guess| self.facts.score(guess)) {
+        for scored in
+            guesses.take_while(|_| !self.deadline.has_passed()).filter_map(|guess| self.facts.score(guess))
+        {
             let key = |candidate: &Candidate| (candidate.blocks, candidate.coupling_rows, candidate.score);
             if self.candidates.iter().all(|known| key(known) != key(&scored.candidate)) {
                 self.candidates.push(scored.candidate.clone());
@@ -106,7 +111,10 @@ pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
     contest.enter(classes::by_name(model));
     contest.enter(classes::by_shape(model));
     let long_rows = densest((0..rows).map(|row| model.matrix.span(row).len()).collect());
-    contest.enter(long_rows.map(|(least, coupling)| Guess::rows(format!("the rows with {least} or more entries"), coupling)));
+    contest
+        .enter(long_rows.map(|(least, coupling)| {
+            Guess::rows(format!("the rows with {least} or more entries"), coupling)
+        }));
 
     let mut heights = vec![0; model.column_count()];
     model.matrix.indices.iter().for_each(|&column| heights[column as usize] += 1);

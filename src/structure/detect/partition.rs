@@ -20,7 +20,8 @@ impl Clusters<'_> {
     /// One line per row: the clusters that it spans.
     fn spans(&self) -> Sparse {
         let mut spans = Sparse::default();
-        (0..self.model.row_count()).for_each(|row| spans.push(self.model.matrix.line(row).map(|(j, _)| (self.of_column[j], 1.0))));
+        (0..self.model.row_count())
+            .for_each(|row| spans.push(self.model.matrix.line(row).map(|(j, _)| (self.of_column[j], 1.0))));
         spans
     }
 

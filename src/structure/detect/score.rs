@@ -32,12 +32,17 @@ impl<'a> Facts<'a> {
     /// The rows of each connected part, and each column's part. A coupling row within one part joins it.
     fn split(&self, guess: &Guess) -> (Vec<Vec<usize>>, Vec<usize>) {
         let model = self.model;
-        let own = |row: usize| model.matrix.line(row).map(|term| term.0).filter(|&j| guess.linking.get(j) != Some(&true));
+        let own = |row: usize| {
+            model.matrix.line(row).map(|term| term.0).filter(|&j| guess.linking.get(j) != Some(&true))
+        };
         let inner = (0..model.row_count()).filter(|&row| !guess.coupling[row]);
         let (mut blocks, block_of) = components(model.column_count(), inner, own);
         for row in (0..model.row_count()).filter(|&row| guess.coupling[row]) {
             let first = own(row).next().map_or(NONE, |column| block_of[column]);
-            if first != NONE && model.matrix.span(row).len() > 1 && own(row).all(|column| block_of[column] == first) {
+            if first != NONE
+                && model.matrix.span(row).len() > 1
+                && own(row).all(|column| block_of[column] == first)
+            {
                 blocks[first].push(row);
             }
         }
@@ -58,20 +63,38 @@ impl<'a> Facts<'a> {
         blocks.iter().flatten().for_each(|&row| coupling[row] = false);
         let coupling: Vec<usize> = (0..model.row_count()).filter(|&row| coupling[row]).collect();
 
-        let hard = |block: usize| has_integer[block] && blocks[block].iter().filter(|&&row| length(row) > 1).map(|&row| if self.counts[row] { 1 } else { 2 }).sum::<u32>() > 1;
-        let hard_share = (0..blocks.len()).filter(|&block| hard(block)).map(|block| sizes[block]).sum::<f64>() / columns;
+        let hard = |block: usize| {
+            has_integer[block]
+                && blocks[block]
+                    .iter()
+                    .filter(|&&row| length(row) > 1)
+                    .map(|&row| if self.counts[row] { 1 } else { 2 })
+                    .sum::<u32>()
+                    > 1
+        };
+        let hard_share =
+            (0..blocks.len()).filter(|&block| hard(block)).map(|block| sizes[block]).sum::<f64>() / columns;
         let spread = 1.0 - sizes.iter().map(|size| (size / columns).powi(2)).sum::<f64>();
-        let copies = guess.linking.iter().filter(|&&linking| linking).count() * blocks.len().saturating_sub(1);
-        let prices = coupling.iter().map(|&row| if self.counts[row] { 0.5 } else { 1.0 }).sum::<f64>() + copies as f64;
-        let inside = 1.0 - coupling.iter().map(|&row| length(row)).sum::<usize>() as f64 / model.matrix.values.len().max(1) as f64;
+        let copies =
+            guess.linking.iter().filter(|&&linking| linking).count() * blocks.len().saturating_sub(1);
+        let prices =
+            coupling.iter().map(|&row| if self.counts[row] { 0.5 } else { 1.0 }).sum::<f64>() + copies as f64;
+        let inside = 1.0
+            - coupling.iter().map(|&row| length(row)).sum::<usize>() as f64
+                / model.matrix.values.len().max(1) as f64;
 
         let (score, reason) = if blocks.is_empty() {
-            let few = coupling.len() <= FEW_ROWS && columns >= 3.0 * coupling.len() as f64 && model.integer.contains(&true);
+            let few = coupling.len() <= FEW_ROWS
+                && columns >= 3.0 * coupling.len() as f64
+                && model.integer.contains(&true);
             few.then(|| (USEFUL, "each column is a block, and there are few rows".to_owned()))?
         } else if blocks.len() < 2 {
             return None;
         } else if copies == 0 && self.is_packing(&blocks, &coupling) {
-            (PACKING + 0.04 * spread * hard_share, "knapsacks under counting rows, which have a fast solver".to_owned())
+            (
+                PACKING + 0.04 * spread * hard_share,
+                "knapsacks under counting rows, which have a fast solver".to_owned(),
+            )
         } else {
             let largest = 100.0 * sizes.iter().fold(0.0f64, |most, &size| most.max(size)) / columns;
             let reason = format!(
@@ -79,10 +102,17 @@ impl<'a> Facts<'a> {
                 100.0 * inside,
                 100.0 * hard_share + 0.0
             );
-            (spread * (1.0 - prices / columns).max(0.0).powi(4) * inside.sqrt() * (0.25 + 0.75 * hard_share), reason)
+            (
+                spread
+                    * (1.0 - prices / columns).max(0.0).powi(4)
+                    * inside.sqrt()
+                    * (0.25 + 0.75 * hard_share),
+                reason,
+            )
         };
         let count = if blocks.is_empty() { model.column_count() } else { blocks.len() };
-        let candidate = Candidate { idea: guess.idea, blocks: count, coupling_rows: coupling.len(), score, reason };
+        let candidate =
+            Candidate { idea: guess.idea, blocks: count, coupling_rows: coupling.len(), score, reason };
         Some(Scored { candidate, decomposition: Decomposition { blocks } })
     }
 
@@ -91,13 +121,16 @@ impl<'a> Facts<'a> {
         // Rows of two entries may tie items to an on/off variable.
         let is_knapsack = |rows: &Vec<usize>| {
             let mut long = rows.iter().filter(|&&row| model.matrix.span(row).len() > 2);
-            long.next().is_some_and(|&row| model.row_lower[row].is_infinite() || model.row_upper[row].is_infinite()) && long.next().is_none()
+            long.next()
+                .is_some_and(|&row| model.row_lower[row].is_infinite() || model.row_upper[row].is_infinite())
+                && long.next().is_none()
         };
         let mut seen = vec![false; model.column_count()];
         let mut entries = coupling.iter().flat_map(|&row| model.matrix.line(row));
         coupling.iter().all(|&row| self.counts[row])
             && blocks.iter().all(is_knapsack)
-            && (0..model.column_count()).all(|column| model.is_binary(column) || model.lower[column] == model.upper[column])
+            && (0..model.column_count())
+                .all(|column| model.is_binary(column) || model.lower[column] == model.upper[column])
             && entries.all(|(column, _)| !std::mem::replace(&mut seen[column], true))
     }
 }

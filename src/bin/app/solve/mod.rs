@@ -34,6 +34,7 @@ pub enum Message {
 
 pub struct Solve {
     document: Document,
+    dec: Option<Document>,
     maximize: bool,
     run: Run,
 }
@@ -43,18 +44,29 @@ impl Component for Solve {
     type Properties = ();
 
     fn create(_: &Context<Self>) -> Self {
-        Self { document: example(0), maximize: false, run: Run::default() }
+        Self { document: example(0), dec: None, maximize: false, run: Run::default() }
     }
 
     fn update(&mut self, context: &Context<Self>, message: Message) -> bool {
         match message {
-            Message::Open(document) => (self.document, self.run) = (document, Run::default()),
+            Message::Open(document) if document.name.ends_with(".dec") => self.dec = Some(document),
+            Message::Open(document) => (self.document, self.dec, self.run) = (document, None, Run::default()),
             Message::Maximize(maximize) => self.maximize = maximize,
             Message::Solve => {
                 let name = self.document.name.clone();
-                let job =
-                    Job { name, maximize: self.maximize, instance: None, settings: Settings::default() };
-                let engine = Engine::start(&job, &self.document, context.link().callback(Message::Heard));
+                let job = Job {
+                    name,
+                    dec_name: self.dec.as_ref().map(|dec| dec.name.clone()),
+                    maximize: self.maximize,
+                    instance: None,
+                    settings: Settings::default(),
+                };
+                let engine = Engine::start(
+                    &job,
+                    &self.document,
+                    self.dec.as_ref(),
+                    context.link().callback(Message::Heard),
+                );
                 self.run = Run { engine, ..Run::default() };
             }
             Message::Stop => self.run.stop(),
@@ -106,7 +118,7 @@ impl Component for Solve {
                     <label>{"Example"}<select onchange={on_example}>
                         for (number, example) in EXAMPLES.iter().enumerate() { <option selected={number == 0}>{example.0}</option> }
                     </select></label>
-                    <label>{"Or your OR-Library file"}<input type="file" onchange={on_file} /></label>
+                    <label>{"Or your model, and then its .dec file"}<input type="file" onchange={on_file} /></label>
                     <label class="check"><input type="checkbox" onchange={on_sense} />{"Maximise"}</label>
                 </div>
                 <p>{"Model: "}<b data-testid="model">{&self.document.name}</b></p>

@@ -33,7 +33,11 @@ fn picture(report: &Report) -> String {
     let (width, height) = report.picture_size;
     for spot in &report.picture {
         let line = &mut cells[spot.line * PICTURE.1 / height];
-        line[spot.from * PICTURE.0 / width..=(spot.to - 1) * PICTURE.0 / width].fill(if spot.ties { '░' } else { '█' });
+        line[spot.from * PICTURE.0 / width..=(spot.to - 1) * PICTURE.0 / width].fill(if spot.ties {
+            '░'
+        } else {
+            '█'
+        });
     }
     let rule = "─".repeat(PICTURE.0);
     let body: String = cells.iter().map(|line| format!("│{}│\n", String::from_iter(line))).collect();
@@ -43,7 +47,8 @@ fn picture(report: &Report) -> String {
 
 fn describe(report: &Report) -> String {
     let Report { rows, columns, integer_columns, entries, .. } = report;
-    let mut text = format!("Model     {rows} rows, {columns} columns ({integer_columns} integer), {entries} entries\n");
+    let mut text =
+        format!("Model     {rows} rows, {columns} columns ({integer_columns} integer), {entries} entries\n");
     for (group, label) in report.groups.iter().zip(["Blocks"].into_iter().chain(std::iter::repeat(""))) {
         let _ = writeln!(text, "{label:<9} {group}");
     }
@@ -54,13 +59,21 @@ fn describe(report: &Report) -> String {
         let _ = writeln!(text, "Coupling  {} rows{listed}", report.coupling_rows);
     }
     if report.linking_columns > 0 {
-        let _ = writeln!(text, "Linking   {} columns, copied into each block that holds them", report.linking_columns);
+        let _ = writeln!(
+            text,
+            "Linking   {} columns, copied into each block that holds them",
+            report.linking_columns
+        );
     }
     let _ = write!(text, "\n{}\n\n", report.verdict);
     if !report.candidates.is_empty() {
         text += "Score  Blocks  Coupling  What is priced\n";
         for guess in report.candidates.iter().take(CANDIDATES_SHOWN) {
-            let _ = writeln!(text, "{:5.2} {:7} {:9}  {}", guess.score, guess.blocks, guess.coupling_rows, guess.idea);
+            let _ = writeln!(
+                text,
+                "{:5.2} {:7} {:9}  {}",
+                guess.score, guess.blocks, guess.coupling_rows, guess.idea
+            );
         }
         text.push('\n');
     }

@@ -40,10 +40,20 @@ pub fn summary(outcome: &Outcome) -> String {
     }
     lines.extend(outcome.gap.map(|gap| ("Gap", percentage(Some(gap)))));
     let blocks = format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows);
-    lines.push(("Blocks", if outcome.blocks == 0 { "none: the back end solved the model whole".to_owned() } else { blocks }));
+    lines.push((
+        "Blocks",
+        if outcome.blocks == 0 { "none: the back end solved the model whole".to_owned() } else { blocks },
+    ));
     let Subsolves { remembered, crude, branch_and_cut, for_bounds, failed, .. } = outcome.subsolves;
-    let means = [(remembered, "by an earlier solution"), (crude, "by the LP and its roundings"), (branch_and_cut, "by branch-and-cut"), (for_bounds, "for bounds"), (failed, "failed")];
-    let used: Vec<_> = means.iter().filter(|means| means.0 > 0).map(|(count, means)| format!("{count} {means}")).collect();
+    let means = [
+        (remembered, "by an earlier solution"),
+        (crude, "by the LP and its roundings"),
+        (branch_and_cut, "by branch-and-cut"),
+        (for_bounds, "for bounds"),
+        (failed, "failed"),
+    ];
+    let used: Vec<_> =
+        means.iter().filter(|means| means.0 > 0).map(|(count, means)| format!("{count} {means}")).collect();
     lines.extend((!used.is_empty()).then(|| ("Subsolves", used.join(", "))));
     lines.push(("Time", format!("{:.2} s, {} iterations", outcome.seconds, outcome.iterations)));
     lines.into_iter().map(|(label, text)| format!("{label:<10} {text}\n")).collect()

@@ -35,7 +35,12 @@ const METHODS: &[(&str, Method)] = &[
 ];
 const DETECTORS: &[(&str, Detector)] =
     &[("auto", Detector::Auto), ("half-spaces", Detector::HalfSpaces), ("balls", Detector::Balls)];
-const SUBSOLVERS: &[(&str, Subsolver)] = &[("auto", Subsolver::Auto), ("exact", Subsolver::Exact), ("crude", Subsolver::Crude), ("crude-only", Subsolver::CrudeOnly)];
+const SUBSOLVERS: &[(&str, Subsolver)] = &[
+    ("auto", Subsolver::Auto),
+    ("exact", Subsolver::Exact),
+    ("crude", Subsolver::Crude),
+    ("crude-only", Subsolver::CrudeOnly),
+];
 const BACKENDS: &[(&str, Backend)] = &[("highs", Backend::Highs), ("microlp", Backend::Microlp)];
 const PARAMETERS: &str = "The papers' parameters (by default derived from the instance)";
 
