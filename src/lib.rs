@@ -7,7 +7,6 @@
 mod backend;
 #[allow(missing_docs)]
 mod charts;
-#[allow(missing_docs)]
 mod dual;
 #[allow(missing_docs)]
 mod formats;
@@ -34,9 +33,8 @@ pub use work::Interrupt;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
-    pub use crate::dual::{Coordinator, Start, Step};
     pub use crate::formats::{dec, load, mps, orlib, solution, text, trace};
     pub use crate::problems::*;
-    pub use crate::solver::relative_gap;
+    pub use crate::solver::{Lab, Moment, Reading, relative_gap};
     pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};
 }

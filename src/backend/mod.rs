@@ -104,6 +104,7 @@ pub struct Task {
     /// The relative gap at which to stop.
     pub gap: f64,
     /// Skip the heuristics and restarts that pay only on large models.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(dead_code))]
     pub light: bool,
     /// Use the tightest tolerances.
     pub careful: bool,

@@ -29,6 +29,14 @@ impl Frame {
         frame
     }
 
+    /// The largest square frame within this one, centred across.
+    #[must_use]
+    pub fn squared(self) -> Self {
+        let side = (self.right - self.left).min(self.bottom - self.top);
+        let left = (self.left + self.right - side) / 2.0;
+        Self { left, right: left + side, bottom: self.top + side, ..self }
+    }
+
     fn y_ticks(&self) -> Vec<(f64, String)> {
         self.y.ticks(((self.bottom - self.top) / 32.0) as usize)
     }
@@ -73,7 +81,7 @@ impl Frame {
             TEXT,
             Ink::Muted,
         );
-        surface.text(&self.y.label, (8.0, self.top - 16.0), Align::Left, TEXT, Ink::Muted);
+        surface.text(&self.y.label, ((self.left - 36.0).max(8.0), self.top - 16.0), Align::Left, TEXT, Ink::Muted);
     }
 
     /// The parts of a path of values that lie within the frame, in pixels.

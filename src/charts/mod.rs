@@ -3,13 +3,15 @@
 mod axis;
 mod frame;
 mod line_chart;
+mod loads;
 mod matrix;
 pub mod run_charts;
 mod surface;
 mod theme;
 
 pub use axis::{Axis, format_number};
-pub use frame::Frame;
+pub use frame::{Frame, TEXT};
+pub use loads::MachineLoads;
 pub use line_chart::{LineChart, Series, Stroke};
 pub use surface::{Align, Figure, Point, Stack, Surface, draw_on, to_svg};
 pub use theme::{Colour, Ink, Theme};

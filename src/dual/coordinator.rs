@@ -30,6 +30,7 @@ pub struct Start {
 
 /// What one step did.
 #[derive(Clone, Debug)]
+#[allow(missing_docs)]
 pub struct Step {
     /// The blocks that were re-solved.
     pub blocks: std::ops::Range<usize>,

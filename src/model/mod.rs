@@ -193,6 +193,16 @@ impl Model {
         self.row_names.get(row.0)
     }
 
+    /// A column's coefficient in the objective.
+    pub fn cost(&self, column: Column) -> f64 {
+        self.cost[column.0]
+    }
+
+    /// A row's columns and coefficients, in the columns' order.
+    pub fn terms(&self, row: Row) -> impl Iterator<Item = (Column, f64)> {
+        self.matrix.line(row.0).map(|(column, value)| (Column(column), value))
+    }
+
     pub(crate) fn column_count(&self) -> usize {
         self.cost.len()
     }

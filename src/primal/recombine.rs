@@ -26,26 +26,26 @@ pub struct Recombiner {
     shake: f64,
     /// A penalty that outweighs the cost of any one column.
     firm: f64,
-    /// The coupling rows that blocks can change, and the nudges given so far.
-    rows: Vec<usize>,
+    /// The coupling rows that blocks can change, each with its smallest change, and the nudges given so far.
+    rows: Vec<(usize, f64)>,
     nudges: usize,
     random: Random,
 }
 
 impl Recombiner {
-    /// `price` is the size of a typical multiplier. Nothing if blocks share columns.
-    pub fn new(model: &Model, layout: &Layout, backend: Backend, price: f64, seed: u64) -> Option<Self> {
+    /// `units` are the relaxation's rows' units, and `price` is the size of a typical multiplier. Nothing if blocks share columns.
+    pub fn new(model: &Model, layout: &Layout, units: &[f64], backend: Backend, price: f64, seed: u64) -> Option<Self> {
         if !layout.linking_columns.is_empty() || layout.block_rows.is_empty() {
             return None;
         }
         let mut coupled = model.block(&layout.coupling_rows, &(0..model.column_count()).collect::<Vec<_>>());
         coupled.cost = model.cost.iter().map(|cost| model.sense.sign() * cost).collect();
         let by_column = coupled.matrix.transposed(model.column_count());
-        let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs()));
-        let can_change = |&row: &usize| {
-            coupled.matrix.line(row).any(|(column, _)| model.lower[column] < model.upper[column])
-        };
-        let rows = (0..coupled.row_count()).filter(can_change).collect();
+        let free = |row: usize| coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column]);
+        let smallest = |row: usize| Some((row, free(row).map(|term| term.1.abs()).reduce(f64::min)? / units[row].abs()));
+        let rows: Vec<_> = (0..coupled.row_count()).filter_map(smallest).collect();
+        let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.1));
+        let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs())) / finest;
         Some(Self {
             model: coupled,
             by_column,
@@ -79,11 +79,11 @@ impl Recombiner {
         };
         let before = discoveries(relaxation);
         if number > SHAKES {
-            let (row, sign) = (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
+            let ((row, unit), sign) = (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
             // Once every row has had its nudges, larger ones follow.
             let amount = 1 + self.nudges / (2 * self.rows.len()) % 3;
             self.nudges += 1;
-            return relaxation.nudge(best, row, sign * amount as f64, self.firm, deadline);
+            return relaxation.nudge(best, row, sign * unit * amount as f64, self.firm, deadline);
         }
         let mut prices: Vec<f64> =
             best.iter().map(|price| price + self.shake * self.random.random_range(-1.0..1.0)).collect();

@@ -3,6 +3,8 @@
 mod ascent;
 mod general_search;
 mod handover;
+#[allow(missing_docs)]
+mod lab;
 mod outcome;
 mod packing_search;
 mod prepare;
@@ -17,6 +19,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+pub use lab::{Lab, Moment, Reading};
 pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::Settings;

@@ -19,7 +19,7 @@ pub struct Relaxed {
     /// The model as bins and counting rows, if it has that form. The relaxation is then that of the packing.
     pub form: Option<Arc<PackingForm>>,
     /// What one unit of each of the relaxation's rows is in the model's. Further rows are the relaxation's own.
-    pub(super) units: Vec<f64>,
+    pub units: Vec<f64>,
     /// The mean cost per unit of coupling-row activity: the size that multipliers can be expected to have.
     pub typical_price: f64,
 }

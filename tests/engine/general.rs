@@ -126,7 +126,7 @@ fn awkward_structure_gets_the_right_answer() {
         // A slack and an integer that occur only in the coupling row.
         (
             "min\n 3 x + 4 y + 10 s + 7 n\nst\n b1: 2 x <= 5\n b2: 3 y <= 7\n c: x + y + s + 2 n = 7.5\ngeneral\n x y n\nend",
-            31.0,
+            29.0,
         ),
         // A column that links both blocks.
         ("min\n 5 f + x + y\nst\n b1: x + 4 f >= 3.5\n b2: y + 4 f >= 4.5\nbinary\n f\nend", 5.5),

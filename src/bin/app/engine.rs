@@ -1,7 +1,5 @@
 //! The page's end of a worker. Dropping it ends the worker at once, and nothing more is heard from it.
 
-use std::rc::Rc;
-
 use gloo::events::EventListener;
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::prelude::*;
@@ -9,13 +7,7 @@ use web_sys::{MessageEvent, Worker};
 use yew::Callback;
 
 use crate::protocol::{Job, Reply};
-
-/// A model as the user gave it.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Document {
-    pub name: String,
-    pub bytes: Rc<[u8]>,
-}
+use crate::source::Source;
 
 pub struct Engine {
     worker: Worker,
@@ -26,22 +18,18 @@ const CRASHED: &str =
     "The solver stopped unexpectedly, perhaps for lack of memory. Solving again starts a fresh one.";
 
 impl Engine {
-    /// Starts a job. A worker that cannot start, or that crashes, is reported as [`Reply::Refused`].
+    /// Starts a job. A worker that fails to load, or that crashes, is reported as [`Reply::Refused`].
     pub fn start(
         job: &Job,
-        document: &Document,
-        dec: Option<&Document>,
+        source: &Source,
         on_reply: Callback<Reply>,
     ) -> Option<Self> {
-        let refuse = |message: &str| on_reply.emit(Reply::Refused(message.to_owned()));
-        let worker = Worker::new("worker_loader.js")
-            .inspect_err(|_| refuse("This browser would not start the solver."))
-            .ok()?;
+        let worker = Worker::new("worker_loader.js").ok()?;
         let json = serde_json::to_string(job).ok()?;
         let opening = Array::of3(
             &json.into(),
-            &Uint8Array::from(&*document.bytes),
-            &Uint8Array::from(dec.map_or(&[][..], |dec| &dec.bytes)),
+            &Uint8Array::from(&*source.model.bytes),
+            &Uint8Array::from(source.dec.as_ref().map_or(&[][..], |dec| &dec.bytes)),
         );
 
         let (target, forward) = (worker.clone(), on_reply.clone());

@@ -1,34 +1,67 @@
-//! What the page knows of one run.
+//! What the page knows of one job.
 
 use std::rc::Rc;
 
-use slblr::{Event, Outcome, Progress, Stop};
+use slblr::internal::{MachineLoads, Report};
+use slblr::{Event, Outcome, Progress, ReadError, Stop};
+use yew::Callback;
 
 use crate::engine::Engine;
-use crate::protocol::Reply;
+use crate::protocol::{Job, Reply};
+use crate::source::Source;
 
 #[derive(Default)]
 pub struct Run {
-    /// The worker, for as long as the run goes on.
-    pub engine: Option<Engine>,
+    /// The worker, for as long as the job goes on.
+    engine: Option<Engine>,
+    /// While paused: the stretches of work that have not been asked for.
+    withheld: Option<u32>,
     pub samples: Vec<Progress>,
+    pub distances: Vec<f64>,
     pub notes: Vec<String>,
+    pub report: Option<Rc<Report>>,
     pub outcome: Option<Outcome>,
     pub solution: Option<Rc<str>>,
+    pub loads: Option<Rc<MachineLoads>>,
     pub error: Option<String>,
+    pub unreadable: Option<ReadError>,
 }
 
 impl Run {
+    pub fn start(job: Result<Job, String>, source: &Source, on_reply: Callback<Reply>) -> Self {
+        match job.and_then(|job| Engine::start(&job, source, on_reply).ok_or("This browser would not start the solver.".to_owned())) {
+            Ok(engine) => Self { engine: Some(engine), ..Self::default() },
+            Err(error) => Self { error: Some(error), ..Self::default() },
+        }
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.engine.is_some()
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.is_live() && self.withheld.is_some()
+    }
+
+    pub fn toggle_pause(&mut self) {
+        match (self.withheld.take(), &self.engine) {
+            (Some(count), Some(engine)) => (0..count).for_each(|_| engine.go_on()),
+            _ => self.withheld = Some(0),
+        }
+    }
+
     pub fn hear(&mut self, reply: Reply) {
         let Some(engine) = &self.engine else { return };
         match reply {
-            Reply::Ready => {}
-            Reply::Unreadable(error) => self.fail(error.to_string()),
-            Reply::Refused(message) => self.fail(message),
+            Reply::Ready => return,
+            Reply::Unreadable(error) => (self.error, self.unreadable) = (Some(error.to_string()), Some(error)),
+            Reply::Refused(message) => self.error = Some(message),
+            Reply::Inspected(report, notes) => (self.report, self.notes) = (Some(report.into()), notes),
+            Reply::Distances(distances) => self.distances = distances,
             Reply::Update(update) => {
-                match update.outcome.stop {
+                match &mut self.withheld {
+                    Some(count) => *count += 1,
                     None => engine.go_on(),
-                    Some(_) => self.engine = None,
                 }
                 for event in update.events {
                     match event {
@@ -37,22 +70,32 @@ impl Run {
                         _ => {}
                     }
                 }
-                self.solution = update.solution.map(Rc::from).or(self.solution.take());
-                self.outcome = Some(update.outcome);
+                if let Some((solution, loads)) = update.solution {
+                    (self.solution, self.loads) = (Some(solution.into()), loads.map(Rc::new));
+                }
+                if self.outcome.insert(update.outcome).stop.is_none() {
+                    return;
+                }
             }
         }
-    }
-
-    fn fail(&mut self, message: String) {
         self.stop();
-        self.error = Some(message);
     }
 
-    /// Ends the run with what the last update held.
+    /// Ends the job with what the last update held.
     pub fn stop(&mut self) {
         self.engine = None;
         if let Some(outcome) = &mut self.outcome {
             outcome.stop.get_or_insert(Stop::Interrupted);
+        }
+    }
+
+    /// One word for where the run stands.
+    pub fn status(&self) -> String {
+        match &self.outcome {
+            _ if self.is_paused() => "paused".to_owned(),
+            _ if self.is_live() => "running".to_owned(),
+            Some(outcome) => outcome.status.to_string(),
+            None => "–".to_owned(),
         }
     }
 }

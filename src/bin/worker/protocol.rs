@@ -1,13 +1,24 @@
 //! What the page and its worker say to each other. Each job gets a worker of its own.
 //!
-//! The page sends `[job as JSON, the model's bytes, the .dec file's bytes]`, and then `null` whenever it wants another stretch of work. So
-//! pausing is not asking, and a slow page is never flooded. The worker answers with [`Reply`] as JSON.
+//! The page sends `[job as JSON, the model's bytes, the .dec file's bytes]`, and then `null` whenever it wants
+//! another stretch of work. So pausing is not asking, and a slow page is never flooded. The worker answers with
+//! [`Reply`] as JSON.
 
 use serde::{Deserialize, Serialize};
+use slblr::internal::{MachineLoads, Report};
 use slblr::{Event, Outcome, ReadError, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Task {
+    Inspect,
+    Solve,
+    /// Follow the multipliers' distance from a known optimum.
+    Approach([f64; 2]),
+}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
+    pub task: Task,
     pub name: String,
     pub dec_name: Option<String>,
     pub maximize: bool,
@@ -21,7 +32,11 @@ pub enum Reply {
     Ready,
     Unreadable(ReadError),
     Refused(String),
+    /// The model's structure, and the reader's notes.
+    Inspected(Box<Report>, Vec<String>),
     Update(Box<Update>),
+    /// The distance after each step.
+    Distances(Vec<f64>),
 }
 
 /// Everything that the page needs in order to end the run here, so that stopping need not wait for the worker.
@@ -29,6 +44,6 @@ pub enum Reply {
 pub struct Update {
     pub events: Vec<Event>,
     pub outcome: Outcome,
-    /// The best solution as a file, if it has changed.
-    pub solution: Option<String>,
+    /// The best solution as a file, if it has changed, and its picture if it is an assignment.
+    pub solution: Option<(String, Option<MachineLoads>)>,
 }

@@ -2,49 +2,76 @@
 
 use std::time::Duration;
 
-use slblr::internal::solution;
-use slblr::{Event, ReadOptions, Sense, Solver};
+use slblr::internal::assignment::Assignment;
+use slblr::internal::{Lab, MachineLoads, Report, solution};
+use slblr::{Event, Input, ReadError, ReadOptions, Sense, Solution, Solver};
 use web_time::Instant;
 
-use crate::protocol::{Job, Reply, Update};
+use crate::protocol::{Job, Reply, Task, Update};
 
 /// The length of one stretch of work, and so the time between two redraws of the page.
 const STRETCH: Duration = Duration::from_millis(100);
+/// By then every method has either converged or stopped moving.
+const MOST_WATCHED_STEPS: u64 = 20_000;
 
 pub struct Session {
     solver: Solver,
-    events: Vec<Event>,
+    assignment: Option<Assignment>,
+}
+
+fn read(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Input, ReadError> {
+    let mut options = ReadOptions::default();
+    options.instance = job.instance;
+    let mut input = slblr::read_bytes(&job.name, bytes, &options)?;
+    if let Some(name) = &job.dec_name {
+        input = input.with_dec(name, dec)?;
+    }
+    if job.maximize {
+        input.problem.model_mut().set_sense(Sense::Maximize);
+    }
+    Ok(input)
+}
+
+fn refusal(error: impl ToString) -> Reply {
+    Reply::Refused(error.to_string())
 }
 
 impl Session {
+    /// A job that has one answer, and no run to go on with, gives that answer as the error.
     pub fn open(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Self, Reply> {
         let started = Instant::now();
-        let mut options = ReadOptions::default();
-        options.instance = job.instance;
-        let mut input = slblr::read_bytes(&job.name, bytes, &options).map_err(Reply::Unreadable)?;
-        if let Some(name) = &job.dec_name {
-            input = input.with_dec(name, dec).map_err(Reply::Unreadable)?;
+        let Input { problem, notes, assignment, .. } = read(job, bytes, dec).map_err(Reply::Unreadable)?;
+        match job.task {
+            Task::Inspect => {
+                let (report, _) = Report::new(problem.model(), problem.decomposition()).map_err(refusal)?;
+                Err(Reply::Inspected(Box::new(report), notes))
+            }
+            Task::Approach(best) => {
+                let steps = job.settings.max_iterations.unwrap_or(MOST_WATCHED_STEPS).min(MOST_WATCHED_STEPS) as usize;
+                let moments = Lab::new(problem, &job.settings).and_then(|lab| lab.record(steps, 1)).map_err(refusal)?;
+                let distance = |at: &[f64]| at.iter().zip(best).map(|(at, best)| (at - best).powi(2)).sum::<f64>().sqrt();
+                Err(Reply::Distances(moments.iter().map(|moment| distance(&moment.to).min(f64::MAX)).collect()))
+            }
+            Task::Solve => {
+                let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;
+                solver.set_elapsed(started.elapsed());
+                Ok(Self { solver, assignment })
+            }
         }
-        if job.maximize {
-            input.problem.model_mut().set_sense(Sense::Maximize);
-        }
-        let mut solver =
-            Solver::new(input.problem, &job.settings).map_err(|error| Reply::Refused(error.to_string()))?;
-        solver.set_elapsed(started.elapsed());
-        Ok(Self { solver, events: input.notes.into_iter().map(Event::Note).collect() })
     }
 
     pub fn work(&mut self) -> Reply {
-        let (started, mut events) = (Instant::now(), std::mem::take(&mut self.events));
+        let (started, mut events) = (Instant::now(), Vec::new());
         while !self.solver.is_finished() && started.elapsed() < STRETCH {
             events.extend(self.solver.advance());
         }
         let improved = events.iter().any(|event| matches!(event, Event::Solution(_)));
-        let solution = self
-            .solver
-            .solution()
-            .filter(|_| improved)
-            .map(|found| solution::write(self.solver.model(), found));
-        Reply::Update(Box::new(Update { events, outcome: self.solver.outcome(), solution }))
+        let shown = |found: &Solution| {
+            let loads = self.assignment.as_ref().map(|instance| MachineLoads::new(instance, found));
+            (solution::write(self.solver.model(), found), loads)
+        };
+        let outcome = self.solver.outcome();
+        let solution = outcome.solution.as_ref().filter(|_| improved).map(shown);
+        Reply::Update(Box::new(Update { events, outcome, solution }))
     }
 }

@@ -1,143 +1,164 @@
 //! The view in which a model is chosen and solved.
 
-use slblr::Settings;
-use slblr::internal::assignment::{Assignment, Kind};
-use slblr::internal::{format_number, orlib, run_charts};
-use web_sys::{HtmlInputElement, HtmlSelectElement};
+mod editor;
+mod picker;
+mod result;
+mod solution;
+mod structure;
+
+use gloo::timers::callback::Timeout;
 use yew::prelude::*;
 
-use crate::engine::{Document, Engine};
-use crate::protocol::{Job, Reply};
+use self::editor::Editor;
+use self::picker::Picker;
+use self::structure::Structure;
+use crate::options;
+use crate::protocol::{Reply, Task};
+use crate::route::{Knobs, Route, View};
 use crate::run::Run;
-use crate::widgets::{Canvas, Drawing, download};
+use crate::shell::Edit;
+use crate::source::{LARGEST_FILE, Source};
+use crate::widgets::Share;
 
-const EXAMPLES: [(&str, Kind, usize, usize); 3] = [
-    ("Small: 5 machines, 100 jobs", Kind::D, 5, 100),
-    ("Medium: 20 machines, 400 jobs", Kind::E, 20, 400),
-    ("The paper's size: 20 machines, 1,600 jobs", Kind::D, 20, 1600),
-];
+/// How long typing must pause before the text is read again.
+const TYPING_PAUSE_MS: u32 = 250;
 
-fn example(number: usize) -> Document {
-    let (_, kind, machines, jobs) = EXAMPLES[number % EXAMPLES.len()];
-    let text = orlib::write(&Assignment::generate(kind, machines, jobs, 1));
-    Document { name: format!("assignment-{machines}x{jobs}.txt"), bytes: text.into_bytes().into() }
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub source: Source,
+    pub knobs: Knobs,
+    pub on_edit: Callback<Edit>,
+    pub shown: bool,
 }
 
 pub enum Message {
-    Open(Document),
-    Maximize(bool),
+    Inspect,
+    Inspected(Reply),
     Solve,
+    Pause,
     Stop,
     Heard(Reply),
-    Download,
+    Zoom(bool),
 }
 
+#[derive(Default)]
 pub struct Solve {
-    document: Document,
-    dec: Option<Document>,
-    maximize: bool,
+    inspection: Run,
+    /// Whether the inspection is of the present text, and the wait before the next one.
+    inspected: bool,
+    waiting: Option<Timeout>,
     run: Run,
+    whole_run: bool,
+}
+
+impl Solve {
+    fn inspect_soon(&mut self, context: &Context<Self>, delay: u32) {
+        let (props, link) = (context.props(), context.link().clone());
+        if props.shown && !self.inspected && props.source.model.oversize.is_none() {
+            self.waiting = Some(Timeout::new(delay, move || link.send_message(Message::Inspect)));
+        }
+    }
+
+    /// Advice to use the command line, for a model that the browser cannot or should not take.
+    fn too_big(&self, source: &Source) -> Option<String> {
+        if let Some(bytes) = source.model.oversize {
+            return Some(format!("At {} MB this file is too big for the browser, which takes {} MB.", bytes / 1_000_000, LARGEST_FILE / 1_000_000));
+        }
+        let heavy = self.inspection.report.as_deref().is_some_and(structure::is_heavy);
+        heavy.then(|| "This model is big for the browser. You can try it here, but the command line has HiGHS and every core.".to_owned())
+    }
+
+    fn controls(&self, context: &Context<Self>) -> Html {
+        let (Props { source, knobs, .. }, link, live) = (context.props(), context.link(), self.run.is_live());
+        let (shared, params) = (source.clone(), knobs.params.clone());
+        let share = Callback::from(move |()| Some(Route { view: View::Solve, params: shared.in_link(params.clone())?, ..Route::default() }.link()));
+        html! {
+            <div class="buttons">
+                <button class="primary" disabled={source.model.oversize.is_some()} onclick={link.callback(|_| Message::Solve)}>{"Solve"}</button>
+                <button disabled={!live} onclick={link.callback(|_| Message::Pause)}>{if self.run.is_paused() { "Resume" } else { "Pause" }}</button>
+                <button disabled={!live} onclick={link.callback(|_| Message::Stop)}>{"Stop"}</button>
+                <Share link={share} />
+            </div>
+        }
+    }
 }
 
 impl Component for Solve {
     type Message = Message;
-    type Properties = ();
+    type Properties = Props;
 
-    fn create(_: &Context<Self>) -> Self {
-        Self { document: example(0), dec: None, maximize: false, run: Run::default() }
+    fn create(context: &Context<Self>) -> Self {
+        let mut view = Self::default();
+        view.inspect_soon(context, 0);
+        view
+    }
+
+    fn changed(&mut self, context: &Context<Self>, old: &Props) -> bool {
+        let new = context.props();
+        let same_file = new.source.model.name == old.source.model.name;
+        if new.source != old.source || new.knobs.params.text("instance") != old.knobs.params.text("instance") {
+            (self.run, self.inspected) = (Run::default(), false);
+            // While typing, the last picture stays until the next is there.
+            if same_file { self.inspection.stop() } else { self.inspection = Run::default() }
+        }
+        self.inspect_soon(context, if same_file && old.shown { TYPING_PAUSE_MS } else { 0 });
+        true
     }
 
     fn update(&mut self, context: &Context<Self>, message: Message) -> bool {
+        let Props { source, knobs, .. } = context.props();
+        let start = |task: Task, hear: fn(Reply) -> Message| Run::start(options::job(task, source, &knobs.params), source, context.link().callback(hear));
         match message {
-            Message::Open(document) if document.name.ends_with(".dec") => self.dec = Some(document),
-            Message::Open(document) => (self.document, self.dec, self.run) = (document, None, Run::default()),
-            Message::Maximize(maximize) => self.maximize = maximize,
-            Message::Solve => {
-                let name = self.document.name.clone();
-                let job = Job {
-                    name,
-                    dec_name: self.dec.as_ref().map(|dec| dec.name.clone()),
-                    maximize: self.maximize,
-                    instance: None,
-                    settings: Settings::default(),
-                };
-                let engine = Engine::start(
-                    &job,
-                    &self.document,
-                    self.dec.as_ref(),
-                    context.link().callback(Message::Heard),
-                );
-                self.run = Run { engine, ..Run::default() };
+            Message::Inspect => {
+                (self.inspection, self.inspected) = (start(Task::Inspect, Message::Inspected), true);
+                return !self.inspection.is_live();
             }
+            Message::Inspected(reply) => self.inspection.hear(reply),
+            Message::Solve => self.run = start(Task::Solve, Message::Heard),
+            Message::Pause => self.run.toggle_pause(),
             Message::Stop => self.run.stop(),
             Message::Heard(reply) => self.run.hear(reply),
-            Message::Download => {
-                download(&format!("{}.sol", self.document.name), self.run.solution.as_deref().unwrap_or(""))
-            }
+            Message::Zoom(zoomed) => self.whole_run = !zoomed,
         }
         true
     }
 
     fn view(&self, context: &Context<Self>) -> Html {
-        let (link, run) = (context.link(), &self.run);
-        let on_example = link.callback(|event: Event| {
-            Message::Open(example(
-                event.target_unchecked_into::<HtmlSelectElement>().selected_index() as usize
-            ))
-        });
-        let opener = link.clone();
-        let on_file = Callback::from(move |event: Event| {
-            let Some(file) =
-                event.target_unchecked_into::<HtmlInputElement>().files().and_then(|files| files.get(0))
-            else {
-                return;
-            };
-            opener.send_future(async move {
-                let (name, file) = (file.name(), gloo::file::File::from(file));
-                Message::Open(Document {
-                    name,
-                    bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(),
-                })
-            });
-        });
-        let on_sense = link.callback(|event: Event| {
-            Message::Maximize(event.target_unchecked_into::<HtmlInputElement>().checked())
-        });
-        let number = |value: Option<f64>| value.map_or("–".to_owned(), |value| format_number(value, 10));
-        let outcome = run.outcome.as_ref();
-        let status = if run.engine.is_some() {
-            "running".to_owned()
-        } else {
-            outcome.map_or("–".to_owned(), |o| o.status.to_string())
-        };
-        html! {
-            <main>
-                <h1>{"slblr"}</h1>
-                <p>{"Assign jobs to machines by Surrogate Level-Based Lagrangian Relaxation. Files stay in this browser."}</p>
-                <div class="controls">
-                    <label>{"Example"}<select onchange={on_example}>
-                        for (number, example) in EXAMPLES.iter().enumerate() { <option selected={number == 0}>{example.0}</option> }
-                    </select></label>
-                    <label>{"Or your model, and then its .dec file"}<input type="file" onchange={on_file} /></label>
-                    <label class="check"><input type="checkbox" onchange={on_sense} />{"Maximise"}</label>
+        let Props { source, knobs, on_edit, shown } = context.props();
+        let command = options::command_line(source, &knobs.params);
+        let error = self.run.error.as_ref().or(self.inspection.error.as_ref());
+        html! {<>
+            <h1>{"Solve a model"}</h1>
+            <div class="workbench">
+                <div class="column">
+                    <section class="card">
+                        <h2>{"Model"}</h2>
+                        <Picker source={source.clone()} {on_edit} />
+                        <Editor source={source.clone()} {on_edit} fault={self.inspection.unreadable.clone()} />
+                    </section>
+                    <section class="card">
+                        <h2>{"Settings"}</h2>
+                        <div class="fields">{options::fields(&options::METHOD, knobs, "solve")}{options::fields(&options::TIME, knobs, "solve")}</div>
+                        <details><summary>{"More settings"}</summary><div class="fields">{options::fields(&options::GENERAL, knobs, "solve")}</div></details>
+                        <details><summary>{"The method's parameters"}</summary><div class="fields">{options::fields(&options::PARAMETERS, knobs, "solve")}</div></details>
+                        <details><summary>{"The same on the command line"}</summary><pre class="command">{&command}</pre></details>
+                    </section>
                 </div>
-                <p>{"Model: "}<b data-testid="model">{&self.document.name}</b></p>
-                <div class="controls">
-                    <button class="primary" disabled={run.engine.is_some()} onclick={link.callback(|_| Message::Solve)}>{"Solve"}</button>
-                    <button disabled={run.engine.is_none()} onclick={link.callback(|_| Message::Stop)}>{"Stop"}</button>
-                    <button disabled={run.solution.is_none()} onclick={link.callback(|_| Message::Download)}>{"Download solution"}</button>
+                <div class="column">
+                    <section class="card">
+                        <h2 class="unseen">{"Result"}</h2>
+                        {self.controls(context)}
+                        <div>if let Some(error) = error { <p class="notice error" role="alert">{error}</p> }</div>
+                        <div>if let Some(advice) = self.too_big(source) { <div class="notice" role="status">{advice}<pre class="command">{&command}</pre></div> }</div>
+                        {result::figures(&self.run)}
+                        if *shown { {result::charts(&self.run, source, !self.whole_run, &context.link().callback(Message::Zoom))} }
+                    </section>
+                    if let Some(text) = &self.run.solution {
+                        <solution::SolutionCard text={text.clone()} loads={self.run.loads.clone()} stem={source.model.stem().to_owned()} />
+                    }
+                    if let Some(report) = &self.inspection.report { <Structure report={report.clone()} notes={self.inspection.notes.clone()} /> }
                 </div>
-                if let Some(error) = &run.error { <p class="error" role="alert">{error}</p> }
-                for note in &run.notes { <p>{note}</p> }
-                <dl class="figures">
-                    <div><dt>{"Status"}</dt><dd data-testid="status">{status}</dd></div>
-                    <div><dt>{"Objective"}</dt><dd data-testid="objective">{number(outcome.and_then(|o| o.objective))}</dd></div>
-                    <div><dt>{"Bound"}</dt><dd data-testid="bound">{number(outcome.and_then(|o| o.bound))}</dd></div>
-                </dl>
-                if !run.samples.is_empty() {
-                    <Canvas drawing={Drawing::of(run_charts::values(&run.samples, true))} label="Cost, bound and level by iteration" />
-                }
-            </main>
-        }
+            </div>
+        </>}
     }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use gloo::events::EventListener;
 use plotters_canvas::CanvasBackend;
-use slblr::internal::{Figure, Theme, draw_on};
+use slblr::internal::{Figure, Point, Theme, draw_on};
 use wasm_bindgen::prelude::*;
 use web_sys::{HtmlCanvasElement, MediaQueryList, ResizeObserver};
 use yew::prelude::*;
@@ -31,6 +31,12 @@ pub struct Props {
     pub label: AttrValue,
     #[prop_or_default]
     pub class: Classes,
+    /// In CSS pixels, for a figure whose height depends on what it shows.
+    #[prop_or_default]
+    pub height: Option<f64>,
+    /// Hears where the pointer is pressed or dragged, and the canvas's size.
+    #[prop_or_default]
+    pub on_drag: Option<Callback<(Point, Point)>>,
 }
 
 fn dark_query() -> Option<MediaQueryList> {
@@ -72,5 +78,18 @@ pub fn Canvas(props: &Props) -> Html {
     });
     let (target, drawing) = (node.clone(), props.drawing.clone());
     use_effect(move || target.cast().into_iter().for_each(|canvas| paint(canvas, &*drawing.0)));
-    html! { <canvas ref={node} class={classes!("figure", props.class.clone())} role="img" aria-label={&props.label} /> }
+    let dragged = props.on_drag.clone().map(|on_drag| {
+        Callback::from(move |event: PointerEvent| {
+            if event.buttons() & 1 == 1 {
+                let canvas: HtmlCanvasElement = event.target_unchecked_into();
+                // Without the capture, a drag would only end at the canvas's edge.
+                let _ = canvas.set_pointer_capture(event.pointer_id());
+                let size = (canvas.client_width().into(), canvas.client_height().into());
+                on_drag.emit(((event.offset_x().into(), event.offset_y().into()), size));
+            }
+        })
+    });
+    let class = classes!("figure", props.class.clone(), dragged.is_some().then_some("draggable"));
+    let style = props.height.map(|height| format!("height: {height}px"));
+    html! { <canvas ref={node} {class} {style} role="img" aria-label={&props.label} onpointerdown={dragged.clone()} onpointermove={dragged} /> }
 }

@@ -1,0 +1,95 @@
+//! Lesson 7: crude block solutions against exact ones.
+
+use slblr::internal::assignment::{Assignment, Kind};
+use slblr::internal::{Axis, Ink, Lab, LineChart, Moment, Stroke};
+use slblr::{Settings, Subsolver};
+use yew::prelude::*;
+
+use super::formula::{formulas, text};
+use super::player::{Player, current};
+use super::question::Question;
+use super::workshops::series;
+use super::{LessonProps, page};
+use crate::widgets::{Canvas, Drawing, Select};
+
+const STEPS: usize = 60;
+const CHOICES: [(&str, &str, Subsolver); 3] =
+    [("crude", "Crude first", Subsolver::Crude), ("exact", "Exact", Subsolver::Exact), ("crude-only", "Crude only", Subsolver::CrudeOnly)];
+const SOUND: &str = "the lesson's example is a sound model";
+
+struct Trial {
+    moments: Vec<Moment>,
+    /// After each step: the best bound so far, and whether branch-and-cut was called.
+    bounds: Vec<f64>,
+    branched: Vec<bool>,
+}
+
+fn trial(subsolver: Subsolver) -> Trial {
+    let shop = Assignment::generate(Kind::C, 4, 20, 1);
+    let mut settings = Settings::default();
+    (settings.subsolver, settings.fast_oracles) = (subsolver, false);
+    settings.parameters.first_multipliers = Some(vec![20.0]);
+    settings.parameters.first_step = Some(0.8);
+    let moments = Lab::new(shop.problem(), &settings).and_then(|lab| lab.record(STEPS, 1)).expect(SOUND);
+    let (mut exact, mut best, mut calls) = (Lab::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
+    let record = |moment: &Moment| {
+        best = best.max(exact.at(&moment.from).expect(SOUND).lagrangian);
+        (best, std::mem::replace(&mut calls, moment.subsolves.branch_and_cut) < calls)
+    };
+    let (bounds, branched) = moments.iter().map(record).unzip();
+    Trial { moments, bounds, branched }
+}
+
+fn chart(trials: &[Trial; 3], chosen: usize, step: usize) -> LineChart {
+    let line = |which: usize, ink: Ink, stroke: Stroke| {
+        let mut line = series(&format!("best bound, {}", CHOICES[which].1.to_lowercase()), ink, stroke, &trials[which].moments[..step], |_| 0.0);
+        line.points.iter_mut().zip(&trials[which].bounds).for_each(|(point, &bound)| point.1 = bound);
+        line
+    };
+    let series = [line(chosen, Ink::Bound, Stroke::Solid)].into_iter().chain((chosen != 1).then(|| line(1, Ink::Muted, Stroke::Dashed))).collect();
+    let y = Axis::around("", trials.iter().flat_map(|trial| trial.bounds.iter().copied()), false, 0.08);
+    LineChart { title: String::new(), x: Axis::linear("step k", 1.0, STEPS as f64), y, series }
+}
+
+#[component]
+pub fn Crude(LessonProps { knobs }: &LessonProps) -> Html {
+    let trials = use_memo((), |()| CHOICES.map(|choice| trial(choice.2)));
+    let (chosen, step) = (CHOICES.iter().position(|choice| choice.0 == knobs.params.text("solver")).unwrap_or(0), current(knobs, 20, STEPS));
+    let (own, now) = (&trials[chosen], &trials[chosen].moments[step - 1]);
+    let calls = |trial: &Trial, steps: usize| trial.branched[..steps].iter().filter(|&&branched| branched).count();
+    let gained = now.reading.lagrangian < now.stale - 1e-6;
+    let what = match (own.branched[step - 1], gained) {
+        (true, true) => "branch-and-cut found a better packing",
+        (true, false) => "branch-and-cut found nothing better",
+        (false, true) => "rounding the LP gave a better packing",
+        (false, false) => "the LP and its roundings gave nothing better",
+    };
+    let number = |value: f64| slblr::internal::format_number(value, 5);
+    let options: Vec<_> = CHOICES.iter().map(|choice| (choice.0.into(), choice.1.into())).collect();
+    let figure = html! {<>
+        <div class="inline"><Select id="solver" label="How a machine is packed" {options} value={CHOICES[chosen].0} on_change={knobs.setter::<String>("solver")} /></div>
+        <Canvas class="low" drawing={Drawing::of(chart(&trials, chosen, step))}
+            label={format!("The best bound by step: now {}, against {} with exact solutions.", number(own.bounds[step - 1]), number(trials[1].bounds[step - 1]))} />
+        <div class="tally" aria-hidden="true">
+            for (index, &branched) in own.branched.iter().enumerate() { <i class={classes!((index < step).then_some(if branched { "dear" } else { "cheap" }))} /> }
+        </div>
+        <p class="caption" data-testid="caption">
+            {format!("Tall bars are calls to branch-and-cut: {} in {step} steps. At step {step}, for machine {}, {what}.", calls(own, step), now.step.blocks.start + 1)}
+        </p>
+        <Player {step} last={STEPS} on_step={knobs.setter::<usize>("step")} />
+        {formulas(&[format!(
+            "L@surrogate ( x_'new , λ_k ) = {}@surrogate ; {} L@surrogate ( x_'old , λ_k ) = {}@surrogate",
+            number(now.reading.lagrangian), if gained { "<" } else { "=" }, number(now.stale)
+        )])}
+    </>};
+    let prose = text(&[
+        "Real blocks are integer programs of their own, and solving them takes most of the time. Here four machines share 20 jobs, and each machine's packing goes to a general solver.",
+        "A step does not need the best packing. Any that lowers $L@surrogate$ will do: that is the *surrogate condition*.",
+        "So be *crude* first: solve the block's LP and round it. Call *branch-and-cut* only when that fails, and stop it at its first improvement. This is *ordinal optimisation*. The prices end up about as good. Only a proved bound needs exact answers.",
+    ]);
+    let question = html! {
+        <Question ask={format!("With “Crude first”, in how many of the {STEPS} steps is branch-and-cut called?")} answer={calls(&trials[0], STEPS) as f64} hint="Go to the last step, and read the line under the bars."
+            because="In the other steps an LP was enough. On large blocks, where branch-and-cut costs far more than an LP, that saves most of the time." />
+    };
+    page(figure, prose, question)
+}

@@ -1,0 +1,54 @@
+//! Lesson 2: drag two prices over the dual function.
+
+use slblr::internal::{Ink, Point};
+use yew::prelude::*;
+
+use super::formula::{formulas, n, text, vector};
+use super::plane::DualPlane;
+use super::question::Question;
+use super::workshops::{self, RANGE, facts, lagrangian_terms, point};
+use super::{LessonProps, page};
+use crate::widgets::{Canvas, Drawing, Slider};
+
+/// Prices snap to this grid, so that a ridge or the peak can be hit.
+const GRID: f64 = 0.05;
+
+#[component]
+pub fn DualFunction(LessonProps { knobs }: &LessonProps) -> Html {
+    let prices = [("table", 0.4), ("chair", 1.9)].map(|(key, first)| knobs.params.number(key, first, 0.0..=RANGE));
+    let reading = workshops::reading(prices);
+    let (short, value) = (point(&reading.violation), n(reading.lagrangian));
+    let mut plane = DualPlane::whole();
+    let reach = 0.4 / short.0.hypot(short.1).max(1.0);
+    (plane.path, plane.arrow) = (vec![point(&prices)], Some(((prices[0] + reach * short.0, prices[1] + reach * short.1), Ink::Violation)));
+    let on_drag = knobs.change.reform(|(pixel, size): (Point, Point)| {
+        let at = DualPlane::whole().frame(size).values(pixel);
+        [("table", at.0), ("chair", at.1)].map(|(key, price)| (key.to_owned(), n((price / GRID).round() * GRID))).into()
+    });
+    let label = format!("Contours of the dual function. At prices {} it is {value}, and the subgradient is {}.", vector(&prices), vector(&reading.violation));
+
+    let figure = html! {<>
+        <div class="pair">
+            <Canvas class="square" drawing={Drawing::of(plane)} {label} {on_drag} />
+            <div>
+                <Slider label="Table λ₁" range={(0.0, RANGE, GRID)} value={prices[0]} on_change={knobs.setter::<f64>("table")} />
+                <Slider label="Chair λ₂" range={(0.0, RANGE, GRID)} value={prices[1]} on_change={knobs.setter::<f64>("chair")} />
+                {workshops::table(&prices, &reading, 0..4)}
+            </div>
+        </div>
+        {formulas(&[
+            format!("g@violation = 'ordered − 'made = {}", vector(&reading.violation)),
+            format!("q@bound ( λ ) = 'cost + λ · g@violation ; = {} ; = {value}@bound", lagrangian_terms(&prices, &reading)),
+        ])}
+    </>};
+    let prose = text(&[
+        "With only two prices we can draw every bound at once. Four workshops must fill an order for tables and one for chairs. The table shows what one shift costs and makes. A shop works all three of its shifts if they are profitable, and otherwise none.",
+        "The bound as a function of the prices is the *dual function*. Stronger blue is higher. Drag the dot: within each facet the shops' choices stay the same, and at a grey *ridge* one shop changes its mind.",
+        "The arrow is the *subgradient* $g@violation$: how far each order is from being filled. It points straight up the facet, but seldom at the peak.",
+    ]);
+    let question = html! {
+        <Question ask="Find the peak. How high is it?" answer={facts().best_bound} hint="Follow the arrow to a ridge, and then go along the ridge until it meets another."
+            because="Two ridges cross there, so two shops are indifferent. The arrow never vanishes, not even at the peak, so it cannot tell us when to stop." />
+    };
+    page(figure, prose, question)
+}

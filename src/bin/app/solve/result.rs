@@ -1,0 +1,82 @@
+//! A run's figures and charts.
+
+use std::rc::Rc;
+
+use slblr::Stop;
+use slblr::internal::{format_number, run_charts, trace};
+use web_sys::HtmlInputElement;
+use yew::prelude::*;
+
+use crate::run::Run;
+use crate::source::Source;
+use crate::widgets::{Canvas, Drawing, download, figure};
+
+/// What the status means, and who found what.
+fn story(run: &Run) -> String {
+    let Some(outcome) = &run.outcome else {
+        return if run.is_live() { "Reading the model…" } else { "Press Solve. The optimum will lie between the bound and the objective." }.to_owned();
+    };
+    let ending = match outcome.stop {
+        None => format!("Working on {}", run.samples.last().map_or("prices".to_owned(), |sample| sample.phase.to_string())),
+        Some(Stop::Proved) => format!("Proved {}", outcome.status),
+        Some(Stop::Interrupted) => "Stopped".to_owned(),
+        Some(Stop::Exhausted) => "Nothing was left to try".to_owned(),
+        Some(limit) => format!("Reached the {limit}"),
+    };
+    let found = outcome.found_by.map(|phase| format!(" Solution by {phase}."));
+    let proved = outcome.bound_by.filter(|_| outcome.bound.is_some()).map(|phase| format!(" Bound by {phase}."));
+    let credits: String = found.into_iter().chain(proved).collect();
+    format!("{ending} after {:.1} s and {} iterations.{credits}", outcome.seconds, outcome.iterations)
+}
+
+pub fn figures(run: &Run) -> Html {
+    let outcome = run.outcome.as_ref();
+    let gap = outcome.and_then(|outcome| outcome.gap).map_or("–".to_owned(), |gap| format!("{}%", format_number(100.0 * gap, 2)));
+    html! {<>
+        <dl class="figures">
+            <div><dt>{"Status"}</dt><dd data-testid="status" aria-live="polite">{run.status()}</dd></div>
+            <div><dt>{"Objective"}</dt><dd class="cost" data-testid="objective">{plain(outcome.and_then(|outcome| outcome.objective))}</dd></div>
+            <div><dt>{"Bound"}</dt><dd class="bound" data-testid="bound">{plain(outcome.and_then(|outcome| outcome.bound))}</dd></div>
+            <div><dt>{"Gap"}</dt><dd>{gap}</dd></div>
+        </dl>
+        <p class="aside story" data-testid="story">{story(run)}</p>
+        for note in run.notes.iter().filter(|note| !note.starts_with("Found ")) { <p class="aside">{note}</p> }
+    </>}
+}
+
+/// With a hyphen for a minus, so that it can be copied into other programs.
+fn plain(value: Option<f64>) -> String {
+    figure(value).replace('−', "-")
+}
+
+pub fn charts(run: &Run, source: &Source, zoomed: bool, on_zoom: &Callback<bool>) -> Html {
+    let Some(last) = run.samples.last() else { return Html::default() };
+    let samples: Rc<[_]> = run.samples.as_slice().into();
+    let saver = |ending: &str, write: fn(&[slblr::Progress]) -> String| {
+        let (name, samples) = (format!("{}-{ending}", source.model.stem()), samples.clone());
+        move |_| download(&name, &write(&samples))
+    };
+    let latest = |pick: fn(&slblr::Progress) -> Option<f64>| samples.iter().rev().find_map(pick).map_or("unknown".to_owned(), |value| format_number(value, 7));
+    let values = format!(
+        "Cost, bound and level by iteration. After {} iterations the cost is {}, the bound {} and the level {}.",
+        last.iteration,
+        latest(|sample| sample.objective),
+        latest(|sample| sample.bound),
+        latest(|sample| sample.level)
+    );
+    let onchange = on_zoom.reform(|event: Event| event.target_unchecked_into::<HtmlInputElement>().checked());
+    html! {<>
+        <Canvas drawing={Drawing::of(run_charts::values(&samples, zoomed))} label={values} />
+        <label class="check"><input type="checkbox" checked={zoomed} {onchange} />{"Zoom in on where the run ends"}</label>
+        if samples.iter().any(|sample| sample.step.is_some()) {
+            <div class="pair">
+                <Canvas class="low" drawing={Drawing::of(run_charts::steps(&samples))} label={format!("Step size by iteration, last {}.", latest(|sample| sample.step))} />
+                <Canvas class="low" drawing={Drawing::of(run_charts::violations(&samples))} label={format!("Violation by iteration, last {}.", latest(|sample| sample.violation))} />
+            </div>
+        }
+        <div class="buttons">
+            <button onclick={saver("trace.csv", trace::write)}>{"Download trace"}</button>
+            <button onclick={saver("charts.svg", run_charts::convergence_svg)}>{"Download charts"}</button>
+        </div>
+    </>}
+}
