@@ -218,7 +218,7 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Re
     // Presolve can take an unbounded model for an infeasible one, and is behind most failures.
     let may_be_unbounded =
         || (0..model.column_count()).any(|j| (model.upper[j] - model.lower[j]).is_infinite());
-    // When presolve turns the start into a better solution, HiGHS 1.16 proves that one optimal but returns the start.
+    // HiGHS 1.16 can misprice a start in presolve. It then returns the start as optimal, with a bound far below it.
     let lost_its_optimum = |reply: &Reply| {
         let cost =
             reply.values.as_ref().map_or(reply.bound, |values| model.constant + dot(&model.cost, values));

@@ -81,7 +81,13 @@ impl Frame {
             TEXT,
             Ink::Muted,
         );
-        surface.text(&self.y.label, ((self.left - 36.0).max(8.0), self.top - 16.0), Align::Left, TEXT, Ink::Muted);
+        surface.text(
+            &self.y.label,
+            ((self.left - 36.0).max(8.0), self.top - 16.0),
+            Align::Left,
+            TEXT,
+            Ink::Muted,
+        );
     }
 
     /// The parts of a path of values that lie within the frame, in pixels.

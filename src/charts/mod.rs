@@ -11,7 +11,7 @@ mod theme;
 
 pub use axis::{Axis, format_number};
 pub use frame::{Frame, TEXT};
-pub use loads::MachineLoads;
 pub use line_chart::{LineChart, Series, Stroke};
+pub use loads::MachineLoads;
 pub use surface::{Align, Figure, Point, Stack, Surface, draw_on, to_svg};
 pub use theme::{Colour, Ink, Theme};

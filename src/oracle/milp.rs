@@ -1,6 +1,6 @@
 //! Blocks of no known form, solved by a back end.
 //!
-//! With ordinal optimisation (Liu, Luh and Bragin, 2020) the LP relaxation and its roundings come first, and
+//! With ordinal optimisation (Liu, Luh, Bragin and Yan, 2020) the LP relaxation and its roundings come first, and
 //! branch-and-cut runs only if none of them satisfies the surrogate condition.
 
 use std::sync::Arc;

@@ -14,7 +14,7 @@ use crate::work::{Deadline, Random};
 /// Shaking grows or shrinks so that about this share of the blocks find a new solution.
 const NOVELTY: f64 = 0.35;
 /// Variations per turn.
-const SHAKES: u32 = 2;
+const SHAKES: u32 = 6;
 const MOST_NUDGES: usize = 12;
 const NODES: u64 = 1000;
 
@@ -34,15 +34,25 @@ pub struct Recombiner {
 
 impl Recombiner {
     /// `units` are the relaxation's rows' units, and `price` is the size of a typical multiplier. Nothing if blocks share columns.
-    pub fn new(model: &Model, layout: &Layout, units: &[f64], backend: Backend, price: f64, seed: u64) -> Option<Self> {
+    pub fn new(
+        model: &Model,
+        layout: &Layout,
+        units: &[f64],
+        backend: Backend,
+        price: f64,
+        seed: u64,
+    ) -> Option<Self> {
         if !layout.linking_columns.is_empty() || layout.block_rows.is_empty() {
             return None;
         }
         let mut coupled = model.block(&layout.coupling_rows, &(0..model.column_count()).collect::<Vec<_>>());
         coupled.cost = model.cost.iter().map(|cost| model.sense.sign() * cost).collect();
         let by_column = coupled.matrix.transposed(model.column_count());
-        let free = |row: usize| coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column]);
-        let smallest = |row: usize| Some((row, free(row).map(|term| term.1.abs()).reduce(f64::min)? / units[row].abs()));
+        let free = |row: usize| {
+            coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column])
+        };
+        let smallest =
+            |row: usize| Some((row, free(row).map(|term| term.1.abs()).reduce(f64::min)? / units[row].abs()));
         let rows: Vec<_> = (0..coupled.row_count()).filter_map(smallest).collect();
         let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.1));
         let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs())) / finest;
@@ -50,7 +60,7 @@ impl Recombiner {
             model: coupled,
             by_column,
             backend,
-            shake: 0.1 * price,
+            shake: 0.5 * price,
             firm,
             rows,
             nudges: 0,
@@ -79,7 +89,8 @@ impl Recombiner {
         };
         let before = discoveries(relaxation);
         if number > SHAKES {
-            let ((row, unit), sign) = (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
+            let ((row, unit), sign) =
+                (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
             // Once every row has had its nudges, larger ones follow.
             let amount = 1 + self.nudges / (2 * self.rows.len()) % 3;
             self.nudges += 1;

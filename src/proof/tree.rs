@@ -4,21 +4,26 @@ use super::node::{Node, Prover, Question};
 use crate::oracle::packing::{Choice, Packing};
 use crate::work::{Deadline, Team};
 
+/// The most items in all open nodes: about 50 MB. Among many ties a dive can be thousands of nodes deep.
+const MOST_ITEMS: usize = 1_200_000;
+
 pub struct Tree {
     /// Each thread's means and its open nodes.
     searchers: Vec<(Prover, Vec<Node>)>,
     question: Question,
+    /// Whether nodes were given up for lack of memory, so that the search can find but not prove.
+    pub lossy: bool,
 }
 
 impl Tree {
     pub fn new(threads: usize) -> Self {
         let searchers = (0..threads).map(|_| Default::default()).collect();
-        Self { searchers, question: Question { cutoff: f64::NEG_INFINITY, overshoot: 0.0 } }
+        Self { searchers, question: Question { cutoff: f64::NEG_INFINITY, overshoot: 0.0 }, lossy: false }
     }
 
     /// Drops the open nodes, and asks whether `packing` has a solution that costs at most `cutoff`.
     pub fn ask(&mut self, packing: Packing, prices: Vec<f64>, cutoff: f64, overshoot: f64) {
-        self.question = Question { cutoff, overshoot };
+        (self.question, self.lossy) = (Question { cutoff, overshoot }, false);
         for (prover, stack) in &mut self.searchers {
             prover.nodes = 0;
             stack.clear();
@@ -35,7 +40,8 @@ impl Tree {
         self.question.cutoff
     }
 
-    /// Whether every solution within the cutoff has been either returned or beaten by one that was.
+    /// Whether no node is left. Unless the tree is lossy, every solution within the cutoff has then been returned
+    /// or beaten by one that was.
     pub fn is_exhausted(&self) -> bool {
         self.searchers.iter().all(|searcher| searcher.1.is_empty())
     }
@@ -53,6 +59,7 @@ impl Tree {
     /// Searches for `work` units on each thread, and returns the cheapest solution met and the price updates made.
     pub fn search(&mut self, team: &Team, work: u64, deadline: &Deadline) -> (Option<Choice>, u64) {
         self.share_out();
+        self.limit_memory();
         let question = self.question;
         let found = team.map(&mut self.searchers, |(prover, stack)| {
             let end = prover.knapsack.work + work;
@@ -67,6 +74,20 @@ impl Tree {
         let iterations =
             self.searchers.iter_mut().map(|searcher| std::mem::take(&mut searcher.0.iterations)).sum();
         (found.into_iter().flatten().min_by(|a, b| a.cost.total_cmp(&b.cost)), iterations)
+    }
+
+    fn limit_memory(&mut self) {
+        let allowance = MOST_ITEMS / self.searchers.len();
+        for (_, stack) in &mut self.searchers {
+            let mut held = 0;
+            let fits = |node: &&Node| {
+                held += node.packing.items() + node.packing.rows.len() + node.packing.settled.len() / 4;
+                held <= allowance
+            };
+            let dropped = stack.len().saturating_sub(stack.iter().rev().take_while(fits).count().max(2));
+            self.lossy |= dropped > 0;
+            stack.drain(..dropped);
+        }
     }
 
     /// Gives threads that are running out of nodes the shallowest ones of the thread with the most.

@@ -3,6 +3,7 @@
 use super::prepare::prepare;
 use super::run::Run;
 use super::{Problem, Settings, SolveError};
+use crate::backend::{Backend, Task};
 use crate::dual::{Coordinator, Start, Step};
 use crate::model::ModelError;
 use crate::model::numeric::dot;
@@ -52,17 +53,33 @@ impl From<Infeasible> for SolveError {
 impl Lab {
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, SolveError> {
         settings.validate()?;
-        let mut run = Run::new(problem.model, Settings { prices_only: true, ..settings.clone() }, Default::default());
+        let mut run =
+            Run::new(problem.model, Settings { prices_only: true, ..settings.clone() }, Default::default());
         let blocks = prepare(&mut run, problem.decomposition, problem.oracles)?.ok_or(Infeasible)?;
         Ok(Self { run, relaxed: blocks.relaxed, coupling_rows: blocks.layout.coupling_rows })
     }
 
     fn read(&self, multipliers: &[f64]) -> Result<Reading, Infeasible> {
         let (model, values) = (&self.run.model, self.relaxed.values(&self.run.model).ok_or(Infeasible)?);
-        let side = |row: usize| if model.row_lower[row].is_finite() { model.row_lower[row] } else { model.row_upper[row] };
-        let violation: Vec<f64> = self.coupling_rows.iter().map(|&row| side(row) - model.matrix.dot(row, &values)).collect();
+        let side = |row: usize| {
+            if model.row_lower[row].is_finite() { model.row_lower[row] } else { model.row_upper[row] }
+        };
+        let violation: Vec<f64> =
+            self.coupling_rows.iter().map(|&row| side(row) - model.matrix.dot(row, &values)).collect();
         let cost = model.constant + dot(&model.cost, &values);
-        Ok(Reading { lagrangian: cost + dot(multipliers, &violation), feasible: model.check(&values).is_ok(), values, cost, violation })
+        Ok(Reading {
+            lagrangian: cost + dot(multipliers, &violation),
+            feasible: model.check(&values).is_ok(),
+            values,
+            cost,
+            violation,
+        })
+    }
+
+    /// The least cost, by microlp on the whole model. It spares the page a second copy of the searches.
+    pub fn optimum(&self) -> Option<f64> {
+        let values = Backend::Microlp.solve(&self.run.model, &Task::default()).values?;
+        self.run.model.check(&values).ok().map(|solution| solution.objective())
     }
 
     /// Solves every block at `multipliers`, so that the Lagrangian is the dual function.
@@ -77,7 +94,8 @@ impl Lab {
         let Settings { method, parameters, .. } = self.run.settings.clone();
         let multipliers = self.relaxed.to_inner(parameters.first_multipliers.as_deref().unwrap_or_default());
         let start = Start { multipliers, distance: self.relaxed.typical_price, batch, sweeps_per_bound: 10 };
-        let mut coordinator = Coordinator::new(&mut self.relaxed.relaxation, method, &parameters, start, &self.run.deadline)?;
+        let mut coordinator =
+            Coordinator::new(&mut self.relaxed.relaxation, method, &parameters, start, &self.run.deadline)?;
         let make_step = |_| {
             let from = self.relaxed.to_outer(coordinator.multipliers());
             let stale = self.read(&from)?.lagrangian;

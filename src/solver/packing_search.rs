@@ -179,7 +179,8 @@ impl PackingSearch {
     /// The tree gets most of the rounds while its end is in sight, and few otherwise.
     fn tree_share(&self) -> f64 {
         let expected = self.questions.rounds as f64 / self.tree.share_done().max(1e-12);
-        let in_sight = self.questions.rounds < 10 || expected < IN_SIGHT * self.rounds as f64;
+        let in_sight =
+            !self.tree.lossy && (self.questions.rounds < 10 || expected < IN_SIGHT * self.rounds as f64);
         if !self.faithful {
             0.0
         } else if in_sight {
@@ -207,7 +208,7 @@ impl PackingSearch {
         run.count(iterations);
         self.questions.rounds += 1;
         self.offer(run, found, Phase::TreeSearch);
-        if self.tree.is_exhausted() && self.faithful {
+        if self.tree.is_exhausted() && self.faithful && !self.tree.lossy {
             run.record.raise(self.tree.cutoff(), Phase::TreeSearch);
             // Questions should grow in effort by a steady factor, so that the last one dominates.
             let (nodes, least) = (self.tree.nodes(), run.record.step.unwrap_or(0.0).max(0.1 * ground.unit()));

@@ -71,7 +71,14 @@ impl Tactics {
             turn: None,
             ascent_sweeps: ASCENT_SWEEPS[weight],
             cycles: Cycles::new(seed, ascent.price, CYCLE_SWEEPS[weight]),
-            recombiner: Recombiner::new(&run.model, layout, &relaxed.units, backend, ascent.price, seed),
+            recombiner: Recombiner::new(
+                &run.model,
+                layout,
+                &relaxed.units,
+                backend,
+                ascent.price.max(relaxed.typical_price),
+                seed,
+            ),
             improvements: repairs.clone(),
             repairs,
         }

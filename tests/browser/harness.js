@@ -67,7 +67,7 @@ export async function upload(page, ...files) {
     .map((file) => (Array.isArray(file) ? file : [path.basename(file), readFileSync(file)]))
     .map(([name, contents]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(contents) }));
   await page.locator("input[type=file]").setInputFiles(payloads);
-  await until(page, "model", payloads[0].name);
+  await until(page, payloads[0].name.endsWith(".dec") ? "dec" : "model", payloads[0].name);
 }
 
 export async function downloaded(page, name) {

@@ -1,15 +1,19 @@
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { deflateRawSync } from "node:zlib";
 import { button, downloaded, field, instances, pageTest, until, upload } from "./harness.js";
 
+const FROZEN = JSON.parse(readFileSync(new URL("../samples/page-v1.json", import.meta.url)));
+const solve = { route: "#/solve" };
 const TINY = "2 3\n4 6 5\n7 3 9\n2 2 2\n2 2 2\n2 4\n";
 
-pageTest("solves the first example", {}, async (page) => {
+pageTest("solves the first example", solve, async (page) => {
   await button(page, "Solve").click();
   await until(page, "status", "optimal");
   assert.equal(await field(page, "objective"), await field(page, "bound"));
 });
 
-pageTest("solves an upload and gives its solution", {}, async (page) => {
+pageTest("solves an upload and gives its solution", solve, async (page) => {
   await upload(page, ["tiny.txt", TINY]);
   await button(page, "Solve").click();
   await until(page, "status", "optimal");
@@ -21,14 +25,16 @@ for (const [kind, contents, message] of [
   ["empty", "", /the file is empty/],
   ["non-numeric", TINY.replace("9", "nine"), /line 3: expected a number for the cost of job 3 on machine 2/],
 ]) {
-  pageTest(`explains what is wrong with a file that is ${kind}`, {}, async (page) => {
+  pageTest(`explains what is wrong with a file that is ${kind}`, solve, async (page) => {
     await upload(page, ["bad.txt", contents]);
+    assert.match(await page.getByRole("alert").innerText(), message);
     await button(page, "Solve").click();
+    await until(page, "status", "–");
     assert.match(await page.getByRole("alert").innerText(), message);
   });
 }
 
-pageTest("d201600 reaches 97835, and stopping keeps the solution", { needsInstances: true }, async (page) => {
+pageTest("d201600 reaches 97835, and stopping keeps the solution", { ...solve, needsInstances: true }, async (page) => {
   await upload(page, `${instances}/gap/d201600`);
   await button(page, "Solve").click();
   await until(page, "objective", /^978(2\d|3[0-5])$/);
@@ -43,9 +49,149 @@ for (const [file, optimum] of [
   ["block_milp.lp", /^[-−]88$/],
   ["atm_5_10_1.mps", /^59704\.02/],
 ]) {
-  pageTest(`${file} reaches its optimum`, { needsInstances: true }, async (page) => {
+  pageTest(`${file} reaches its optimum`, { ...solve, needsInstances: true }, async (page) => {
     await upload(page, `${instances}/blocks/${file}`);
     await button(page, "Solve").click();
     await until(page, "objective", optimum);
   });
 }
+
+const LP = "Maximize\n 3 x + 2 y\nSubject To\n a: 2 x <= 7\n b: 2 y <= 5\n both: x + y <= 4\nGeneral\n x y\nEnd\n";
+const HARD = "#/solve?v=1&example=assignment-d-40-400-1";
+const seconds = async (page) => (await field(page, "story")).match(/after ([\d.]+) s/)[1];
+
+async function type(page, text) {
+  await page.getByText("Edit or paste as text").click();
+  await page.getByLabel("Model text").fill(text);
+}
+
+async function solvesTo(page, objective) {
+  await button(page, "Solve").click();
+  await until(page, "status", "optimal");
+  assert.equal(await field(page, "objective"), objective);
+}
+
+pageTest("every example shows its structure and gets a solution", solve, async (page) => {
+  const examples = page.getByLabel("Example");
+  for (const name of await examples.locator("option").evaluateAll((all) => all.map((option) => option.value))) {
+    await examples.selectOption(name);
+    await until(page, "model", name);
+    await until(page, "structure", /tied by \d+ coupling rows/);
+    await button(page, "Solve").click();
+    await until(page, "objective", /\d/);
+  }
+});
+
+pageTest("takes a model with its .dec, and names a fault in the .dec", solve, async (page) => {
+  await upload(page, ["plan.lp", LP], ["plan.dec", "NBLOCKS\n2\nBLOCK 1\na\nBLOCK 2\nb\n"]);
+  await until(page, "structure", /^2 knapsacks/);
+  await solvesTo(page, "11");
+  await upload(page, ["other.dec", "NBLOCKS\n1\nBLOCK 1\nnowhere\n"]);
+  assert.match(await page.getByRole("alert").innerText(), /other.dec, line 4/);
+});
+
+pageTest("a file dropped on a lesson opens in Solve", {}, async (page) => {
+  await page.getByRole("heading", { level: 1 }).first().waitFor();
+  await page.evaluate((text) => {
+    const dataTransfer = new DataTransfer();
+    dataTransfer.items.add(new File([text], "dropped.lp"));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+  }, LP);
+  await until(page, "model", "dropped.lp");
+  await solvesTo(page, "11");
+});
+
+pageTest("typed text shows its fault at the line, and survives a reload", solve, async (page) => {
+  await type(page, LP.replace("<= 5", "<= five"));
+  await button(page, "Line 5").click();
+  assert.equal(await page.getByLabel("Model text").evaluate((area) => area.value.slice(area.selectionStart, area.selectionStart + 3)), " b:");
+  await page.getByLabel("Model text").fill(LP);
+  await page.reload();
+  await solvesTo(page, "11");
+});
+
+pageTest("a link holds a typed model and its settings", solve, async (page) => {
+  await type(page, LP);
+  await page.getByLabel("Method", { exact: true }).selectOption("savlr");
+  await button(page, "Copy link").click();
+  const link = await page.getByLabel("Link").inputValue();
+  await page.evaluate(() => localStorage.clear());
+  await page.goto("about:blank");
+  await page.goto(link);
+  assert.equal(await page.getByLabel("Method", { exact: true }).inputValue(), "savlr");
+  await solvesTo(page, "11");
+});
+
+pageTest("a link and a stored model of version 1 still open", { route: FROZEN.link }, async (page) => {
+  assert.equal(await page.getByLabel("Time limit in seconds").inputValue(), "30");
+  assert.equal(await field(page, "dec"), "plan.dec");
+  await solvesTo(page, "11");
+  await page.evaluate((stored) => localStorage.setItem("slblr.typed-model", JSON.stringify(stored)), FROZEN.stored);
+  await page.goto(page.url().split("?")[0]);
+  await page.reload();
+  await until(page, "model", "kept.txt");
+  await solvesTo(page, "15");
+});
+
+pageTest("a link that is cut short, or unpacks to too much, is refused", { route: FROZEN.link.replace(/(model=.{20})[^&]*/, "$1") }, async (page) => {
+  assert.match(await page.getByRole("alert").innerText(), /damaged/);
+  await page.goto(`${page.url().split("?")[0]}?model=${deflateRawSync(Buffer.alloc(9e6, 32)).toString("base64url")}`);
+  await page.getByRole("alert").filter({ hasText: "larger than" }).waitFor();
+});
+
+pageTest("pauses, resumes, stops, and keeps a stopped run out of the next", { route: HARD }, async (page) => {
+  await button(page, "Solve").click();
+  await until(page, "objective", /\d/);
+  await button(page, "Pause").click();
+  await page.waitForTimeout(1000);
+  const paused = await seconds(page);
+  await page.waitForTimeout(500);
+  assert.equal(await seconds(page), paused);
+  await button(page, "Resume").click();
+  await page.getByTestId("story").filter({ hasNotText: `after ${paused} s` }).waitFor();
+  await button(page, "Stop").click();
+  assert.equal(await field(page, "status"), "feasible");
+  await button(page, "Solve").click();
+  await until(page, "status", "running");
+  await upload(page, ["tiny.txt", TINY]);
+  await solvesTo(page, "15");
+  await page.waitForTimeout(500);
+  assert.equal(await field(page, "objective"), "15");
+});
+
+pageTest("a crashed worker gives a message, and the next run a fresh one", { route: HARD, expectErrors: true }, async (page) => {
+  await until(page, "structure", /knapsacks/);
+  const [worker] = await Promise.all([page.waitForEvent("worker"), button(page, "Solve").click()]);
+  await until(page, "objective", /\d/);
+  await worker.evaluate(() => setTimeout(() => { throw new RangeError("out of memory"); }));
+  assert.match(await page.getByRole("alert").innerText(), /stopped unexpectedly/);
+  await upload(page, ["tiny.txt", TINY]);
+  await solvesTo(page, "15");
+});
+
+pageTest("names stay text, the table can be searched, and everything downloads", solve, async (page) => {
+  const name = "<img/src=x/onerror=alert(1)>";
+  await upload(page, ["<b>odd.mps", `ROWS\n N c\nCOLUMNS\n ${name} c -1\n y c -1\nBOUNDS\n UP b ${name} 2\n UP b y 3\nENDATA\n`]);
+  await solvesTo(page, "-5");
+  await page.getByLabel("Find a column").fill("IMG");
+  assert.deepEqual(await page.getByTestId("solution").locator("td").allInnerTexts(), [name, "2"]);
+  assert.equal(await page.locator("main img").count(), 0);
+  assert.match(await downloaded(page, "Download trace"), /^seconds,iteration/);
+  assert.match(await downloaded(page, "Download charts"), /^<svg/);
+});
+
+pageTest("generates an instance, and refuses a setting out of range", solve, async (page) => {
+  await page.getByText("Generate an assignment problem").click();
+  await page.getByLabel("Machines", { exact: true }).fill("3");
+  await button(page, "Generate").click();
+  await until(page, "structure", /^3 knapsacks/);
+  await page.getByLabel("Time limit in seconds").fill("soon");
+  await button(page, "Solve").click();
+  assert.match(await page.getByRole("alert").innerText(), /cannot be “soon”/);
+});
+
+pageTest("a file too big for the browser gets the command line", { route: "#/solve?method=slr" }, async (page) => {
+  await upload(page, ["huge plan.mps", Buffer.alloc(30_000_001, 32)]);
+  assert.match(await page.getByRole("status").innerText(), /slblr solve 'huge plan.mps' --method slr/);
+  assert.ok(await button(page, "Solve").isDisabled());
+});

@@ -19,11 +19,7 @@ const CRASHED: &str =
 
 impl Engine {
     /// Starts a job. A worker that fails to load, or that crashes, is reported as [`Reply::Refused`].
-    pub fn start(
-        job: &Job,
-        source: &Source,
-        on_reply: Callback<Reply>,
-    ) -> Option<Self> {
+    pub fn start(job: &Job, source: &Source, on_reply: Callback<Reply>) -> Option<Self> {
         let worker = Worker::new("worker_loader.js").ok()?;
         let json = serde_json::to_string(job).ok()?;
         let opening = Array::of3(

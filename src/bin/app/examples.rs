@@ -23,8 +23,11 @@ pub const LISTED: [(&str, &str); 8] = [
 ];
 
 fn generated(name: &str) -> Option<String> {
-    let ["assignment", kind, machines, jobs, seed] = name.split('-').collect::<Vec<_>>()[..] else { return None };
-    let kind = [Kind::A, Kind::B, Kind::C, Kind::D, Kind::E][["a", "b", "c", "d", "e"].iter().position(|&known| known == kind)?];
+    let ["assignment", kind, machines, jobs, seed] = name.split('-').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let kind = [Kind::A, Kind::B, Kind::C, Kind::D, Kind::E]
+        [["a", "b", "c", "d", "e"].iter().position(|&known| known == kind)?];
     let (machines, jobs): (usize, usize) = (machines.parse().ok()?, jobs.parse().ok()?);
     machines.checked_mul(jobs).filter(|pairs| (1..=MOST_PAIRS).contains(pairs))?;
     Some(orlib::write(&Assignment::generate(kind, machines, jobs, seed.parse().ok()?)))
@@ -32,7 +35,12 @@ fn generated(name: &str) -> Option<String> {
 
 pub fn example(name: &str) -> Option<Source> {
     let lp = |text: &str| Document::of_text(&format!("{name}.lp"), text);
-    let by_column = || Some(Document::of_text(&format!("{name}.dec"), include_str!("../../../static/examples/by-column.dec")));
+    let by_column = || {
+        Some(Document::of_text(
+            &format!("{name}.dec"),
+            include_str!("../../../static/examples/by-column.dec"),
+        ))
+    };
     let (model, dec) = match name {
         "workshops" => (lp(include_str!("../../../static/examples/workshops.lp")), by_column()),
         SIX_VARIABLES => (lp(include_str!("../../../static/examples/six-variables.lp")), by_column()),

@@ -22,11 +22,21 @@ pub struct Field {
     methods: &'static [&'static str],
 }
 
-const fn number(key: &'static str, label: &'static str, placeholder: &'static str, help: &'static str) -> Field {
+const fn number(
+    key: &'static str,
+    label: &'static str,
+    placeholder: &'static str,
+    help: &'static str,
+) -> Field {
     Field { key, label, help, choices: &[], placeholder, methods: &[] }
 }
 
-const fn choice(key: &'static str, label: &'static str, choices: &'static [(&'static str, &'static str)], help: &'static str) -> Field {
+const fn choice(
+    key: &'static str,
+    label: &'static str,
+    choices: &'static [(&'static str, &'static str)],
+    help: &'static str,
+) -> Field {
     Field { choices, ..number(key, label, "", help) }
 }
 
@@ -40,13 +50,25 @@ impl Field {
     }
 }
 
-const METHODS: &[(&str, &str)] = &[("slblr", "SLBLR"), ("slr", "SLR"), ("savlr", "SAVLR"), ("level", "Incremental subgradient"), ("subgradient", "Subgradient")];
+const METHODS: &[(&str, &str)] = &[
+    ("slblr", "SLBLR"),
+    ("slr", "SLR"),
+    ("savlr", "SAVLR"),
+    ("level", "Incremental subgradient"),
+    ("subgradient", "Subgradient"),
+];
 const AUTO: &str = "automatic";
 
-pub const METHOD: [Field; 1] = [choice("method", "Method", METHODS, "How the prices are updated. SLBLR needs no tuning.")];
-pub const TIME: [Field; 1] = [number("time-limit", "Time limit in seconds", "60", "The run ends sooner if it proves its answer.")];
+pub const METHOD: [Field; 1] = [choice("method", "Method", METHODS, "How the prices are updated.")];
+pub const TIME: [Field; 1] =
+    [number("time-limit", "Time limit in seconds", "60", "The run ends sooner if it proves its answer.")];
 pub const GENERAL: [Field; 6] = [
-    choice("maximize", "Objective", &[("no", "As the file says"), ("yes", "Maximise")], "Assignment files do not say, and are minimised."),
+    choice(
+        "maximize",
+        "Objective",
+        &[("no", "As the file says"), ("yes", "Maximise")],
+        "Assignment files do not say, and are minimised.",
+    ),
     number("instance", "Instance", "1", "Which one to take, from a file that holds several."),
     number("gap", "Gap to stop at", "0.000001", "As a share of the cost: 0.01 stops within 1% of the bound."),
     number("max-iterations", "Iteration limit", "none", "With a limit and a seed, a run repeats exactly."),
@@ -59,10 +81,17 @@ pub const GENERAL: [Field; 6] = [
     ),
 ];
 pub const PARAMETERS: [Field; 12] = [
-    number("first-multipliers", "First prices", AUTO, "One for each coupling row, with commas between, or one for all."),
+    number(
+        "first-multipliers",
+        "First prices",
+        AUTO,
+        "One for each coupling row, with commas between, or one for all.",
+    ),
     number("first-step", "First step", AUTO, "The size s of the first step."),
-    number("first-level", "First level", AUTO, "A guess at the best bound, in place of a first step.").only(&["slblr", "subgradient"]),
-    number("zeta", "ζ", "0.667", "The share of the way to the level that it steps, between 0 and 1.").only(&["slblr"]),
+    number("first-level", "First level", AUTO, "A guess at the best bound, in place of a first step.")
+        .only(&["slblr", "subgradient"]),
+    number("zeta", "ζ", "0.667", "The share of the way to the level that it steps, between 0 and 1.")
+        .only(&["slblr"]),
     choice(
         "detector",
         "Divergence test",
@@ -71,12 +100,17 @@ pub const PARAMETERS: [Field; 12] = [
     )
     .only(&["slblr"]),
     number("nu", "ν", AUTO, "The larger, the sooner the balls lower the level.").only(&["slblr"]),
-    number("slr-m", "M", AUTO, "At least 1. The larger, the more slowly steps shrink.").only(&["slr", "savlr"]),
-    number("slr-r", "r", "0.02", "Between 0 and 1. The larger, the sooner steps stop shrinking.").only(&["slr", "savlr"]),
-    number("first-penalty", "First penalty ρ", AUTO, "The first charge for each unit of violation.").only(&["savlr"]),
-    number("penalty-growth", "Penalty growth β", AUTO, "Above 1. The factor by which ρ rises and falls.").only(&["savlr"]),
+    number("slr-m", "M", AUTO, "At least 1. The larger, the more slowly steps shrink.")
+        .only(&["slr", "savlr"]),
+    number("slr-r", "r", "0.02", "Between 0 and 1. The larger, the sooner steps stop shrinking.")
+        .only(&["slr", "savlr"]),
+    number("first-penalty", "First penalty ρ", AUTO, "The first charge for each unit of violation.")
+        .only(&["savlr"]),
+    number("penalty-growth", "Penalty growth β", AUTO, "Above 1. The factor by which ρ rises and falls.")
+        .only(&["savlr"]),
     number("delta", "δ", AUTO, "How far above the best value so far the level starts.").only(&["level"]),
-    number("path-length", "R", AUTO, "How far the prices may travel without progress before δ is halved.").only(&["level"]),
+    number("path-length", "R", AUTO, "How far the prices may travel without progress before δ is halved.")
+        .only(&["level"]),
 ];
 
 /// The method's name in flags, and its title.
@@ -109,7 +143,9 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
         "max-iterations" => settings.max_iterations = Some(text.parse().ok()?),
         "gap" => settings.gap = value?,
         "seed" => settings.seed = text.parse().ok()?,
-        "first-multipliers" => settings.parameters.first_multipliers = Some(text.split(',').map(real).collect::<Option<_>>()?),
+        "first-multipliers" => {
+            settings.parameters.first_multipliers = Some(text.split(',').map(real).collect::<Option<_>>()?)
+        }
         "first-step" => settings.parameters.first_step = Some(value?),
         "first-level" => settings.parameters.first_level = Some(value?),
         "zeta" => settings.parameters.zeta = Some(value?),
@@ -127,10 +163,13 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
 
 pub fn job(task: Task, source: &Source, params: &Params) -> Result<Job, String> {
     let (name, dec_name) = (source.model.name.clone(), source.dec.as_ref().map(|dec| dec.name.clone()));
-    let mut job = Job { task, name, dec_name, maximize: false, instance: None, settings: Settings::default() };
+    let mut job =
+        Job { task, name, dec_name, maximize: false, instance: None, settings: Settings::default() };
     for (field, text) in given(params).filter(|(field, _)| task != Task::Inspect || field.key == "instance") {
         match apply(&mut job, field.key, text) {
-            None if task != Task::Inspect => return Err(format!("The setting “{}” cannot be “{text}”.", field.label)),
+            None if task != Task::Inspect => {
+                return Err(format!("The setting “{}” cannot be “{text}”.", field.label));
+            }
             _ => {}
         }
     }
@@ -160,10 +199,14 @@ pub fn fields(fields: &'static [Field], knobs: &Knobs, id: &str) -> Html {
         let (id, value) = (format!("{id}-{}", field.key), knobs.params.text(field.key).to_owned());
         let (label, help, on_change) = (field.label, field.help, knobs.setter::<String>(field.key));
         match field.choices.first() {
-            None => html! { <TextField key={field.key} {id} {label} {help} {value} placeholder={field.placeholder} {on_change} /> },
+            None => {
+                html! { <TextField key={field.key} {id} {label} {help} {value} placeholder={field.placeholder} {on_change} /> }
+            }
             Some(default) => {
-                let options: Vec<_> = field.choices.iter().map(|&(value, title)| (value.into(), title.into())).collect();
-                let on_change = on_change.reform(|value: String| if value == default.0 { String::new() } else { value });
+                let options: Vec<_> =
+                    field.choices.iter().map(|&(value, title)| (value.into(), title.into())).collect();
+                let on_change =
+                    on_change.reform(|value: String| if value == default.0 { String::new() } else { value });
                 html! { <Select key={field.key} {id} {label} {help} {value} {options} {on_change} /> }
             }
         }

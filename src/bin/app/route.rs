@@ -14,8 +14,15 @@ pub struct Params(BTreeMap<String, String>);
 
 impl Params {
     pub fn parse(query: &str) -> Self {
-        let decode = |text: &str| js_sys::decode_uri_component(text).map_or_else(|_| text.to_owned(), String::from);
-        Self(query.split('&').filter_map(|pair| pair.split_once('=')).map(|(key, value)| (decode(key), decode(value))).collect())
+        let decode =
+            |text: &str| js_sys::decode_uri_component(text).map_or_else(|_| text.to_owned(), String::from);
+        Self(
+            query
+                .split('&')
+                .filter_map(|pair| pair.split_once('='))
+                .map(|(key, value)| (decode(key), decode(value)))
+                .collect(),
+        )
     }
 
     /// The value, or the empty string.
@@ -29,12 +36,19 @@ impl Params {
 
     /// A number within `range`, whatever the address says.
     pub fn number(&self, key: &str, default: f64, range: std::ops::RangeInclusive<f64>) -> f64 {
-        self.get(key).filter(|value: &f64| value.is_finite()).unwrap_or(default).clamp(*range.start(), *range.end())
+        self.get(key)
+            .filter(|value: &f64| value.is_finite())
+            .unwrap_or(default)
+            .clamp(*range.start(), *range.end())
     }
 
     /// An empty value removes the key.
     pub fn set(&mut self, key: &str, value: &str) {
-        if value.is_empty() { self.0.remove(key) } else { self.0.insert(key.to_owned(), value.to_owned()) };
+        if value.is_empty() {
+            self.0.remove(key)
+        } else {
+            self.0.insert(key.to_owned(), value.to_owned())
+        };
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
@@ -43,7 +57,11 @@ impl Params {
 
     /// The entries whose keys start with `prefix`, without it.
     pub fn under(&self, prefix: &str) -> Self {
-        Self(self.iter().filter_map(|(key, value)| Some((key.strip_prefix(prefix)?.to_owned(), value.to_owned()))).collect())
+        Self(
+            self.iter()
+                .filter_map(|(key, value)| Some((key.strip_prefix(prefix)?.to_owned(), value.to_owned())))
+                .collect(),
+        )
     }
 }
 
@@ -78,7 +96,8 @@ impl Route {
         let (path, query) = hash.split_once('?').unwrap_or((&hash, ""));
         let mut parts = path.trim_start_matches(['#', '/']).split('/');
         let name = parts.next().unwrap_or_default();
-        let view = View::ALL.into_iter().find(|view| view.title().eq_ignore_ascii_case(name)).unwrap_or_default();
+        let view =
+            View::ALL.into_iter().find(|view| view.title().eq_ignore_ascii_case(name)).unwrap_or_default();
         let mut params = Params::parse(query);
         let too_new = !["", VERSION].contains(&params.text("v"));
         params.set("v", "");
@@ -86,10 +105,16 @@ impl Route {
     }
 
     pub fn fragment(&self) -> String {
-        let pairs = self.params.iter().map(|(key, value)| format!("&{}={}", js_sys::encode_uri_component(key), js_sys::encode_uri_component(value)));
+        let pairs = self.params.iter().map(|(key, value)| {
+            format!("&{}={}", js_sys::encode_uri_component(key), js_sys::encode_uri_component(value))
+        });
         let query: String = pairs.collect();
         let (view, slash) = (self.view.title().to_lowercase(), if self.part.is_empty() { "" } else { "/" });
-        format!("#/{view}{slash}{}{}", self.part, if query.is_empty() { query } else { format!("?v={VERSION}{query}") })
+        format!(
+            "#/{view}{slash}{}{}",
+            self.part,
+            if query.is_empty() { query } else { format!("?v={VERSION}{query}") }
+        )
     }
 
     /// The whole address, for sharing.
@@ -118,7 +143,9 @@ impl Knobs {
     /// The knobs whose keys start with `prefix`.
     pub fn under(&self, prefix: &str) -> Self {
         let (params, prefix) = (self.params.under(prefix), prefix.to_owned());
-        let prefixed = move |changes: Changes| changes.into_iter().map(|(key, value)| (format!("{prefix}{key}"), value)).collect();
+        let prefixed = move |changes: Changes| {
+            changes.into_iter().map(|(key, value)| (format!("{prefix}{key}"), value)).collect()
+        };
         Self { params, change: self.change.reform(prefixed) }
     }
 }

@@ -29,7 +29,9 @@ pub struct Run {
 
 impl Run {
     pub fn start(job: Result<Job, String>, source: &Source, on_reply: Callback<Reply>) -> Self {
-        match job.and_then(|job| Engine::start(&job, source, on_reply).ok_or("This browser would not start the solver.".to_owned())) {
+        match job.and_then(|job| {
+            Engine::start(&job, source, on_reply).ok_or("This browser would not start the solver.".to_owned())
+        }) {
             Ok(engine) => Self { engine: Some(engine), ..Self::default() },
             Err(error) => Self { error: Some(error), ..Self::default() },
         }
@@ -54,7 +56,9 @@ impl Run {
         let Some(engine) = &self.engine else { return };
         match reply {
             Reply::Ready => return,
-            Reply::Unreadable(error) => (self.error, self.unreadable) = (Some(error.to_string()), Some(error)),
+            Reply::Unreadable(error) => {
+                (self.error, self.unreadable) = (Some(error.to_string()), Some(error))
+            }
             Reply::Refused(message) => self.error = Some(message),
             Reply::Inspected(report, notes) => (self.report, self.notes) = (Some(report.into()), notes),
             Reply::Distances(distances) => self.distances = distances,

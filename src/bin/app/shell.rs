@@ -52,7 +52,9 @@ impl Shell {
 
     fn follow_address(&mut self) {
         let route = Route::current();
-        self.warning = route.too_new.then_some("This link was made by a later version of the page, and may not open as it was meant.");
+        self.warning = route.too_new.then_some(
+            "This link was made by a later version of the page, and may not open as it was meant.",
+        );
         let known = self.route(route.view).params;
         let names_another = source::KEYS.iter().any(|key| known.text(key) != route.params.text(key));
         match Source::from_link(&route.params).filter(|_| route.view == View::Solve && names_another) {
@@ -67,7 +69,11 @@ impl Shell {
 
     fn write_address(&self, new_entry: bool) {
         let (history, fragment) = (gloo::utils::history(), self.route(self.view).fragment());
-        let write = if new_entry { web_sys::History::push_state_with_url } else { web_sys::History::replace_state_with_url };
+        let write = if new_entry {
+            web_sys::History::push_state_with_url
+        } else {
+            web_sys::History::replace_state_with_url
+        };
         // A refusal only leaves the address behind until the next change.
         let _ = write(&history, &JsValue::NULL, "", Some(&fragment));
     }
@@ -95,15 +101,24 @@ impl Component for Shell {
 
     fn create(context: &Context<Self>) -> Self {
         let (link, dropper) = (context.link().clone(), context.link().clone());
-        let files = |event: &Event| event.unchecked_ref::<DragEvent>().data_transfer().filter(|data| data.types().includes(&"Files".into(), 0));
+        let files = |event: &Event| {
+            event
+                .unchecked_ref::<DragEvent>()
+                .data_transfer()
+                .filter(|data| data.types().includes(&"Files".into(), 0))
+        };
         let active = EventListenerOptions::enable_prevent_default();
         let listeners = [
             EventListener::new(&window(), "hashchange", move |_| link.send_message(Message::Navigated)),
-            EventListener::new_with_options(&window(), "dragover", active, move |event| files(event).iter().for_each(|_| event.prevent_default())),
+            EventListener::new_with_options(&window(), "dragover", active, move |event| {
+                files(event).iter().for_each(|_| event.prevent_default())
+            }),
             EventListener::new_with_options(&window(), "drop", active, move |event| {
                 if let Some(data) = files(event) {
                     event.prevent_default();
-                    dropper.send_message(Message::Edit(Edit::Files(data.files().iter().flat_map(source::files_of).collect())));
+                    dropper.send_message(Message::Edit(Edit::Files(
+                        data.files().iter().flat_map(source::files_of).collect(),
+                    )));
                 }
             }),
         ];
@@ -112,7 +127,8 @@ impl Component for Shell {
             routes: BTreeMap::new(),
             source: Source::stored().or_else(|| examples::example(examples::DEFAULT)).unwrap_or_default(),
             warning: None,
-            changes: View::ALL.map(|view| context.link().callback(move |changes| Message::Change(view, changes))),
+            changes: View::ALL
+                .map(|view| context.link().callback(move |changes| Message::Change(view, changes))),
             on_edit: context.link().callback(Message::Edit),
             pending: None,
             _listeners: listeners,
@@ -128,7 +144,9 @@ impl Component for Shell {
                 let (mut route, link) = (self.route(view), context.link().clone());
                 changes.iter().for_each(|(key, value)| route.params.set(key, value));
                 self.routes.insert(view, route);
-                self.pending.get_or_insert_with(|| Timeout::new(ADDRESS_DELAY_MS, move || link.send_message(Message::WriteAddress)));
+                self.pending.get_or_insert_with(|| {
+                    Timeout::new(ADDRESS_DELAY_MS, move || link.send_message(Message::WriteAddress))
+                });
             }
             Message::WriteAddress => {
                 self.pending = None;
@@ -145,26 +163,34 @@ impl Component for Shell {
                 });
             }
             Message::Opened(documents) => {
-                let (mut decs, mut models): (Vec<_>, Vec<_>) = documents.into_iter().partition(Document::is_dec);
+                let (mut decs, mut models): (Vec<_>, Vec<_>) =
+                    documents.into_iter().partition(Document::is_dec);
                 let several = decs.len() > 1 || models.len() > 1;
                 if !(decs.is_empty() && models.is_empty()) {
                     let model = models.pop().unwrap_or_else(|| self.source.model.clone());
                     self.set_source(Source { model, dec: decs.pop(), example: None }, true);
                 }
-                self.warning = several.then_some("The page takes one model and one .dec file at a time, and took the last of each.");
+                self.warning = several.then_some(
+                    "The page takes one model and one .dec file at a time, and took the last of each.",
+                );
             }
             Message::Edit(Edit::Choose(source)) => self.set_source(source, true),
             Message::Edit(Edit::Type(source)) => {
                 let kept = source.store();
                 self.set_source(source, false);
-                self.warning = (!kept).then_some("This browser will not keep the text across a reload. Download the model to keep it.");
+                self.warning = (!kept).then_some(
+                    "This browser will not keep the text across a reload. Download the model to keep it.",
+                );
             }
         }
         true
     }
 
     fn view(&self, _: &Context<Self>) -> Html {
-        let knobs = |view: View| Knobs { params: self.route(view).params, change: self.changes[view as usize].clone() };
+        let knobs = |view: View| Knobs {
+            params: self.route(view).params,
+            change: self.changes[view as usize].clone(),
+        };
         html! {<>
             <header class="masthead">
                 <a class="brand" href="#/learn">{"slblr"}<span>{"Lagrangian relaxation, live"}</span></a>

@@ -31,7 +31,8 @@ pub struct Document {
 
 impl PartialEq for Document {
     fn eq(&self, other: &Self) -> bool {
-        (&self.name, self.oversize) == (&other.name, other.oversize) && (Rc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
+        (&self.name, self.oversize) == (&other.name, other.oversize)
+            && (Rc::ptr_eq(&self.bytes, &other.bytes) || self.bytes == other.bytes)
     }
 }
 
@@ -45,7 +46,11 @@ impl Document {
         if file.size() > LARGEST_FILE as u64 {
             return Self { name: file.name(), oversize: Some(file.size()), ..Self::default() };
         }
-        Self { name: file.name(), bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(), oversize: None }
+        Self {
+            name: file.name(),
+            bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(),
+            oversize: None,
+        }
     }
 
     pub fn is_dec(&self) -> bool {
@@ -64,14 +69,21 @@ impl Document {
 
     fn pack(&self) -> Option<String> {
         let mut packer = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::best());
-        packer.write_all(Some(&self.bytes).filter(|bytes| bytes.len() <= LONGEST_TEXT && self.oversize.is_none())?).ok()?;
+        packer
+            .write_all(
+                Some(&self.bytes).filter(|bytes| bytes.len() <= LONGEST_TEXT && self.oversize.is_none())?,
+            )
+            .ok()?;
         Some(URL_SAFE_NO_PAD.encode(packer.finish().ok()?))
     }
 
     fn unpack(name: String, packed: &str) -> Result<Self, &'static str> {
         const DAMAGED: &str = "The model in this link is damaged, or the link was cut short.";
         let (packed, mut bytes) = (URL_SAFE_NO_PAD.decode(packed).map_err(|_| DAMAGED)?, Vec::new());
-        flate2::read::DeflateDecoder::new(&packed[..]).take(LONGEST_TEXT as u64 + 1).read_to_end(&mut bytes).map_err(|_| DAMAGED)?;
+        flate2::read::DeflateDecoder::new(&packed[..])
+            .take(LONGEST_TEXT as u64 + 1)
+            .read_to_end(&mut bytes)
+            .map_err(|_| DAMAGED)?;
         if bytes.len() > LONGEST_TEXT {
             return Err("The model in this link is larger than the 500 kB that a link may hold.");
         }
@@ -107,12 +119,19 @@ impl Source {
     /// The model that an address names, if it names one.
     pub fn from_link(params: &Params) -> Option<Result<Self, &'static str>> {
         if !params.text("example").is_empty() {
-            return Some(examples::example(params.text("example")).ok_or("This link names an example that the page does not have."));
+            return Some(
+                examples::example(params.text("example"))
+                    .ok_or("This link names an example that the page does not have."),
+            );
         }
         let unpack = || {
             let name = Some(params.text("name")).filter(|name| !name.is_empty()).unwrap_or("model");
-            let mut source = Self { model: Document::unpack(name.to_owned(), params.text("model"))?, ..Self::default() };
-            source.dec = Some(params.text("dec")).filter(|dec| !dec.is_empty()).map(|dec| Document::unpack(source.dec_name(), dec)).transpose()?;
+            let mut source =
+                Self { model: Document::unpack(name.to_owned(), params.text("model"))?, ..Self::default() };
+            source.dec = Some(params.text("dec"))
+                .filter(|dec| !dec.is_empty())
+                .map(|dec| Document::unpack(source.dec_name(), dec))
+                .transpose()?;
             Ok(source)
         };
         (!params.text("model").is_empty()).then(unpack)

@@ -47,10 +47,16 @@ impl Session {
                 Err(Reply::Inspected(Box::new(report), notes))
             }
             Task::Approach(best) => {
-                let steps = job.settings.max_iterations.unwrap_or(MOST_WATCHED_STEPS).min(MOST_WATCHED_STEPS) as usize;
-                let moments = Lab::new(problem, &job.settings).and_then(|lab| lab.record(steps, 1)).map_err(refusal)?;
-                let distance = |at: &[f64]| at.iter().zip(best).map(|(at, best)| (at - best).powi(2)).sum::<f64>().sqrt();
-                Err(Reply::Distances(moments.iter().map(|moment| distance(&moment.to).min(f64::MAX)).collect()))
+                let steps = job.settings.max_iterations.unwrap_or(MOST_WATCHED_STEPS).min(MOST_WATCHED_STEPS)
+                    as usize;
+                let moments =
+                    Lab::new(problem, &job.settings).and_then(|lab| lab.record(steps, 1)).map_err(refusal)?;
+                let distance = |at: &[f64]| {
+                    at.iter().zip(best).map(|(at, best)| (at - best).powi(2)).sum::<f64>().sqrt()
+                };
+                Err(Reply::Distances(
+                    moments.iter().map(|moment| distance(&moment.to).min(f64::MAX)).collect(),
+                ))
             }
             Task::Solve => {
                 let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;

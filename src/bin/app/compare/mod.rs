@@ -39,7 +39,10 @@ fn knobs_of(props: &Props) -> Knobs {
     if Race::new(&props.knobs.params).entrants.is_empty() {
         let params = Params::parse(PRESETS[0].1);
         let preset: Vec<_> = params.iter().map(|(key, value)| (key.to_owned(), value.to_owned())).collect();
-        return Knobs { params, change: props.knobs.change.reform(move |changes| [preset.clone(), changes].concat()) };
+        return Knobs {
+            params,
+            change: props.knobs.change.reform(move |changes| [preset.clone(), changes].concat()),
+        };
     }
     props.knobs.clone()
 }
@@ -49,7 +52,11 @@ impl Compare {
         self.race = Race::new(params);
         let source = self.race.source(&context.props().own);
         let start = |(number, entrant): (usize, &race::Entrant)| {
-            Run::start(self.race.job(entrant, &source), &source, context.link().callback(move |reply| Message::Heard(number, reply)))
+            Run::start(
+                self.race.job(entrant, &source),
+                &source,
+                context.link().callback(move |reply| Message::Heard(number, reply)),
+            )
         };
         self.runs = self.race.entrants.iter().enumerate().map(start).collect();
     }
@@ -59,7 +66,9 @@ impl Compare {
         let rows = self.race.entrants.iter().zip(&self.runs);
         let best = |run: &Run| match run.distances.last() {
             Some(&distance) => format_number(distance, 2),
-            None => figure(run.outcome.as_ref().and_then(|outcome| if self.race.solves() { outcome.bound } else { outcome.lagrangian_bound })),
+            None => figure(run.outcome.as_ref().and_then(|outcome| {
+                if self.race.solves() { outcome.bound } else { outcome.lagrangian_bound }
+            })),
         };
         let label = format!("{}. The table below has each entrant's last value.", chart.title);
         let saved = chart.clone();
@@ -97,7 +106,12 @@ fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
     let (slot, own) = (entrant.slot, knobs.under(&format!("{}.", entrant.slot)));
     let keys: Vec<_> = own.params.iter().map(|(key, _)| (key.to_owned(), String::new())).collect();
     // An entrant exists through its method, so the default is spelt out.
-    let named = own.change.reform(|changes: Vec<(String, String)>| changes.into_iter().map(|(key, value)| (key, if value.is_empty() { "slblr".to_owned() } else { value })).collect());
+    let named = own.change.reform(|changes: Vec<(String, String)>| {
+        changes
+            .into_iter()
+            .map(|(key, value)| (key, if value.is_empty() { "slblr".to_owned() } else { value }))
+            .collect()
+    });
     html! {
         <fieldset key={slot}>
             <legend>{format!("Entrant {}", slot.to_uppercase())}</legend>
@@ -110,13 +124,20 @@ fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
 
 fn form(knobs: &Knobs) -> Html {
     let race = Race::new(&knobs.params);
-    let options = |pairs: &[(&'static str, &'static str)]| -> Vec<_> { pairs.iter().map(|&(value, title)| (value.into(), title.into())).collect() };
+    let options = |pairs: &[(&'static str, &'static str)]| -> Vec<_> {
+        pairs.iter().map(|&(value, title)| (value.into(), title.into())).collect()
+    };
     let instances = options(&[&[("", "The model in the Solve view")][..], &examples::LISTED].concat());
-    let measures = [("bound", "The bound from the prices"), ("solve", "Cost and bound of a full solve"), ("distance", "Distance from the best prices")];
+    let measures = [
+        ("bound", "The bound from the prices"),
+        ("solve", "Cost and bound of a full solve"),
+        ("distance", "Distance from the best prices"),
+    ];
     let measures = options(&measures[..if race.knows_best_prices() { 3 } else { 2 }]);
     let value = |key: &str| knobs.params.text(key).to_owned();
     let free = SLOTS.into_iter().find(|&slot| race.entrants.iter().all(|entrant| entrant.slot != slot));
-    let on_by = knobs.change.reform(|by: String| vec![("by".to_owned(), by), ("limit".to_owned(), String::new())]);
+    let on_by =
+        knobs.change.reform(|by: String| vec![("by".to_owned(), by), ("limit".to_owned(), String::new())]);
     html! {<>
         <section class="card">
             <h2>{"The race"}</h2>
@@ -155,7 +176,12 @@ impl Component for Compare {
             Message::Preset(query) => {
                 let (knobs, preset) = (&context.props().knobs, Params::parse(query));
                 let cleared = knobs.params.iter().map(|(key, _)| (key, ""));
-                knobs.change.emit(cleared.chain(preset.iter()).map(|(key, value)| (key.to_owned(), value.to_owned())).collect());
+                knobs.change.emit(
+                    cleared
+                        .chain(preset.iter())
+                        .map(|(key, value)| (key.to_owned(), value.to_owned()))
+                        .collect(),
+                );
                 self.start(context, &preset);
             }
             Message::Start => self.start(context, &knobs_of(context.props()).params),
@@ -166,9 +192,15 @@ impl Component for Compare {
     }
 
     fn view(&self, context: &Context<Self>) -> Html {
-        let (knobs, link, live) = (knobs_of(context.props()), context.link(), self.runs.iter().any(Run::is_live));
+        let (knobs, link, live) =
+            (knobs_of(context.props()), context.link(), self.runs.iter().any(Run::is_live));
         let (source, params) = (Race::new(&knobs.params).source(&context.props().own), knobs.params.clone());
-        let share = Callback::from(move |()| Some(Route { view: View::Compare, params: source.in_link(params.clone())?, ..Route::default() }.link()));
+        let share = Callback::from(move |()| {
+            Some(
+                Route { view: View::Compare, params: source.in_link(params.clone())?, ..Route::default() }
+                    .link(),
+            )
+        });
         html! {<>
             <h1>{"Compare methods"}</h1>
             <div class="buttons presets" role="group" aria-label="Presets">

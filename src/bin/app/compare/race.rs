@@ -9,7 +9,7 @@ use crate::{examples, options};
 
 pub const SLOTS: [&str; 5] = ["a", "b", "c", "d", "e"];
 
-/// The first is Figure 2 of the paper, with its ζ, R and δ. Its text gives no M and r, so these are the best of a small grid.
+/// The first is Figure 2 of the paper, with its ζ, R and δ. Its text gives no M and r, so those are ours.
 pub const PRESETS: [(&str, &str); 4] = [
     (
         "The paper's comparison",
@@ -24,7 +24,10 @@ pub const PRESETS: [(&str, &str); 4] = [
         "Does ζ matter?",
         "example=assignment-d-10-100-1&limit=5000&a.method=slblr&a.zeta=0.25&b.method=slblr&b.zeta=0.5&c.method=slblr&c.zeta=0.8",
     ),
-    ("Two full solves", "example=assignment-e-20-400-1&measure=solve&by=time&limit=3&a.method=slblr&b.method=subgradient"),
+    (
+        "Two full solves",
+        "example=assignment-e-20-400-1&measure=solve&by=time&limit=3&a.method=slblr&b.method=subgradient",
+    ),
 ];
 
 #[derive(Clone, PartialEq)]
@@ -36,8 +39,11 @@ pub struct Entrant {
 impl Entrant {
     pub fn title(&self) -> String {
         let tuned = options::given(&self.params).filter(|(field, _)| field.key != "method");
-        let name = |label: &str| if label.chars().count() > 1 { label.to_lowercase() } else { label.to_owned() };
-        tuned.fold(options::method(&self.params).1.to_owned(), |title, (field, value)| format!("{title}, {} {value}", name(field.label)))
+        let name =
+            |label: &str| if label.chars().count() > 1 { label.to_lowercase() } else { label.to_owned() };
+        tuned.fold(options::method(&self.params).1.to_owned(), |title, (field, value)| {
+            format!("{title}, {} {value}", name(field.label))
+        })
     }
 
     pub fn short_title(&self, race: &Race) -> String {
@@ -55,8 +61,12 @@ pub struct Race {
 
 impl Race {
     pub fn new(params: &Params) -> Self {
-        let entrants = SLOTS.into_iter().map(|slot| Entrant { slot, params: params.under(&format!("{slot}.")) });
-        Self { params: params.clone(), entrants: entrants.filter(|entrant| !entrant.params.text("method").is_empty()).collect() }
+        let entrants =
+            SLOTS.into_iter().map(|slot| Entrant { slot, params: params.under(&format!("{slot}.")) });
+        Self {
+            params: params.clone(),
+            entrants: entrants.filter(|entrant| !entrant.params.text("method").is_empty()).collect(),
+        }
     }
 
     /// The model that the address names, or else `own`.
@@ -89,7 +99,9 @@ impl Race {
             return Err(message.to_owned());
         }
         let mut params = entrant.params.clone();
-        let limit = Some(self.params.text("limit").trim()).filter(|limit| !limit.is_empty()).unwrap_or(self.default_limit());
+        let limit = Some(self.params.text("limit").trim())
+            .filter(|limit| !limit.is_empty())
+            .unwrap_or(self.default_limit());
         params.set(if self.by_time() { "time-limit" } else { "max-iterations" }, limit);
         let task = if self.watches_prices() { Task::Approach(SIX_VARIABLE_MULTIPLIERS) } else { Task::Solve };
         let mut job = options::job(task, source, &params)?;

@@ -13,8 +13,11 @@ use super::{LessonProps, page};
 use crate::widgets::{Canvas, Drawing, Select};
 
 const STEPS: usize = 60;
-const CHOICES: [(&str, &str, Subsolver); 3] =
-    [("crude", "Crude first", Subsolver::Crude), ("exact", "Exact", Subsolver::Exact), ("crude-only", "Crude only", Subsolver::CrudeOnly)];
+const CHOICES: [(&str, &str, Subsolver); 3] = [
+    ("crude", "Crude first", Subsolver::Crude),
+    ("exact", "Exact", Subsolver::Exact),
+    ("crude-only", "Crude only", Subsolver::CrudeOnly),
+];
 const SOUND: &str = "the lesson's example is a sound model";
 
 struct Trial {
@@ -31,7 +34,8 @@ fn trial(subsolver: Subsolver) -> Trial {
     settings.parameters.first_multipliers = Some(vec![20.0]);
     settings.parameters.first_step = Some(0.8);
     let moments = Lab::new(shop.problem(), &settings).and_then(|lab| lab.record(STEPS, 1)).expect(SOUND);
-    let (mut exact, mut best, mut calls) = (Lab::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
+    let (mut exact, mut best, mut calls) =
+        (Lab::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
     let record = |moment: &Moment| {
         best = best.max(exact.at(&moment.from).expect(SOUND).lagrangian);
         (best, std::mem::replace(&mut calls, moment.subsolves.branch_and_cut) < calls)
@@ -42,11 +46,20 @@ fn trial(subsolver: Subsolver) -> Trial {
 
 fn chart(trials: &[Trial; 3], chosen: usize, step: usize) -> LineChart {
     let line = |which: usize, ink: Ink, stroke: Stroke| {
-        let mut line = series(&format!("best bound, {}", CHOICES[which].1.to_lowercase()), ink, stroke, &trials[which].moments[..step], |_| 0.0);
+        let mut line = series(
+            &format!("best bound, {}", CHOICES[which].1.to_lowercase()),
+            ink,
+            stroke,
+            &trials[which].moments[..step],
+            |_| 0.0,
+        );
         line.points.iter_mut().zip(&trials[which].bounds).for_each(|(point, &bound)| point.1 = bound);
         line
     };
-    let series = [line(chosen, Ink::Bound, Stroke::Solid)].into_iter().chain((chosen != 1).then(|| line(1, Ink::Muted, Stroke::Dashed))).collect();
+    let series = [line(chosen, Ink::Bound, Stroke::Solid)]
+        .into_iter()
+        .chain((chosen != 1).then(|| line(1, Ink::Muted, Stroke::Dashed)))
+        .collect();
     let y = Axis::around("", trials.iter().flat_map(|trial| trial.bounds.iter().copied()), false, 0.08);
     LineChart { title: String::new(), x: Axis::linear("step k", 1.0, STEPS as f64), y, series }
 }
@@ -54,9 +67,13 @@ fn chart(trials: &[Trial; 3], chosen: usize, step: usize) -> LineChart {
 #[component]
 pub fn Crude(LessonProps { knobs }: &LessonProps) -> Html {
     let trials = use_memo((), |()| CHOICES.map(|choice| trial(choice.2)));
-    let (chosen, step) = (CHOICES.iter().position(|choice| choice.0 == knobs.params.text("solver")).unwrap_or(0), current(knobs, 20, STEPS));
+    let (chosen, step) = (
+        CHOICES.iter().position(|choice| choice.0 == knobs.params.text("solver")).unwrap_or(0),
+        current(knobs, 20, STEPS),
+    );
     let (own, now) = (&trials[chosen], &trials[chosen].moments[step - 1]);
-    let calls = |trial: &Trial, steps: usize| trial.branched[..steps].iter().filter(|&&branched| branched).count();
+    let calls =
+        |trial: &Trial, steps: usize| trial.branched[..steps].iter().filter(|&&branched| branched).count();
     let gained = now.reading.lagrangian < now.stale - 1e-6;
     let what = match (own.branched[step - 1], gained) {
         (true, true) => "branch-and-cut found a better packing",

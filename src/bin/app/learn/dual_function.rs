@@ -15,17 +15,27 @@ const GRID: f64 = 0.05;
 
 #[component]
 pub fn DualFunction(LessonProps { knobs }: &LessonProps) -> Html {
-    let prices = [("table", 0.4), ("chair", 1.9)].map(|(key, first)| knobs.params.number(key, first, 0.0..=RANGE));
+    let prices =
+        [("table", 0.4), ("chair", 1.9)].map(|(key, first)| knobs.params.number(key, first, 0.0..=RANGE));
     let reading = workshops::reading(prices);
     let (short, value) = (point(&reading.violation), n(reading.lagrangian));
     let mut plane = DualPlane::whole();
     let reach = 0.4 / short.0.hypot(short.1).max(1.0);
-    (plane.path, plane.arrow) = (vec![point(&prices)], Some(((prices[0] + reach * short.0, prices[1] + reach * short.1), Ink::Violation)));
+    (plane.path, plane.arrow) = (
+        vec![point(&prices)],
+        Some(((prices[0] + reach * short.0, prices[1] + reach * short.1), Ink::Violation)),
+    );
     let on_drag = knobs.change.reform(|(pixel, size): (Point, Point)| {
         let at = DualPlane::whole().frame(size).values(pixel);
-        [("table", at.0), ("chair", at.1)].map(|(key, price)| (key.to_owned(), n((price / GRID).round() * GRID))).into()
+        [("table", at.0), ("chair", at.1)]
+            .map(|(key, price)| (key.to_owned(), n((price / GRID).round() * GRID)))
+            .into()
     });
-    let label = format!("Contours of the dual function. At prices {} it is {value}, and the subgradient is {}.", vector(&prices), vector(&reading.violation));
+    let label = format!(
+        "Contours of the dual function. At prices {} it is {value}, and the subgradient is {}.",
+        vector(&prices),
+        vector(&reading.violation)
+    );
 
     let figure = html! {<>
         <div class="pair">

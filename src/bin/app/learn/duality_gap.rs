@@ -18,10 +18,17 @@ const PENALTIES: (f64, f64, f64) = (0.0, 2.0, 0.1);
 
 /// Starts at the best prices, with steps so short that they stay near.
 fn run(penalty: f64) -> Vec<Moment> {
-    workshops::record(if penalty > 0.0 { Method::Savlr } else { Method::Slr }, facts().peak, STEPS, 1, |parameters| {
-        (parameters.first_step, parameters.slr_m) = (Some(0.01), Some(1000.0));
-        (parameters.first_penalty, parameters.penalty_growth) = (Some(penalty).filter(|&penalty| penalty > 0.0), Some(1.0 + 1e-12));
-    })
+    workshops::record(
+        if penalty > 0.0 { Method::Savlr } else { Method::Slr },
+        facts().peak,
+        STEPS,
+        1,
+        |parameters| {
+            (parameters.first_step, parameters.slr_m) = (Some(0.01), Some(1000.0));
+            (parameters.first_penalty, parameters.penalty_growth) =
+                (Some(penalty).filter(|&penalty| penalty > 0.0), Some(1.0 + 1e-12));
+        },
+    )
 }
 
 fn cheapest(moments: &[Moment]) -> Option<f64> {
@@ -36,11 +43,23 @@ struct Output {
 
 impl Figure for Output {
     fn draw(&self, surface: &mut dyn Surface) {
-        let frame = Frame::new(Axis::linear("tables made", 0.0, 32.0), Axis::linear("chairs made", 0.0, 32.0), surface.size(), 0.0).squared();
+        let frame = Frame::new(
+            Axis::linear("tables made", 0.0, 32.0),
+            Axis::linear("chairs made", 0.0, 32.0),
+            surface.size(),
+            0.0,
+        )
+        .squared();
         let (corner, theme) = (frame.pixel(self.orders), surface.theme());
         frame.draw_axes(surface, true);
         surface.rectangle((corner.0, frame.top), (frame.right, corner.1), theme.faint(Ink::Cost, 0.16));
-        surface.text("orders filled", ((corner.0 + frame.right) / 2.0, frame.top + 14.0), Align::Centre, TEXT, Ink::Text);
+        surface.text(
+            "orders filled",
+            ((corner.0 + frame.right) / 2.0, frame.top + 14.0),
+            Align::Centre,
+            TEXT,
+            Ink::Text,
+        );
         surface.dot(corner, 4.0, theme.colour(Ink::Cost));
         trail(surface, &frame, &self.path);
     }
@@ -48,17 +67,27 @@ impl Figure for Output {
 
 #[component]
 pub fn DualityGap(LessonProps { knobs }: &LessonProps) -> Html {
-    let (penalty, step) = (knobs.params.number("penalty", 0.0, PENALTIES.0..=PENALTIES.1), current(knobs, 20, STEPS));
+    let (penalty, step) =
+        (knobs.params.number("penalty", 0.0, PENALTIES.0..=PENALTIES.1), current(knobs, 20, STEPS));
     let (moments, facts) = (use_memo(penalty.to_bits(), |_| run(penalty)), facts());
     let (shown, now) = (&moments[..step], &moments[step - 1]);
-    let made = |moment: &Moment| (facts.orders[0] - moment.reading.violation[0], facts.orders[1] - moment.reading.violation[1]);
+    let made = |moment: &Moment| {
+        (facts.orders[0] - moment.reading.violation[0], facts.orders[1] - moment.reading.violation[1])
+    };
     let output = Output { path: shown.iter().map(made).collect(), orders: workshops::point(&facts.orders) };
     let miss: f64 = now.reading.violation.iter().map(|short| short.abs()).sum();
     let caption = match cheapest(shown) {
-        Some(cost) => format!("The cheapest plan so far costs {}, and the bound is {}: a gap of {}.", n(cost), n(facts.best_bound), n(cost - facts.best_bound)),
+        Some(cost) => format!(
+            "The cheapest plan so far costs {}, and the bound is {}: a gap of {}.",
+            n(cost),
+            n(facts.best_bound),
+            n(cost - facts.best_bound)
+        ),
         None => format!("No step so far has filled both orders. The bound is {}.", n(facts.best_bound)),
     };
-    let best = *use_memo((), |()| (0..=20).filter_map(|notch| cheapest(&run(f64::from(notch) / 10.0))).fold(f64::INFINITY, f64::min));
+    let best = *use_memo((), |()| {
+        (0..=20).filter_map(|notch| cheapest(&run(f64::from(notch) / 10.0))).fold(f64::INFINITY, f64::min)
+    });
     let figure = html! {<>
         <Slider label="Penalty ρ" range={PENALTIES} value={penalty} on_change={knobs.setter::<f64>("penalty")} />
         <div class="pair">
@@ -74,7 +103,7 @@ pub fn DualityGap(LessonProps { knobs }: &LessonProps) -> Html {
     let prose = text(&[
         "We have the best prices, but no plan. At the peak two shops are indifferent, and the slightest change of price flips them between no shifts and three. Their output jumps around the orders without meeting them.",
         "Only half shifts could meet the orders at the bound's cost. Whole ones cost more, and the difference is the *duality gap*.",
-        "So add a *penalty* $ρ$ for each table or chair too few or too many. An indifferent shop now picks the number of shifts that fits the others best. Too small a penalty changes little. Too large a one freezes the first plan that comes along, so the solver raises and lowers it in cycles.",
+        "So add a *penalty* $ρ$ for each table or chair too few or too many. An indifferent shop now picks the number of shifts that fits the others best. Too small a penalty changes little. With many blocks, too large a one freezes the first plan that comes along, so the solver raises and lowers it in cycles.",
     ]);
     let question = html! {
         <Question ask="Go to the last step and move the penalty. What does the cheapest plan cost that any penalty finds?" answer={best} hint="Try the whole range, and read the line under the table."

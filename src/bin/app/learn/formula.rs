@@ -38,7 +38,9 @@ fn word(text: &str) -> Html {
     }
     match (text.split_once('^'), text.split_once('_')) {
         (Some((base, script)), _) => html!(<msup>{word(base)}{word(script)}</msup>),
-        (_, Some((base, "k+1"))) => html!(<msub>{symbol(base)}<mrow>{for ["k", "+", "1"].map(symbol)}</mrow></msub>),
+        (_, Some((base, "k+1"))) => {
+            html!(<msub>{symbol(base)}<mrow>{for ["k", "+", "1"].map(symbol)}</mrow></msub>)
+        }
         (_, Some((base, script))) => html!(<msub>{symbol(base)}{symbol(script)}</msub>),
         _ => symbol(text),
     }
@@ -66,9 +68,14 @@ pub fn formulas(lines: &[String]) -> Html {
 /// A paragraph in which `$…$` is a formula and `*…*` is a term being introduced.
 pub fn paragraph(text: &str) -> Html {
     let prose = |text: &str| -> Html {
-        text.split('*').enumerate().map(|(index, part)| if index % 2 == 0 { html!({ part }) } else { html!(<dfn>{part}</dfn>) }).collect()
+        text.split('*')
+            .enumerate()
+            .map(|(index, part)| if index % 2 == 0 { html!({ part }) } else { html!(<dfn>{part}</dfn>) })
+            .collect()
     };
-    let part = |(index, part): (usize, &str)| if index % 2 == 0 { prose(part) } else { html!(<math>{row(&mut part.split_whitespace())}</math>) };
+    let part = |(index, part): (usize, &str)| {
+        if index % 2 == 0 { prose(part) } else { html!(<math>{row(&mut part.split_whitespace())}</math>) }
+    };
     html!(<p>{for text.split('$').enumerate().map(part)}</p>)
 }
 

@@ -17,7 +17,9 @@ const STEPS: usize = 80;
 const GAMMA: f64 = 0.25;
 
 fn run(first_level: f64) -> Vec<Moment> {
-    workshops::record(Method::Slblr, START, STEPS, 1, |parameters| (parameters.first_level, parameters.zeta) = (Some(first_level), Some(0.5)))
+    workshops::record(Method::Slblr, START, STEPS, 1, |parameters| {
+        (parameters.first_level, parameters.zeta) = (Some(first_level), Some(0.5))
+    })
 }
 
 fn drops(moment: &Moment) -> bool {
@@ -31,12 +33,19 @@ fn window_picture(moments: &[Moment], index: usize) -> DualPlane {
     let last = moments[index..].iter().position(changes).map_or(moments.len() - 1, |after| index + after);
     let span = |axis: usize| {
         let prices = moments[first..=last].iter().flat_map(|moment| [moment.from[axis], moment.to[axis]]);
-        prices.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), price| (low.min(price), high.max(price)))
+        prices
+            .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), price| (low.min(price), high.max(price)))
     };
     let (x, y) = (span(0), span(1));
-    let (centre, radius) = (((x.0 + x.1) / 2.0, (y.0 + y.1) / 2.0), 1.2 * (x.1 - x.0).max(y.1 - y.0).max(1e-6));
-    let mut plane = if radius < 0.35 * RANGE { DualPlane::around(centre, radius) } else { DualPlane::whole() }.with_steps(&moments[first..=index]);
-    plane.cuts = moments[first..=index].iter().map(|moment| Plane::bisector(point(&moment.from), point(&moment.to))).collect();
+    let (centre, radius) =
+        (((x.0 + x.1) / 2.0, (y.0 + y.1) / 2.0), 1.2 * (x.1 - x.0).max(y.1 - y.0).max(1e-6));
+    let mut plane =
+        if radius < 0.35 * RANGE { DualPlane::around(centre, radius) } else { DualPlane::whole() }
+            .with_steps(&moments[first..=index]);
+    plane.cuts = moments[first..=index]
+        .iter()
+        .map(|moment| Plane::bisector(point(&moment.from), point(&moment.to)))
+        .collect();
     plane
 }
 
@@ -47,12 +56,28 @@ pub fn Level(LessonProps { knobs }: &LessonProps) -> Html {
     let (shown, now) = (&moments[..step], &moments[step - 1]);
     let (plane, level) = (window_picture(&moments, step - 1), now.step.level.unwrap_or(first_level));
     let state = match now.next_level.filter(|_| drops(now)) {
-        Some(next) => format!("Nothing is left, so some step was too long. The level drops from {} to {}.", n(level), n(next)),
-        None if plane.window().is_empty() => "Some of the region is left, but outside the picture.".to_owned(),
-        None => format!("Cut {} at this level. Every step so far has come nearer to each point in the green region.", plane.cuts.len()),
+        Some(next) => format!(
+            "Nothing is left, so some step was too long. The level drops from {} to {}.",
+            n(level),
+            n(next)
+        ),
+        None if plane.window().is_empty() => {
+            "Some of the region is left, but outside the picture.".to_owned()
+        }
+        None if plane.cuts.iter().any(|cut| cut.at(point(&workshops::facts().peak)) < 0.0) => {
+            format!(
+                "Cut {} at this level. The peak has been cut off, which we can see but the method cannot yet.",
+                plane.cuts.len()
+            )
+        }
+        None => format!(
+            "Cut {} at this level. Every step so far has come nearer to each point in the green region.",
+            plane.cuts.len()
+        ),
     };
     let lines = vec![
-        series("level q̄", Ink::Level, Stroke::Dashed, shown, |moment| moment.next_level.unwrap_or(level)).stepped(),
+        series("level q̄", Ink::Level, Stroke::Dashed, shown, |moment| moment.next_level.unwrap_or(level))
+            .stepped(),
         series("surrogate value L", Ink::Surrogate, Stroke::Solid, shown, |moment| moment.step.value),
     ];
     let first_drop = *use_memo((), |()| run(60.0).iter().position(drops).map_or(0, |index| index + 1));

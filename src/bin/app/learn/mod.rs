@@ -32,13 +32,48 @@ struct Lesson {
 }
 
 const LESSONS: [Lesson; 7] = [
-    Lesson { slug: "prices", short: "Prices", title: "Prices in place of constraints", view: |knobs| html!(<prices::Prices {knobs} />) },
-    Lesson { slug: "dual-function", short: "Dual function", title: "The dual function", view: |knobs| html!(<dual_function::DualFunction {knobs} />) },
-    Lesson { slug: "step-sizes", short: "Step sizes", title: "How far to step", view: |knobs| html!(<step_sizes::StepSizes {knobs} />) },
-    Lesson { slug: "surrogate", short: "Surrogates", title: "One block at a time", view: |knobs| html!(<surrogate::Surrogate {knobs} />) },
-    Lesson { slug: "level", short: "The level", title: "A target that corrects itself", view: |knobs| html!(<level::Level {knobs} />) },
-    Lesson { slug: "duality-gap", short: "The gap", title: "From prices to a plan", view: |knobs| html!(<duality_gap::DualityGap {knobs} />) },
-    Lesson { slug: "good-enough", short: "Good enough", title: "Good enough is enough", view: |knobs| html!(<crude::Crude {knobs} />) },
+    Lesson {
+        slug: "prices",
+        short: "Prices",
+        title: "Prices in place of constraints",
+        view: |knobs| html!(<prices::Prices {knobs} />),
+    },
+    Lesson {
+        slug: "dual-function",
+        short: "Dual function",
+        title: "The dual function",
+        view: |knobs| html!(<dual_function::DualFunction {knobs} />),
+    },
+    Lesson {
+        slug: "step-sizes",
+        short: "Step sizes",
+        title: "How far to step",
+        view: |knobs| html!(<step_sizes::StepSizes {knobs} />),
+    },
+    Lesson {
+        slug: "surrogate",
+        short: "Surrogates",
+        title: "One block at a time",
+        view: |knobs| html!(<surrogate::Surrogate {knobs} />),
+    },
+    Lesson {
+        slug: "level",
+        short: "The level",
+        title: "A target that corrects itself",
+        view: |knobs| html!(<level::Level {knobs} />),
+    },
+    Lesson {
+        slug: "duality-gap",
+        short: "The gap",
+        title: "From prices to a plan",
+        view: |knobs| html!(<duality_gap::DualityGap {knobs} />),
+    },
+    Lesson {
+        slug: "good-enough",
+        short: "Good enough",
+        title: "Good enough is enough",
+        view: |knobs| html!(<crude::Crude {knobs} />),
+    },
 ];
 
 /// Lays a lesson out: the figure first, then what to make of it.
@@ -59,7 +94,11 @@ pub struct Props {
 
 #[component]
 pub fn Learn(Props { lesson, knobs }: &Props) -> Html {
-    let by_number = lesson.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&index| index < LESSONS.len());
+    let by_number = lesson
+        .parse::<usize>()
+        .ok()
+        .and_then(|number| number.checked_sub(1))
+        .filter(|&index| index < LESSONS.len());
     let index = LESSONS.iter().position(|known| *lesson == known.slug).or(by_number).unwrap_or(0);
     // A reader who follows "Next" from the foot of a lesson should land at the head of the next one.
     let (heading, arrived) = (use_node_ref(), use_mut_ref(|| false));

@@ -51,13 +51,21 @@ impl DualPlane {
 
     fn draw_landscape(&self, surface: &mut dyn Surface, frame: &Frame) {
         let (theme, facts) = (surface.theme(), &*self.facts);
-        let pixels = |corners: Vec<Point>| -> Vec<Point> { corners.iter().chain(corners.first()).map(|&corner| frame.pixel(corner)).collect() };
-        let lowest = region(&self.x, &self.y, []).into_iter().map(|corner| facts.dual(corner)).fold(f64::INFINITY, f64::min);
+        let pixels = |corners: Vec<Point>| -> Vec<Point> {
+            corners.iter().chain(corners.first()).map(|&corner| frame.pixel(corner)).collect()
+        };
+        let lowest = region(&self.x, &self.y, [])
+            .into_iter()
+            .map(|corner| facts.dual(corner))
+            .fold(f64::INFINITY, f64::min);
         for contour in (1..=CONTOURS).rev() {
-            let height = facts.best_bound - (facts.best_bound - lowest) * (f64::from(contour) / f64::from(CONTOURS)).powi(2);
-            let above = facts.pieces.iter().map(|piece| Plane { constant: piece.constant - height, ..*piece });
+            let height = facts.best_bound
+                - (facts.best_bound - lowest) * (f64::from(contour) / f64::from(CONTOURS)).powi(2);
+            let above =
+                facts.pieces.iter().map(|piece| Plane { constant: piece.constant - height, ..*piece });
             let outline = pixels(region(&self.x, &self.y, above));
-            surface.polygon(&outline, theme.faint(Ink::Bound, if self.cuts.is_empty() { 0.06 } else { 0.025 }));
+            surface
+                .polygon(&outline, theme.faint(Ink::Bound, if self.cuts.is_empty() { 0.06 } else { 0.025 }));
             surface.line(&outline, theme.faint(Ink::Bound, 0.3), 1.0);
         }
         for &piece in &facts.pieces {
@@ -82,7 +90,10 @@ pub fn arrow(surface: &mut dyn Surface, frame: &Frame, from: Point, to: Point, i
         let head = length.min(11.0);
         let (dx, dy) = (head * (to.0 - from.0) / length, head * (to.1 - from.1) / length);
         surface.line(&[from, (to.0 - dx, to.1 - dy)], colour, 3.0);
-        surface.polygon(&[to, (to.0 - dx - 0.5 * dy, to.1 - dy + 0.5 * dx), (to.0 - dx + 0.5 * dy, to.1 - dy - 0.5 * dx)], colour);
+        surface.polygon(
+            &[to, (to.0 - dx - 0.5 * dy, to.1 - dy + 0.5 * dx), (to.0 - dx + 0.5 * dy, to.1 - dy - 0.5 * dx)],
+            colour,
+        );
     }
 }
 

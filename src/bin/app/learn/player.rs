@@ -26,7 +26,12 @@ pub fn Player(Props { step, last, on_step }: &Props) -> Html {
     let (playing, step, last) = (use_state(|| false), *step, *last);
     let (ticker, stopper) = (on_step.clone(), playing.clone());
     use_effect_with((*playing, step), move |&(on, step)| {
-        let timer = on.then(|| Timeout::new(PACE_MS, move || if step < last { ticker.emit(step + 1) } else { stopper.set(false) }));
+        let timer = on.then(|| {
+            Timeout::new(
+                PACE_MS,
+                move || if step < last { ticker.emit(step + 1) } else { stopper.set(false) },
+            )
+        });
         move || drop(timer)
     });
     let (stopper, mover) = (playing.clone(), on_step.clone());

@@ -15,7 +15,10 @@ impl Plane {
     }
 
     pub fn minus(self, other: Self) -> Self {
-        Self { constant: self.constant - other.constant, slope: (self.slope.0 - other.slope.0, self.slope.1 - other.slope.1) }
+        Self {
+            constant: self.constant - other.constant,
+            slope: (self.slope.0 - other.slope.0, self.slope.1 - other.slope.1),
+        }
     }
 
     /// Positive where a point is nearer to `to` than to `from`.

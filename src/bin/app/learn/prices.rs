@@ -1,8 +1,8 @@
 //! Lesson 1: set job prices by hand, and watch the machines choose.
 
+use slblr::Settings;
 use slblr::internal::assignment::Assignment;
 use slblr::internal::{Lab, Reading};
-use slblr::{Settings, Solver};
 use yew::prelude::*;
 
 use super::formula::{formulas, n, text};
@@ -15,7 +15,8 @@ const FIRST_PRICES: [f64; 4] = [6.0, 2.0, 4.0, 7.0];
 const SOUND: &str = "the lesson's example is a sound model";
 
 fn instance() -> Assignment {
-    let (costs, sizes) = (vec![3.0, 4.0, 6.0, 5.0, 5.0, 9.0, 7.0, 8.0], vec![2.0, 3.0, 2.0, 3.0, 2.0, 2.0, 3.0, 2.0]);
+    let (costs, sizes) =
+        (vec![3.0, 4.0, 6.0, 5.0, 5.0, 9.0, 7.0, 8.0], vec![2.0, 3.0, 2.0, 3.0, 2.0, 2.0, 3.0, 2.0]);
     Assignment { jobs: 4, costs, sizes, capacities: vec![5.0, 5.0] }
 }
 
@@ -44,11 +45,18 @@ fn job_row(job: usize, shop: &Assignment, price: f64, reading: &Reading, knobs: 
 #[component]
 pub fn Prices(LessonProps { knobs }: &LessonProps) -> Html {
     let shop = instance();
-    let optimum = *use_memo((), |()| Solver::new(instance().problem(), &Settings::default()).expect(SOUND).solve().objective.expect(SOUND));
-    let prices: Vec<f64> = (0..shop.jobs).map(|job| knobs.params.number(&format!("price{}", job + 1), FIRST_PRICES[job], 0.0..=12.0)).collect();
-    let reading = Lab::new(shop.problem(), &Settings::default()).and_then(|mut lab| lab.at(&prices)).expect(SOUND);
+    let optimum = *use_memo((), |()| {
+        Lab::new(instance().problem(), &Settings::default()).ok().and_then(|lab| lab.optimum()).expect(SOUND)
+    });
+    let prices: Vec<f64> = (0..shop.jobs)
+        .map(|job| knobs.params.number(&format!("price{}", job + 1), FIRST_PRICES[job], 0.0..=12.0))
+        .collect();
+    let reading =
+        Lab::new(shop.problem(), &Settings::default()).and_then(|mut lab| lab.at(&prices)).expect(SOUND);
     let over_jobs = |machine: usize, value: &dyn Fn(usize, usize) -> f64| -> f64 {
-        (0..shop.jobs).map(|job| reading.values[machine * shop.jobs + job] * value(job, machine * shop.jobs + job)).sum()
+        (0..shop.jobs)
+            .map(|job| reading.values[machine * shop.jobs + job] * value(job, machine * shop.jobs + job))
+            .sum()
     };
     let profit = |machine: usize| n(over_jobs(machine, &|job, pair| prices[job] - shop.costs[pair]));
     let record = use_mut_ref(|| f64::NEG_INFINITY);

@@ -31,7 +31,9 @@ pub fn Question(Props { ask, answer, within, hint, because }: &Props) -> Html {
     let (field, judge, answer, within) = (input.clone(), verdict.clone(), *answer, *within);
     let onsubmit = move |event: SubmitEvent| {
         event.prevent_default();
-        let typed = field.cast::<HtmlInputElement>().map(|field| field.value().trim().replace(',', ".").replace('−', "-"));
+        let typed = field
+            .cast::<HtmlInputElement>()
+            .map(|field| field.value().trim().replace(',', ".").replace('−', "-"));
         judge.set(match typed.and_then(|typed| typed.parse::<f64>().ok()) {
             None => Verdict::NoNumber,
             Some(value) if (value - answer).abs() <= within => Verdict::Right,

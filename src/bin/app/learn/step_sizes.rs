@@ -15,7 +15,9 @@ use crate::widgets::{Canvas, Drawing, Slider};
 const STEPS: usize = 30;
 
 fn run(target: f64) -> Vec<Moment> {
-    workshops::record(Method::Subgradient, START, STEPS, 4, |parameters| parameters.first_level = Some(target))
+    workshops::record(Method::Subgradient, START, STEPS, 4, |parameters| {
+        parameters.first_level = Some(target)
+    })
 }
 
 #[component]

@@ -20,7 +20,10 @@ fn run(batch: usize) -> Vec<Moment> {
 
 #[component]
 pub fn Surrogate(LessonProps { knobs }: &LessonProps) -> Html {
-    let (batch, step) = (knobs.params.get("blocks").filter(|batch| [2, 4].contains(batch)).unwrap_or(1), current(knobs, 4, STEPS));
+    let (batch, step) = (
+        knobs.params.get("blocks").filter(|batch| [2, 4].contains(batch)).unwrap_or(1),
+        current(knobs, 4, STEPS),
+    );
     let (moments, facts) = (use_memo(batch, |&batch| run(batch)), facts());
     let (shown, now) = (&moments[..step], &moments[step - 1]);
     let dual = |moment: &Moment| facts.dual(point(&moment.from));
@@ -29,7 +32,9 @@ pub fn Surrogate(LessonProps { knobs }: &LessonProps) -> Html {
         series("bound q", Ink::Bound, Stroke::Solid, shown, dual),
     ];
     let highest = *use_memo((), |()| run(1).iter().map(|moment| moment.step.value).fold(0.0, f64::max));
-    let options: Vec<_> = [("1", "One"), ("2", "Two"), ("4", "All four")].map(|(value, title)| (value.into(), title.into())).into();
+    let options: Vec<_> = [("1", "One"), ("2", "Two"), ("4", "All four")]
+        .map(|(value, title)| (value.into(), title.into()))
+        .into();
     let figure = html! {<>
         <div class="inline"><Select id="blocks" label="Shops asked per step" {options} value={batch.to_string()} on_change={knobs.setter::<String>("blocks")} /></div>
         <div class="pair">

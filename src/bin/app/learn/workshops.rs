@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use slblr::internal::{Axis, Ink, Lab, LineChart, Moment, Point, Reading, Series, Stroke};
-use slblr::{Method, Parameters, Problem, ReadOptions, Settings, Solver};
+use slblr::{Method, Parameters, Problem, ReadOptions, Settings};
 use yew::prelude::*;
 
 use super::formula::{n, signed, vector};
@@ -25,7 +25,13 @@ pub fn reading(prices: [f64; 2]) -> Reading {
     Lab::new(problem(), &Settings::default()).and_then(|mut lab| lab.at(&prices)).expect(SOUND)
 }
 
-pub fn record(method: Method, from: [f64; 2], steps: usize, batch: usize, tune: impl FnOnce(&mut Parameters)) -> Vec<Moment> {
+pub fn record(
+    method: Method,
+    from: [f64; 2],
+    steps: usize,
+    batch: usize,
+    tune: impl FnOnce(&mut Parameters),
+) -> Vec<Moment> {
     let mut settings = Settings::default();
     (settings.method, settings.parameters.first_multipliers) = (method, Some(from.into()));
     tune(&mut settings.parameters);
@@ -49,7 +55,8 @@ impl Facts {
         let mut lab = Lab::new(problem(), &Settings::default()).expect(SOUND);
         let mut pieces = Vec::new();
         for cell in 0..40 * 40 {
-            let found = lab.at(&[cell % 40, cell / 40].map(|index| 0.1 * f64::from(index) + 0.013)).expect(SOUND);
+            let found =
+                lab.at(&[cell % 40, cell / 40].map(|index| 0.1 * f64::from(index) + 0.013)).expect(SOUND);
             let piece = Plane { constant: found.cost, slope: (found.violation[0], found.violation[1]) };
             pieces.extend((!pieces.contains(&piece)).then_some(piece));
         }
@@ -58,15 +65,16 @@ impl Facts {
         let (example, idle) = (problem(), reading([0.0, 0.0]));
         let model = example.model();
         let per_shift = |column| {
-            let mut made = model.rows().map(|row| model.terms(row).find(|term| term.0 == column).map_or(0.0, |term| term.1));
+            let mut made = model
+                .rows()
+                .map(|row| model.terms(row).find(|term| term.0 == column).map_or(0.0, |term| term.1));
             [model.cost(column), made.next().unwrap_or(0.0), made.next().unwrap_or(0.0)]
         };
-        let whole = Solver::new(Problem::new(model.clone()), &Settings::default()).expect(SOUND).solve();
         Self {
             pieces,
             peak,
             best_bound: reading(peak).lagrangian,
-            optimum: whole.objective.expect(SOUND),
+            optimum: lab.optimum().expect(SOUND),
             shifts: model.columns().map(per_shift).collect(),
             orders: [idle.violation[0], idle.violation[1]],
         }
@@ -117,23 +125,46 @@ pub fn table(prices: &[f64], reading: &Reading, fresh: std::ops::Range<usize>) -
 
 /// `cost + λ·g = value`, with this reading's numbers.
 pub fn lagrangian_terms(prices: &[f64], reading: &Reading) -> String {
-    let terms: String = prices.iter().zip(&reading.violation).map(|(&price, &short)| format!(" + {} · {}", n(price), signed(short))).collect();
+    let terms: String = prices
+        .iter()
+        .zip(&reading.violation)
+        .map(|(&price, &short)| format!(" + {} · {}", n(price), signed(short)))
+        .collect();
     format!("{}{terms}", n(reading.cost))
 }
 
 pub fn update_formula(moment: &Moment) -> String {
     let (from, to, direction) = (vector(&moment.from), vector(&moment.to), vector(&moment.direction));
-    format!("λ_k+1 = λ_k + s_k@step g_k@violation ; = {from} + {}@step {direction} ; = {to}", n(moment.step.size))
+    format!(
+        "λ_k+1 = λ_k + s_k@step g_k@violation ; = {from} + {}@step {direction} ; = {to}",
+        n(moment.step.size)
+    )
 }
 
 /// A value of each step so far.
-pub fn series(name: &str, ink: Ink, stroke: Stroke, moments: &[Moment], value: impl Fn(&Moment) -> f64) -> Series {
-    Series::new(name, ink, stroke, moments.iter().zip(1..).map(|(moment, step)| (f64::from(step), value(moment))))
+pub fn series(
+    name: &str,
+    ink: Ink,
+    stroke: Stroke,
+    moments: &[Moment],
+    value: impl Fn(&Moment) -> f64,
+) -> Series {
+    Series::new(
+        name,
+        ink,
+        stroke,
+        moments.iter().zip(1..).map(|(moment, step)| (f64::from(step), value(moment))),
+    )
 }
 
 /// A chart over `steps` steps, with the best bound marked.
 pub fn chart(steps: usize, (low, high): (f64, f64), mut series: Vec<Series>) -> LineChart {
     let best = facts().best_bound;
     series.push(Series::new("peak", Ink::Muted, Stroke::Thin, [(1.0, best), (steps as f64, best)]));
-    LineChart { title: String::new(), x: Axis::linear("step k", 1.0, steps as f64), y: Axis::linear("", low, high), series }
+    LineChart {
+        title: String::new(),
+        x: Axis::linear("step k", 1.0, steps as f64),
+        y: Axis::linear("", low, high),
+        series,
+    }
 }

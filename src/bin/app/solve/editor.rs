@@ -37,7 +37,8 @@ fn Text(TextProps { label, placeholder, text, fault, on_change }: &TextProps) ->
         area.set_scroll_top((line.saturating_sub(4) * LINE) as i32);
     };
     let numbers: String = (1..=text.split('\n').count()).map(|number| format!("{number}\n")).collect();
-    let oninput = on_change.reform(|event: InputEvent| event.target_unchecked_into::<HtmlTextAreaElement>().value());
+    let oninput =
+        on_change.reform(|event: InputEvent| event.target_unchecked_into::<HtmlTextAreaElement>().value());
     html! {<>
         <div class="editor">
             <div ref={backdrop} class="backdrop" aria-hidden="true">
@@ -60,19 +61,33 @@ pub struct Props {
 }
 
 fn texts(Props { source, fault, on_edit }: &Props) -> Html {
-    let fault_in = |name: &str| fault.as_ref().filter(|fault| fault.file == name).and_then(|fault| Some((fault.line?, fault.cause.clone())));
+    let fault_in = |name: &str| {
+        fault
+            .as_ref()
+            .filter(|fault| fault.file == name)
+            .and_then(|fault| Some((fault.line?, fault.cause.clone())))
+    };
     let (with_model, with_dec) = (source.clone(), source.clone());
     let on_model = on_edit.reform(move |text: String| {
         // An example's name would promise what the text no longer is.
         let name = if with_model.example.is_some() { "my-model" } else { &with_model.model.name };
-        Edit::Type(Source { model: Document::of_text(name, &text), dec: with_model.dec.clone(), example: None })
+        Edit::Type(Source {
+            model: Document::of_text(name, &text),
+            dec: with_model.dec.clone(),
+            example: None,
+        })
     });
     let on_dec = on_edit.reform(move |text: String| {
         let dec = (!text.is_empty()).then(|| Document::of_text(&with_dec.dec_name(), &text));
         Edit::Type(Source { model: with_dec.model.clone(), dec, example: None })
     });
-    let blank = on_edit.reform(|_| Edit::Choose(Source { model: Document::of_text("my-model", ""), ..Source::default() }));
-    let files: Vec<_> = [&source.model].into_iter().chain(&source.dec).filter_map(|file| Some((file.name.clone(), file.text()?.to_owned()))).collect();
+    let blank = on_edit
+        .reform(|_| Edit::Choose(Source { model: Document::of_text("my-model", ""), ..Source::default() }));
+    let files: Vec<_> = [&source.model]
+        .into_iter()
+        .chain(&source.dec)
+        .filter_map(|file| Some((file.name.clone(), file.text()?.to_owned())))
+        .collect();
     let save = move |_| files.iter().for_each(|(name, text)| download(name, text));
     html! {<>
         if let Some(text) = source.model.text() {
@@ -97,8 +112,10 @@ pub fn Editor(props: &Props) -> Html {
     // A long text is slow to lay out, so it is there only while it shows.
     let open = use_state(|| false);
     let (toggler, revealer) = (open.clone(), open.clone());
-    let ontoggle = move |event: Event| toggler.set(event.target_unchecked_into::<HtmlDetailsElement>().open());
-    let has_fault = props.fault.as_ref().is_some_and(|fault| fault.line.is_some()) && props.source.model.text().is_some();
+    let ontoggle =
+        move |event: Event| toggler.set(event.target_unchecked_into::<HtmlDetailsElement>().open());
+    let has_fault =
+        props.fault.as_ref().is_some_and(|fault| fault.line.is_some()) && props.source.model.text().is_some();
     use_effect_with(has_fault, move |&has_fault| has_fault.then(|| revealer.set(true)).unwrap_or(()));
     html! {
         <details open={*open} {ontoggle}>

@@ -62,7 +62,11 @@ impl Solve {
     /// Advice to use the command line, for a model that the browser cannot or should not take.
     fn too_big(&self, source: &Source) -> Option<String> {
         if let Some(bytes) = source.model.oversize {
-            return Some(format!("At {} MB this file is too big for the browser, which takes {} MB.", bytes / 1_000_000, LARGEST_FILE / 1_000_000));
+            return Some(format!(
+                "At {} MB this file is too big for the browser, which takes {} MB.",
+                bytes / 1_000_000,
+                LARGEST_FILE / 1_000_000
+            ));
         }
         let heavy = self.inspection.report.as_deref().is_some_and(structure::is_heavy);
         heavy.then(|| "This model is big for the browser. You can try it here, but the command line has HiGHS and every core.".to_owned())
@@ -71,7 +75,12 @@ impl Solve {
     fn controls(&self, context: &Context<Self>) -> Html {
         let (Props { source, knobs, .. }, link, live) = (context.props(), context.link(), self.run.is_live());
         let (shared, params) = (source.clone(), knobs.params.clone());
-        let share = Callback::from(move |()| Some(Route { view: View::Solve, params: shared.in_link(params.clone())?, ..Route::default() }.link()));
+        let share = Callback::from(move |()| {
+            Some(
+                Route { view: View::Solve, params: shared.in_link(params.clone())?, ..Route::default() }
+                    .link(),
+            )
+        });
         html! {
             <div class="buttons">
                 <button class="primary" disabled={source.model.oversize.is_some()} onclick={link.callback(|_| Message::Solve)}>{"Solve"}</button>
@@ -96,7 +105,8 @@ impl Component for Solve {
     fn changed(&mut self, context: &Context<Self>, old: &Props) -> bool {
         let new = context.props();
         let same_file = new.source.model.name == old.source.model.name;
-        if new.source != old.source || new.knobs.params.text("instance") != old.knobs.params.text("instance") {
+        if new.source != old.source || new.knobs.params.text("instance") != old.knobs.params.text("instance")
+        {
             (self.run, self.inspected) = (Run::default(), false);
             // While typing, the last picture stays until the next is there.
             if same_file { self.inspection.stop() } else { self.inspection = Run::default() }
@@ -107,7 +117,9 @@ impl Component for Solve {
 
     fn update(&mut self, context: &Context<Self>, message: Message) -> bool {
         let Props { source, knobs, .. } = context.props();
-        let start = |task: Task, hear: fn(Reply) -> Message| Run::start(options::job(task, source, &knobs.params), source, context.link().callback(hear));
+        let start = |task: Task, hear: fn(Reply) -> Message| {
+            Run::start(options::job(task, source, &knobs.params), source, context.link().callback(hear))
+        };
         match message {
             Message::Inspect => {
                 (self.inspection, self.inspected) = (start(Task::Inspect, Message::Inspected), true);

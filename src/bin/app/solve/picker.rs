@@ -9,7 +9,13 @@ use crate::source::Source;
 use crate::widgets::{Select, TextField};
 
 const TYPED: &str = "typed";
-const TYPES: [(&str, &str); 5] = [("a", "A: roomy"), ("b", "B: tighter"), ("c", "C: tight"), ("d", "D: many near ties"), ("e", "E: skewed sizes")];
+const TYPES: [(&str, &str); 5] = [
+    ("a", "A: roomy"),
+    ("b", "B: tighter"),
+    ("c", "C: tight"),
+    ("d", "D: many near ties"),
+    ("e", "E: skewed sizes"),
+];
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -22,9 +28,12 @@ fn Generator(Props { on_edit, .. }: &Props) -> Html {
     let (parts, failed) = (use_state(|| ["d", "10", "200", "1"].map(str::to_owned)), use_state(|| false));
     let setter = |index: usize| {
         let parts = parts.clone();
-        Callback::from(move |value: String| parts.set(std::array::from_fn(|i| if i == index { value.clone() } else { parts[i].clone() })))
+        Callback::from(move |value: String| {
+            parts.set(std::array::from_fn(|i| if i == index { value.clone() } else { parts[i].clone() }))
+        })
     };
-    let (name, on_edit, verdict) = (format!("assignment-{}", parts.join("-").replace(' ', "")), on_edit.clone(), failed.clone());
+    let (name, on_edit, verdict) =
+        (format!("assignment-{}", parts.join("-").replace(' ', "")), on_edit.clone(), failed.clone());
     let onclick = move |_| {
         let made = example(&name);
         verdict.set(made.is_none());
@@ -53,8 +62,16 @@ fn Generator(Props { on_edit, .. }: &Props) -> Html {
 #[component]
 pub fn Picker(Props { source, on_edit }: &Props) -> Html {
     let listed = source.example.as_deref().filter(|name| LISTED.iter().any(|known| known.0 == *name));
-    let others = [listed.is_none().then_some(("", "Choose one…")), Source::has_stored().then_some((TYPED, "The model you last typed"))];
-    let options: Vec<_> = others.into_iter().flatten().chain(LISTED).map(|(value, title)| (value.into(), title.into())).collect();
+    let others = [
+        listed.is_none().then_some(("", "Choose one…")),
+        Source::has_stored().then_some((TYPED, "The model you last typed")),
+    ];
+    let options: Vec<_> = others
+        .into_iter()
+        .flatten()
+        .chain(LISTED)
+        .map(|(value, title)| (value.into(), title.into()))
+        .collect();
     let chooser = on_edit.clone();
     let on_change = Callback::from(move |name: String| {
         let chosen = if name == TYPED { Source::stored() } else { example(&name) };

@@ -14,24 +14,35 @@ use crate::widgets::{Canvas, Drawing, download, figure};
 /// What the status means, and who found what.
 fn story(run: &Run) -> String {
     let Some(outcome) = &run.outcome else {
-        return if run.is_live() { "Reading the model…" } else { "Press Solve. The optimum will lie between the bound and the objective." }.to_owned();
+        return if run.is_live() {
+            "Reading the model…"
+        } else {
+            "Press Solve. The optimum will lie between the bound and the objective."
+        }
+        .to_owned();
     };
     let ending = match outcome.stop {
-        None => format!("Working on {}", run.samples.last().map_or("prices".to_owned(), |sample| sample.phase.to_string())),
+        None => format!(
+            "Working on {}",
+            run.samples.last().map_or("prices".to_owned(), |sample| sample.phase.to_string())
+        ),
         Some(Stop::Proved) => format!("Proved {}", outcome.status),
         Some(Stop::Interrupted) => "Stopped".to_owned(),
         Some(Stop::Exhausted) => "Nothing was left to try".to_owned(),
         Some(limit) => format!("Reached the {limit}"),
     };
     let found = outcome.found_by.map(|phase| format!(" Solution by {phase}."));
-    let proved = outcome.bound_by.filter(|_| outcome.bound.is_some()).map(|phase| format!(" Bound by {phase}."));
+    let proved =
+        outcome.bound_by.filter(|_| outcome.bound.is_some()).map(|phase| format!(" Bound by {phase}."));
     let credits: String = found.into_iter().chain(proved).collect();
     format!("{ending} after {:.1} s and {} iterations.{credits}", outcome.seconds, outcome.iterations)
 }
 
 pub fn figures(run: &Run) -> Html {
     let outcome = run.outcome.as_ref();
-    let gap = outcome.and_then(|outcome| outcome.gap).map_or("–".to_owned(), |gap| format!("{}%", format_number(100.0 * gap, 2)));
+    let gap = outcome
+        .and_then(|outcome| outcome.gap)
+        .map_or("–".to_owned(), |gap| format!("{}%", format_number(100.0 * gap, 2)));
     html! {<>
         <dl class="figures">
             <div><dt>{"Status"}</dt><dd data-testid="status" aria-live="polite">{run.status()}</dd></div>
@@ -56,7 +67,9 @@ pub fn charts(run: &Run, source: &Source, zoomed: bool, on_zoom: &Callback<bool>
         let (name, samples) = (format!("{}-{ending}", source.model.stem()), samples.clone());
         move |_| download(&name, &write(&samples))
     };
-    let latest = |pick: fn(&slblr::Progress) -> Option<f64>| samples.iter().rev().find_map(pick).map_or("unknown".to_owned(), |value| format_number(value, 7));
+    let latest = |pick: fn(&slblr::Progress) -> Option<f64>| {
+        samples.iter().rev().find_map(pick).map_or("unknown".to_owned(), |value| format_number(value, 7))
+    };
     let values = format!(
         "Cost, bound and level by iteration. After {} iterations the cost is {}, the bound {} and the level {}.",
         last.iteration,

@@ -20,7 +20,10 @@ pub struct Props {
 fn picture(loads: &Rc<MachineLoads>) -> Html {
     let used: f64 = loads.machines.iter().flat_map(|machine| &machine.1).map(|job| job.1).sum();
     let capacity: f64 = loads.machines.iter().map(|machine| machine.0).sum();
-    let label = format!("The jobs on each of {} machines. Together they use {used} of a capacity of {capacity}.", loads.machines.len());
+    let label = format!(
+        "The jobs on each of {} machines. Together they use {used} of a capacity of {capacity}.",
+        loads.machines.len()
+    );
     html! { <Canvas drawing={Drawing(loads.clone())} height={loads.height()} {label} /> }
 }
 
@@ -29,10 +32,13 @@ pub fn SolutionCard(Props { text, loads, stem }: &Props) -> Html {
     let search = use_state(String::new);
     let wanted = search.trim().to_lowercase();
     let entries = text.lines().skip(1).filter_map(|line| line.rsplit_once(' '));
-    let matching: Vec<_> = entries.filter(|entry| wanted.is_empty() || entry.0.to_lowercase().contains(&wanted)).collect();
+    let matching: Vec<_> =
+        entries.filter(|entry| wanted.is_empty() || entry.0.to_lowercase().contains(&wanted)).collect();
     let count = match matching.len() {
         0 => "No column that is not 0 matches.".to_owned(),
-        count if count > MOST_ROWS => format!("The first {MOST_ROWS} of {count}. Columns that are 0 are left out."),
+        count if count > MOST_ROWS => {
+            format!("The first {MOST_ROWS} of {count}. Columns that are 0 are left out.")
+        }
         _ => "Columns that are 0 are left out.".to_owned(),
     };
     let (name, contents, searcher) = (format!("{stem}.sol"), text.clone(), search.clone());

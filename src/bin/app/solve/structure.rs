@@ -25,7 +25,9 @@ pub struct Props {
 pub fn Structure(Props { report, notes }: &Props) -> Html {
     let mut parts: Vec<String> = report.groups.iter().map(ToString::to_string).collect();
     parts.extend((report.blocks > 0).then(|| format!("tied by {} coupling rows", report.coupling_rows)));
-    parts.extend((report.linking_columns > 0).then(|| format!("and by {} linking columns", report.linking_columns)));
+    parts.extend(
+        (report.linking_columns > 0).then(|| format!("and by {} linking columns", report.linking_columns)),
+    );
     let blocks = if parts.is_empty() { "No blocks".to_owned() } else { parts.join(", ") };
     html! {
         <section class="card">

@@ -28,7 +28,8 @@ pub struct TextProps {
 
 #[component]
 pub fn TextField(TextProps { id, label, help, placeholder, value, on_change }: &TextProps) -> Html {
-    let oninput = on_change.reform(|event: InputEvent| event.target_unchecked_into::<HtmlInputElement>().value());
+    let oninput =
+        on_change.reform(|event: InputEvent| event.target_unchecked_into::<HtmlInputElement>().value());
     let input = html! { <input type="text" {id} {value} {placeholder} {oninput} autocomplete="off" aria-describedby={format!("{id}-help")} /> };
     labelled(id, label, help, input)
 }
@@ -50,8 +51,11 @@ pub fn Select(SelectProps { id, label, help, options, value, on_change }: &Selec
     let (node, chosen) = (use_node_ref(), options.iter().position(|option| option.0 == *value).unwrap_or(0));
     // Once the user has chosen, the `selected` attribute no longer moves the choice.
     let target = node.clone();
-    use_effect(move || target.cast::<HtmlSelectElement>().iter().for_each(|select| select.set_selected_index(chosen as i32)));
-    let onchange = on_change.reform(|event: Event| event.target_unchecked_into::<HtmlSelectElement>().value());
+    use_effect(move || {
+        target.cast::<HtmlSelectElement>().iter().for_each(|select| select.set_selected_index(chosen as i32))
+    });
+    let onchange =
+        on_change.reform(|event: Event| event.target_unchecked_into::<HtmlSelectElement>().value());
     let select = html! {
         <select ref={node} {id} {onchange} aria-describedby={format!("{id}-help")}>
             for (value, title) in options { <option {value}>{title}</option> }
@@ -71,11 +75,14 @@ pub struct SliderProps {
 
 #[component]
 pub fn Slider(SliderProps { label, range, value, on_change }: &SliderProps) -> Html {
-    let oninput = on_change.reform(|event: InputEvent| event.target_unchecked_into::<HtmlInputElement>().value_as_number());
+    let oninput = on_change
+        .reform(|event: InputEvent| event.target_unchecked_into::<HtmlInputElement>().value_as_number());
     // The value goes in after the range, which would otherwise clamp it to 0..100 in whole steps.
     let (node, shown) = (use_node_ref(), *value);
     let target = node.clone();
-    use_effect(move || target.cast::<HtmlInputElement>().iter().for_each(|input| input.set_value_as_number(shown)));
+    use_effect(move || {
+        target.cast::<HtmlInputElement>().iter().for_each(|input| input.set_value_as_number(shown))
+    });
     html! {
         <div class="slider">
             <span aria-hidden="true">{label}</span>

@@ -14,10 +14,13 @@ pub fn Share(props: &Props) -> Html {
     let shown = use_state(|| None::<(&'static str, Option<String>)>);
     let (state, make) = (shown.clone(), props.link.clone());
     let onclick = move |_| {
-        let Some(link) = make.emit(()) else { return state.set(Some(("This model is too large for a link. Send its file instead.", None))) };
+        let Some(link) = make.emit(()) else {
+            return state.set(Some(("This model is too large for a link. Send its file instead.", None)));
+        };
         let (state, window) = (state.clone(), gloo::utils::window());
         spawn_local(async move {
-            let copied = window.is_secure_context() && JsFuture::from(window.navigator().clipboard().write_text(&link)).await.is_ok();
+            let copied = window.is_secure_context()
+                && JsFuture::from(window.navigator().clipboard().write_text(&link)).await.is_ok();
             state.set(Some((if copied { "Copied:" } else { "Copy this:" }, Some(link))));
         });
     };

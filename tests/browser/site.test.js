@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { test } from "node:test";
+import { gzipSync } from "node:zlib";
+import axe from "axe-core";
+import { button, dist, pageTest, until } from "./harness.js";
+
+test("the site is under 1.5 MB gzipped", () => {
+  const files = readdirSync(dist, { withFileTypes: true }).filter((entry) => entry.isFile());
+  const size = files.reduce((sum, file) => sum + gzipSync(readFileSync(path.join(dist, file.name))).length, 0);
+  assert.ok(size < 1_500_000, String(size));
+});
+
+for (const [colorScheme, width] of [["light", 1280], ["dark", 390]]) {
+  pageTest(`every view is accessible and fits, ${colorScheme} at ${width} px`, { colorScheme, viewport: { width, height: 800 } }, async (page) => {
+    await page.evaluate(axe.source);
+    for (const route of [1, 2, 3, 4, 5, 6, 7].map((lesson) => `learn/${lesson}`).concat("compare", "solve?example=assignment-c-4-20-1")) {
+      await page.evaluate((hash) => new Promise((resolve) => {
+        addEventListener("hashchange", () => setTimeout(resolve), { once: true });
+        location.hash = hash;
+      }), `#/${route}`);
+      await page.getByRole("heading", { level: 1 }).waitFor();
+      if (route === "compare") await until(page, "race-status", "Finished");
+      if (route.startsWith("solve")) {
+        await button(page, "Solve").click();
+        await until(page, "status", "optimal");
+        for (const summary of await page.locator("summary:visible").all()) await summary.click();
+      }
+      const { violations } = await page.evaluate(() => window.axe.run());
+      const serious = violations.filter((violation) => ["serious", "critical"].includes(violation.impact));
+      assert.deepEqual(serious.map((violation) => `${route}: ${violation.id}: ${violation.nodes[0].html}`), []);
+      assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth), `${route} scrolls sideways`);
+    }
+  });
+}
