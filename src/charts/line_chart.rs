@@ -20,6 +20,20 @@ pub struct Series {
     pub points: Vec<Point>,
 }
 
+/// A path with only the first, lowest, highest and last of each run of points within one pixel across. It looks
+/// the same, and is far quicker to paint.
+fn thinned(path: &[Point]) -> Vec<Point> {
+    let keep = |run: &[Point]| {
+        let by_height = |a: &usize, b: &usize| run[*a].1.total_cmp(&run[*b].1);
+        let extremes = [(0..run.len()).min_by(by_height), (0..run.len()).max_by(by_height)];
+        let mut kept: Vec<usize> = extremes.into_iter().flatten().chain([0, run.len() - 1]).collect();
+        kept.sort_unstable();
+        kept.dedup();
+        kept.into_iter().map(|index| run[index]).collect::<Vec<_>>()
+    };
+    path.chunk_by(|a, b| a.0.floor() == b.0.floor()).flat_map(keep).collect()
+}
+
 impl Series {
     pub fn new(name: &str, ink: Ink, stroke: Stroke, points: impl IntoIterator<Item = Point>) -> Self {
         Self { name: name.to_owned(), ink, stroke, points: points.into_iter().collect() }
@@ -50,7 +64,7 @@ impl Series {
     }
 
     pub fn draw(&self, surface: &mut dyn Surface, frame: &Frame) {
-        frame.clip(&self.points).iter().for_each(|part| self.draw_path(surface, part));
+        frame.clip(&self.points).iter().for_each(|part| self.draw_path(surface, &thinned(part)));
     }
 }
 

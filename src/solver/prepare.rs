@@ -20,6 +20,9 @@ fn far(model: &Model) -> f64 {
 
 /// The decomposition to use, if the model is to be decomposed.
 fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Option<Decomposition> {
+    if !run.settings.decompose {
+        return None;
+    }
     let insists = run.settings.prices_only || has_oracles;
     if !run.model.integer.contains(&true) && !insists {
         run.note(format!(

@@ -27,6 +27,8 @@ pub struct Settings {
     pub backend: Backend,
     /// Whether knapsacks and the like get their own solvers. Without, the back end solves them, as in the papers.
     pub fast_oracles: bool,
+    /// Whether to use blocks at all. Without, the back end solves the model whole, which is for comparisons.
+    pub decompose: bool,
     /// 60 seconds by default.
     pub time_limit: Option<Duration>,
     /// The most updates of the multipliers, over all phases. A back end that takes the whole model over
@@ -53,6 +55,7 @@ impl Default for Settings {
             subsolver: Subsolver::default(),
             backend: Backend::default(),
             fast_oracles: true,
+            decompose: true,
             time_limit: Some(Duration::from_secs(60)),
             max_iterations: None,
             gap: OPTIMAL_GAP,

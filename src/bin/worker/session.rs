@@ -1,7 +1,5 @@
 //! One job, from its file to its end.
 
-use std::time::Duration;
-
 use slblr::internal::assignment::Assignment;
 use slblr::internal::{Lab, MachineLoads, Report, solution};
 use slblr::{Event, Input, ReadError, ReadOptions, Sense, Solution, Solver};
@@ -9,8 +7,9 @@ use web_time::Instant;
 
 use crate::protocol::{Job, Reply, Task, Update};
 
-/// The length of one stretch of work, and so the time between two redraws of the page.
-const STRETCH: Duration = Duration::from_millis(100);
+/// A stretch of work lasts a quarter of the run so far, within these seconds. The page redraws after each, and
+/// there is most to see at the start.
+const STRETCH: (f64, f64) = (0.05, 0.35);
 /// By then every method has either converged or stopped moving.
 const MOST_WATCHED_STEPS: u64 = 20_000;
 
@@ -68,7 +67,8 @@ impl Session {
 
     pub fn work(&mut self) -> Reply {
         let (started, mut events) = (Instant::now(), Vec::new());
-        while !self.solver.is_finished() && started.elapsed() < STRETCH {
+        let stretch = (0.25 * self.solver.progress().seconds).clamp(STRETCH.0, STRETCH.1);
+        while !self.solver.is_finished() && started.elapsed().as_secs_f64() < stretch {
             events.extend(self.solver.advance());
         }
         let improved = events.iter().any(|event| matches!(event, Event::Solution(_)));

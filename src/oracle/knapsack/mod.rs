@@ -29,7 +29,8 @@ pub struct Sack<'a> {
     pub capacity: f64,
     /// Whether all sizes and the capacity are whole numbers.
     pub whole: bool,
-    /// How many flips to try, for callers that want a good packing quickly. `usize::MAX` gives the best.
+    /// How many flips to try once little is left to gain, for callers that want a good packing quickly.
+    /// `usize::MAX` gives the best.
     pub most_flips: usize,
 }
 

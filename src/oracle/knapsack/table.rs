@@ -11,6 +11,10 @@ const WIDEST: usize = 1 << 15;
 /// The most decisions kept for retracing, in chunks of [`LANES`] cells.
 const LONGEST_LOG: usize = 1 << 22;
 
+/// A search is cut short only when it could gain less than this share of the profit. Cutting regardless left the
+/// bound of a type E instance five short.
+const NEGLIGIBLE: f64 = 2e-5;
+
 /// One flip's pass over the table.
 #[derive(Clone, Copy, Debug)]
 struct Pass {
@@ -156,7 +160,9 @@ impl Knapsack {
                 if least_cost >= search.loss - search.noise {
                     return true;
                 }
-                if self.table.passes.len() >= sack.most_flips {
+                if self.table.passes.len() >= sack.most_flips
+                    && search.loss < NEGLIGIBLE * self.greedy.lp_bound
+                {
                     search.untried = least_cost;
                     return true;
                 }

@@ -1,5 +1,6 @@
 //! Parses the arguments and hands over to a command.
 
+mod bench;
 mod check;
 mod export;
 mod generate;
@@ -42,6 +43,8 @@ enum Command {
     /// Make a random instance
     #[command(subcommand)]
     Generate(generate::Family),
+    /// Time a folder of models against their known values, beside the back end on the whole model
+    Bench(Box<bench::Arguments>),
 }
 
 /// Why a command failed.
@@ -63,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
+        Command::Bench(arguments) => bench::run(&arguments),
         Command::Generate(family) => generate::run(&family),
     };
     let (message, code) = match result {

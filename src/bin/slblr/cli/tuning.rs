@@ -59,6 +59,9 @@ pub struct Tuning {
     /// Send knapsacks and the like to the back end too, as the papers do
     #[arg(long)]
     no_fast_oracles: bool,
+    /// Use no blocks: the back end solves the model whole
+    #[arg(long, conflicts_with = "prices_only")]
+    whole: bool,
     /// Stop after this many seconds, reading included
     #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
     time_limit: Duration,
@@ -126,6 +129,7 @@ impl Tuning {
         settings.subsolver = self.subsolver;
         settings.backend = self.backend.unwrap_or_default();
         settings.fast_oracles = !self.no_fast_oracles;
+        settings.decompose = !self.whole;
         settings.time_limit = Some(self.time_limit);
         settings.max_iterations = self.max_iterations;
         settings.gap = self.gap.unwrap_or(settings.gap);

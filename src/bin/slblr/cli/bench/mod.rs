@@ -1,0 +1,88 @@
+//! `slblr bench`
+
+mod expected;
+mod report;
+mod trial;
+
+use std::path::PathBuf;
+
+use self::report::Row;
+use self::trial::Trial;
+use super::Failure;
+use super::output::{self, Destination};
+use super::tuning::Tuning;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A folder of models with an expected.csv, whose columns include file, sense, status and objective
+    folder: PathBuf,
+    /// Only the files whose names start with one of these
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    only: Vec<String>,
+    /// Runs per file, with seeds from --seed up
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = clap::value_parser!(u64).range(1..=1000))]
+    seeds: u64,
+    /// End each run at the expected value, without waiting for a proof
+    #[arg(long)]
+    until_expected: bool,
+    /// Leave out the peer, which is the back end on the whole model with the same time limit
+    #[arg(long)]
+    no_peer: bool,
+    /// Also write the table, in Markdown
+    #[arg(long, value_name = "FILE.md")]
+    table: Option<PathBuf>,
+    /// Draw the share of runs that have reached the expected value, over time
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let (settings, list) = (arguments.tuning.settings()?, arguments.folder.join("expected.csv"));
+    let mut in_use = vec![list.clone()];
+    let table_file = Destination::if_given(&arguments.table, &mut in_use)?;
+    let plot_file = Destination::if_given(&arguments.plot, &mut in_use)?;
+    let mut cases = expected::read(&list)?;
+    cases.retain(|case| {
+        arguments.only.is_empty() || arguments.only.iter().any(|start| case.file.starts_with(start))
+    });
+    if cases.is_empty() {
+        return Err(Failure::Usage(format!("{} lists no file to run", list.display())));
+    }
+
+    let peer_name = (!arguments.no_peer)
+        .then(|| if settings.backend == slblr::Backend::Highs { "HiGHS" } else { "microlp" });
+    let (mut table, mut rows) = (report::heading(peer_name), Vec::new());
+    output::print(&table)?;
+    for case in cases {
+        let mut settings = settings.clone();
+        settings.target = settings.target.or(case.target().filter(|_| arguments.until_expected));
+        let trial = |seed: u64, decompose: bool| {
+            let mut settings = settings.clone();
+            (settings.seed, settings.decompose) =
+                (settings.seed.wrapping_add(seed), decompose && settings.decompose);
+            Trial::run(&arguments.folder.join(&case.file), case.sense, &settings)
+        };
+        let own = (0..arguments.seeds).map(|seed| trial(seed, true)).collect::<Result<_, _>>();
+        let row = match own.and_then(|own| Ok((own, peer_name.map(|_| trial(0, false)).transpose()?))) {
+            Ok((own, peer)) => Row { case, own, peer },
+            Err(reason) => {
+                output::tell(&format!("note: Left out: {reason}"));
+                continue;
+            }
+        };
+        output::print(&row.line())?;
+        table += &row.line();
+        rows.push(row);
+    }
+    table_file.map_or(Ok(()), |file| file.write(&table))?;
+    plot_file.map_or(Ok(()), |file| file.write(&report::plot(&rows, peer_name)))?;
+    let wrong: Vec<&str> =
+        rows.iter().filter(|row| row.contradicts()).map(|row| row.case.file.as_str()).collect();
+    if wrong.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::Input(format!("results contradict expected.csv on {}", wrong.join(", "))))
+    }
+}
