@@ -29,6 +29,10 @@ pub use oracle::{Answer, Oracle, Request, Subsolver, Subsolves};
 pub use solver::{Event, Outcome, Phase, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
 pub use work::Interrupt;
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryManual;
+
 /// What the command line, the page and the tests need besides. It is internal: any release may change it.
 #[doc(hidden)]
 pub mod internal {

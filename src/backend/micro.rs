@@ -15,6 +15,9 @@ const SLICE: Duration = Duration::from_millis(50);
 /// Nodes between two looks at whether the incumbent is good enough.
 const NODES_PER_LOOK: u64 = 20;
 
+/// Sides and coefficients within this size keep integers far inside an `i32`.
+const MODEST: f64 = 1e6;
+
 enum State {
     Fresh(Box<Problem>),
     Running(Box<SolveOutcome>),
@@ -24,6 +27,8 @@ enum State {
 /// A solve that goes on in slices.
 pub struct Sliced {
     state: State,
+    /// The LP relaxation, for as long as it has yet to be solved first.
+    relaxation: Option<Box<Sliced>>,
     variables: Vec<Variable>,
     task: Task,
     constant: f64,
@@ -59,19 +64,18 @@ impl Sliced {
                     .for_each(|(end, relation)| problem.add_constraint(terms(), relation, end)),
             }
         }
-        // microlp takes the ends of an `i32` for true bounds. The LP tells whether they are all that stops the fall.
-        let relaxation =
-            unlimited.then(|| solve(model, &Task { relaxed: true, ..Task::until(&task.deadline) }));
-        whole_range &= relaxation
-            .iter()
-            .flat_map(|lp| lp.values.iter().flatten().zip(&model.integer))
-            .all(|(value, &whole)| !whole || value.abs() < 1e9);
-        let (state, reply) = match relaxation {
-            Some(reply) if reply.ending == Ending::Unbounded => (State::Ended, reply),
-            _ => (State::Fresh(Box::new(problem)), Reply::without_values(Ending::Stopped)),
-        };
+        // microlp takes the ends of an `i32` for true bounds. Large numbers could carry an unlimited integer past
+        // them, and so could an objective that falls without limit, which the LP tells.
+        let sides = model.row_lower.iter().chain(&model.row_upper).chain(&model.lower).chain(&model.upper);
+        let modest = sides.filter(|side| side.is_finite()).all(|side| side.abs() < MODEST)
+            && model.matrix.values.iter().all(|value| (1.0 / MODEST..MODEST).contains(&value.abs()));
+        whole_range &= modest || !unlimited;
+        let relaxation = unlimited
+            .then(|| Box::new(Self::new(model, Task { relaxed: true, ..Task::until(&task.deadline) })));
+        let (state, reply) = (State::Fresh(Box::new(problem)), Reply::without_values(Ending::Stopped));
         Self {
             state,
+            relaxation,
             variables,
             task,
             constant: model.constant,
@@ -119,6 +123,18 @@ impl Sliced {
     /// Works for one slice, and returns whether it found a better solution.
     pub fn advance(&mut self) -> bool {
         if self.has_ended() {
+            return false;
+        }
+        if let Some(mut lp) = self.relaxation.take() {
+            lp.advance();
+            match lp.reply.ending {
+                _ if !lp.has_ended() => self.relaxation = Some(lp),
+                Ending::Unbounded => (self.state, self.reply) = (State::Ended, lp.reply),
+                Ending::Optimal => {
+                    self.whole_range &= lp.reply.values.iter().flatten().all(|value| value.abs() < 1e9)
+                }
+                ending => self.whole_range &= ending == Ending::Infeasible,
+            }
             return false;
         }
         // A panic counts as a failure of this one solve. In the browser it cannot be caught, and ends the worker.

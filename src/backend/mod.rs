@@ -49,11 +49,15 @@ impl Backend {
         let scale = cost_scale(model);
         if scale != 1.0 {
             let task = Task { good_enough: task.good_enough.map(|cost| cost * scale), ..task.clone() };
-            let mut reply = self.solve(&scaled(model, scale), &task);
+            let mut reply = self.call(&scaled(model, scale), &task);
             reply.bound /= scale;
             reply.duals.iter_mut().flatten().for_each(|dual| *dual /= scale);
             return reply;
         }
+        self.call(model, task)
+    }
+
+    fn call(self, model: &Model, task: &Task) -> Reply {
         #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
         if self == Self::Highs {
             return highs::solve(model, task, None);
@@ -75,11 +79,25 @@ impl Backend {
 /// The back ends' tolerances are absolute, so very small or large costs are multiplied by this power of two.
 fn cost_scale(model: &Model) -> f64 {
     let sizes = || model.cost.iter().map(|cost| cost.abs()).filter(|size| size.is_normal());
-    match (sizes().reduce(f64::min), sizes().reduce(f64::max)) {
-        (_, Some(largest)) if largest < 0.5 => (-largest.log2().round()).exp2(),
-        (Some(smallest), _) if smallest > 1e4 => (-smallest.log2().round()).exp2(),
-        _ => 1.0,
-    }
+    let (Some(smallest), Some(largest)) = (sizes().reduce(f64::min), sizes().reduce(f64::max)) else {
+        return 1.0;
+    };
+    let even = if largest < 0.5 {
+        1.0 / largest
+    } else if smallest > 1e4 {
+        1.0 / smallest
+    } else {
+        1.0
+    };
+    // A tiny cost still counts where its column has a long way to go.
+    let counts = |column: &usize| {
+        model.cost[*column].abs() * (model.upper[*column] - model.lower[*column]) > 1e-7 / even
+    };
+    let faintest = (0..model.column_count())
+        .filter(counts)
+        .map(|column| model.cost[column].abs())
+        .fold(largest, f64::min);
+    even.max((1e-4 / faintest).min(1e8 / largest)).log2().round().exp2()
 }
 
 fn scaled(model: &Model, scale: f64) -> Model {

@@ -32,6 +32,12 @@ pub fn common_step(values: impl Iterator<Item = f64> + Clone) -> Option<f64> {
     })
 }
 
+/// How far a row over integers may be exceeded, given its smallest coefficient. It is nearly what the checker
+/// allows, since a bound must hold for every solution that passes, such as three times 0.6666666667 within 2.
+pub fn row_allowance(smallest: f64) -> f64 {
+    (0.99 * super::FEASIBILITY_TOLERANCE).min(1e-3 * smallest.abs())
+}
+
 /// The inner product of two slices of equal length.
 #[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -2,7 +2,7 @@
 
 use super::knapsack::{self, Hint, Sack, normalise};
 use super::{Answer, Oracle, Request};
-use crate::model::numeric::dot;
+use crate::model::numeric::{dot, row_allowance};
 
 /// One row `Σ coefficient·x ≤ limit` over bounded integers, restated as a 0-1 knapsack.
 ///
@@ -32,7 +32,8 @@ impl KnapsackShape {
             return None;
         }
         let mut unit_sizes: Vec<f64> = columns.iter().map(|column| column.0.abs()).collect();
-        let mut capacity = limit;
+        let smallest = unit_sizes.iter().copied().filter(|&size| size > 0.0).fold(1.0, f64::min);
+        let mut capacity = limit + row_allowance(smallest);
         let whole = normalise(&mut unit_sizes, &mut capacity);
         let used = columns
             .iter()

@@ -114,7 +114,12 @@ fn with_penalty(block: &Model, penalty: Penalty<'_>) -> Model {
 
 impl MilpOracle {
     pub fn new(model: Model, policy: Policy) -> Self {
-        let tiny = policy.backend == Backend::Highs && model.matrix.values.len() <= TINY_ENTRIES;
+        let in_range = |column: usize| {
+            !model.integer[column] || model.lower[column].abs().max(model.upper[column].abs()) < 1e9
+        };
+        let tiny = policy.backend == Backend::Highs
+            && (0..model.column_count()).all(in_range)
+            && model.matrix.values.len() <= TINY_ENTRIES;
         Self { model, policy, tiny, node_limit: FIRST_NODE_LIMIT }
     }
 

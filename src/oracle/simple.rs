@@ -69,8 +69,7 @@ impl Choose {
         let free: Vec<usize> =
             (0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1).collect();
         let fixed: f64 = base.iter().sum();
-        let (least, most) =
-            ((lower - fixed - 1e-9).ceil().max(0.0), (upper - fixed + 1e-9).floor().min(free.len() as f64));
+        let (least, most) = ((lower - fixed).ceil().max(0.0), (upper - fixed).floor().min(free.len() as f64));
         (least <= most).then_some(Self { least: least as usize, most: most as usize, free, base })
     }
 }

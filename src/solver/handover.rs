@@ -28,15 +28,18 @@ impl Handover {
         handover
     }
 
-    fn begin(&mut self, run: &Run, attempt: Attempt) {
+    fn begin(&mut self, run: &mut Run, attempt: Attempt) {
         let mut model = run.model.minimised();
         if attempt == Attempt::AnySolution {
             model.cost.fill(0.0);
         }
+        run.waiting = run.settings.max_iterations.is_some();
+        let target = run.settings.target.filter(|_| run.waiting && attempt != Attempt::AnySolution);
         let task = Task {
+            good_enough: target.map(|target| (run.model.sense.sign() * target).next_up()),
             start: run.record.incumbent.as_ref().map(|incumbent| incumbent.solution.values().to_vec()),
             node_limit: run.settings.max_iterations.map(|_| run.iterations_left()),
-            gap: 0.5 * run.settings.gap,
+            gap: 0.9 * run.settings.gap,
             careful: attempt == Attempt::Careful,
             ..Task::default()
         };
@@ -68,14 +71,16 @@ impl Handover {
             run.sample_by_time(Phase::Backend);
         }
         let Some(ending) = news.ending else { return };
-        self.search = None;
+        (self.search, run.waiting) = (None, false);
         let has_solution = passed || run.record.incumbent.is_some();
         match (ending, self.attempt) {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => run.record.unbounded = true,
             (Ending::Infeasible, _) if !has_solution => run.record.raise(f64::INFINITY, Phase::Backend),
             (Ending::Unbounded, Attempt::Usual | Attempt::Careful) => self.begin(run, Attempt::AnySolution),
+            _ if run
+                .due_stop()
+                .is_some_and(|stop| matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)) => {}
             (Ending::Stopped, _) => run.count(run.settings.max_iterations.unwrap_or(0)),
-            _ if run.due_stop().is_some_and(|stop| matches!(stop, Stop::Proved | Stop::Gap)) => {}
             (_, Attempt::Usual) => self.begin(run, Attempt::Careful),
             _ => run.note(format!("{} could not finish this model.", run.settings.backend.name())),
         }

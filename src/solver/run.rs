@@ -32,6 +32,8 @@ pub struct Run {
     next_sample: u64,
     last_sampled: f64,
     pub phase: Phase,
+    /// While set, only limits end the run. A run that must repeat exactly waits for the back end's last word.
+    pub waiting: bool,
 }
 
 impl Run {
@@ -52,6 +54,7 @@ impl Run {
             slice_start: None,
             next_sample: 0,
             phase: Phase::Prices,
+            waiting: false,
         }
     }
 
@@ -185,6 +188,7 @@ impl Run {
             (self.deadline.has_passed(), Stop::TimeLimit),
         ]
         .into_iter()
+        .filter(|(_, stop)| !(self.waiting && matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)))
         .find_map(|(due, stop)| due.then_some(stop))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::model::numeric::row_allowance;
 use crate::model::{Model, Sparse};
 use crate::oracle::packing::{Bin, Choice, Count, Packing};
 use crate::oracle::{Coupling, KnapsackShape, Relaxation};
@@ -118,7 +119,8 @@ impl<'a> PackingBuilder<'a> {
         for (row, unit) in unit.iter_mut().enumerate() {
             *unit = if *unit == 0.0 { 1.0 } else { *unit };
             let ends = [coupling.lower[row], coupling.upper[row]].map(|end| (end - base[row]) / *unit);
-            let (need, limit) = ((ends[0].min(ends[1]) - 1e-9).ceil(), (ends[0].max(ends[1]) + 1e-9).floor());
+            let give = row_allowance(*unit) / unit.abs();
+            let (need, limit) = ((ends[0].min(ends[1]) - give).ceil(), (ends[0].max(ends[1]) + give).floor());
             let most = f64::from(lengths[row]);
             packing.rows.push(Count {
                 need: need.clamp(0.0, most + 1.0) as i32,

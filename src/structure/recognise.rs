@@ -1,6 +1,7 @@
 //! Recognition of blocks that have a fast oracle. Each function takes the block as a model of its own.
 
 use crate::model::Model;
+use crate::model::numeric::row_allowance;
 use crate::oracle::{BlockKind, Choose, KnapsackShape};
 
 pub enum Shape {
@@ -108,5 +109,7 @@ fn choose(block: &Model, row: usize) -> Option<Choose> {
         .all(|(column, value)| value == unit && bounds[column].1 - bounds[column].0 <= 1.0);
     let ends = [block.row_lower[row] / unit, block.row_upper[row] / unit];
     let whole_block = block.matrix.span(row).len() == bounds.len();
-    Choose::new((ends[0].min(ends[1]), ends[0].max(ends[1])), &bounds).filter(|_| alike && whole_block)
+    let give = row_allowance(unit) / unit.abs();
+    Choose::new((ends[0].min(ends[1]) - give, ends[0].max(ends[1]) + give), &bounds)
+        .filter(|_| alike && whole_block)
 }

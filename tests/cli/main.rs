@@ -143,6 +143,41 @@ fn export_writes_the_model_and_its_blocks() {
     assert!(folder.read("tiny.dec").contains("BLOCK 2\ncapacity_2\nMASTERCONSS\njob_1\n"));
 }
 
+#[test]
+fn inspect_finds_and_saves_blocks() {
+    let folder = Folder::new();
+    folder.ok("generate assignment --machines 4 --jobs 30 --to plan.txt");
+    folder.ok("export plan.txt --to plan.mps");
+    let shown = folder.ok("inspect plan.mps --no-dec --save-dec found.dec --plot plan.svg");
+    assert!(
+        shown.contains("4 knapsacks of 1 row and 30 columns")
+            && shown.contains("by pricing the rows named job_"),
+        "{shown}"
+    );
+    assert_eq!(folder.read("found.dec"), folder.read("plan.dec"));
+    assert_eq!(folder.json("inspect plan.mps --dec found.dec")["coupling_rows"], 30);
+    assert!(folder.read("plan.svg").contains("<polygon"));
+}
+
+#[test]
+fn bench_tabulates_and_catches_a_contradiction() {
+    let folder = Folder::new();
+    folder.write(
+        "expected.csv",
+        "file,sense,status,objective\ntiny.txt,min,optimal,15\ntiny.txt,max,optimal,22\n",
+    );
+    let table = folder.ok("bench . --seeds 2 --max-iterations 100000 --table out.md --plot out.svg");
+    assert!(
+        table.contains("| tiny.txt | 15 | 15 | 15 | 2/2 |")
+            && table.contains("| tiny.txt | 22 | 22 | 22 | 2/2 |"),
+        "{table}"
+    );
+    assert!(folder.read("out.md") == table && folder.read("out.svg").contains("Time to the expected value"));
+    folder.write("expected.csv", "file,sense,status,objective\ntiny.txt,min,best_known,14\n");
+    let ended = folder.run("bench . --no-peer --max-iterations 100000");
+    assert!(ended.code == 1 && ended.out.contains("WRONG"));
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_still_reports_and_writes_the_solution() {

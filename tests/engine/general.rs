@@ -143,6 +143,28 @@ fn awkward_structure_gets_the_right_answer() {
 }
 
 #[test]
+fn awkward_numbers_get_the_right_answer() {
+    let pick = |rows: &str| {
+        format!("max\n 10 a + 10 b + 10 c + d + e\nst\n {rows}\n b2: 2 d + 3 e <= 4\nbinary\n a b c d e\nend")
+    };
+    for (text, optimum) in [
+        // Rounded decimals that the checker lets pass, in a block and in a coupling row.
+        (pick("b1: 0.6666666667 a + 0.6666666667 b + 0.6666666667 c <= 2"), 31.0),
+        (pick("b1: 0.1 a + 0.1 b + 0.1 c <= 0.2999999999999972"), 31.0),
+        (pick("k: 0.33333333 a + 0.33333333 b + 0.33333333 c = 1"), 31.0),
+        // A cost below the back ends' tolerance, on a column that goes far.
+        (
+            "min\n x - 5e-8 y\nst\n b1: x >= 1\n c: y - z <= 0\n b2: z <= 1e9\ngeneral\n x\nend".to_owned(),
+            -49.0,
+        ),
+    ] {
+        outcomes(&text).iter().for_each(|outcome| assert_solved(outcome, Some(optimum)));
+    }
+    let past_32_bits = "min\n n + y\nst\n b1: n - 3e9 x >= 0\n b2: y >= 1\n c: 10 x + y >= 2\nbounds\n y <= 1\nbinary\n x\ngeneral\n n\nend";
+    outcomes(past_32_bits).iter().for_each(|outcome| assert_sound(outcome, Some(3e9 + 1.0)));
+}
+
+#[test]
 fn unbounded_is_told_from_infeasible() {
     let falling = "min\n - x - y\nst\n b1: x - u <= 1\n b2: y - v <= 1\n c: x - y = 0\n";
     for outcome in outcomes(&format!("{falling}general\n x y\nend")) {
