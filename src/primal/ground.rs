@@ -17,22 +17,37 @@ pub struct Ground {
     regret: Vec<f64>,
     /// The regrets that are no ties, sorted.
     ranked: Vec<f64>,
-    tie: f64,
+    scale: Scale,
+}
+
+/// The sizes of a packing's regrets. A restriction inherits them: what it has left may be nothing but ties.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    median: f64,
+    unit: f64,
 }
 
 impl Ground {
-    pub fn new(packing: Packing, prices: Vec<f64>, knapsack: &mut Knapsack) -> Self {
+    pub fn new(packing: Packing, prices: Vec<f64>, inherited: Option<Scale>) -> Self {
+        let knapsack = &mut Knapsack::default();
         let mut filling = Filling::empty(&packing);
         let losses = Losses::new(&packing, &prices, &mut filling, knapsack, 0.0);
-        let mut ground = Self { packing, prices, losses, regret: Vec::new(), ranked: Vec::new(), tie: 0.0 };
-        ground.rank();
+        let mut ground = Self {
+            packing,
+            prices,
+            losses,
+            regret: Vec::new(),
+            ranked: Vec::new(),
+            scale: Scale { median: 0.0, unit: 0.0 },
+        };
+        ground.rank(inherited);
         let limit = ground.threshold(EXACT_WIDTH);
         ground.losses = Losses::new(&ground.packing, &ground.prices, &mut filling, knapsack, limit);
-        ground.rank();
+        ground.rank(inherited);
         ground
     }
 
-    fn rank(&mut self) {
+    fn rank(&mut self, inherited: Option<Scale>) {
         let items = || self.packing.row.iter().zip(&self.losses.if_in);
         let mut least = vec![f64::INFINITY; self.packing.rows.len()];
         items().for_each(|(&row, &loss)| least[row as usize] = least[row as usize].min(loss));
@@ -48,14 +63,20 @@ impl Ground {
             .collect();
         let middle = self.ranked.len() / 2;
         let median = (middle > 0).then(|| *self.ranked.select_nth_unstable_by(middle, f64::total_cmp).1);
-        self.tie = TIE * median.unwrap_or(if largest_price > 0.0 { largest_price } else { 1.0 });
-        self.ranked.retain(|&regret| regret > self.tie);
+        let median = inherited.map(|scale| scale.median).or(median).unwrap_or(if largest_price > 0.0 {
+            largest_price
+        } else {
+            1.0
+        });
+        self.scale.median = median;
+        self.ranked.retain(|&regret| regret > TIE * median);
         let needed = (EXACT_WIDTH * self.packing.rows.len() as f64) as usize + 1;
         if needed < self.ranked.len() {
             self.ranked.select_nth_unstable_by(needed, f64::total_cmp);
             self.ranked.truncate(needed);
         }
         self.ranked.sort_unstable_by(f64::total_cmp);
+        self.scale.unit = inherited.map_or(self.threshold(1.0).min(median), |scale| scale.unit);
     }
 
     pub fn bound(&self) -> f64 {
@@ -65,12 +86,16 @@ impl Ground {
     /// The regret within which rows have, on average, `width` items besides their best and its ties.
     pub fn threshold(&self, width: f64) -> f64 {
         let rank = (width * self.packing.rows.len() as f64) as usize;
-        self.ranked.get(rank).or(self.ranked.last()).copied().unwrap_or(self.tie / TIE)
+        self.ranked.get(rank).or(self.ranked.last()).copied().unwrap_or(self.scale.median)
     }
 
     /// What it typically costs to give a row its second choice. The searches measure penalties in it.
     pub fn unit(&self) -> f64 {
-        self.threshold(1.0).min(self.tie / TIE)
+        self.scale.unit
+    }
+
+    pub fn scale(&self) -> Scale {
+        self.scale
     }
 
     /// The packing without the items whose regret passes `threshold`, or with more if it plainly needs them.
@@ -79,7 +104,8 @@ impl Ground {
             let fix = |&regret: &f64| if regret > threshold { Fix::Out } else { Fix::Free };
             self.packing.restrict(&mut self.regret.iter().map(fix).collect::<Vec<_>>())
         };
-        let thresholds = [1.0, 2.0, 4.0, 16.0].map(|times| times * threshold.max(2.0 * self.tie));
+        let thresholds =
+            [1.0, 2.0, 4.0, 16.0].map(|times| times * threshold.max(2.0 * TIE * self.scale.median));
         thresholds.into_iter().find_map(within).unwrap_or_else(|| self.packing.clone())
     }
 }

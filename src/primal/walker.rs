@@ -27,7 +27,9 @@ const MOST_FLIPS: usize = 40;
 /// ρ starts at and stays below these multiples of the ground's unit.
 const PENALTY_RANGE: (f64, f64) = (0.02, 2.0);
 /// A violated row's price moves by about this share of ρ per sweep.
-const DRIFT: f64 = 0.12;
+const DRIFT: f64 = 0.06;
+/// ρ also falls at this much violation or less. A lone pair of violations takes long to meet, and a few more help.
+const FEW: i32 = 1;
 /// Every so many sweeps the prices relax toward the best ones, by this share.
 const RELAXATION: (u64, f64) = (16, 0.005);
 /// Exchanges keep the number of items taken, so a surplus of items can outlast any drift. A common shift of
@@ -146,7 +148,8 @@ impl Cycle {
     }
 
     fn regulate(&mut self, cutoff: f64) {
-        let hot = self.value - self.bound > self.aim * (cutoff - self.bound) + PENALTY_RANGE.0 * self.unit;
+        let hot = self.violation <= FEW
+            || self.value - self.bound > self.aim * (cutoff - self.bound) + PENALTY_RANGE.0 * self.unit;
         self.penalty *= match (self.violation, hot) {
             (0, _) => CUT,
             (_, true) => 1.0 / self.growth,
@@ -211,12 +214,14 @@ impl Walker {
             cycle.drift_prices(&mut self.random);
             cycle.regulate(cutoff);
             self.sweeps += 1;
+            // Values at imperfect prices are a little off, and a chain may go uphill before it comes down.
+            let ceiling = cutoff + 0.2 * cycle.unit;
             let found = if cycle.violation == 0 {
                 Some(cycle.core.choice(&cycle.filling.taken))
-            } else if may_repair && cycle.invites_repair(cutoff) {
+            } else if may_repair && cycle.invites_repair(ceiling) {
                 cycle.changed = false;
                 let site = Site { packing: &cycle.core, index: &cycle.index, prices: &cycle.best_prices };
-                self.repair.run(site, &cycle.filling.taken, cutoff - cycle.value, REPAIR_BREADTH)
+                self.repair.run(site, &cycle.filling.taken, ceiling - cycle.value, REPAIR_BREADTH)
             } else {
                 None
             };

@@ -9,7 +9,6 @@ use super::Phase;
 use super::ascent::Ascent;
 use super::run::Run;
 use crate::oracle::Infeasible;
-use crate::oracle::knapsack::Knapsack;
 use crate::oracle::packing::{Choice, Fix, RowIndex};
 use crate::primal::{Ground, Repair, Site, Walker};
 use crate::proof::Tree;
@@ -130,6 +129,7 @@ impl PackingSearch {
     fn take_ground(&mut self, run: &Run, ascent: &Ascent) -> Option<Ground> {
         let (record, cutoff) = (ascent.coordinator.record(), run.cutoff());
         let (old_record, old_cutoff) = self.ground_made_at;
+        let scale = self.ground.as_ref().map(Ground::scale);
         let (packing, prices) = match self.ground.take() {
             Some(ground) if cutoff - record > 0.8 * (old_cutoff - old_record) - 0.01 * ground.unit() => {
                 return Some(ground);
@@ -147,7 +147,7 @@ impl PackingSearch {
             }
         };
         self.ground_made_at = (record, cutoff);
-        Some(Ground::new(packing, prices, &mut Knapsack::default()))
+        Some(Ground::new(packing, prices, scale))
     }
 
     /// One round of penalty cycles. If the ascent is to go on, it takes the place of one walker.
