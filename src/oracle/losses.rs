@@ -1,7 +1,8 @@
 //! What forcing an item in or out must cost: the ground for fixing, exact or heuristic.
 
+use super::Filling;
 use super::knapsack::Knapsack;
-use super::packing::{Filling, Fix, Packing};
+use super::packing::{Fix, Packing};
 
 /// For each item, how far above `bound` every solution lies that has the item in, and that has it out.
 #[derive(Clone, Debug)]

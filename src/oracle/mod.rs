@@ -3,6 +3,7 @@
 mod bin_block;
 mod block;
 mod coupling;
+mod filling;
 pub mod knapsack;
 mod knapsack_block;
 mod linear_block;
@@ -15,6 +16,7 @@ mod simple;
 
 pub use block::{Block, BlockKind, Infeasible};
 pub use coupling::Coupling;
+pub use filling::Filling;
 pub use knapsack_block::{KnapsackOracle, KnapsackShape};
 pub use linear_block::{LinearBlock, Parts};
 pub use losses::Losses;

@@ -5,8 +5,7 @@
 
 use std::ops::Range;
 
-use super::knapsack::{Hint, Knapsack, Packed, Sack};
-use crate::model::numeric::SafeSum;
+use super::knapsack::Sack;
 
 /// A row: between `need` and `limit` of its items are taken. No bin has two items of one row, unless the
 /// row allows any count.
@@ -229,112 +228,5 @@ impl RowIndex {
     pub fn of(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone + '_ {
         let entries = &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize];
         entries.iter().map(|&(item, bin)| (item as usize, bin as usize))
-    }
-}
-
-/// Every bin's contents, which need not satisfy the rows.
-#[derive(Clone, Debug, Default)]
-pub struct Filling {
-    pub taken: Vec<bool>,
-    pub count: Vec<i32>,
-    hints: Vec<Hint>,
-    profits: Vec<f64>,
-    before: Vec<bool>,
-}
-
-impl Filling {
-    pub fn empty(packing: &Packing) -> Self {
-        Self {
-            taken: vec![false; packing.items()],
-            count: vec![0; packing.rows.len()],
-            hints: vec![Hint::default(); packing.bins.len()],
-            ..Self::default()
-        }
-    }
-
-    pub fn is_feasible(&self, packing: &Packing) -> bool {
-        packing.rows.iter().zip(&self.count).all(|(row, &count)| row.shortfall(count) == 0)
-    }
-
-    /// Packs one bin best, within `most_flips`. `worth(row, others)` is what taking an item earns when other bins hold `others` of
-    /// its row, and `changed(item, now_taken)` hears of each difference.
-    #[inline(always)]
-    pub fn repack(
-        &mut self,
-        packing: &Packing,
-        bin: usize,
-        knapsack: &mut Knapsack,
-        most_flips: usize,
-        worth: impl Fn(usize, i32) -> f64,
-        mut changed: impl FnMut(usize, bool),
-    ) -> Packed {
-        let items = packing.bins[bin].items.clone();
-        let (rows, taken) = (&packing.row[items.clone()], &mut self.taken[items.clone()]);
-        self.profits.clear();
-        self.profits.extend(rows.iter().zip(&packing.cost[items.clone()]).zip(&*taken).map(
-            |((&row, cost), &taken)| worth(row as usize, self.count[row as usize] - i32::from(taken)) - cost,
-        ));
-        self.before.clear();
-        self.before.extend_from_slice(taken);
-        let packed = knapsack.solve(
-            Sack { most_flips, ..packing.sack(bin, &self.profits) },
-            &mut self.hints[bin],
-            taken,
-        );
-        if packed.changed {
-            for (offset, (&now, _)) in
-                taken.iter().zip(&self.before).enumerate().filter(|(_, (now, before))| now != before)
-            {
-                self.count[rows[offset] as usize] += if now { 1 } else { -1 };
-                changed(items.start + offset, now);
-            }
-        }
-        packed
-    }
-
-    /// Packs all bins best at `prices`, and returns the proved value of the dual function.
-    pub fn evaluate(&mut self, packing: &Packing, prices: &[f64], knapsack: &mut Knapsack) -> f64 {
-        self.evaluate_with(packing, prices, knapsack, |_, _, _, _, _| {})
-    }
-
-    /// As [`evaluate`](Self::evaluate), and writes how much the value would rise if each item were forced
-    /// out of its state. Losses past `limit` may be understated.
-    pub fn evaluate_flips(
-        &mut self,
-        packing: &Packing,
-        prices: &[f64],
-        knapsack: &mut Knapsack,
-        limit: f64,
-        losses: &mut [f64],
-    ) -> f64 {
-        self.evaluate_with(packing, prices, knapsack, |knapsack, items, sack, packed, taken| {
-            knapsack.flip_losses(sack, packed, taken, limit, &mut losses[items]);
-        })
-    }
-
-    fn evaluate_with(
-        &mut self,
-        packing: &Packing,
-        prices: &[f64],
-        knapsack: &mut Knapsack,
-        mut after: impl FnMut(&mut Knapsack, Range<usize>, Sack<'_>, Packed, &[bool]),
-    ) -> f64 {
-        let mut value = SafeSum::default();
-        value.add(packing.offset);
-        for (row, &price) in packing.rows.iter().zip(prices) {
-            value.add(price * f64::from(row.priced_end(price)));
-        }
-        for (number, bin) in packing.bins.iter().enumerate() {
-            let packed = self.repack(packing, number, knapsack, usize::MAX, |row, _| prices[row], |_, _| {});
-            value.add(-packed.ceiling);
-            after(
-                knapsack,
-                bin.items.clone(),
-                packing.sack(number, &self.profits),
-                packed,
-                &self.taken[bin.items.clone()],
-            );
-        }
-        value.at_least()
     }
 }

@@ -1,8 +1,9 @@
 //! What searches on a packing start from: the best prices, and how promising each item is at them.
 
+use crate::oracle::Filling;
 use crate::oracle::Losses;
 use crate::oracle::knapsack::Knapsack;
-use crate::oracle::packing::{Filling, Fix, Packing};
+use crate::oracle::packing::{Fix, Packing};
 
 /// Regrets below this share of the median are ties that imperfect prices have blurred.
 const TIE: f64 = 0.002;

@@ -9,8 +9,9 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use super::{Ground, Repair, Site};
+use crate::oracle::Filling;
 use crate::oracle::knapsack::Knapsack;
-use crate::oracle::packing::{Choice, Filling, Packing, RowIndex};
+use crate::oracle::packing::{Choice, Packing, RowIndex};
 use crate::work::Random;
 
 // The values below come from a random search on type D and E instances. Near them the results are flat.

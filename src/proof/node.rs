@@ -1,9 +1,10 @@
 //! The work at one node of the tree: raise the bound, fix what it allows, and branch.
 
 use crate::model::numeric::dot;
+use crate::oracle::Filling;
 use crate::oracle::Losses;
 use crate::oracle::knapsack::Knapsack;
-use crate::oracle::packing::{Choice, Filling, Fix, Packing};
+use crate::oracle::packing::{Choice, Fix, Packing};
 use crate::work::Deadline;
 
 /// Price updates per node, and the factor on their length after one that gains nothing.

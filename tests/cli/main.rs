@@ -178,6 +178,20 @@ fn bench_tabulates_and_catches_a_contradiction() {
     assert!(ended.code == 1 && ended.out.contains("WRONG"));
 }
 
+#[test]
+fn the_six_variable_experiment_prints_its_table() {
+    let folder = Folder::new();
+    let table = folder.ok("experiment six-variables --plot six.svg");
+    let last = |name: &str| -> f64 {
+        let line = table.lines().find(|line| line.starts_with(&format!("| {name} |"))).unwrap();
+        line.split('|').nth(4).unwrap().trim().replace('−', "-").parse().unwrap()
+    };
+    assert!(
+        last("SLBLR") < 1e-6 && last("SLBLR") < last("SLR") && folder.read("six.svg").contains("SLR"),
+        "{table}"
+    );
+}
+
 #[cfg(unix)]
 #[test]
 fn ctrl_c_still_reports_and_writes_the_solution() {

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod experiment;
 mod export;
 mod generate;
 mod input;
@@ -45,6 +46,9 @@ enum Command {
     Generate(generate::Family),
     /// Time a folder of models against their known values, beside the back end on the whole model
     Bench(Box<bench::Arguments>),
+    /// Rerun one of the papers' experiments
+    #[command(subcommand)]
+    Experiment(experiment::Experiment),
 }
 
 /// Why a command failed.
@@ -67,6 +71,7 @@ pub fn main() -> ExitCode {
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),
+        Command::Experiment(experiment) => experiment::run(&experiment),
         Command::Generate(family) => generate::run(&family),
     };
     let (message, code) = match result {

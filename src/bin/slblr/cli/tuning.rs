@@ -20,7 +20,7 @@ pub fn choice<T: Copy + Send + Sync + 'static>(
     })
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds =
         text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected seconds, from 0 up")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
