@@ -9,6 +9,8 @@ use std::collections::BinaryHeap;
 
 use crate::oracle::packing::{Choice, Packing, RowIndex};
 
+/// One repair gives up after this much work, about a tenth of a second, so that it cannot overrun a time limit.
+const MOST_WORK: u64 = 60_000_000;
 const NONE: usize = usize::MAX;
 
 /// One exchange in a chain, and the chain's loss up to and including it.
@@ -70,9 +72,13 @@ impl Repair {
         breadth: usize,
     ) -> Option<Choice> {
         let packing = site.packing;
+        let last_work = self.work + MOST_WORK;
         self.load(site, taken);
         for (number, row) in packing.rows.iter().enumerate() {
             while self.count[number] < row.need {
+                if self.work > last_work {
+                    return None;
+                }
                 allowance -= self.fill(site, number, allowance, breadth)?;
             }
         }
@@ -83,7 +89,7 @@ impl Repair {
                 self.toggle(site, item, bin);
             }
         }
-        self.shift_to_cheaper(site);
+        self.shift_to_cheaper(site, last_work);
         Some(packing.choice(&self.taken))
     }
 
@@ -183,10 +189,10 @@ impl Repair {
     }
 
     /// Moves items to cheaper places in their row while there is room.
-    fn shift_to_cheaper(&mut self, site: Site<'_>) {
+    fn shift_to_cheaper(&mut self, site: Site<'_>, last_work: u64) {
         let Site { packing, index, .. } = site;
         let mut moved = true;
-        while std::mem::take(&mut moved) {
+        while std::mem::take(&mut moved) && self.work < last_work {
             self.work += 6 * packing.items() as u64;
             for row in 0..packing.rows.len() {
                 let by_cost =
