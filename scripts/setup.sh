@@ -96,5 +96,8 @@ need_test_tools() {
   if [ "$root/tests/browser/package-lock.json" -nt "$root/tests/browser/node_modules" ]; then
     say "installing the browser tests' packages"
     npm ci --prefix "$root/tests/browser" --no-audit --no-fund >&2
+    # Playwright needs Node.js 20, which npm can supply where the system's is older.
+    [ "$(node -p 'parseInt(process.versions.node) >= 20')" = true ] ||
+      npm install --prefix "$root/tests/browser" --no-save --no-audit --no-fund node@20 >&2
   fi
 }
