@@ -186,7 +186,11 @@ impl Component for Compare {
             }
             Message::Start => self.start(context, &knobs_of(context.props()).params),
             Message::Stop => self.runs.iter_mut().for_each(Run::stop),
-            Message::Heard(number, reply) => self.runs[number].hear(reply),
+            Message::Heard(number, reply) => {
+                if let Some(run) = self.runs.get_mut(number) {
+                    run.hear(reply);
+                }
+            }
         }
         true
     }

@@ -116,7 +116,11 @@ pub fn Editor(props: &Props) -> Html {
         move |event: Event| toggler.set(event.target_unchecked_into::<HtmlDetailsElement>().open());
     let has_fault =
         props.fault.as_ref().is_some_and(|fault| fault.line.is_some()) && props.source.model.text().is_some();
-    use_effect_with(has_fault, move |&has_fault| has_fault.then(|| revealer.set(true)).unwrap_or(()));
+    use_effect_with(has_fault, move |&has_fault| {
+        if has_fault {
+            revealer.set(true);
+        }
+    });
     html! {
         <details open={*open} {ontoggle}>
             <summary>{"Edit or paste as text"}</summary>
