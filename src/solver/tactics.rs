@@ -47,6 +47,8 @@ struct Turn {
     seconds: f64,
     values: (f64, f64),
     counts: (usize, u32),
+    /// Where an ascent must end, so that a small iteration limit leaves some for finding solutions.
+    last_iteration: u64,
 }
 
 pub struct Tactics {
@@ -105,13 +107,14 @@ impl Tactics {
             seconds: run.seconds(),
             values: (run.record.cost(), ascent.coordinator.record()),
             counts: (ascent.sweeps(), self.cycles.completed),
+            last_iteration: run.iterations + run.iterations_left() / 3,
         });
         // A bound needs every block, so the ascent gets more time than the rest.
         let (long, short) = (run.piece_of(deadline, 10.0 * PIECE), run.piece_of(deadline, PIECE));
         let over = match self.accounts[turn.account].tactic {
             Tactic::Ascent => {
                 ascent.advance(run, relaxed, 1, &long)?;
-                ascent.sweeps() >= turn.counts.0 + self.ascent_sweeps
+                ascent.sweeps() >= turn.counts.0 + self.ascent_sweeps || run.iterations >= turn.last_iteration
             }
             Tactic::Cycle => {
                 self.cycles.step(&mut relaxed.relaxation, ascent.coordinator.best(), &short)?;

@@ -41,6 +41,13 @@ fn six_variables_cost_16() {
 }
 
 #[test]
+fn six_variables_are_solved_within_1000_iterations() {
+    let outcome = solve(six_variables(), &bounded(1000));
+    assert_solved(&outcome, Some(16.0));
+    assert!(outcome.lagrangian_bound.unwrap() > 15.599);
+}
+
+#[test]
 fn balls_converge_too_and_recover_from_a_low_level() {
     for (nu, first_level) in [(None, None), (Some(2.0), None), (None, Some(1.0))] {
         let mut settings = prices_only(5000);
