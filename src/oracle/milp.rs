@@ -31,7 +31,7 @@ pub enum Subsolver {
     /// Fast oracles where they fit. Other blocks try their earlier solutions, and then go on as in `Crude`.
     #[default]
     Auto,
-    /// Every block to optimality, every time.
+    /// Branch-and-cut goes on past its first improvement, with no crude attempt. Fast oracles work as in `Auto`.
     Exact,
     /// The LP relaxation and its roundings, and branch-and-cut only if they fail, until its first improvement.
     Crude,

@@ -62,7 +62,9 @@ impl Handover {
         let Some(search) = &mut self.search else { return };
         let newer = run.record.incumbent.as_ref().filter(|incumbent| incumbent.cost < self.known_cost);
         let news = search.look(patient, newer.map(|incumbent| incumbent.solution.values()));
-        let passed = news.values.is_some_and(|values| run.offer_or_polish(&values, Phase::Backend));
+        if let Some(values) = news.values {
+            run.offer_or_polish(&values, Phase::Backend);
+        }
         self.known_cost = run.record.cost();
         if self.attempt != Attempt::AnySolution {
             run.record.raise_by_backend(news.bound);
@@ -72,7 +74,7 @@ impl Handover {
         }
         let Some(ending) = news.ending else { return };
         (self.search, run.waiting) = (None, false);
-        let has_solution = passed || run.record.incumbent.is_some();
+        let has_solution = run.record.incumbent.is_some();
         match (ending, self.attempt) {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => run.record.unbounded = true,
             (Ending::Infeasible, _) if !has_solution => run.record.raise(f64::INFINITY, Phase::Backend),

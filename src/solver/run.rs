@@ -104,10 +104,13 @@ impl Run {
     }
 
     /// As [`offer`](Self::offer) for a back end's values, which get a second chance with the integers fixed.
-    pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) -> bool {
-        self.offer(values, found_by)
-            || (self.settings.backend.polish(&self.model.minimised(), values, &self.deadline))
-                .is_some_and(|polished| self.offer(&polished, found_by))
+    pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) {
+        if !self.offer(values, found_by)
+            && let Some(polished) =
+                self.settings.backend.polish(&self.model.minimised(), values, &self.deadline)
+        {
+            self.offer(&polished, found_by);
+        }
     }
 
     pub fn note(&mut self, note: String) {

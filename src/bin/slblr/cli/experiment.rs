@@ -12,7 +12,8 @@ use slblr::{Detector, Method, Outcome, Parameters, Problem, ReadOptions, Setting
 use super::Failure;
 use super::output::{self, Destination};
 use super::summary::{number, percentage};
-use super::tuning::seconds;
+use super::table;
+use super::tuning::{all_cores, seconds};
 
 /// Bragin and Tucker's Table 5: each file, its cost and the seconds that took.
 const TABLE_5: [(&str, f64, f64); 6] = [
@@ -67,17 +68,17 @@ impl Budget {
     fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.time_limit = Some(self.time_limit);
-        settings.threads = std::thread::available_parallelism().map_or(1, usize::from);
+        settings.threads = all_cores();
         settings
     }
 }
 
 fn heading(columns: &[&str]) -> Result<(), Failure> {
-    output::print(&format!("| {} |\n|---|{}\n", columns.join(" | "), "--:|".repeat(columns.len() - 1)))
+    output::print(&table::heading(columns))
 }
 
 fn row(cells: &[String]) -> Result<(), Failure> {
-    output::print(&format!("| {} |\n", cells.join(" | ")))
+    output::print(&table::line(cells))
 }
 
 /// The time counts the making of the problem too.

@@ -11,6 +11,7 @@ mod output;
 mod progress;
 mod solve;
 mod summary;
+mod table;
 mod tuning;
 
 use std::process::ExitCode;

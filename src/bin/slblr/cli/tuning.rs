@@ -20,6 +20,10 @@ pub fn choice<T: Copy + Send + Sync + 'static>(
     })
 }
 
+pub fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds =
         text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected seconds, from 0 up")?;
@@ -134,8 +138,7 @@ impl Tuning {
         settings.max_iterations = self.max_iterations;
         settings.gap = self.gap.unwrap_or(settings.gap);
         settings.target = self.target;
-        settings.threads =
-            self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        settings.threads = self.threads.unwrap_or_else(all_cores);
         settings.seed = self.seed;
         settings.prices_only = self.prices_only;
         let parameters = &mut settings.parameters;

@@ -6,6 +6,7 @@ use slblr::internal::{Axis, Ink, LineChart, Series, Stroke, to_svg};
 use super::expected::Case;
 use super::trial::Trial;
 use crate::cli::summary::number;
+use crate::cli::table;
 
 pub struct Row {
     pub case: Case,
@@ -21,7 +22,7 @@ pub fn heading(peer: Option<&str>) -> String {
     columns.extend(peer.iter().flat_map(|peer| {
         [format!("{peer}: cost"), format!("{peer}: seconds"), "Seconds to its cost".to_owned()]
     }));
-    format!("| {} |\n|---|{}\n", columns.join(" | "), "--:|".repeat(columns.len() - 1))
+    table::heading(&columns)
 }
 
 fn seconds(value: Option<f64>) -> String {
@@ -70,7 +71,7 @@ impl Row {
                 seconds(self.median(|trial| trial.seconds_to(level))),
             ]);
         }
-        format!("| {} |\n", cells.join(" | "))
+        table::line(&cells)
     }
 }
 
