@@ -1,9 +1,10 @@
-//! What the caller lends the engine: time and threads.
+//! What the caller lends the engine: time, threads and vector instructions.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use fearless_simd::Level;
 use web_time::Instant;
 
 /// Ends a run from another thread or a signal handler. The run keeps what it has found.
@@ -120,6 +121,18 @@ impl Team {
     ) -> (A, B) {
         (a(), b())
     }
+}
+
+static SIMD_ALLOWED: AtomicBool = AtomicBool::new(true);
+
+/// Switches vector instructions on or off for the whole process, to measure what they bring.
+pub fn allow_simd(allowed: bool) {
+    SIMD_ALLOWED.store(allowed, Ordering::Relaxed);
+}
+
+/// The vector instructions to use.
+pub fn simd() -> Level {
+    if SIMD_ALLOWED.load(Ordering::Relaxed) { Level::new() } else { Level::fallback() }
 }
 
 /// The generator behind every random choice. Its stream is the same on every platform.

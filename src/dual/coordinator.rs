@@ -135,7 +135,7 @@ impl Coordinator {
             summed: 0,
             bound: first.bound,
             record: first.value,
-            simd: Level::new(),
+            simd: crate::work::simd(),
         })
     }
 

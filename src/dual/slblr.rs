@@ -1,6 +1,6 @@
 //! SLBLR's step rule: Polyak's step toward a level that drops whenever the multipliers diverge.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::balls::MergedBall;
 use super::half_spaces::HalfSpaces;
@@ -93,7 +93,7 @@ impl StepRule for Slblr {
             Window::HalfSpaces(window) => window.admits(step),
             Window::Ball(window) => {
                 let epsilon = self.nu.map_or(self.gamma / self.patience, |nu| 2.0 * nu * step.size);
-                dispatch!(Level::new(), _ => window.admits(step.change, step.length_squared, epsilon))
+                dispatch!(crate::work::simd(), _ => window.admits(step.change, step.length_squared, epsilon))
             }
         };
         if converging {

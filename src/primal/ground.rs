@@ -19,6 +19,8 @@ pub struct Ground {
     /// The regrets that are no ties, sorted.
     ranked: Vec<f64>,
     scale: Scale,
+    /// Whether cores leave items out. Only the ablation goes without.
+    pub fixing: bool,
 }
 
 /// The sizes of a packing's regrets. A restriction inherits them: what it has left may be nothing but ties.
@@ -29,7 +31,7 @@ pub struct Scale {
 }
 
 impl Ground {
-    pub fn new(packing: Packing, prices: Vec<f64>, inherited: Option<Scale>) -> Self {
+    pub fn new(packing: Packing, prices: Vec<f64>, inherited: Option<Scale>, fixing: bool) -> Self {
         let knapsack = &mut Knapsack::default();
         let mut filling = Filling::empty(&packing);
         let losses = Losses::new(&packing, &prices, &mut filling, knapsack, 0.0);
@@ -40,6 +42,7 @@ impl Ground {
             regret: Vec::new(),
             ranked: Vec::new(),
             scale: Scale { median: 0.0, unit: 0.0 },
+            fixing,
         };
         ground.rank(inherited);
         let limit = ground.threshold(EXACT_WIDTH);
@@ -107,6 +110,10 @@ impl Ground {
         };
         let thresholds =
             [1.0, 2.0, 4.0, 16.0].map(|times| times * threshold.max(2.0 * TIE * self.scale.median));
-        thresholds.into_iter().find_map(within).unwrap_or_else(|| self.packing.clone())
+        thresholds
+            .into_iter()
+            .filter(|_| self.fixing)
+            .find_map(within)
+            .unwrap_or_else(|| self.packing.clone())
     }
 }

@@ -41,6 +41,8 @@ const REPAIR: (i32, f64) = (5, 0.15);
 /// Rows that one chain may look at.
 const REPAIR_BREADTH: usize = 1000;
 const SWEEPS_PER_CYCLE: u64 = 10_000;
+/// A cycle whose penalty is at its cap is stuck, and ages this many times as fast.
+const STUCK_HASTE: u64 = 32;
 
 /// One cycle's packing and state.
 #[derive(Default)]
@@ -158,6 +160,9 @@ impl Cycle {
         };
         self.penalty = self.penalty.clamp(0.1 * PENALTY_RANGE.0 * self.unit, PENALTY_RANGE.1 * self.unit);
         self.sweeps_left -= 1;
+        if self.penalty == PENALTY_RANGE.1 * self.unit {
+            self.sweeps_left = self.sweeps_left.saturating_sub(STUCK_HASTE);
+        }
         if self.sweeps_left.is_multiple_of(RELAXATION.0) || self.violation == 0 {
             self.shift +=
                 SHIFT.0 * self.penalty * f64::from(self.shortfall.clamp(-3, 3)) - SHIFT.1 * self.shift;

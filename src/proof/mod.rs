@@ -3,4 +3,5 @@
 mod node;
 mod tree;
 
+pub use node::Question;
 pub use tree::Tree;

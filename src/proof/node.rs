@@ -32,6 +32,8 @@ pub struct Question {
     pub cutoff: f64,
     /// How far past the cutoff the prices aim.
     pub overshoot: f64,
+    /// Whether items are fixed by their losses. Only the ablation goes without.
+    pub fixing: bool,
 }
 
 /// One thread's means to process nodes.
@@ -116,8 +118,14 @@ impl Prover {
             return;
         }
         let Node { packing, prices, depth, .. } = &node;
-        let losses = Losses::new(packing, prices, &mut filling, &mut self.knapsack, question.cutoff - bound);
-        let Some(mut fixes) = losses.fixes(question.cutoff - losses.bound.min(bound)) else { return };
+        let fixes = if question.fixing {
+            let losses =
+                Losses::new(packing, prices, &mut filling, &mut self.knapsack, question.cutoff - bound);
+            losses.fixes(question.cutoff - losses.bound.min(bound))
+        } else {
+            Some(vec![Fix::Free; packing.items()])
+        };
+        let Some(mut fixes) = fixes else { return };
         let Some(rest) = packing.restrict(&mut fixes) else { return };
         let part = |rest: Packing, share: f64| Node {
             prices: rest.inherit(packing, prices),

@@ -18,12 +18,16 @@ pub struct Tree {
 impl Tree {
     pub fn new(threads: usize) -> Self {
         let searchers = (0..threads).map(|_| Default::default()).collect();
-        Self { searchers, question: Question { cutoff: f64::NEG_INFINITY, overshoot: 0.0 }, lossy: false }
+        Self {
+            searchers,
+            question: Question { cutoff: f64::NEG_INFINITY, overshoot: 0.0, fixing: true },
+            lossy: false,
+        }
     }
 
-    /// Drops the open nodes, and asks whether `packing` has a solution that costs at most `cutoff`.
-    pub fn ask(&mut self, packing: Packing, prices: Vec<f64>, cutoff: f64, overshoot: f64) {
-        (self.question, self.lossy) = (Question { cutoff, overshoot }, false);
+    /// Drops the open nodes, and asks whether `packing` has a solution within the cutoff.
+    pub fn ask(&mut self, packing: Packing, prices: Vec<f64>, question: Question) {
+        (self.question, self.lossy) = (question, false);
         for (prover, stack) in &mut self.searchers {
             prover.nodes = 0;
             stack.clear();

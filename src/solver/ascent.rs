@@ -117,10 +117,10 @@ impl Ascent {
         Ok(())
     }
 
-    /// How much the best dual value rose in the last third of the sweeps.
-    pub fn recent_gain(&self) -> f64 {
+    /// How much the best dual value rose in the last `share` of the sweeps.
+    pub fn recent_gain(&self, share: f64) -> f64 {
         self.records
-            .get(2 * self.records.len() / 3)
+            .get(((1.0 - share) * self.records.len() as f64) as usize)
             .map_or(f64::INFINITY, |then| self.coordinator.record() - then)
     }
 }

@@ -22,7 +22,7 @@ use web_time::Instant;
 pub use lab::{Lab, Moment, Reading};
 pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
-pub use settings::Settings;
+pub use settings::{Part, Settings};
 
 use self::prepare::{Blocks, prepare};
 use self::run::Run;

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use super::Phase;
 use super::ascent::Ascent;
 use super::run::Run;
+use super::{Part, Phase};
 use crate::oracle::Infeasible;
 use crate::oracle::packing::{Choice, Fix, RowIndex};
 use crate::primal::{Ground, Repair, Site, Walker};
-use crate::proof::Tree;
+use crate::proof::{Question, Tree};
 use crate::structure::{PackingForm, Relaxed};
 
 /// Work per thread between two meetings of the threads: a few milliseconds.
@@ -20,6 +20,10 @@ const ROUND: u64 = 4_000_000;
 const OPENING_SWEEPS: (usize, usize) = (250, 2000);
 /// After that it goes on to this many at least, which lets it recover once from a level that fell too fast.
 const LEAST_SWEEPS: usize = 1500;
+/// Its gain is judged over this share of its sweeps, which spans the lull after a lift of the level.
+const MEMORY: f64 = 0.6;
+/// An open question is asked anew when better prices have cut what is left to prove to this share.
+const OUTDATED: f64 = 0.6;
 /// The tree's share of the rounds while it is expected to end within `IN_SIGHT` times the rounds so far, and otherwise.
 const TREE_SHARES: (f64, f64) = (0.6, 0.1);
 const IN_SIGHT: f64 = 30.0;
@@ -36,6 +40,15 @@ struct Questions {
     rounds: u64,
     /// The share of rounds that the tree has earned and not used yet.
     credit: f64,
+    /// The open one's cutoff, and the dual value when it was asked.
+    asked: (f64, f64),
+}
+
+impl Questions {
+    /// How far the prices are from answering the open question by themselves.
+    fn gap(&self, value: f64) -> f64 {
+        if self.asked.0 > value { self.asked.0 - value } else { f64::INFINITY }
+    }
 }
 
 pub struct PackingSearch {
@@ -66,7 +79,13 @@ impl PackingSearch {
             ground_made_at: (f64::NEG_INFINITY, f64::INFINITY),
             walkers: seeds.map(Walker::new).collect(),
             tree: Tree::new(threads),
-            questions: Questions { rise: 0.0, last_nodes: 0, rounds: 0, credit: 0.0 },
+            questions: Questions {
+                rise: 0.0,
+                last_nodes: 0,
+                rounds: 0,
+                credit: 0.0,
+                asked: (f64::INFINITY, 0.0),
+            },
             faithful: true,
             rounds: 0,
         }
@@ -86,7 +105,7 @@ impl PackingSearch {
     ) -> Result<(), Infeasible> {
         let gap = run.cutoff() - ascent.coordinator.record();
         let opening = ascent.sweeps()
-            < if ascent.recent_gain() > 0.1 * gap { OPENING_SWEEPS.1 } else { OPENING_SWEEPS.0 };
+            < if ascent.recent_gain(1.0 / 3.0) > 0.1 * gap { OPENING_SWEEPS.1 } else { OPENING_SWEEPS.0 };
         if self.ground.is_none() && opening {
             ascent.advance(run, relaxed, ascent.sweep, &run.deadline.clone())?;
             self.repair(run, ascent, relaxed);
@@ -97,8 +116,13 @@ impl PackingSearch {
             return Ok(());
         };
         self.rounds += 1;
-        self.questions.credit += self.tree_share();
-        let gaining = ascent.sweeps() < LEAST_SWEEPS || ascent.recent_gain() > 0.02 * gap;
+        self.questions.credit += match run.settings.without {
+            Some(Part::PenaltyCycles) if !self.rounds.is_multiple_of(4) => 1.0,
+            Some(Part::PenaltyCycles | Part::TreeSearch) => 0.0,
+            _ => self.tree_share(),
+        };
+        let at_stake = gap.min(ground.unit()).min(self.questions.gap(ascent.coordinator.record()));
+        let gaining = ascent.sweeps() < LEAST_SWEEPS || ascent.recent_gain(MEMORY) > 0.02 * at_stake;
         let result = if self.questions.credit >= 1.0 {
             self.questions.credit -= 1.0;
             self.prove(run, &ground);
@@ -130,11 +154,15 @@ impl PackingSearch {
         let (record, cutoff) = (ascent.coordinator.record(), run.cutoff());
         let (old_record, old_cutoff) = self.ground_made_at;
         let scale = self.ground.as_ref().map(Ground::scale);
+        let fixing = run.settings.without != Some(Part::Fixing);
         let (packing, prices) = match self.ground.take() {
-            Some(ground) if cutoff - record > 0.8 * (old_cutoff - old_record) - 0.01 * ground.unit() => {
+            Some(ground)
+                if cutoff - record > 0.8 * (old_cutoff - old_record) - 0.01 * ground.unit()
+                    && record - old_record < 0.05 * ground.unit() =>
+            {
                 return Some(ground);
             }
-            Some(ground) if self.faithful => {
+            Some(ground) if self.faithful && fixing => {
                 let rest = ground.packing.restrict(&mut ground.losses.fixes(cutoff - ground.bound())?)?;
                 let prices = rest.inherit(&self.form.packing, ascent.coordinator.best());
                 (rest, prices)
@@ -147,7 +175,7 @@ impl PackingSearch {
             }
         };
         self.ground_made_at = (record, cutoff);
-        Some(Ground::new(packing, prices, scale))
+        Some(Ground::new(packing, prices, scale, fixing))
     }
 
     /// One round of penalty cycles. If the ascent is to go on, it takes the place of one walker.
@@ -159,7 +187,12 @@ impl PackingSearch {
     ) -> Result<(), Infeasible> {
         let (team, cutoff) = (run.team.clone(), run.cutoff());
         let sweeps = run.iterations_left().div_ceil(team.size() as u64);
-        let walkers = &mut self.walkers[usize::from(ascent.is_some())..];
+        let idle = if run.settings.without == Some(Part::PenaltyCycles) {
+            team.size()
+        } else {
+            ascent.iter().count()
+        };
+        let walkers = &mut self.walkers[idle..];
         let steps = (2 * ROUND / (self.form.packing.items() as u64 + 1000)).clamp(1, sweeps.max(1));
         let (ascended, found) = team.join(
             || {
@@ -192,7 +225,9 @@ impl PackingSearch {
 
     /// One round of tree search.
     fn prove(&mut self, run: &mut Run, ground: &Ground) {
-        if self.tree.is_exhausted() || self.tree.cutoff() < run.record.bound {
+        let (cutoff, value) = self.questions.asked;
+        let outdated = cutoff - ground.bound() < OUTDATED * (cutoff - value) && self.tree.share_done() < 0.3;
+        if self.tree.is_exhausted() || self.tree.cutoff() < run.record.bound || outdated {
             let least_rise = if run.record.step.is_some_and(|step| step > 0.1 * ground.unit()) {
                 0.0
             } else {
@@ -200,8 +235,9 @@ impl PackingSearch {
             };
             let asked = run.record.round_up(run.record.bound + self.questions.rise.max(least_rise));
             let cutoff = run.record.just_above(asked).min(run.cutoff());
-            self.tree.ask(ground.packing.clone(), ground.prices.clone(), cutoff, OVERSHOOT * ground.unit());
-            self.questions.rounds = 0;
+            let question = Question { cutoff, overshoot: OVERSHOOT * ground.unit(), fixing: ground.fixing };
+            self.tree.ask(ground.packing.clone(), ground.prices.clone(), question);
+            (self.questions.rounds, self.questions.asked) = (0, (cutoff, ground.bound()));
         }
         self.tree.lower_cutoff(run.cutoff());
         let (found, iterations) = self.tree.search(&run.team, ROUND, &run.deadline);

@@ -45,6 +45,19 @@ pub struct Settings {
     /// Only update the multipliers, until a limit is reached, and search for no solutions. This is for
     /// comparing methods.
     pub prices_only: bool,
+    /// Internal: a part to leave out, for measuring what it brings.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub without: Option<Part>,
+}
+
+/// A part of the search that the ablation can leave out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Part {
+    PenaltyCycles,
+    Fixing,
+    TreeSearch,
 }
 
 impl Default for Settings {
@@ -63,6 +76,7 @@ impl Default for Settings {
             threads: 1,
             seed: 0,
             prices_only: false,
+            without: None,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What the best profit would lose if one item were forced the other way: forward and backward tables.
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::dispatch;
 
 use super::{Knapsack, Packed, Sack};
 use crate::model::numeric::lesser;
@@ -65,7 +65,7 @@ impl Knapsack {
             }
         }
         if sack.whole {
-            let level = self.level.unwrap_or_else(Level::new);
+            let level = self.level.unwrap_or_else(crate::work::simd);
             dispatch!(level, _ => self.exact_losses(sack, taken, best_loss + noise, limit, losses));
         }
     }

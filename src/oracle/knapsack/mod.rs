@@ -125,7 +125,7 @@ pub fn with_shared<R>(work: impl FnOnce(&mut Knapsack) -> R) -> R {
 }
 
 impl Knapsack {
-    /// A solver that uses no vector instructions of its own, to measure what they bring.
+    /// A solver that uses no vector instructions of its own, to compare with one that does.
     #[cfg(all(test, not(target_arch = "wasm32")))]
     pub fn scalar() -> Self {
         Self { level: Some(Level::fallback()), ..Self::default() }
@@ -133,7 +133,7 @@ impl Knapsack {
 
     /// Replaces `taken` by a best packing. If it already is one, it stays as it is.
     pub fn solve(&mut self, sack: Sack<'_>, hint: &mut Hint, taken: &mut [bool]) -> Packed {
-        dispatch!(*self.level.get_or_insert_with(Level::new), simd => self.solve_with(simd, sack, hint, taken))
+        dispatch!(self.level.unwrap_or_else(crate::work::simd), simd => self.solve_with(simd, sack, hint, taken))
     }
 
     #[inline(always)]

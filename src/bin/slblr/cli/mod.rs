@@ -12,6 +12,7 @@ mod progress;
 mod solve;
 mod summary;
 mod table;
+mod trial;
 mod tuning;
 
 use std::process::ExitCode;

@@ -2,14 +2,13 @@
 
 mod expected;
 mod report;
-mod trial;
 
 use std::path::PathBuf;
 
 use self::report::Row;
-use self::trial::Trial;
 use super::Failure;
 use super::output::{self, Destination};
+use super::trial::Trial;
 use super::tuning::Tuning;
 
 #[derive(clap::Args)]
@@ -62,12 +61,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             let mut settings = settings.clone();
             (settings.seed, settings.decompose) =
                 (settings.seed.wrapping_add(seed), decompose && settings.decompose);
-            Trial::run(&arguments.folder.join(&case.file), case.sense, &settings)
+            Trial::of_file(&arguments.folder.join(&case.file), Some(case.sense), &settings)
         };
         let own = (0..arguments.seeds).map(|seed| trial(seed, true)).collect::<Result<_, _>>();
         let row = match own.and_then(|own| Ok((own, peer_name.map(|_| trial(0, false)).transpose()?))) {
             Ok((own, peer)) => Row { case, own, peer },
-            Err(reason) => {
+            Err(Failure::Input(reason) | Failure::Usage(reason)) => {
                 output::tell(&format!("note: Left out: {reason}"));
                 continue;
             }

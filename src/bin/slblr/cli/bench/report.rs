@@ -4,9 +4,9 @@ use slblr::Stop;
 use slblr::internal::{Axis, Ink, LineChart, Series, Stroke, to_svg};
 
 use super::expected::Case;
-use super::trial::Trial;
 use crate::cli::summary::number;
 use crate::cli::table;
+use crate::cli::trial::Trial;
 
 pub struct Row {
     pub case: Case,
