@@ -37,9 +37,9 @@ struct LibraryManual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
-    pub use crate::formats::{dec, load, mps, orlib, solution, text, trace};
+    pub use crate::formats::{dec, load, mps, orlib, schedules, solution, text, trace};
     pub use crate::problems::*;
-    pub use crate::solver::{Lab, Moment, Part, Reading, relative_gap};
+    pub use crate::solver::{Family, Lab, Milp, Moment, Part, Reading, relative_gap};
     pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};
     pub use crate::work::allow_simd;
 }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod frame;
+mod gantt;
 mod line_chart;
 mod loads;
 mod matrix;
@@ -11,6 +12,7 @@ mod theme;
 
 pub use axis::{Axis, format_number};
 pub use frame::{Frame, TEXT};
+pub use gantt::Gantt;
 pub use line_chart::{LineChart, Series, Stroke};
 pub use loads::MachineLoads;
 pub use surface::{Align, Figure, Point, Stack, Surface, draw_on, to_svg};

@@ -4,6 +4,8 @@
 //! Each row then takes its cheapest items, and its own price lies between the last taken and the first left.
 
 use crate::model::numeric::dot;
+use crate::oracle::Filling;
+use crate::oracle::knapsack::Knapsack;
 use crate::oracle::packing::{Packing, RowIndex};
 use crate::work::Deadline;
 
@@ -103,4 +105,39 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
         tolls.iter_mut().zip(&direction).for_each(|(toll, entry)| *toll = (*toll + step * entry).max(0.0));
     }
     best.1
+}
+
+/// With more items than this per bin, the LP's prices are near enough to the best.
+const MOST_ITEMS_PER_BIN_TO_LIFT: f64 = 8.0;
+
+/// Raises the prices of the rows that need items by one amount, at which the bins take as many items as the
+/// rows need, and returns it. `unit` is the size of a typical price.
+///
+/// Bins that hold few items waste room that the LP uses, so the best prices lie far above the LP's. That way the
+/// dual function is a long and narrow ridge, along which steps make little headway.
+pub fn lift_together(packing: &Packing, prices: &mut [f64], unit: f64, deadline: &Deadline) -> f64 {
+    let needed: i32 = packing.rows.iter().map(|row| row.need).sum();
+    if f64::from(needed) > MOST_ITEMS_PER_BIN_TO_LIFT * packing.bins.len() as f64
+        || packing.bins.iter().any(|bin| bin.capacity < 0.0)
+    {
+        return 0.0;
+    }
+    let (start, mut filling, knapsack) = (prices.to_vec(), Filling::empty(packing), &mut Knapsack::default());
+    let mut is_short = |lift: f64| {
+        let lifted = start
+            .iter()
+            .zip(&packing.rows)
+            .map(|(price, row)| if row.need > 0 { price + lift } else { *price });
+        prices.iter_mut().zip(lifted).for_each(|(price, lifted)| *price = lifted);
+        filling.evaluate(packing, prices, knapsack);
+        let needy = packing.rows.iter().zip(&filling.count).filter(|pair| pair.0.need > 0);
+        needy.map(|pair| pair.1).sum::<i32>() < needed && !deadline.has_passed()
+    };
+    let (mut low, mut high) = (0.0, 2.0 * unit);
+    for _ in 0..10 {
+        let middle = 0.5 * (low + high);
+        *if is_short(middle) { &mut low } else { &mut high } = middle;
+    }
+    is_short(low);
+    low
 }

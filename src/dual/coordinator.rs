@@ -64,6 +64,9 @@ pub struct Coordinator {
     /// The sum of the multipliers since the last bound. Their mean lies nearer the optimum than any of them.
     sum: Vec<f64>,
     summed: usize,
+    /// The share of the way between the last two means by which the multipliers go on.
+    momentum: f64,
+    last_mean: Vec<f64>,
     /// The best proved bound, the best dual value found, and the multipliers that gave the latter.
     bound: f64,
     record: f64,
@@ -133,6 +136,8 @@ impl Coordinator {
             next_block: 0,
             steps_per_bound: sweep * if method == Method::Level { 1 } else { sweeps_per_bound },
             summed: 0,
+            momentum: parameters.momentum.unwrap_or(0.0),
+            last_mean: Vec::new(),
             bound: first.bound,
             record: first.value,
             simd: crate::work::simd(),
@@ -249,6 +254,12 @@ impl Coordinator {
     fn evaluate_mean(&mut self, relaxation: &mut Relaxation, deadline: &Deadline) -> Result<(), Infeasible> {
         self.sum.iter_mut().for_each(|sum| *sum /= self.summed as f64);
         relaxation.coupling.project(&mut self.sum);
+        if self.momentum > 0.0 {
+            let drift = self.sum.iter().zip(&self.last_mean).map(|(mean, last)| mean - last);
+            self.multipliers.iter_mut().zip(drift).for_each(|(price, drift)| *price += self.momentum * drift);
+            relaxation.coupling.project(&mut self.multipliers);
+            self.last_mean.clone_from(&self.sum);
+        }
         self.evaluate_sum(relaxation, false, deadline)
     }
 

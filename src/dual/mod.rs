@@ -8,7 +8,7 @@ mod parameters;
 mod rules;
 mod slblr;
 
-pub use capacity_prices::capacity_prices;
+pub use capacity_prices::{capacity_prices, lift_together};
 pub use coordinator::{Coordinator, Start, Step};
 pub use parameters::{Detector, Method, Parameters};
 

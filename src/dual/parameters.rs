@@ -63,6 +63,9 @@ pub struct Parameters {
     pub first_penalty: Option<f64>,
     /// β: the factor by which SAVLR raises and lowers its penalty, above 1.
     pub penalty_growth: Option<f64>,
+    /// After each bound, the multipliers repeat this share of their mean move since the last one. It is not in
+    /// the papers, whose methods have 0.
+    pub momentum: Option<f64>,
 }
 
 impl Parameters {
@@ -84,6 +87,7 @@ impl Parameters {
             ("path length", self.path_length, positive.clone()),
             ("delta", self.delta, positive.clone()),
             ("first penalty", self.first_penalty, positive),
+            ("momentum", self.momentum, (0.0..=1f64.next_down(), "from 0 to below 1")),
             ("penalty growth", self.penalty_growth, (1f64.next_up()..=1e3, "above 1 and at most 1000")),
         ]
         .into_iter()

@@ -6,19 +6,24 @@ mod error;
 mod lp;
 pub mod mps;
 mod number;
+mod numbers;
 pub mod orlib;
 mod recognise;
+pub mod schedules;
 pub mod solution;
 pub mod text;
 pub mod trace;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 pub use error::ReadError;
+use numbers::Numbers;
 use recognise::{Format, recognise};
 
 use crate::problems::assignment::Assignment;
+use crate::problems::schedule::Scheduling;
 use crate::solver::Problem;
 
 /// What a file held.
@@ -32,11 +37,26 @@ pub struct Input {
     /// The instance as its family knows it, for drawing.
     #[doc(hidden)]
     pub assignment: Option<Assignment>,
+    #[doc(hidden)]
+    pub scheduling: Option<Arc<dyn Scheduling>>,
 }
 
 impl Input {
+    fn of(problem: Problem, notes: Vec<String>) -> Self {
+        Self { problem, notes, assignment: None, scheduling: None }
+    }
+
+    fn of_schedule(scheduling: Arc<dyn Scheduling>) -> Self {
+        Self { scheduling: Some(scheduling.clone()), ..Self::of(Problem::of_family(scheduling), Vec::new()) }
+    }
+
     /// Takes the blocks from a .dec file's contents, in place of any it had. `name` is only for messages.
     pub fn with_dec(mut self, name: &str, bytes: &[u8]) -> Result<Self, ReadError> {
+        if self.scheduling.is_some() {
+            return Err(
+                ReadError::whole("a schedule has its own blocks, and takes no .dec file").in_file(name)
+            );
+        }
         let (decomposition, notes) = dec::read(name, bytes, self.problem.model())?;
         self.problem = self.problem.with_decomposition(decomposition);
         self.notes.extend(notes);
@@ -57,12 +77,17 @@ pub struct ReadOptions {
     pub ignore_dec: bool,
 }
 
-/// Reads a problem from an MPS, LP or OR-Library assignment file, with the blocks of its .dec file.
+/// Reads a problem from an MPS, LP, OR-Library assignment, .fjs or JSON schedule file, with the blocks of
+/// its .dec file.
 pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input, ReadError> {
     let path = path.as_ref();
     let mut input = read_bytes(&path.display().to_string(), &load(path)?, options)?;
     let mut dec = options.dec.clone();
-    if dec.is_none() && !options.ignore_dec && input.problem.decomposition().is_none() {
+    if dec.is_none()
+        && !options.ignore_dec
+        && input.problem.decomposition().is_none()
+        && input.scheduling.is_none()
+    {
         dec = dec::beside(path);
         let note =
             |dec: &PathBuf| format!("The blocks are those of {}, found beside the model.", dec.display());
@@ -79,7 +104,7 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
 /// No file is opened: give a .dec file's contents to [`Input::with_dec`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
-    let mut input = parse(&text, options).map_err(|error| error.in_file(name))?;
+    let mut input = parse(name, &text, options).map_err(|error| error.in_file(name))?;
     input.notes.extend(note);
     Ok(input)
 }
@@ -99,14 +124,45 @@ pub fn load(path: &Path) -> Result<Vec<u8>, ReadError> {
     read().map_err(|error| error.in_file(&path.display().to_string()))
 }
 
-fn parse(text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
-    let (model, notes) = match recognise(text)? {
-        Format::Assignment => return parse_assignment(text, options),
-        Format::Mps => mps::read(text)?,
-        Format::Lp => lp::read(text)?,
+fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
+    let of_model = |(model, notes)| Input::of(Problem::new(model), notes);
+    let input = match recognise(text)? {
+        Format::Numbers(title_lines) => {
+            let mut input = parse_numbers(name, Numbers::new(text, title_lines), options)?;
+            let title = text
+                .lines()
+                .take(title_lines)
+                .find(|line| line.trim_start().starts_with(char::is_alphabetic));
+            input
+                .notes
+                .extend(title.map(|title| format!("{} is taken for a title.", error::quoted(title.trim()))));
+            return Ok(input);
+        }
+        Format::Json => Input::of_schedule(schedules::read(text)?),
+        Format::Mps => of_model(mps::read(text)?),
+        Format::Lp => of_model(lp::read(text)?),
     };
-    chosen_instance(options, 1)?;
-    Ok(Input { problem: Problem::new(model), notes, assignment: None })
+    chosen_instance(options, 1).map(|_| input)
+}
+
+/// Both formats are tried, since only one can account for exactly the numbers that are there. If neither does,
+/// the message is that of the likelier one.
+fn parse_numbers(name: &str, numbers: Numbers<'_>, options: &ReadOptions) -> Result<Input, ReadError> {
+    let shop = || {
+        let scheduling = schedules::fjs::read(numbers.clone())?.prepare().map_err(ReadError::whole)?;
+        chosen_instance(options, 1).map(|_| Input::of_schedule(scheduling))
+    };
+    let assignment = || parse_assignment(numbers.clone(), options);
+    if name.to_lowercase().trim_end_matches(".gz").ends_with(".fjs") {
+        return shop().or_else(|error| assignment().map_err(|_| error));
+    }
+    let lines: Vec<usize> = numbers.clone().take(5).map(|word| word.0).collect();
+    let three_then_more = matches!(lines[..], [first, _, third, fourth, fifth] if first == third && third < fourth && fourth == fifth);
+    assignment().or_else(|error| {
+        shop().map_err(
+            |other| if three_then_more && other.line > lines.get(3).copied() { other } else { error },
+        )
+    })
 }
 
 /// The position, from 0, of the wanted instance among `count`.
@@ -117,8 +173,8 @@ fn chosen_instance(options: &ReadOptions, count: usize) -> Result<usize, ReadErr
     }
 }
 
-fn parse_assignment(text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
-    let mut instances = orlib::read(text)?;
+fn parse_assignment(numbers: Numbers<'_>, options: &ReadOptions) -> Result<Input, ReadError> {
+    let mut instances = orlib::read(numbers)?;
     let count = instances.len();
     let unasked = count > 1 && options.instance.is_none();
     let notes = unasked
@@ -126,5 +182,6 @@ fn parse_assignment(text: &str, options: &ReadOptions) -> Result<Input, ReadErro
         .into_iter()
         .collect();
     let instance = instances.swap_remove(chosen_instance(options, count)?);
-    Ok(Input { problem: instance.problem(), notes, assignment: Some(instance) })
+    let input = Input::of(instance.problem(), notes);
+    Ok(Input { assignment: Some(instance), ..input })
 }

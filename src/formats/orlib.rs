@@ -4,22 +4,15 @@ use std::fmt::Write;
 
 use super::ReadError;
 use super::error::quoted;
-use super::text::{finite_number, numbered_lines};
+use super::numbers::Numbers;
+use super::text::finite_number;
 use crate::problems::assignment::Assignment;
 
 /// The most machine-job pairs in one instance.
 pub const MOST_PAIRS: usize = 50_000_000;
 
-/// Each word with its line.
-type Word<'a> = (usize, &'a str);
-
-fn words(text: &str) -> impl Iterator<Item = Word<'_>> + Clone {
-    numbered_lines(text).flat_map(|(number, line)| line.split_whitespace().map(move |word| (number, word)))
-}
-
-fn count(word: Option<Word<'_>>, what: &str, last_line: usize) -> Result<usize, ReadError> {
-    let (line, word) =
-        word.ok_or_else(|| ReadError::at(last_line, format!("the file ends before {what}")))?;
+fn count(numbers: &mut Numbers<'_>, what: &str) -> Result<usize, ReadError> {
+    let (line, word) = numbers.need(|| what.to_owned())?;
     match word.parse::<f64>() {
         Ok(value) if value >= 1.0 && value.fract() == 0.0 => Ok(value as usize),
         _ => Err(ReadError::at(
@@ -29,16 +22,12 @@ fn count(word: Option<Word<'_>>, what: &str, last_line: usize) -> Result<usize, 
     }
 }
 
-fn read_one<'a>(
-    words: &mut impl Iterator<Item = Word<'a>>,
-    last_line: usize,
-) -> Result<Assignment, ReadError> {
-    let first = words.next();
-    let machines = count(first, "the number of machines", last_line)?;
-    let jobs = count(words.next(), "the number of jobs", last_line)?;
+fn read_one(numbers: &mut Numbers<'_>) -> Result<Assignment, ReadError> {
+    let machines = count(numbers, "the number of machines")?;
+    let jobs = count(numbers, "the number of jobs")?;
     let pairs = machines.checked_mul(jobs).filter(|&pairs| pairs <= MOST_PAIRS).ok_or_else(|| {
         let cause = format!("{machines} machines by {jobs} jobs is past the limit of {MOST_PAIRS} pairs");
-        ReadError::at(first.map_or(1, |word| word.0), cause)
+        ReadError::at(numbers.line(), cause)
     })?;
     let mut section = |name: &str, length: usize, may_be_negative: bool| -> Result<Vec<f64>, ReadError> {
         let what = |index: usize| match name {
@@ -46,11 +35,8 @@ fn read_one<'a>(
             _ => format!("the {name} of job {} on machine {}", index % jobs + 1, index / jobs + 1),
         };
         let read = |index: usize| {
-            let (line, word) = words.next().ok_or_else(|| {
-                let cause =
-                    format!("the file ends before {} ({machines} machines, {jobs} jobs)", what(index));
-                ReadError::at(last_line, cause)
-            })?;
+            let (line, word) =
+                numbers.need(|| format!("{} ({machines} machines, {jobs} jobs)", what(index)))?;
             match finite_number(word, || what(index)) {
                 Ok(value) if value < 0.0 && !may_be_negative => {
                     Err(format!("{} is negative: {value}", what(index)))
@@ -65,27 +51,20 @@ fn read_one<'a>(
     Ok(Assignment { jobs, costs, sizes, capacities: section("capacity", machines, false)? })
 }
 
-fn read_all(text: &str, counted: bool) -> Result<Vec<Assignment>, ReadError> {
-    let (mut words, last_line) = (words(text), text.trim_end().lines().count());
-    let instances = if counted { count(words.next(), "the number of instances", last_line)? } else { 1 };
-    let all: Vec<_> = (0..instances).map(|_| read_one(&mut words, last_line)).collect::<Result<_, _>>()?;
-    match words.next() {
-        None => Ok(all),
-        Some((line, word)) => Err(ReadError::at(
-            line,
-            format!("expected the file to end after the capacities, but found {}", quoted(word)),
-        )),
-    }
+fn read_all(mut numbers: Numbers<'_>, counted: bool) -> Result<Vec<Assignment>, ReadError> {
+    let instances = if counted { count(&mut numbers, "the number of instances")? } else { 1 };
+    let all: Vec<_> = (0..instances).map(|_| read_one(&mut numbers)).collect::<Result<_, _>>()?;
+    numbers.finish("the capacities").map(|()| all)
 }
 
 /// Reads one instance, or a count and that many.
-pub fn read(text: &str) -> Result<Vec<Assignment>, ReadError> {
+pub(super) fn read(numbers: Numbers<'_>) -> Result<Vec<Assignment>, ReadError> {
     // A count stands alone on its line, but so does everything in a file of one number per line.
-    let lines: Vec<usize> = words(text).take(3).map(|word| word.0).collect();
+    let lines: Vec<usize> = numbers.clone().take(3).map(|word| word.0).collect();
     match lines[..] {
-        [first, second, third] if first < second => read_all(text, second == third)
-            .or_else(|error| read_all(text, second != third).map_err(|_| error)),
-        _ => read_all(text, false),
+        [first, second, third] if first < second => read_all(numbers.clone(), second == third)
+            .or_else(|error| read_all(numbers, second != third).map_err(|_| error)),
+        _ => read_all(numbers, false),
     }
 }
 

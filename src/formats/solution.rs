@@ -21,6 +21,11 @@ pub fn write(model: &Model, solution: &Solution) -> String {
     {
         let _ = writeln!(text, "{name} {value}");
     }
+    // With these, the file is a solution of a schedule's MILP too.
+    let auxiliaries = model.rules.iter().flat_map(|rules| rules.0.auxiliaries(solution.values()));
+    for (name, value) in auxiliaries.filter(|auxiliary| auxiliary.1 != 0.0) {
+        let _ = writeln!(text, "{name} {value}");
+    }
     text
 }
 
@@ -31,6 +36,7 @@ pub fn read(file: &str, bytes: &[u8], model: &Model) -> Result<Claim, ReadError>
 fn parse(text: &str, model: &Model) -> Result<Claim, ReadError> {
     let columns: HashMap<&str, usize> = model.column_names.iter().zip(0..).collect();
     let mut claim = Claim { objective: None, values: vec![0.0; model.column_count()] };
+    let auxiliary = model.rules.as_ref().map_or(&[][..], |rules| rules.0.auxiliary_prefixes());
     let mut given_on = HashMap::new();
     for (number, line) in numbered_lines(text).map(|(number, line)| (number, line.trim())) {
         // A name may hold spaces, so the value is the last word.
@@ -51,6 +57,7 @@ fn parse(text: &str, model: &Model) -> Result<Claim, ReadError> {
         match column {
             Some(&column) => claim.values[column] = value,
             None if name.eq_ignore_ascii_case("=obj=") => claim.objective = Some(value),
+            None if auxiliary.iter().any(|prefix| name.starts_with(prefix)) => {}
             None => return Err(fault(format!("the model has no column {}", quoted(name)))),
         }
     }

@@ -44,6 +44,9 @@ pub enum Violation {
     Fraction { name: String, value: f64 },
     #[error("row {name} adds up to {activity}, but must be {}", describe(*lower, *upper))]
     Row { name: String, activity: f64, lower: f64, upper: f64 },
+    /// A rule of a schedule is broken.
+    #[error("{0}")]
+    Rule(String),
 }
 
 fn describe(lower: f64, upper: f64) -> String {
@@ -71,11 +74,13 @@ impl Model {
         }
         let values =
             (0..values.len()).map(|j| self.check_column(j, values[j])).collect::<Result<Vec<_>, _>>()?;
+        let own_cost =
+            self.rules.as_ref().map_or(Ok(0.0), |rules| rules.0.check(&values)).map_err(Violation::Rule)?;
         for row in 0..self.row_count() {
             self.check_row(row, &values)?;
         }
         let cost: f64 = self.cost.iter().zip(&values).map(|(cost, value)| cost * value).sum();
-        Ok(Solution { objective: self.constant + cost + 0.0, values })
+        Ok(Solution { objective: self.constant + cost + own_cost + 0.0, values })
     }
 
     fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {

@@ -4,6 +4,7 @@ mod check;
 mod decomposition;
 pub mod numeric;
 mod part;
+mod rules;
 mod sparse;
 mod validate;
 
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
 pub use decomposition::{Decomposition, Layout};
+pub use rules::{Rules, SharedRules};
 pub use sparse::{Names, Sparse};
 pub use validate::{LARGEST_NUMBER, ModelError};
 
@@ -89,6 +91,8 @@ pub struct Model {
     pub(crate) row_names: Names,
     /// One line per row.
     pub(crate) matrix: Sparse,
+    /// Given if the model holds only the decisions of a schedule.
+    pub(crate) rules: Option<SharedRules>,
 }
 
 fn ends(range: &impl RangeBounds<f64>) -> (f64, f64) {

@@ -16,6 +16,8 @@ pub enum ModelError {
     Foreign(String),
     #[error("{0}")]
     Blocks(String),
+    #[error("a schedule can only be solved as it was read; export it as MPS to change it or to maximise it")]
+    ChangedSchedule,
 }
 
 impl Model {

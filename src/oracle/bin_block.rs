@@ -19,6 +19,7 @@ struct Shortlist {
     items: Vec<u32>,
     cost: Vec<f64>,
     size: Vec<f64>,
+    room: Vec<f64>,
     row: Vec<u32>,
     taken: Vec<bool>,
     trial: Vec<bool>,
@@ -75,6 +76,7 @@ impl BinBlock {
         let listed = || list.items.iter().map(|&item| item as usize);
         refill(&mut list.cost, listed().map(|item| packing.cost[item]));
         refill(&mut list.size, listed().map(|item| packing.size[item]));
+        refill(&mut list.room, listed().filter_map(|item| packing.room.get(item).copied()));
         refill(&mut list.row, listed().map(|item| packing.row[item]));
         refill(&mut list.trial, listed().map(|item| self.exact[item - items.start]));
         let mut current = current.into_iter().peekable();
@@ -104,6 +106,7 @@ impl BinBlock {
             profits,
             sizes: &list.size,
             capacity: bin.capacity,
+            rooms: &list.room,
             whole: bin.whole,
             most_flips: MOST_FLIPS,
         };

@@ -12,6 +12,8 @@ pub enum BlockKind {
     SingleColumn,
     Knapsack,
     Choose,
+    /// A job whose way through time is found by dynamic programming.
+    Route,
     Milp,
     Custom,
 }

@@ -89,7 +89,8 @@ impl Oracle for KnapsackOracle {
         for (profit, &(column, step)) in self.profits.iter_mut().zip(moves) {
             *profit = -request.costs[column as usize] * f64::from(step);
         }
-        let sack = Sack { profits: &self.profits, sizes, capacity, whole, most_flips: usize::MAX };
+        let sack =
+            Sack { profits: &self.profits, sizes, capacity, rooms: &[], whole, most_flips: usize::MAX };
         let packed = knapsack::with_shared(|knapsack| knapsack.solve(sack, &mut self.hint, &mut self.taken));
         values.copy_from_slice(start);
         for (&(column, step), _) in moves.iter().zip(&self.taken).filter(|&(_, &taken)| taken) {

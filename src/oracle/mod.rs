@@ -14,7 +14,7 @@ mod penalty;
 mod relaxation;
 mod simple;
 
-pub use block::{Block, BlockKind, Infeasible};
+pub use block::{Block, BlockKind, Infeasible, Offer, Prices, Totals};
 pub use coupling::Coupling;
 pub use filling::Filling;
 pub use knapsack_block::{KnapsackOracle, KnapsackShape};

@@ -65,6 +65,8 @@ pub struct Packing {
     pub bins: Vec<Bin>,
     pub cost: Vec<f64>,
     pub size: Vec<f64>,
+    /// Empty, or for each item the most that it and the earlier items of its bin may add up to.
+    pub room: Vec<f64>,
     pub row: Vec<u32>,
     /// Each item's number in the unrestricted packing.
     pub id: Vec<u32>,
@@ -88,7 +90,8 @@ impl Packing {
     #[inline(always)]
     pub fn sack<'a>(&'a self, bin: usize, profits: &'a [f64]) -> Sack<'a> {
         let Bin { ref items, capacity, whole } = self.bins[bin];
-        Sack { profits, sizes: &self.size[items.clone()], capacity, whole, most_flips: usize::MAX }
+        let rooms = self.room.get(items.clone()).unwrap_or_default();
+        Sack { profits, sizes: &self.size[items.clone()], capacity, rooms, whole, most_flips: usize::MAX }
     }
 
     pub fn choice(&self, taken: &[bool]) -> Choice {
@@ -106,19 +109,43 @@ impl Packing {
         kept.map(|(_, &value)| value).collect()
     }
 
+    /// Writes how much more each item of `bin` may bring, given those that are in.
+    fn narrow_rooms(&self, bin: &Bin, fixes: &[Fix], rooms: &mut [f64]) {
+        let mut load = 0.0;
+        for item in bin.items.clone() {
+            load += if fixes[item] == Fix::In { self.size[item] } else { 0.0 };
+            rooms[item] = self.room[item] - load;
+        }
+        bin.items.clone().skip(1).rev().for_each(|item| rooms[item - 1] = rooms[item - 1].min(rooms[item]));
+    }
+
     /// Adds to `fixes` what follows from them. Returns false if they contradict each other.
-    fn propagate(&self, fixes: &mut [Fix], taken: &mut [i32], free: &mut [i32], room: &mut [f64]) -> bool {
+    fn propagate(
+        &self,
+        fixes: &mut [Fix],
+        taken: &mut [i32],
+        free: &mut [i32],
+        room: &mut [f64],
+        own_room: &mut [f64],
+    ) -> bool {
         loop {
             taken.fill(0);
             free.fill(0);
             for (bin, room) in self.bins.iter().zip(&mut *room) {
                 let inside = bin.items.clone().filter(|&item| fixes[item] == Fix::In);
                 *room = bin.capacity - inside.map(|item| self.size[item]).sum::<f64>();
+                if !own_room.is_empty() {
+                    self.narrow_rooms(bin, fixes, own_room);
+                }
                 if *room < 0.0 {
                     return false;
                 }
                 for item in bin.items.clone() {
-                    if fixes[item] == Fix::Free && self.size[item] > *room {
+                    let room = own_room.get(item).copied().unwrap_or(*room);
+                    if room < 0.0 {
+                        return false;
+                    }
+                    if fixes[item] == Fix::Free && self.size[item] > room {
                         fixes[item] = Fix::Out;
                     }
                     taken[self.row[item] as usize] += i32::from(fixes[item] == Fix::In);
@@ -149,8 +176,8 @@ impl Packing {
     /// The packing that remains under `fixes`, which gain their consequences. Nothing if it is plainly infeasible.
     pub fn restrict(&self, fixes: &mut [Fix]) -> Option<Self> {
         let (mut taken, mut free) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);
-        let mut room = vec![0.0; self.bins.len()];
-        if !self.propagate(fixes, &mut taken, &mut free, &mut room) {
+        let (mut room, mut own_room) = (vec![0.0; self.bins.len()], vec![0.0; self.room.len()]);
+        if !self.propagate(fixes, &mut taken, &mut free, &mut room, &mut own_room) {
             return None;
         }
         let left = free.iter().sum::<i32>() as usize;
@@ -159,6 +186,7 @@ impl Packing {
             bins: Vec::with_capacity(self.bins.len()),
             cost: Vec::with_capacity(left),
             size: Vec::with_capacity(left),
+            room: Vec::new(),
             row: Vec::with_capacity(left),
             id: Vec::with_capacity(left),
             offset: self.offset,
@@ -187,6 +215,7 @@ impl Packing {
                     Fix::Free => {
                         rest.cost.push(self.cost[item]);
                         rest.size.push(self.size[item]);
+                        rest.room.extend(own_room.get(item));
                         rest.row.push(new_row[self.row[item] as usize]);
                         rest.id.push(self.id[item]);
                     }

@@ -1,5 +1,6 @@
 //! Feasible solutions: penalty cycles, repair and neighbourhood search.
 
+mod annealer;
 mod cycles;
 mod ground;
 mod neighbourhood;
@@ -7,6 +8,7 @@ mod recombine;
 mod repair;
 mod walker;
 
+pub use annealer::{Annealer, Climate, Guide, Landscape, Searcher, tolerance};
 pub use cycles::Cycles;
 pub use ground::Ground;
 pub use neighbourhood::Neighbourhoods;

@@ -116,10 +116,27 @@ impl Repair {
         self.count[row] += sign;
         self.room[bin] -= f64::from(sign) * size;
         if self.taken[item] {
-            self.contents[bin].push(Held { size, priced: site.priced(item), item, row });
+            let place = self.contents[bin].partition_point(|held| held.item < item);
+            self.contents[bin].insert(place, Held { size, priced: site.priced(item), item, row });
         } else {
             self.contents[bin].retain(|held| held.item != item);
         }
+    }
+
+    /// Whether the items keep within their own rooms, if they have any, when `put` replaces `ejected`.
+    #[inline(always)]
+    fn has_room(&self, packing: &Packing, bin: usize, put: usize, ejected: usize) -> bool {
+        if packing.room.is_empty() {
+            return true;
+        }
+        let staying = self.contents[bin].iter().map(|held| held.item).filter(|&item| item != ejected);
+        let (before, after) =
+            (staying.clone().filter(|&item| item < put), staying.filter(|&item| item > put));
+        let mut load = 0.0;
+        before.chain([put]).chain(after).all(|item| {
+            load += packing.size[item];
+            load <= packing.room[item]
+        })
     }
 
     /// The chain that leaves `row` short, from its end back to its start.
@@ -156,7 +173,7 @@ impl Repair {
             {
                 let (loss, lacking) =
                     (self.links[row].loss + site.priced(put), packing.size[put] - self.room[bin]);
-                if lacking <= 0.0 && loss < end.loss {
+                if lacking <= 0.0 && loss < end.loss && self.has_room(packing, bin, put, NONE) {
                     end = Link { loss, put, ejected: NONE, bin };
                 }
                 self.work += 30 + self.contents[bin].len() as u64;
@@ -165,7 +182,7 @@ impl Repair {
                     .filter(|held| (held.size >= lacking) & (loss - held.priced < allowance))
                 {
                     let link = Link { loss: loss - held.priced, put, ejected: held.item, bin };
-                    if self.closed[held.row] {
+                    if self.closed[held.row] || !self.has_room(packing, bin, put, held.item) {
                         continue;
                     }
                     if self.count[held.row] > packing.rows[held.row].need {
@@ -198,8 +215,11 @@ impl Repair {
                 let by_cost =
                     |a: &(usize, usize), b: &(usize, usize)| packing.cost[a.0].total_cmp(&packing.cost[b.0]);
                 let dearest = index.of(row).filter(|&(item, _)| self.taken[item]).max_by(by_cost);
-                let fits =
-                    |&(item, bin): &(usize, usize)| !self.taken[item] && packing.size[item] <= self.room[bin];
+                let fits = |&(item, bin): &(usize, usize)| {
+                    !self.taken[item]
+                        && packing.size[item] <= self.room[bin]
+                        && self.has_room(packing, bin, item, NONE)
+                };
                 if let (Some(old), Some(new)) = (dearest, index.of(row).filter(fits).min_by(by_cost))
                     && by_cost(&new, &old).is_lt()
                 {

@@ -1,21 +1,24 @@
 //! The phase that raises the bound: coordination steps, until the dual values level off.
 
-use super::Phase;
 use super::run::Run;
-use crate::dual::{Coordinator, Start, capacity_prices};
+use super::{Part, Phase, Settings};
+use crate::dual::{Coordinator, Detector, Method, Start, capacity_prices, lift_together};
 use crate::model::numeric::dot;
-use crate::oracle::Infeasible;
+use crate::oracle::{BlockKind, Infeasible};
 use crate::structure::Relaxed;
 use crate::work::Deadline;
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
 /// costs SLBLR only a few changes of level.
 const DISTANCE_FROM_PACKING_LP: f64 = 0.002;
+const DISTANCE_PER_LIFT: f64 = 0.1;
 const DISTANCE_FROM_LP: f64 = 0.3;
 const DISTANCE_FROM_GIVEN: f64 = 0.05;
 /// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
 const STEPS_PER_SWEEP: usize = 10;
 const SWEEPS_PER_BOUND: usize = 10;
+/// For packings and schedules, whose dual functions have long ridges. At 1 the multipliers swing.
+const MOMENTUM: f64 = 0.9;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
@@ -54,15 +57,29 @@ impl Ascent {
                 (relaxed.to_inner(&given), 1.0)
             }
             (Some(given), ..) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN),
-            (None, Some(form), _) => (capacity_prices(&form.packing, deadline), DISTANCE_FROM_PACKING_LP),
+            (None, Some(form), _) => {
+                let mut prices = capacity_prices(&form.packing, deadline);
+                let lift = lift_together(&form.packing, &mut prices, price, deadline);
+                (prices, DISTANCE_FROM_PACKING_LP.max(DISTANCE_PER_LIFT * lift / price))
+            }
             (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
             (None, None, None) => (relaxed.to_inner(&[]), 1.0),
         };
         let relaxation = &mut relaxed.relaxation;
+        // Whoever compares methods, or sets the paper's own test, gets the pure method.
+        let Settings { method, prices_only, .. } = run.settings;
+        let pure = prices_only
+            || method != Method::Slblr
+            || parameters.nu.is_some()
+            || parameters.detector != Detector::Auto;
+        let routes = relaxation.blocks.iter().all(|block| block.kind() == BlockKind::Route);
+        parameters.momentum =
+            parameters.momentum.or((!pure && (routes || relaxed.form.is_some())).then_some(MOMENTUM));
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
         let batch = relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
-        let start =
-            Start { multipliers, distance: distance * price, batch, sweeps_per_bound: SWEEPS_PER_BOUND };
+        let sweeps_per_bound =
+            if run.settings.without == Some(Part::Bounds) { 1 << 24 } else { SWEEPS_PER_BOUND };
+        let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound };
         let coordinator = Coordinator::new(relaxation, run.settings.method, &parameters, start, deadline)?;
         let ascent = Self {
             sweep: coordinator.sweep(relaxation) as u64,

@@ -1,6 +1,10 @@
 //! A run from start to end: settings, phases, stopping, events and the outcome.
 
 mod ascent;
+mod delegate;
+#[allow(missing_docs)]
+mod family;
+mod family_search;
 mod general_search;
 mod handover;
 #[allow(missing_docs)]
@@ -19,16 +23,19 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+pub use family::{Family, Milp};
 pub use lab::{Lab, Moment, Reading};
 pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::{Part, Settings};
 
+use self::delegate::Delegate;
 use self::prepare::{Blocks, prepare};
 use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
 use crate::model::{Model, ModelError, Solution, Violation};
+use crate::oracle::Subsolver;
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
@@ -69,16 +76,25 @@ impl Solver {
         interrupt: Interrupt,
     ) -> Result<Self, SolveError> {
         settings.validate()?;
-        problem.model.validate()?;
+        problem.validate()?;
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
         run.begin_slice();
         if let Some(start) = problem.start {
             run.model.check(&start).map_err(SolveError::Start)?;
             run.offer(&start, Phase::Given);
         }
-        let blocks = prepare(&mut run, problem.decomposition, problem.oracles)?;
+        let own_oracles =
+            settings.fast_oracles && matches!(settings.subsolver, Subsolver::Auto | Subsolver::Exact);
+        let (blocks, stage) = match problem.family {
+            None => (prepare(&mut run, problem.decomposition, problem.oracles)?, Stage::Fresh),
+            Some(family) if settings.decompose && own_oracles => {
+                (Some(Blocks::of_family(&mut run, family)?), Stage::Fresh)
+            }
+            Some(family) => (None, Stage::Delegated(Delegate::in_charge(&mut run, &*family)?)),
+        };
+        run.counts = blocks.as_ref().map_or(run.counts, Blocks::counts);
         run.end_slice();
-        Ok(Self { run, blocks, stage: Stage::Fresh, stop: None })
+        Ok(Self { run, blocks, stage, stop: None })
     }
 
     /// Runs to the end.
@@ -135,6 +151,9 @@ impl Solver {
 
     /// The coordinator's multipliers as those of the model's coupling rows.
     fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
+        if let Stage::Delegated(delegate) = &self.stage {
+            return delegate.solver.shown(pick);
+        }
         let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
         let sign = self.run.model.sense.sign();
         blocks
@@ -176,8 +195,8 @@ impl Solver {
             seconds: run.seconds(),
             seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
             iterations: run.iterations,
-            blocks: self.blocks.as_ref().map_or(0, |blocks| blocks.layout.block_count()),
-            coupling_rows: self.blocks.as_ref().map_or(0, |blocks| blocks.layout.coupling_rows.len()),
+            blocks: run.counts.0,
+            coupling_rows: run.counts.1,
             found_by: incumbent.map(|incumbent| incumbent.found_by),
             bound_by: record.bound_by,
             subsolves: run.tally.read(),

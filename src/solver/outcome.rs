@@ -66,6 +66,8 @@ pub enum Phase {
     Backend,
     /// The solution that the caller gave.
     Given,
+    /// Making schedules from the prices, and improving them by small moves.
+    LocalSearch,
 }
 
 /// Writes an enum as its JSON name with spaces for underscores.

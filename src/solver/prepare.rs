@@ -1,7 +1,9 @@
 //! From a problem to blocks that are ready to be priced.
 
-use super::SolveError;
+use std::sync::Arc;
+
 use super::run::Run;
+use super::{Family, SolveError};
 use crate::model::{Decomposition, Layout, Model, ModelError};
 use crate::oracle::Policy;
 use crate::structure::{Oracles, Relaxed, detect, relax};
@@ -10,6 +12,34 @@ use crate::structure::{Oracles, Relaxed, detect, relax};
 pub struct Blocks {
     pub layout: Layout,
     pub relaxed: Relaxed,
+    /// Given if the blocks are a family's own. The layout is then empty.
+    pub family: Option<Arc<dyn Family>>,
+}
+
+impl Blocks {
+    /// The number of blocks, and of coupling rows.
+    pub fn counts(&self) -> (usize, usize) {
+        let own = self.family.as_ref().map(|_| self.relaxed.relaxation.blocks.len());
+        (own.unwrap_or(self.layout.block_count()), self.relaxed.units.len())
+    }
+
+    pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {
+        let relaxed = family.clone().relax(&run.team);
+        spread_first_multipliers(run, relaxed.units.len())?;
+        Ok(Self { layout: Layout::default(), relaxed, family: Some(family) })
+    }
+}
+
+fn spread_first_multipliers(run: &mut Run, rows: usize) -> Result<(), SolveError> {
+    match &mut run.settings.parameters.first_multipliers {
+        Some(given) if given.len() == 1 => *given = vec![given[0]; rows],
+        Some(given) if given.len() != rows => {
+            let expected = format!("{rows} numbers, one for each coupling row, or one number for all");
+            return Err(SolveError::Setting { name: "first multipliers", expected });
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// A distance that no useful value of a column is likely to exceed.
@@ -56,15 +86,7 @@ pub fn prepare(
     }
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
     let layout = Layout::new(&run.model, &decomposition)?;
-    let rows = layout.coupling_rows.len();
-    match &mut run.settings.parameters.first_multipliers {
-        Some(given) if given.len() == 1 => *given = vec![given[0]; rows],
-        Some(given) if given.len() != rows => {
-            let expected = format!("{rows} numbers, one for each coupling row, or one number for all");
-            return Err(SolveError::Setting { name: "first multipliers", expected });
-        }
-        _ => {}
-    }
+    spread_first_multipliers(run, layout.coupling_rows.len())?;
     let settings = &run.settings;
     let policy = Policy {
         backend: settings.backend,
@@ -73,5 +95,5 @@ pub fn prepare(
         tally: run.tally.clone(),
     };
     let relaxed = relax(&run.model, &layout, oracles, settings.fast_oracles, policy, &run.team);
-    Ok(Some(Blocks { layout, relaxed }))
+    Ok(Some(Blocks { layout, relaxed, family: None }))
 }

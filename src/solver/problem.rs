@@ -1,5 +1,8 @@
 //! What a solver is given.
 
+use std::sync::Arc;
+
+use super::Family;
 use crate::model::{Decomposition, Model};
 use crate::oracle::Oracle;
 use crate::structure::Oracles;
@@ -10,12 +13,13 @@ pub struct Problem {
     pub(crate) decomposition: Option<Decomposition>,
     pub(crate) oracles: Oracles,
     pub(crate) start: Option<Vec<f64>>,
+    pub(crate) family: Option<Arc<dyn Family>>,
 }
 
 impl Problem {
     /// A problem with no blocks marked. The solver will look for them.
     pub fn new(model: Model) -> Self {
-        Self { model, decomposition: None, oracles: Oracles::new(), start: None }
+        Self { model, decomposition: None, oracles: Oracles::new(), start: None, family: None }
     }
 
     /// Marks the blocks.
@@ -42,7 +46,7 @@ impl Problem {
         self
     }
 
-    /// The model.
+    /// The model. That of a schedule holds only its decisions, and checks them by the schedule's own rules.
     pub fn model(&self) -> &Model {
         &self.model
     }

@@ -40,14 +40,17 @@ impl Record {
         };
         let (sum, size) =
             costly().map(most).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-        let smallest = costly().map(|column| model.cost[column].abs()).fold(1.0, f64::min);
+        let own_units = model.rules.as_ref().map_or(Vec::new(), |rules| rules.0.cost_units());
+        let units = || costly().map(|column| model.cost[column]).chain(own_units.iter().copied());
+        let smallest = units().filter(|&unit| unit != 0.0).map(f64::abs).fold(1.0, f64::min);
+        let sum = if own_units.is_empty() { sum } else { f64::INFINITY };
         Self {
             incumbent: None,
             bound: f64::NEG_INFINITY,
             bound_by: None,
             lagrangian_bound: f64::NEG_INFINITY,
             unbounded: false,
-            step: all_whole.then(|| common_step(costly().map(|column| model.cost[column]))).flatten(),
+            step: all_whole.then(|| common_step(units())).flatten(),
             constant: sign * model.constant,
             ceiling: sign * model.constant + sum + 1e-6 * (size + model.constant.abs() + smallest),
             negligible: 1e-8 * smallest,

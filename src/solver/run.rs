@@ -23,6 +23,8 @@ pub struct Run {
     pub deadline: Deadline,
     pub record: Record,
     pub iterations: u64,
+    /// The number of blocks, and of coupling rows.
+    pub counts: (usize, usize),
     pub events: Vec<Event>,
     pub notes: Vec<String>,
     pub tally: Arc<Tally>,
@@ -46,6 +48,7 @@ impl Run {
             interrupt,
             deadline: Deadline::default(),
             iterations: 0,
+            counts: (0, 0),
             events: Vec::new(),
             notes: Vec::new(),
             tally: Arc::default(),

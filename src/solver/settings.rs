@@ -58,6 +58,10 @@ pub enum Part {
     PenaltyCycles,
     Fixing,
     TreeSearch,
+    /// The ascent on a job shop or a plant, whose prices then stay 0.
+    Prices,
+    /// The exact evaluations between steps.
+    Bounds,
 }
 
 impl Default for Settings {

@@ -2,6 +2,8 @@
 
 use super::Phase;
 use super::ascent::Ascent;
+use super::delegate::Delegate;
+use super::family_search::FamilySearch;
 use super::general_search::GeneralSearch;
 use super::handover::Handover;
 use super::packing_search::PackingSearch;
@@ -16,15 +18,21 @@ pub enum Stage {
     PricesOnly(Ascent),
     Packing(Ascent, Box<PackingSearch>),
     General(Ascent, Box<GeneralSearch>),
+    Family(Ascent, Box<FamilySearch>),
     Whole(Handover),
+    /// A family's MILP is solved in place of the family, as the settings ask.
+    Delegated(Delegate),
     Exhausted,
 }
 
 impl Stage {
     pub fn ascent(&self) -> Option<&Ascent> {
         match self {
-            Self::PricesOnly(ascent) | Self::Packing(ascent, _) | Self::General(ascent, _) => Some(ascent),
-            Self::Fresh | Self::Whole(_) | Self::Exhausted => None,
+            Self::PricesOnly(ascent)
+            | Self::Packing(ascent, _)
+            | Self::General(ascent, _)
+            | Self::Family(ascent, _) => Some(ascent),
+            Self::Fresh | Self::Whole(_) | Self::Delegated(_) | Self::Exhausted => None,
         }
     }
 
@@ -33,9 +41,9 @@ impl Stage {
         Self::Whole(Handover::start(run))
     }
 
-    fn open(run: &mut Run, Blocks { layout, relaxed }: &mut Blocks) -> Result<Self, Infeasible> {
+    fn open(run: &mut Run, Blocks { layout, relaxed, family }: &mut Blocks) -> Result<Self, Infeasible> {
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
-        if relaxed.form.is_none() && !run.settings.prices_only {
+        if relaxed.form.is_none() && family.is_none() && !run.settings.prices_only {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, 0.1)) };
             let reply = run.settings.backend.solve(&run.model.minimised(), &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
@@ -49,12 +57,16 @@ impl Stage {
         let ascent =
             Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
         run.record.raise_by_backend(lp_bound);
-        Ok(match relaxed.form.clone() {
+        Ok(match (relaxed.form.clone(), family.clone()) {
             _ if !ascent.coordinator.record().is_finite() && run.settings.prices_only => Self::Exhausted,
             _ if !ascent.coordinator.record().is_finite() => Self::whole(run, "A block could not be solved"),
             _ if run.settings.prices_only => Self::PricesOnly(ascent),
-            Some(form) => Self::Packing(ascent, Box::new(PackingSearch::new(run, form))),
-            None => {
+            (Some(form), _) => Self::Packing(ascent, Box::new(PackingSearch::new(run, form))),
+            (None, Some(family)) => {
+                let search = FamilySearch::new(run, family, relaxed, &ascent);
+                Self::Family(ascent, Box::new(search))
+            }
+            (None, None) => {
                 let search = GeneralSearch::new(Tactics::new(run, relaxed, layout, &ascent));
                 Self::General(ascent, Box::new(search))
             }
@@ -66,6 +78,10 @@ impl Stage {
         let result = match (&mut *self, blocks) {
             (Self::Whole(handover), _) if handover.has_ended() => return *self = Self::Exhausted,
             (Self::Whole(handover), _) => return handover.advance(run, true),
+            (Self::Delegated(delegate), _) if delegate.solver.is_finished() => {
+                return *self = Self::Exhausted;
+            }
+            (Self::Delegated(delegate), _) => return delegate.lead(run),
             (Self::Exhausted, _) => return,
             (_, None) => return *self = Self::Whole(Handover::start(run)),
             (Self::Fresh, Some(blocks)) => Self::open(run, blocks).map(|stage| *self = stage),
@@ -73,6 +89,7 @@ impl Stage {
                 ascent.advance(run, &mut blocks.relaxed, 1, &run.deadline.clone())
             }
             (Self::Packing(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
+            (Self::Family(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
             (Self::General(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
         };
         match result {

@@ -15,6 +15,11 @@ pub struct PackingForm {
 }
 
 impl PackingForm {
+    /// For a model whose columns are the packing's items.
+    pub fn of_items(packing: Packing) -> Self {
+        Self { start: vec![0.0; packing.items()], column: packing.id.clone(), packing: Arc::new(packing) }
+    }
+
     pub fn values(&self, choice: &Choice) -> Vec<f64> {
         let mut values = self.start.clone();
         for &item in &choice.items {

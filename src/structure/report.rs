@@ -178,6 +178,7 @@ impl std::fmt::Display for BlockGroup {
             }
             BlockKind::Knapsack => "knapsack",
             BlockKind::Choose => "choice",
+            BlockKind::Route => "route",
             BlockKind::Milp | BlockKind::Custom => "general block",
         };
         let count = range((self.count, self.count), noun);

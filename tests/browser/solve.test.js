@@ -195,3 +195,21 @@ pageTest("a file too big for the browser gets the command line", { route: "#/sol
   assert.match(await page.getByRole("status").innerText(), /slblr solve 'huge plan.mps' --method slr/);
   assert.ok(await button(page, "Solve").isDisabled());
 });
+
+for (const [example, heading] of [["job-shop", "job,attempt"], ["batch-plant", "order,step"], ["timed-assignment", "job,machine"]]) {
+  pageTest(`draws and saves the schedule of the ${example} example`, { route: `#/solve?example=${example}` }, async (page) => {
+    await until(page, "structure", /job shop|plant|assignment/);
+    await button(page, "Solve").click();
+    await page.getByRole("img", { name: /^A Gantt chart of/ }).waitFor();
+    assert.ok((await downloaded(page, "Download schedule")).startsWith(heading));
+    assert.match(await downloaded(page, "Download chart"), /<svg/);
+  });
+}
+
+pageTest("scrap20 gets a schedule, a bound and its bottleneck", { ...solve, needsInstances: true }, async (page) => {
+  await upload(page, `${instances}/jobshop/scrap20.json`);
+  await button(page, "Solve").click();
+  await until(page, "objective", /^7[0-5]\./);
+  await until(page, "bound", /^(6[7-9]|7\d)\./);
+  await page.getByRole("img", { name: /Time is dearest on M3/ }).waitFor();
+});

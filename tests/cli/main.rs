@@ -209,3 +209,29 @@ fn ctrl_c_still_reports_and_writes_the_solution() {
     assert!(output.status.success() && result["stop"] == "interrupted" && result["status"] == "feasible");
     folder.ok("check hard.txt hard.sol");
 }
+
+#[test]
+fn each_scheduling_family_is_generated_solved_drawn_and_checked() {
+    let folder = Folder::new();
+    for (family, heading) in [
+        ("jobshop --jobs 5 --machines 3", "job,attempt,"),
+        ("jobshop --jobs 5 --machines 3 --capacity 1 --defect 0", "job,attempt,"),
+        ("plant --orders 5", "order,step,"),
+        ("plant --orders 5 --objective weighted-lateness --storage zero-wait", "order,step,"),
+        ("timed-assignment --machines 4 --jobs 12", "job,machine,"),
+    ] {
+        folder.ok(&format!("generate {family} --to plan.json"));
+        let outcome = folder.json(
+            "solve plan.json --max-iterations 300 --solution plan.sol --gantt plan.svg --schedule plan.csv",
+        );
+        assert!(outcome["bound"].as_f64().unwrap() <= outcome["objective"].as_f64().unwrap(), "{family}");
+        assert!(folder.read("plan.csv").starts_with(heading) && folder.read("plan.svg").contains("period"));
+        assert!(folder.ok("inspect plan.json").contains("dynamic programming"));
+        folder.ok("export plan.json --to plan.mps");
+        for model in ["plan.json", "plan.mps"] {
+            assert!(folder.ok(&format!("check {model} plan.sol")).starts_with("feasible"), "{family}");
+        }
+    }
+    folder.fails("solve plan.json --maximize", 2, "cannot be maximised");
+    folder.fails("solve tiny.txt --gantt plan.svg", 2, "need a scheduling problem");
+}

@@ -167,7 +167,8 @@ fn what_is_more_than_a_milp_is_refused_by_name() {
 fn faults_in_models_are_named_with_their_line() {
     for (text, message) in [
         ("|Dear all,".to_owned(), "line 2: expected the start of MPS (NAME or ROWS), CPLEX LP"),
-        ("{\"jobs\": []}".to_owned(), "assignment file (a number), but found \"{\"jobs\": []}\""),
+        ("{\"jobs\": []}".to_owned(), "\"problem\" is missing"),
+        ("<html>".to_owned(), "or .fjs file (a number), but found \"<html>\""),
         (mps("G r| G", ""), "line 4: there is already a row \"r\", on line 3"),
         (mps("G", " x q 1"), "line 7: ROWS has no row \"q\""),
         (mps("G", " x r"), "line 7: expected a column, then pairs of a row and a number"),

@@ -73,3 +73,25 @@ fn decomposition_lifts_the_bound_past_the_lp() {
         assert!(bound >= least, "{file}: {bound}");
     }
 }
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn no_schedule_contradicts_a_known_cost() {
+    for (folder, line) in ["jobshop", "plant"]
+        .into_iter()
+        .flat_map(|folder| expected(folder).into_iter().map(move |line| (folder, line)))
+    {
+        let outcome = solve(problem(folder, &line[0]), &bounded(1500));
+        let known: f64 = line[3].parse().unwrap_or(f64::INFINITY);
+        assert!(outcome.bound.unwrap() <= known, "{}: {outcome:?}", line[0]);
+        assert!(line[2] != "optimal" || outcome.objective.unwrap() >= known, "{}: {outcome:?}", line[0]);
+    }
+}
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn the_large_shop_with_scrap_comes_within_5_percent() {
+    let mut settings = bounded(200_000);
+    settings.gap = 0.05;
+    assert!(solve(problem("jobshop", "scrap127.json"), &settings).gap.unwrap() <= 0.05);
+}

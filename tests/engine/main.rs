@@ -8,4 +8,6 @@ mod instances;
 mod library;
 mod methods;
 mod reading;
+mod schedule_files;
+mod schedules;
 mod support;

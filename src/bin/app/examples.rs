@@ -11,7 +11,7 @@ pub const DEFAULT: &str = "assignment-d-10-100-1";
 pub const MOST_PAIRS: usize = 128_000;
 
 /// Each example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
-pub const LISTED: [(&str, &str); 8] = [
+pub const LISTED: [(&str, &str); 11] = [
     ("assignment-c-4-20-1", "Assignment: 4 machines, 20 jobs"),
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
@@ -20,6 +20,9 @@ pub const LISTED: [(&str, &str); 8] = [
     (SIX_VARIABLES, "The paper's six variables"),
     ("bin-packing", "Bin packing: 14 items"),
     ("lot-sizing", "Lot sizing: 4 products, 6 weeks"),
+    ("job-shop", "Job shop with scrap and rework: 12 jobs"),
+    ("batch-plant", "Batch plant with changeovers: 8 orders"),
+    ("timed-assignment", "Assignment with release times: 16 jobs"),
 ];
 
 fn generated(name: &str) -> Option<String> {
@@ -35,6 +38,7 @@ fn generated(name: &str) -> Option<String> {
 
 pub fn example(name: &str) -> Option<Source> {
     let lp = |text: &str| Document::of_text(&format!("{name}.lp"), text);
+    let json = |text: &str| Document::of_text(&format!("{name}.json"), text);
     let by_column = || {
         Some(Document::of_text(
             &format!("{name}.dec"),
@@ -46,6 +50,9 @@ pub fn example(name: &str) -> Option<Source> {
         SIX_VARIABLES => (lp(include_str!("../../../static/examples/six-variables.lp")), by_column()),
         "bin-packing" => (lp(include_str!("../../../static/examples/bin-packing.lp")), None),
         "lot-sizing" => (lp(include_str!("../../../static/examples/lot-sizing.lp")), None),
+        "job-shop" => (json(include_str!("../../../static/examples/job-shop.json")), None),
+        "batch-plant" => (json(include_str!("../../../static/examples/batch-plant.json")), None),
+        "timed-assignment" => (json(include_str!("../../../static/examples/timed-assignment.json")), None),
         _ => (Document::of_text(&format!("{name}.txt"), &generated(name)?), None),
     };
     Some(Source { model, dec, example: Some(name.to_owned()) })

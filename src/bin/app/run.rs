@@ -2,7 +2,8 @@
 
 use std::rc::Rc;
 
-use slblr::internal::{MachineLoads, Report};
+use slblr::internal::schedule::{Heat, Timetable};
+use slblr::internal::{Gantt, MachineLoads, Report};
 use slblr::{Event, Outcome, Progress, ReadError, Stop};
 use yew::Callback;
 
@@ -23,6 +24,12 @@ pub struct Run {
     pub outcome: Option<Outcome>,
     pub solution: Option<Rc<str>>,
     pub loads: Option<Rc<MachineLoads>>,
+    pub description: Option<[String; 2]>,
+    /// The best schedule and the latest prices, and the chart and the CSV of them.
+    timetable: Option<Timetable>,
+    heat: Option<Heat>,
+    pub gantt: Option<Rc<Gantt>>,
+    pub table: Option<Rc<str>>,
     pub error: Option<String>,
     pub unreadable: Option<ReadError>,
 }
@@ -61,6 +68,7 @@ impl Run {
             }
             Reply::Refused(message) => self.error = Some(message),
             Reply::Inspected(report, notes) => (self.report, self.notes) = (Some(report.into()), notes),
+            Reply::Described(description) => self.description = Some(description),
             Reply::Distances(distances) => self.distances = distances,
             Reply::Update(update) => {
                 match &mut self.withheld {
@@ -76,6 +84,14 @@ impl Run {
                 }
                 if let Some((solution, loads)) = update.solution {
                     (self.solution, self.loads) = (Some(solution.into()), loads.map(Rc::new));
+                }
+                let changed = update.schedule.is_some() || update.heat.is_some();
+                if let Some((timetable, table)) = update.schedule {
+                    (self.timetable, self.table) = (Some(timetable), Some(table.into()));
+                }
+                self.heat = update.heat.or(self.heat.take());
+                if let Some(timetable) = self.timetable.as_ref().filter(|_| changed) {
+                    self.gantt = Some(Rc::new(Gantt::new(timetable.clone(), self.heat.clone())));
                 }
                 if self.outcome.insert(update.outcome).stop.is_none() {
                     return;

@@ -5,6 +5,7 @@
 //! [`Reply`] as JSON.
 
 use serde::{Deserialize, Serialize};
+use slblr::internal::schedule::{Heat, Timetable};
 use slblr::internal::{MachineLoads, Report};
 use slblr::{Event, Outcome, ReadError, Settings};
 
@@ -34,6 +35,8 @@ pub enum Reply {
     Refused(String),
     /// The model's structure, and the reader's notes.
     Inspected(Box<Report>, Vec<String>),
+    /// What a schedule is about, and how it is decomposed.
+    Described([String; 2]),
     Update(Box<Update>),
     /// The distance after each step.
     Distances(Vec<f64>),
@@ -46,4 +49,8 @@ pub struct Update {
     pub outcome: Outcome,
     /// The best solution as a file, if it has changed, and its picture if it is an assignment.
     pub solution: Option<(String, Option<MachineLoads>)>,
+    /// If the best solution is a schedule and has changed: its bars, and its table as CSV.
+    pub schedule: Option<(Timetable, String)>,
+    /// The prices of time, if they have changed.
+    pub heat: Option<Heat>,
 }

@@ -1,7 +1,10 @@
 //! One job, from its file to its end.
 
+use std::sync::Arc;
+
 use slblr::internal::assignment::Assignment;
-use slblr::internal::{Lab, MachineLoads, Report, solution};
+use slblr::internal::schedule::Scheduling;
+use slblr::internal::{Lab, MachineLoads, Report, schedules, solution};
 use slblr::{Event, Input, ReadError, ReadOptions, Sense, Solution, Solver};
 use web_time::Instant;
 
@@ -16,6 +19,9 @@ const MOST_WATCHED_STEPS: u64 = 20_000;
 pub struct Session {
     solver: Solver,
     assignment: Option<Assignment>,
+    scheduling: Option<Arc<dyn Scheduling>>,
+    /// The Lagrangian bound when the prices were last sent.
+    priced_at: Option<f64>,
 }
 
 fn read(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Input, ReadError> {
@@ -39,9 +45,13 @@ impl Session {
     /// A job that has one answer, and no run to go on with, gives that answer as the error.
     pub fn open(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Self, Reply> {
         let started = Instant::now();
-        let Input { problem, notes, assignment, .. } = read(job, bytes, dec).map_err(Reply::Unreadable)?;
+        let Input { problem, notes, assignment, scheduling, .. } =
+            read(job, bytes, dec).map_err(Reply::Unreadable)?;
         match job.task {
             Task::Inspect => {
+                if let Some(scheduling) = scheduling {
+                    return Err(Reply::Described(scheduling.describe()));
+                }
                 let (report, _) = Report::new(problem.model(), problem.decomposition()).map_err(refusal)?;
                 Err(Reply::Inspected(Box::new(report), notes))
             }
@@ -60,7 +70,7 @@ impl Session {
             Task::Solve => {
                 let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;
                 solver.set_elapsed(started.elapsed());
-                Ok(Self { solver, assignment })
+                Ok(Self { solver, assignment, scheduling, priced_at: None })
             }
         }
     }
@@ -78,6 +88,16 @@ impl Session {
         };
         let outcome = self.solver.outcome();
         let solution = outcome.solution.as_ref().filter(|_| improved).map(shown);
-        Reply::Update(Box::new(Update { events, outcome, solution }))
+        let found = outcome.solution.as_ref().filter(|_| improved).map(Solution::values);
+        let schedule = self
+            .scheduling
+            .as_ref()
+            .zip(found)
+            .map(|(own, values)| (own.timetable(values), schedules::csv(&own.table(values))));
+        let repriced =
+            std::mem::replace(&mut self.priced_at, outcome.lagrangian_bound) != outcome.lagrangian_bound;
+        let heat =
+            self.scheduling.as_ref().filter(|_| repriced).and_then(|own| own.heat(&outcome.multipliers));
+        Reply::Update(Box::new(Update { events, outcome, solution, schedule, heat }))
     }
 }

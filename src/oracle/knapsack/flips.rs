@@ -52,6 +52,10 @@ impl Knapsack {
         limit: f64,
         losses: &mut [f64],
     ) {
+        let level = self.level.unwrap_or_else(crate::work::simd);
+        if !sack.rooms.is_empty() {
+            return dispatch!(level, simd => self.nested_losses(simd, sack, taken, limit, losses));
+        }
         let best_loss = self.greedy.lp_bound - packed.ceiling;
         let noise = 2.0 * super::NOISE * self.greedy.lp_bound;
         self.layers.items.clear();
@@ -65,7 +69,6 @@ impl Knapsack {
             }
         }
         if sack.whole {
-            let level = self.level.unwrap_or_else(crate::work::simd);
             dispatch!(level, _ => self.exact_losses(sack, taken, best_loss + noise, limit, losses));
         }
     }

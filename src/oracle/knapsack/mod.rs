@@ -8,6 +8,7 @@
 
 mod flips;
 mod lists;
+mod nested;
 mod ratio;
 mod table;
 #[cfg(all(test, not(target_arch = "wasm32")))]
@@ -27,6 +28,8 @@ pub struct Sack<'a> {
     pub profits: &'a [f64],
     pub sizes: &'a [f64],
     pub capacity: f64,
+    /// Empty, or for each item the most that it and the earlier ones may add up to.
+    pub rooms: &'a [f64],
     /// Whether all sizes and the capacity are whole numbers.
     pub whole: bool,
     /// How many flips to try once little is left to gain, for callers that want a good packing quickly.
@@ -109,6 +112,7 @@ pub struct Knapsack {
     table: table::Table,
     lists: lists::Lists,
     layers: flips::Layers,
+    nested: nested::Tables,
     /// Effort spent so far, in units of about a nanosecond. It paces work without a clock.
     pub work: u64,
 }
@@ -144,6 +148,9 @@ impl Knapsack {
         hint: &mut Hint,
         taken: &mut [bool],
     ) -> Packed {
+        if !sack.rooms.is_empty() {
+            return self.solve_nested(simd, sack, taken);
+        }
         self.work += 100 + 2 * taken.len() as u64;
         let (old_profit, largest) = self.load(simd, sack, taken);
         self.pack_greedily(simd, sack, &mut hint.ratio);

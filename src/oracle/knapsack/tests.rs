@@ -64,7 +64,7 @@ proptest! {
     #[test]
     fn agrees_with_brute_force((profits, mut sizes, mut capacity, start) in knapsacks(), ratio in 0.0..4.0f64) {
         let whole = normalise(&mut sizes, &mut capacity);
-        let sack = Sack { profits: &profits, sizes: &sizes, capacity, whole, most_flips: usize::MAX };
+        let sack = Sack { profits: &profits, sizes: &sizes, capacity, whole, rooms: &[], most_flips: usize::MAX };
         let best = brute_force(sack, |_| true);
         let slack = 1e-11 * profits.iter().map(|profit| profit.abs()).sum::<f64>();
         for mut knapsack in [Knapsack::scalar(), Knapsack::default()] {
@@ -78,7 +78,7 @@ proptest! {
     #[test]
     fn flip_losses_are_safe_and_exact((profits, mut sizes, mut capacity, mut taken) in knapsacks(), limit in 0.0..30.0f64) {
         let whole = normalise(&mut sizes, &mut capacity);
-        let sack = Sack { profits: &profits, sizes: &sizes, capacity, whole, most_flips: usize::MAX };
+        let sack = Sack { profits: &profits, sizes: &sizes, capacity, whole, rooms: &[], most_flips: usize::MAX };
         let mut knapsack = Knapsack::default();
         let packed = knapsack.solve(sack, &mut Hint::default(), &mut taken);
         let mut losses = vec![0.0; taken.len()];
@@ -102,8 +102,14 @@ fn table_and_lists_agree_on_long_knapsacks() {
         let spread = [0.0, 0.01, 1.0, 30.0][round % 4];
         let profits: Vec<f64> =
             sizes.iter().map(|size| size + spread * random.random_range(-1.0..1.0)).collect();
-        let sack =
-            Sack { profits: &profits, sizes: &sizes, capacity: 3001.0, whole: true, most_flips: usize::MAX };
+        let sack = Sack {
+            profits: &profits,
+            sizes: &sizes,
+            capacity: 3001.0,
+            whole: true,
+            rooms: &[],
+            most_flips: usize::MAX,
+        };
         let by_table = knapsack.solve(sack, &mut hint, &mut taken);
         let by_lists = knapsack.solve(Sack { whole: false, ..sack }, &mut hint, &mut [false; 400]);
         assert!(
@@ -119,7 +125,8 @@ fn huge_tied_sizes_are_filled_exactly() {
     let mut random = Random::seed_from_u64(3);
     let sizes: Vec<f64> = (0..200).map(|_| f64::from(random.random_range(1..1_000_000_000))).collect();
     let capacity = (sizes.iter().sum::<f64>() / 2.0).floor();
-    let sack = Sack { profits: &sizes, sizes: &sizes, capacity, whole: true, most_flips: usize::MAX };
+    let sack =
+        Sack { profits: &sizes, sizes: &sizes, capacity, whole: true, rooms: &[], most_flips: usize::MAX };
     let mut taken = [false; 200];
     Knapsack::default().solve(sack, &mut Hint::default(), &mut taken);
     assert_eq!(masked_sum(&sizes, &taken), capacity);

@@ -3,6 +3,7 @@
 mod editor;
 mod picker;
 mod result;
+mod schedule;
 mod solution;
 mod structure;
 
@@ -165,8 +166,13 @@ impl Component for Solve {
                         {result::figures(&self.run)}
                         if *shown { {result::charts(&self.run, source, !self.whole_run, &context.link().callback(Message::Zoom))} }
                     </section>
-                    if let Some(text) = &self.run.solution {
+                    if let (Some(gantt), Some(table), Some(text)) = (&self.run.gantt, &self.run.table, &self.run.solution) {
+                        {schedule::card(gantt, table, text, source.model.stem())}
+                    } else if let Some(text) = &self.run.solution {
                         <solution::SolutionCard text={text.clone()} loads={self.run.loads.clone()} stem={source.model.stem().to_owned()} />
+                    }
+                    if let Some([what, how]) = &self.inspection.description {
+                        <section class="card"><h2>{"Structure"}</h2><p data-testid="structure">{what}</p><p class="aside">{how}</p></section>
                     }
                     if let Some(report) = &self.inspection.report { <Structure report={report.clone()} notes={self.inspection.notes.clone()} /> }
                 </div>

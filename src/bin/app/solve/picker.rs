@@ -91,7 +91,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         <label class="drop">
             <input type="file" multiple=true {onchange} />
             <b>{"Choose files"}</b>{" or drop them here"}
-            <small>{"MPS, LP or OR-Library assignment, with a .dec if you have one"}</small>
+            <small>{"MPS or LP, with a .dec if you have one; OR-Library assignment; a schedule in JSON or .fjs"}</small>
         </label>
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>

@@ -24,14 +24,15 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let Arguments { source, to } = arguments;
     let model_file = Destination::new(to, &mut source.paths())?;
-    let input = source.read()?;
+    let input = source.read_as_milp()?;
     let model = input.problem.model();
     let plan = mps::Plan::new(model);
 
-    // An assignment file brings its own blocks, so a .dec file beside it is only an earlier export's.
-    let uses_dec = input.assignment.is_none() || source.names_dec();
+    // A family brings its own blocks, so a .dec file beside it is only an earlier export's.
+    let is_family = input.assignment.is_some() || input.scheduling.is_some();
+    let uses_dec = !is_family || source.names_dec();
     let read_dec = source.dec_path().filter(|_| uses_dec);
-    let own_dec = dec::beside(&source.file).filter(|_| input.assignment.is_none());
+    let own_dec = dec::beside(&source.file).filter(|_| !is_family);
     let mut inputs: Vec<_> =
         [Some(source.file.clone()), read_dec.clone(), own_dec].into_iter().flatten().collect();
 

@@ -4,11 +4,31 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use slblr::internal::assignment::{Assignment, Kind};
-use slblr::internal::orlib;
+use slblr::internal::jobshop::JobShop;
+use slblr::internal::plant::{Objective, Plant};
+use slblr::internal::timed::TimedAssignment;
+use slblr::internal::{orlib, schedules};
 
 use super::Failure;
 use super::output::{self, Destination};
 use super::tuning::choice;
+
+/// The most pairs of a machine and a job in a timed assignment: a file of some 200 MB.
+const MOST_TIMED_PAIRS: usize = 5_000_000;
+
+#[derive(clap::Args)]
+pub struct Common {
+    /// The same seed gives the same instance
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The file to write, in place of standard output
+    #[arg(long, short = 'o', visible_alias = "output", value_name = "FILE")]
+    to: Option<PathBuf>,
+}
+
+fn probability(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|value| (0.0..=1.0).contains(value)).ok_or("expected a probability from 0 to 1")
+}
 
 #[derive(clap::Subcommand)]
 pub enum Family {
@@ -25,21 +45,97 @@ pub enum Family {
         /// The number of jobs
         #[arg(long, value_name = "N", default_value_t = 100, value_parser = value_parser!(u32).range(1..))]
         jobs: u32,
-        /// The same seed gives the same instance
-        #[arg(long, value_name = "N", default_value_t = 0)]
-        seed: u64,
-        /// The file to write, in place of standard output
-        #[arg(long, short = 'o', visible_alias = "output", value_name = "FILE")]
-        to: Option<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A job shop with scrap and rework, in JSON
+    #[command(alias = "job-shop")]
+    Jobshop {
+        /// The number of machine groups
+        #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u32).range(1..=1000))]
+        machines: u32,
+        /// The number of jobs
+        #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=20_000))]
+        jobs: u32,
+        /// The most jobs that a group holds at once
+        #[arg(long, value_name = "N", default_value_t = 3, value_parser = value_parser!(u32).range(1..=1000))]
+        capacity: u32,
+        /// The probability that an operation fails; with 0 the shop is deterministic
+        #[arg(long, value_name = "P", default_value = "0.05", value_parser = probability)]
+        defect: f64,
+        /// The probability that a failed part can be reworked
+        #[arg(long, value_name = "P", default_value = "0.2", value_parser = probability)]
+        rework: f64,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A batch plant of 6 stages and 17 units with changeovers, in JSON
+    Plant {
+        /// The number of orders
+        #[arg(long, visible_alias = "jobs", value_name = "N", default_value_t = 30, value_parser = value_parser!(u32).range(1..=2000))]
+        orders: u32,
+        /// What to minimise
+        #[arg(long, default_value = "makespan",
+              value_parser = choice(&[("makespan", Objective::Makespan), ("weighted-lateness", Objective::Lateness)]))]
+        objective: Objective,
+        /// Whether orders may wait between stages
+        #[arg(long = "storage", value_name = "STORAGE", default_value = "unlimited", action = clap::ArgAction::Set,
+              value_parser = choice(&[("unlimited", false), ("zero-wait", true)]))]
+        zero_wait: bool,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// An assignment with release times and machine availability, in JSON
+    #[command(visible_alias = "timed")]
+    TimedAssignment {
+        /// The number of machines
+        #[arg(long, value_name = "N", default_value_t = 60, value_parser = value_parser!(u32).range(1..))]
+        machines: u32,
+        /// The number of jobs
+        #[arg(long, value_name = "N", default_value_t = 200, value_parser = value_parser!(u32).range(1..))]
+        jobs: u32,
+        /// Releases and opening times are drawn from 0 to this; the paper has 200, 400 and 600
+        #[arg(long, value_name = "T", default_value_t = 200, value_parser = value_parser!(u32).range(0..=1_000_000))]
+        spread: u32,
+        #[command(flatten)]
+        common: Common,
     },
 }
 
-pub fn run(family: &Family) -> Result<(), Failure> {
-    let &Family::Assignment { kind, machines, jobs, seed, ref to } = family;
-    if u64::from(machines) * u64::from(jobs) > orlib::MOST_PAIRS as u64 {
-        return Err(Failure::Usage(format!("machines times jobs must be at most {}", orlib::MOST_PAIRS)));
+fn pairs(machines: u32, jobs: u32, most: usize) -> Result<(usize, usize), Failure> {
+    if u64::from(machines) * u64::from(jobs) > most as u64 {
+        return Err(Failure::Usage(format!("machines times jobs must be at most {most}")));
     }
-    let file = Destination::if_given(to, &mut Vec::new())?;
-    let text = orlib::write(&Assignment::generate(kind, machines as usize, jobs as usize, seed));
+    Ok((machines as usize, jobs as usize))
+}
+
+impl Family {
+    fn text(&self, seed: u64) -> Result<String, Failure> {
+        Ok(match *self {
+            Self::Assignment { kind, machines, jobs, .. } => {
+                let (machines, jobs) = pairs(machines, jobs, orlib::MOST_PAIRS)?;
+                orlib::write(&Assignment::generate(kind, machines, jobs, seed))
+            }
+            Self::Jobshop { machines, jobs, capacity, defect, rework, .. } => schedules::jobshop::write(
+                &JobShop::generate(machines as usize, jobs as usize, capacity, (defect, rework), seed),
+            ),
+            Self::Plant { orders, objective, zero_wait, .. } => {
+                schedules::plant::write(&Plant::generate(orders as usize, objective, zero_wait, seed))
+            }
+            Self::TimedAssignment { machines, jobs, spread, .. } => {
+                let (machines, jobs) = pairs(machines, jobs, MOST_TIMED_PAIRS)?;
+                schedules::timed::write(&TimedAssignment::generate(machines, jobs, spread.into(), seed))
+            }
+        })
+    }
+}
+
+pub fn run(family: &Family) -> Result<(), Failure> {
+    let (Family::Assignment { common, .. }
+    | Family::Jobshop { common, .. }
+    | Family::Plant { common, .. }
+    | Family::TimedAssignment { common, .. }) = family;
+    let file = Destination::if_given(&common.to, &mut Vec::new())?;
+    let text = family.text(common.seed)?;
     file.map_or_else(|| output::print(&text), |file| file.write(&text))
 }

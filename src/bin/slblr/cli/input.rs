@@ -9,7 +9,7 @@ use super::{Failure, output};
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: an MPS, CPLEX LP or OR-Library assignment file, which may be gzipped
+    /// The model: an MPS, CPLEX LP, OR-Library assignment, .fjs or JSON schedule file, which may be gzipped
     pub file: PathBuf,
     /// The .dec file that lists the blocks [default: the one beside an MPS or LP model]
     #[arg(long, value_name = "FILE")]
@@ -33,6 +33,23 @@ impl Source {
         self.read_with(options)
     }
 
+    /// As [`Self::read`], with a schedule written out in rows.
+    pub fn read_as_milp(&self) -> Result<Input, Failure> {
+        let mut input = self.read()?;
+        if let Some(scheduling) = &input.scheduling {
+            let milp = scheduling
+                .milp()
+                .map_err(|cause| Failure::Input(format!("{}: {cause}", self.file.display())))?;
+            if !milp.complete {
+                output::tell(
+                    "note: The MILP ends at a horizon. It holds every schedule that slblr finds, but no longer one.",
+                );
+            }
+            input.problem = milp.problem;
+        }
+        Ok(input)
+    }
+
     /// As [`Self::read`], for a command that needs no blocks and so must not fail on a broken .dec file.
     pub fn read_without_dec(&self) -> Result<Input, Failure> {
         let mut options = ReadOptions::default();
@@ -47,6 +64,9 @@ impl Source {
             let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };
             Failure::Input(format!("{error}{hint}"))
         })?;
+        if self.maximize && input.scheduling.is_some() {
+            return Err(Failure::Usage("a schedule's cost cannot be maximised".to_owned()));
+        }
         if self.maximize {
             input.problem.model_mut().set_sense(Sense::Maximize);
         }

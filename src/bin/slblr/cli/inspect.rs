@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::path::PathBuf;
 
+use slblr::Input;
 use slblr::internal::{Report, dec, to_svg};
 
 use super::Failure;
@@ -84,12 +85,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut in_use = arguments.source.paths();
     let plot_file = Destination::if_given(&arguments.plot, &mut in_use)?;
     let dec_file = Destination::if_given(&arguments.save_dec, &mut in_use)?;
-    let problem = arguments.source.read()?.problem;
+    let Input { problem, scheduling, .. } = arguments.source.read_as_milp()?;
+    let opening = scheduling.map_or(String::new(), |scheduling| {
+        scheduling.describe().join("\n") + "\n\nAs a MILP, which `export` writes:\n"
+    });
     let (report, decomposition) = Report::new(problem.model(), problem.decomposition())
         .map_err(|error| Failure::Input(format!("{}: {error}", arguments.source.file.display())))?;
     let mut json = serde_json::to_value(&report).map_err(|error| Failure::Input(error.to_string()))?;
     json.as_object_mut().into_iter().for_each(|fields| fields.retain(|name, _| !name.starts_with("picture")));
-    output::print(&if arguments.json { format!("{json}\n") } else { describe(&report) })?;
+    output::print(&if arguments.json { format!("{json}\n") } else { opening + &describe(&report) })?;
     plot_file.map_or(Ok(()), |file| file.write(&to_svg(&report, (736.0, 536.0))))?;
     match (dec_file, decomposition) {
         (Some(file), Some(blocks)) => file.write_with(|out| dec::write(problem.model(), &blocks, out)),

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use slblr::internal::{run_charts, solution, trace};
-use slblr::{Event, Interrupt, Progress, SolveError, Solver};
+use slblr::internal::{Gantt, run_charts, schedules, solution, to_svg, trace};
+use slblr::{Event, Input, Interrupt, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
 use super::input::Source;
@@ -36,6 +36,12 @@ pub struct Arguments {
     /// Draw how the run converged
     #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
     plot: Option<PathBuf>,
+    /// Draw a schedule as a Gantt chart, with the prices of time below it
+    #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
+    gantt: Option<PathBuf>,
+    /// Write a schedule as a table
+    #[arg(long, visible_alias = "csv", value_name = "FILE.csv", help_heading = OUTPUT)]
+    schedule: Option<PathBuf>,
 }
 
 /// The first Ctrl-C or SIGTERM ends the run with its results. A later one ends the program.
@@ -78,8 +84,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
     let plot_file = destination(&arguments.plot)?;
+    let (gantt_file, schedule_file) = (destination(&arguments.gantt)?, destination(&arguments.schedule)?);
 
-    let problem = arguments.source.read()?.problem;
+    let Input { problem, scheduling, .. } = arguments.source.read()?;
+    if scheduling.is_none() && (gantt_file.is_some() || schedule_file.is_some()) {
+        let file = arguments.source.file.display();
+        return Err(Failure::Usage(format!(
+            "--gantt and --schedule need a scheduling problem, and {file} is none"
+        )));
+    }
     let mut solver =
         Solver::with_interrupt(problem, &settings, interrupt_on_signal()).map_err(|error| match error {
             SolveError::Setting { .. } => Failure::Usage(error.to_string()),
@@ -88,14 +101,25 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let samples = drive(&mut solver, started, arguments.quiet);
     let outcome = solver.outcome();
 
+    let of_solution =
+        |file: Option<Destination>, kind: &str, contents: &dyn Fn(&Solution) -> Option<String>| {
+            let (file, text) = (file?, outcome.solution.as_ref().and_then(contents));
+            if text.is_none() {
+                output::tell(&format!("note: There is no solution, so no {kind} was written."));
+            }
+            Some(file.write(&text?))
+        };
     // One output that fails must not cost the others.
     let written = [
-        solution_file.map(|file| match &outcome.solution {
-            Some(found) => file.write(&solution::write(solver.model(), found)),
-            None => {
-                output::tell("note: There is no solution, so no solution file was written.");
-                Ok(())
-            }
+        of_solution(solution_file, "solution file", &|found| Some(solution::write(solver.model(), found))),
+        of_solution(schedule_file, "schedule", &|found| {
+            Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))
+        }),
+        of_solution(gantt_file, "Gantt chart", &|found| {
+            let scheduling = scheduling.as_ref()?;
+            let gantt =
+                Gantt::new(scheduling.timetable(found.values()), scheduling.heat(&outcome.multipliers));
+            Some(to_svg(&gantt, (Gantt::WIDTH, gantt.height())))
         }),
         trace_file.map(|file| file.write(&trace::write(&samples))),
         plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),

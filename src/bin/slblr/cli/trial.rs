@@ -27,6 +27,16 @@ impl Trial {
         Self::run(read, settings)
     }
 
+    /// Runs a file with the seeds from 0 up.
+    pub fn of_seeds(path: &Path, seeds: u64, settings: &Settings) -> Result<Vec<Self>, Failure> {
+        let trial = |seed: u64| {
+            let mut settings = settings.clone();
+            settings.seed = seed;
+            Self::of_file(path, None, &settings)
+        };
+        (0..seeds).map(trial).collect()
+    }
+
     pub fn run(
         make: impl FnOnce() -> Result<Problem, Failure>,
         settings: &Settings,

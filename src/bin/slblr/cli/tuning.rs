@@ -124,6 +124,9 @@ pub struct Tuning {
     /// SAVLR: β, the factor by which the penalty rises and falls
     #[arg(long, value_name = "X", help_heading = PARAMETERS)]
     penalty_growth: Option<f64>,
+    /// The share of their drift that the multipliers repeat after each bound; the papers have 0
+    #[arg(long, value_name = "X", help_heading = PARAMETERS)]
+    momentum: Option<f64>,
 }
 
 impl Tuning {
@@ -154,6 +157,7 @@ impl Tuning {
         parameters.delta = self.delta;
         parameters.first_penalty = self.first_penalty;
         parameters.penalty_growth = self.penalty_growth;
+        parameters.momentum = self.momentum;
         settings.validate().map_err(|error| Failure::Usage(error.to_string()))?;
         Ok(settings)
     }

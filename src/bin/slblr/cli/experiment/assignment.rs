@@ -58,16 +58,6 @@ pub fn sensitivity(folder: &Path, budget: &Budget) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Runs a file with the seeds from 0 up.
-fn trials(path: &Path, seeds: u64, settings: &Settings) -> Result<Vec<Trial>, Failure> {
-    let trial = |seed: u64| {
-        let mut settings = settings.clone();
-        settings.seed = seed;
-        Trial::of_file(path, None, &settings)
-    };
-    (0..seeds).map(trial).collect()
-}
-
 fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
     let mut values: Vec<f64> = values.collect();
     values.sort_by(f64::total_cmp);
@@ -83,7 +73,7 @@ pub fn table_5(folder: &Path, budget: &Budget) -> Result<(), Failure> {
     for (file, cost, paper) in TABLE_5 {
         let mut settings = budget.settings();
         settings.target = Some(cost);
-        let trials = trials(&folder.join(file), 5, &settings)?;
+        let trials = Trial::of_seeds(&folder.join(file), 5, &settings)?;
         let times = sorted(trials.iter().map(|trial| trial.seconds_to(Some(cost))));
         let reached = format!("{}/5", times.iter().filter(|time| time.is_finite()).count());
         row(&[
@@ -102,23 +92,24 @@ pub fn table_5(folder: &Path, budget: &Budget) -> Result<(), Failure> {
 /// Each cell has the median seconds to a proof. Where there is none, it has how far the median cost and the
 /// median bound are from the paper's cost.
 pub fn ablation(folder: &Path, budget: &Budget) -> Result<(), Failure> {
-    let variants: [(&str, Method, Option<Part>, bool); 6] = [
-        ("Everything", Method::Slblr, None, true),
-        ("SLR's steps in place of the level rule", Method::Slr, None, true),
-        ("No penalty cycles", Method::Slblr, Some(Part::PenaltyCycles), true),
-        ("No fixing", Method::Slblr, Some(Part::Fixing), true),
-        ("No tree search", Method::Slblr, Some(Part::TreeSearch), true),
-        ("No SIMD", Method::Slblr, None, false),
+    type Variant = (&'static str, fn(&mut Settings));
+    let variants: [Variant; 7] = [
+        ("Everything", |_| {}),
+        ("No momentum", |settings| settings.parameters.momentum = Some(0.0)),
+        ("Nor the level rule: SLR's steps", |settings| settings.method = Method::Slr),
+        ("No penalty cycles", |settings| settings.without = Some(Part::PenaltyCycles)),
+        ("No fixing", |settings| settings.without = Some(Part::Fixing)),
+        ("No tree search", |settings| settings.without = Some(Part::TreeSearch)),
+        ("No SIMD", |_| allow_simd(false)),
     ];
     let files = &TABLE_5[1..5];
     heading(&["Seconds to a proof"].into_iter().chain(files.iter().map(|file| file.0)).collect::<Vec<_>>())?;
-    for (name, method, without, simd) in variants {
+    for (name, change) in variants {
         let mut settings = budget.settings();
-        (settings.method, settings.without) = (method, without);
-        allow_simd(simd);
+        change(&mut settings);
         let mut cells = vec![name.to_owned()];
         for &(file, cost, _) in files {
-            let trials = trials(&folder.join(file), 3, &settings)?;
+            let trials = Trial::of_seeds(&folder.join(file), 3, &settings)?;
             let median = |value: fn(&slblr::Outcome) -> Option<f64>| {
                 sorted(trials.iter().map(|trial| value(&trial.outcome).unwrap_or(f64::INFINITY)))[1]
             };

@@ -2,6 +2,7 @@
 
 mod assignment;
 mod ordinal;
+mod prices;
 mod six_variables;
 
 use std::path::PathBuf;
@@ -53,6 +54,17 @@ pub enum Experiment {
         /// The number of jobs
         #[arg(long, value_name = "N", default_value_t = 2400, value_parser = clap::value_parser!(u32).range(80..=100_000))]
         jobs: u32,
+        /// Run Example 2 instead: 60 machines and 200 jobs with release times, in the paper's big-M blocks
+        #[arg(long, conflicts_with = "jobs")]
+        timed: bool,
+        #[command(flatten)]
+        budget: Budget,
+    },
+    /// What the search for job shops and plants loses when no prices guide it
+    Prices {
+        /// Schedules, in JSON or .fjs
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
         #[command(flatten)]
         budget: Budget,
     },
@@ -81,6 +93,8 @@ pub fn run(experiment: &Experiment) -> Result<(), Failure> {
         Experiment::Sensitivity { folder, budget } => assignment::sensitivity(folder, budget),
         Experiment::Table5 { folder, budget } => assignment::table_5(folder, budget),
         Experiment::Ablation { folder, budget } => assignment::ablation(folder, budget),
-        Experiment::Ordinal { jobs, budget } => ordinal::run(*jobs as usize, budget),
+        Experiment::Ordinal { timed: true, budget, .. } => ordinal::timed(budget),
+        Experiment::Ordinal { jobs, budget, .. } => ordinal::plain(*jobs as usize, budget),
+        Experiment::Prices { files, budget } => prices::run(files, budget),
     }
 }

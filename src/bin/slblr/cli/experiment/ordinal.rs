@@ -1,55 +1,88 @@
 //! SAVLR with branch-and-cut against SAVLR with ordinal optimisation.
 //!
 //! As in the paper, the multipliers start at zero and the back end solves the blocks. The prices that each
-//! subsolver has reached in its time are then judged alike: by their exact bound, and by one repair.
+//! subsolver has reached in its time are then judged alike: by their exact bound, and by a short search.
 
+use std::time::Duration;
+
+use slblr::internal::Part;
 use slblr::internal::assignment::{Assignment, Kind};
-use slblr::{Method, Settings, Subsolver};
+use slblr::internal::timed::TimedAssignment;
+use slblr::{Method, Problem, Settings, Subsolver};
 
 use super::{Budget, heading, row};
 use crate::cli::Failure;
 use crate::cli::summary::{number, percentage};
 use crate::cli::trial::Trial;
 
-/// Steps enough for the first repair, and so short that they leave the prices where they are.
-const JUDGING: (u64, f64) = (45, 1e-12);
+/// The time for the search, and a step so short that it leaves the prices where they are.
+const JUDGING: (Duration, f64) = (Duration::from_secs(3), 1e-12);
 
-pub fn run(jobs: usize, budget: &Budget) -> Result<(), Failure> {
+fn headed(instance: &str) -> Result<(), Failure> {
     heading(&[
-        "Machines, subsolver",
+        &format!("{instance}, subsolver"),
         "Iterations",
         "Crude sufficed",
         "Branch-and-cut",
         "Bound",
         "Cost",
         "Gap",
-    ])?;
-    for machines in [20, 40, 80] {
-        let problem = || Ok(Assignment::generate(Kind::D, machines, jobs, 1).problem());
-        for (name, subsolver) in
-            [("exact", Subsolver::Exact), ("crude", Subsolver::Crude), ("crude-only", Subsolver::CrudeOnly)]
-        {
-            let mut settings = budget.settings();
-            (settings.method, settings.subsolver) = (Method::Savlr, subsolver);
-            (settings.fast_oracles, settings.prices_only) = (false, true);
-            let Trial { outcome, last_multipliers, .. } = Trial::run(problem, &settings)?;
+    ])
+}
 
-            let mut judging = Settings::default();
-            (judging.method, judging.max_iterations) = (Method::Slr, Some(JUDGING.0));
-            judging.parameters.first_step = Some(JUDGING.1);
-            judging.parameters.first_multipliers =
-                Some(last_multipliers).filter(|last| !last.is_empty()).or(Some(vec![0.0]));
-            let judged = Trial::run(problem, &judging)?.outcome;
-            row(&[
-                format!("{machines}, {name}"),
-                outcome.iterations.to_string(),
-                outcome.subsolves.crude.to_string(),
-                outcome.subsolves.branch_and_cut.to_string(),
-                number(judged.bound),
-                number(judged.objective),
-                percentage(judged.gap),
-            ])?;
-        }
+fn compare(
+    label: &str,
+    problem: &dyn Fn() -> Result<Problem, Failure>,
+    budget: &Budget,
+) -> Result<(), Failure> {
+    for (name, subsolver) in
+        [("exact", Subsolver::Exact), ("crude", Subsolver::Crude), ("crude-only", Subsolver::CrudeOnly)]
+    {
+        let mut settings = budget.settings();
+        (settings.method, settings.subsolver) = (Method::Savlr, subsolver);
+        (settings.fast_oracles, settings.prices_only, settings.without) = (false, true, Some(Part::Bounds));
+        let Trial { outcome, last_multipliers, .. } = Trial::run(problem, &settings)?;
+
+        let mut judging = Settings::default();
+        (judging.method, judging.time_limit, judging.without) =
+            (Method::Slr, Some(JUDGING.0), Some(Part::TreeSearch));
+        judging.parameters.first_step = Some(JUDGING.1);
+        judging.parameters.first_multipliers =
+            Some(if last_multipliers.is_empty() { vec![0.0] } else { last_multipliers });
+        let judged = Trial::run(problem, &judging)?.outcome;
+        row(&[
+            format!("{label}, {name}"),
+            outcome.iterations.to_string(),
+            outcome.subsolves.crude.to_string(),
+            outcome.subsolves.branch_and_cut.to_string(),
+            number(judged.bound),
+            number(judged.objective),
+            percentage(judged.gap),
+        ])?;
     }
     Ok(())
+}
+
+pub fn plain(jobs: usize, budget: &Budget) -> Result<(), Failure> {
+    headed("Machines")?;
+    [20, 40, 80].into_iter().try_for_each(|machines| {
+        compare(
+            &machines.to_string(),
+            &|| Ok(Assignment::generate(Kind::D, machines, jobs, 1).problem()),
+            budget,
+        )
+    })
+}
+
+pub fn timed(budget: &Budget) -> Result<(), Failure> {
+    headed("Spread")?;
+    [200, 400, 600].into_iter().try_for_each(|spread| {
+        let problem = || {
+            TimedAssignment::generate(60, 200, spread, 1)
+                .prepare()
+                .map(|own| Problem::of_family(own))
+                .map_err(Failure::Input)
+        };
+        compare(&spread.to_string(), &problem, budget)
+    })
 }

@@ -1,0 +1,99 @@
+//! Files that are nothing but numbers, as programs write them and as spreadsheets save them.
+
+use super::ReadError;
+use super::error::quoted;
+
+/// A word with its line.
+pub type Word<'a> = (usize, &'a str);
+
+/// The words of a file, from its first line of numbers on.
+#[derive(Clone)]
+pub struct Numbers<'a> {
+    lines: std::str::Lines<'a>,
+    /// What is left of the current line, and its number.
+    rest: &'a str,
+    line: usize,
+    last_line: usize,
+    /// What parts cells besides white space, if anything does.
+    separator: Option<char>,
+}
+
+const PADDING: [char; 5] = [' ', '\t', ',', ';', '"'];
+
+/// Whether a line's first word is a number.
+pub fn starts_with_number(line: &str) -> bool {
+    let word = line.split(|c: char| c.is_whitespace() || PADDING.contains(&c)).find(|word| !word.is_empty());
+    word.is_some_and(|word| word.parse::<f64>().is_ok_and(f64::is_finite))
+}
+
+impl<'a> Numbers<'a> {
+    /// Skips the first `title_lines` lines.
+    pub fn new(text: &'a str, title_lines: usize) -> Self {
+        let mut lines = text.lines();
+        lines.by_ref().take(title_lines).for_each(drop);
+        // The first lines hold counts, so a comma there is no decimal comma.
+        let heading = lines.clone().filter(|line| !line.trim().is_empty()).take(2);
+        let first =
+            heading.clone().find(|line| line.trim().contains([' ', '\t', ',', ';'])).unwrap_or_default();
+        let separator = [';', ','].into_iter().find(|&separator| first.contains(separator));
+        Self { lines, rest: "", line: title_lines, last_line: text.trim_end().lines().count(), separator }
+    }
+
+    /// The line of the last word.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The next word, which is `what`.
+    pub fn need(&mut self, what: impl FnOnce() -> String) -> Result<Word<'a>, ReadError> {
+        let fault = |line: usize, cause: String| Err(ReadError::at(line, cause));
+        match self.next() {
+            None => fault(self.last_line, format!("the file ends before {}", what())),
+            Some((line, "")) => fault(line, format!("the cell for {} is empty", what())),
+            Some((line, word)) if word.contains(',') => fault(
+                line,
+                format!("{} is {}; write numbers with a decimal point and no commas", what(), quoted(word)),
+            ),
+            Some(word) => Ok(word),
+        }
+    }
+
+    /// Skips what is left of the line, if that is at most `most` words.
+    pub fn skip_rest_of_line(&mut self, most: usize) {
+        if self.clone().take(most + 1).filter(|word| word.0 == self.line).count() <= most {
+            self.rest = "";
+        }
+    }
+
+    /// Fails if anything follows `last`.
+    pub fn finish(&mut self, last: &str) -> Result<(), ReadError> {
+        self.next().map_or(Ok(()), |(line, word)| {
+            Err(ReadError::at(
+                line,
+                format!("expected the file to end after {last}, but found {}", quoted(word)),
+            ))
+        })
+    }
+}
+
+impl<'a> Iterator for Numbers<'a> {
+    type Item = Word<'a>;
+
+    fn next(&mut self) -> Option<Word<'a>> {
+        let separator = self.separator;
+        while self.rest.is_empty() {
+            // A spreadsheet pads short rows with empty cells, and may leave the first columns empty.
+            let line = self.lines.next()?;
+            self.rest = line.trim_matches(|c: char| {
+                c.is_whitespace() || Some(c) == separator || (c == '"' && separator.is_some())
+            });
+            self.line += 1;
+        }
+        let end =
+            self.rest.find(|c: char| c.is_whitespace() || Some(c) == separator).unwrap_or(self.rest.len());
+        let (word, rest) = (&self.rest[..end], self.rest[end..].trim_start());
+        self.rest =
+            separator.and_then(|separator| rest.strip_prefix(separator)).map_or(rest, str::trim_start);
+        Some((self.line, word.trim_matches('"')))
+    }
+}

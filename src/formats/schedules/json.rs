@@ -1,0 +1,257 @@
+//! JSON values that know their line and their entry, so that every message can name both.
+//!
+//! Each level is parsed when it is asked for. Nothing recurses, however deep a file is nested.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::de::{Deserializer, MapAccess, Visitor};
+use serde_json::value::RawValue;
+
+use crate::formats::ReadError;
+use crate::formats::error::quoted;
+use crate::problems::schedule::{LONGEST_TIME, Time};
+
+const LONGEST_NAME: usize = 200;
+/// The largest weight or cost. Times that, the longest time is still exact enough in an `f64`.
+const LARGEST_AMOUNT: f64 = 1e9;
+
+#[derive(Clone)]
+pub struct Node<'a> {
+    file: &'a str,
+    text: &'a str,
+    /// Such as `job "J3", operation 2, "time"`.
+    entry: String,
+}
+
+pub struct Object<'a> {
+    pub node: Node<'a>,
+    fields: Vec<(String, &'a RawValue)>,
+}
+
+/// Collects an object's fields in their order, with any repeats.
+struct Fields;
+
+impl<'a> Visitor<'a> for Fields {
+    type Value = Vec<(String, &'a RawValue)>;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| map.next_entry().transpose()).collect()
+    }
+}
+
+/// The number of single-letter changes between two words.
+fn distance(a: &str, b: &str) -> usize {
+    let mut row: Vec<usize> = (0..=b.chars().count()).collect();
+    for (index, a) in a.chars().take(LONGEST_NAME).enumerate() {
+        let mut diagonal = std::mem::replace(&mut row[0], index + 1);
+        for (place, b) in b.chars().enumerate() {
+            let best =
+                (diagonal + usize::from(!a.eq_ignore_ascii_case(&b))).min(row[place].min(row[place + 1]) + 1);
+            diagonal = std::mem::replace(&mut row[place + 1], best);
+        }
+    }
+    row[row.len() - 1]
+}
+
+/// `; did you mean "x"?` if one of `known` is close to `word`.
+pub fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
+    let near = known.take(10_000).map(|known| (distance(word, known), known)).min_by_key(|near| near.0);
+    let near = near
+        .filter(|&(distance, known)| distance <= (known.len() / 3).clamp(usize::from(known.len() > 2), 2));
+    near.map_or(String::new(), |near| format!("; did you mean {}?", quoted(near.1)))
+}
+
+impl<'a> Node<'a> {
+    pub fn root(file: &'a str) -> Result<Self, ReadError> {
+        let raw: &RawValue = serde_json::from_str(file).map_err(|error| {
+            let message = error.to_string();
+            let cause = message.split(" at line ").next().unwrap_or_default().replace("EOF", "the file ends");
+            ReadError::at(
+                error.line().max(1),
+                format!("this is not valid JSON: {cause} (column {})", error.column()),
+            )
+        })?;
+        Ok(Self { file, text: raw.get(), entry: String::new() })
+    }
+
+    fn child(&self, raw: &'a RawValue, entry: impl fmt::Display) -> Self {
+        let entry =
+            if self.entry.is_empty() { entry.to_string() } else { format!("{}, {entry}", self.entry) };
+        Self { file: self.file, text: raw.get(), entry }
+    }
+
+    pub fn fault(&self, cause: impl fmt::Display) -> ReadError {
+        let before = &self.file[..self.text.as_ptr().addr() - self.file.as_ptr().addr()];
+        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
+        ReadError::at(
+            line,
+            if self.entry.is_empty() { cause.to_string() } else { format!("{}: {cause}", self.entry) },
+        )
+    }
+
+    fn expected(&self, what: impl fmt::Display) -> ReadError {
+        let found = match self.text.as_bytes()[0] {
+            b'{' => "an object".to_owned(),
+            b'[' => "a list".to_owned(),
+            b'"' => format!("the text {}", quoted(self.text.trim_matches('"'))),
+            _ => self.text.chars().take(40).collect(),
+        };
+        self.fault(format_args!("expected {what}, but found {found}"))
+    }
+
+    pub fn is_null(&self) -> bool {
+        self.text == "null"
+    }
+
+    /// An object whose keys are names.
+    pub fn map(&self) -> Result<Object<'a>, ReadError> {
+        let fields = serde_json::Deserializer::from_str(self.text)
+            .deserialize_map(Fields)
+            .map_err(|_| self.expected("an object"))?;
+        let mut seen = HashSet::new();
+        if let Some((key, raw)) = fields.iter().find(|field| !seen.insert(&field.0)) {
+            return Err(self.child(raw, quoted(key)).fault("this key is given twice"));
+        }
+        Ok(Object { node: self.clone(), fields })
+    }
+
+    /// An object with no keys but `known`, in any letter case, and "comment".
+    pub fn object(&self, known: &[&str]) -> Result<Object<'a>, ReadError> {
+        let mut object = self.map()?;
+        for index in 0..object.fields.len() {
+            let (key, raw) = &object.fields[index];
+            let (node, lower) = (|| self.child(raw, quoted(key)), key.to_lowercase());
+            if !known.contains(&lower.as_str()) && lower != "comment" {
+                let hint = Some(suggestion(key, known.iter().copied())).filter(|hint| !hint.is_empty());
+                let hint = hint.unwrap_or_else(|| format!("; the keys here are {}", known.join(", ")));
+                return Err(node().fault(format_args!("there is no such key{hint}")));
+            }
+            if object.fields[..index].iter().any(|field| field.0 == lower) {
+                return Err(node().fault("this key is given twice"));
+            }
+            object.fields[index].0 = lower;
+        }
+        Ok(object)
+    }
+
+    pub fn name(&self) -> Result<String, ReadError> {
+        let name = match serde_json::from_str::<String>(self.text) {
+            Ok(name) => name,
+            // A spreadsheet's export has numbers for names.
+            Err(_) if self.text.parse::<u64>().is_ok() => self.text.to_owned(),
+            Err(_) => String::new(),
+        };
+        let sound = !name.trim().is_empty()
+            && name.chars().count() <= LONGEST_NAME
+            && !name.contains(char::is_control);
+        sound
+            .then_some(name)
+            .ok_or_else(|| self.expected(format_args!("a name of 1 to {LONGEST_NAME} printable characters")))
+    }
+
+    /// The position in `words` of this text. Letter case does not matter, nor does "-" or " " for "_".
+    pub fn word(&self, words: &[&str]) -> Result<usize, ReadError> {
+        let own = self.text.trim_matches('"').to_lowercase().replace(['-', ' '], "_");
+        words
+            .iter()
+            .position(|&word| word == own)
+            .ok_or_else(|| self.expected(format_args!("\"{}\"", words.join("\" or \""))))
+    }
+
+    fn number(&self, (least, most): (f64, f64), whole: bool, what: &str) -> Result<f64, ReadError> {
+        let sound = |value: &f64| (least..=most).contains(value) && !(whole && value.fract() != 0.0);
+        let value = self.text.parse().ok().filter(sound).map(|value: f64| value + 0.0);
+        value.ok_or_else(|| self.expected(format_args!("{what} from {least} to {most}")))
+    }
+
+    pub fn whole(&self, least: Time, most: Time) -> Result<Time, ReadError> {
+        self.number((least as f64, most as f64), true, "a whole number").map(|value| value as Time)
+    }
+
+    pub fn time(&self, least: Time) -> Result<Time, ReadError> {
+        self.number((least as f64, LONGEST_TIME as f64), true, "a whole number of periods")
+            .map(|value| value as Time)
+    }
+
+    pub fn probability(&self) -> Result<f64, ReadError> {
+        self.number((0.0, 1.0), false, "a probability")
+    }
+
+    pub fn weight(&self) -> Result<f64, ReadError> {
+        self.number((0.0, LARGEST_AMOUNT), false, "a number")
+    }
+
+    pub fn cost(&self) -> Result<f64, ReadError> {
+        self.number((-LARGEST_AMOUNT, LARGEST_AMOUNT), false, "a number")
+    }
+}
+
+impl<'a> Object<'a> {
+    fn raw(&self, key: &str) -> Option<&'a RawValue> {
+        self.fields.iter().find(|field| field.0 == key).map(|field| field.1)
+    }
+
+    pub fn get(&self, key: &str) -> Option<Node<'a>> {
+        self.raw(key).map(|raw| self.node.child(raw, format_args!("\"{key}\"")))
+    }
+
+    pub fn need(&self, key: &str) -> Result<Node<'a>, ReadError> {
+        self.get(key).ok_or_else(|| self.node.fault(format_args!("\"{key}\" is missing")))
+    }
+
+    /// What `read` makes of a field, or `default` if it is missing or null.
+    pub fn or<T>(
+        &self,
+        key: &str,
+        default: T,
+        read: impl FnOnce(&Node<'a>) -> Result<T, ReadError>,
+    ) -> Result<T, ReadError> {
+        self.get(key).filter(|node| !node.is_null()).map_or(Ok(default), |node| read(&node))
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = (&str, Node<'a>)> {
+        self.fields.iter().map(|(key, raw)| (key.as_str(), self.node.child(raw, quoted(key))))
+    }
+
+    /// As [`listed`](Self::listed), for a list that must be there and may not be empty.
+    pub fn list(
+        &self,
+        key: &str,
+        noun: &'static str,
+    ) -> Result<impl Iterator<Item = Node<'a>> + use<'a>, ReadError> {
+        let (list, items) = (self.need(key)?, self.listed(key, noun)?);
+        if items.len() == 0 {
+            return Err(list.fault(format_args!("there must be at least one {noun}")));
+        }
+        Ok(items)
+    }
+
+    /// The items of a list. Messages call each a `noun`, with its name or its number.
+    pub fn listed(
+        &self,
+        key: &str,
+        noun: &'static str,
+    ) -> Result<impl ExactSizeIterator<Item = Node<'a>> + use<'a>, ReadError> {
+        let parent = self.node.clone();
+        let items: Vec<&RawValue> = self.or(key, Vec::new(), |list| {
+            serde_json::from_str(list.text).map_err(|_| list.expected("a list"))
+        })?;
+        Ok(items.into_iter().enumerate().map(move |(index, raw)| {
+            let numbered = parent.child(raw, format_args!("{noun} {}", index + 1));
+            let object = raw.get().starts_with('{').then(|| numbered.map().ok()).flatten();
+            let name = object.and_then(|object| object.get("name")).filter(|name| name.text.starts_with('"'));
+            let name = name.and_then(|name| serde_json::from_str::<String>(name.text).ok());
+            name.map_or(numbered, |name| parent.child(raw, format_args!("{noun} {}", quoted(&name))))
+        }))
+    }
+}
+
+/// Text as a JSON string.
+pub fn string(text: &str) -> String {
+    serde_json::to_string(text).unwrap_or_default()
+}

@@ -1,0 +1,111 @@
+//! The files of the scheduling families.
+
+pub(super) mod fjs;
+pub mod jobshop;
+mod json;
+pub mod plant;
+pub mod timed;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use self::json::{Node, Object, suggestion};
+use super::ReadError;
+use super::error::quoted;
+use crate::problems::schedule::{Scheduling, Table};
+
+/// The newest version of the JSON formats. A file without one is of version 1.
+const VERSION: i64 = 1;
+
+/// Reads a JSON file of any family.
+pub(super) fn read(text: &str) -> Result<Arc<dyn Scheduling>, ReadError> {
+    let root = Node::root(text)?;
+    let object = root.map()?;
+    let field =
+        |key: &str| object.entries().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1);
+    if let Some(version) = field("version").filter(|version| version.whole(VERSION + 1, i64::MAX).is_ok()) {
+        return Err(
+            version.fault(format_args!("this release reads up to version {VERSION}; use a newer one"))
+        );
+    }
+    field("version").map(|version| version.whole(1, VERSION)).transpose()?;
+    let missing = || {
+        root.fault("\"problem\" is missing; it says which kind this is: \"jobshop\", \"plant\" or \"timed_assignment\"")
+    };
+    match field("problem").ok_or_else(missing)?.word(&["jobshop", "plant", "timed_assignment"])? {
+        0 => jobshop::read(&root)?.prepare(),
+        1 => plant::read(&root)?.prepare(),
+        _ => timed::read(&root)?.prepare(),
+    }
+    .map_err(ReadError::whole)
+}
+
+/// Things of one kind, numbered from 0 as they are named.
+struct Register {
+    noun: &'static str,
+    numbers: HashMap<String, usize>,
+    names: Vec<String>,
+}
+
+impl Register {
+    fn new(noun: &'static str) -> Self {
+        Self { noun, numbers: HashMap::new(), names: Vec::new() }
+    }
+
+    fn number(&mut self, name: &str) -> usize {
+        *self.numbers.entry(name.to_owned()).or_insert_with(|| {
+            self.names.push(name.to_owned());
+            self.names.len() - 1
+        })
+    }
+
+    fn add(&mut self, name: String, node: &Node<'_>) -> Result<String, ReadError> {
+        let next = self.names.len();
+        if self.number(&name) < next {
+            return Err(node.fault(format_args!("another {} is already named {}", self.noun, quoted(&name))));
+        }
+        Ok(name)
+    }
+
+    /// Adds an object by its "name", or without one as `letter` and its number.
+    fn add_object(&mut self, object: &Object<'_>, letter: char) -> Result<String, ReadError> {
+        self.add(object.or("name", format!("{letter}{}", self.names.len() + 1), Node::name)?, &object.node)
+    }
+
+    fn find(&self, name: &str, node: &Node<'_>) -> Result<usize, ReadError> {
+        self.numbers.get(name).copied().ok_or_else(|| {
+            // Among names like M1 and M2, a near miss is no hint.
+            let alike = self
+                .names
+                .iter()
+                .map(String::as_str)
+                .filter(|known| known.len() > 4 || known.eq_ignore_ascii_case(name));
+            node.fault(format_args!(
+                "there is no {} named {}{}",
+                self.noun,
+                quoted(name),
+                suggestion(name, alike)
+            ))
+        })
+    }
+}
+
+/// Items on lines of their own.
+fn lines(items: impl Iterator<Item = String>) -> String {
+    format!("[\n{}\n]", items.collect::<Vec<_>>().join(",\n"))
+}
+
+fn joined(items: impl Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
+}
+
+/// A schedule as CSV. A name that a spreadsheet would run as a formula gets an apostrophe in front.
+pub fn csv(table: &Table) -> String {
+    let cell = |text: &String| {
+        let formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+        let text = if formula { format!("'{text}") } else { text.clone() };
+        if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+    };
+    let rows = table.rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join(","));
+    [table.heading.join(",")].into_iter().chain(rows).map(|line| line + "\n").collect()
+}

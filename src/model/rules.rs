@@ -1,0 +1,32 @@
+//! Rules that are not written as rows.
+//!
+//! A schedule's MILP grows with its horizon, or with the square of its size. So a schedule's model holds only
+//! the decisions, and the checker asks the family whether they keep its rules and what they cost.
+
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+pub trait Rules: Debug + Send + Sync + RefUnwindSafe {
+    /// What the decisions cost beyond their columns' costs, or the rule that they break. They are whole
+    /// numbers within their bounds.
+    fn check(&self, values: &[f64]) -> Result<f64, String>;
+
+    /// Numbers of which that cost is a sum of whole multiples. None if there is no such cost.
+    fn cost_units(&self) -> Vec<f64>;
+
+    /// How the names of the MILP's further columns begin.
+    fn auxiliary_prefixes(&self) -> &'static [&'static str];
+
+    /// The values of those columns that go with decisions that have passed. Any that is left out is 0.
+    fn auxiliaries(&self, values: &[f64]) -> Vec<(String, f64)>;
+}
+
+#[derive(Clone, Debug)]
+pub struct SharedRules(pub Arc<dyn Rules>);
+
+impl PartialEq for SharedRules {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}

@@ -1,0 +1,56 @@
+//! What the scheduling families share: priced time, blocks that are routes through it, and timetables.
+
+mod block;
+mod scratch;
+mod timeline;
+mod timetable;
+
+pub(crate) use block::{Route, Router, Slot, route_blocks};
+pub(crate) use scratch::Scratch;
+pub(crate) use timeline::{Timeline, Tolls};
+pub use timetable::{Bar, BarKind, Heat, Lane, Table, Timetable};
+
+use crate::model::Model;
+use crate::solver::Family;
+
+/// A moment or a duration, in whole periods.
+pub type Time = i64;
+
+/// The latest moment and the longest duration that a file may give.
+pub const LONGEST_TIME: Time = 1_000_000_000;
+/// The most entries in a family's MILP.
+const MOST_ENTRIES: usize = 100_000_000;
+
+/// A family whose solutions are shown as schedules.
+pub trait Scheduling: Family {
+    /// One sentence on the instance, and one on its blocks and prices.
+    fn describe(&self) -> [String; 2];
+
+    fn timetable(&self, values: &[f64]) -> Timetable;
+
+    /// The schedule as a planner would list it.
+    fn table(&self, values: &[f64]) -> Table;
+
+    /// The multipliers as prices of time on each machine, if that is what they are.
+    fn heat(&self, multipliers: &[f64]) -> Option<Heat>;
+}
+
+pub(crate) fn within_milp_limit(entries: f64) -> Result<(), String> {
+    if entries > MOST_ENTRIES as f64 {
+        let (millions, most) = ((entries / 1e6).round(), MOST_ENTRIES / 1_000_000);
+        return Err(format!(
+            "as a MILP this schedule has about {millions} million entries, and the limit is {most} million"
+        ));
+    }
+    Ok(())
+}
+
+/// Adds a column for a start. It has no upper bound but the one that keeps sums of times exact.
+pub(crate) fn add_start(model: &mut Model, name: impl std::fmt::Display) {
+    model.add_column(name, 0.0, (0.0, 1e15), true);
+}
+
+/// "1 job" or "2 jobs".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,56 @@
+//! A schedule and its prices as plain data, for drawing and for saving.
+
+use serde::{Deserialize, Serialize};
+
+use super::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum BarKind {
+    /// An operation. One that is late ends its job after the due date.
+    Work {
+        late: bool,
+    },
+    Changeover,
+    /// The expected load of second attempts, as a share of the capacity.
+    Reserve(f64),
+    Closed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Bar {
+    pub kind: BarKind,
+    pub job: usize,
+    pub from: Time,
+    pub to: Time,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Lane {
+    pub name: String,
+    pub bars: Vec<Bar>,
+}
+
+impl Lane {
+    pub(crate) fn new(name: &str) -> Self {
+        Self { name: name.to_owned(), bars: Vec::new() }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Timetable {
+    pub lanes: Vec<Lane>,
+    pub jobs: Vec<String>,
+}
+
+/// The price of one period on each machine, in buckets of `width` periods.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Heat {
+    pub width: Time,
+    pub lanes: Vec<(String, Vec<f32>)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Table {
+    pub heading: &'static [&'static str],
+    pub rows: Vec<Vec<String>>,
+}
