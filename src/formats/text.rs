@@ -3,8 +3,6 @@
 use std::borrow::Cow;
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
-
 use super::ReadError;
 use super::error::quoted;
 use crate::model::LARGEST_NUMBER;
@@ -30,27 +28,33 @@ fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
     Ok(plain)
 }
 
+/// The bytes from 0x80 on in which Windows-1252 differs from Latin-1. `encoding_rs` would do this too, but its
+/// tables for other code pages make up a sixth of the site.
+const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+
 /// Keeps what is UTF-8, so that a stray byte in a comment does not change the names.
 fn with_code_page(bytes: &[u8]) -> String {
     let mut text = String::with_capacity(bytes.len());
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());
-        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+        let special = |byte: u8| WINDOWS_1252.chars().nth(usize::from(byte) - 0x80);
+        text.extend(chunk.invalid().iter().map(|&byte| special(byte).unwrap_or(char::from(byte))));
     }
     text
 }
 
 /// The text, and whether its code page was guessed.
 fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
-    let unmarked_utf16 = match bytes {
-        [1..=255, 0, _, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, ..] => Some((UTF_16BE, 0)),
-        _ => None,
+    let utf16 = |unit: fn([u8; 2]) -> u16| {
+        let (pairs, rest) = bytes.as_chunks::<2>();
+        let units = pairs.iter().map(|&pair| unit(pair)).chain(rest.iter().map(|_| 0xfffd));
+        (char::decode_utf16(units).map(|own| own.unwrap_or(char::REPLACEMENT_CHARACTER)).collect(), false)
     };
-    let (encoding, mark) = Encoding::for_bom(bytes).or(unmarked_utf16).unwrap_or((encoding_rs::UTF_8, 0));
-    match encoding.decode_without_bom_handling(&bytes[mark..]) {
-        (_, true) if encoding == encoding_rs::UTF_8 => (with_code_page(&bytes[mark..]).into(), true),
-        (text, _) => (text, false),
+    match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, _, 0, ..] => utf16(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, 1..=255, 0, ..] => utf16(u16::from_be_bytes),
+        _ => std::str::from_utf8(bytes)
+            .map_or_else(|_| (with_code_page(bytes).into(), true), |text| (text.into(), false)),
     }
 }
 

@@ -25,6 +25,16 @@ impl Solution {
         self.values[column.0]
     }
 
+    /// Whether a column is not 0, which for a binary means that it is 1.
+    pub fn is_set(&self, column: Column) -> bool {
+        self.value(column) != 0.0
+    }
+
+    /// The value of a sum of terms, as a row takes them.
+    pub fn sum(&self, terms: &[(Column, f64)]) -> f64 {
+        terms.iter().map(|&(column, coefficient)| coefficient * self.value(column)).sum()
+    }
+
     /// All values, by [`Column::index`].
     pub fn values(&self) -> &[f64] {
         &self.values

@@ -55,6 +55,15 @@ pub enum SolveError {
     Start(Violation),
 }
 
+impl Model {
+    /// Solves the model and leaves it as it is, so that rows can be added for another round.
+    ///
+    /// For marked blocks, oracles or progress, make a [`Problem`] and a [`Solver`].
+    pub fn solve(&self, settings: &Settings) -> Result<Outcome, SolveError> {
+        Ok(Solver::new(Problem::new(self.clone()), settings)?.solve())
+    }
+}
+
 /// One run on one problem. It works only while it is called, and prints nothing.
 pub struct Solver {
     run: Run,

@@ -15,13 +15,14 @@ test("the site is under 1.5 MB gzipped", () => {
 for (const [colorScheme, width] of [["light", 1280], ["dark", 390]]) {
   pageTest(`every view is accessible and fits, ${colorScheme} at ${width} px`, { colorScheme, viewport: { width, height: 800 } }, async (page) => {
     await page.evaluate(axe.source);
-    for (const route of [1, 2, 3, 4, 5, 6, 7].map((lesson) => `learn/${lesson}`).concat("compare", "solve?example=assignment-c-4-20-1", "solve?example=timed-assignment")) {
+    for (const route of [1, 2, 3, 4, 5, 6, 7].map((lesson) => `learn/${lesson}`).concat("compare", "gallery/longest_path", "solve?example=assignment-c-4-20-1", "solve?example=timed-assignment")) {
       await page.evaluate((hash) => new Promise((resolve) => {
         addEventListener("hashchange", () => setTimeout(resolve), { once: true });
         location.hash = hash;
       }), `#/${route}`);
       await page.getByRole("heading", { level: 1 }).waitFor();
       if (route === "compare") await until(page, "race-status", "Finished");
+      if (route.startsWith("gallery")) await until(page, "headline", /\d/);
       if (route.startsWith("solve")) {
         await button(page, "Solve").click();
         await until(page, "status", "optimal");

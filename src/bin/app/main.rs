@@ -3,6 +3,7 @@
 mod compare;
 mod engine;
 mod examples;
+mod gallery;
 mod learn;
 mod options;
 #[path = "../worker/protocol.rs"]

@@ -71,13 +71,14 @@ pub enum View {
     Learn,
     Solve,
     Compare,
+    Gallery,
 }
 
 impl View {
-    pub const ALL: [Self; 3] = [Self::Learn, Self::Solve, Self::Compare];
+    pub const ALL: [Self; 4] = [Self::Learn, Self::Solve, Self::Compare, Self::Gallery];
 
     pub fn title(self) -> &'static str {
-        ["Learn", "Solve", "Compare"][self as usize]
+        ["Learn", "Solve", "Compare", "Gallery"][self as usize]
     }
 }
 

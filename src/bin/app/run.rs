@@ -8,7 +8,7 @@ use slblr::{Event, Outcome, Progress, ReadError, Stop};
 use yew::Callback;
 
 use crate::engine::Engine;
-use crate::protocol::{Job, Reply};
+use crate::protocol::{Job, Reply, Shown};
 use crate::source::Source;
 
 #[derive(Default)]
@@ -30,6 +30,7 @@ pub struct Run {
     heat: Option<Heat>,
     pub gantt: Option<Rc<Gantt>>,
     pub table: Option<Rc<str>>,
+    pub shown: Option<Shown>,
     pub error: Option<String>,
     pub unreadable: Option<ReadError>,
 }
@@ -69,6 +70,7 @@ impl Run {
             Reply::Refused(message) => self.error = Some(message),
             Reply::Inspected(report, notes) => (self.report, self.notes) = (Some(report.into()), notes),
             Reply::Described(description) => self.description = Some(description),
+            Reply::Shown(shown) => self.shown = Some(shown),
             Reply::Distances(distances) => self.distances = distances,
             Reply::Update(update) => {
                 match &mut self.withheld {

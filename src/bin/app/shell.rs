@@ -10,6 +10,7 @@ use yew::prelude::*;
 
 use crate::compare::Compare;
 use crate::examples;
+use crate::gallery::Gallery;
 use crate::learn::Learn;
 use crate::route::{Changes, Knobs, Route, View};
 use crate::solve::Solve;
@@ -39,7 +40,7 @@ pub struct Shell {
     routes: BTreeMap<View, Route>,
     source: Source,
     warning: Option<&'static str>,
-    changes: [Callback<Changes>; 3],
+    changes: [Callback<Changes>; View::ALL.len()],
     on_edit: Callback<Edit>,
     pending: Option<Timeout>,
     _listeners: [EventListener; 3],
@@ -209,6 +210,7 @@ impl Component for Shell {
                 <div hidden={self.view != View::Compare}>
                     if self.routes.contains_key(&View::Compare) { <Compare own={self.source.clone()} knobs={knobs(View::Compare)} /> }
                 </div>
+                <div>if self.view == View::Gallery { <Gallery example={self.route(View::Gallery).part} knobs={knobs(View::Gallery)} /> }</div>
             </main>
             <footer>
                 {"Every number here is computed by the solver, in your browser. Files never leave it. "}

@@ -1,7 +1,10 @@
 //! The Web Worker that runs the engine, so that the page stays responsive.
 
+mod gallery;
 mod protocol;
 mod session;
+#[path = "../../../examples/support/mod.rs"]
+mod support;
 
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::prelude::*;

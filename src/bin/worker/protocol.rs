@@ -15,6 +15,8 @@ pub enum Task {
     Solve,
     /// Follow the multipliers' distance from a known optimum.
     Approach([f64; 2]),
+    /// Run the example that the job names, with this seed.
+    Exhibit(u64),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +42,15 @@ pub enum Reply {
     Update(Box<Update>),
     /// The distance after each step.
     Distances(Vec<f64>),
+    Shown(Shown),
+}
+
+/// The result of one of the gallery's examples, with its pictures as SVG.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Shown {
+    pub lines: Vec<String>,
+    pub headline: (String, String),
+    pub pictures: Vec<String>,
 }
 
 /// Everything that the page needs in order to end the run here, so that stopping need not wait for the worker.

@@ -45,10 +45,11 @@ impl Session {
     /// A job that has one answer, and no run to go on with, gives that answer as the error.
     pub fn open(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Self, Reply> {
         let started = Instant::now();
-        let Input { problem, notes, assignment, scheduling, .. } =
-            read(job, bytes, dec).map_err(Reply::Unreadable)?;
+        let input = || read(job, bytes, dec).map_err(Reply::Unreadable);
         match job.task {
+            Task::Exhibit(seed) => Err(crate::gallery::exhibit(&job.name, seed)),
             Task::Inspect => {
+                let Input { problem, notes, scheduling, .. } = input()?;
                 if let Some(scheduling) = scheduling {
                     return Err(Reply::Described(scheduling.describe()));
                 }
@@ -58,8 +59,9 @@ impl Session {
             Task::Approach(best) => {
                 let steps = job.settings.max_iterations.unwrap_or(MOST_WATCHED_STEPS).min(MOST_WATCHED_STEPS)
                     as usize;
-                let moments =
-                    Lab::new(problem, &job.settings).and_then(|lab| lab.record(steps, 1)).map_err(refusal)?;
+                let moments = Lab::new(input()?.problem, &job.settings)
+                    .and_then(|lab| lab.record(steps, 1))
+                    .map_err(refusal)?;
                 let distance = |at: &[f64]| {
                     at.iter().zip(best).map(|(at, best)| (at - best).powi(2)).sum::<f64>().sqrt()
                 };
@@ -68,6 +70,7 @@ impl Session {
                 ))
             }
             Task::Solve => {
+                let Input { problem, assignment, scheduling, .. } = input()?;
                 let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;
                 solver.set_elapsed(started.elapsed());
                 Ok(Self { solver, assignment, scheduling, priced_at: None })

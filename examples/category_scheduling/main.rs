@@ -1,0 +1,11 @@
+//! Schedules 50 jobs, of which only those of one category may run at once.
+//!
+//! The figures in jobs.csv are from Erwin Kalvelagen's blog "Yet Another Math Programming Consultant".
+
+mod model;
+#[path = "../support/mod.rs"]
+mod support;
+
+fn main() -> support::Outcome<()> {
+    model::exhibit(&model::read(include_str!("jobs.csv"))?, 10)?.show("category_scheduling")
+}
