@@ -37,7 +37,7 @@ struct LibraryManual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
-    pub use crate::formats::{dec, load, mps, orlib, schedules, solution, text, trace};
+    pub use crate::formats::{Checkpoint, dec, load, mps, orlib, schedules, solution, text, trace};
     pub use crate::problems::*;
     pub use crate::solver::{Family, Lab, Milp, Moment, Part, Reading, relative_gap};
     pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};

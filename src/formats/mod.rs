@@ -1,5 +1,6 @@
 //! Readers and writers. The format of a file is recognised from its content.
 
+mod checkpoint;
 pub mod dec;
 mod draft;
 mod error;
@@ -18,6 +19,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use checkpoint::Checkpoint;
+use checkpoint::Fingerprint;
 pub use error::ReadError;
 use numbers::Numbers;
 use recognise::{Format, recognise};
@@ -39,11 +42,12 @@ pub struct Input {
     pub assignment: Option<Assignment>,
     #[doc(hidden)]
     pub scheduling: Option<Arc<dyn Scheduling>>,
+    text_fingerprint: Option<Fingerprint>,
 }
 
 impl Input {
     fn of(problem: Problem, notes: Vec<String>) -> Self {
-        Self { problem, notes, assignment: None, scheduling: None }
+        Self { problem, notes, assignment: None, scheduling: None, text_fingerprint: None }
     }
 
     fn of_schedule(scheduling: Arc<dyn Scheduling>) -> Self {
@@ -106,6 +110,7 @@ pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Inp
     let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
     let mut input = parse(name, &text, options).map_err(|error| error.in_file(name))?;
     input.notes.extend(note);
+    input.text_fingerprint = input.scheduling.as_ref().map(|_| Fingerprint::of_text(&text));
     Ok(input)
 }
 

@@ -10,6 +10,10 @@ use crate::model::LARGEST_NUMBER;
 /// The most bytes that a file may have, packed or unpacked.
 pub const LARGEST_FILE: u64 = 1 << 30;
 
+/// A file may unpack to this many times its size, or to that many bytes. Models pack some thirty-fold at best,
+/// and a file that is made to explode is found out sooner so.
+const MOST_PACKING: (u64, u64) = (100, 64 << 20);
+
 pub fn too_large() -> ReadError {
     ReadError::whole(format!("the file holds more than {} MB, which is the limit", LARGEST_FILE >> 20))
 }
@@ -17,11 +21,18 @@ pub fn too_large() -> ReadError {
 fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
     let damaged =
         |error: std::io::Error| ReadError::whole(format!("the gzip data is damaged or cut short ({error})"));
-    let unpacked = || flate2::read::MultiGzDecoder::new(bytes).take(LARGEST_FILE + 1);
+    let most = (MOST_PACKING.0 * bytes.len() as u64).clamp(MOST_PACKING.1, LARGEST_FILE);
+    let unpacked = || flate2::read::MultiGzDecoder::new(bytes).take(most + 1);
     // A dry run first, so that a small file cannot claim a gigabyte of memory only to be refused.
     let size = std::io::copy(&mut unpacked(), &mut std::io::sink()).map_err(damaged)?;
     if size > LARGEST_FILE {
         return Err(too_large());
+    }
+    if size > most {
+        let (times, floor) = (MOST_PACKING.0, MOST_PACKING.1 >> 20);
+        return Err(ReadError::whole(format!(
+            "the file unpacks to more than {floor} MB and {times} times its size, which is the limit"
+        )));
     }
     let mut plain = Vec::with_capacity(size as usize);
     unpacked().read_to_end(&mut plain).map_err(damaged)?;

@@ -52,7 +52,7 @@ impl Ascent {
             .first_multipliers
             .take()
             .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
-        let (multipliers, distance) = match (given, &relaxed.form, lp_duals) {
+        let (mut multipliers, mut distance) = match (given, &relaxed.form, lp_duals) {
             (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => {
                 (relaxed.to_inner(&given), 1.0)
             }
@@ -65,6 +65,12 @@ impl Ascent {
             (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
             (None, None, None) => (relaxed.to_inner(&[]), 1.0),
         };
+        for ((multiplier, unit), warm) in multipliers.iter_mut().zip(&relaxed.units).zip(&run.warm) {
+            *multiplier = warm.map_or(*multiplier, |warm| sign * warm * unit);
+        }
+        if 2 * run.warm.iter().flatten().count() > run.warm.len() {
+            distance = distance.min(DISTANCE_FROM_GIVEN);
+        }
         let relaxation = &mut relaxed.relaxation;
         // Whoever compares methods, or sets the paper's own test, gets the pure method.
         let Settings { method, prices_only, .. } = run.settings;

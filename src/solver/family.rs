@@ -22,6 +22,9 @@ pub trait Family: Rules {
 
     fn relax(self: Arc<Self>, team: &Team) -> Relaxed;
 
+    /// The names of the relaxation's rows, by which a similar instance finds its prices.
+    fn price_names(&self) -> Vec<String>;
+
     /// A search for one thread. A family whose relaxation is a packing needs none.
     fn searcher(self: Arc<Self>, seed: u64) -> Option<Box<dyn Searcher>>;
 

@@ -70,6 +70,7 @@ pub struct Solver {
     blocks: Option<Blocks>,
     stage: Stage,
     stop: Option<Stop>,
+    given_prices: Vec<(String, f64)>,
 }
 
 impl Solver {
@@ -101,9 +102,12 @@ impl Solver {
             }
             Some(family) => (None, Stage::Delegated(Delegate::in_charge(&mut run, &*family)?)),
         };
+        if let Some((blocks, prices)) = blocks.as_ref().zip(problem.prices.as_ref()) {
+            blocks.take_prices(&mut run, prices);
+        }
         run.counts = blocks.as_ref().map_or(run.counts, Blocks::counts);
         run.end_slice();
-        Ok(Self { run, blocks, stage, stop: None })
+        Ok(Self { run, blocks, stage, stop: None, given_prices: problem.prices.unwrap_or_default() })
     }
 
     /// Runs to the end.
@@ -176,6 +180,15 @@ impl Solver {
     /// Where the method's multipliers are now. [`Outcome::multipliers`] has the best ones.
     pub fn multipliers(&self) -> Vec<f64> {
         self.shown(Coordinator::multipliers)
+    }
+
+    /// The best multipliers by name, and the level. Until there is an ascent, they are those that were given.
+    pub(crate) fn prices(&self) -> (Vec<(String, f64)>, Option<f64>) {
+        let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else {
+            return (self.given_prices.clone(), self.run.settings.parameters.first_level);
+        };
+        let named = blocks.price_names(&self.run.model).into_iter().zip(self.shown(Coordinator::best));
+        (named.collect(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
     }
 
     /// The result so far.

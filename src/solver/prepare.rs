@@ -1,5 +1,6 @@
 //! From a problem to blocks that are ready to be priced.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::run::Run;
@@ -21,6 +22,21 @@ impl Blocks {
     pub fn counts(&self) -> (usize, usize) {
         let own = self.family.as_ref().map(|_| self.relaxed.relaxation.blocks.len());
         (own.unwrap_or(self.layout.block_count()), self.relaxed.units.len())
+    }
+
+    pub fn price_names(&self, model: &Model) -> Vec<String> {
+        let own =
+            || self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned()).collect();
+        self.family.as_ref().map_or_else(own, |family| family.price_names())
+    }
+
+    /// Finds the coupling rows' prices among `given`, and says how many it found.
+    pub fn take_prices(&self, run: &mut Run, given: &[(String, f64)]) {
+        let known: HashMap<&str, f64> = given.iter().map(|(name, price)| (name.as_str(), *price)).collect();
+        run.warm =
+            self.price_names(&run.model).iter().map(|name| known.get(name.as_str()).copied()).collect();
+        let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
+        run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows."));
     }
 
     pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {

@@ -13,13 +13,15 @@ pub struct Problem {
     pub(crate) decomposition: Option<Decomposition>,
     pub(crate) oracles: Oracles,
     pub(crate) start: Option<Vec<f64>>,
+    /// Multipliers to start from, by the names of their rows.
+    pub(crate) prices: Option<Vec<(String, f64)>>,
     pub(crate) family: Option<Arc<dyn Family>>,
 }
 
 impl Problem {
     /// A problem with no blocks marked. The solver will look for them.
     pub fn new(model: Model) -> Self {
-        Self { model, decomposition: None, oracles: Oracles::new(), start: None, family: None }
+        Self { model, decomposition: None, oracles: Oracles::new(), start: None, prices: None, family: None }
     }
 
     /// Marks the blocks.

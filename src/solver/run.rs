@@ -25,6 +25,8 @@ pub struct Run {
     pub iterations: u64,
     /// The number of blocks, and of coupling rows.
     pub counts: (usize, usize),
+    /// For each coupling row, the multiplier to start from if one was given by name. It may be empty.
+    pub warm: Vec<Option<f64>>,
     pub events: Vec<Event>,
     pub notes: Vec<String>,
     pub tally: Arc<Tally>,
@@ -49,6 +51,7 @@ impl Run {
             deadline: Deadline::default(),
             iterations: 0,
             counts: (0, 0),
+            warm: Vec::new(),
             events: Vec::new(),
             notes: Vec::new(),
             tally: Arc::default(),

@@ -1,6 +1,9 @@
 //! The command line's contract.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod long_runs;
+mod manual;
+
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 

@@ -3,6 +3,7 @@
 
 mod assignment;
 mod formats;
+mod fuzz;
 mod general;
 mod instances;
 mod library;

@@ -278,3 +278,47 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_assignment_reads_the_same_from_a_spreadsheet_or_under_a_title() {
+    let read = |text: &str| {
+        slblr::read_bytes("file", text.as_bytes(), &Default::default())
+            .map(|input| input.problem.model().clone())
+    };
+    let clean = read("2 2\n1 2.5\n3 4\n1 1\n1 1\n2 2\n").unwrap();
+    for text in [
+        "Plan for week 12\n\n2 2\n1 2.5\n3 4\n1 1\n1 1\n2 2\n",
+        "2,2,,\n1,2.5,,\n3,4,,\n,,,\n1,1,,\n1,1,,\n2,2,,\n",
+        "sep=;\nMachines;Jobs\n\"2\";\"2\"\n\"1\";\"2.5\"\n3; 4\n1;1\n1;1\n2;2\n",
+    ] {
+        assert_eq!(read(text).as_ref(), Ok(&clean), "{text}");
+    }
+    for (text, cause) in [
+        ("2;2\n1;2,5\n3;4\n1;1\n1;1\n2;2\n", "with a decimal point and no commas"),
+        ("2 2\n1 2,500\n3 4\n1 1\n1 1\n2 2\n", "with a decimal point and no commas"),
+        ("2,3\n1,,5\n3,4,5\n", "the cell for the cost of job 2 on machine 1"),
+    ] {
+        let error = read(text).unwrap_err();
+        assert!(error.line == Some(2) && error.cause.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn files_past_the_limits_are_refused() {
+    use std::io::Write;
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+    packer.write_all(&vec![b' '; 1 << 20]).unwrap();
+    let nested =
+        format!("{{\"problem\": \"plant\", \"stages\": {}{}}}", "[".repeat(1 << 20), "]".repeat(1 << 20));
+    for (bytes, cause) in [
+        (packer.finish().unwrap().repeat(2000), "unpacks to more than"),
+        (nested.into_bytes(), "stage 1: expected an object, but found a list"),
+        (b"20 1000000000\n1 2 3".to_vec(), "past the limit"),
+        (b"1000000000 5 2\n1 1 1 1".to_vec(), "past the limit"),
+        (b"1 1\nNaN\n1\n1".to_vec(), "expected a number"),
+        (b"1 1\n1e308\n1\n1".to_vec(), "the limit is 1e15"),
+    ] {
+        let error = slblr::read_bytes("file", &bytes, &Default::default()).unwrap_err();
+        assert!(error.cause.contains(cause), "{error}");
+    }
+}

@@ -8,6 +8,8 @@ use crate::formats::numbers::Numbers;
 use crate::problems::plant::{MOST_CHANGEOVERS, MOST_OPTIONS, Objective, Order, Plant, Step, Unit};
 use crate::problems::schedule::{LONGEST_TIME, Time};
 
+const MOST_MACHINES: usize = 10_000;
+
 fn whole(
     numbers: &mut Numbers<'_>,
     (least, most): (Time, Time),
@@ -71,7 +73,7 @@ fn setups(numbers: &mut Numbers<'_>, machine: usize, steps: usize) -> Result<Arc
 pub fn read(mut numbers: Numbers<'_>) -> Result<Plant, ReadError> {
     let numbers = &mut numbers;
     let jobs = count(numbers, MOST_OPTIONS, || "the number of jobs".to_owned())?;
-    let machines = count(numbers, MOST_OPTIONS, || "the number of machines".to_owned())?;
+    let machines = count(numbers, MOST_MACHINES, || "the number of machines".to_owned())?;
     // The mean number of machines per operation is of no use, and some files leave it out.
     numbers.skip_rest_of_line(2);
     let (mut orders, mut total) = (Vec::new(), 0);

@@ -121,7 +121,8 @@ impl Shop {
             }
         };
         let operations: usize = tree.shop.jobs.iter().map(|job| job.operations.len()).sum();
-        let timeline = Timeline::new(makespan, tree.mean_time(), 2 * (operations + tree.shop.machines.len()));
+        let timeline =
+            Timeline::new(makespan, tree.mean_time(), 2 * operations, 2 * tree.shop.machines.len());
         Ok(Self { seats: seats(&tree), horizon: tree.horizon(makespan), timeline, plant, tree })
     }
 }
@@ -171,6 +172,16 @@ impl Family for Shop {
             units,
             typical_price,
         }
+    }
+
+    fn price_names(&self) -> Vec<String> {
+        let machines = &self.tree.shop.machines;
+        let seated = machines
+            .iter()
+            .zip(&self.seats)
+            .filter(|pair| pair.1.is_some())
+            .map(|pair| format!("{} seats", pair.0.name));
+        self.timeline.names(machines.iter().map(|machine| machine.name.clone()).chain(seated))
     }
 
     fn searcher(self: Arc<Self>, seed: u64) -> Option<Box<dyn Searcher>> {

@@ -139,8 +139,8 @@ impl Works {
     }
 
     pub(super) fn timeline(&self) -> Timeline {
-        let rows = self.eligible.iter().map(|steps| steps.len() + 1).sum();
-        Timeline::new(self.first_makespan(), self.mean_time(), rows)
+        let options = self.eligible.iter().map(Vec::len).sum();
+        Timeline::new(self.first_makespan(), self.mean_time(), options, self.eligible.len())
     }
 
     /// A search that is guided by `router`'s routes.
@@ -188,6 +188,10 @@ impl Family for Works {
 
     fn relax(self: Arc<Self>, team: &Team) -> Relaxed {
         Pricing::new(self).relax(team)
+    }
+
+    fn price_names(&self) -> Vec<String> {
+        self.timeline().names(self.plant.units.iter().map(|unit| unit.name.clone()))
     }
 
     fn searcher(self: Arc<Self>, seed: u64) -> Option<Box<dyn Searcher>> {

@@ -7,6 +7,9 @@ use crate::oracle::Coupling;
 
 /// The most cells that the blocks' tables may have together. It limits the horizon.
 const MOST_CELLS: usize = 20_000_000;
+/// The most periods that are priced, and the most buckets over all lanes.
+const LONGEST_HORIZON: usize = 1_000_000;
+const MOST_BUCKETS: usize = 200_000;
 /// Buckets per typical operation. Finer ones converge more slowly, and to hardly better bounds.
 const BUCKETS_PER_OPERATION: f64 = 6.0;
 
@@ -17,10 +20,12 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// Covers `horizon` if the tables for `rows` operations and lanes allow it.
-    pub fn new(horizon: Time, typical_time: f64, rows: usize) -> Self {
-        let horizon = horizon.clamp(1, (MOST_CELLS / rows.max(1)).max(1) as Time);
-        let width = ((typical_time / BUCKETS_PER_OPERATION) as Time).clamp(1, horizon);
+    /// Covers `horizon` if the tables for so many operations and lanes allow it.
+    pub fn new(horizon: Time, typical_time: f64, operations: usize, lanes: usize) -> Self {
+        let horizon = horizon.clamp(1, (MOST_CELLS / (operations + lanes)).clamp(1, LONGEST_HORIZON) as Time);
+        let width = ((typical_time / BUCKETS_PER_OPERATION) as Time)
+            .max(horizon * lanes as Time / MOST_BUCKETS as Time)
+            .clamp(1, horizon);
         Self { width, buckets: ((horizon + width - 1) / width) as usize }
     }
 
@@ -33,6 +38,15 @@ impl Timeline {
         let mut coupling = Coupling::default();
         limits.for_each(|limit| (0..self.buckets).for_each(|_| coupling.push((f64::NEG_INFINITY, limit))));
         coupling
+    }
+
+    /// The rows' names, such as `M1@18`, for lanes with the given names.
+    pub fn names(self, lanes: impl Iterator<Item = String>) -> Vec<String> {
+        lanes
+            .flat_map(|lane| {
+                (0..self.buckets as Time).map(move |bucket| format!("{lane}@{}", bucket * self.width))
+            })
+            .collect()
     }
 
     /// Adds a load of `amount` over the periods from `from` up to `to`.

@@ -204,6 +204,10 @@ impl Family for Items {
         }
     }
 
+    fn price_names(&self) -> Vec<String> {
+        self.instance.jobs.iter().map(|job| job.name.clone()).collect()
+    }
+
     fn searcher(self: Arc<Self>, _seed: u64) -> Option<Box<dyn Searcher>> {
         None
     }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod checkpoints;
 mod experiment;
 mod export;
 mod generate;
@@ -17,7 +18,7 @@ mod tuning;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Solves block-structured mixed-integer programs by Surrogate Level-Based Lagrangian Relaxation.
 #[derive(Parser)]
@@ -33,24 +34,44 @@ Examples:
   slblr solve plan.txt --time-limit 10 --solution plan.sol --plot plan.svg
   slblr check plan.txt plan.sol";
 
+const SOLVE_EXAMPLES: &str = "\
+Examples:
+  slblr solve plan.txt --gap 0.001 --json
+  slblr solve plan.txt --time-limit 3600 --checkpoint plan.ckpt
+  slblr solve plan.txt --resume plan.ckpt --checkpoint plan.ckpt
+  slblr solve shop.json --time-limit 10 --gantt shop.svg --schedule shop.csv";
+
 #[derive(Subcommand)]
 enum Command {
     /// Find a checked solution and a proved bound
+    #[command(after_help = SOLVE_EXAMPLES)]
     Solve(Box<solve::Arguments>),
     /// Check a solution file against a model
+    #[command(after_help = "Example:\n  slblr check plan.txt plan.sol")]
     Check(check::Arguments),
     /// Show a model's blocks and coupling rows, looking for them if need be
+    #[command(after_help = "Example:\n  slblr inspect plan.txt --plot matrix.svg")]
     Inspect(inspect::Arguments),
     /// Write a model as MPS, with its blocks in a .dec file beside it
+    #[command(after_help = "Example:\n  slblr export plan.txt --to plan.mps")]
     Export(export::Arguments),
     /// Make a random instance
-    #[command(subcommand)]
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  slblr generate jobshop --jobs 12 --to shop.json\n  slblr generate plant --orders 30 --storage zero-wait --to plant.json"
+    )]
     Generate(generate::Family),
     /// Time a folder of models against their known values, beside the back end on the whole model
+    #[command(after_help = "Example:\n  slblr bench FOLDER --seeds 5 --until-expected --plot times.svg")]
     Bench(Box<bench::Arguments>),
     /// Rerun one of the papers' experiments
-    #[command(subcommand)]
+    #[command(subcommand, after_help = "Example:\n  slblr experiment six-variables --plot six.svg")]
     Experiment(experiment::Experiment),
+    /// Print a script that completes commands and flags in a shell
+    #[command(
+        after_help = "Example:\n  slblr completions bash > ~/.local/share/bash-completion/completions/slblr"
+    )]
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Why a command failed.
@@ -75,6 +96,11 @@ pub fn main() -> ExitCode {
         Command::Bench(arguments) => bench::run(&arguments),
         Command::Experiment(experiment) => experiment::run(&experiment),
         Command::Generate(family) => generate::run(&family),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "slblr", &mut script);
+            output::print(&String::from_utf8_lossy(&script))
+        }
     };
     let (message, code) = match result {
         Ok(()) => return ExitCode::SUCCESS,

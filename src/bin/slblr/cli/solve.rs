@@ -7,6 +7,7 @@ use slblr::internal::{Gantt, run_charts, schedules, solution, to_svg, trace};
 use slblr::{Event, Input, Interrupt, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
+use super::checkpoints::{Checkpoints, Saver};
 use super::input::Source;
 use super::output::{self, Destination};
 use super::progress::Display;
@@ -42,6 +43,8 @@ pub struct Arguments {
     /// Write a schedule as a table
     #[arg(long, visible_alias = "csv", value_name = "FILE.csv", help_heading = OUTPUT)]
     schedule: Option<PathBuf>,
+    #[command(flatten)]
+    checkpoints: Checkpoints,
 }
 
 /// The first Ctrl-C or SIGTERM ends the run with its results. A later one ends the program.
@@ -61,9 +64,10 @@ fn interrupt_on_signal() -> Interrupt {
     interrupt
 }
 
-fn drive(solver: &mut Solver, started: Instant, quiet: bool) -> Vec<Progress> {
+fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<Saver>) -> Vec<Progress> {
     let (mut display, mut samples) = (Display::new(quiet), Vec::new());
     while !solver.is_finished() {
+        saver.iter_mut().for_each(|saver| saver.save_if_due(solver));
         solver.set_elapsed(started.elapsed());
         for event in solver.advance() {
             match event {
@@ -79,14 +83,21 @@ fn drive(solver: &mut Solver, started: Instant, quiet: bool) -> Vec<Progress> {
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let started = Instant::now();
-    let settings = arguments.tuning.settings()?;
+    let mut settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
+    let checkpoint_file = Destination::if_given(&arguments.checkpoints.checkpoint, &mut in_use)?;
+    in_use.extend(arguments.checkpoints.source());
     let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
     let plot_file = destination(&arguments.plot)?;
     let (gantt_file, schedule_file) = (destination(&arguments.gantt)?, destination(&arguments.schedule)?);
 
-    let Input { problem, scheduling, .. } = arguments.source.read()?;
+    let input = arguments.source.read()?;
+    let fingerprint =
+        if arguments.checkpoints.need_fingerprint() { input.fingerprint() } else { String::new() };
+    let Input { problem, scheduling, .. } = input;
+    let problem = arguments.checkpoints.apply(problem, &fingerprint, &mut settings)?;
+    let mut saver = checkpoint_file.map(|file| Saver::new(file, fingerprint));
     if scheduling.is_none() && (gantt_file.is_some() || schedule_file.is_some()) {
         let file = arguments.source.file.display();
         return Err(Failure::Usage(format!(
@@ -98,7 +109,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             SolveError::Setting { .. } => Failure::Usage(error.to_string()),
             _ => Failure::Input(format!("{}: {error}", arguments.source.file.display())),
         })?;
-    let samples = drive(&mut solver, started, arguments.quiet);
+    let samples = drive(&mut solver, started, arguments.quiet, &mut saver);
     let outcome = solver.outcome();
 
     let of_solution =
@@ -111,6 +122,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         };
     // One output that fails must not cost the others.
     let written = [
+        saver.map(|saver| saver.save(&solver)),
         of_solution(solution_file, "solution file", &|found| Some(solution::write(solver.model(), found))),
         of_solution(schedule_file, "schedule", &|found| {
             Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))

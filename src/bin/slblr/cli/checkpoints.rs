@@ -1,0 +1,90 @@
+//! The flags for long runs: saving a checkpoint now and then, and starting from one.
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use slblr::internal::{Checkpoint, load};
+use slblr::{Problem, Settings, Solver};
+
+use super::Failure;
+use super::output::{self, Destination};
+
+const HEADING: &str = "Long runs";
+/// The pause between checkpoints doubles from the first of these to the second.
+const PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from_secs(5));
+
+#[derive(clap::Args)]
+pub struct Checkpoints {
+    /// Save the multipliers, the level and the best solution every few seconds, and when the run ends
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    pub checkpoint: Option<PathBuf>,
+    /// Go on from a checkpoint of the same model
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["warm_start", "first_multipliers"], help_heading = HEADING)]
+    resume: Option<PathBuf>,
+    /// Start from the prices in a checkpoint of a similar model
+    #[arg(long, value_name = "FILE", conflicts_with = "first_multipliers", help_heading = HEADING)]
+    warm_start: Option<PathBuf>,
+}
+
+fn read(path: &Path) -> Result<Checkpoint, Failure> {
+    Ok(Checkpoint::read(&path.display().to_string(), &load(path)?)?)
+}
+
+impl Checkpoints {
+    /// The checkpoint to start from, which only `--checkpoint` may replace.
+    pub fn source(&self) -> Option<PathBuf> {
+        self.resume.clone().or(self.warm_start.clone())
+    }
+
+    pub fn need_fingerprint(&self) -> bool {
+        self.checkpoint.is_some() || self.resume.is_some()
+    }
+
+    pub fn apply(
+        &self,
+        problem: Problem,
+        fingerprint: &str,
+        settings: &mut Settings,
+    ) -> Result<Problem, Failure> {
+        match (&self.resume, &self.warm_start) {
+            (Some(path), _) => read(path)?
+                .resume(problem, fingerprint, settings)
+                .map_err(|cause| Failure::Input(format!("{}: {cause}", path.display()))),
+            (None, Some(path)) => Ok(read(path)?.warm_start(problem)),
+            (None, None) => Ok(problem),
+        }
+    }
+}
+
+pub struct Saver {
+    file: Destination,
+    fingerprint: String,
+    due: Instant,
+    pause: Duration,
+    failing: bool,
+}
+
+impl Saver {
+    pub fn new(file: Destination, fingerprint: String) -> Self {
+        Self { file, fingerprint, due: Instant::now(), pause: PAUSES.0, failing: false }
+    }
+
+    pub fn save(&self, solver: &Solver) -> Result<(), Failure> {
+        self.file.write(&Checkpoint::of(solver, &self.fingerprint).write())
+    }
+
+    /// A checkpoint that cannot be written does not end the run. The last good one stays.
+    pub fn save_if_due(&mut self, solver: &Solver) {
+        let started = Instant::now();
+        if started < self.due {
+            return;
+        }
+        let result = self.save(solver);
+        if let (Err(Failure::Input(cause) | Failure::Usage(cause)), false) = (&result, self.failing) {
+            output::tell(&format!("note: {cause}. The run goes on, and will try again."));
+        }
+        self.failing = result.is_err();
+        self.due = Instant::now() + self.pause.max(20 * started.elapsed());
+        self.pause = (2 * self.pause).min(PAUSES.1);
+    }
+}
