@@ -8,6 +8,8 @@ use crate::work::Random;
 const FIRST_SHARE: f64 = 0.1;
 /// A run from the incumbent starts at a temperature within these shares of the way from cold to hot.
 const REHEAT: std::ops::Range<f64> = 0.3..0.9;
+/// No one temperature suits every instance, so other runs start within these.
+const FRESH_HEAT: std::ops::Range<f64> = 0.8..1.5;
 
 /// What a search is told before each round.
 #[derive(Clone, Copy, Debug)]
@@ -89,7 +91,8 @@ impl<L: Landscape> Annealer<L> {
     fn begin_run(&mut self, incumbent: Option<&[f64]>) {
         let Climate { hot, cold, moves, growth, .. } = self.climate;
         let incumbent = incumbent.filter(|_| self.runs % 2 == 1);
-        let warmth = if incumbent.is_some() { self.random.random_range(REHEAT) } else { 1.0 };
+        let warmth = if incumbent.is_some() { REHEAT } else { FRESH_HEAT };
+        let warmth = self.random.random_range(warmth);
         incumbent.into_iter().for_each(|values| self.landscape.adopt(values));
         self.building = incumbent.is_none();
         let moves = if self.runs == 0 { FIRST_SHARE * moves } else { moves };

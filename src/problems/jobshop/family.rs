@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::shifting::Shifting;
-use super::{JobShop, MOST_PERIODS, MOST_TASKS, Tree, to_starts};
+use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Tree, to_starts};
 use crate::model::{Model, Rules};
 use crate::oracle::Relaxation;
 use crate::primal::{Annealer, Searcher};
@@ -109,6 +109,11 @@ impl Shop {
         let tree = Tree::new(shop);
         let makespan = match &plant {
             Some(plant) => plant.first_makespan(),
+            None if tree.scanned() > MOST_SCANNED => {
+                return Err(format!(
+                    "over all machines, operations times busy periods pass {MOST_SCANNED}, which is the limit; use longer periods"
+                ));
+            }
             None => {
                 let starts = tree.first_schedule().ok_or_else(|| {
                     format!(

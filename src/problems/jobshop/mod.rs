@@ -22,6 +22,8 @@ use super::schedule::Time;
 /// The most operations over all attempts, and the most periods over all machines when one is shared.
 pub const MOST_TASKS: usize = 1_000_000;
 pub const MOST_PERIODS: usize = 10_000_000;
+/// The most periods that one placing of all tasks may have to look at: some tenths of a second.
+const MOST_SCANNED: f64 = 3e8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {

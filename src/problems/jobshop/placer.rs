@@ -80,6 +80,17 @@ impl Tree {
         true
     }
 
+    /// About how many periods a placing looks at, at most: each task passes all the work on its machine.
+    pub(super) fn scanned(&self) -> f64 {
+        let mut machines = vec![(0.0, 0.0); self.shop.machines.len()];
+        for (task, machine) in self.tasks.iter().filter_map(|task| Some((task, task.machine?))) {
+            let (count, periods) = &mut machines[machine];
+            *count += 1.0;
+            *periods += task.probability * task.time as f64 / f64::from(self.shop.machines[machine].capacity);
+        }
+        machines.iter().map(|(count, periods)| count * periods).sum()
+    }
+
     /// The tasks by their starts. Among equals, a task comes after those that it waits for.
     pub(super) fn by_start(&self, starts: &[Time]) -> Vec<u32> {
         let mut order: Vec<u32> = (0..starts.len() as u32).collect();

@@ -14,6 +14,8 @@ use crate::work::Random;
 
 /// Cycles double from the first number of sweeps to the second. Longer ones end no better.
 const SWEEPS: (u32, u32) = (10, 200);
+/// A cycle cannot stop within a job, so a shop with a larger one gets no cycles.
+const MOST_CELLS_PER_JOB: f64 = 2e7;
 /// The cycles find the good regions, so annealing is short and cool: in units of a mean task's delay.
 const TEMPERATURES: (f64, f64) = (0.07, 0.02);
 const MOVES_PER_JOB: f64 = 150.0;
@@ -154,11 +156,18 @@ impl Landscape for Shifting {
             cold: TEMPERATURES.1 * unit,
             moves,
             growth: GROWTH,
-            work: tree.tasks.len() as u64 * (15 + self.mean_time as u64),
+            work: tree.tasks.len() as u64 * (15 + self.mean_time as u64) + tree.scanned() as u64 / 4,
         }
     }
 
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
+        let (tree, horizon) = (&self.shop.tree, self.shop.timeline.horizon() as f64);
+        if self.cycle.is_none()
+            && (0..tree.shop.jobs.len())
+                .any(|job| tree.tasks_of(job).len() as f64 * horizon > MOST_CELLS_PER_JOB)
+        {
+            return (0, true);
+        }
         let fresh = self.cycle.is_none();
         let sweeps = (SWEEPS.0 << self.cycles.min(8)).min(SWEEPS.1);
         let mut cycle = self.cycle.take().unwrap_or_else(|| Cycle::new(&self.shop, multipliers, sweeps));

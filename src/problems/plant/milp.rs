@@ -9,12 +9,18 @@ use crate::model::{Decomposition, Model};
 use crate::problems::schedule::{Slot, Time, within_milp_limit};
 use crate::solver::{Family, Milp, Problem};
 
+/// Looking for detours takes cubic time, so a unit with more steps is taken to have some.
+const MOST_STEPS_TO_SEARCH: usize = 200;
+
 type Terms = Vec<(usize, f64)>;
 
 impl Works {
     /// Whether some third step between two others can be quicker than the changeover between them.
     fn has_detours(&self, unit: usize) -> bool {
         let steps = &self.eligible[unit];
+        if steps.len() > MOST_STEPS_TO_SEARCH {
+            return self.plant.units[unit].changeovers.is_some();
+        }
         let products: Vec<usize> = steps.iter().map(|&(step, _)| self.step(step).product).collect();
         let time = |from: usize, to: usize| self.plant.changeover(unit, products[from], products[to]);
         let shortest = steps.iter().map(|step| step.1).min().unwrap_or(0);

@@ -13,10 +13,9 @@ use crate::problems::schedule::{Router, Slot, Time};
 use crate::work::Random;
 
 const NONE: u32 = u32::MAX;
-/// Temperatures, moves per step and their growth. With a choice of units, a few long runs did best, and
-/// without, many short and hot ones.
-const FLEXIBLE: ((f64, f64), f64, f64) = ((0.7, 0.07), 300.0, 1.3);
-const FIXED: ((f64, f64), f64, f64) = ((1.5, 0.2), 150.0, 1.06);
+/// Temperatures and moves per step: with a choice of units, and without.
+const FLEXIBLE: ((f64, f64), f64) = ((0.7, 0.07), 300.0);
+const FIXED: ((f64, f64), f64) = ((1.5, 0.2), 150.0);
 /// The share of moves that shift whole orders, and of those that do that or change units.
 const SHARES: (f64, f64) = (0.1, 0.75);
 /// The share of moves that start from a critical step.
@@ -244,7 +243,9 @@ impl Sequence {
 impl Landscape for Sequence {
     fn climate(&self) -> Climate {
         let (steps, unit) = (self.position.len(), self.works.typical_change());
-        let ((hot, cold), moves, growth) = if self.flexible { FLEXIBLE } else { FIXED };
+        // Small instances do best with many runs, and large ones with a few long ones.
+        let growth = (1.0 + steps as f64 / 1500.0).clamp(1.03, 1.3);
+        let ((hot, cold), moves) = if self.flexible { FLEXIBLE } else { FIXED };
         Climate {
             hot: hot * unit,
             cold: cold * unit,

@@ -8,7 +8,7 @@ use crate::work::Random;
 
 /// A machine is open for this many periods per job of an even share. The cheap options take nearly 100, so that
 /// is tight, and gives about the paper's cost per job.
-const OPEN_PER_JOB: std::ops::Range<f64> = 85.0..105.0;
+const OPEN_PER_JOB: std::ops::Range<f64> = 72.0..92.0;
 
 impl TimedAssignment {
     /// Releases and opening times are drawn from 0 to `spread`, and costs and times as for assignment type D.

@@ -20,8 +20,8 @@ use crate::solver::{Family, Milp};
 use crate::structure::{PackingForm, Relaxed};
 use crate::work::Team;
 
-/// The most cells in a machine's table: the jobs that it can take times the periods in which it is open.
-pub const MOST_CELLS: usize = 20_000_000;
+/// The most cells in one machine's table and in all: the jobs that it can take times the periods in which it is open.
+const MOST_CELLS: (f64, f64) = (1e7, 3e8);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
@@ -82,14 +82,16 @@ impl TimedAssignment {
         }
         items.sort_by_key(|item| (item.offer.machine, Reverse(item.ready)));
         let items = Items { instance: self, items };
-        if let Some((machine, _)) = items
-            .bins()
-            .find(|(_, bin)| items.rooms(bin)[bin.len() - 1] * bin.len() as f64 > MOST_CELLS as f64)
-        {
-            let name = &items.instance.machines[machine].name;
-            return Err(format!(
-                "on machine {name}, jobs times periods pass {MOST_CELLS}, which is the limit; use longer periods"
-            ));
+        let mut total = 0.0;
+        for (machine, bin) in items.bins() {
+            let cells = items.rooms(bin)[bin.len() - 1] * (bin.len() + 2) as f64;
+            total += cells;
+            if cells > MOST_CELLS.0 || total > MOST_CELLS.1 {
+                let (name, (one, all)) = (&items.instance.machines[machine].name, MOST_CELLS);
+                return Err(format!(
+                    "at machine {name}, jobs times open periods pass the limit of {one} for one machine or {all} for all; use longer periods"
+                ));
+            }
         }
         Ok(Arc::new(items))
     }

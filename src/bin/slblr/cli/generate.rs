@@ -55,7 +55,7 @@ pub enum Family {
         #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u32).range(1..=1000))]
         machines: u32,
         /// The number of jobs
-        #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=20_000))]
+        #[arg(long, value_name = "N", default_value_t = 20, value_parser = value_parser!(u32).range(1..=1000))]
         jobs: u32,
         /// The most jobs that a group holds at once
         #[arg(long, value_name = "N", default_value_t = 3, value_parser = value_parser!(u32).range(1..=1000))]
