@@ -107,9 +107,6 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
     best.1
 }
 
-/// With more items than this per bin, the LP's prices are near enough to the best.
-const MOST_ITEMS_PER_BIN_TO_LIFT: f64 = 8.0;
-
 /// Raises the prices of the rows that need items by one amount, at which the bins take as many items as the
 /// rows need, and returns it. `unit` is the size of a typical price.
 ///
@@ -117,9 +114,7 @@ const MOST_ITEMS_PER_BIN_TO_LIFT: f64 = 8.0;
 /// dual function is a long and narrow ridge, along which steps make little headway.
 pub fn lift_together(packing: &Packing, prices: &mut [f64], unit: f64, deadline: &Deadline) -> f64 {
     let needed: i32 = packing.rows.iter().map(|row| row.need).sum();
-    if f64::from(needed) > MOST_ITEMS_PER_BIN_TO_LIFT * packing.bins.len() as f64
-        || packing.bins.iter().any(|bin| bin.capacity < 0.0)
-    {
+    if !packing.is_coarse() || packing.bins.iter().any(|bin| bin.capacity < 0.0) {
         return 0.0;
     }
     let (start, mut filling, knapsack) = (prices.to_vec(), Filling::empty(packing), &mut Knapsack::default());

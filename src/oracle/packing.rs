@@ -94,6 +94,12 @@ impl Packing {
         Sack { profits, sizes: &self.size[items.clone()], capacity, rooms, whole, most_flips: usize::MAX }
     }
 
+    /// Whether a solution has only a handful of items in each bin. Room is then hard to use up, so that both the
+    /// best prices and the optimum lie far from the LP's.
+    pub fn is_coarse(&self) -> bool {
+        self.rows.iter().map(|row| i64::from(row.need)).sum::<i64>() <= 8 * self.bins.len() as i64
+    }
+
     pub fn choice(&self, taken: &[bool]) -> Choice {
         let picked = || (0..self.items()).filter(|&item| taken[item]);
         Choice {

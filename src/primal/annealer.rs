@@ -9,7 +9,7 @@ const FIRST_SHARE: f64 = 0.1;
 /// A run from the incumbent starts at a temperature within these shares of the way from cold to hot.
 const REHEAT: std::ops::Range<f64> = 0.3..0.9;
 /// No one temperature suits every instance, so other runs start within these.
-const FRESH_HEAT: std::ops::Range<f64> = 0.8..1.5;
+const FRESH_HEAT: std::ops::Range<f64> = 0.6..1.5;
 
 /// What a search is told before each round.
 #[derive(Clone, Copy, Debug)]

@@ -28,6 +28,7 @@ pub struct Ground {
 pub struct Scale {
     median: f64,
     unit: f64,
+    pub coarse: bool,
 }
 
 impl Ground {
@@ -35,13 +36,14 @@ impl Ground {
         let knapsack = &mut Knapsack::default();
         let mut filling = Filling::empty(&packing);
         let losses = Losses::new(&packing, &prices, &mut filling, knapsack, 0.0);
+        let coarse = inherited.map_or(packing.is_coarse(), |scale| scale.coarse);
         let mut ground = Self {
             packing,
             prices,
             losses,
             regret: Vec::new(),
             ranked: Vec::new(),
-            scale: Scale { median: 0.0, unit: 0.0 },
+            scale: Scale { median: 0.0, unit: 0.0, coarse },
             fixing,
         };
         ground.rank(inherited);

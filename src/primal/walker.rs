@@ -16,8 +16,19 @@ use crate::work::Random;
 
 // The values below come from a random search on type D and E instances. Near them the results are flat.
 
-/// A core has about this many spare items per row.
-const WIDTH: f64 = 2.5;
+#[derive(Clone, Copy, Default)]
+struct Temper {
+    /// A core has about this many spare items per row.
+    width: f64,
+    /// ρ stays below this multiple of the ground's unit.
+    most_penalty: f64,
+    /// A violated row's price moves by about this share of ρ per sweep.
+    drift: f64,
+}
+
+const FINE: Temper = Temper { width: 2.5, most_penalty: 2.0, drift: 0.06 };
+/// A coarse packing's solutions lie many units above its bound. These values are from timed assignments.
+const COARSE: Temper = Temper { width: 5.0, most_penalty: 50.0, drift: 0.15 };
 /// The thermostat's setting is drawn from this range, since the optimum may lie anywhere below the cutoff.
 const AIM: std::ops::Range<f64> = 0.45..0.9;
 /// ρ changes by this share per sweep, and is multiplied by `CUT` at a feasible filling.
@@ -25,10 +36,8 @@ const GROWTH: f64 = 0.0025;
 const CUT: f64 = 0.45;
 /// Flips that one re-packing may try.
 const MOST_FLIPS: usize = 40;
-/// ρ starts at and stays below these multiples of the ground's unit.
-const PENALTY_RANGE: (f64, f64) = (0.02, 2.0);
-/// A violated row's price moves by about this share of ρ per sweep.
-const DRIFT: f64 = 0.06;
+/// ρ starts at this multiple of the ground's unit.
+const FIRST_PENALTY: f64 = 0.02;
 /// ρ also falls at this much violation or less. A lone pair of violations takes long to meet, and a few more help.
 const FEW: i32 = 1;
 /// Every so many sweeps the prices relax toward the best ones, by this share.
@@ -47,6 +56,7 @@ const STUCK_HASTE: u64 = 32;
 /// One cycle's packing and state.
 #[derive(Default)]
 struct Cycle {
+    temper: Temper,
     core: Packing,
     index: RowIndex,
     /// The largest regret in the core.
@@ -76,7 +86,8 @@ struct Cycle {
 impl Cycle {
     fn new(ground: &Ground, cutoff: f64, number: u32, random: &mut Random) -> Self {
         let gap = cutoff - ground.bound();
-        let width = WIDTH * random.random_range(0.5..1.5);
+        let temper = if ground.scale().coarse { COARSE } else { FINE };
+        let width = temper.width * random.random_range(0.5..1.5);
         // Without an incumbent the core may simply be too narrow to hold a solution.
         let widening =
             if ground.threshold(width) < 1e-2 * gap && number > 2 { f64::from(number) } else { 1.0 };
@@ -88,6 +99,7 @@ impl Cycle {
         let unit = ground.unit() * widening;
         Self {
             index: RowIndex::new(&core),
+            temper,
             threshold,
             filling: Filling::empty(&core),
             value: core.offset + priced_ends.sum::<f64>(),
@@ -98,7 +110,7 @@ impl Cycle {
             bound: ground.bound(),
             aim: random.random_range(AIM),
             unit,
-            penalty: PENALTY_RANGE.0 * unit,
+            penalty: FIRST_PENALTY * unit,
             // The first cycle hurries, to have a good incumbent early.
             growth: 1.0 + if number == 0 { 0.01 } else { GROWTH },
             sweeps_left: SWEEPS_PER_CYCLE,
@@ -143,7 +155,10 @@ impl Cycle {
             if slope != 0 {
                 self.violation += row.shortfall(count).abs();
                 self.shortfall += row.shortfall(count);
-                let change = DRIFT * self.penalty * f64::from(slope.signum()) * random.random_range(0.5..1.5);
+                let change = self.temper.drift
+                    * self.penalty
+                    * f64::from(slope.signum())
+                    * random.random_range(0.5..1.5);
                 self.prices[number] = row.moved(self.prices[number], change);
                 self.index.of(number).for_each(|(_, bin)| self.dirty[bin] = true);
             }
@@ -152,15 +167,16 @@ impl Cycle {
 
     fn regulate(&mut self, cutoff: f64) {
         let hot = self.violation <= FEW
-            || self.value - self.bound > self.aim * (cutoff - self.bound) + PENALTY_RANGE.0 * self.unit;
+            || self.value - self.bound > self.aim * (cutoff - self.bound) + FIRST_PENALTY * self.unit;
         self.penalty *= match (self.violation, hot) {
             (0, _) => CUT,
             (_, true) => 1.0 / self.growth,
             (_, false) => self.growth,
         };
-        self.penalty = self.penalty.clamp(0.1 * PENALTY_RANGE.0 * self.unit, PENALTY_RANGE.1 * self.unit);
+        self.penalty =
+            self.penalty.clamp(0.1 * FIRST_PENALTY * self.unit, self.temper.most_penalty * self.unit);
         self.sweeps_left -= 1;
-        if self.penalty == PENALTY_RANGE.1 * self.unit {
+        if self.penalty == self.temper.most_penalty * self.unit {
             self.sweeps_left = self.sweeps_left.saturating_sub(STUCK_HASTE);
         }
         if self.sweeps_left.is_multiple_of(RELAXATION.0) || self.violation == 0 {

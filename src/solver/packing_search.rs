@@ -103,7 +103,7 @@ impl PackingSearch {
         ascent: &mut Ascent,
         relaxed: &mut Relaxed,
     ) -> Result<(), Infeasible> {
-        let gap = run.cutoff() - ascent.coordinator.record();
+        let gap = run.improvement_cutoff() - ascent.coordinator.record();
         let opening = ascent.sweeps()
             < if ascent.recent_gain(1.0 / 3.0) > 0.1 * gap { OPENING_SWEEPS.1 } else { OPENING_SWEEPS.0 };
         if self.ground.is_none() && opening {
@@ -112,7 +112,7 @@ impl PackingSearch {
             return Ok(());
         }
         let Some(ground) = self.take_ground(run, ascent) else {
-            run.record.raise(run.cutoff(), Phase::TreeSearch);
+            run.record.raise(run.improvement_cutoff(), Phase::TreeSearch);
             return Ok(());
         };
         self.rounds += 1;
@@ -151,7 +151,7 @@ impl PackingSearch {
     /// The ground, made anew if the prices or the incumbent have got markedly better. Items that no solution
     /// within the cutoff can have are left out. Nothing if that leaves no solution at all.
     fn take_ground(&mut self, run: &Run, ascent: &Ascent) -> Option<Ground> {
-        let (record, cutoff) = (ascent.coordinator.record(), run.cutoff());
+        let (record, cutoff) = (ascent.coordinator.record(), run.improvement_cutoff());
         let (old_record, old_cutoff) = self.ground_made_at;
         let scale = self.ground.as_ref().map(Ground::scale);
         let fixing = run.settings.without != Some(Part::Fixing);
@@ -185,7 +185,7 @@ impl PackingSearch {
         ground: &Ground,
         ascent: Option<(&mut Ascent, &mut Relaxed)>,
     ) -> Result<(), Infeasible> {
-        let (team, cutoff) = (run.team.clone(), run.cutoff());
+        let (team, cutoff) = (run.team.clone(), run.improvement_cutoff());
         let sweeps = run.iterations_left().div_ceil(team.size() as u64);
         let idle = if run.settings.without == Some(Part::PenaltyCycles) {
             team.size()

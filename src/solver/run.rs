@@ -6,6 +6,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::record::{Incumbent, Record};
+use super::settings::OPTIMAL_GAP;
 use super::{Event, Phase, Progress, Settings, Stop};
 use crate::model::Model;
 use crate::oracle::Tally;
@@ -87,6 +88,12 @@ impl Run {
         self.iterations += iterations.max(1).min(self.iterations_left());
     }
 
+    /// The cost up to which a solution is worth finding. Within the gap asked for, a better one still shortens the proof.
+    pub fn improvement_cutoff(&self) -> f64 {
+        self.record.cutoff(self.settings.gap.min(OPTIMAL_GAP))
+    }
+
+    /// The cost up to which solutions must be ruled out.
     pub fn cutoff(&self) -> f64 {
         self.record.cutoff(self.settings.gap)
     }

@@ -140,7 +140,7 @@ fn so_does_that_of_a_timed_assignment() {
 
 #[test]
 fn the_papers_big_m_blocks_are_sound_with_either_subsolver() {
-    let family = timed::TimedAssignment::generate(2, 5, 50, 1).prepare().unwrap();
+    let family = timed::TimedAssignment::generate(2, 5, 50, 95.0, 1).prepare().unwrap();
     let optimum = solve(Problem::of_family(family.clone()), &bounded(100_000)).objective;
     for subsolver in [Subsolver::Exact, Subsolver::Crude] {
         let mut settings = bounded(60);

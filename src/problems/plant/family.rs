@@ -122,6 +122,12 @@ impl Works {
             * if self.plant.objective == Objective::Makespan { 0.25 } else { 1.0 }
     }
 
+    /// How much longer each run of a search is than the last. Small instances do best with many runs, and
+    /// large ones with a few long ones.
+    pub(super) fn growth(&self) -> f64 {
+        (1.0 + self.steps() as f64 / 1500.0).clamp(1.01, 1.3)
+    }
+
     /// The makespan of a schedule that takes the orders one by one, by their due dates.
     pub fn first_makespan(&self) -> Time {
         let orders = &self.plant.orders;

@@ -12,8 +12,9 @@ use crate::work::Random;
 /// A step whose unit is this gets the one that ends it soonest, at a charge for that unit's time.
 pub const UNCHOSEN: u32 = u32::MAX;
 
-/// The weight of the units' mean end in the energy of a makespan.
-const SLOPE: f64 = 0.4;
+/// The weight of the units' mean end in the energy of a makespan. It guides, but can also lead past the optimum,
+/// so each run draws its own.
+const SLOPES: Range<f64> = -0.2..0.6;
 /// A drafted order raises the prices that it pays by about this share of the mean price.
 const RAISE: f64 = 0.1;
 
@@ -132,7 +133,7 @@ impl Line {
             changeovers,
             tables,
             fronts: vec![Front::default(); plant.units.len()],
-            slope: SLOPE / plant.units.len() as f64,
+            slope: 0.0,
         }
     }
 
@@ -237,6 +238,10 @@ impl Line {
                 .sum();
             plan.energy = plan.cost;
         }
+    }
+
+    pub fn draw_slope(&mut self, random: &mut Random) {
+        self.slope = random.random_range(SLOPES).max(0.0) / self.fronts.len() as f64;
     }
 
     pub fn way_on(&self, step: usize, unit: u32) -> Option<Way> {

@@ -22,7 +22,6 @@ const THRIFT: std::ops::Range<f64> = 0.2..1.5;
 /// For the search that goes on with queues.
 const TEMPERATURES: (f64, f64) = (1.5, 0.15);
 const MOVES_PER_STEP: f64 = 300.0;
-const GROWTH: f64 = 1.3;
 
 pub struct Queue {
     works: Arc<Works>,
@@ -158,7 +157,7 @@ impl Landscape for Queue {
             hot: TEMPERATURES.0 * unit,
             cold: TEMPERATURES.1 * unit,
             moves: MOVES_PER_STEP * steps as f64,
-            growth: GROWTH,
+            growth: self.works.growth(),
             work: 100 + 4 * steps as u64,
         }
     }
@@ -167,10 +166,13 @@ impl Landscape for Queue {
         if self.making.0 == 0 {
             let (work, drafted) = self.draft.advance(&self.works, &*self.router, multipliers, random);
             if drafted {
+                self.line.draw_slope(random);
                 self.follow_draft(multipliers, random);
                 let flexible = self.line.ways.iter().any(|ways| ways.len() > 1);
                 let moves = if flexible {
-                    MAKING_MOVES * self.queue.len() as f64 * (GROWTH.powi(2 * self.made) - 0.9)
+                    MAKING_MOVES
+                        * self.queue.len() as f64
+                        * if self.made == 0 { 0.1 } else { self.works.growth().powi(2 * self.made - 2) }
                 } else {
                     0.0
                 };

@@ -243,8 +243,7 @@ impl Sequence {
 impl Landscape for Sequence {
     fn climate(&self) -> Climate {
         let (steps, unit) = (self.position.len(), self.works.typical_change());
-        // Small instances do best with many runs, and large ones with a few long ones.
-        let growth = (1.0 + steps as f64 / 1500.0).clamp(1.03, 1.3);
+        let growth = self.works.growth();
         let ((hot, cold), moves) = if self.flexible { FLEXIBLE } else { FIXED };
         Climate {
             hot: hot * unit,
@@ -257,11 +256,16 @@ impl Landscape for Sequence {
 
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
         let (work, finished) = self.queue.build(multipliers, random);
-        if finished && !self.flexible {
+        if finished {
+            self.line.draw_slope(random);
+        }
+        // The best queues are much alike, so a small instance often starts from the routes themselves.
+        if finished && (!self.flexible || random.random_range(0..self.position.len()) < 25) {
             let slots = std::mem::take(&mut self.queue.draft.slots);
             self.follow(&slots);
         } else if finished || self.queue.plan.cost < self.plan.cost {
             self.trial.clone_from(&self.queue.plan);
+            self.line.time(&mut self.trial, 0);
             self.accept();
         }
         (work, finished)

@@ -6,17 +6,17 @@ use super::{Job, Machine, Offer, TimedAssignment};
 use crate::problems::schedule::Time;
 use crate::work::Random;
 
-/// A machine is open for this many periods per job of an even share. The cheap options take nearly 100, so that
-/// is tight, and gives about the paper's cost per job.
-const OPEN_PER_JOB: std::ops::Range<f64> = 72.0..92.0;
-
 impl TimedAssignment {
+    pub const USUALLY_OPEN: f64 = 95.0;
+
     /// Releases and opening times are drawn from 0 to `spread`, and costs and times as for assignment type D.
-    /// The same arguments give the same instance.
-    pub fn generate(machines: usize, jobs: usize, spread: Time, seed: u64) -> Self {
+    /// A machine is open for `open` periods, give or take 10, per job of an even share. The cheap options take
+    /// nearly 100. The same arguments give the same instance.
+    pub fn generate(machines: usize, jobs: usize, spread: Time, open: f64, seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let machine = |number: usize| {
-            let open = (random.random_range(OPEN_PER_JOB) * jobs as f64 / machines as f64).max(100.0) as Time;
+            let open = (random.random_range(open - 10.0..open + 10.0) * jobs as f64 / machines as f64)
+                .max(100.0) as Time;
             let from = random.random_range(0..=spread);
             Machine { name: format!("M{}", number + 1), from, until: from + open }
         };

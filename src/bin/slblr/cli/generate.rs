@@ -97,6 +97,9 @@ pub enum Family {
         /// Releases and opening times are drawn from 0 to this; the paper has 200, 400 and 600
         #[arg(long, value_name = "T", default_value_t = 200, value_parser = value_parser!(u32).range(0..=1_000_000))]
         spread: u32,
+        /// A machine is open for about this many periods per job of an even share; the less, the harder
+        #[arg(long, value_name = "T", default_value_t = TimedAssignment::USUALLY_OPEN as u32, value_parser = value_parser!(u32).range(20..=1000))]
+        open: u32,
         #[command(flatten)]
         common: Common,
     },
@@ -122,9 +125,15 @@ impl Family {
             Self::Plant { orders, objective, zero_wait, .. } => {
                 schedules::plant::write(&Plant::generate(orders as usize, objective, zero_wait, seed))
             }
-            Self::TimedAssignment { machines, jobs, spread, .. } => {
+            Self::TimedAssignment { machines, jobs, spread, open, .. } => {
                 let (machines, jobs) = pairs(machines, jobs, MOST_TIMED_PAIRS)?;
-                schedules::timed::write(&TimedAssignment::generate(machines, jobs, spread.into(), seed))
+                schedules::timed::write(&TimedAssignment::generate(
+                    machines,
+                    jobs,
+                    spread.into(),
+                    open.into(),
+                    seed,
+                ))
             }
         })
     }
