@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::error::quoted;
+use super::error::{json_cause, quoted};
 use super::text::decode;
 use super::{Input, ReadError};
 use crate::dual::Method;
@@ -116,9 +116,7 @@ impl Checkpoint {
         let parse = || {
             let text = decode(bytes)?;
             let damaged = |error: serde_json::Error| {
-                let cause = error.to_string();
-                let cause =
-                    cause.split(" at line ").next().unwrap_or_default().chars().take(120).collect::<String>();
+                let cause = json_cause(&error);
                 ReadError::at(
                     error.line().max(1),
                     format!("this is no checkpoint, or a damaged one: {cause}"),

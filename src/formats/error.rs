@@ -50,6 +50,12 @@ pub fn quoted(text: &str) -> String {
     format!("\"{shown}{}\"", if text.chars().nth(LONGEST).is_some() { "…" } else { "" })
 }
 
+/// What is wrong with some JSON: short, and without the place.
+pub fn json_cause(error: &serde_json::Error) -> String {
+    let message = error.to_string().replace("EOF", "the file ends");
+    message.split(" at line ").next().unwrap_or_default().chars().take(120).collect()
+}
+
 /// The cause for a model that is more than a MILP. `feature` is in the plural.
 pub fn unsupported(feature: &str) -> String {
     format!("{feature} are not supported: only linear models with continuous and integer columns can be read")

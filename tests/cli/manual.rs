@@ -31,12 +31,13 @@ fn run_all(folder: &Folder, text: &str) -> usize {
     });
     let calls = calls
         .map(|call| call.split(['#', '>']).next().unwrap().replace("static/", &format!("{ROOT}/static/")));
-    let runnable = calls.filter(|call| !call.trim().is_empty() && !call.contains("FOLDER"));
-    runnable
-        .map(|call| {
-            folder.ok(&if call.starts_with("solve") { call + " --max-iterations 1000" } else { call })
-        })
-        .count()
+    let runnable: Vec<String> =
+        calls.filter(|call| !call.trim().is_empty() && !call.contains("FOLDER")).collect();
+    for call in &runnable {
+        folder
+            .ok(&format!("{call}{}", if call.starts_with("solve") { " --max-iterations 1000" } else { "" }));
+    }
+    runnable.len()
 }
 
 #[test]

@@ -9,7 +9,7 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use crate::formats::ReadError;
-use crate::formats::error::quoted;
+use crate::formats::error::{json_cause, quoted};
 use crate::problems::schedule::{LONGEST_TIME, Time};
 
 const LONGEST_NAME: usize = 200;
@@ -69,8 +69,7 @@ pub fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Strin
 impl<'a> Node<'a> {
     pub fn root(file: &'a str) -> Result<Self, ReadError> {
         let raw: &RawValue = serde_json::from_str(file).map_err(|error| {
-            let message = error.to_string();
-            let cause = message.split(" at line ").next().unwrap_or_default().replace("EOF", "the file ends");
+            let cause = json_cause(&error);
             ReadError::at(
                 error.line().max(1),
                 format!("this is not valid JSON: {cause} (column {})", error.column()),

@@ -167,9 +167,9 @@ mod tests {
             let set = (0..count).map(|item| usize::from(taken[item]) << item).sum();
             assert!(fits(&set) && (sum(&profits, set) - best(&|_| true)).abs() < 1e-9);
             knapsack.flip_losses(sack, packed, &taken, 100.0, &mut losses);
-            for item in 0..count {
+            for (item, own) in losses.into_iter().enumerate() {
                 let loss = packed.ceiling - best(&|other| (other ^ set) >> item & 1 == 1);
-                assert!(losses[item] <= loss && losses[item] >= loss - 1e-9, "{} for {loss}", losses[item]);
+                assert!(own <= loss && own >= loss - 1e-9, "{own} for {loss}");
             }
         }
     }

@@ -114,6 +114,10 @@ impl Works {
         if self.plant.objective == Objective::Lateness && mean > 0.0 { mean } else { 1.0 }
     }
 
+    pub(super) fn is_flexible(&self) -> bool {
+        self.first_choice[self.steps()] > self.steps()
+    }
+
     /// The unit of temperatures: about what it costs to delay one order by one step. That moves a makespan
     /// only now and then.
     pub(super) fn typical_change(&self) -> f64 {

@@ -22,7 +22,7 @@ impl Plant {
         let (mut units, mut stages) = (Vec::new(), Vec::new());
         for (stage, (count, longest)) in STAGES.into_iter().enumerate() {
             let time = |cell: usize| {
-                if cell % (orders + 1) == 0 { 0 } else { random.random_range(longest / 3..=longest) }
+                if cell.is_multiple_of(orders + 1) { 0 } else { random.random_range(longest / 3..=longest) }
             };
             let table: std::sync::Arc<[u32]> = (0..orders * orders).map(time).collect();
             stages.push(units.len()..units.len() + count);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rand::Rng;
 
 use super::{Objective, Works};
-use crate::problems::schedule::{Router, Slot, Time, Tolls};
+use crate::problems::schedule::{Slot, Time};
 use crate::work::Random;
 
 /// A step whose unit is this gets the one that ends it soonest, at a charge for that unit's time.
@@ -15,8 +15,6 @@ pub const UNCHOSEN: u32 = u32::MAX;
 /// The weight of the units' mean end in the energy of a makespan. It guides, but can also lead past the optimum,
 /// so each run draws its own.
 const SLOPES: Range<f64> = -0.2..0.6;
-/// A drafted order raises the prices that it pays by about this share of the mean price.
-const RAISE: f64 = 0.1;
 
 /// A unit, and a step's time on it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -246,49 +244,5 @@ impl Line {
 
     pub fn way_on(&self, step: usize, unit: u32) -> Option<Way> {
         self.ways[step].iter().copied().find(|way| way.unit == unit)
-    }
-}
-
-/// Makes starts for all steps from the prices, a few orders at a time.
-///
-/// Orders are routed in random sequence, and each raises the prices of the periods that it takes. Without that,
-/// all would crowd into the same cheap periods.
-#[derive(Default)]
-pub struct Draft {
-    multipliers: Vec<f64>,
-    waiting: Vec<usize>,
-    pub slots: Vec<Slot>,
-    raise: f64,
-}
-
-impl Draft {
-    /// Returns the work done, and whether `slots` is now complete.
-    pub fn advance(
-        &mut self,
-        works: &Works,
-        router: &dyn Router,
-        best: &[f64],
-        random: &mut Random,
-    ) -> (u64, bool) {
-        if self.waiting.is_empty() {
-            self.waiting.extend(0..works.steps_of.len());
-            self.slots.resize(works.steps(), Slot { start: 0, option: 0 });
-            best.clone_into(&mut self.multipliers);
-            self.raise = RAISE * random.random_range(0.3..3.0) * best.iter().sum::<f64>() / best.len() as f64;
-        }
-        let (timeline, mut work) = (router.timeline(), 0);
-        while work < 2_000_000 && !self.waiting.is_empty() {
-            let order = self.waiting.swap_remove(random.random_range(0..self.waiting.len()));
-            let route = router.route(order, &mut Tolls::new(timeline, &self.multipliers));
-            for (step, slot) in works.steps_of[order].clone().zip(route.slots) {
-                let (unit, time) = works.step(step).options[slot.option];
-                if unit * timeline.buckets < self.multipliers.len() {
-                    timeline.load(&mut self.multipliers, unit, (slot.start, slot.start + time), self.raise);
-                }
-                self.slots[step] = slot;
-            }
-            work += 500 + 3 * router.cells(order) as u64;
-        }
-        (work, self.waiting.is_empty())
     }
 }

@@ -4,6 +4,7 @@
 //! two steps, which depends on their products and may run before the order arrives.
 
 mod check;
+mod draft;
 mod family;
 mod generate;
 mod line;

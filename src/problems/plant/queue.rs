@@ -10,7 +10,8 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use super::Works;
-use super::line::{Draft, Line, Plan, UNCHOSEN};
+use super::draft::Draft;
+use super::line::{Line, Plan, UNCHOSEN};
 use crate::primal::{Climate, Landscape, tolerance};
 use crate::problems::schedule::{Router, Slot};
 use crate::work::Random;
@@ -168,7 +169,7 @@ impl Landscape for Queue {
             if drafted {
                 self.line.draw_slope(random);
                 self.follow_draft(multipliers, random);
-                let flexible = self.line.ways.iter().any(|ways| ways.len() > 1);
+                let flexible = self.works.is_flexible();
                 let moves = if flexible {
                     MAKING_MOVES
                         * self.queue.len() as f64

@@ -56,7 +56,7 @@ impl Sequence {
             marks: vec![false; steps],
             last_on: vec![NONE; works.plant.units.len()],
             mean_time: works.mean_time(),
-            flexible: line.ways.iter().any(|ways| ways.len() > 1),
+            flexible: works.is_flexible(),
             line,
             works,
         };
