@@ -5,5 +5,5 @@ mod model;
 mod support;
 
 fn main() -> support::Outcome<()> {
-    model::exhibit(30, 3)?.show("matching_frontier")
+    model::exhibit(30, model::telling_seed(30, 0))?.show("matching_frontier")
 }

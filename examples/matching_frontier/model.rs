@@ -108,6 +108,15 @@ fn draw_frontier(frontier: &[Matching]) -> Picture {
     picture
 }
 
+/// Most sets of points have no hidden matching. This looks for one that has, among those that belong to `seed`.
+pub fn telling_seed(count: usize, seed: u64) -> u64 {
+    const TRIES: u64 = 200;
+    let tells = |&seed: &u64| {
+        frontier(&random_points(count, seed)).is_ok_and(|all| all.iter().any(|own| is_hidden(own, &all)))
+    };
+    (0..TRIES).map(|number| seed.wrapping_mul(TRIES).wrapping_add(number + 1)).find(tells).unwrap_or(seed)
+}
+
 /// `count` is even.
 pub fn exhibit(count: usize, seed: u64) -> Outcome<Exhibit> {
     let points = random_points(count, seed);

@@ -39,6 +39,7 @@ pub fn recognise(text: &str) -> Result<Format, ReadError> {
         "MIN:" | "MAX:" | "/*" => {
             "; this looks like lp_solve's own format, which lp_solve can convert to MPS"
         }
+        _ if line.starts_with("//") => "; JSON has no comments, but takes a key \"comment\"",
         _ if line.starts_with('[') => "; a JSON file is one object, in braces",
         _ => {
             let mut below = lines.filter(|(_, line)| !is_blank(line)).take(MOST_TITLE_LINES);

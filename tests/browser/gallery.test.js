@@ -15,6 +15,6 @@ for (const example of ["category_scheduling", "longest_path", "matching_frontier
 
 pageTest("the gallery refuses a seed that is no number", { route: "#/gallery/min_function?v=1&seed=x" }, async (page) => {
   assert.match(await page.getByRole("alert").innerText(), /whole number/);
-  await page.getByLabel("Seed", { exact: true }).fill("1");
+  await page.getByRole("textbox", { name: "Seed" }).fill("1");
   await until(page, "headline", /^9$/);
 });

@@ -24,6 +24,16 @@ fn the_frozen_samples_have_the_costs_worked_out_by_hand() {
 }
 
 #[test]
+fn quoted_numbers_and_padded_names_read_as_the_clean_file() {
+    let messy = PLANT.replace(r#""due": 5"#, r#""Due": "5""#).replace(r#""A": 2"#, r#"" A ": 2"#).replacen(
+        r#""product": "red""#,
+        r#""product": "red ""#,
+        1,
+    );
+    assert_eq!(format!("{:?}", read(&messy).scheduling), format!("{:?}", read(PLANT).scheduling));
+}
+
+#[test]
 fn a_fault_is_named_with_its_entry_and_its_line() {
     for (text, from, to, line, message) in [
         (
@@ -72,6 +82,7 @@ fn a_fault_is_named_with_its_entry_and_its_line() {
             r#"machine "Late", "until": expected a whole number of periods from 4"#,
         ),
         (TIMED, r#""cost": 4.5"#, r#""cost": 1e308"#, 5, r#"job "J2", "options", "Late", "cost""#),
+        (TIMED, "\"name\": \"Früh", "\"name\": \"Fru\u{308}h", 4, "an accent as a character of its own"),
         (FJS, "1 2 1 2 2 9", "1 2 1 2 3 9", 3, "a machine for operation 1 of job 2"),
         (FJS, "0 1 0\n", "0 1\n", 11, "the file ends before the setup on machine 2"),
     ] {

@@ -20,7 +20,7 @@ pub fn exhibit(name: &str, seed: u64) -> Reply {
     let made = match name {
         "category_scheduling" => category_scheduling::exhibit(&category_scheduling::random(8, seed), 8),
         "longest_path" => longest_path::exhibit(14, seed),
-        "matching_frontier" => matching_frontier::exhibit(14, seed),
+        "matching_frontier" => matching_frontier::exhibit(14, matching_frontier::telling_seed(14, seed)),
         "min_function" => min_function::exhibit(4.0 + 0.5 * (seed.wrapping_add(1) % 8) as f64, 10.0),
         "empty_box" => empty_box::exhibit([14, 7], seed),
         "hostile_brothers" => hostile_brothers::exhibit(14, 12, seed),

@@ -63,7 +63,15 @@ pub fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Strin
     let near = known.take(10_000).map(|known| (distance(word, known), known)).min_by_key(|near| near.0);
     let near = near
         .filter(|&(distance, known)| distance <= (known.len() / 3).clamp(usize::from(known.len() > 2), 2));
-    near.map_or(String::new(), |near| format!("; did you mean {}?", quoted(near.1)))
+    let has_mark = |text: &str| text.contains(|c: char| ('\u{300}'..='\u{36f}').contains(&c));
+    near.map_or(String::new(), |(_, near)| {
+        let unlike = if has_mark(near) == has_mark(word) {
+            ""
+        } else {
+            " One of the two has an accent as a character of its own."
+        };
+        format!("; did you mean {}?{unlike}", quoted(near))
+    })
 }
 
 impl<'a> Node<'a> {
@@ -109,9 +117,10 @@ impl<'a> Node<'a> {
 
     /// An object whose keys are names.
     pub fn map(&self) -> Result<Object<'a>, ReadError> {
-        let fields = serde_json::Deserializer::from_str(self.text)
+        let mut fields = serde_json::Deserializer::from_str(self.text)
             .deserialize_map(Fields)
             .map_err(|_| self.expected("an object"))?;
+        fields.iter_mut().for_each(|field| field.0 = field.0.trim().to_owned());
         let mut seen = HashSet::new();
         if let Some((key, raw)) = fields.iter().find(|field| !seen.insert(&field.0)) {
             return Err(self.child(raw, quoted(key)).fault("this key is given twice"));
@@ -140,14 +149,13 @@ impl<'a> Node<'a> {
 
     pub fn name(&self) -> Result<String, ReadError> {
         let name = match serde_json::from_str::<String>(self.text) {
-            Ok(name) => name,
+            Ok(name) => name.trim().to_owned(),
             // A spreadsheet's export has numbers for names.
             Err(_) if self.text.parse::<u64>().is_ok() => self.text.to_owned(),
             Err(_) => String::new(),
         };
-        let sound = !name.trim().is_empty()
-            && name.chars().count() <= LONGEST_NAME
-            && !name.contains(char::is_control);
+        let sound =
+            !name.is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control);
         sound
             .then_some(name)
             .ok_or_else(|| self.expected(format_args!("a name of 1 to {LONGEST_NAME} printable characters")))
@@ -155,7 +163,7 @@ impl<'a> Node<'a> {
 
     /// The position in `words` of this text. Letter case does not matter, nor does "-" or " " for "_".
     pub fn word(&self, words: &[&str]) -> Result<usize, ReadError> {
-        let own = self.text.trim_matches('"').to_lowercase().replace(['-', ' '], "_");
+        let own = self.text.trim_matches(['"', ' ']).to_lowercase().replace(['-', ' '], "_");
         words
             .iter()
             .position(|&word| word == own)
@@ -164,7 +172,8 @@ impl<'a> Node<'a> {
 
     fn number(&self, (least, most): (f64, f64), whole: bool, what: &str) -> Result<f64, ReadError> {
         let sound = |value: &f64| (least..=most).contains(value) && !(whole && value.fract() != 0.0);
-        let value = self.text.parse().ok().filter(sound).map(|value: f64| value + 0.0);
+        // A spreadsheet's export may have numbers in quotes.
+        let value = self.text.trim_matches('"').parse().ok().filter(sound).map(|value: f64| value + 0.0);
         value.ok_or_else(|| self.expected(format_args!("{what} from {least} to {most}")))
     }
 

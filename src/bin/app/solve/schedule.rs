@@ -20,7 +20,7 @@ pub fn card(gantt: &Rc<Gantt>, table: &Rc<str>, solution: &Rc<str>, stem: &str) 
                 <Canvas drawing={Drawing(gantt.clone())} height={gantt.height()} label={gantt.summary()} />
             </div>
             if gantt.has_prices() {
-                <p class="aside">{"A price says what one more period on that machine would save. The darkest row is the bottleneck."}</p>
+                <p class="aside">{"A price says what one more period on that machine would save. The bluest row is the bottleneck."}</p>
             }
             <div class="buttons">
                 <button onclick={saver("-schedule.csv", Rc::new(move || table.to_string()))}>{"Download schedule"}</button>
