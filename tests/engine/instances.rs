@@ -68,7 +68,11 @@ fn no_block_model_gets_a_wrong_bound_or_solution() {
 #[test]
 #[ignore = "needs SLBLR_INSTANCES"]
 fn decomposition_lifts_the_bound_past_the_lp() {
-    for (file, least) in [("N1C1W4_M.BPP.lp", 40.001), ("p1650-2.txt.lp", 325.0), ("retail3.mps", 508.0)] {
+    // Any bound past 40 proves that 41 bins are needed, and so ends the run.
+    let bins = solve(problem("blocks", "N1C1W4_M.BPP.lp"), &bounded(30_000));
+    assert!(bins.lagrangian_bound.unwrap() > 40.0, "{bins:?}");
+    assert_eq!((bins.bound, bins.bound_by), (Some(41.0), Some(slblr::Phase::Prices)));
+    for (file, least) in [("p1650-2.txt.lp", 325.0), ("retail3.mps", 508.0)] {
         let bound = solve(problem("blocks", file), &bounded(30_000)).lagrangian_bound.unwrap();
         assert!(bound >= least, "{file}: {bound}");
     }
