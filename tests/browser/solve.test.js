@@ -76,7 +76,8 @@ pageTest("every example shows its structure and gets a solution", solve, async (
   for (const name of await examples.locator("option").evaluateAll((all) => all.map((option) => option.value))) {
     await examples.selectOption(name);
     await until(page, "model", name);
-    await until(page, "structure", /tied by \d+ coupling rows/);
+    const isSchedule = (await field(page, "model")).endsWith(".json");
+    await until(page, "structure", isSchedule ? /^An? (job shop|plant|assignment) of \d+/ : /tied by \d+ coupling rows/);
     await button(page, "Solve").click();
     await until(page, "objective", /\d/);
   }
