@@ -2,8 +2,7 @@
 //!
 //! No bound is kept. A file can be edited, so a resumed run proves its bound again from the multipliers.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::error::{json_cause, quoted};

@@ -1,7 +1,8 @@
 //! A model while it is read: what the MPS and LP readers share.
 
-use std::collections::HashMap;
 use std::fmt::Display;
+
+use foldhash::HashMap;
 
 use super::error::quoted;
 use super::{ReadError, number};

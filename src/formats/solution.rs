@@ -1,7 +1,8 @@
 //! Solution files, as MIPLIB writes them: `=obj= COST`, then `name value` for each column that is not 0.
 
-use std::collections::HashMap;
 use std::fmt::Write;
+
+use foldhash::HashMap;
 
 use super::ReadError;
 use super::error::quoted;
@@ -37,7 +38,7 @@ fn parse(text: &str, model: &Model) -> Result<Claim, ReadError> {
     let columns: HashMap<&str, usize> = model.column_names.iter().zip(0..).collect();
     let mut claim = Claim { objective: None, values: vec![0.0; model.column_count()] };
     let auxiliary = model.rules.as_ref().map_or(&[][..], |rules| rules.0.auxiliary_prefixes());
-    let mut given_on = HashMap::new();
+    let mut given_on = HashMap::default();
     for (number, line) in numbered_lines(text).map(|(number, line)| (number, line.trim())) {
         // A name may hold spaces, so the value is the last word.
         let parts = line.rsplit_once(char::is_whitespace).map(|(name, value)| (name.trim_end(), value));

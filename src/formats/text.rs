@@ -69,6 +69,16 @@ fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     }
 }
 
+fn with_plain_line_ends(text: &str) -> String {
+    let (mut plain, mut pieces) = (String::with_capacity(text.len()), text.split('\r'));
+    plain.extend(pieces.next());
+    for piece in pieces {
+        plain.push('\n');
+        plain.push_str(piece.strip_prefix('\n').unwrap_or(piece));
+    }
+    plain
+}
+
 /// The file's text, with `\n` for every line end.
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     decode_with_note(bytes).map(|(text, _)| text)
@@ -90,9 +100,13 @@ pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), 
     if text.contains('\0') {
         return Err(ReadError::whole("this is not a text file; of packed files, only gzip can be read"));
     }
-    if text.contains(['\r', '\u{feff}', '\u{1a}', '\u{2212}']) {
-        let plain = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{2212}', "-");
-        text = Cow::Owned(plain.replace(['\u{feff}', '\u{1a}'], ""));
+    if text.contains('\r') {
+        text = Cow::Owned(with_plain_line_ends(&text));
+    }
+    for (odd, plain) in [('\u{2212}', "-"), ('\u{feff}', ""), ('\u{1a}', "")] {
+        if text.contains(odd) {
+            text = Cow::Owned(text.replace(odd, plain));
+        }
     }
     if text.trim().is_empty() {
         return Err(ReadError::at(1, "the file is empty"));

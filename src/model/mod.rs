@@ -222,10 +222,12 @@ impl Model {
     /// The column's bounds, rounded inward if it is an integer.
     pub(crate) fn bounds(&self, column: usize) -> (f64, f64) {
         let (lower, upper) = (self.lower[column], self.upper[column]);
-        if self.integer[column] {
+        // Rounding is a library call on plain x86-64, and few bounds need it.
+        let is_round = |end: f64| end == end as i64 as f64 || end.is_infinite();
+        if self.integer[column] && !(is_round(lower) && is_round(upper)) {
             ((lower - FEASIBILITY_TOLERANCE).ceil() + 0.0, (upper + FEASIBILITY_TOLERANCE).floor())
         } else {
-            (lower, upper)
+            (lower + 0.0, upper)
         }
     }
 

@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::block::{Block, BlockKind, Infeasible, Offer, Prices, Totals};
+use super::filling::for_each_difference;
 use super::knapsack::{self, Hint, Sack};
 use super::packing::Packing;
 
@@ -66,24 +67,27 @@ impl BinBlock {
         current.iter().for_each(|&item| flip_costs[item as usize - items.start] = 0.0);
         let spare = SPARE_ITEMS * current.len().max(self.exact.iter().filter(|&&taken| taken).count());
         let limit = nth_smallest(flip_costs, current.len() + spare + 32);
-        list.items.clear();
-        let listed = flip_costs
-            .iter()
-            .zip(&self.exact)
-            .zip(items.clone())
-            .filter(|&((&cost, &taken), _)| taken | (cost <= limit));
-        list.items.extend(listed.map(|(_, item)| item as u32));
+        // Every item is written and only the listed ones are kept, since a branch here is seldom foreseen.
+        list.items.resize(items.len(), 0);
+        let mut length = 0;
+        for ((&cost, &taken), item) in flip_costs.iter().zip(&self.exact).zip(items.clone()) {
+            list.items[length] = item as u32;
+            length += usize::from(taken | (cost <= limit));
+        }
+        list.items.truncate(length);
         let listed = || list.items.iter().map(|&item| item as usize);
         refill(&mut list.cost, listed().map(|item| packing.cost[item]));
         refill(&mut list.size, listed().map(|item| packing.size[item]));
-        refill(&mut list.room, listed().filter_map(|item| packing.room.get(item).copied()));
+        if !packing.room.is_empty() {
+            refill(&mut list.room, listed().map(|item| packing.room[item]));
+        }
         refill(&mut list.row, listed().map(|item| packing.row[item]));
         refill(&mut list.trial, listed().map(|item| self.exact[item - items.start]));
         let mut current = current.into_iter().peekable();
         refill(&mut list.taken, list.items.iter().map(|item| current.next_if_eq(item).is_some()));
 
-        let picked = listed().filter(|&item| self.exact[item - items.start]);
-        let (found, costs) = picked.fold((0.0, 0.0), |sum, item| {
+        let picked = listed().zip(&list.trial).filter(|pair| *pair.1);
+        let (found, costs) = picked.fold((0.0, 0.0), |sum, (item, _)| {
             (sum.0 - profits[item - items.start], sum.1 + packing.cost[item].abs())
         });
         Offer { ready: true, found, bound: -packed.ceiling, magnitude: packed.ceiling + costs }
@@ -155,14 +159,13 @@ impl Block for BinBlock {
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let list = &mut self.list;
         let mut changed = !std::mem::replace(&mut self.solved, true);
-        for (item, (taken, &trial)) in list.taken.iter_mut().zip(&list.trial).enumerate() {
-            if *taken != trial {
-                let sign = if trial { 1.0 } else { -1.0 };
-                totals.cost += sign * list.cost[item];
-                totals.activity[list.row[item] as usize] += sign;
-                (*taken, changed) = (trial, true);
-            }
-        }
+        for_each_difference(&list.taken, &list.trial, |item| {
+            let sign = if list.trial[item] { 1.0 } else { -1.0 };
+            totals.cost += sign * list.cost[item];
+            totals.activity[list.row[item] as usize] += sign;
+            changed = true;
+        });
+        list.taken.copy_from_slice(&list.trial);
         changed
     }
 

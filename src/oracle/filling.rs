@@ -16,6 +16,21 @@ pub struct Filling {
     before: Vec<bool>,
 }
 
+/// Shows each position at which two equally long packings differ. Few do, so it compares eight at a time.
+#[inline(always)]
+pub(super) fn for_each_difference(a: &[bool], b: &[bool], mut visit: impl FnMut(usize)) {
+    let word = |flags: &[bool; 8]| u64::from_le_bytes(flags.map(u8::from));
+    let (chunks, rest) = a.as_chunks();
+    for (number, (a, b)) in chunks.iter().zip(b.as_chunks().0).enumerate() {
+        let mut bits = word(a) ^ word(b);
+        while bits != 0 {
+            visit(8 * number + bits.trailing_zeros() as usize / 8);
+            bits &= bits - 1;
+        }
+    }
+    (a.len() - rest.len()..a.len()).filter(|&position| a[position] != b[position]).for_each(visit);
+}
+
 impl Filling {
     pub fn empty(packing: &Packing) -> Self {
         Self {
@@ -56,12 +71,10 @@ impl Filling {
             taken,
         );
         if packed.changed {
-            for (offset, (&now, _)) in
-                taken.iter().zip(&self.before).enumerate().filter(|(_, (now, before))| now != before)
-            {
-                self.count[rows[offset] as usize] += if now { 1 } else { -1 };
-                changed(items.start + offset, now);
-            }
+            for_each_difference(taken, &self.before, |offset| {
+                self.count[rows[offset] as usize] += if taken[offset] { 1 } else { -1 };
+                changed(items.start + offset, taken[offset]);
+            });
         }
         packed
     }

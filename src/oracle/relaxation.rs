@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use web_time::Instant;
+
 use super::Coupling;
 use super::bin_block::BinBlock;
 use super::block::{Block, Infeasible, Offer, Prices, Totals};
@@ -10,8 +12,23 @@ use super::packing::Packing;
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Team};
 
-/// Fewer columns than this are priced faster than another thread wakes up.
-const FEWEST_COLUMNS_TO_SHARE: usize = 30_000;
+/// Batches are shared among the threads once they take the first of these seconds, and until they take less than the
+/// second. Shorter ones are done before another thread has woken up.
+const WORTH_SHARING: (f64, f64) = (4e-4, 2.5e-4);
+
+/// How long batches of one kind have lately taken. Sharing them changes no result.
+#[derive(Clone, Copy)]
+struct Pace {
+    seconds: f64,
+    shared: bool,
+}
+
+impl Pace {
+    fn note(&mut self, seconds: f64) {
+        self.seconds += 0.1 * (seconds - self.seconds);
+        self.shared = self.seconds > if self.shared { WORTH_SHARING.1 } else { WORTH_SHARING.0 };
+    }
+}
 
 /// All blocks solved at the same prices, with no penalty.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +48,8 @@ pub struct Relaxation {
     /// For each block, the first that is identical to it.
     twins: Vec<usize>,
     pub team: Team,
+    /// Of steps, and of exact evaluations.
+    paces: [Pace; 2],
 }
 
 impl Relaxation {
@@ -42,6 +61,7 @@ impl Relaxation {
             blocks,
             constant,
             team,
+            paces: [Pace { seconds: WORTH_SHARING.0, shared: true }; 2],
         }
     }
 
@@ -105,13 +125,17 @@ impl Relaxation {
         let is_asked = |number: usize| !exact || twins[number] == number;
         let mut asked: Vec<_> =
             batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
-        let light = asked.iter().all(|(_, block)| block.kind().is_light())
-            && (!exact
-                || asked.iter().map(|(_, block)| block.columns()).sum::<usize>() < FEWEST_COLUMNS_TO_SHARE);
-        let alone = Team::default();
-        let mut answers = (if light { &alone } else { &self.team })
-            .map(&mut asked, |(_, block)| block.ask(prices))
-            .into_iter();
+        let ask = |(_, block): &mut (usize, &mut Box<dyn Block>)| block.ask(prices);
+        let answers = if self.team.size() == 1 {
+            self.team.map(&mut asked, ask)
+        } else {
+            let (pace, started, alone) =
+                (&mut self.paces[usize::from(exact)], Instant::now(), Team::default());
+            let answers = (if pace.shared { &self.team } else { &alone }).map(&mut asked, ask);
+            pace.note(started.elapsed().as_secs_f64());
+            answers
+        };
+        let mut answers = answers.into_iter();
 
         let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
         for number in batch {
@@ -170,6 +194,14 @@ impl Relaxation {
             deadline,
         };
         self.team.map(&mut self.blocks, |block| block.ask(prices).map(drop)).into_iter().collect()
+    }
+
+    /// Solves the blocks at no prices, and says whether that settles the model: then no coupling row binds.
+    pub fn needs_no_prices(&mut self, deadline: &Deadline) -> Result<bool, Infeasible> {
+        let mut zero = vec![0.0; self.coupling.count()];
+        self.coupling.project(&mut zero);
+        let bound = self.evaluate(&zero, true, deadline)?.bound;
+        Ok(self.is_feasible() && bound >= self.cost() - 1e-7 * self.cost().abs())
     }
 
     /// Solves every block exactly. With `adopt`, the solutions also replace the current ones.

@@ -1,7 +1,8 @@
 //! A second solver at work on a family's MILP: for comparisons, and to prove small instances.
 
-use std::collections::HashMap;
 use std::time::Duration;
+
+use foldhash::HashMap;
 
 use super::family::{Family, Milp};
 use super::run::Run;

@@ -1,7 +1,8 @@
 //! From a problem to blocks that are ready to be priced.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::run::Run;
 use super::{Family, SolveError};

@@ -13,6 +13,9 @@ use super::tactics::Tactics;
 use crate::backend::{Ending, Task};
 use crate::oracle::Infeasible;
 
+/// The mean number of entries in blocks that are first tried without prices.
+const TINY_BLOCK_ENTRIES: usize = 200;
+
 pub enum Stage {
     Fresh,
     PricesOnly(Ascent),
@@ -43,7 +46,15 @@ impl Stage {
 
     fn open(run: &mut Run, Blocks { layout, relaxed, family }: &mut Blocks) -> Result<Self, Infeasible> {
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
-        if relaxed.form.is_none() && family.is_none() && !run.settings.prices_only {
+        let general = relaxed.form.is_none() && family.is_none() && !run.settings.prices_only;
+        // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
+        let tiny = run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
+        let many = relaxed.relaxation.blocks.len() >= 10 || run.settings.prices_only;
+        let settled = general
+            && many
+            && tiny
+            && relaxed.relaxation.needs_no_prices(&run.piece_of(&run.deadline, 0.05))?;
+        if general && !settled {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, 0.1)) };
             let reply = run.settings.backend.solve(&run.model.minimised(), &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
@@ -53,7 +64,6 @@ impl Stage {
             duals = reply.duals.map(|duals| layout.coupling_rows.iter().map(|&row| duals[row]).collect());
         }
         // With few blocks the first solve is nearly the whole model's, and should not take the back end's time.
-        let many = relaxed.relaxation.blocks.len() >= 10 || run.settings.prices_only;
         let ascent =
             Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
         run.record.raise_by_backend(lp_bound);

@@ -1,7 +1,8 @@
 //! The relaxation of a model of any form.
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::components::components;
 use super::recognise::Shape;
@@ -35,6 +36,23 @@ pub struct GeneralForm<'a> {
 /// Rows, columns and, if it has one, the caller's oracle.
 type Plan = (Vec<usize>, Vec<usize>, Option<Box<dyn Oracle>>);
 
+/// Everything that sets a block apart, with each list's length before it.
+fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
+    let mut numbers = Vec::new();
+    for list in [&parts.cost, &block.lower, &block.upper, &block.row_lower, &block.row_upper] {
+        numbers.push(list.len() as u64);
+        numbers.extend(list.iter().map(|value| value.to_bits()));
+    }
+    numbers.extend(block.integer.iter().map(|&whole| u64::from(whole)));
+    for matrix in [&block.matrix, &parts.entries] {
+        for line in (0..matrix.lines()).map(|line| matrix.line(line)) {
+            numbers.push(line.len() as u64);
+            numbers.extend(line.flat_map(|(index, value)| [index as u64, value.to_bits()]));
+        }
+    }
+    numbers
+}
+
 impl<'a> GeneralForm<'a> {
     pub fn new(model: &'a Model, layout: &'a Layout, recognise: bool, policy: Policy) -> Self {
         let is_fixed = |column: usize| model.bounds(column).0 == model.bounds(column).1;
@@ -58,7 +76,7 @@ impl<'a> GeneralForm<'a> {
             by_row.push(free_terms(row).map(|(column, value)| (column, value / unit)));
         }
         let by_column = by_row.transposed(model.column_count());
-        Self { model, layout, recognise, policy, coupling, units, by_column, links: HashMap::new() }
+        Self { model, layout, recognise, policy, coupling, units, by_column, links: HashMap::default() }
     }
 
     /// The independent parts of a block. Branching on them together would multiply their trees.
@@ -181,12 +199,11 @@ impl<'a> GeneralForm<'a> {
     pub fn build(mut self, oracles: Oracles, team: Team) -> Relaxed {
         let plans = self.plans(oracles);
         self.add_agreement_rows(&plans);
-        let (mut all, mut twins, mut originals) = (Vec::new(), Vec::new(), HashMap::new());
+        let (mut all, mut twins, mut originals) = (Vec::new(), Vec::new(), HashMap::default());
         for plan in plans {
             let (parts, block) = self.block_with_rows(plan);
             // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
-            let key = (parts.kind == BlockKind::Milp)
-                .then(|| format!("{block:?}{:?}{:?}", parts.cost, parts.entries));
+            let key = (parts.kind == BlockKind::Milp).then(|| all_numbers(&block, &parts));
             twins.push(key.map_or(all.len(), |key| *originals.entry(key).or_insert(all.len())));
             all.push(parts);
         }

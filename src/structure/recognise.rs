@@ -90,7 +90,7 @@ fn knapsack(block: &Model, rows: &[usize]) -> Option<KnapsackShape> {
         }
         // The links add nothing if the row leaves no room when the switch is off. If they cover every item,
         // the row can be rewritten so that it does.
-        let linked: std::collections::HashSet<usize> = links.iter().map(|link| link.0).collect();
+        let linked: foldhash::HashSet<usize> = links.iter().map(|link| link.0).collect();
         if limit > 0.0 && terms[switch].0 == 0.0 && items().all(|column| linked.contains(&column)) {
             (terms[switch].0, limit) = (-limit, 0.0);
         } else if limit != 0.0 {

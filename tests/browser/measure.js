@@ -1,6 +1,9 @@
 // A benchmark, not a test: solves a file in the page, and reports its speed, longest task and memory.
+// Then the command line, which must have been built, makes as many iterations on one thread.
 // usage: node tests/browser/measure.js FILE SECONDS
-import { button, field, pageTest, until, upload } from "./harness.js";
+import { execFileSync } from "node:child_process";
+import path from "node:path";
+import { button, dist, field, pageTest, until, upload } from "./harness.js";
 
 const [file, seconds] = process.argv.slice(2);
 
@@ -22,6 +25,10 @@ pageTest(`${file} for ${seconds} s`, { route: `#/solve?time-limit=${seconds}` },
     console.log(`cost ${await field(page, "objective")}; MB in the worker ${megabytes(engine)}, page ${megabytes(own)}, scripts ${megabytes(usedSize)}`);
   }
   await until(page, "status", /^(?!running)/);
-  console.log(await field(page, "story"));
+  const story = await field(page, "story");
+  const [, took, iterations] = story.match(/after ([\d.]+) s and (\d+) iterations/);
+  const slblr = path.join(process.env.CARGO_TARGET_DIR ?? path.join(dist, "../target"), "release/slblr");
+  const native = JSON.parse(execFileSync(slblr, ["solve", file, "--json", "--quiet", "--threads", "1", "--max-iterations", iterations]));
+  console.log(`${story} That is ${(took / iterations / (native.seconds / native.iterations)).toFixed(2)} times the native time.`);
   console.log(`longest task: ${(await page.evaluate(() => longest)) || "under 50"} ms`);
 });

@@ -1,6 +1,6 @@
 //! Reads a .dec file against its model.
 
-use std::collections::{HashMap, HashSet};
+use foldhash::{HashMap, HashSet};
 
 use crate::formats::ReadError;
 use crate::formats::error::quoted;

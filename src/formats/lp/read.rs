@@ -1,6 +1,6 @@
 //! Reads an LP file, section by section.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::sections::{Section, keyword};
 use super::tokens::{Kind, Token, Tokens};
@@ -38,7 +38,7 @@ pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
         list_indented: false,
         draft: Draft::default(),
         rows: Vec::new(),
-        row_lines: HashMap::new(),
+        row_lines: HashMap::default(),
         binaries: Vec::new(),
     };
     reader.sections()?;

@@ -1,7 +1,8 @@
 //! Fits a model to what MPS can hold: the layout, the names, and each row's type, side and range.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+
+use foldhash::HashSet;
 
 use super::fields::{NAME_WIDTH, NUMBER_WIDTH};
 use crate::formats::error::quoted;
@@ -61,7 +62,7 @@ impl<'a> Plan<'a> {
     fn respelt(&mut self, names: fn(&Model) -> &Names, noun: &str) -> Option<Names> {
         let names = names(&self.model);
         let unfit = |c: char| (c.is_whitespace() && !self.fixed) || c.is_control();
-        let mut taken = HashSet::new();
+        let mut taken = HashSet::default();
         let kept: Vec<bool> = names
             .iter()
             .map(|name| !name.is_empty() && !name.contains(unfit) && taken.insert(Cow::from(name)))

@@ -1,6 +1,6 @@
 //! The rows of an MPS file: their types, right-hand sides and ranges.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::formats::error::{quoted, unsupported};
 use crate::formats::number;

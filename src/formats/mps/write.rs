@@ -41,7 +41,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
 
 /// A name like `stem` that is not among `names`. Some readers take a set that is named like a row for the row.
 fn unused(stem: &str, names: &Names) -> String {
-    let taken: std::collections::HashSet<&str> = names.iter().filter(|name| name.starts_with(stem)).collect();
+    let taken: foldhash::HashSet<&str> = names.iter().filter(|name| name.starts_with(stem)).collect();
     let (mut name, mut number) = (stem.to_owned(), 0);
     while taken.contains(&*name) {
         number += 1;

@@ -2,9 +2,9 @@
 //!
 //! Each level is parsed when it is asked for. Nothing recurses, however deep a file is nested.
 
-use std::collections::HashSet;
 use std::fmt;
 
+use foldhash::HashSet;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
@@ -121,7 +121,7 @@ impl<'a> Node<'a> {
             .deserialize_map(Fields)
             .map_err(|_| self.expected("an object"))?;
         fields.iter_mut().for_each(|field| field.0 = field.0.trim().to_owned());
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         if let Some((key, raw)) = fields.iter().find(|field| !seen.insert(&field.0)) {
             return Err(self.child(raw, quoted(key)).fault("this key is given twice"));
         }

@@ -6,8 +6,9 @@ mod json;
 pub mod plant;
 pub mod timed;
 
-use std::collections::HashMap;
 use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use self::json::{Node, Object, suggestion};
 use super::ReadError;
@@ -49,7 +50,7 @@ struct Register {
 
 impl Register {
     fn new(noun: &'static str) -> Self {
-        Self { noun, numbers: HashMap::new(), names: Vec::new() }
+        Self { noun, numbers: HashMap::default(), names: Vec::new() }
     }
 
     fn number(&mut self, name: &str) -> usize {

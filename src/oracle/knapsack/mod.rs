@@ -21,6 +21,8 @@ use crate::model::numeric::{common_step, greater};
 const LANES: usize = 8;
 /// Improvements below this share of the LP bound are rounding noise, and are not chased.
 const NOISE: f64 = 1e-13;
+/// Most searches end within this many flips, however many near ties a long knapsack has queued.
+const FIRST_SORTED: usize = 40;
 
 /// Maximise the profit of the items taken, within the capacity. No size or capacity is negative.
 #[derive(Clone, Copy, Debug)]
@@ -167,9 +169,10 @@ impl Knapsack {
             {
                 search = start;
                 self.queue_flips(simd, 0.0, search.loss);
+                self.queue.sort_unstable();
                 self.search_lists(sack, &mut search);
             }
-            hint.reach = 0.5 * hint.reach + search.loss;
+            hint.reach = 0.5 * hint.reach + search.loss.min(search.untried);
         }
 
         let changed = lp_bound - search.loss > old_profit + noise;
@@ -193,22 +196,26 @@ impl Knapsack {
         );
     }
 
-    /// Queues the flips that cost at least `from` and less than `to`, cheapest first.
+    /// Queues the flips that cost at least `from` and less than `to`.
     #[inline(always)]
     fn queue_flips<S: Simd>(&mut self, simd: S, from: f64, to: f64) {
         self.queue.clear();
         for (number, group) in self.groups.iter().enumerate() {
             let costs = f64x8::load_array_ref(simd, &group.flip_cost);
-            let mut lanes = (costs.simd_ge(from) & costs.simd_lt(to)).to_bitmask();
-            while lanes != 0 {
-                let lane = lanes.trailing_zeros() as usize % LANES;
+            for lane in lanes_of((costs.simd_ge(from) & costs.simd_lt(to)).to_bitmask()) {
                 let item = ((LANES * number + lane) as u32).wrapping_mul(SCRAMBLE.0);
                 self.queue.push((group.flip_cost[lane].to_bits() >> 32 << 32) | u64::from(item));
-                lanes &= lanes - 1;
             }
         }
-        self.queue.sort_unstable();
         self.work += 10 * self.queue.len() as u64;
+    }
+
+    /// Sorts the queue from `start` on, or of a long one just the cheapest flips. Returns where those end.
+    fn sort_queue(&mut self, start: usize) -> usize {
+        let (rest, wanted) = (&mut self.queue[start..], FIRST_SORTED.max(3 * start));
+        let part = if rest.len() > 2 * wanted { rest.select_nth_unstable(wanted).0 } else { rest };
+        part.sort_unstable();
+        start + part.len()
     }
 
     #[inline(always)]
@@ -226,6 +233,28 @@ impl Knapsack {
     fn shift(&self, sack: Sack<'_>, item: usize) -> f64 {
         if self.is_greedy(item) { -sack.sizes[item] } else { sack.sizes[item] }
     }
+}
+
+/// The lanes whose bits are set.
+#[inline(always)]
+fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % LANES);
+        bits &= bits.wrapping_sub(1);
+        lane
+    })
+}
+
+/// The lesser of each pair. WebAssembly's own minimum cares for NaN, which takes it eight instructions.
+#[inline(always)]
+fn least<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> f64x8<S> {
+    if cfg!(target_arch = "wasm32") { b.simd_lt(a).select(b, a) } else { a.min(b) }
+}
+
+/// The counterpart of [`least`].
+#[inline(always)]
+fn most<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> f64x8<S> {
+    if cfg!(target_arch = "wasm32") { a.simd_lt(b).select(b, a) } else { a.max(b) }
 }
 
 /// The item of a queue entry, and a cost that neither it nor any later entry is below.

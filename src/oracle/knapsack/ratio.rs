@@ -2,11 +2,11 @@
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
-use super::{Greedy, Group, Knapsack, LANES, Sack};
+use super::{Greedy, Group, Knapsack, LANES, Sack, lanes_of, least, most};
 
 /// Prices move little between calls, so the break ratio is seldom more than a few items from the last one.
-/// After this many steps, selecting it afresh is cheaper.
-const LONGEST_WALK: usize = 12;
+/// After this many steps, selecting it among the items nearby is cheaper.
+const LONGEST_WALK: usize = 6;
 
 #[inline(always)]
 fn padded<T: Copy>(values: &[T], group: usize, padding: T) -> [T; LANES] {
@@ -40,7 +40,7 @@ impl Knapsack {
             let inside = mask64x8::from_bitmask(simd, to_bits(padded(taken, number, false)));
             old_profit += inside.select(profit, zero);
             old_size += inside.select(size, zero);
-            largest = largest.max(size);
+            largest = most(largest, size);
         }
         let fits = old_size.reduce_sum() <= sack.capacity;
         (if fits { old_profit.reduce_sum() } else { f64::NEG_INFINITY }, largest.reduce_max())
@@ -50,8 +50,11 @@ impl Knapsack {
     #[inline(always)]
     pub(super) fn pack_greedily<S: Simd>(&mut self, simd: S, sack: Sack<'_>, ratio: &mut f64) {
         *ratio = match self.walk_to_break(simd, sack, *ratio) {
-            Some(found) => found,
-            None => self.select_break(sack),
+            Ok(found) => found,
+            Err(reached) => {
+                let (range, room) = self.bracket(simd, sack, reached, (reached - *ratio).abs());
+                self.select_break(simd, range, room)
+            }
         };
         let (ratio, zero) = (*ratio, f64x8::splat(simd, 0.0));
         let (mut total_profit, mut total_size, mut ties) = (zero, zero, 0);
@@ -82,40 +85,82 @@ impl Knapsack {
         self.greedy = Greedy { ratio, room, lp_bound: profit + ratio * room };
     }
 
+    /// The size of the items whose ratio is above `trial`, and the least such ratio.
     #[inline(always)]
-    fn walk_to_break<S: Simd>(&mut self, simd: S, sack: Sack<'_>, mut trial: f64) -> Option<f64> {
+    fn look_up<S: Simd>(&mut self, simd: S, trial: f64) -> (f64, f64) {
+        self.work += 10 + self.groups.len() as u64;
         let (zero, infinity) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::INFINITY));
-        for _ in 0..LONGEST_WALK {
-            self.work += 10 + 2 * self.groups.len() as u64;
-            let (mut size_above, mut size_from, mut next_above, mut next_below) =
-                (zero, zero, infinity, zero);
-            for group in &self.groups {
-                let (ratio, size) =
-                    (f64x8::load_array_ref(simd, &group.ratio), f64x8::load_array_ref(simd, &group.size));
-                let (above, below) = (ratio.simd_gt(trial), ratio.simd_lt(trial));
-                size_above += above.select(size, zero);
-                size_from += below.select(zero, size);
-                next_above = next_above.min(above.select(ratio, infinity));
-                next_below = next_below.max(below.select(ratio, zero));
-            }
-            if size_above.reduce_sum() > sack.capacity {
-                trial = next_above.reduce_min();
-            } else if trial > 0.0 && size_from.reduce_sum() <= sack.capacity {
-                trial = next_below.reduce_max();
-            } else {
-                return Some(trial);
+        let (mut size, mut next) = (zero, infinity);
+        for group in &self.groups {
+            let ratio = f64x8::load_array_ref(simd, &group.ratio);
+            let above = ratio.simd_gt(trial);
+            size += above.select(f64x8::load_array_ref(simd, &group.size), zero);
+            next = least(next, above.select(ratio, infinity));
+        }
+        (size.reduce_sum(), next.reduce_min())
+    }
+
+    /// The size of the items whose ratio is not below `trial`, and the greatest ratio that is.
+    #[inline(always)]
+    fn look_down<S: Simd>(&mut self, simd: S, trial: f64) -> (f64, f64) {
+        self.work += 10 + self.groups.len() as u64;
+        let zero = f64x8::splat(simd, 0.0);
+        let (mut size, mut next) = (zero, zero);
+        for group in &self.groups {
+            let ratio = f64x8::load_array_ref(simd, &group.ratio);
+            let below = ratio.simd_lt(trial);
+            size += below.select(zero, f64x8::load_array_ref(simd, &group.size));
+            next = most(next, below.select(ratio, zero));
+        }
+        (size.reduce_sum(), next.reduce_max())
+    }
+
+    /// Goes from item to item. The error is where it gave up.
+    #[inline(always)]
+    fn walk_to_break<S: Simd>(&mut self, simd: S, sack: Sack<'_>, mut trial: f64) -> Result<f64, f64> {
+        for step in 0..=LONGEST_WALK {
+            match self.look_up(simd, trial) {
+                (size, _) if size <= sack.capacity && step > 0 => return Ok(trial),
+                (size, _) if size <= sack.capacity => break,
+                _ if step == LONGEST_WALK => return Err(trial),
+                (_, next) => trial = next,
             }
         }
-        None
+        for _ in 0..LONGEST_WALK {
+            match self.look_down(simd, trial) {
+                (size, next) if trial > 0.0 && size <= sack.capacity => trial = next,
+                _ => return Ok(trial),
+            }
+        }
+        Err(trial)
+    }
+
+    /// A range of ratios around `near` that holds the break, and the room that the items above it leave.
+    #[inline(always)]
+    fn bracket<S: Simd>(&mut self, simd: S, sack: Sack<'_>, near: f64, walked: f64) -> ((f64, f64), f64) {
+        for times in [3.0, 20.0, 200.0] {
+            let (low, high) = ((near - times * walked).max(0.0), near + times * walked);
+            let room = sack.capacity - self.look_up(simd, high).0;
+            if high.is_finite() && room >= 0.0 && (low == 0.0 || self.look_down(simd, low).0 > sack.capacity)
+            {
+                return ((low, high), room);
+            }
+        }
+        ((0.0, f64::INFINITY), sack.capacity)
     }
 
     /// Finds the break ratio by repeated median selection, in linear time.
-    fn select_break(&mut self, sack: Sack<'_>) -> f64 {
+    #[inline(always)]
+    fn select_break<S: Simd>(&mut self, simd: S, (low, high): (f64, f64), mut room: f64) -> f64 {
         self.by_ratio.clear();
-        let items = self.groups.iter().flat_map(|group| group.ratio.into_iter().zip(group.size));
-        self.by_ratio.extend(items.filter(|&(ratio, size)| ratio > 0.0 && size > 0.0));
+        for group in &self.groups {
+            let ratios = f64x8::load_array_ref(simd, &group.ratio);
+            let within = ratios.simd_gt(0.0) & ratios.simd_ge(low) & ratios.simd_le(high);
+            let items = lanes_of(within.to_bitmask()).map(|lane| (group.ratio[lane], group.size[lane]));
+            self.by_ratio.extend(items.filter(|item| item.1 > 0.0));
+        }
         self.work += 10 * self.by_ratio.len() as u64;
-        let (mut open, mut room, mut ratio) = (&mut self.by_ratio[..], sack.capacity, 0.0);
+        let (mut open, mut ratio) = (&mut self.by_ratio[..], low);
         while !open.is_empty() {
             let (better, middle, worse) =
                 open.select_nth_unstable_by(open.len() / 2, |a, b| b.0.total_cmp(&a.0));

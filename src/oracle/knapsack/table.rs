@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::{Knapsack, LANES, Sack, Search, unqueue};
+use super::{Knapsack, LANES, Sack, Search, least, unqueue};
 use crate::model::numeric::{greater, lesser};
 
 /// How far the table reaches to either side of the greedy packing. Wider tables fall out of the cache, and
@@ -59,7 +59,7 @@ impl Table {
             let target = &mut cells[to..][..LANES];
             let old = f64x8::from_slice(simd, target);
             log[chunk] = offer.simd_lt(old).to_bitmask() as u8;
-            old.min(offer).store_slice(target);
+            least(old, offer).store_slice(target);
             chunk = chunk.wrapping_add_signed(stride);
         }
         self.passes.push(Pass { item: item as u32, shift, first_cell: first, log: (start, chunks) });
@@ -155,7 +155,11 @@ impl Knapsack {
         let (mut from, mut to) = (0.0, greater(reach, search.loss / 64.0));
         while from < search.loss - search.noise {
             self.queue_flips(simd, from, lesser(to, search.loss));
+            let mut sorted = 0;
             for position in 0..self.queue.len() {
+                if position == sorted {
+                    sorted = self.sort_queue(position);
+                }
                 let (item, least_cost) = unqueue(self.queue[position]);
                 if least_cost >= search.loss - search.noise {
                     return true;

@@ -1,8 +1,8 @@
 //! Timing a list of steps: each goes to its unit as soon as both are ready. The searches spend their time here.
 
-use std::collections::HashMap;
 use std::ops::Range;
 
+use foldhash::HashMap;
 use rand::Rng;
 
 use super::{Objective, Works};
@@ -92,7 +92,7 @@ pub struct Line {
 impl Line {
     pub fn new(works: &Works) -> Self {
         let (plant, steps) = (&works.plant, 0..works.steps());
-        let (mut changeovers, mut known) = (vec![0; plant.products.len()], HashMap::new());
+        let (mut changeovers, mut known) = (vec![0; plant.products.len()], HashMap::default());
         let table = |unit: &super::Unit| {
             let Some(table) = &unit.changeovers else { return (0, 0) };
             let begin = *known.entry(table.as_ptr()).or_insert_with(|| {

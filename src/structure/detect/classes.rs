@@ -1,7 +1,7 @@
 //! Guesses from classes of rows. A modeller writes the coupling rows as one or two families of constraints,
 //! which share a name or at least a shape.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use super::Guess;
 use crate::model::Model;
@@ -15,7 +15,7 @@ fn combinations(
     describe: fn(&str) -> String,
     label: impl Fn(usize) -> String,
 ) -> impl Iterator<Item = Guess> {
-    let (mut numbers, mut classes) = (HashMap::new(), Vec::new());
+    let (mut numbers, mut classes) = (HashMap::default(), Vec::new());
     let mut number_of = |row: usize| {
         let number = *numbers.entry(label(row)).or_insert_with_key(|label| {
             classes.push((0, describe(label), classes.len()));
