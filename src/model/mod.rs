@@ -33,7 +33,8 @@ pub enum Sense {
 
 impl Sense {
     /// The factor that turns this objective into one to minimise, and back.
-    pub(crate) fn sign(self) -> f64 {
+    #[doc(hidden)]
+    pub fn sign(self) -> f64 {
         match self {
             Self::Minimize => 1.0,
             Self::Maximize => -1.0,

@@ -182,6 +182,34 @@ fn bench_tabulates_and_catches_a_contradiction() {
 }
 
 #[test]
+fn bench_reads_its_list_as_spreadsheets_save_it() {
+    let folder = Folder::new();
+    let clean = "file,sense,status,objective\ntiny.txt,max,optimal,22\n";
+    for list in [
+        clean.replace(',', "\t"),
+        format!("sep=;\r\n{}", clean.replace(',', ";").replace('\n', "\r\n")),
+        format!("My runs, 2024\n,,,\n{}", clean.replace('\n', "\n  \n")),
+        format!("\u{feff}{}", clean.replace("file", "\"File\"").replace("max", " MAX ")),
+    ] {
+        folder.write("expected.csv", &list);
+        let table = folder.ok("bench . --seeds 1 --no-peer --max-iterations 100000");
+        assert!(table.contains("| tiny.txt | 22 | 22 | 22 | 1/1 |"), "{list}");
+    }
+    for (list, message) in [
+        (clean.replace("\ntiny", "\n\ntinny"), "line 3: the folder has no file \"tinny.txt\""),
+        (clean.replace("22", "22,5"), "line 2: this line has 5 cells, and the heading has 4"),
+        (
+            clean.replace(',', ";").replace("22", "22,5"),
+            "line 2: the objective is 22,5; write it with a decimal point",
+        ),
+        (clean.replace("status", "state"), "line 1: there is no column \"status\""),
+    ] {
+        folder.write("expected.csv", &list);
+        folder.fails("bench .", 1, message);
+    }
+}
+
+#[test]
 fn the_six_variable_experiment_prints_its_table() {
     let folder = Folder::new();
     let table = folder.ok("experiment six-variables --plot six.svg");

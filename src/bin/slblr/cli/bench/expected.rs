@@ -8,6 +8,7 @@ use slblr::{Outcome, Sense, Status};
 use crate::cli::Failure;
 
 pub struct Case {
+    pub line: usize,
     pub file: String,
     pub sense: Sense,
     pub status: String,
@@ -17,23 +18,18 @@ pub struct Case {
 }
 
 impl Case {
-    /// 1 if smaller is better, and otherwise −1.
-    pub fn sign(&self) -> f64 {
-        if self.sense == Sense::Maximize { -1.0 } else { 1.0 }
-    }
-
     fn tolerance(&self) -> f64 {
         self.rounding.max(1e-6 * self.objective.map_or(1.0, f64::abs).max(1.0))
     }
 
     /// The worst objective that counts as the expected one.
     pub fn target(&self) -> Option<f64> {
-        self.objective.map(|objective| objective + self.sign() * self.tolerance())
+        self.objective.map(|objective| objective + self.sense.sign() * self.tolerance())
     }
 
     pub fn is_contradicted_by(&self, outcome: &Outcome) -> bool {
         let excess = |value: Option<f64>| {
-            value.zip(self.objective).map_or(0.0, |(value, known)| self.sign() * (value - known))
+            value.zip(self.objective).map_or(0.0, |(value, known)| self.sense.sign() * (value - known))
         };
         let verdict = matches!(outcome.status, Status::Infeasible | Status::Unbounded | Status::Optimal);
         let wrong_verdict = match self.status.as_str() {
@@ -46,43 +42,74 @@ impl Case {
     }
 }
 
+/// The columns that are used, and the most lines above their heading.
+const COLUMNS: [&str; 4] = ["file", "sense", "status", "objective"];
+const MOST_TITLE_LINES: usize = 10;
+
+/// The lines that hold anything, as cells, with their numbers.
+fn records(text: &str, separator: u8) -> Vec<(usize, csv::StringRecord)> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.delimiter(separator).trim(csv::Trim::All).has_headers(false).flexible(true);
+    // Text in memory can only fail by the length of its lines, which is checked later. The reader's own count of
+    // lines would place a record on the empty lines before it.
+    let line = |record: &csv::StringRecord| {
+        let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+        line + text[byte..].bytes().take_while(|&byte| byte == b'\n').count()
+    };
+    let all = builder.from_reader(text.as_bytes()).into_records().flatten();
+    all.filter(|record| record.iter().any(|cell| !cell.is_empty()))
+        .map(|record| (line(&record), record))
+        .collect()
+}
+
+fn place(heading: &csv::StringRecord, name: &str) -> Option<usize> {
+    heading.iter().position(|cell| cell.eq_ignore_ascii_case(name))
+}
+
 pub fn read(path: &Path) -> Result<Vec<Case>, Failure> {
     let fault =
-        |line: u64, cause: String| Failure::Input(format!("{}, line {line}: {cause}", path.display()));
+        |line: usize, cause: String| Failure::Input(format!("{}, line {line}: {cause}", path.display()));
     let bytes = load(path)?;
     let text = text::decode(&bytes).map_err(|error| fault(1, error.cause))?;
-    let separator =
-        if text.lines().next().is_some_and(|heading| heading.contains(';')) { b';' } else { b',' };
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(separator).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let headings = reader.headers().map_err(|error| fault(1, error.to_string()))?.clone();
-    let place = |name: &str| {
-        headings
-            .iter()
-            .position(|heading| heading.eq_ignore_ascii_case(name))
-            .ok_or_else(|| fault(1, format!("there is no column \"{name}\"")))
+    let from_heading = |separator: u8| {
+        let mut all = records(&text, separator);
+        let is_heading = |record: &(usize, csv::StringRecord)| place(&record.1, COLUMNS[0]).is_some();
+        let heading = all.iter().take(MOST_TITLE_LINES + 1).position(is_heading)?;
+        Some(all.split_off(heading))
     };
-    let places = [place("file")?, place("sense")?, place("status")?, place("objective")?];
-    let case = |record: csv::Result<csv::StringRecord>| {
-        let record = record.map_err(|error| {
-            fault(
-                error.position().map_or(1, csv::Position::line),
-                "this line does not have the heading's columns".to_owned(),
-            )
-        })?;
-        let (line, [file, sense, status, objective]) =
-            (record.position().map_or(1, csv::Position::line), places.map(|place| &record[place]));
+    let lines = [b',', b';', b'\t'].into_iter().find_map(from_heading);
+    let lines = lines
+        .ok_or_else(|| fault(1, format!("expected a heading with the columns {}", COLUMNS.join(", "))))?;
+    let (first_line, heading) = &lines[0];
+    let mut places = [0; COLUMNS.len()];
+    for (own, name) in places.iter_mut().zip(COLUMNS) {
+        *own = place(heading, name)
+            .ok_or_else(|| fault(*first_line, format!("there is no column \"{name}\"")))?;
+    }
+    let case = |&(line, ref record): &(usize, csv::StringRecord)| {
+        if record.len() != heading.len() {
+            let (own, wanted) = (record.len(), heading.len());
+            return Err(fault(line, format!("this line has {own} cells, and the heading has {wanted}")));
+        }
+        let [file, sense, status, objective] = places.map(|place| &record[place]);
         let sense = match sense.to_lowercase().as_str() {
             "max" => Sense::Maximize,
             "min" | "" => Sense::Minimize,
             _ => return Err(fault(line, format!("expected min or max, but found \"{sense}\""))),
         };
         let decimals = objective.split_once('.').map_or(0, |parts| parts.1.trim_end_matches('0').len());
+        if objective.contains(',') {
+            return Err(fault(
+                line,
+                format!("the objective is {objective}; write it with a decimal point and no commas"),
+            ));
+        }
         let number = || {
             text::finite_number(objective, || "the objective".to_owned()).map_err(|cause| fault(line, cause))
         };
         let rounding = if decimals > 1 { 0.5 * 0.1f64.powi(decimals as i32) } else { 0.0 };
         Ok(Case {
+            line,
             file: file.to_owned(),
             sense,
             status: status.to_lowercase(),
@@ -90,5 +117,5 @@ pub fn read(path: &Path) -> Result<Vec<Case>, Failure> {
             rounding,
         })
     };
-    reader.records().map(case).collect()
+    lines[1..].iter().map(case).collect()
 }

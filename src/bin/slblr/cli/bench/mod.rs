@@ -49,6 +49,10 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if cases.is_empty() {
         return Err(Failure::Usage(format!("{} lists no file to run", list.display())));
     }
+    if let Some(case) = cases.iter().find(|case| !arguments.folder.join(&case.file).is_file()) {
+        let (list, line, file) = (list.display(), case.line, &case.file);
+        return Err(Failure::Input(format!("{list}, line {line}: the folder has no file \"{file}\"")));
+    }
 
     let peer_name = (!arguments.no_peer)
         .then(|| if settings.backend == slblr::Backend::Highs { "HiGHS" } else { "microlp" });

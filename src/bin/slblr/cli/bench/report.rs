@@ -42,7 +42,7 @@ impl Row {
     }
 
     pub fn line(&self) -> String {
-        let (case, sign) = (&self.case, self.case.sign());
+        let (case, sign) = (&self.case, self.case.sense.sign());
         let cost =
             self.median(|trial| trial.outcome.objective.map_or(f64::INFINITY, |objective| sign * objective));
         let bound = self.median(|trial| trial.outcome.bound.map_or(f64::INFINITY, |bound| -sign * bound));
