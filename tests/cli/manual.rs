@@ -63,3 +63,16 @@ fn the_examples_in_the_help_run() {
     }
     assert!(folder.ok("completions zsh").contains("--warm-start"));
 }
+
+/// Flags may be added to the list, but none may leave it.
+#[test]
+fn every_released_flag_is_still_there() {
+    let folder = Folder::new();
+    for (command, flags) in
+        include_str!("../samples/flags.txt").lines().map(|line| line.split_once(':').unwrap())
+    {
+        let help = folder.ok(&format!("{command} --help"));
+        let known: Vec<&str> = help.split([' ', '\n', ',', ']']).collect();
+        flags.split_whitespace().for_each(|flag| assert!(known.contains(&flag), "{command} {flag}"));
+    }
+}

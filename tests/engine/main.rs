@@ -8,6 +8,7 @@ mod general;
 mod instances;
 mod library;
 mod methods;
+mod promises;
 mod reading;
 mod schedule_files;
 mod schedules;
