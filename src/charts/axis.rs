@@ -1,17 +1,21 @@
 //! Scales, ticks and the look of numbers.
 
-/// A number with about `digits` significant digits, no trailing zeros and a true minus sign.
+/// As [`plain_number`], with a true minus sign.
 pub fn format_number(value: f64, digits: i32) -> String {
+    plain_number(value, digits).replace('-', "−")
+}
+
+/// A number with about `digits` significant digits and no trailing zeros, as other programs can read it.
+pub fn plain_number(value: f64, digits: i32) -> String {
     let size = value.abs();
-    let text = if size != 0.0 && !(1e-4..1e12).contains(&size) {
+    if size != 0.0 && !(1e-4..1e12).contains(&size) {
         let text = format!("{value:.*e}", (digits - 1).clamp(0, 5) as usize);
         let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
         format!("{}e{exponent}", trim_zeros(mantissa))
     } else {
         let whole_digits = if size == 0.0 { 1 } else { size.log10().floor() as i32 + 1 };
         trim_zeros(&format!("{:.*}", (digits - whole_digits).max(0) as usize, value + 0.0)).to_owned()
-    };
-    text.replace('-', "−")
+    }
 }
 
 fn trim_zeros(text: &str) -> &str {

@@ -10,7 +10,7 @@ pub mod run_charts;
 mod surface;
 mod theme;
 
-pub use axis::{Axis, format_number};
+pub use axis::{Axis, format_number, plain_number};
 pub use frame::{Frame, TEXT};
 pub use gantt::Gantt;
 pub use line_chart::{LineChart, Series, Stroke};

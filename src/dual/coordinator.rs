@@ -24,8 +24,8 @@ pub struct Start {
     pub distance: f64,
     /// How many blocks one step re-solves.
     pub batch: usize,
-    /// Sweeps over the blocks between two exact evaluations.
-    pub sweeps_per_bound: usize,
+    /// Sweeps over the blocks between two exact evaluations, if there are to be any.
+    pub sweeps_per_bound: Option<usize>,
 }
 
 /// What one step did.
@@ -60,7 +60,7 @@ pub struct Coordinator {
     penalty: Option<PenaltyRule>,
     batch: usize,
     next_block: usize,
-    steps_per_bound: usize,
+    steps_per_bound: Option<usize>,
     /// The sum of the multipliers since the last bound. Their mean lies nearer the optimum than any of them.
     sum: Vec<f64>,
     summed: usize,
@@ -134,7 +134,8 @@ impl Coordinator {
             penalty,
             batch,
             next_block: 0,
-            steps_per_bound: sweep * if method == Method::Level { 1 } else { sweeps_per_bound },
+            steps_per_bound: if method == Method::Level { Some(1) } else { sweeps_per_bound }
+                .map(|sweeps| sweeps * sweep),
             summed: 0,
             momentum: parameters.momentum.unwrap_or(0.0),
             last_mean: Vec::new(),
@@ -205,7 +206,7 @@ impl Coordinator {
             let (to, change) = (&self.multipliers[..], &self.change[..]);
             self.rule.moved(Move { to, change, length_squared, size, value, norm_squared, deadline });
         }
-        if !whole && self.summed >= self.steps_per_bound {
+        if !whole && self.steps_per_bound.is_some_and(|steps| self.summed >= steps) {
             self.evaluate_mean(relaxation, deadline)?;
         }
         Ok(Step { blocks, value, level, size, norm_squared, penalty })

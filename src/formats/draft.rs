@@ -18,6 +18,10 @@ impl Notes {
             self.0.push((kind, text()));
         }
     }
+
+    pub fn lazy_rows(&mut self) {
+        self.once("lazy", || "Lazy constraints and user cuts are ordinary rows.".to_owned());
+    }
 }
 
 /// The bounds that the file states for a column. The defaults depend on the format.

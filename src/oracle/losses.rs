@@ -9,7 +9,7 @@ use super::packing::{Fix, Packing};
 pub struct Losses {
     pub bound: f64,
     pub if_in: Vec<f64>,
-    pub if_out: Vec<f64>,
+    if_out: Vec<f64>,
 }
 
 impl Losses {

@@ -16,9 +16,11 @@ const DISTANCE_FROM_LP: f64 = 0.3;
 const DISTANCE_FROM_GIVEN: f64 = 0.05;
 /// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
 const STEPS_PER_SWEEP: usize = 10;
-const SWEEPS_PER_BOUND: usize = 10;
+pub const SWEEPS_PER_BOUND: usize = 10;
 /// For packings and schedules, whose dual functions have long ridges. At 1 the multipliers swing.
 const MOMENTUM: f64 = 0.9;
+/// Its gain is judged over this share of its sweeps, which spans the lull after a lift of the level.
+pub const MEMORY: f64 = 0.6;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
@@ -83,8 +85,7 @@ impl Ascent {
             parameters.momentum.or((!pure && (routes || relaxed.form.is_some())).then_some(MOMENTUM));
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
         let batch = relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
-        let sweeps_per_bound =
-            if run.settings.without == Some(Part::Bounds) { 1 << 24 } else { SWEEPS_PER_BOUND };
+        let sweeps_per_bound = (run.settings.without != Some(Part::Bounds)).then_some(SWEEPS_PER_BOUND);
         let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound };
         let coordinator = Coordinator::new(relaxation, run.settings.method, &parameters, start, deadline)?;
         let ascent = Self {

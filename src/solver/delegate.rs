@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use super::family::{Family, Milp};
 use super::run::Run;
-use super::{Event, Phase, Settings, SolveError, Solver};
+use super::{Event, Settings, SolveError, Solver};
 use crate::model::ModelError;
 
 pub struct Delegate {
@@ -51,15 +51,12 @@ impl Delegate {
         let events = self.solver.advance();
         let inner = &self.solver.run;
         if let Some(found) = inner.record.incumbent.as_ref().filter(|found| found.cost < run.record.cost()) {
-            let found_by = if found.found_by == Phase::Given { Phase::Backend } else { found.found_by };
-            run.offer(&found.solution.values()[..run.model.column_count()], found_by);
+            run.offer(&found.solution.values()[..run.model.column_count()], found.found_by);
         }
         if let Some(by) = inner.record.bound_by.filter(|_| self.complete) {
             run.record.lagrangian_bound = run.record.lagrangian_bound.max(inner.record.lagrangian_bound);
             // A bound that has met the MILP's cost has only the back end's precision.
-            let noise = if inner.record.bound.is_finite() { 1e-7 * inner.record.bound.abs() } else { 0.0 };
-            let noise = run.record.step.map_or(0.0, |step| (noise + 1e-5 * step).min(0.1 * step));
-            run.record.raise(inner.record.bound - noise, by);
+            run.record.raise_warily(inner.record.bound, by);
         }
         run.iterations += inner.iterations - std::mem::replace(&mut self.counted, inner.iterations);
         events

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Problem;
-use crate::model::{Model, ModelError, Rules, SharedRules};
+use crate::model::{Model, ModelError, Rules, Sense, SharedRules};
 use crate::primal::Searcher;
 use crate::structure::Relaxed;
 use crate::work::Team;
@@ -17,7 +17,7 @@ pub struct Milp {
 }
 
 pub trait Family: Rules {
-    /// The model that holds the decisions.
+    /// The model that holds the decisions. It is minimised, and has no constant.
     fn decisions(&self) -> Model;
 
     fn relax(self: Arc<Self>, team: &Team) -> Relaxed;
@@ -40,14 +40,16 @@ impl Problem {
     pub fn of_family(family: Arc<dyn Family>) -> Self {
         let mut model = family.decisions();
         model.rules = Some(SharedRules(family.clone()));
-        Self { family: Some(family), ..Self::new(model) }
+        let family_size = (model.column_count(), model.row_count());
+        Self { family: Some(family), family_size, ..Self::new(model) }
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
-        let shape = |model: &Model| (model.sense, model.constant, model.column_count(), model.row_count());
+        let model = &self.model;
         let unchanged = |family: &Arc<dyn Family>| {
-            self.model.rules == Some(SharedRules(family.clone()))
-                && shape(&self.model) == shape(&family.decisions())
+            model.rules == Some(SharedRules(family.clone()))
+                && (model.sense, model.constant) == (Sense::Minimize, 0.0)
+                && (model.column_count(), model.row_count()) == self.family_size
                 && self.decomposition.is_none()
                 && self.oracles.is_empty()
         };

@@ -5,18 +5,16 @@
 
 use std::sync::Arc;
 
-use super::ascent::Ascent;
+use super::ascent::{Ascent, MEMORY};
 use super::delegate::Delegate;
 use super::family::Family;
-use super::run::Run;
+use super::run::{ROUND, Run};
 use super::{Part, Phase, Settings};
 use crate::backend::Backend;
 use crate::oracle::Infeasible;
 use crate::primal::{Guide, Searcher};
 use crate::structure::Relaxed;
 
-/// Work per thread between two meetings of the threads: a few milliseconds.
-const ROUND: u64 = 4_000_000;
 /// The ascent is in every round until it has made this many sweeps, or for this many rounds.
 const OPENING: (usize, u64) = (600, 200);
 /// Then it is in one of so many rounds: while it gains this share of the gap, and otherwise.
@@ -43,12 +41,11 @@ pub struct FamilySearch {
 
 impl FamilySearch {
     pub fn new(run: &Run, family: Arc<dyn Family>, relaxed: &Relaxed, ascent: &Ascent) -> Self {
-        let seeds = (0..run.team.size() as u64).map(|n| run.settings.seed.wrapping_mul(1024).wrapping_add(n));
         let relaxation = &relaxed.relaxation;
         let sweep: u64 = relaxation.blocks.iter().map(|block| 200 + 3 * block.columns() as u64).sum();
         let step = sweep / ascent.sweep + 3 * relaxation.coupling.count() as u64;
         Self {
-            searchers: seeds.filter_map(|seed| family.clone().searcher(seed)).collect(),
+            searchers: run.seeds().filter_map(|seed| family.clone().searcher(seed)).collect(),
             family,
             steps: (ROUND / (step + 500)).max(1),
             rounds: 0,
@@ -85,7 +82,7 @@ impl FamilySearch {
         let gap = run.record.cost() - ascent.coordinator.record();
         let period = match ascent.sweeps() < OPENING.0 && self.rounds < OPENING.1 {
             true => 1,
-            false if ascent.recent_gain(0.6) > GAIN * gap => PERIODS.0,
+            false if ascent.recent_gain(MEMORY) > GAIN * gap => PERIODS.0,
             false => PERIODS.1,
         };
         // The first round is the searchers', so that even the shortest run has a solution.

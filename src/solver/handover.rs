@@ -67,7 +67,7 @@ impl Handover {
         }
         self.known_cost = run.record.cost();
         if self.attempt != Attempt::AnySolution {
-            run.record.raise_by_backend(news.bound);
+            run.record.raise_warily(news.bound, Phase::Backend);
         }
         if patient {
             run.sample_by_time(Phase::Backend);

@@ -1,5 +1,6 @@
 //! The engine taken one step at a time, with everything on show: what the lessons are made of.
 
+use super::ascent::SWEEPS_PER_BOUND;
 use super::prepare::prepare;
 use super::run::Run;
 use super::{Problem, Settings, SolveError};
@@ -93,7 +94,12 @@ impl Lab {
     pub fn record(mut self, steps: usize, batch: usize) -> Result<Vec<Moment>, SolveError> {
         let Settings { method, parameters, .. } = self.run.settings.clone();
         let multipliers = self.relaxed.to_inner(parameters.first_multipliers.as_deref().unwrap_or_default());
-        let start = Start { multipliers, distance: self.relaxed.typical_price, batch, sweeps_per_bound: 10 };
+        let start = Start {
+            multipliers,
+            distance: self.relaxed.typical_price,
+            batch,
+            sweeps_per_bound: Some(SWEEPS_PER_BOUND),
+        };
         let mut coordinator =
             Coordinator::new(&mut self.relaxed.relaxation, method, &parameters, start, &self.run.deadline)?;
         let make_step = |_| {

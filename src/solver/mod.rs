@@ -35,7 +35,6 @@ use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
 use crate::model::{Model, ModelError, Solution, Violation};
-use crate::oracle::Subsolver;
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
@@ -93,11 +92,9 @@ impl Solver {
             run.model.check(&start).map_err(SolveError::Start)?;
             run.offer(&start, Phase::Given);
         }
-        let own_oracles =
-            settings.fast_oracles && matches!(settings.subsolver, Subsolver::Auto | Subsolver::Exact);
         let (blocks, stage) = match problem.family {
             None => (prepare(&mut run, problem.decomposition, problem.oracles)?, Stage::Fresh),
-            Some(family) if settings.decompose && own_oracles => {
+            Some(family) if settings.decompose && settings.uses_fast_oracles() => {
                 (Some(Blocks::of_family(&mut run, family)?), Stage::Fresh)
             }
             Some(family) => (None, Stage::Delegated(Delegate::in_charge(&mut run, &*family)?)),

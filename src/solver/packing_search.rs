@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::ascent::Ascent;
-use super::run::Run;
+use super::ascent::{Ascent, MEMORY};
+use super::run::{ROUND, Run};
 use super::{Part, Phase};
 use crate::oracle::Infeasible;
 use crate::oracle::packing::{Choice, Fix, RowIndex};
@@ -14,14 +14,10 @@ use crate::primal::{Ground, Repair, Site, Walker};
 use crate::proof::{Question, Tree};
 use crate::structure::{PackingForm, Relaxed};
 
-/// Work per thread between two meetings of the threads: a few milliseconds.
-const ROUND: u64 = 4_000_000;
 /// The ascent has the run to itself for at least the first and at most the second number of sweeps.
 const OPENING_SWEEPS: (usize, usize) = (250, 2000);
 /// After that it goes on to this many at least, which lets it recover once from a level that fell too fast.
 const LEAST_SWEEPS: usize = 1500;
-/// Its gain is judged over this share of its sweeps, which spans the lull after a lift of the level.
-const MEMORY: f64 = 0.6;
 /// An open question is asked anew when better prices have cut what is left to prove to this share.
 const OUTDATED: f64 = 0.6;
 /// The tree's share of the rounds while it is expected to end within `IN_SIGHT` times the rounds so far, and otherwise.
@@ -68,17 +64,14 @@ pub struct PackingSearch {
 
 impl PackingSearch {
     pub fn new(run: &Run, form: Arc<PackingForm>) -> Self {
-        let threads = run.team.size();
-        let seeds =
-            (0..threads as u64).map(|walker| run.settings.seed.wrapping_mul(1024).wrapping_add(walker));
         Self {
             index: RowIndex::new(&form.packing),
             form,
             next_repair: 4,
             ground: None,
             ground_made_at: (f64::NEG_INFINITY, f64::INFINITY),
-            walkers: seeds.map(Walker::new).collect(),
-            tree: Tree::new(threads),
+            walkers: run.seeds().map(Walker::new).collect(),
+            tree: Tree::new(run.team.size()),
             questions: Questions {
                 rise: 0.0,
                 last_nodes: 0,

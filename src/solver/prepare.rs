@@ -111,6 +111,6 @@ pub fn prepare(
         far: far(&run.model),
         tally: run.tally.clone(),
     };
-    let relaxed = relax(&run.model, &layout, oracles, settings.fast_oracles, policy, &run.team);
+    let relaxed = relax(&run.model, &layout, oracles, settings.uses_fast_oracles(), policy, &run.team);
     Ok(Some(Blocks { layout, relaxed, family: None }))
 }

@@ -16,12 +16,22 @@ pub struct Problem {
     /// Multipliers to start from, by the names of their rows.
     pub(crate) prices: Option<Vec<(String, f64)>>,
     pub(crate) family: Option<Arc<dyn Family>>,
+    /// The columns and rows that the family gave the model.
+    pub(super) family_size: (usize, usize),
 }
 
 impl Problem {
     /// A problem with no blocks marked. The solver will look for them.
     pub fn new(model: Model) -> Self {
-        Self { model, decomposition: None, oracles: Oracles::new(), start: None, prices: None, family: None }
+        Self {
+            model,
+            decomposition: None,
+            oracles: Oracles::new(),
+            start: None,
+            prices: None,
+            family: None,
+            family_size: (0, 0),
+        }
     }
 
     /// Marks the blocks.

@@ -77,10 +77,10 @@ impl Record {
         }
     }
 
-    /// Takes a back end's bound. That is good only to the back end's tolerance, which rounding up must allow for.
-    pub fn raise_by_backend(&mut self, bound: f64) {
+    /// Takes a bound that is good only to a back end's tolerance, which rounding up must allow for.
+    pub fn raise_warily(&mut self, bound: f64, by: Phase) {
         let allowance = self.step.map_or(0.0, |step| (1e-5 * step + 1e-7 * bound.abs()).min(0.1 * step));
-        self.raise(bound - allowance, Phase::Backend);
+        self.raise(bound - allowance, by);
     }
 
     /// The cost above which solutions are of no interest, given the `gap` that the caller accepts.

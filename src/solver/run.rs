@@ -16,6 +16,9 @@ use crate::work::{Deadline, Interrupt, Team};
 /// Every iteration is sampled at first, and then each time their number has grown by this share.
 const SAMPLE_SPACING: f64 = 0.005;
 
+/// Work per thread between two meetings of a search's threads: a few milliseconds.
+pub const ROUND: u64 = 4_000_000;
+
 pub struct Run {
     pub model: Model,
     pub settings: Settings,
@@ -77,6 +80,11 @@ impl Run {
 
     pub fn seconds(&self) -> f64 {
         (self.spent + self.slice_start.map_or(Duration::ZERO, |start| start.elapsed())).as_secs_f64()
+    }
+
+    /// A seed for each thread's search.
+    pub fn seeds(&self) -> impl Iterator<Item = u64> {
+        (0..self.team.size() as u64).map(|thread| self.settings.seed.wrapping_mul(1024).wrapping_add(thread))
     }
 
     pub fn iterations_left(&self) -> u64 {

@@ -86,6 +86,11 @@ impl Default for Settings {
 }
 
 impl Settings {
+    /// Whether blocks that have an oracle of their own get it. The crude subsolvers work on a block's rows.
+    pub(crate) fn uses_fast_oracles(&self) -> bool {
+        self.fast_oracles && matches!(self.subsolver, Subsolver::Auto | Subsolver::Exact)
+    }
+
     /// Checks that every setting is within its range. [`Solver::new`](crate::Solver::new) does so too.
     pub fn validate(&self) -> Result<(), SolveError> {
         let own = [

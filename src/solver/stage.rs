@@ -66,7 +66,7 @@ impl Stage {
         // With few blocks the first solve is nearly the whole model's, and should not take the back end's time.
         let ascent =
             Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
-        run.record.raise_by_backend(lp_bound);
+        run.record.raise_warily(lp_bound, Phase::Backend);
         Ok(match (relaxed.form.clone(), family.clone()) {
             _ if !ascent.coordinator.record().is_finite() && run.settings.prices_only => Self::Exhausted,
             _ if !ascent.coordinator.record().is_finite() => Self::whole(run, "A block could not be solved"),

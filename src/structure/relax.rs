@@ -8,7 +8,7 @@ use super::packing_form::PackingBuilder;
 use super::recognise::Shape;
 use super::{PackingForm, tighten};
 use crate::model::{Layout, Model, Sparse};
-use crate::oracle::{Coupling, Oracle, Policy, Relaxation, Subsolver};
+use crate::oracle::{Coupling, Oracle, Policy, Relaxation};
 use crate::work::Team;
 
 /// The caller's own oracles, by block.
@@ -81,17 +81,16 @@ fn as_packing(model: &Model, layout: &Layout, team: &Team) -> Option<Relaxed> {
     Some(Relaxed { relaxation, form: Some(Arc::new(form)), units, typical_price })
 }
 
-/// `fast_oracles` false sends every block with rows to the back end, but for those that have one of `oracles`.
+/// `recognise` false sends every block with rows to the back end, but for those that have one of `oracles`.
 pub fn relax(
     model: &Model,
     layout: &Layout,
     oracles: Oracles,
-    fast_oracles: bool,
+    recognise: bool,
     policy: Policy,
     team: &Team,
 ) -> Relaxed {
     let model = tighten(model);
-    let recognise = fast_oracles && matches!(policy.subsolver, Subsolver::Auto | Subsolver::Exact);
     let may_pack =
         recognise && oracles.is_empty() && layout.linking_columns.is_empty() && !layout.block_rows.is_empty();
     let packed = may_pack.then(|| as_packing(&model, layout, team)).flatten();

@@ -198,3 +198,26 @@ fn blocks_with_a_fast_oracle_are_recognised() {
         assert!(found.starts_with(described), "{rows}: {found}");
     }
 }
+
+#[test]
+fn tiny_blocks_are_solved_whether_or_not_their_row_binds() {
+    // Each block earns 5 with two units of the shared row, or 3 with one. All but the last are alike.
+    for (supply, optimum) in [(24.0, 61.0), (20.0, 53.0)] {
+        let (mut model, mut blocks, mut uses) =
+            (Model::new(Sense::Maximize), Decomposition::new(), Vec::new());
+        for block in 0..12 {
+            let large = model.add_binary("large", if block == 11 { 6.0 } else { 5.0 });
+            let small = model.add_continuous("small", 3.0, 0.0..=1.0);
+            blocks.add_block([model.add_row("either", [(large, 1.0), (small, 1.0)], ..=1.0)]);
+            uses.extend([(large, 2.0), (small, 1.0)]);
+        }
+        model.add_row("supply", uses, ..=supply);
+        for threads in [1, 2] {
+            let mut settings = bounded(2000);
+            settings.threads = threads;
+            let outcome = solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings);
+            assert_solved(&outcome, Some(optimum));
+            assert_eq!(outcome.multipliers[0] == 0.0, supply == 24.0);
+        }
+    }
+}

@@ -94,6 +94,30 @@ fn a_fault_is_named_with_its_entry_and_its_line() {
 }
 
 #[test]
+fn schedules_whose_tables_would_be_too_large_are_refused() {
+    let many = |item: &str, count: usize| vec![item; count].join(",");
+    let shop = |operation: &str, operations: usize, jobs: usize| {
+        let jobs = many(&format!(r#"{{"due": 0, "operations": [{}]}}"#, many(operation, operations)), jobs);
+        format!(r#"{{"problem": "jobshop", "defect": 0.1, "machines": [{{}}], "jobs": [{jobs}]}}"#)
+    };
+    let timed = many(r#"{"options": {"M1": {"time": 4000000, "cost": 1}}}"#, 3);
+    for (text, message) in [
+        (shop(r#"{"machine": "M1", "time": 1}"#, 1000, 1), "more than 1000000 operations"),
+        (shop(r#"{"machine": "M1", "time": 1000}"#, 1, 1000), "operations times busy periods"),
+        (shop(r#"{"machine": "M1", "time": 6000000}"#, 1, 1), "machines times periods"),
+        (
+            format!(
+                r#"{{"problem": "timed_assignment", "machines": [{{"until": 9000000}}], "jobs": [{timed}]}}"#
+            ),
+            "jobs times open periods",
+        ),
+    ] {
+        let error = read_bytes("file", text.as_bytes(), &ReadOptions::default()).unwrap_err();
+        assert!(error.cause.contains(message), "{error}");
+    }
+}
+
+#[test]
 fn each_checker_names_the_rule_that_is_broken() {
     let shop = "start_1_1 1\nstart_1_2 3\n";
     let plant = "on_1_1_1 1\nstart_1_2 2\nstart_2_1 8\nstart_2_2 9\n";

@@ -80,7 +80,7 @@ pub const GENERAL: [Field; 6] = [
         "Crude rounds each block's LP solution, as in lesson 7.",
     ),
 ];
-pub const PARAMETERS: [Field; 12] = [
+pub const PARAMETERS: [Field; 13] = [
     number(
         "first-multipliers",
         "First prices",
@@ -111,6 +111,12 @@ pub const PARAMETERS: [Field; 12] = [
     number("delta", "δ", AUTO, "How far above the best value so far the level starts.").only(&["level"]),
     number("path-length", "R", AUTO, "How far the prices may travel without progress before δ is halved.")
         .only(&["level"]),
+    number(
+        "momentum",
+        "Momentum",
+        AUTO,
+        "From 0 to below 1. The share of their drift that the prices repeat. The papers have 0.",
+    ),
 ];
 
 /// The method's name in flags, and its title.
@@ -156,6 +162,7 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
         "penalty-growth" => settings.parameters.penalty_growth = Some(value?),
         "delta" => settings.parameters.delta = Some(value?),
         "path-length" => settings.parameters.path_length = Some(value?),
+        "momentum" => settings.parameters.momentum = Some(value?),
         _ => return None,
     }
     Some(())
@@ -203,8 +210,7 @@ pub fn fields(fields: &'static [Field], knobs: &Knobs, id: &str) -> Html {
                 html! { <TextField key={field.key} {id} {label} {help} {value} placeholder={field.placeholder} {on_change} /> }
             }
             Some(default) => {
-                let options: Vec<_> =
-                    field.choices.iter().map(|&(value, title)| (value.into(), title.into())).collect();
+                let options = field.choices.to_vec();
                 let on_change =
                     on_change.reform(|value: String| if value == default.0 { String::new() } else { value });
                 html! { <Select key={field.key} {id} {label} {help} {value} {options} {on_change} /> }

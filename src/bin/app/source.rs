@@ -13,7 +13,7 @@ use crate::route::Params;
 /// Longer links get cut by mail and chat programs.
 const LONGEST_LINK: usize = 8000;
 /// The most text that the editor, a link or the storage holds.
-pub const LONGEST_TEXT: usize = 500_000;
+const LONGEST_TEXT: usize = 500_000;
 /// Larger files would take the browser too long, and more memory than it gives a worker.
 pub const LARGEST_FILE: usize = 30_000_000;
 const STORAGE_KEY: &str = "slblr.typed-model";

@@ -94,8 +94,7 @@ impl<'a> Reader<'a> {
                         {
                             self.advance();
                         }
-                        let note = || "Lazy constraints and user cuts are ordinary rows.".to_owned();
-                        self.draft.notes.once("lazy", note);
+                        self.draft.notes.lazy_rows();
                     }
                     _ => {}
                 }

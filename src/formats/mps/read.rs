@@ -75,11 +75,7 @@ impl<'a> Reader<'a> {
                 return Err("all rows must come before COLUMNS".to_owned());
             }
             Section::Rows => self.has_rows = true,
-            Section::MoreRows => {
-                self.draft
-                    .notes
-                    .once("lazy", || "Lazy constraints and user cuts are ordinary rows.".to_owned());
-            }
+            Section::MoreRows => self.draft.notes.lazy_rows(),
             Section::Columns if !self.has_rows => return Err("expected ROWS before COLUMNS".to_owned()),
             Section::Columns => {
                 self.has_columns = true;

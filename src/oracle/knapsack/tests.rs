@@ -121,6 +121,29 @@ fn table_and_lists_agree_on_long_knapsacks() {
 }
 
 #[test]
+fn the_break_ratio_is_found_however_far_the_prices_move() {
+    let mut random = Random::seed_from_u64(4);
+    let sizes: Vec<f64> = (0..2000).map(|_| f64::from(random.random_range(0..=50))).collect();
+    let worths: Vec<f64> = sizes.iter().map(|size| (size * random.random_range(-0.5..2.0)).round()).collect();
+    let (mut knapsack, mut hint, mut taken) = (Knapsack::default(), Hint::default(), vec![false; 2000]);
+    for round in 0..300 {
+        let factor = 1.0 + [0.0, 1e-3, 0.03, 0.9][round % 4] * random.random_range(-1.0..1.0);
+        let profits: Vec<f64> = worths.iter().map(|worth| factor * worth).collect();
+        let capacity = [9000.0, 9000.0, 9000.0, 0.0, 1e6][round / 7 % 5];
+        let sack =
+            Sack { profits: &profits, sizes: &sizes, capacity, whole: true, rooms: &[], most_flips: 8 };
+        knapsack.solve(sack, &mut hint, &mut taken);
+        let mut order: Vec<usize> = (0..2000).filter(|&item| profits[item] > 0.0).collect();
+        order.sort_by(|&a, &b| (profits[b] / sizes[b]).total_cmp(&(profits[a] / sizes[a])));
+        let (lp_bound, _) = order.into_iter().fold((0.0, capacity), |(profit, room), item| {
+            let size = sizes[item].min(room);
+            (profit + profits[item] * size / sizes[item], room - size)
+        });
+        assert!((knapsack.greedy.lp_bound - lp_bound).abs() < 1e-7 && masked_sum(&sizes, &taken) <= capacity);
+    }
+}
+
+#[test]
 fn huge_tied_sizes_are_filled_exactly() {
     let mut random = Random::seed_from_u64(3);
     let sizes: Vec<f64> = (0..200).map(|_| f64::from(random.random_range(1..1_000_000_000))).collect();

@@ -39,7 +39,8 @@ pub struct Cycle {
     sweeps_left: u32,
     /// The jobs that this sweep has yet to route.
     waiting: Vec<usize>,
-    placed: bool,
+    /// Whether every job has been routed once.
+    pub placed: bool,
 }
 
 impl Cycle {

@@ -5,10 +5,9 @@ use std::sync::Arc;
 use super::shifting::Shifting;
 use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Tree, to_starts};
 use crate::model::{Model, Rules};
-use crate::oracle::Relaxation;
 use crate::primal::{Annealer, Searcher};
 use crate::problems::plant::{self, Objective, Plant, Works};
-use crate::problems::schedule::{Router, Scheduling, Time, Timeline, add_start, route_blocks};
+use crate::problems::schedule::{Scheduling, Time, Timeline, add_start, relax_routes};
 use crate::solver::{Family, Milp};
 use crate::structure::Relaxed;
 use crate::work::Team;
@@ -31,6 +30,8 @@ pub struct Shop {
     pub(super) horizon: Time,
     /// A shop without defects whose machines hold one job each is a plant, with that family's search and MILP.
     pub(super) plant: Option<Arc<Works>>,
+    /// The starts of a first schedule, unless the shop is a plant.
+    pub(super) first_starts: Vec<Time>,
 }
 
 impl JobShop {
@@ -107,28 +108,29 @@ impl Shop {
         }
         let plant = shop.as_plant().map(|plant| Arc::new(Works::new(plant)));
         let tree = Tree::new(shop);
+        let mut first_starts = Vec::new();
         let makespan = match &plant {
-            Some(plant) => plant.first_makespan(),
+            Some(plant) => plant.first_makespan,
             None if tree.scanned() > MOST_SCANNED => {
                 return Err(format!(
                     "over all machines, operations times busy periods pass {MOST_SCANNED}, which is the limit; use longer periods"
                 ));
             }
             None => {
-                let starts = tree.first_schedule().ok_or_else(|| {
+                first_starts = tree.first_schedule().ok_or_else(|| {
                     format!(
                         "machines times periods pass {}, which is the limit; use longer periods",
                         MOST_PERIODS / 2
                     )
                 })?;
-                let busy = tree.tasks.iter().zip(starts).filter(|(task, _)| task.machine.is_some());
+                let busy = tree.tasks.iter().zip(&first_starts).filter(|(task, _)| task.machine.is_some());
                 busy.map(|(task, start)| start + task.time).max().unwrap_or(0)
             }
         };
         let operations: usize = tree.shop.jobs.iter().map(|job| job.operations.len()).sum();
         let timeline =
             Timeline::new(makespan, tree.mean_time(), 2 * operations, 2 * tree.shop.machines.len());
-        Ok(Self { seats: seats(&tree), horizon: tree.horizon(makespan), timeline, plant, tree })
+        Ok(Self { seats: seats(&tree), horizon: tree.horizon(makespan), timeline, plant, first_starts, tree })
     }
 }
 
@@ -166,17 +168,8 @@ impl Family for Shop {
 
     fn relax(self: Arc<Self>, team: &Team) -> Relaxed {
         let capacities = self.tree.shop.machines.iter().map(|machine| f64::from(machine.capacity));
-        let coupling =
-            self.timeline.coupling(capacities.chain(self.seats.iter().flatten().map(|seats| seats.count)));
-        let (units, jobs) = (vec![1.0; coupling.count()], self.tree.shop.jobs.len());
-        let typical_price = self.tree.mean_weight() * self.timeline.width as f64;
-        let blocks = route_blocks(&(self as Arc<dyn Router>), jobs);
-        Relaxed {
-            relaxation: Relaxation::new(coupling, blocks, 0.0, team.clone()),
-            form: None,
-            units,
-            typical_price,
-        }
+        let limits = capacities.chain(self.seats.iter().flatten().map(|seats| seats.count));
+        relax_routes(self.clone(), self.tree.shop.jobs.len(), limits, self.tree.mean_weight(), team)
     }
 
     fn price_names(&self) -> Vec<String> {

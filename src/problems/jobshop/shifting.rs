@@ -33,14 +33,12 @@ pub struct Shifting {
     trial: Vec<Time>,
     cycle: Option<Cycle>,
     cycles: u32,
-    /// Whether the cycle has yet to replace the schedule that was there before it.
-    fresh: bool,
     mean_time: f64,
 }
 
 impl Shifting {
     pub fn new(shop: Arc<Shop>) -> Self {
-        let starts = shop.tree.first_schedule().unwrap_or_default();
+        let starts = shop.first_starts.clone();
         Self {
             rooms: Rooms::new(&shop.tree, shop.horizon),
             cost: shop.tree.cost(&starts),
@@ -51,7 +49,6 @@ impl Shifting {
             starts,
             cycle: None,
             cycles: 0,
-            fresh: false,
             mean_time: shop.tree.mean_time(),
             shop,
         }
@@ -168,17 +165,15 @@ impl Landscape for Shifting {
         {
             return (0, true);
         }
-        let fresh = self.cycle.is_none();
-        let sweeps = (SWEEPS.0 << self.cycles.min(8)).min(SWEEPS.1);
-        let mut cycle = self.cycle.take().unwrap_or_else(|| Cycle::new(&self.shop, multipliers, sweeps));
-        if fresh {
+        let mut cycle = self.cycle.take().unwrap_or_else(|| {
             self.cycles += 1;
-            self.fresh = true;
-        }
+            Cycle::new(&self.shop, multipliers, (SWEEPS.0 << (self.cycles - 1).min(8)).min(SWEEPS.1))
+        });
+        // A cycle's first sweep replaces the schedule that was there before it.
+        let limit = if cycle.placed { self.cost } else { f64::INFINITY };
         let (work, swept) = cycle.advance(&self.shop, random);
         if swept {
             self.trial_order = self.shop.tree.by_start(&cycle.starts);
-            let limit = if std::mem::take(&mut self.fresh) { f64::INFINITY } else { self.cost };
             self.try_order(0, limit);
         }
         self.cycle = Some(cycle).filter(|cycle| !cycle.has_ended());

@@ -1,11 +1,11 @@
 //! The plant as the solver sees it.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::line::{Line, Plan};
 use super::queue::Queue;
-use super::router::Pricing;
+use super::router::{Leads, Pricing};
 use super::sequence::Sequence;
 use super::{MOST_OPTIONS, Objective, Plant, Step};
 use crate::model::{Model, Rules};
@@ -27,6 +27,10 @@ pub struct Works {
     first_choice: Vec<usize>,
     /// For each unit, the steps that it can do, with their times.
     pub(super) eligible: Vec<Vec<(usize, Time)>>,
+    /// The makespan of a schedule that takes the orders one by one, by their due dates.
+    pub first_makespan: Time,
+    /// Worked out when the plant is first priced, which can take a good part of a second.
+    pub(super) leads: OnceLock<Leads>,
 }
 
 impl Plant {
@@ -56,7 +60,9 @@ impl Works {
                 .push(first_choice[number] + if step.options.len() > 1 { step.options.len() } else { 0 });
             step.options.iter().for_each(|&(unit, time)| eligible[unit].push((number, time)));
         }
-        Self { plant, steps_of, order_of, first_choice, eligible }
+        let leads = OnceLock::new();
+        let works = Self { plant, steps_of, order_of, first_choice, eligible, first_makespan: 0, leads };
+        Self { first_makespan: works.makespan_by_dates(), ..works }
     }
 
     pub(super) fn steps(&self) -> usize {
@@ -132,8 +138,7 @@ impl Works {
         (1.0 + self.steps() as f64 / 1500.0).clamp(1.01, 1.3)
     }
 
-    /// The makespan of a schedule that takes the orders one by one, by their due dates.
-    pub fn first_makespan(&self) -> Time {
+    fn makespan_by_dates(&self) -> Time {
         let orders = &self.plant.orders;
         let mut by_date: Vec<usize> = (0..orders.len()).collect();
         by_date.sort_by_key(|&order| orders[order].due.max(orders[order].release));
@@ -150,7 +155,7 @@ impl Works {
 
     pub(super) fn timeline(&self) -> Timeline {
         let options = self.eligible.iter().map(Vec::len).sum();
-        Timeline::new(self.first_makespan(), self.mean_time(), options, self.eligible.len())
+        Timeline::new(self.first_makespan, self.mean_time(), options, self.eligible.len())
     }
 
     /// A search that is guided by `router`'s routes.

@@ -6,7 +6,7 @@
 
 use super::{Objective, Works};
 use crate::model::{Decomposition, Model};
-use crate::problems::schedule::{Slot, Time, within_milp_limit};
+use crate::problems::schedule::{Slot, Time, within_pairs_limit};
 use crate::solver::{Family, Milp, Problem};
 
 /// Looking for detours takes cubic time, so a unit with more steps is taken to have some.
@@ -156,7 +156,7 @@ impl Works {
     }
 
     pub(super) fn disjunctive_milp(&self) -> Result<Milp, String> {
-        within_milp_limit(10.0 * self.binaries().unwrap_or(0) as f64)?;
+        within_pairs_limit(self)?;
         let (mut model, mut decomposition, horizon) =
             (self.decisions(), Decomposition::new(), self.horizon());
         let makespan = (self.plant.objective == Objective::Makespan)
@@ -216,7 +216,7 @@ impl Works {
             Objective::Lateness => ends.enumerate().map(late).collect(),
         };
         // Where the MILP cannot be written, its columns would only make the solution file huge.
-        if within_milp_limit(10.0 * self.binaries().unwrap_or(0) as f64).is_err() {
+        if within_pairs_limit(self).is_err() {
             return values;
         }
         for (unit, steps) in self.sequences(slots).iter().enumerate() {

@@ -36,6 +36,7 @@ pub struct Queue {
     /// While a new schedule is being made: the moves left, and all of them.
     making: (u64, u64),
     made: i32,
+    /// The unit of temperatures, which takes a pass over all steps to work out.
     change: f64,
 }
 

@@ -7,19 +7,21 @@ use std::sync::Arc;
 
 use super::{Objective, Works};
 use crate::model::numeric::lesser;
-use crate::oracle::{Relaxation, Totals};
-use crate::problems::schedule::{Route, Router, Slot, Time, Timeline, Tolls, route_blocks};
+use crate::oracle::Totals;
+use crate::problems::schedule::{Route, Router, Slot, Time, Timeline, Tolls, relax_routes};
 use crate::structure::Relaxed;
 use crate::work::Team;
 
 /// The most pairs of steps to look at for leads. Units beyond that get none.
 const MOST_PAIRS: usize = 50_000_000;
 
+/// For each step and option: the lead-in and the lead-out.
+pub type Leads = Vec<Vec<(Time, Time)>>;
+
 pub struct Pricing {
     works: Arc<Works>,
     timeline: Timeline,
-    /// For each step and option: the lead-in and the lead-out.
-    leads: Vec<Vec<(Time, Time)>>,
+    leads: Leads,
     longest_lead: Time,
     /// For each unit, how long before the makespan it must be free. It may be negative, because of lead-outs.
     tails: Vec<Time>,
@@ -27,7 +29,7 @@ pub struct Pricing {
     makespans: (Time, Time),
 }
 
-fn leads(works: &Works) -> Vec<Vec<(Time, Time)>> {
+fn leads(works: &Works) -> Leads {
     let mut leads: Vec<_> =
         (0..works.steps()).map(|step| vec![(0, 0); works.step(step).options.len()]).collect();
     let mut pairs = 0usize;
@@ -56,7 +58,7 @@ fn leads(works: &Works) -> Vec<Vec<(Time, Time)>> {
 
 impl Pricing {
     pub fn new(works: Arc<Works>) -> Self {
-        let (leads, first_makespan) = (leads(&works), works.first_makespan());
+        let (leads, first_makespan) = (works.leads.get_or_init(|| leads(&works)), works.first_makespan);
         let (mut tails, mut longest_order) = (vec![first_makespan; works.plant.units.len()], 0);
         for (order, steps) in works.plant.orders.iter().zip(&works.steps_of) {
             let mut rest = 0;
@@ -72,28 +74,20 @@ impl Pricing {
         let timeline = works.timeline();
         let longest_lead =
             leads.iter().flatten().map(|lead| lead.0).max().unwrap_or(0).min(timeline.horizon());
-        let capped = |leads: Vec<(Time, Time)>| {
-            leads.into_iter().map(|lead| (lead.0.min(longest_lead), lead.1)).collect()
-        };
-        let leads = leads.into_iter().map(capped).collect();
+        let capped =
+            |leads: &Vec<(Time, Time)>| leads.iter().map(|lead| (lead.0.min(longest_lead), lead.1)).collect();
+        let leads = leads.iter().map(capped).collect();
         Self { timeline, leads, longest_lead, tails, makespans: (longest_order, first_makespan), works }
     }
 
     pub fn relax(self, team: &Team) -> Relaxed {
         let plant = &self.works.plant;
         let closes = plant.objective == Objective::Makespan;
-        let coupling = self.timeline.coupling(plant.units.iter().map(|_| if closes { 0.0 } else { 1.0 }));
+        let limits = std::iter::repeat_n(if closes { 0.0 } else { 1.0 }, plant.units.len());
         // The prices of one period add up to about 1 if it is the makespan that they pay for.
         let period = if closes { 1.0 / plant.units.len() as f64 } else { self.works.mean_weight() };
-        let typical_price = period * self.timeline.width as f64;
-        let (units, count) = (vec![1.0; coupling.count()], plant.orders.len() + usize::from(closes));
-        let blocks = route_blocks(&(Arc::new(self) as Arc<dyn Router>), count);
-        Relaxed {
-            relaxation: Relaxation::new(coupling, blocks, 0.0, team.clone()),
-            form: None,
-            units,
-            typical_price,
-        }
+        let blocks = plant.orders.len() + usize::from(closes);
+        relax_routes(Arc::new(self), blocks, limits, period, team)
     }
 
     /// With the last of these delays, an order's lead-ins lie past the horizon.

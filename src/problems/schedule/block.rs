@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::{Time, Timeline, Tolls};
-use crate::oracle::{Block, BlockKind, Infeasible, Offer, Prices, Totals};
+use crate::oracle::{Block, BlockKind, Infeasible, Offer, Prices, Relaxation, Totals};
+use crate::structure::Relaxed;
+use crate::work::Team;
 
 /// When an operation starts, and in which of its ways.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,11 +43,24 @@ struct RouteBlock {
     ready: Vec<Slot>,
 }
 
-pub fn route_blocks(router: &Arc<dyn Router>, jobs: usize) -> Vec<Box<dyn Block>> {
-    let block = |job: usize| -> Box<dyn Block> {
+/// The relaxation whose blocks are the first `jobs` of `router`, under rows that limit each lane's load.
+pub fn relax_routes(
+    router: Arc<dyn Router>,
+    jobs: usize,
+    limits: impl Iterator<Item = f64>,
+    price_of_period: f64,
+    team: &Team,
+) -> Relaxed {
+    let (timeline, block) = (router.timeline(), |job: usize| -> Box<dyn Block> {
         Box::new(RouteBlock { router: router.clone(), job, current: None, ready: Vec::new() })
-    };
-    (0..jobs).map(block).collect()
+    });
+    let coupling = timeline.coupling(limits);
+    Relaxed {
+        units: vec![1.0; coupling.count()],
+        relaxation: Relaxation::new(coupling, (0..jobs).map(block).collect(), 0.0, team.clone()),
+        form: None,
+        typical_price: price_of_period * timeline.width as f64,
+    }
 }
 
 impl Block for RouteBlock {

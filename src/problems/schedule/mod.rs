@@ -5,7 +5,7 @@ mod scratch;
 mod timeline;
 mod timetable;
 
-pub(crate) use block::{Route, Router, Slot, route_blocks};
+pub(crate) use block::{Route, Router, Slot, relax_routes};
 pub(crate) use scratch::Scratch;
 pub(crate) use timeline::{Timeline, Tolls};
 pub use timetable::{Bar, BarKind, Heat, Lane, Table, Timetable};
@@ -43,6 +43,11 @@ pub(crate) fn within_milp_limit(entries: f64) -> Result<(), String> {
         ));
     }
     Ok(())
+}
+
+/// As [`within_milp_limit`], for a MILP with a binary for the order of each pair.
+pub(crate) fn within_pairs_limit(family: &dyn Family) -> Result<(), String> {
+    within_milp_limit(10.0 * family.binaries().unwrap_or(0) as f64)
 }
 
 /// Adds a column for a start. It has no upper bound but the one that keeps sums of times exact.

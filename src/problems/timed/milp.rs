@@ -2,12 +2,12 @@
 
 use super::Items;
 use crate::model::Decomposition;
-use crate::problems::schedule::within_milp_limit;
+use crate::problems::schedule::within_pairs_limit;
 use crate::solver::{Family, Milp, Problem};
 
 impl Items {
     pub(super) fn big_m_milp(&self) -> Result<Milp, String> {
-        within_milp_limit(10.0 * self.binaries().unwrap_or(0) as f64)?;
+        within_pairs_limit(self)?;
         let (mut model, mut decomposition, mut first) = (self.decisions(), Decomposition::new(), 0);
         for (machine, bin) in self.bins() {
             let (big, first_row, first_start) =

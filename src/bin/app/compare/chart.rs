@@ -8,7 +8,7 @@ use crate::run::Run;
 
 pub fn of(race: &Race, runs: &[Run]) -> LineChart {
     let outcomes = || runs.iter().filter_map(|run| run.outcome.as_ref());
-    let sign = if outcomes().any(|outcome| outcome.sense == slblr::Sense::Maximize) { -1.0 } else { 1.0 };
+    let sign = outcomes().next().map_or(1.0, |outcome| outcome.sense.sign());
     let best = outcomes()
         .filter_map(|outcome| outcome.lagrangian_bound)
         .map(|bound| sign * bound)

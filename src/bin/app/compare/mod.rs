@@ -124,16 +124,13 @@ fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
 
 fn form(knobs: &Knobs) -> Html {
     let race = Race::new(&knobs.params);
-    let options = |pairs: &[(&'static str, &'static str)]| -> Vec<_> {
-        pairs.iter().map(|&(value, title)| (value.into(), title.into())).collect()
-    };
-    let instances = options(&[&[("", "The model in the Solve view")][..], &examples::LISTED].concat());
+    let instances = [&[("", "The model in the Solve view")][..], &examples::LISTED].concat();
     let measures = [
         ("bound", "The bound from the prices"),
         ("solve", "Cost and bound of a full solve"),
         ("distance", "Distance from the best prices"),
     ];
-    let measures = options(&measures[..if race.knows_best_prices() { 3 } else { 2 }]);
+    let measures = measures[..if race.knows_best_prices() { 3 } else { 2 }].to_vec();
     let value = |key: &str| knobs.params.text(key).to_owned();
     let free = SLOTS.into_iter().find(|&slot| race.entrants.iter().all(|entrant| entrant.slot != slot));
     let on_by =
@@ -145,7 +142,7 @@ fn form(knobs: &Knobs) -> Html {
             <Select id="race-measure" label="Measure" options={measures} value={value("measure")} on_change={knobs.setter::<String>("measure")} />
             <div class="fields">
                 if !race.watches_prices() {
-                    <Select id="race-by" label="Against" options={options(&[("iterations", "Iterations"), ("time", "Seconds")])} value={value("by")} on_change={on_by}
+                    <Select id="race-by" label="Against" options={vec![("iterations", "Iterations"), ("time", "Seconds")]} value={value("by")} on_change={on_by}
                         help="Entrants run at once and share your processor." />
                 }
                 <TextField id="race-limit" label={if race.by_time() { "Seconds" } else { "Iterations" }} placeholder={race.default_limit()} value={value("limit")}

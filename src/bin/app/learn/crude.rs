@@ -9,7 +9,7 @@ use super::formula::{formulas, text};
 use super::player::{Player, current};
 use super::question::Question;
 use super::workshops::series;
-use super::{LessonProps, page};
+use super::{LessonProps, SOUND, page};
 use crate::widgets::{Canvas, Drawing, Select};
 
 const STEPS: usize = 60;
@@ -18,7 +18,6 @@ const CHOICES: [(&str, &str, Subsolver); 3] = [
     ("exact", "Exact", Subsolver::Exact),
     ("crude-only", "Crude only", Subsolver::CrudeOnly),
 ];
-const SOUND: &str = "the lesson's example is a sound model";
 
 struct Trial {
     moments: Vec<Moment>,
@@ -82,7 +81,7 @@ pub fn Crude(LessonProps { knobs }: &LessonProps) -> Html {
         (false, false) => "the LP and its roundings gave nothing better",
     };
     let number = |value: f64| slblr::internal::format_number(value, 5);
-    let options: Vec<_> = CHOICES.iter().map(|choice| (choice.0.into(), choice.1.into())).collect();
+    let options: Vec<_> = CHOICES.iter().map(|choice| (choice.0, choice.1)).collect();
     let figure = html! {<>
         <div class="inline"><Select id="solver" label="How a machine is packed" {options} value={CHOICES[chosen].0} on_change={knobs.setter::<String>("solver")} /></div>
         <Canvas class="low" drawing={Drawing::of(chart(&trials, chosen, step))}

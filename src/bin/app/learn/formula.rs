@@ -73,10 +73,17 @@ pub fn paragraph(text: &str) -> Html {
             .map(|(index, part)| if index % 2 == 0 { html!({ part }) } else { html!(<dfn>{part}</dfn>) })
             .collect()
     };
-    let part = |(index, part): (usize, &str)| {
-        if index % 2 == 0 { prose(part) } else { html!(<math>{row(&mut part.split_whitespace())}</math>) }
-    };
-    html!(<p>{for text.split('$').enumerate().map(part)}</p>)
+    let (mut parts, mut rest) = (Vec::new(), text);
+    while let Some((before, formula)) = rest.split_once('$') {
+        let (formula, after) = formula.split_once('$').unwrap_or((formula, ""));
+        // Browsers may break a line after a formula, even before a comma.
+        let mark;
+        (mark, rest) = after.split_at(usize::from(after.starts_with([',', '.', ':', '?'])));
+        let formula =
+            html!(<span class="unbroken"><math>{row(&mut formula.split_whitespace())}</math>{mark}</span>);
+        parts.extend([prose(before), formula]);
+    }
+    html!(<p>{for parts}{prose(rest)}</p>)
 }
 
 /// Paragraphs, as [`paragraph`] takes them.

@@ -18,6 +18,8 @@ use yew::prelude::*;
 
 use crate::route::Knobs;
 
+const SOUND: &str = "the lessons' examples are sound models";
+
 #[derive(Properties, PartialEq)]
 pub struct LessonProps {
     pub knobs: Knobs,

@@ -7,12 +7,11 @@ use yew::prelude::*;
 
 use super::formula::{formulas, n, text};
 use super::question::Question;
-use super::{LessonProps, page};
+use super::{LessonProps, SOUND, page};
 use crate::route::Knobs;
 use crate::widgets::Slider;
 
 const FIRST_PRICES: [f64; 4] = [6.0, 2.0, 4.0, 7.0];
-const SOUND: &str = "the lesson's example is a sound model";
 
 fn instance() -> Assignment {
     let (costs, sizes) =

@@ -32,9 +32,7 @@ pub fn Surrogate(LessonProps { knobs }: &LessonProps) -> Html {
         series("bound q", Ink::Bound, Stroke::Solid, shown, dual),
     ];
     let highest = *use_memo((), |()| run(1).iter().map(|moment| moment.step.value).fold(0.0, f64::max));
-    let options: Vec<_> = [("1", "One"), ("2", "Two"), ("4", "All four")]
-        .map(|(value, title)| (value.into(), title.into()))
-        .into();
+    let options = vec![("1", "One"), ("2", "Two"), ("4", "All four")];
     let figure = html! {<>
         <div class="inline"><Select id="blocks" label="Shops asked per step" {options} value={batch.to_string()} on_change={knobs.setter::<String>("blocks")} /></div>
         <div class="pair">

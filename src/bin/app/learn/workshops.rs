@@ -6,14 +6,14 @@ use slblr::internal::{Axis, Ink, Lab, LineChart, Moment, Point, Reading, Series,
 use slblr::{Method, Parameters, Problem, ReadOptions, Settings};
 use yew::prelude::*;
 
+use super::SOUND;
 use super::formula::{n, signed, vector};
 use super::polygon::Plane;
 
-pub const NAMES: [&str; 4] = ["A", "B", "C", "D"];
+const NAMES: [&str; 4] = ["A", "B", "C", "D"];
 /// Both prices run from 0 to this in the pictures.
 pub const RANGE: f64 = 2.5;
 pub const START: [f64; 2] = [0.2, 2.2];
-const SOUND: &str = "the lessons' example is a sound model";
 
 fn problem() -> Problem {
     let source = crate::examples::example("workshops").expect(SOUND);

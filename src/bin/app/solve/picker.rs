@@ -39,7 +39,7 @@ fn Generator(Props { on_edit, .. }: &Props) -> Html {
         verdict.set(made.is_none());
         made.into_iter().for_each(|source| on_edit.emit(Edit::Choose(source)));
     };
-    let options: Vec<_> = TYPES.iter().map(|&(value, title)| (value.into(), title.into())).collect();
+    let options = TYPES.to_vec();
     html! {
         <details>
             <summary>{"Generate an assignment problem"}</summary>
@@ -66,12 +66,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         listed.is_none().then_some(("", "Choose one…")),
         Source::has_stored().then_some((TYPED, "The model you last typed")),
     ];
-    let options: Vec<_> = others
-        .into_iter()
-        .flatten()
-        .chain(LISTED)
-        .map(|(value, title)| (value.into(), title.into()))
-        .collect();
+    let options: Vec<_> = others.into_iter().flatten().chain(LISTED).collect();
     let chooser = on_edit.clone();
     let on_change = Callback::from(move |name: String| {
         let chosen = if name == TYPED { Source::stored() } else { example(&name) };

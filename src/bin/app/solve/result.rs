@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use slblr::Stop;
-use slblr::internal::{format_number, run_charts, trace};
+use slblr::internal::{format_number, plain_number, run_charts, trace};
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
@@ -57,7 +57,7 @@ pub fn figures(run: &Run) -> Html {
 
 /// With a hyphen for a minus, so that it can be copied into other programs.
 fn plain(value: Option<f64>) -> String {
-    figure(value).replace('−', "-")
+    value.map_or_else(|| figure(None), |value| plain_number(value, 10))
 }
 
 pub fn charts(run: &Run, source: &Source, zoomed: bool, on_zoom: &Callback<bool>) -> Html {

@@ -41,14 +41,14 @@ pub struct SelectProps {
     #[prop_or_default]
     pub help: AttrValue,
     /// Each value with its title. A `value` that is not among them shows as the first.
-    pub options: Vec<(AttrValue, AttrValue)>,
+    pub options: Vec<(&'static str, &'static str)>,
     pub value: AttrValue,
     pub on_change: Callback<String>,
 }
 
 #[component]
 pub fn Select(SelectProps { id, label, help, options, value, on_change }: &SelectProps) -> Html {
-    let (node, chosen) = (use_node_ref(), options.iter().position(|option| option.0 == *value).unwrap_or(0));
+    let (node, chosen) = (use_node_ref(), options.iter().position(|option| *value == option.0).unwrap_or(0));
     // Once the user has chosen, the `selected` attribute no longer moves the choice.
     let target = node.clone();
     use_effect(move || {
@@ -58,7 +58,7 @@ pub fn Select(SelectProps { id, label, help, options, value, on_change }: &Selec
         on_change.reform(|event: Event| event.target_unchecked_into::<HtmlSelectElement>().value());
     let select = html! {
         <select ref={node} {id} {onchange} aria-describedby={format!("{id}-help")}>
-            for (value, title) in options { <option {value}>{title}</option> }
+            for &(value, title) in options { <option {value}>{title}</option> }
         </select>
     };
     labelled(id, label, help, select)

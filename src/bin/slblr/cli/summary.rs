@@ -1,17 +1,14 @@
 //! The result, for a person to read.
 
-use slblr::internal::format_number;
+use slblr::internal::plain_number;
 use slblr::{Outcome, Sense, Stop, Subsolves};
 
-/// With a plain hyphen, so that it can be pasted into other programs.
 pub fn number(value: Option<f64>) -> String {
-    value.map_or("none".to_owned(), |value| format_number(value, 10).replace('−', "-"))
+    value.map_or("none".to_owned(), |value| plain_number(value, 10))
 }
 
 pub fn percentage(share: Option<f64>) -> String {
-    share.map_or("unknown".to_owned(), |share| {
-        format!("{}%", format_number(100.0 * share, 2).replace('−', "-"))
-    })
+    share.map_or("unknown".to_owned(), |share| format!("{}%", plain_number(100.0 * share, 2)))
 }
 
 pub fn summary(outcome: &Outcome) -> String {

@@ -59,10 +59,9 @@ impl Trial {
 
     /// When the run first had a solution as good as `target`, or infinity.
     pub fn seconds_to(&self, target: Option<f64>) -> f64 {
-        let reaches = |objective: f64, target: f64| {
-            if self.outcome.sense == Sense::Maximize { objective >= target } else { objective <= target }
-        };
-        let found = self.history.iter().find(|entry| target.is_some_and(|target| reaches(entry.1, target)));
+        let sign = self.outcome.sense.sign();
+        let found =
+            self.history.iter().find(|entry| target.is_some_and(|target| sign * entry.1 <= sign * target));
         found.map_or(f64::INFINITY, |entry| entry.0)
     }
 }
