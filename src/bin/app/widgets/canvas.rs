@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use gloo::events::EventListener;
+use gloo::timers::callback::Timeout;
 use plotters_canvas::CanvasBackend;
 use slblr::internal::{Figure, Point, Theme, draw_on};
 use wasm_bindgen::prelude::*;
@@ -77,7 +78,12 @@ pub fn Canvas(props: &Props) -> Html {
         }
     });
     let (target, drawing) = (node.clone(), props.drawing.clone());
-    use_effect(move || target.cast().into_iter().for_each(|canvas| paint(canvas, &*drawing.0)));
+    // Each figure is painted in a task of its own, so that a page with several still answers between them.
+    use_effect(move || {
+        let task =
+            Timeout::new(0, move || target.cast().into_iter().for_each(|canvas| paint(canvas, &*drawing.0)));
+        move || drop(task)
+    });
     let dragged = props.on_drag.clone().map(|on_drag| {
         Callback::from(move |event: PointerEvent| {
             if event.buttons() & 1 == 1 {
