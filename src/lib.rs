@@ -41,5 +41,6 @@ pub mod internal {
     pub use crate::problems::*;
     pub use crate::solver::{Family, Lab, Milp, Moment, Part, Reading, relative_gap};
     pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};
+    #[cfg(not(target_arch = "wasm32"))]
     pub use crate::work::allow_simd;
 }

@@ -123,16 +123,22 @@ impl Team {
     }
 }
 
+#[cfg(not(target_arch = "wasm32"))]
 static SIMD_ALLOWED: AtomicBool = AtomicBool::new(true);
 
 /// Switches vector instructions on or off for the whole process, to measure what they bring.
+#[cfg(not(target_arch = "wasm32"))]
 pub fn allow_simd(allowed: bool) {
     SIMD_ALLOWED.store(allowed, Ordering::Relaxed);
 }
 
 /// The vector instructions to use.
 pub fn simd() -> Level {
-    if SIMD_ALLOWED.load(Ordering::Relaxed) { Level::new() } else { Level::fallback() }
+    #[cfg(not(target_arch = "wasm32"))]
+    if !SIMD_ALLOWED.load(Ordering::Relaxed) {
+        return Level::fallback();
+    }
+    Level::new()
 }
 
 /// The generator behind every random choice. Its stream is the same on every platform.

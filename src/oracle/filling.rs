@@ -59,9 +59,10 @@ impl Filling {
     ) -> Packed {
         let items = packing.bins[bin].items.clone();
         let (rows, taken) = (&packing.row[items.clone()], &mut self.taken[items.clone()]);
+        let count = &self.count[..packing.rows.len()];
         self.profits.clear();
         self.profits.extend(rows.iter().zip(&packing.cost[items.clone()]).zip(&*taken).map(
-            |((&row, cost), &taken)| worth(row as usize, self.count[row as usize] - i32::from(taken)) - cost,
+            move |((&row, cost), &taken)| worth(row as usize, count[row as usize] - i32::from(taken)) - cost,
         ));
         self.before.clear();
         self.before.extend_from_slice(taken);
@@ -112,7 +113,8 @@ impl Filling {
             value.add(price * f64::from(row.priced_end(price)));
         }
         for (number, bin) in packing.bins.iter().enumerate() {
-            let packed = self.repack(packing, number, knapsack, usize::MAX, |row, _| prices[row], |_, _| {});
+            let packed =
+                self.repack(packing, number, knapsack, usize::MAX, move |row, _| prices[row], |_, _| {});
             value.add(-packed.ceiling);
             after(
                 knapsack,

@@ -42,6 +42,15 @@ pub struct Site<'a> {
 }
 
 impl Site<'_> {
+    fn held(&self, item: usize) -> Held {
+        Held {
+            size: self.packing.size[item],
+            priced: self.priced(item),
+            item,
+            row: self.packing.row[item] as usize,
+        }
+    }
+
     fn priced(&self, item: usize) -> f64 {
         self.packing.cost[item] - self.prices[self.packing.row[item] as usize]
     }
@@ -97,7 +106,7 @@ impl Repair {
         let packing = site.packing;
         self.work += 4 * packing.items() as u64;
         self.taken.clear();
-        self.taken.resize(packing.items(), false);
+        self.taken.extend_from_slice(taken);
         self.count.clear();
         self.count.resize(packing.rows.len(), 0);
         self.room.clear();
@@ -105,19 +114,24 @@ impl Repair {
         self.contents.resize_with(packing.bins.len(), Vec::new);
         for (number, bin) in packing.bins.iter().enumerate() {
             self.contents[number].clear();
-            bin.items.clone().filter(|&item| taken[item]).for_each(|item| self.toggle(site, item, number));
+            self.contents[number]
+                .extend(bin.items.clone().filter(|&item| taken[item]).map(|item| site.held(item)));
+            for held in &self.contents[number] {
+                self.count[held.row] += 1;
+                self.room[number] -= held.size;
+            }
         }
     }
 
     fn toggle(&mut self, site: Site<'_>, item: usize, bin: usize) {
         self.taken[item] ^= true;
-        let (size, row) = (site.packing.size[item], site.packing.row[item] as usize);
+        let own = site.held(item);
         let sign = if self.taken[item] { 1 } else { -1 };
-        self.count[row] += sign;
-        self.room[bin] -= f64::from(sign) * size;
+        self.count[own.row] += sign;
+        self.room[bin] -= f64::from(sign) * own.size;
         if self.taken[item] {
             let place = self.contents[bin].partition_point(|held| held.item < item);
-            self.contents[bin].insert(place, Held { size, priced: site.priced(item), item, row });
+            self.contents[bin].insert(place, own);
         } else {
             self.contents[bin].retain(|held| held.item != item);
         }

@@ -122,18 +122,22 @@ impl Cycle {
     fn repack_bins(&mut self, knapsack: &mut Knapsack, random: &mut Random) {
         let Self { core, index, filling, prices, best_prices, dirty, penalty, shift, value, changed, .. } =
             self;
+        // The slope of a row's hinge, with the common equality row's looked up. All is copied, or each item would
+        // read it anew from memory.
+        let (rows, prices, penalty, shift) = (&core.rows[..], &prices[..core.rows.len()], *penalty, *shift);
+        let sides = [shift - penalty, shift + penalty];
+        let worth = move |row: usize, others: i32| {
+            let (count, price) = (rows[row], prices[row]);
+            if count.need < count.limit && (count.need..count.limit).contains(&others) {
+                return price + shift - price.clamp(-penalty, penalty);
+            }
+            price + sides[usize::from(others < count.need)]
+        };
         self.order.shuffle(random);
         for &bin in &self.order {
             if !dirty[bin] {
                 continue;
             }
-            let worth = |row: usize, others: i32| {
-                // The slope of the row's hinge, without a branch for the common equality row.
-                let (count, price) = (core.rows[row], prices[row]);
-                let (short, full) = (others < count.need, others >= count.limit);
-                let within = if short | full { 0.0 } else { price.clamp(-*penalty, *penalty) };
-                price + *shift + *penalty * f64::from(i32::from(short) - i32::from(full)) - within
-            };
             filling.repack(core, bin, knapsack, MOST_FLIPS, worth, |item, taken| {
                 let row = core.row[item] as usize;
                 *value += if taken { 1.0 } else { -1.0 } * (core.cost[item] - best_prices[row]);

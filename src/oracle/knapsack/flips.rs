@@ -1,7 +1,8 @@
 //! What the best profit would lose if one item were forced the other way: forward and backward tables.
 
-use fearless_simd::dispatch;
+use fearless_simd::{Simd, dispatch};
 
+use super::lanes::least_sum;
 use super::{Knapsack, Packed, Sack};
 use crate::model::numeric::lesser;
 
@@ -30,14 +31,6 @@ fn relax(from: &[f64], to: &mut [f64], shift: isize, cost: f64) {
     for (to, &from) in to[target].iter_mut().zip(&from[source]) {
         *to = lesser(*to, from + cost);
     }
-}
-
-#[inline(always)]
-fn least_sum(a: &[f64], b: &[f64]) -> f64 {
-    // Losses are not negative, so they are ordered like their bits, whose minimum vectorises.
-    f64::from_bits(
-        a.iter().zip(b).fold(f64::INFINITY.to_bits(), |least, (a, b)| least.min((a + b).to_bits())),
-    )
 }
 
 impl Knapsack {
@@ -69,13 +62,14 @@ impl Knapsack {
             }
         }
         if sack.whole {
-            dispatch!(level, _ => self.exact_losses(sack, taken, best_loss + noise, limit, losses));
+            dispatch!(level, simd => self.exact_losses(simd, sack, taken, best_loss + noise, limit, losses));
         }
     }
 
     #[inline(always)]
-    fn exact_losses(
+    fn exact_losses<S: Simd>(
         &mut self,
+        simd: S,
         sack: Sack<'_>,
         taken: &[bool],
         best_loss: f64,
@@ -120,9 +114,9 @@ impl Knapsack {
                     (&layers.forward[layer * width..][..width], self.shift(sack, item) as isize);
                 let loss = if taken[item] == self.is_greedy(item) {
                     let (source, target) = facing(width, shift);
-                    least_sum(&before[source], &layers.backward[target]) + self.flip_cost(item)
+                    least_sum(simd, &before[source], &layers.backward[target]) + self.flip_cost(item)
                 } else {
-                    least_sum(before, &layers.backward)
+                    least_sum(simd, before, &layers.backward)
                 };
                 // A packing that flips an item outside the tables loses more than `limit`, but how much is open.
                 losses[item] = losses[item].max((loss - best_loss).min(limit.next_up()));

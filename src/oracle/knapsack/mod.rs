@@ -7,6 +7,7 @@
 //! lists of undominated states.
 
 mod flips;
+mod lanes;
 mod lists;
 mod nested;
 mod ratio;
@@ -16,9 +17,9 @@ mod tests;
 
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
+use self::lanes::{LANES, lanes_of};
 use crate::model::numeric::{common_step, greater};
 
-const LANES: usize = 8;
 /// Improvements below this share of the LP bound are rounding noise, and are not chased.
 const NOISE: f64 = 1e-13;
 /// Most searches end within this many flips, however many near ties a long knapsack has queued.
@@ -233,28 +234,6 @@ impl Knapsack {
     fn shift(&self, sack: Sack<'_>, item: usize) -> f64 {
         if self.is_greedy(item) { -sack.sizes[item] } else { sack.sizes[item] }
     }
-}
-
-/// The lanes whose bits are set.
-#[inline(always)]
-fn lanes_of(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (bits != 0).then(|| bits.trailing_zeros() as usize % LANES);
-        bits &= bits.wrapping_sub(1);
-        lane
-    })
-}
-
-/// The lesser of each pair. WebAssembly's own minimum cares for NaN, which takes it eight instructions.
-#[inline(always)]
-fn least<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> f64x8<S> {
-    if cfg!(target_arch = "wasm32") { b.simd_lt(a).select(b, a) } else { a.min(b) }
-}
-
-/// The counterpart of [`least`].
-#[inline(always)]
-fn most<S: Simd>(a: f64x8<S>, b: f64x8<S>) -> f64x8<S> {
-    if cfg!(target_arch = "wasm32") { a.simd_lt(b).select(b, a) } else { a.max(b) }
 }
 
 /// The item of a queue entry, and a cost that neither it nor any later entry is below.

@@ -7,7 +7,8 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::{Knapsack, LANES, NOISE, Packed, Sack};
+use super::lanes::{LANES, greatest_sum};
+use super::{Knapsack, NOISE, Packed, Sack};
 use crate::model::numeric::greater;
 
 #[derive(Debug, Default)]
@@ -27,12 +28,6 @@ fn reach(sack: Sack<'_>, item: usize) -> usize {
 
 fn width(sack: Sack<'_>) -> usize {
     sack.rooms[sack.rooms.len() - 1] as usize + 1
-}
-
-#[inline(always)]
-fn greatest_sum(a: &[f64], b: &[f64]) -> f64 {
-    // Profits in the tables are not negative, so they are ordered like their bits, whose maximum vectorises.
-    f64::from_bits(a.iter().zip(b).fold(0, |most, (a, b)| most.max((a + b).to_bits())))
 }
 
 /// Lets the table `ahead` take one more item. Cells only read later ones, so it can be done in place.
@@ -111,10 +106,10 @@ impl Knapsack {
             layer -= usize::from(listed);
             let behind = &behind[layer * width..][..width];
             *loss = match taken[item] {
-                true => best - greatest_sum(behind, ahead),
+                true => best - greatest_sum(simd, behind, ahead),
                 false if reach == 0 => f64::INFINITY,
                 false if -profit > limit => -profit,
-                false => best - profit - greatest_sum(&behind[..reach], &ahead[size..]),
+                false => best - profit - greatest_sum(simd, &behind[..reach], &ahead[size..]),
             }
             .max(0.0);
             self.work += 5 + if -profit > limit { 0 } else { width as u64 / 3 };

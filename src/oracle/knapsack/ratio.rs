@@ -2,19 +2,19 @@
 
 use fearless_simd::{f64x8, mask64x8, prelude::*};
 
-use super::{Greedy, Group, Knapsack, LANES, Sack, lanes_of, least, most};
+use super::lanes::{LANES, lanes_of, least, most};
+use super::{Greedy, Group, Knapsack, Sack};
 
 /// Prices move little between calls, so the break ratio is seldom more than a few items from the last one.
 /// After this many steps, selecting it among the items nearby is cheaper.
 const LONGEST_WALK: usize = 6;
 
+/// The values that follow the last whole group, as a group.
 #[inline(always)]
-fn padded<T: Copy>(values: &[T], group: usize, padding: T) -> [T; LANES] {
-    let rest = &values[group * LANES..];
-    match rest.first_chunk() {
-        Some(full) => *full,
-        None => std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or(padding)),
-    }
+fn padded<T: Copy>(values: &[T], padding: T) -> [T; LANES] {
+    let (mut group, rest) = ([padding; LANES], values.as_chunks::<LANES>().1);
+    group.iter_mut().zip(rest).for_each(|(lane, &value)| *lane = value);
+    group
 }
 
 /// Gathers eight flags into the bits of a byte with one multiplication.
@@ -23,25 +23,44 @@ fn to_bits(flags: [bool; LANES]) -> u64 {
     u64::from_le_bytes(flags.map(u8::from)).wrapping_mul(0x0102_0408_1020_4080) >> 56
 }
 
+impl Group {
+    /// Takes eight items, and adds them to the profit and the size that are taken, and to the largest size.
+    #[inline(always)]
+    fn fill<S: Simd>(
+        &mut self,
+        simd: S,
+        profit: [f64; LANES],
+        size: [f64; LANES],
+        taken: [bool; LANES],
+        [old_profit, old_size, largest]: &mut [f64x8<S>; 3],
+    ) {
+        let (profit, size) = (f64x8::load_array(simd, profit), f64x8::load_array(simd, size).abs());
+        let (inside, zero) = (mask64x8::from_bitmask(simd, to_bits(taken)), f64x8::splat(simd, 0.0));
+        profit.store_array(&mut self.profit);
+        size.store_array(&mut self.size);
+        // A profitable item of size zero gets an infinite ratio.
+        profit.simd_gt(0.0).select(profit / size, zero).store_array(&mut self.ratio);
+        *old_profit += inside.select(profit, zero);
+        *old_size += inside.select(size, zero);
+        *largest = most(*largest, size);
+    }
+}
+
 impl Knapsack {
     /// Copies the items into groups. Returns the profit of `taken`, if it fits, and the largest size.
     #[inline(always)]
     pub(super) fn load<S: Simd>(&mut self, simd: S, sack: Sack<'_>, taken: &[bool]) -> (f64, f64) {
         self.groups.resize(taken.len().div_ceil(LANES), Group::default());
-        let zero = f64x8::splat(simd, 0.0);
-        let (mut old_profit, mut old_size, mut largest) = (zero, zero, zero);
-        for (number, group) in self.groups.iter_mut().enumerate() {
-            let profit = f64x8::load_array(simd, padded(sack.profits, number, -f64::MAX));
-            let size = f64x8::load_array(simd, padded(sack.sizes, number, 0.0)).abs();
-            profit.store_array(&mut group.profit);
-            size.store_array(&mut group.size);
-            // A profitable item of size zero gets an infinite ratio.
-            profit.simd_gt(0.0).select(profit / size, zero).store_array(&mut group.ratio);
-            let inside = mask64x8::from_bitmask(simd, to_bits(padded(taken, number, false)));
-            old_profit += inside.select(profit, zero);
-            old_size += inside.select(size, zero);
-            largest = most(largest, size);
+        let mut sums = [f64x8::splat(simd, 0.0); 3];
+        let whole = sack.profits.as_chunks().0.iter().zip(sack.sizes.as_chunks().0).zip(taken.as_chunks().0);
+        for (group, ((&profit, &size), &taken)) in self.groups.iter_mut().zip(whole) {
+            group.fill(simd, profit, size, taken, &mut sums);
         }
+        if let Some(last) = self.groups.get_mut(taken.len() / LANES) {
+            let (profit, size) = (padded(sack.profits, -f64::MAX), padded(sack.sizes, 0.0));
+            last.fill(simd, profit, size, padded(taken, false), &mut sums);
+        }
+        let [old_profit, old_size, largest] = sums;
         let fits = old_size.reduce_sum() <= sack.capacity;
         (if fits { old_profit.reduce_sum() } else { f64::NEG_INFINITY }, largest.reduce_max())
     }

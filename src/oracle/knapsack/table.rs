@@ -1,8 +1,11 @@
 //! The search over flips for small whole sizes: a vectorised table over the change in size.
 
+use std::cell::Cell;
+
 use fearless_simd::{f64x8, prelude::*};
 
-use super::{Knapsack, LANES, Sack, Search, least, unqueue};
+use super::lanes::LANES;
+use super::{Knapsack, Sack, Search, unqueue};
 use crate::model::numeric::{greater, lesser};
 
 /// How far the table reaches to either side of the greedy packing. Wider tables fall out of the cache, and
@@ -36,6 +39,20 @@ pub(super) struct Table {
     touched: (usize, usize),
 }
 
+type Chunk = [Cell<f64>; LANES];
+
+/// Lowers `target` to `source` plus `cost`, and returns a bit for each cell that fell.
+#[inline(always)]
+fn lower<S: Simd>(simd: S, source: &Chunk, target: &Chunk, cost: f64) -> u8 {
+    let old = f64x8::load_array(simd, target.each_ref().map(Cell::get));
+    let offer = f64x8::load_array(simd, source.each_ref().map(Cell::get)) + cost;
+    let fell = offer.simd_lt(old);
+    for (cell, &value) in target.iter().zip(fell.select(offer, old).as_slice()) {
+        cell.set(value);
+    }
+    fell.to_bitmask() as u8
+}
+
 impl Table {
     /// Lowers each cell from `first` to `last` to the cell `shift` before it plus `cost`.
     #[inline(always)]
@@ -50,17 +67,19 @@ impl Table {
         let chunks = (last - first) / LANES + 1;
         let start = self.log.len();
         self.log.resize(start + chunks, 0);
-        let (cells, log) = (&mut self.cells[..], &mut self.log[start..]);
+        // The two ranges overlap. As cells they can still be walked together, with no checks of bounds.
+        let cells = Cell::from_mut(&mut self.cells[..]).as_slice_of_cells();
+        let from = |first: usize| &cells[first..].as_chunks::<LANES>().0[..chunks];
+        let all = from(first.wrapping_add_signed(-shift)).iter().zip(from(first)).zip(&mut self.log[start..]);
         // Running against the shift reads every cell before it is overwritten.
-        let (mut chunk, stride) = if shift > 0 { (chunks - 1, -1) } else { (0, 1) };
-        for _ in 0..chunks {
-            let to = first + chunk * LANES;
-            let offer = f64x8::from_slice(simd, &cells[to.wrapping_add_signed(-shift)..][..LANES]) + cost;
-            let target = &mut cells[to..][..LANES];
-            let old = f64x8::from_slice(simd, target);
-            log[chunk] = offer.simd_lt(old).to_bitmask() as u8;
-            least(old, offer).store_slice(target);
-            chunk = chunk.wrapping_add_signed(stride);
+        if shift > 0 {
+            for ((source, target), log) in all.rev() {
+                *log = lower(simd, source, target, cost);
+            }
+        } else {
+            for ((source, target), log) in all {
+                *log = lower(simd, source, target, cost);
+            }
         }
         self.passes.push(Pass { item: item as u32, shift, first_cell: first, log: (start, chunks) });
         self.live = (self.live.0.min(first), self.live.1.max(last));
