@@ -162,7 +162,7 @@ impl Checkpoint {
     ) -> Result<Problem, String> {
         if self.model != fingerprint {
             return Err(
-                "this checkpoint is of another model; --warm-start takes only its prices, for a similar one"
+                "this checkpoint is of another model, or of a run that differed in --maximize; --warm-start takes only its prices, for a similar one"
                     .to_owned(),
             );
         }

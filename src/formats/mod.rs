@@ -133,21 +133,30 @@ fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Input, ReadErr
     let of_model = |(model, notes)| Input::of(Problem::new(model), notes);
     let input = match recognise(text)? {
         Format::Numbers(title_lines) => {
-            let mut input = parse_numbers(name, Numbers::new(text, title_lines), options)?;
-            let title = text
-                .lines()
-                .take(title_lines)
-                .find(|line| line.trim_start().starts_with(char::is_alphabetic));
-            input
-                .notes
-                .extend(title.map(|title| format!("{} is taken for a title.", error::quoted(title.trim()))));
-            return Ok(input);
+            // A title may start with a number too, as "2026 plan" does.
+            let has_words = text.lines().nth(title_lines).is_some_and(|line| !numbers::is_all_numbers(line));
+            return parse_titled(name, text, title_lines, options).or_else(|error| {
+                let longer = has_words.then(|| parse_titled(name, text, title_lines + 1, options).ok());
+                longer.flatten().ok_or(error)
+            });
         }
         Format::Json => Input::of_schedule(schedules::read(text)?),
         Format::Mps => of_model(mps::read(text)?),
         Format::Lp => of_model(lp::read(text)?),
     };
     chosen_instance(options, 1).map(|_| input)
+}
+
+fn parse_titled(
+    name: &str,
+    text: &str,
+    title_lines: usize,
+    options: &ReadOptions,
+) -> Result<Input, ReadError> {
+    let mut input = parse_numbers(name, Numbers::new(text, title_lines), options)?;
+    let title = text.lines().take(title_lines).find(|line| !numbers::is_blank(line));
+    input.notes.extend(title.map(|title| format!("{} is taken for a title.", error::quoted(title.trim()))));
+    Ok(input)
 }
 
 /// Both formats are tried, since only one can account for exactly the numbers that are there. If neither does,
@@ -159,7 +168,15 @@ fn parse_numbers(name: &str, numbers: Numbers<'_>, options: &ReadOptions) -> Res
     };
     let assignment = || parse_assignment(numbers.clone(), options);
     if name.to_lowercase().trim_end_matches(".gz").ends_with(".fjs") {
-        return shop().or_else(|error| assignment().map_err(|_| error));
+        return shop().or_else(|error| {
+            let note = format!(
+                "This is read as an assignment problem, since as an .fjs file it fails: {}.",
+                error.cause
+            );
+            let mut input = assignment().map_err(|_| error)?;
+            input.notes.push(note);
+            Ok(input)
+        });
     }
     let lines: Vec<usize> = numbers.clone().take(5).map(|word| word.0).collect();
     let three_then_more = matches!(lines[..], [first, _, third, fourth, fifth] if first == third && third < fourth && fourth == fifth);

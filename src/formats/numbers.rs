@@ -16,14 +16,30 @@ pub struct Numbers<'a> {
     last_line: usize,
     /// What parts cells besides white space, if anything does.
     separator: Option<char>,
+    /// Whether each whole line stands in quotes, as when a spreadsheet has had it in one cell.
+    wrapped: bool,
 }
 
 const PADDING: [char; 5] = [' ', '\t', ',', ';', '"'];
 
-/// Whether a line's first word is a number.
+/// For each word of a line, whether it is a number.
+fn kinds(line: &str) -> impl Iterator<Item = bool> {
+    let words =
+        line.split(|c: char| c.is_whitespace() || PADDING.contains(&c)).filter(|word| !word.is_empty());
+    words.map(|word| word.parse::<f64>().is_ok_and(f64::is_finite))
+}
+
 pub fn starts_with_number(line: &str) -> bool {
-    let word = line.split(|c: char| c.is_whitespace() || PADDING.contains(&c)).find(|word| !word.is_empty());
-    word.is_some_and(|word| word.parse::<f64>().is_ok_and(f64::is_finite))
+    kinds(line).next() == Some(true)
+}
+
+pub fn is_all_numbers(line: &str) -> bool {
+    starts_with_number(line) && kinds(line).all(|is_number| is_number)
+}
+
+/// Whether a line holds no more than empty cells.
+pub fn is_blank(line: &str) -> bool {
+    kinds(line).next().is_none()
 }
 
 impl<'a> Numbers<'a> {
@@ -36,7 +52,10 @@ impl<'a> Numbers<'a> {
         let first =
             heading.clone().find(|line| line.trim().contains([' ', '\t', ',', ';'])).unwrap_or_default();
         let separator = [';', ','].into_iter().find(|&separator| first.contains(separator));
-        Self { lines, rest: "", line: title_lines, last_line: text.trim_end().lines().count(), separator }
+        let wrapped =
+            first.trim().starts_with('"') && first.trim().ends_with('"') && first.matches('"').count() == 2;
+        let last_line = text.trim_end().lines().count();
+        Self { lines, rest: "", line: title_lines, last_line, separator, wrapped }
     }
 
     /// The line of the last word.
@@ -83,17 +102,25 @@ impl<'a> Iterator for Numbers<'a> {
         let separator = self.separator;
         while self.rest.is_empty() {
             // A spreadsheet pads short rows with empty cells, and may leave the first columns empty.
-            let line = self.lines.next()?;
-            self.rest = line.trim_matches(|c: char| {
-                c.is_whitespace() || Some(c) == separator || (c == '"' && separator.is_some())
-            });
+            let (line, quotes) = (self.lines.next()?, separator.is_some());
+            let is_padding = |c: char| c.is_whitespace() || Some(c) == separator || (c == '"' && quotes);
+            let start = line.len() - line.trim_start_matches(is_padding).len();
+            let opens = !self.wrapped && start < line.len() && line[..start].matches('"').count() % 2 == 1;
+            let start = if opens { line[..start].rfind('"').unwrap_or(start) } else { start };
+            self.rest = line[start..].trim_end_matches(is_padding);
             self.line += 1;
         }
-        let end =
-            self.rest.find(|c: char| c.is_whitespace() || Some(c) == separator).unwrap_or(self.rest.len());
+        // A separator within quotes belongs to its cell, as in "1,200".
+        let quoted = self.rest.strip_prefix('"').filter(|_| separator.is_some());
+        let end = match quoted {
+            Some(inside) => inside.find('"').map_or(self.rest.len(), |end| end + 2),
+            None => {
+                self.rest.find(|c: char| c.is_whitespace() || Some(c) == separator).unwrap_or(self.rest.len())
+            }
+        };
         let (word, rest) = (&self.rest[..end], self.rest[end..].trim_start());
         self.rest =
             separator.and_then(|separator| rest.strip_prefix(separator)).map_or(rest, str::trim_start);
-        Some((self.line, word.trim_matches('"')))
+        Some((self.line, word.trim_matches('"').trim()))
     }
 }

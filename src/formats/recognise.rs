@@ -1,7 +1,7 @@
 //! Tells the formats apart by the first thing in the file that is no comment.
 
 use super::error::quoted;
-use super::numbers::starts_with_number;
+use super::numbers::{is_all_numbers, is_blank, starts_with_number};
 use super::text::numbered_lines;
 use super::{ReadError, lp};
 
@@ -17,11 +17,14 @@ pub enum Format {
 }
 
 pub fn recognise(text: &str) -> Result<Format, ReadError> {
-    if lp::opens(text) {
+    // A title may start with "Minimum", but no LP file ends with a line of numbers.
+    let ends_with_numbers = text.lines().rfind(|line| !is_blank(line)).is_some_and(is_all_numbers);
+    let numbers_follow =
+        || text.lines().filter(|line| !is_blank(line)).take(MOST_TITLE_LINES + 1).any(is_all_numbers);
+    if lp::opens(text) && !(ends_with_numbers && numbers_follow()) {
         return Ok(Format::Lp);
     }
     let mut lines = numbered_lines(text).map(|(number, line)| (number, line.trim()));
-    let is_blank = |line: &str| line.trim_matches([',', ';', '"', ' ', '\t']).is_empty();
     let Some((number, line)) = lines.find(|(_, line)| !is_blank(line) && !line.starts_with(['*', '\\']))
     else {
         return Err(ReadError::at(text.trim_end().lines().count(), "the file holds only comments"));

@@ -14,6 +14,18 @@ pub const LARGEST_FILE: u64 = 1 << 30;
 /// and a file that is made to explode is found out sooner so.
 const MOST_PACKING: (u64, u64) = (100, 64 << 20);
 
+/// What word processors, web pages and old editors leave in a text, and what it stands for: the minus sign, the
+/// no-break space, and marks that cannot be seen.
+const LOOKALIKES: [(char, &str); 7] = [
+    ('−', "-"),
+    ('\u{a0}', " "),
+    ('\u{ad}', ""),
+    ('\u{200b}', ""),
+    ('\u{2060}', ""),
+    ('\u{feff}', ""),
+    ('\u{1a}', ""),
+];
+
 pub fn too_large() -> ReadError {
     ReadError::whole(format!("the file holds more than {} MB, which is the limit", LARGEST_FILE >> 20))
 }
@@ -103,7 +115,7 @@ pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), 
     if text.contains('\r') {
         text = Cow::Owned(with_plain_line_ends(&text));
     }
-    for (odd, plain) in [('\u{2212}', "-"), ('\u{feff}', ""), ('\u{1a}', "")] {
+    for (odd, plain) in LOOKALIKES {
         if text.contains(odd) {
             text = Cow::Owned(text.replace(odd, plain));
         }

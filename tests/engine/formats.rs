@@ -153,6 +153,7 @@ fn what_is_more_than_a_milp_is_refused_by_name() {
         (mps("N second 2 1 0 0| G", ""), "multiple objectives"),
         (lp("x + [ x * y ] <= 1"), "quadratic terms"),
         (lp("x*y <= 1"), "quadratic terms"),
+        (lp("3 x² <= 1"), "quadratic terms"),
         (lp("x = 1 -> y <= 0"), "indicator constraints"),
         (lp("s: S1:: x:1 y:2"), "SOS constraints"),
         (lp("semis|x"), "semi-integer columns"),
@@ -182,6 +183,9 @@ fn faults_in_models_are_named_with_their_line() {
         (mps("G", "BOUND"), "line 7: expected a section such as"),
         (lp("r: x >= 1|r: y >= 1"), "line 5: there is already a row \"r\", on line 4"),
         (lp("x y >= 1"), "line 4: expected +, -, <=, >= or =, but found \"y\""),
+        (lp("x + y; >= 1"), "line 4: \"y;\" would be a column of its own beside \"y\""),
+        (lp("3×x >= 1"), "line 4: \"×x\" would be a column of its own beside \"x\""),
+        (lp("x >= 1|general|x, y"), "line 6: \"x,\" would be a column of its own"),
         (lp("x >= 2 y"), "line 4: expected the row to end after the number"),
         (lp("x + 1,5 y >= 1"), "line 4: expected a number or a column after the sign, but found \"1,5\""),
         (lp("x >= NaN"), "line 4: expected a number on the right-hand side"),
@@ -192,6 +196,12 @@ fn faults_in_models_are_named_with_their_line() {
     ] {
         assert_refused(&text, message);
     }
+}
+
+#[test]
+fn marks_in_a_name_are_told_of_and_unseen_ones_dropped() {
+    assert_alike(&lp("x + area_m² >= 1"), &lp("x + area_m² >= 1"), "\"area_m²\" on line 4");
+    assert_alike(&lp("x\u{200b} + \u{ad}y >=\u{a0}1"), &lp("x + y >= 1"), "");
 }
 
 #[test]

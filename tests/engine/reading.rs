@@ -288,6 +288,10 @@ fn an_assignment_reads_the_same_from_a_spreadsheet_or_under_a_title() {
     let clean = read("2 2\n1 2.5\n3 4\n1 1\n1 1\n2 2\n").unwrap();
     for text in [
         "Plan for week 12\n\n2 2\n1 2.5\n3 4\n1 1\n1 1\n2 2\n",
+        "Minimum cost plan\n2 2\n1 2.5\n3 4\n1 1\n1 1\n2 2\n",
+        "2 jobs on 2 machines\n2 2\n1\u{a0}2.5\n3 4\u{200b}\n1 1\n1 1\n2 2\n",
+        "\"2,2\"\n\"1,2.5\"\n\"3,4\"\n\"1,1\"\n\"1,1\"\n\"2,2\"\n",
+        "\"\",\"2\",\"2\",\"\"\n\"\",\"1\",\"2.5\",\"\"\n\"\",\"\"\n3,\"4\"\n\"1\",1\n1,1\n2,2\n",
         "2,2,,\n1,2.5,,\n3,4,,\n,,,\n1,1,,\n1,1,,\n2,2,,\n",
         "sep=;\nMachines;Jobs\n\"2\";\"2\"\n\"1\";\"2.5\"\n3; 4\n1;1\n1;1\n2;2\n",
     ] {
@@ -296,11 +300,15 @@ fn an_assignment_reads_the_same_from_a_spreadsheet_or_under_a_title() {
     for (text, cause) in [
         ("2;2\n1;2,5\n3;4\n1;1\n1;1\n2;2\n", "with a decimal point and no commas"),
         ("2 2\n1 2,500\n3 4\n1 1\n1 1\n2 2\n", "with a decimal point and no commas"),
+        ("2,2\n\"1,200\",2\n3,4\n1,1\n1,1\n2\n", "with a decimal point and no commas"),
+        ("2,2\n2,\"1,200\"\n3,4\n1,1\n1,1\n2\n", "with a decimal point and no commas"),
         ("2,3\n1,,5\n3,4,5\n", "the cell for the cost of job 2 on machine 1"),
     ] {
         let error = read(text).unwrap_err();
         assert!(error.line == Some(2) && error.cause.contains(cause), "{error}");
     }
+    let cut_short = slblr::read_bytes("shop.fjs", b"2 2\n2 1 1 3 1 2 4\n1 1 2\n", &Default::default());
+    assert!(cut_short.unwrap().notes[0].contains("as an .fjs file it fails: the file ends before"));
 }
 
 #[test]

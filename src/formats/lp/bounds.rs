@@ -13,6 +13,7 @@ impl Reader<'_> {
             return Err(self.expected(what));
         }
         let name = self.advance();
+        self.watch(name);
         Ok(self.draft.late_column(name.text, name.line))
     }
 

@@ -4,6 +4,7 @@ mod bounds;
 mod read;
 mod rows;
 mod sections;
+mod strays;
 mod tokens;
 
 pub use read::read;

@@ -24,6 +24,8 @@ pub struct Reader<'a> {
     /// The line of each row's name.
     pub row_lines: HashMap<&'a str, usize>,
     pub binaries: Vec<usize>,
+    /// The first use of each name that may hold stray punctuation.
+    pub suspects: Vec<Token<'a>>,
 }
 
 /// The model, and notes on the choices made.
@@ -40,6 +42,7 @@ pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
         rows: Vec::new(),
         row_lines: HashMap::default(),
         binaries: Vec::new(),
+        suspects: Vec::new(),
     };
     reader.sections()?;
     reader.finish()
@@ -120,6 +123,7 @@ impl<'a> Reader<'a> {
     }
 
     fn finish(mut self) -> Result<(Model, Vec<String>), ReadError> {
+        self.judge_suspects()?;
         self.complete_bounds();
         // CPLEX's names, so that a .dec file can list unnamed rows.
         let default_name = |position: usize| {

@@ -82,6 +82,7 @@ impl<'a> Reader<'a> {
         let what = || format!("the coefficient of {}", name.shown());
         let value =
             sign * factor.map_or(Ok(1.0), |factor| number::coefficient(factor.text, what)).map_err(fault)?;
+        self.watch(name);
         let column = self.draft.column(name.text);
         match row {
             Some(row) => self.draft.add_entry(row, column, value, name.line),
