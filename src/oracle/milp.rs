@@ -130,7 +130,8 @@ impl MilpOracle {
             let reply = Backend::Microlp.solve(model, &Task { node_limit: Some(TINY_NODES), ..task.clone() });
             let enough =
                 |values: &Vec<f64>| task.good_enough.is_some_and(|cost| dot(&model.cost, values) < cost);
-            if reply.ending == Ending::Optimal || reply.values.as_ref().is_some_and(enough) {
+            let late = task.deadline.has_passed();
+            if late || reply.ending == Ending::Optimal || reply.values.as_ref().is_some_and(enough) {
                 return reply;
             }
             self.tiny = reply.ending == Ending::Unbounded;
@@ -231,7 +232,7 @@ impl MilpOracle {
             ..Task::until(request.deadline)
         };
         let reply = self.call_boxed(model, task);
-        if reply.ending == Ending::Stopped && request.good_enough.is_none() {
+        if reply.ending == Ending::Stopped && request.good_enough.is_none() && !request.should_stop() {
             self.node_limit = self.node_limit.saturating_mul(4);
         }
         let polished =
@@ -256,6 +257,10 @@ fn improving(cost: f64) -> f64 {
 
 impl Oracle for MilpOracle {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
+        // Lack of time says nothing about the block, and must not change how it is solved later.
+        if request.should_stop() {
+            return Answer::Failed;
+        }
         self.model.cost.copy_from_slice(request.costs);
         let model =
             request.penalty.map_or_else(|| self.model.clone(), |penalty| with_penalty(&self.model, penalty));
@@ -268,5 +273,37 @@ impl Oracle for MilpOracle {
             None => Means::BranchAndCut,
         });
         crude.unwrap_or_else(|| self.branch_and_cut(&model, request, values))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::work::{Deadline, Interrupt};
+
+    #[test]
+    fn a_call_without_time_leaves_no_trace() {
+        let mut model = Model::default();
+        let x = model.add_integer("x", 0.0, 0.0..=9.0);
+        model.add_row("row", [(x, 2.0)], ..=7.0);
+        let policy = Policy {
+            backend: Backend::default(),
+            subsolver: Subsolver::Auto,
+            far: 10.0,
+            tally: Arc::default(),
+        };
+        let (mut oracle, interrupt, mut values) =
+            (MilpOracle::new(model, policy), Interrupt::default(), [0.0]);
+        let (before, passed) = ((oracle.tiny, oracle.node_limit), Deadline::new(None, interrupt.clone()));
+        interrupt.request();
+        let request =
+            Request { costs: &[-1.0], good_enough: None, deadline: &passed, previous: false, penalty: None };
+        assert_eq!(oracle.solve(&request, &mut values), Answer::Failed);
+        assert_eq!(
+            ((oracle.tiny, oracle.node_limit), oracle.policy.tally.read()),
+            (before, Subsolves::default())
+        );
+        oracle.solve(&Request { deadline: &Deadline::default(), ..request }, &mut values);
+        assert_eq!(values, [3.0]);
     }
 }

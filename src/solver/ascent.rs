@@ -67,7 +67,7 @@ impl Ascent {
             (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
             (None, None, None) => (relaxed.to_inner(&[]), 1.0),
         };
-        for ((multiplier, unit), warm) in multipliers.iter_mut().zip(&relaxed.units).zip(&run.warm) {
+        for ((multiplier, unit), warm) in multipliers.iter_mut().zip(relaxed.all_units()).zip(&run.warm) {
             *multiplier = warm.map_or(*multiplier, |warm| sign * warm * unit);
         }
         if 2 * run.warm.iter().flatten().count() > run.warm.len() {

@@ -99,8 +99,12 @@ impl Solver {
             }
             Some(family) => (None, Stage::Delegated(Delegate::in_charge(&mut run, &*family)?)),
         };
-        if let Some((blocks, prices)) = blocks.as_ref().zip(problem.prices.as_ref()) {
-            blocks.take_prices(&mut run, prices);
+        match (&blocks, &problem.prices) {
+            (Some(blocks), Some(prices)) => blocks.take_prices(&mut run, prices),
+            (None, Some(prices)) if !prices.is_empty() => {
+                run.note("The checkpoint's prices are kept, but this run has no use for them.".to_owned())
+            }
+            _ => {}
         }
         run.counts = blocks.as_ref().map_or(run.counts, Blocks::counts);
         run.end_slice();
@@ -159,10 +163,10 @@ impl Solver {
         self.run.record.incumbent.as_ref().map(|incumbent| &incumbent.solution)
     }
 
-    /// The coordinator's multipliers as those of the model's coupling rows.
-    fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
+    /// The coordinator's multipliers as those of the model's coupling rows, and then of the copies.
+    fn with_copies(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
         if let Stage::Delegated(delegate) = &self.stage {
-            return delegate.solver.shown(pick);
+            return delegate.solver.with_copies(pick);
         }
         let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
         let sign = self.run.model.sense.sign();
@@ -172,6 +176,10 @@ impl Solver {
             .iter()
             .map(|multiplier| sign * multiplier + 0.0)
             .collect()
+    }
+
+    fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
+        self.with_copies(pick).into_iter().take(self.run.counts.1).collect()
     }
 
     /// Where the method's multipliers are now. [`Outcome::multipliers`] has the best ones.
@@ -184,7 +192,7 @@ impl Solver {
         let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else {
             return (self.given_prices.clone(), self.run.settings.parameters.first_level);
         };
-        let named = blocks.price_names(&self.run.model).into_iter().zip(self.shown(Coordinator::best));
+        let named = blocks.price_names(&self.run.model).into_iter().zip(self.with_copies(Coordinator::best));
         (named.collect(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
     }
 

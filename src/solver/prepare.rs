@@ -26,9 +26,13 @@ impl Blocks {
     }
 
     pub fn price_names(&self, model: &Model) -> Vec<String> {
-        let own =
-            || self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned()).collect();
-        self.family.as_ref().map_or_else(own, |family| family.price_names())
+        if let Some(family) = &self.family {
+            return family.price_names();
+        }
+        let rows = self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned());
+        let copy =
+            |&(column, copy): &(usize, usize)| format!("{} copy {copy}", model.column_names.get(column));
+        rows.chain(self.relaxed.copies.iter().map(copy)).collect()
     }
 
     /// Finds the coupling rows' prices among `given`, and says how many it found.
@@ -37,7 +41,8 @@ impl Blocks {
         run.warm =
             self.price_names(&run.model).iter().map(|name| known.get(name.as_str()).copied()).collect();
         let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
-        run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows."));
+        let copies = if self.relaxed.copies.is_empty() { "" } else { " and copies of linking columns" };
+        run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows{copies}."));
     }
 
     pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {

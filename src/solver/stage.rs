@@ -47,14 +47,12 @@ impl Stage {
     fn open(run: &mut Run, Blocks { layout, relaxed, family }: &mut Blocks) -> Result<Self, Infeasible> {
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
         let general = relaxed.form.is_none() && family.is_none() && !run.settings.prices_only;
-        // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
-        let tiny = run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
         let many = relaxed.relaxation.blocks.len() >= 10 || run.settings.prices_only;
-        let settled = general
-            && many
-            && tiny
-            && relaxed.relaxation.needs_no_prices(&run.piece_of(&run.deadline, 0.05))?;
-        if general && !settled {
+        // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
+        let tiny = many && run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
+        let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
+        let trial = run.piece_of(&run.deadline, 0.05);
+        if general && !(tiny && unpriced && relaxed.relaxation.needs_no_prices(&trial)?) {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, 0.1)) };
             let reply = run.settings.backend.solve(&run.model.minimised(), &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
@@ -69,7 +67,9 @@ impl Stage {
         run.record.raise_warily(lp_bound, Phase::Backend);
         Ok(match (relaxed.form.clone(), family.clone()) {
             _ if !ascent.coordinator.record().is_finite() && run.settings.prices_only => Self::Exhausted,
-            _ if !ascent.coordinator.record().is_finite() => Self::whole(run, "A block could not be solved"),
+            _ if !ascent.coordinator.record().is_finite() => {
+                Self::whole(run, "A block failed or ran out of time")
+            }
             _ if run.settings.prices_only => Self::PricesOnly(ascent),
             (Some(form), _) => Self::Packing(ascent, Box::new(PackingSearch::new(run, form))),
             (None, Some(family)) => {

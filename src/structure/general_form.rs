@@ -121,7 +121,9 @@ impl<'a> GeneralForm<'a> {
         plans
     }
 
-    fn add_agreement_rows(&mut self, plans: &[Plan]) {
+    /// Returns each row's column, and the number of its copy.
+    fn add_agreement_rows(&mut self, plans: &[Plan]) -> Vec<(usize, usize)> {
+        let mut copies = Vec::new();
         self.links = self.layout.linking_columns.iter().map(|&column| (column, (0, 0, 0))).collect();
         for column in plans.iter().flat_map(|plan| &plan.1) {
             self.links.entry(*column).and_modify(|link| link.0 += 1);
@@ -130,8 +132,10 @@ impl<'a> GeneralForm<'a> {
             if let Some(link) = self.links.get_mut(column) {
                 link.2 = self.coupling.count();
                 (1..link.0).for_each(|_| self.coupling.push((0.0, 0.0)));
+                copies.extend((2..=link.0).map(|copy| (*column, copy)));
             }
         }
+        copies
     }
 
     /// A block's columns, costs and coupling entries. The copies of a linking column share its cost.
@@ -198,7 +202,7 @@ impl<'a> GeneralForm<'a> {
 
     pub fn build(mut self, oracles: Oracles, team: Team) -> Relaxed {
         let plans = self.plans(oracles);
-        self.add_agreement_rows(&plans);
+        let copies = self.add_agreement_rows(&plans);
         let (mut all, mut twins, mut originals) = (Vec::new(), Vec::new(), HashMap::default());
         for plan in plans {
             let (parts, block) = self.block_with_rows(plan);
@@ -219,6 +223,6 @@ impl<'a> GeneralForm<'a> {
             all.into_iter().map(|parts| Box::new(LinearBlock::new(parts)) as Box<dyn Block>).collect();
         let constant = self.model.sense.sign() * self.model.constant;
         let relaxation = Relaxation::new(self.coupling, blocks, constant, team).with_twins(twins);
-        Relaxed { relaxation, form: None, units: self.units, typical_price }
+        Relaxed { relaxation, form: None, units: self.units, copies, typical_price }
     }
 }

@@ -20,6 +20,8 @@ pub struct Relaxed {
     pub form: Option<Arc<PackingForm>>,
     /// What one unit of each of the relaxation's rows is in the model's. Further rows are the relaxation's own.
     pub units: Vec<f64>,
+    /// For each of those further rows that ties a copy of a linking column: the column, and which copy it is, from 2.
+    pub copies: Vec<(usize, usize)>,
     /// The mean cost per unit of coupling-row activity: the size that multipliers can be expected to have.
     pub typical_price: f64,
 }
@@ -41,8 +43,14 @@ impl Relaxed {
         inner
     }
 
+    /// The multipliers of the model's coupling rows, and then those of the copies.
     pub fn to_outer(&self, multipliers: &[f64]) -> Vec<f64> {
-        multipliers.iter().zip(&self.units).map(|(multiplier, unit)| multiplier / unit).collect()
+        multipliers.iter().zip(self.all_units()).map(|(multiplier, unit)| multiplier / unit).collect()
+    }
+
+    /// The units of the model's coupling rows, and then those of the copies.
+    pub fn all_units(&self) -> impl Iterator<Item = f64> {
+        self.units.iter().copied().chain(self.copies.iter().map(|_| 1.0))
     }
 }
 
@@ -78,7 +86,7 @@ fn as_packing(model: &Model, layout: &Layout, team: &Team) -> Option<Relaxed> {
     let typical_price =
         typical_price(packing.cost.iter().zip(&packing.row).map(|(&cost, &row)| (cost, coupled(row))));
     let relaxation = Relaxation::of_packing(packing, team.clone());
-    Some(Relaxed { relaxation, form: Some(Arc::new(form)), units, typical_price })
+    Some(Relaxed { relaxation, form: Some(Arc::new(form)), units, copies: Vec::new(), typical_price })
 }
 
 /// `recognise` false sends every block with rows to the back end, but for those that have one of `oracles`.

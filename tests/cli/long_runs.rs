@@ -30,6 +30,22 @@ fn a_resumed_run_starts_with_the_solution_and_the_bound() {
 }
 
 #[test]
+fn a_resumed_run_has_the_prices_of_linking_columns() {
+    let folder = Folder::new();
+    let model =
+        "min\n 10 open - 9 a - 3 b\nst\n one: a - open <= 0\n two: b - open <= 0\nbinary\n open a b\nend\n";
+    folder.write("m.lp", model);
+    folder.write("m.dec", "BLOCK 1\none\nBLOCK 2\ntwo\n");
+    let bound = |flags: &str| {
+        let outcome = folder.json(&format!("solve m.lp --prices-only {flags}"));
+        outcome["lagrangian_bound"].as_f64().unwrap()
+    };
+    let (cold, first) = (bound("--max-iterations 0"), bound("--max-iterations 500 --checkpoint saved"));
+    assert!(cold < first - 1.0 && bound("--max-iterations 0 --resume saved") >= first - 1e-9);
+    assert!(folder.read("saved").contains("open copy 2"));
+}
+
+#[test]
 fn a_warm_start_finds_prices_by_name_in_a_changed_plan() {
     let folder = Folder::new();
     folder.ok("generate jobshop --jobs 15 --to today");

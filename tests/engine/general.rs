@@ -218,6 +218,9 @@ fn tiny_blocks_are_solved_whether_or_not_their_row_binds() {
             let outcome = solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings);
             assert_solved(&outcome, Some(optimum));
             assert_eq!(outcome.multipliers[0] == 0.0, supply == 24.0);
+            (settings.max_iterations, settings.parameters.first_multipliers) = (Some(0), Some(vec![50.0]));
+            let outcome = solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings);
+            assert!((outcome.bound.unwrap() - optimum).abs() < 1e-6, "{outcome:?}");
         }
     }
 }

@@ -58,6 +58,7 @@ pub fn relax_routes(
     Relaxed {
         units: vec![1.0; coupling.count()],
         relaxation: Relaxation::new(coupling, (0..jobs).map(block).collect(), 0.0, team.clone()),
+        copies: Vec::new(),
         form: None,
         typical_price: price_of_period * timeline.width as f64,
     }

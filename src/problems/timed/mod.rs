@@ -200,6 +200,7 @@ impl Family for Items {
         let mean = self.items.iter().map(|item| item.offer.cost.abs()).sum::<f64>() / self.items.len() as f64;
         Relaxed {
             relaxation: Relaxation::of_packing(&form.packing, team.clone()),
+            copies: Vec::new(),
             form: Some(form),
             units: vec![1.0; self.instance.jobs.len()],
             typical_price: if mean.is_normal() { mean } else { 1.0 },
