@@ -47,7 +47,9 @@ need_highs_tools() {
 need_crate() {
   has "$1" && [ "$("$1" --version | cut -d' ' -f2)" = "$3" ] && return
   say "installing $2 $3 in $tools, which takes a few minutes"
-  env -u CARGO_TARGET_DIR cargo install --root "$tools" --force --version "$3" "${@:4}" "$2" >&2
+  # Fully optimised, Trunk alone takes ten minutes to build, and neither tool has much work to do.
+  env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=false \
+    CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 cargo install --root "$tools" --force --version "$3" "${@:4}" "$2" >&2
 }
 
 has_wasm_std() { compgen -G "$(rustc "$@" --print sysroot 2>/dev/null)/lib/rustlib/$wasm_target/lib/libstd-*.rlib" >/dev/null; }
@@ -84,7 +86,10 @@ need_web_tools() {
   fi
   need_crate trunk trunk $trunk_version --locked
   # The tool must match the library exactly.
-  need_crate wasm-bindgen wasm-bindgen-cli "$(grep -A1 '^name = "wasm-bindgen"$' "$root/Cargo.lock" | sed -n 's/^version = "\(.*\)"/\1/p')"
+  need_crate wasm-bindgen wasm-bindgen-cli \
+    "$(grep -A1 '^name = "wasm-bindgen"$' "$root/Cargo.lock" | sed -n 's/^version = "\(.*\)"/\1/p')" --bin wasm-bindgen
+  # Trunk runs offline, and so does the cargo that it calls.
+  cargo fetch --locked --manifest-path "$root/Cargo.toml" >&2
 }
 
 need_test_tools() {
