@@ -1,6 +1,7 @@
 //! HiGHS, through its C interface. The safe `highs` crate has no callbacks, which stopping on request needs.
 
 use std::ffi::{CStr, c_char, c_int, c_void};
+use std::marker::PhantomData;
 use std::sync::Mutex;
 
 use highs_sys as ffi;
@@ -67,17 +68,27 @@ unsafe extern "C" fn listen(
 
 /// An instance of HiGHS. In all its methods the pointer is live, and each array is as long as the model that
 /// was loaded needs: that is what makes their `unsafe` blocks sound.
-struct Highs(*mut c_void);
+struct Highs<'a>(*mut c_void, PhantomData<&'a Listener<'a>>);
 
-impl Drop for Highs {
+impl Drop for Highs<'_> {
     fn drop(&mut self) {
         unsafe { ffi::Highs_destroy(self.0) }
     }
 }
 
-impl Highs {
-    fn new() -> Self {
-        Self(unsafe { ffi::Highs_create() })
+impl<'a> Highs<'a> {
+    /// The listener comes before the model. Otherwise HiGHS 1.16 copies a value per column at every pivot.
+    fn new(listener: &'a Listener<'a>) -> Self {
+        let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
+        let highs = Self(unsafe { ffi::Highs_create() }, PhantomData);
+        highs.set(c"output_flag", false);
+        unsafe {
+            ffi::Highs_setCallback(highs.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
+            for &kind in &kinds[..if listener.mailbox.is_some() { 5 } else { 3 }] {
+                ffi::Highs_startCallback(highs.0, kind);
+            }
+        }
+        highs
     }
 
     fn set(&self, name: &CStr, value: impl std::fmt::Display) {
@@ -86,7 +97,6 @@ impl Highs {
     }
 
     fn configure(&self, task: &Task) {
-        self.set(c"output_flag", false);
         self.set(c"threads", 1);
         self.set(c"mip_rel_gap", task.gap);
         self.set(c"mip_abs_gap", 0);
@@ -142,8 +152,7 @@ impl Highs {
         status != ffi::STATUS_ERROR
     }
 
-    fn run(&self, start: Option<&[f64]>, listener: &Listener<'_>) -> Ending {
-        let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
+    fn run(&self, start: Option<&[f64]>) -> Ending {
         let status = unsafe {
             if let Some(start) = start {
                 ffi::Highs_setSolution(
@@ -153,10 +162,6 @@ impl Highs {
                     std::ptr::null(),
                     std::ptr::null(),
                 );
-            }
-            ffi::Highs_setCallback(self.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
-            for &kind in &kinds[..if listener.mailbox.is_some() { 5 } else { 3 }] {
-                ffi::Highs_startCallback(self.0, kind);
             }
             ffi::Highs_run(self.0);
             ffi::Highs_getModelStatus(self.0)
@@ -202,8 +207,9 @@ impl Highs {
 
 pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Reply {
     let integers = !task.relaxed && model.integer.contains(&true);
+    let listener = Listener { deadline: &task.deadline, mailbox };
     let attempt = |presolve: bool| {
-        let highs = Highs::new();
+        let highs = Highs::new(&listener);
         highs.configure(task);
         if !presolve {
             highs.set(c"presolve", "off");
@@ -212,7 +218,7 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Re
             return Reply::without_values(Ending::Failed);
         }
         let start = task.start.as_deref().filter(|start| integers && start.len() == model.column_count());
-        let ending = highs.run(start, &Listener { deadline: &task.deadline, mailbox });
+        let ending = highs.run(start);
         highs.reply(model, ending, integers)
     };
     // Presolve can take an unbounded model for an infeasible one, and is behind most failures.
