@@ -133,9 +133,10 @@ fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Input, ReadErr
     let of_model = |(model, notes)| Input::of(Problem::new(model), notes);
     let input = match recognise(text)? {
         Format::Numbers(title_lines) => {
-            // A title may start with a number too, as "2026 plan" does.
-            let has_words = text.lines().nth(title_lines).is_some_and(|line| !numbers::is_all_numbers(line));
             return parse_titled(name, text, title_lines, options).or_else(|error| {
+                // A title may start with a number too, as "2026 plan" does.
+                let has_words =
+                    text.lines().nth(title_lines).is_some_and(|line| !numbers::is_all_numbers(line));
                 let longer = has_words.then(|| parse_titled(name, text, title_lines + 1, options).ok());
                 longer.flatten().ok_or(error)
             });

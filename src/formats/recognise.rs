@@ -18,10 +18,10 @@ pub enum Format {
 
 pub fn recognise(text: &str) -> Result<Format, ReadError> {
     // A title may start with "Minimum", but no LP file ends with a line of numbers.
-    let ends_with_numbers = text.lines().rfind(|line| !is_blank(line)).is_some_and(is_all_numbers);
+    let ends_with_numbers = || text.lines().rfind(|line| !is_blank(line)).is_some_and(is_all_numbers);
     let numbers_follow =
         || text.lines().filter(|line| !is_blank(line)).take(MOST_TITLE_LINES + 1).any(is_all_numbers);
-    if lp::opens(text) && !(ends_with_numbers && numbers_follow()) {
+    if lp::opens(text) && !(ends_with_numbers() && numbers_follow()) {
         return Ok(Format::Lp);
     }
     let mut lines = numbered_lines(text).map(|(number, line)| (number, line.trim()));

@@ -81,8 +81,14 @@ fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     }
 }
 
+/// Splits at an ASCII byte. `str::split` showed in the profile of reading.
+fn pieces(text: &str, separator: u8) -> impl Iterator<Item = &str> + Clone {
+    let ends = memchr::memchr_iter(separator, text.as_bytes()).chain([text.len()]);
+    ends.scan(0, |start, end| Some(&text[std::mem::replace(start, end + 1)..end]))
+}
+
 fn with_plain_line_ends(text: &str) -> String {
-    let (mut plain, mut pieces) = (String::with_capacity(text.len()), text.split('\r'));
+    let (mut plain, mut pieces) = (String::with_capacity(text.len()), pieces(text, b'\r'));
     plain.extend(pieces.next());
     for piece in pieces {
         plain.push('\n');
@@ -115,8 +121,9 @@ pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), 
     if text.contains('\r') {
         text = Cow::Owned(with_plain_line_ends(&text));
     }
+    let ascii = text.is_ascii();
     for (odd, plain) in LOOKALIKES {
-        if text.contains(odd) {
+        if (odd.is_ascii() || !ascii) && text.contains(odd) {
             text = Cow::Owned(text.replace(odd, plain));
         }
     }
@@ -128,9 +135,9 @@ pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), 
     Ok((text, guessed.then(|| note.to_owned())))
 }
 
-/// The lines of `text` with their numbers, from 1.
+/// The lines of a decoded text with their numbers, from 1.
 pub fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
-    (1..).zip(text.lines())
+    (1..).zip(pieces(text.strip_suffix('\n').unwrap_or(text), b'\n'))
 }
 
 /// A number within the limit on magnitudes, or what is wrong with the word. `what` names what was expected.

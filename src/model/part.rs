@@ -1,6 +1,6 @@
 //! Smaller models cut from a larger one.
 
-use super::{FEASIBILITY_TOLERANCE, Model};
+use super::{FEASIBILITY_TOLERANCE, Model, Names, Sparse};
 
 /// What remains of a model when some columns are fixed. It has no names, and keeps the costs as they are.
 #[derive(Debug)]
@@ -56,10 +56,19 @@ impl Model {
 
     /// The model of just these rows, with no costs. `columns` is sorted and holds all their columns.
     pub(crate) fn block(&self, rows: &[usize], columns: &[usize]) -> Self {
-        let mut block = Self::default();
-        for &column in columns {
-            block.add_column("", 0.0, self.bounds(column), self.integer[column]);
-        }
+        let (lower, upper) = columns.iter().map(|&column| self.bounds(column)).unzip();
+        let mut block = Self {
+            cost: vec![0.0; columns.len()],
+            lower,
+            upper,
+            integer: columns.iter().map(|&column| self.integer[column]).collect(),
+            column_names: Names::blank(columns.len()),
+            matrix: Sparse::with_capacity(
+                rows.len(),
+                rows.iter().map(|&row| self.matrix.span(row).len()).sum(),
+            ),
+            ..Self::default()
+        };
         for &row in rows {
             let terms = self
                 .matrix

@@ -10,11 +10,17 @@ pub struct Sparse {
 
 impl Default for Sparse {
     fn default() -> Self {
-        Self { starts: vec![0], indices: Vec::new(), values: Vec::new() }
+        Self::with_capacity(0, 0)
     }
 }
 
 impl Sparse {
+    pub fn with_capacity(lines: usize, entries: usize) -> Self {
+        let mut starts = Vec::with_capacity(lines + 1);
+        starts.push(0);
+        Self { starts, indices: Vec::with_capacity(entries), values: Vec::with_capacity(entries) }
+    }
+
     pub fn lines(&self) -> usize {
         self.starts.len() - 1
     }
@@ -90,6 +96,10 @@ pub struct Names {
 }
 
 impl Names {
+    pub fn blank(count: usize) -> Self {
+        Self { text: String::new(), ends: vec![0; count] }
+    }
+
     pub fn push(&mut self, name: impl std::fmt::Display) {
         use std::fmt::Write;
         // Writing to a String cannot fail.

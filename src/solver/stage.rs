@@ -70,7 +70,8 @@ impl Stage {
             _ if !ascent.coordinator.record().is_finite() => {
                 Self::whole(run, "A block failed or ran out of time")
             }
-            _ if run.settings.prices_only => Self::PricesOnly(ascent),
+            // The searches copy the model, which a run that is over need not pay for.
+            _ if run.settings.prices_only || run.due_stop().is_some() => Self::PricesOnly(ascent),
             (Some(form), _) => Self::Packing(ascent, Box::new(PackingSearch::new(run, form))),
             (None, Some(family)) => {
                 let search = FamilySearch::new(run, family, relaxed, &ascent);

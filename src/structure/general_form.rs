@@ -38,7 +38,8 @@ type Plan = (Vec<usize>, Vec<usize>, Option<Box<dyn Oracle>>);
 
 /// Everything that sets a block apart, with each list's length before it.
 fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
-    let mut numbers = Vec::new();
+    let entries = block.matrix.values.len() + parts.entries.values.len();
+    let mut numbers = Vec::with_capacity(5 + 5 * block.column_count() + 3 * block.row_count() + 2 * entries);
     for list in [&parts.cost, &block.lower, &block.upper, &block.row_lower, &block.row_upper] {
         numbers.push(list.len() as u64);
         numbers.extend(list.iter().map(|value| value.to_bits()));
@@ -140,7 +141,8 @@ impl<'a> GeneralForm<'a> {
 
     /// A block's columns, costs and coupling entries. The copies of a linking column share its cost.
     fn parts(&mut self, columns: &[usize], kind: BlockKind, oracle: Box<dyn Oracle>) -> Parts {
-        let (mut ids, mut cost, mut entries, mut binary) = (Vec::new(), Vec::new(), Sparse::default(), true);
+        let (mut ids, mut cost) = (Vec::with_capacity(columns.len()), Vec::with_capacity(columns.len()));
+        let (mut entries, mut binary) = (Sparse::with_capacity(columns.len(), 0), true);
         for &column in columns {
             let (holders, copy, first_row) = self.links.get(&column).copied().unwrap_or((1, 0, 0));
             self.links.entry(column).and_modify(|link| link.1 += 1);

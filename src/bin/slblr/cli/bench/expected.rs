@@ -50,12 +50,12 @@ const MOST_TITLE_LINES: usize = 10;
 fn records(text: &str, separator: u8) -> Vec<(usize, csv::StringRecord)> {
     let mut builder = csv::ReaderBuilder::new();
     builder.delimiter(separator).trim(csv::Trim::All).has_headers(false).flexible(true);
-    // Text in memory can only fail by the length of its lines, which is checked later. The reader's own count of
-    // lines would place a record on the empty lines before it.
+    // The reader's own count of lines would place a record on the empty lines before it.
     let line = |record: &csv::StringRecord| {
         let (line, byte) = record.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
         line + text[byte..].bytes().take_while(|&byte| byte == b'\n').count()
     };
+    // Text in memory can only fail by the length of its lines, which is checked later.
     let all = builder.from_reader(text.as_bytes()).into_records().flatten();
     all.filter(|record| record.iter().any(|cell| !cell.is_empty()))
         .map(|record| (line(&record), record))
