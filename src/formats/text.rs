@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use super::ReadError;
-use super::error::quoted;
+pub use super::error::quoted;
 use crate::model::LARGEST_NUMBER;
 
 /// The most bytes that a file may have, packed or unpacked.

@@ -196,11 +196,12 @@ fn bench_reads_its_list_as_spreadsheets_save_it() {
         assert!(table.contains("| tiny.txt | 22 | 22 | 22 | 1/1 |"), "{list}");
     }
     for (list, message) in [
+        (clean.replace("max", "\u{1b}[32mmax"), "found \"\u{fffd}[32mmax\""),
         (clean.replace("\ntiny", "\n\ntinny"), "line 3: the folder has no file \"tinny.txt\""),
         (clean.replace("22", "22,5"), "line 2: this line has 5 cells, and the heading has 4"),
         (
             clean.replace(',', ";").replace("22", "22,5"),
-            "line 2: the objective is 22,5; write it with a decimal point",
+            "line 2: the objective is \"22,5\"; write it with a decimal point",
         ),
         (clean.replace("status", "state"), "line 1: there is no column \"status\""),
     ] {

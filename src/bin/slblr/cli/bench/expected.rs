@@ -95,13 +95,16 @@ pub fn read(path: &Path) -> Result<Vec<Case>, Failure> {
         let sense = match sense.to_lowercase().as_str() {
             "max" => Sense::Maximize,
             "min" | "" => Sense::Minimize,
-            _ => return Err(fault(line, format!("expected min or max, but found \"{sense}\""))),
+            _ => return Err(fault(line, format!("expected min or max, but found {}", text::quoted(sense)))),
         };
         let decimals = objective.split_once('.').map_or(0, |parts| parts.1.trim_end_matches('0').len());
         if objective.contains(',') {
             return Err(fault(
                 line,
-                format!("the objective is {objective}; write it with a decimal point and no commas"),
+                format!(
+                    "the objective is {}; write it with a decimal point and no commas",
+                    text::quoted(objective)
+                ),
             ));
         }
         let number = || {

@@ -5,6 +5,8 @@ mod report;
 
 use std::path::PathBuf;
 
+use slblr::internal::text;
+
 use self::report::Row;
 use super::Failure;
 use super::output::{self, Destination};
@@ -50,8 +52,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         return Err(Failure::Usage(format!("{} lists no file to run", list.display())));
     }
     if let Some(case) = cases.iter().find(|case| !arguments.folder.join(&case.file).is_file()) {
-        let (list, line, file) = (list.display(), case.line, &case.file);
-        return Err(Failure::Input(format!("{list}, line {line}: the folder has no file \"{file}\"")));
+        let (list, line, file) = (list.display(), case.line, text::quoted(&case.file));
+        return Err(Failure::Input(format!("{list}, line {line}: the folder has no file {file}")));
     }
 
     let peer_name = (!arguments.no_peer)
