@@ -48,7 +48,8 @@ fn read_one(numbers: &mut Numbers<'_>) -> Result<Assignment, ReadError> {
         (0..length).map(read).collect()
     };
     let (costs, sizes) = (section("cost", pairs, true)?, section("size", pairs, false)?);
-    Ok(Assignment { jobs, costs, sizes, capacities: section("capacity", machines, false)? })
+    let capacities = section("capacity", machines, false)?;
+    Ok(Assignment { jobs, costs, sizes, capacities, ..Assignment::default() })
 }
 
 fn read_all(mut numbers: Numbers<'_>, counted: bool) -> Result<Vec<Assignment>, ReadError> {

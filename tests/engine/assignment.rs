@@ -35,6 +35,7 @@ fn small_instances() -> impl Strategy<Value = Assignment> {
                         .map(|own| share * own.iter().sum::<f64>() / machines as f64)
                         .collect(),
                     sizes,
+                    ..Assignment::default()
                 }
             })
         },

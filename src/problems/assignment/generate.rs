@@ -65,6 +65,6 @@ impl Assignment {
             }
         };
         let capacities = (0..machines).map(|machine| capacity(machine).floor()).collect();
-        Self { jobs, costs, sizes, capacities }
+        Self { jobs, costs, sizes, capacities, ..Self::default() }
     }
 }

@@ -16,7 +16,7 @@ const FIRST_PRICES: [f64; 4] = [6.0, 2.0, 4.0, 7.0];
 fn instance() -> Assignment {
     let (costs, sizes) =
         (vec![3.0, 4.0, 6.0, 5.0, 5.0, 9.0, 7.0, 8.0], vec![2.0, 3.0, 2.0, 3.0, 2.0, 2.0, 3.0, 2.0]);
-    Assignment { jobs: 4, costs, sizes, capacities: vec![5.0, 5.0] }
+    Assignment { jobs: 4, costs, sizes, capacities: vec![5.0, 5.0], ..Assignment::default() }
 }
 
 fn job_row(job: usize, shop: &Assignment, price: f64, reading: &Reading, knobs: &Knobs) -> Html {
