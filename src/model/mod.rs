@@ -7,6 +7,7 @@ mod part;
 mod rules;
 mod sparse;
 mod validate;
+pub mod wording;
 
 use std::fmt::Display;
 use std::ops::{Bound, RangeBounds};

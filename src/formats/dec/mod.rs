@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 pub use read::read;
 pub use write::{HEADER, write};
 
-/// Where the .dec file of `model.mps` or `model.mps.gz` may be: `model.mps.dec`, then `model.dec`.
+use super::text::without_packing;
+
+/// Where the .dec file of `model.mps`, packed or not, may be: `model.mps.dec`, then `model.dec`.
 pub fn places(model: &Path) -> [PathBuf; 2] {
-    let packed = model.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let plain = if packed { model.with_extension("") } else { model.to_owned() };
+    let plain = without_packing(model);
     let mut appended = plain.clone().into_os_string();
     appended.push(".dec");
     [appended.into(), plain.with_extension("dec")]

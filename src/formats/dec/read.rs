@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::formats::ReadError;
 use crate::formats::error::quoted;
-use crate::formats::text::{decode, numbered_lines};
+use crate::formats::text::{decode_companion, numbered_lines};
 use crate::model::{Decomposition, Model};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,7 +46,7 @@ enum List {
 
 /// The blocks, and notes on the choices made. `file` is only for messages.
 pub fn read(file: &str, bytes: &[u8], model: &Model) -> Result<(Decomposition, Vec<String>), ReadError> {
-    decode(bytes).and_then(|text| parse(&text, model)).map_err(|error| error.in_file(file))
+    decode_companion(bytes, "dec").and_then(|text| parse(&text, model)).map_err(|error| error.in_file(file))
 }
 
 fn parse(text: &str, model: &Model) -> Result<(Decomposition, Vec<String>), ReadError> {

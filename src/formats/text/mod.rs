@@ -1,18 +1,21 @@
-//! From bytes to text, for every reader: gzip, byte-order marks, encodings and line ends.
+//! From bytes to text, for every reader: packing, byte-order marks, encodings, line ends and Unicode forms.
+
+mod names;
+mod packing;
+mod zip;
 
 use std::borrow::Cow;
-use std::io::Read;
+
+pub use names::{composed, lookalikes};
+pub use packing::without_packing;
 
 use super::ReadError;
 pub use super::error::quoted;
 use crate::model::LARGEST_NUMBER;
+pub use crate::model::wording::counted;
 
 /// The most bytes that a file may have, packed or unpacked.
 pub const LARGEST_FILE: u64 = 1 << 30;
-
-/// A file may unpack to this many times its size, or to that many bytes. Models pack some thirty-fold at best,
-/// and a file that is made to explode is found out sooner so.
-const MOST_PACKING: (u64, u64) = (100, 64 << 20);
 
 /// What word processors, web pages and old editors leave in a text, and what it stands for: the minus sign, the
 /// no-break space, and marks that cannot be seen.
@@ -28,27 +31,6 @@ const LOOKALIKES: [(char, &str); 7] = [
 
 pub fn too_large() -> ReadError {
     ReadError::whole(format!("the file holds more than {} MB, which is the limit", LARGEST_FILE >> 20))
-}
-
-fn gunzip(bytes: &[u8]) -> Result<Vec<u8>, ReadError> {
-    let damaged =
-        |error: std::io::Error| ReadError::whole(format!("the gzip data is damaged or cut short ({error})"));
-    let most = (MOST_PACKING.0 * bytes.len() as u64).clamp(MOST_PACKING.1, LARGEST_FILE);
-    let unpacked = || flate2::read::MultiGzDecoder::new(bytes).take(most + 1);
-    // A dry run first, so that a small file cannot claim a gigabyte of memory only to be refused.
-    let size = std::io::copy(&mut unpacked(), &mut std::io::sink()).map_err(damaged)?;
-    if size > LARGEST_FILE {
-        return Err(too_large());
-    }
-    if size > most {
-        let (times, floor) = (MOST_PACKING.0, MOST_PACKING.1 >> 20);
-        return Err(ReadError::whole(format!(
-            "the file unpacks to more than {floor} MB and {times} times its size, which is the limit"
-        )));
-    }
-    let mut plain = Vec::with_capacity(size as usize);
-    unpacked().read_to_end(&mut plain).map_err(damaged)?;
-    Ok(plain)
 }
 
 /// The bytes from 0x80 on in which Windows-1252 differs from Latin-1. `encoding_rs` would do this too, but its
@@ -97,26 +79,41 @@ fn with_plain_line_ends(text: &str) -> String {
     plain
 }
 
-/// The file's text, with `\n` for every line end.
+/// The file's text, with `\n` for every line end and its accents composed (NFC).
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     decode_with_note(bytes).map(|(text, _)| text)
 }
 
-/// As [`decode`], with a note if the encoding had to be guessed.
+/// As [`decode`], with a note if the encoding had to be guessed, or a zip file holds more than the model.
 pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), ReadError> {
+    decode_uncomposed(bytes, None).map(|(text, note)| (names::into_composed(text), note))
+}
+
+/// As [`decode`], for a model's companion. Of several files in a zip, it takes the one with this `ending`.
+pub(super) fn decode_companion<'a>(bytes: &'a [u8], ending: &str) -> Result<Cow<'a, str>, ReadError> {
+    decode_uncomposed(bytes, Some(ending)).map(|(text, _)| names::into_composed(text))
+}
+
+/// The text with its accents as they were typed, and the note of [`decode_with_note`].
+pub(super) fn decode_uncomposed<'a>(
+    bytes: &'a [u8],
+    ending: Option<&str>,
+) -> Result<(Cow<'a, str>, Option<String>), ReadError> {
     if bytes.len() as u64 > LARGEST_FILE {
         return Err(too_large());
     }
-    let (mut text, guessed) = match bytes {
-        [0x1f, 0x8b, ..] => {
-            let plain = gunzip(bytes)?;
+    let (plain, left_out) = packing::unpack(bytes, ending)?;
+    let (mut text, guessed) = match plain {
+        Cow::Borrowed(plain) => to_unicode(plain),
+        Cow::Owned(plain) => {
             let (text, guessed) = to_unicode(&plain);
             (Cow::Owned(text.into_owned()), guessed)
         }
-        _ => to_unicode(bytes),
     };
     if text.contains('\0') {
-        return Err(ReadError::whole("this is not a text file; of packed files, only gzip can be read"));
+        return Err(ReadError::whole(
+            "this is not a text file; of packed files, only gzip, bzip2, xz and zip can be read",
+        ));
     }
     if text.contains('\r') {
         text = Cow::Owned(with_plain_line_ends(&text));
@@ -132,7 +129,8 @@ pub fn decode_with_note(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), 
     }
     let note =
         "Bytes that are not UTF-8 are read as Windows-1252. If names look wrong, save the file as UTF-8.";
-    Ok((text, guessed.then(|| note.to_owned())))
+    let notes = left_out.into_iter().chain(guessed.then(|| note.to_owned()));
+    Ok((text, notes.reduce(|first, second| format!("{first} {second}"))))
 }
 
 /// The lines of a decoded text with their numbers, from 1.
