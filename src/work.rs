@@ -59,6 +59,10 @@ impl Deadline {
     }
 }
 
+/// The stack of each thread that may call HiGHS, whose clique and symmetry searches recurse deeply.
+#[cfg(not(target_arch = "wasm32"))]
+pub const STACK_SIZE: usize = 64 << 20;
+
 /// The threads of one run. In the browser, and with one thread, work runs where it is called.
 #[derive(Clone, Debug, Default)]
 pub struct Team {
@@ -69,7 +73,8 @@ pub struct Team {
 #[cfg(not(target_arch = "wasm32"))]
 impl Team {
     pub fn new(threads: usize) -> Self {
-        let build = || rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok();
+        let build =
+            || rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_SIZE).build().ok();
         Self { pool: (threads > 1).then(build).flatten().map(Arc::new) }
     }
 

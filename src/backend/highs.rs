@@ -2,12 +2,11 @@
 
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
-use std::sync::Mutex;
 
 use highs_sys as ffi;
 use highs_sys::HighsInt;
 
-use super::{Ending, Reply, Task};
+use super::{Ending, Mailbox, Reply, Task};
 use crate::model::Model;
 use crate::model::numeric::dot;
 use crate::work::Deadline;
@@ -18,18 +17,10 @@ const IMPROVING_SOLUTION: c_int = 4;
 const MIP_INTERRUPT: c_int = 6;
 const USER_SOLUTION: c_int = 9;
 
-/// What a long solve and the thread that watches it pass to each other.
-#[derive(Debug, Default)]
-pub struct Mailbox {
-    pub found: Option<Vec<f64>>,
-    pub bound: Option<f64>,
-    pub suggestion: Option<Vec<f64>>,
-    pub cancelled: bool,
-}
-
 struct Listener<'a> {
     deadline: &'a Deadline,
-    mailbox: Option<&'a Mutex<Mailbox>>,
+    columns: usize,
+    mailbox: Option<&'a Mailbox>,
 }
 
 unsafe extern "C" fn listen(
@@ -41,26 +32,30 @@ unsafe extern "C" fn listen(
 ) {
     // SAFETY: `listener` outlives the run that it was registered for, and HiGHS passes valid pointers or null.
     let (listener, out, reply) = unsafe { (&*listener.cast::<Listener<'_>>(), out.as_ref(), reply.as_mut()) };
-    let mut mailbox = listener.mailbox.and_then(|mailbox| mailbox.lock().ok());
-    match (kind, out, reply, mailbox.as_deref_mut()) {
-        (SIMPLEX_INTERRUPT | IPM_INTERRUPT | MIP_INTERRUPT, out, Some(reply), mut mailbox) => {
-            if let (MIP_INTERRUPT, Some(out), Some(mailbox)) = (kind, out, &mut mailbox) {
-                mailbox.bound = Some(out.mip_dual_bound).filter(|bound| bound.is_finite());
+    match (kind, out, reply, listener.mailbox) {
+        (SIMPLEX_INTERRUPT | IPM_INTERRUPT | MIP_INTERRUPT, out, Some(reply), mailbox) => {
+            if let (MIP_INTERRUPT, Some(out), Some(mailbox)) = (kind, out, mailbox) {
+                mailbox.open().raw_bound = Some(out.mip_dual_bound).filter(|bound| bound.is_finite());
             }
-            reply.user_interrupt =
-                c_int::from(listener.deadline.has_passed() || mailbox.is_some_and(|m| m.cancelled));
+            reply.user_interrupt = c_int::from(listener.deadline.has_passed());
         }
-        (IMPROVING_SOLUTION, Some(out), _, Some(mailbox)) if !out.mip_solution.is_null() => {
+        (IMPROVING_SOLUTION, Some(out), _, Some(mailbox))
+            if !out.mip_solution.is_null()
+                && usize::try_from(out.mip_solution_size) == Ok(listener.columns) =>
+        {
             // SAFETY: HiGHS gives the length with the array.
-            let values =
-                unsafe { std::slice::from_raw_parts(out.mip_solution, out.mip_solution_size as usize) };
-            mailbox.found = Some(values.to_vec());
+            let values = unsafe { std::slice::from_raw_parts(out.mip_solution, listener.columns) };
+            mailbox.open().found = Some(values.to_vec());
         }
         (USER_SOLUTION, _, Some(reply), Some(mailbox)) => {
-            if let Some(values) = mailbox.suggestion.take() {
+            let suggestion =
+                mailbox.open().suggestion.take().filter(|values| values.len() == listener.columns);
+            let status = suggestion.map(|values| {
                 // SAFETY: the length is passed with the array, which HiGHS copies.
-                unsafe { ffi::Highs_setCallbackSolution(reply, values.len() as HighsInt, values.as_ptr()) };
-            }
+                unsafe { ffi::Highs_setCallbackSolution(reply, values.len() as HighsInt, values.as_ptr()) }
+            });
+            // The C interface copies this flag over the one that the call above has set.
+            reply.user_has_solution = c_int::from(status == Some(ffi::STATUS_OK));
         }
         _ => {}
     }
@@ -103,6 +98,8 @@ impl<'a> Highs<'a> {
         // HiGHS would drop smaller coefficients, which is another model.
         self.set(c"small_matrix_value", 1e-12);
         self.set(c"large_matrix_value", 2e15);
+        // Nor is any finite bound to be taken for none.
+        self.set(c"infinite_bound", 1e200);
         task.deadline.remaining().into_iter().for_each(|left| self.set(c"time_limit", left.as_secs_f64()));
         task.node_limit.into_iter().for_each(|nodes| self.set(c"mip_max_nodes", nodes.min(i32::MAX as u64)));
         task.good_enough
@@ -120,11 +117,15 @@ impl<'a> Highs<'a> {
         if task.careful {
             self.set(c"mip_feasibility_tolerance", 1e-9);
             self.set(c"primal_feasibility_tolerance", 1e-9);
+            self.set(c"dual_feasibility_tolerance", 1e-9);
         }
     }
 
     fn load(&self, model: &Model, integers: bool) -> bool {
         let (columns, rows, entries) = (model.column_count(), model.row_count(), model.matrix.values.len());
+        if HighsInt::try_from(columns + rows + entries).is_err() {
+            return false;
+        }
         let (lower, upper): (Vec<f64>, Vec<f64>) = (0..columns).map(|column| model.bounds(column)).unzip();
         let starts: Vec<HighsInt> = (0..rows).map(|row| model.matrix.span(row).start as HighsInt).collect();
         let indices: Vec<HighsInt> = model.matrix.indices.iter().map(|&column| column as HighsInt).collect();
@@ -178,10 +179,25 @@ impl<'a> Highs<'a> {
         }
     }
 
+    /// The Farkas certificate of an infeasible LP, if the simplex method has left one.
+    fn dual_ray(&self, rows: usize) -> Option<Vec<f64>> {
+        let (mut exists, mut ray) = (0, vec![0.0; rows]);
+        unsafe {
+            ffi::Highs_getDualRay(self.0, &raw mut exists, std::ptr::null_mut());
+            if exists != 0 {
+                ffi::Highs_getDualRay(self.0, &raw mut exists, ray.as_mut_ptr());
+            }
+        }
+        (exists != 0).then_some(ray)
+    }
+
     fn reply(&self, model: &Model, ending: Ending, integers: bool) -> Reply {
         let (mut values, mut duals) = (vec![0.0; model.column_count()], vec![0.0; model.row_count()]);
         let (mut status, mut bound, null) = (0, f64::NEG_INFINITY, std::ptr::null_mut());
         let solved_lp = !integers && ending == Ending::Optimal;
+        if !integers && ending == Ending::Infeasible {
+            return Reply { duals: self.dual_ray(model.row_count()), ..Reply::without_values(ending) };
+        }
         unsafe {
             ffi::Highs_getIntInfoValue(self.0, c"primal_solution_status".as_ptr(), &raw mut status);
             if status == ffi::SOLUTION_STATUS_FEASIBLE {
@@ -205,9 +221,9 @@ impl<'a> Highs<'a> {
     }
 }
 
-pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Reply {
-    let integers = !task.relaxed && model.integer.contains(&true);
-    let listener = Listener { deadline: &task.deadline, mailbox };
+pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
+    let integers = task.has_integers(model);
+    let listener = Listener { deadline: &task.deadline, columns: model.column_count(), mailbox };
     let attempt = |presolve: bool| {
         let highs = Highs::new(&listener);
         highs.configure(task);
@@ -221,25 +237,48 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mutex<Mailbox>>) -> Re
         let ending = highs.run(start);
         highs.reply(model, ending, integers)
     };
-    // Presolve can take an unbounded model for an infeasible one, and is behind most failures.
-    let may_be_unbounded =
-        || (0..model.column_count()).any(|j| (model.upper[j] - model.lower[j]).is_infinite());
     // HiGHS 1.16 can misprice a start in presolve. It then returns the start as optimal, with a bound far below it.
     let lost_its_optimum = |reply: &Reply| {
         let cost =
             reply.values.as_ref().map_or(reply.bound, |values| model.constant + dot(&model.cost, values));
         reply.ending == Ending::Optimal && cost - reply.bound > (task.gap + 1e-7) * cost.abs() + 1e-6
     };
+    // Presolve is behind most failures. It can take an unbounded LP for an infeasible one, and gives no certificate.
     match attempt(integers || !task.light) {
         reply if task.start.is_some() && lost_its_optimum(&reply) => {
             Some(solve(model, &Task { start: None, ..task.clone() }, mailbox))
                 .filter(|again| again.values.is_some())
                 .unwrap_or(reply)
         }
+        reply if task.deadline.has_passed() => reply,
         reply if reply.ending == Ending::Failed => attempt(false),
-        reply if reply.ending == Ending::Infeasible && !integers && !task.light && may_be_unbounded() => {
+        reply if reply.ending == Ending::Infeasible && !integers && !task.light && reply.duals.is_none() => {
             attempt(false)
         }
         reply => reply,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_suggested_solution_arrives() {
+        // Market split: each row must take exactly the hidden half of its weights, which no short search finds.
+        use rand::{Rng, SeedableRng};
+        let (mut random, mut model) = (crate::work::Random::seed_from_u64(1), Model::default());
+        let hidden: Vec<f64> = (0..50).map(|_| f64::from(u8::from(random.random_bool(0.5)))).collect();
+        let columns: Vec<_> = hidden.iter().map(|_| model.add_binary("", 1.0)).collect();
+        for _ in 0..6 {
+            let weights: Vec<f64> = hidden.iter().map(|_| f64::from(random.random_range(1..100))).collect();
+            let sum = dot(&weights, &hidden);
+            model.add_row("", columns.iter().copied().zip(weights), sum..=sum);
+        }
+        let (task, mailbox) =
+            (Task { node_limit: Some(20), light: true, ..Task::default() }, Mailbox::default());
+        assert_eq!(solve(&model, &task, Some(&mailbox)).values, None);
+        mailbox.open().suggestion = Some(hidden.clone());
+        assert_eq!(solve(&model, &task, Some(&mailbox)).values, Some(hidden));
     }
 }

@@ -8,15 +8,63 @@ use microlp::{
 use microlp::{TerminationReason, Variable};
 
 use super::{Ending, Reply, Task};
-use crate::model::Model;
+use crate::model::{Model, tighten};
 
 /// The longest that microlp runs before the deadline is looked at.
 const SLICE: Duration = Duration::from_millis(50);
 /// Nodes between two looks at whether the incumbent is good enough.
 const NODES_PER_LOOK: u64 = 20;
 
-/// Sides and coefficients within this size keep integers far inside an `i32`.
-const MODEST: f64 = 1e6;
+/// microlp holds integers in 32 bits. Bounds within this leave a gap that an LP cannot cross by rounding.
+const RANGE: f64 = 1e9;
+/// It takes a bound from 2⁵² on for infinite, so those from here on are given as rows.
+const LARGEST_BOUND: f64 = 1e15;
+/// Each integer that is unlimited both ways needs two LPs to rule out what lies beyond the range.
+const MOST_FREE_INTEGERS: usize = 20;
+
+/// Whether an integer's bounds are within microlp's range.
+pub fn holds((lower, upper): (f64, f64)) -> bool {
+    lower >= -RANGE && upper <= RANGE
+}
+
+/// A bound for the solutions in which some integer is beyond the range, by the LPs that `solve` solves.
+pub fn beyond_range(model: &Model, solve: impl Fn(&Model) -> Reply) -> Reply {
+    let is_wide = |model: &Model, column: usize| model.integer[column] && !holds(model.bounds(column));
+    let mut least = Reply::without_values(Ending::Infeasible);
+    if !(0..model.column_count()).any(|column| is_wide(model, column)) {
+        return least;
+    }
+    // The distances of those integers from their one near bound add up to at least the gap.
+    let (implied, mut distances, mut limit, mut rows) = (tighten(model), Vec::new(), RANGE, Vec::new());
+    for column in (0..model.column_count()).filter(|&column| is_wide(&implied, column)) {
+        match implied.bounds(column) {
+            (lower, _) if lower.abs() <= RANGE => {
+                distances.push((column, 1.0));
+                limit += lower;
+            }
+            (_, upper) if upper.abs() <= RANGE => {
+                distances.push((column, -1.0));
+                limit -= upper;
+            }
+            _ => rows.extend([1.0, -1.0].map(|sign| (vec![(column, sign)], RANGE))),
+        }
+    }
+    if rows.len() > 2 * MOST_FREE_INTEGERS {
+        return solve(model);
+    }
+    rows.extend((!distances.is_empty()).then_some((distances, limit)));
+    for (terms, limit) in rows {
+        let mut beyond = implied.clone().into_owned();
+        beyond.push_row("", terms, (limit, f64::INFINITY));
+        match solve(&beyond) {
+            reply if reply.ending == Ending::Unbounded => return reply,
+            reply if reply.ending == Ending::Infeasible => {}
+            reply if least.ending == Ending::Infeasible || reply.bound < least.bound => least = reply,
+            _ => {}
+        }
+    }
+    least
+}
 
 enum State {
     Fresh(Box<Problem>),
@@ -24,17 +72,12 @@ enum State {
     Ended,
 }
 
-/// A solve that goes on in slices.
+/// A solve that goes on in slices. What it says holds for the solutions whose integers fit 32 bits.
 pub struct Sliced {
     state: State,
-    /// The LP relaxation, for as long as it has yet to be solved first.
-    relaxation: Option<Box<Sliced>>,
     variables: Vec<Variable>,
     task: Task,
-    constant: f64,
-    /// False if an integer's range had to be cut to fit an `i32`, so that no bound or verdict can be trusted.
-    whole_range: bool,
-    pub nodes: u64,
+    nodes: u64,
     pub reply: Reply,
     objective: f64,
 }
@@ -42,18 +85,27 @@ pub struct Sliced {
 impl Sliced {
     pub fn new(model: &Model, task: Task) -> Self {
         let mut problem = Problem::new(OptimizationDirection::Minimize);
-        let (mut whole_range, mut unlimited) = (true, false);
         let mut add = |column: usize| {
-            let (lower, upper) = model.bounds(column);
-            if task.relaxed || !model.integer[column] {
-                return problem.add_var(model.cost[column], (lower, upper));
+            let (cost, (lower, upper)) = (model.cost[column], model.bounds(column));
+            let fits = lower <= f64::from(i32::MAX) && upper >= f64::from(i32::MIN);
+            if model.integer[column] && !task.relaxed && fits {
+                return problem.add_integer_var(cost, (lower as i32, upper as i32));
             }
-            whole_range &=
-                [lower, upper].iter().all(|end| end.is_infinite() || end.abs() < f64::from(i32::MAX));
-            unlimited |= (upper - lower).is_infinite();
-            problem.add_integer_var(model.cost[column], (lower as i32, upper as i32))
+            let near = |end: f64, open: f64| if end.abs() < LARGEST_BOUND { end } else { open };
+            let variable =
+                problem.add_var(cost, (near(lower, f64::NEG_INFINITY), near(upper, f64::INFINITY)));
+            for (end, relation) in [(lower, ComparisonOp::Ge), (upper, ComparisonOp::Le)] {
+                if end.is_finite() && end.abs() >= LARGEST_BOUND {
+                    problem.add_constraint([(variable, 1.0)], relation, end);
+                }
+            }
+            variable
         };
         let variables: Vec<_> = (0..model.column_count()).map(&mut add).collect();
+        // The gap is relative to the whole objective, so the constant must be in it.
+        if model.constant != 0.0 {
+            problem.add_var(model.constant, (1.0, 1.0));
+        }
         for row in (0..model.row_count()).filter(|&row| !model.matrix.span(row).is_empty()) {
             let terms = || model.matrix.line(row).map(|(column, value)| (variables[column], value));
             match model.row_bounds(row) {
@@ -64,26 +116,8 @@ impl Sliced {
                     .for_each(|(end, relation)| problem.add_constraint(terms(), relation, end)),
             }
         }
-        // microlp takes the ends of an `i32` for true bounds. Large numbers could carry an unlimited integer past
-        // them, and so could an objective that falls without limit, which the LP tells.
-        let sides = model.row_lower.iter().chain(&model.row_upper).chain(&model.lower).chain(&model.upper);
-        let modest = sides.filter(|side| side.is_finite()).all(|side| side.abs() < MODEST)
-            && model.matrix.values.iter().all(|value| (1.0 / MODEST..MODEST).contains(&value.abs()));
-        whole_range &= modest || !unlimited;
-        let relaxation = unlimited
-            .then(|| Box::new(Self::new(model, Task { relaxed: true, ..Task::until(&task.deadline) })));
         let (state, reply) = (State::Fresh(Box::new(problem)), Reply::without_values(Ending::Stopped));
-        Self {
-            state,
-            relaxation,
-            variables,
-            task,
-            constant: model.constant,
-            whole_range,
-            nodes: 0,
-            reply,
-            objective: f64::INFINITY,
-        }
+        Self { state, variables, task, nodes: 0, reply, objective: f64::INFINITY }
     }
 
     pub fn has_ended(&self) -> bool {
@@ -105,6 +139,7 @@ impl Sliced {
                     .start
                     .as_ref()
                     .map(|start| self.variables.iter().copied().zip(start.clone()).collect());
+                options.tolerances.prune_epsilon = 1e-12;
                 if task.careful {
                     (options.int_tol, options.tolerances.feasibility) = (1e-10, 1e-9);
                 }
@@ -125,26 +160,14 @@ impl Sliced {
         if self.has_ended() {
             return false;
         }
-        if let Some(mut lp) = self.relaxation.take() {
-            lp.advance();
-            match lp.reply.ending {
-                _ if !lp.has_ended() => self.relaxation = Some(lp),
-                Ending::Unbounded => (self.state, self.reply) = (State::Ended, lp.reply),
-                Ending::Optimal => {
-                    self.whole_range &= lp.reply.values.iter().flatten().all(|value| value.abs() < 1e9)
-                }
-                ending => self.whole_range &= ending == Ending::Infeasible,
-            }
-            return false;
-        }
         // A panic counts as a failure of this one solve. In the browser it cannot be caught, and ends the worker.
         let resumed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.resume()));
         let outcome = match resumed {
             Ok(Ok(outcome)) => outcome,
             failure => {
                 self.reply.ending = match failure {
-                    Ok(Err(Error::Infeasible)) if self.whole_range => Ending::Infeasible,
-                    Ok(Err(Error::Unbounded)) if self.whole_range => Ending::Unbounded,
+                    Ok(Err(Error::Infeasible)) => Ending::Infeasible,
+                    Ok(Err(Error::Unbounded)) => Ending::Unbounded,
                     _ => Ending::Failed,
                 };
                 return false;
@@ -159,15 +182,14 @@ impl Sliced {
         }
         let improved = better.is_some();
         let bound = if outcome.is_optimal() { Some(self.objective) } else { outcome.stats().best_bound };
-        self.reply.bound =
-            bound.filter(|_| self.whole_range).map_or(f64::NEG_INFINITY, |bound| bound + self.constant);
+        self.reply.bound = bound.unwrap_or(f64::NEG_INFINITY);
 
         let closed = matches!(
             outcome.termination_reason(),
             TerminationReason::ProvenOptimal | TerminationReason::MipGap
         );
-        let satisfied = self.task.good_enough.is_some_and(|enough| self.objective + self.constant < enough);
-        if closed && self.whole_range {
+        let satisfied = self.task.good_enough.is_some_and(|enough| self.objective < enough);
+        if closed {
             self.reply.ending = Ending::Optimal;
         }
         let spent =

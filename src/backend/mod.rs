@@ -1,14 +1,25 @@
 //! One interface to LP and MILP solvers. Every model that comes here is minimised, whatever its sense says.
+//!
+//! A back end's word is no proof, so what leaves this module has been through [`solve`].
 
+mod branching;
+mod certificate;
 #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
 mod highs;
+mod limits;
 mod micro;
 mod search;
+mod solve;
+mod verified;
+
+use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
+pub use limits::Doubt;
 pub use search::Search;
 
+use self::solve::{Mailbox, Solve};
 use crate::model::Model;
 use crate::work::Deadline;
 
@@ -40,27 +51,19 @@ impl Backend {
     }
 
     pub(crate) fn solve(self, model: &Model, task: &Task) -> Reply {
-        if let Some(reply) = Reply::if_trivial(model) {
-            return reply;
+        let mut solve = Solve::new(self, Cow::Borrowed(model), task.clone());
+        while !solve.has_ended() {
+            solve.advance(None);
         }
-        if task.deadline.has_passed() {
-            return Reply::without_values(Ending::Stopped);
-        }
-        let scale = cost_scale(model);
-        if scale != 1.0 {
-            let task = Task { good_enough: task.good_enough.map(|cost| cost * scale), ..task.clone() };
-            let mut reply = self.call(&scaled(model, scale), &task);
-            reply.bound /= scale;
-            reply.duals.iter_mut().flatten().for_each(|dual| *dual /= scale);
-            return reply;
-        }
-        self.call(model, task)
+        solve.reply
     }
 
-    fn call(self, model: &Model, task: &Task) -> Reply {
+    /// The back end's own reply, unverified.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(unused_variables))]
+    fn call(self, model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
         #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
         if self == Self::Highs {
-            return highs::solve(model, task, None);
+            return highs::solve(model, task, mailbox);
         }
         micro::solve(model, task)
     }
@@ -71,40 +74,8 @@ impl Backend {
         let rounded: Vec<f64> =
             values.iter().zip(&model.integer).map(|(&v, &whole)| if whole { v.round() } else { v }).collect();
         let part = model.part(&rounded, |column| !model.integer[column])?;
-        let reply = self.solve(&part.model, &Task { careful: true, ..Task::until(deadline) });
+        let reply = self.solve(&part.model, &Task { careful: true, ..Task::for_solutions(deadline) });
         Some(part.complete(&reply.values?))
-    }
-}
-
-/// The back ends' tolerances are absolute, so very small or large costs are multiplied by this power of two.
-fn cost_scale(model: &Model) -> f64 {
-    let sizes = || model.cost.iter().map(|cost| cost.abs()).filter(|size| size.is_normal());
-    let (Some(smallest), Some(largest)) = (sizes().reduce(f64::min), sizes().reduce(f64::max)) else {
-        return 1.0;
-    };
-    let even = if largest < 0.5 {
-        1.0 / largest
-    } else if smallest > 1e4 {
-        1.0 / smallest
-    } else {
-        1.0
-    };
-    // A tiny cost still counts where its column has a long way to go.
-    let counts = |column: &usize| {
-        model.cost[*column].abs() * (model.upper[*column] - model.lower[*column]) > 1e-7 / even
-    };
-    let faintest = (0..model.column_count())
-        .filter(counts)
-        .map(|column| model.cost[column].abs())
-        .fold(largest, f64::min);
-    even.max((1e-4 / faintest).min(1e8 / largest)).log2().round().exp2()
-}
-
-fn scaled(model: &Model, scale: f64) -> Model {
-    Model {
-        cost: model.cost.iter().map(|cost| cost * scale).collect(),
-        constant: model.constant * scale,
-        ..model.clone()
     }
 }
 
@@ -122,15 +93,26 @@ pub struct Task {
     /// The relative gap at which to stop.
     pub gap: f64,
     /// Skip the heuristics and restarts that pay only on large models.
-    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(dead_code))]
     pub light: bool,
     /// Use the tightest tolerances.
     pub careful: bool,
+    /// The caller takes no ending and no bound for a proof, so none is verified.
+    pub solutions_only: bool,
+    /// Believe only certificates, even if the numbers raise no [`Doubt`].
+    pub distrust: bool,
 }
 
 impl Task {
     pub fn until(deadline: &Deadline) -> Self {
         Self { deadline: deadline.clone(), ..Self::default() }
+    }
+
+    pub fn for_solutions(deadline: &Deadline) -> Self {
+        Self { solutions_only: true, ..Self::until(deadline) }
+    }
+
+    fn has_integers(&self, model: &Model) -> bool {
+        !self.relaxed && model.integer.contains(&true)
     }
 }
 

@@ -1,7 +1,10 @@
 //! A long solve that can be watched, fed solutions and abandoned.
 
-use super::micro::Sliced;
-use super::{Backend, Ending, Reply, Task};
+use std::borrow::Cow;
+use std::time::Duration;
+
+use super::solve::{Mailbox, Solve};
+use super::{Backend, Doubt, Ending, Reply, Task};
 use crate::model::Model;
 use crate::work::Interrupt;
 
@@ -20,116 +23,149 @@ impl From<Reply> for News {
 }
 
 enum Kind {
-    Trivial(Reply),
-    Micro(Box<Sliced>),
+    Sliced(Box<Solve<'static>>, Mailbox),
     #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
-    Highs(threaded::Threaded),
+    Threaded(threaded::Threaded),
 }
 
 pub struct Search {
     kind: Kind,
-    cost_scale: f64,
+    /// What keeps the back end's own bounds from being believed.
+    pub doubt: Option<Doubt>,
+}
+
+/// Does a piece of the solve, and posts what that gave.
+fn work(solve: &mut Solve<'_>, mailbox: &Mailbox) {
+    let improved = solve.advance(Some(mailbox));
+    let mut letters = mailbox.open();
+    (letters.raw_bound, letters.bound) = (None, Some(solve.reply.bound));
+    if improved {
+        letters.found.clone_from(&solve.reply.values);
+    }
+}
+
+fn collect(mailbox: &Mailbox) -> News {
+    let mut letters = mailbox.open();
+    let bounds = letters.raw_bound.map(|raw| letters.caution.proved(raw)).into_iter().chain(letters.bound);
+    News { bound: bounds.fold(f64::NEG_INFINITY, f64::max), values: letters.found.take(), ending: None }
 }
 
 impl Search {
-    pub fn start(backend: Backend, model: Model, task: Task) -> Self {
-        let cost_scale = super::cost_scale(&model);
-        let model = if cost_scale == 1.0 { model } else { super::scaled(&model, cost_scale) };
-        let kind = match (Reply::if_trivial(&model), backend) {
-            (Some(reply), _) => Kind::Trivial(reply),
-            #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
-            (None, Backend::Highs) => Kind::Highs(threaded::Threaded::start(model, task)),
-            (None, _) => Kind::Micro(Box::new(Sliced::new(&model, task))),
-        };
-        Self { kind, cost_scale }
+    /// A search on a thread of its own stops after `time_limit`. One that has none works only when it is looked at.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(unused_variables))]
+    pub fn start(
+        backend: Backend,
+        model: Model,
+        task: Task,
+        time_limit: Option<Duration>,
+        interrupt: &Interrupt,
+    ) -> Self {
+        #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+        if backend == Backend::Highs {
+            let (search, doubt) = threaded::Threaded::start(model, task, time_limit, interrupt.clone());
+            return Self { kind: Kind::Threaded(search), doubt };
+        }
+        let solve = Box::new(Solve::new(backend, Cow::Owned(model), task));
+        Self { doubt: solve.doubt, kind: Kind::Sliced(solve, Mailbox::default()) }
     }
 
     /// Given if the search has a thread of its own, and requested when that ends.
     pub fn ending_signal(&self) -> Option<Interrupt> {
         match &self.kind {
-            Kind::Trivial(_) | Kind::Micro(_) => None,
+            Kind::Sliced(..) => None,
             #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
-            Kind::Highs(solve) => Some(solve.ended.clone()),
+            Kind::Threaded(search) => Some(search.ended.clone()),
         }
     }
 
     /// Lets the search work for a moment, or with `patient` false only looks if it works by itself.
     #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(unused_variables))]
     pub fn look(&mut self, patient: bool, suggestion: Option<&[f64]>) -> News {
-        let news = match &mut self.kind {
-            Kind::Trivial(reply) => reply.clone().into(),
-            Kind::Micro(solve) => {
-                let values = solve.advance().then(|| solve.reply.values.clone()).flatten();
-                News {
-                    values,
-                    bound: solve.reply.bound,
-                    ending: solve.has_ended().then_some(solve.reply.ending),
-                }
+        let post = |mailbox: &Mailbox| {
+            suggestion.iter().for_each(|values| mailbox.open().suggestion = Some(values.to_vec()))
+        };
+        match &mut self.kind {
+            Kind::Sliced(solve, mailbox) => {
+                post(mailbox);
+                work(solve, mailbox);
+                if solve.has_ended() { solve.reply.clone().into() } else { collect(mailbox) }
             }
             #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
-            Kind::Highs(solve) => solve.look(patient, suggestion),
-        };
-        News { bound: news.bound / self.cost_scale, ..news }
+            Kind::Threaded(search) => {
+                post(&search.mailbox);
+                search.look(patient)
+            }
+        }
     }
 }
 
-/// HiGHS can overrun its time limit by seconds, so it gets a thread that nobody has to wait for.
+/// HiGHS cannot pause, so it gets a thread.
 #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
 mod threaded {
+    use std::sync::Arc;
     use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
-    use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-    use std::time::Duration;
+    use std::thread::JoinHandle;
 
-    use super::super::highs::{self, Mailbox};
-    use super::{Ending, Interrupt, Model, News, Reply, Task};
+    use super::*;
+    use crate::work::{Deadline, STACK_SIZE};
+
+    /// How long an interrupted run waits for HiGHS, which does not listen in presolve or within an LP of its tree.
+    const GRACE: Duration = Duration::from_millis(300);
 
     pub struct Threaded {
-        mailbox: Arc<Mutex<Mailbox>>,
-        result: Receiver<Reply>,
+        pub mailbox: Arc<Mailbox>,
         pub ended: Interrupt,
+        result: Receiver<Reply>,
+        thread: Option<JoinHandle<()>>,
+        cancel: Interrupt,
+        /// The run's own.
+        interrupt: Interrupt,
     }
 
     impl Threaded {
-        pub fn start(model: Model, task: Task) -> Self {
-            let (mailbox, (sender, result)) = (Arc::<Mutex<Mailbox>>::default(), channel());
-            let (shared, ended) = (Arc::clone(&mailbox), Interrupt::default());
-            let signal = ended.clone();
+        pub fn start(
+            model: Model,
+            task: Task,
+            limit: Option<Duration>,
+            interrupt: Interrupt,
+        ) -> (Self, Option<Doubt>) {
+            let (mailbox, (sender, result)) = (Arc::<Mailbox>::default(), channel());
+            let (cancel, ended) = (Interrupt::default(), Interrupt::default());
+            let task = Task { deadline: Deadline::new(limit, cancel.clone()), ..task };
+            let mut solve = Solve::new(Backend::Highs, Cow::Owned(model), task);
+            let (shared, signal, doubt) = (Arc::clone(&mailbox), ended.clone(), solve.doubt);
             // If no thread can be had, the sender is dropped, which `look` reports as a failure.
-            let _ = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
-                let _ = sender.send(highs::solve(&model, &task, Some(&shared)));
-                signal.request();
-            });
-            Self { mailbox, result, ended }
+            let thread = std::thread::Builder::new()
+                .name("slblr-highs".to_owned())
+                .stack_size(STACK_SIZE)
+                .spawn(move || {
+                    while !solve.has_ended() {
+                        work(&mut solve, &shared);
+                    }
+                    let _ = sender.send(solve.reply);
+                    signal.request();
+                });
+            (Self { mailbox, ended, result, thread: thread.ok(), cancel, interrupt }, doubt)
         }
 
-        fn mailbox(&self) -> MutexGuard<'_, Mailbox> {
-            self.mailbox.lock().unwrap_or_else(PoisonError::into_inner)
-        }
-
-        pub fn look(&self, patient: bool, suggestion: Option<&[f64]>) -> News {
-            if let Some(values) = suggestion {
-                self.mailbox().suggestion = Some(values.to_vec());
-            }
+        pub fn look(&self, patient: bool) -> News {
             match self.result.recv_timeout(Duration::from_millis(if patient { 10 } else { 0 })) {
                 Ok(reply) => reply.into(),
                 Err(RecvTimeoutError::Disconnected) => Reply::without_values(Ending::Failed).into(),
-                Err(RecvTimeoutError::Timeout) => {
-                    let mut mailbox = self.mailbox();
-                    News {
-                        values: mailbox.found.take(),
-                        bound: mailbox.bound.unwrap_or(f64::NEG_INFINITY),
-                        ending: None,
-                    }
-                }
+                Err(RecvTimeoutError::Timeout) => collect(&self.mailbox),
             }
         }
     }
 
     impl Drop for Threaded {
         fn drop(&mut self) {
-            self.mailbox().cancelled = true;
-            // Mostly it ends at once, which spares the process from exiting under it.
-            let _ = self.result.recv_timeout(Duration::from_millis(300));
+            self.cancel.request();
+            while matches!(self.result.recv_timeout(GRACE), Err(RecvTimeoutError::Timeout)) {
+                if self.interrupt.is_requested() {
+                    return;
+                }
+            }
+            self.thread.take().into_iter().for_each(|thread| _ = thread.join());
         }
     }
 }

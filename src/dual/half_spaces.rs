@@ -54,7 +54,7 @@ impl HalfSpaces {
         if witness_depth >= 0.0 {
             return true;
         }
-        let reply = Backend::Microlp.solve(&self.lp, &Task::until(step.deadline));
+        let reply = Backend::Microlp.solve(&self.lp, &Task::for_solutions(step.deadline));
         match (reply.ending, reply.values) {
             (Ending::Optimal, Some(values)) => {
                 self.witness.copy_from_slice(&values[..rows]);

@@ -6,6 +6,10 @@ use super::{Column, Model};
 pub const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 /// Rows with fractional terms also get this share of their largest term, which simplex solvers need.
 const RELATIVE_TOLERANCE: f64 = 1e-9;
+/// In small units 1e-6 would let anything pass, so no row or range is missed by more than this share of its size.
+const LARGEST_SHARE: f64 = 1e-4;
+/// A miss of this size is a rounding error, and no use of a back end's tolerance.
+const ROUNDING: f64 = 1e-10;
 
 /// Values that have passed [`Model::check`].
 #[derive(Clone, Debug, PartialEq)]
@@ -77,7 +81,7 @@ impl Model {
     /// Checks one value per column against every bound, integrality condition and row.
     ///
     /// Integer columns are rounded before the rows are added up, so 0.999999 cannot slip past a large
-    /// coefficient. The tolerance is 1e-6.
+    /// coefficient. The tolerance is 1e-6, or a ten-thousandth of the row's largest number if that is less.
     pub fn check(&self, values: &[f64]) -> Result<Solution, Violation> {
         if values.len() != self.column_count() {
             return Err(Violation::Length { given: values.len(), expected: self.column_count() });
@@ -93,10 +97,25 @@ impl Model {
         Ok(Solution { objective: self.constant + cost + own_cost + 0.0, values })
     }
 
+    /// Whether `values`, with the integers rounded, keep every bound and row but for rounding errors.
+    pub(crate) fn is_clean(&self, values: &[f64]) -> bool {
+        let value =
+            |column: usize| if self.integer[column] { values[column].round() } else { values[column] };
+        let keeps_row = |row: usize| {
+            let terms = self.matrix.line(row).map(|(column, coefficient)| coefficient * value(column));
+            let (activity, size) =
+                terms.fold((0.0, 1.0), |(sum, size), term| (sum + term, size + 1e-3 * term.abs()));
+            within(activity, self.row_bounds(row), ROUNDING * size)
+        };
+        (0..self.column_count()).all(|column| within(value(column), self.bounds(column), ROUNDING))
+            && (0..self.row_count()).all(keeps_row)
+    }
+
     fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {
         let name = || self.column_names.get(column).to_owned();
         let (lower, upper) = (self.lower[column], self.upper[column]);
-        if !within(value, (lower, upper), FEASIBILITY_TOLERANCE) {
+        let width = if upper > lower && !self.integer[column] { upper - lower } else { 1.0 };
+        if !within(value, (lower, upper), FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * width)) {
             return Err(Violation::Bound { name: name(), value, lower, upper });
         }
         if !self.integer[column] || value == 0.0 {
@@ -118,8 +137,13 @@ impl Model {
             }
         }
         let (lower, upper) = self.row_bounds(row);
-        if within(activity, (lower, upper), FEASIBILITY_TOLERANCE.max(RELATIVE_TOLERANCE * largest_fraction))
-        {
+        let tolerance = || {
+            let terms =
+                self.matrix.line(row).map(|(column, value)| value.abs() * values[column].abs().max(1.0));
+            let size = terms.fold(activity.max(lower).min(upper).abs(), f64::max);
+            FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * size).max(RELATIVE_TOLERANCE * largest_fraction)
+        };
+        if within(activity, (lower, upper), 0.0) || within(activity, (lower, upper), tolerance()) {
             Ok(())
         } else {
             Err(Violation::Row { name: self.row_names.get(row).to_owned(), activity, lower, upper })
@@ -143,6 +167,14 @@ mod tests {
         assert!(matches!(model.check(&[0.5, 0.0]), Err(Violation::Fraction { .. })));
         assert!(matches!(model.check(&[1.0, f64::NAN]), Err(Violation::Bound { .. })));
         assert!(matches!(model.check(&[1.0]), Err(Violation::Length { .. })));
+    }
+
+    #[test]
+    fn small_units_do_not_loosen_a_row() {
+        let mut model = Model::new(Sense::Minimize);
+        let x = [model.add_binary("a", 0.0), model.add_binary("b", 0.0)];
+        model.add_row("one", x.map(|column| (column, 1e-9)), ..=1e-9);
+        assert!(model.check(&[1.0, 0.0]).is_ok() && model.check(&[1.0, 1.0]).is_err());
     }
 
     #[test]

@@ -5,7 +5,9 @@ mod decomposition;
 pub mod numeric;
 mod part;
 mod rules;
+mod scaling;
 mod sparse;
+mod tighten;
 mod validate;
 pub mod wording;
 
@@ -17,7 +19,9 @@ use serde::{Deserialize, Serialize};
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
 pub use decomposition::{Decomposition, Layout};
 pub use rules::{Rules, SharedRules};
+pub use scaling::{Magnitudes, Scaling};
 pub use sparse::{Names, Sparse};
+pub use tighten::tighten;
 pub use validate::{LARGEST_NUMBER, ModelError};
 
 /// The direction of the objective.

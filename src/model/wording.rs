@@ -12,3 +12,16 @@ pub fn counted(count: impl Display, noun: &str) -> String {
         None => format!("{count} {noun}s"),
     }
 }
+
+/// "a, b and c". Of a long list, the first ten and how many more there are.
+pub(crate) fn listed(names: impl IntoIterator<Item: Display>) -> String {
+    let mut names: Vec<String> = names.into_iter().map(|name| name.to_string()).collect();
+    if names.len() > 11 {
+        names[10] = format!("{} more", names.len() - 10);
+        names.truncate(11);
+    }
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

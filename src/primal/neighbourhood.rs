@@ -102,7 +102,7 @@ impl Neighbourhoods {
                 node_limit: Some(NODES[usize::from(self.backend == Backend::Microlp)]),
                 gap: 1e-6,
                 light: true,
-                ..Task::until(deadline)
+                ..Task::for_solutions(deadline)
             };
             let reply = self.backend.solve(&part.model, &task);
             let gains = |values: &Vec<f64>| {

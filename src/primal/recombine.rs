@@ -157,7 +157,7 @@ impl Recombiner {
             start: incumbent.map(|_| start),
             node_limit: Some(NODES),
             gap: 1e-6,
-            ..Task::until(deadline)
+            ..Task::for_solutions(deadline)
         };
         let mut values = vec![0.0; model.column_count()];
         for (choice, amount) in self.backend.solve(&master, &task).values?.into_iter().enumerate() {

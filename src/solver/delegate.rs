@@ -28,7 +28,7 @@ impl Delegate {
             Some(decisions.iter().copied().chain(rest).collect::<Vec<_>>())
                 .filter(|values| model.check(values).is_ok())
         });
-        let solver = Solver::with_interrupt(problem, settings, run.interrupt.clone())?;
+        let solver = Solver::nested(problem, settings, run.interrupt.clone())?;
         Ok(Self { solver: Box::new(solver), complete, counted: 0 })
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Problem;
+use super::conflict::Wording;
 use crate::model::{Model, ModelError, Rules, Sense, SharedRules};
 use crate::primal::Searcher;
 use crate::structure::Relaxed;
@@ -33,6 +34,16 @@ pub trait Family: Rules {
 
     /// About how many binaries the MILP has, if it is complete.
     fn binaries(&self) -> Option<usize>;
+
+    /// For a family that can be infeasible: the instance that has only these rows of the decisions' model.
+    fn restricted(&self, _rows: &[usize]) -> Option<Arc<dyn Family>> {
+        None
+    }
+
+    /// Says in the family's words that these rows clash.
+    fn explain(&self, _rows: &[usize]) -> Option<String> {
+        None
+    }
 }
 
 impl Problem {
@@ -41,7 +52,9 @@ impl Problem {
         let mut model = family.decisions();
         model.rules = Some(SharedRules(family.clone()));
         let family_size = (model.column_count(), model.row_count());
-        Self { family: Some(family), family_size, ..Self::new(model) }
+        let speaker = family.clone();
+        let wording: Wording = Arc::new(move |rows| speaker.explain(rows));
+        Self { family: Some(family), family_size, wording: Some(wording), ..Self::new(model) }
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {

@@ -121,7 +121,7 @@ impl FamilySearch {
         resting: usize,
     ) -> Result<(), Infeasible> {
         let multipliers = ascent.coordinator.best().to_vec();
-        let incumbent = run.record.incumbent.as_ref().map(|best| best.solution.values().to_vec());
+        let incumbent = run.record.incumbent.as_ref().map(|best| best.values.clone());
         let guide =
             Guide { multipliers: &multipliers, incumbent: incumbent.as_deref(), cost: run.record.cost() };
         let (team, steps) = (run.team.clone(), self.steps.min(run.iterations_left().div_ceil(2)));

@@ -1,15 +1,21 @@
 //! The back end on the whole model: for models with no useful blocks, and for what the prices leave open.
 
+use std::time::Duration;
+
 use super::run::Run;
 use super::{Phase, Stop};
-use crate::backend::{Ending, Search, Task};
+use crate::backend::{Doubt, Ending, Search, Task};
 use crate::work::Interrupt;
+
+const OVERTIME: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attempt {
     Usual,
     /// After an optimum that did not pass the checker, or a failure.
     Careful,
+    /// After a second one: only what certificates prove is believed.
+    Verified,
     /// The objective falls without limit, so the model is unbounded if it has any solution.
     AnySolution,
 }
@@ -19,11 +25,13 @@ pub struct Handover {
     attempt: Attempt,
     /// The cost of the last solution that the search knows of.
     known_cost: f64,
+    has_warned: bool,
 }
 
 impl Handover {
     pub fn start(run: &mut Run) -> Self {
-        let mut handover = Self { search: None, attempt: Attempt::Usual, known_cost: f64::INFINITY };
+        let mut handover =
+            Self { search: None, attempt: Attempt::Usual, known_cost: f64::INFINITY, has_warned: false };
         handover.begin(run, Attempt::Usual);
         handover
     }
@@ -37,15 +45,33 @@ impl Handover {
         let target = run.settings.target.filter(|_| run.waiting && attempt != Attempt::AnySolution);
         let task = Task {
             good_enough: target.map(|target| (run.model.sense.sign() * target).next_up()),
-            start: run.record.incumbent.as_ref().map(|incumbent| incumbent.solution.values().to_vec()),
+            start: run.record.incumbent.as_ref().map(|incumbent| incumbent.values.clone()),
             node_limit: run.settings.max_iterations.map(|_| run.iterations_left()),
             gap: 0.9 * run.settings.gap,
-            careful: attempt == Attempt::Careful,
+            careful: matches!(attempt, Attempt::Careful | Attempt::Verified),
+            distrust: attempt == Attempt::Verified,
             ..Task::default()
         };
         (self.attempt, self.known_cost) = (attempt, run.record.cost());
-        // The search has no deadline of its own: the run's clock stands still between slices, and dropping ends it.
-        self.search = Some(Search::start(run.settings.backend, model, task));
+        // The run ends the search. This later limit only keeps HiGHS from going on for long where it does not listen.
+        let time_left = run.deadline.remaining().map(|left| left.saturating_add(OVERTIME));
+        let backend = run.settings.backend;
+        let search = Search::start(backend, model, task, time_left, &run.interrupt);
+        if let Some(doubt) = search.doubt.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
+            let (cause, name) = (doubt.describe(run.original()), backend.name());
+            run.note(format!(
+                "{cause}. That is beyond what {name} can be trusted with, so only bounds that could be verified are \
+                 reported. Other units or a smaller big M would help."
+            ));
+        }
+        self.search = Some(search);
+    }
+
+    fn give_up(run: &mut Run) {
+        let cause =
+            Doubt::likeliest(run.original()).map(|doubt| format!(" {}.", doubt.describe(run.original())));
+        let (name, cause) = (run.settings.backend.name(), cause.unwrap_or_default());
+        run.note(format!("{name} could not finish this model with a result that could be verified.{cause}"));
     }
 
     pub fn has_ended(&self) -> bool {
@@ -61,7 +87,7 @@ impl Handover {
     pub fn advance(&mut self, run: &mut Run, patient: bool) {
         let Some(search) = &mut self.search else { return };
         let newer = run.record.incumbent.as_ref().filter(|incumbent| incumbent.cost < self.known_cost);
-        let news = search.look(patient, newer.map(|incumbent| incumbent.solution.values()));
+        let news = search.look(patient, newer.map(|incumbent| &incumbent.values[..]));
         if let Some(values) = news.values {
             run.offer_or_polish(&values, Phase::Backend);
         }
@@ -78,13 +104,22 @@ impl Handover {
         match (ending, self.attempt) {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => run.record.unbounded = true,
             (Ending::Infeasible, _) if !has_solution => run.record.raise(f64::INFINITY, Phase::Backend),
-            (Ending::Unbounded, Attempt::Usual | Attempt::Careful) => self.begin(run, Attempt::AnySolution),
+            (Ending::Unbounded, Attempt::Usual | Attempt::Careful | Attempt::Verified) => {
+                self.begin(run, Attempt::AnySolution)
+            }
             _ if run
                 .due_stop()
                 .is_some_and(|stop| matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)) => {}
+            // The search's clock goes on between slices, while the run's stands still.
+            (Ending::Stopped, attempt) if run.settings.max_iterations.is_none() => {
+                if run.due_stop().is_none() {
+                    self.begin(run, attempt);
+                }
+            }
             (Ending::Stopped, _) => run.count(run.settings.max_iterations.unwrap_or(0)),
             (_, Attempt::Usual) => self.begin(run, Attempt::Careful),
-            _ => run.note(format!("{} could not finish this model.", run.settings.backend.name())),
+            (_, Attempt::Careful) => self.begin(run, Attempt::Verified),
+            _ => Self::give_up(run),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! A run from start to end: settings, phases, stopping, events and the outcome.
 
 mod ascent;
+mod conflict;
 mod delegate;
 #[allow(missing_docs)]
 mod family;
@@ -19,6 +20,7 @@ mod settings;
 mod stage;
 mod tactics;
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use web_time::Instant;
@@ -29,6 +31,7 @@ pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::{Part, Settings};
 
+use self::conflict::{Clues, Conflict, Wording};
 use self::delegate::Delegate;
 use self::prepare::{Blocks, prepare};
 use self::run::Run;
@@ -70,6 +73,15 @@ pub struct Solver {
     stage: Stage,
     stop: Option<Stop>,
     given_prices: Vec<(String, f64)>,
+    /// Given until infeasibility has been explained, unless this solver works for another.
+    explainer: Option<Explainer>,
+    conflict: Option<Conflict>,
+}
+
+/// What a conflict needs of the problem besides its model.
+struct Explainer {
+    family: Option<Arc<dyn Family>>,
+    wording: Option<Wording>,
 }
 
 impl Solver {
@@ -84,13 +96,22 @@ impl Solver {
         settings: &Settings,
         interrupt: Interrupt,
     ) -> Result<Self, SolveError> {
+        let explainer = Explainer { family: problem.family.clone(), wording: problem.wording.clone() };
+        Ok(Self { explainer: Some(explainer), ..Self::nested(problem, settings, interrupt)? })
+    }
+
+    /// A solver that works for another, and so looks for no conflict.
+    fn nested(problem: Problem, settings: &Settings, interrupt: Interrupt) -> Result<Self, SolveError> {
         settings.validate()?;
         problem.validate()?;
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
         run.begin_slice();
+        if problem.family.is_none() {
+            // The caller's oracles know their columns in the caller's units.
+            run.scale(problem.oracles.is_empty());
+        }
         if let Some(start) = problem.start {
-            run.model.check(&start).map_err(SolveError::Start)?;
-            run.offer(&start, Phase::Given);
+            run.keep(run.original().check(&start).map_err(SolveError::Start)?, Phase::Given);
         }
         let (blocks, stage) = match problem.family {
             None => (prepare(&mut run, problem.decomposition, problem.oracles)?, Stage::Fresh),
@@ -108,7 +129,8 @@ impl Solver {
         }
         run.counts = blocks.as_ref().map_or(run.counts, Blocks::counts);
         run.end_slice();
-        Ok(Self { run, blocks, stage, stop: None, given_prices: problem.prices.unwrap_or_default() })
+        let given_prices = problem.prices.unwrap_or_default();
+        Ok(Self { run, blocks, stage, stop: None, given_prices, explainer: None, conflict: None })
     }
 
     /// Runs to the end.
@@ -134,8 +156,22 @@ impl Solver {
                 self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
             self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
         }
+        self.explain_if_infeasible();
         self.run.end_slice();
         std::mem::take(&mut self.run.events)
+    }
+
+    fn explain_if_infeasible(&mut self) {
+        let Some(explainer) = self.explainer.take_if(|_| self.run.record.bound == f64::INFINITY) else {
+            return;
+        };
+        let clues = Clues {
+            layout: self.blocks.as_ref().map(|blocks| &blocks.layout),
+            family: explainer.family.as_ref(),
+            multipliers: self.stage.ascent().map_or(&[], |ascent| ascent.coordinator.best()),
+            wording: explainer.wording.as_ref(),
+        };
+        self.conflict = Some(conflict::find(&self.run, clues));
     }
 
     /// Sets the time used so far, for a caller whose own work, such as reading, counts toward the limit.
@@ -155,7 +191,7 @@ impl Solver {
 
     /// The model being solved.
     pub fn model(&self) -> &Model {
-        &self.run.model
+        self.run.original()
     }
 
     /// The best solution so far.
@@ -170,11 +206,11 @@ impl Solver {
         }
         let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
         let sign = self.run.model.sense.sign();
-        blocks
-            .relaxed
-            .to_outer(pick(&ascent.coordinator))
+        let multipliers = blocks.relaxed.to_outer(pick(&ascent.coordinator));
+        multipliers
             .iter()
-            .map(|multiplier| sign * multiplier + 0.0)
+            .zip(blocks.price_factors(&self.run))
+            .map(|(own, factor)| sign * own * factor + 0.0)
             .collect()
     }
 
@@ -228,6 +264,8 @@ impl Solver {
             bound_by: record.bound_by,
             subsolves: run.tally.read(),
             notes: run.notes.clone(),
+            conflict: self.conflict.as_ref().map(|conflict| conflict.names.clone()),
+            why_infeasible: self.conflict.as_ref().map_or(Vec::new(), |conflict| conflict.lines.clone()),
             solution: incumbent.map(|incumbent| incumbent.solution.clone()),
             multipliers: self.shown(Coordinator::best),
         }

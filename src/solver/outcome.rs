@@ -159,6 +159,11 @@ pub struct Outcome {
     pub subsolves: Subsolves,
     /// Decisions that a person may want to know of: how blocks were found, and whether the back end took over.
     pub notes: Vec<String>,
+    /// If the model is infeasible, the names of a few rows that clash, and then of the columns whose bounds take part.
+    pub conflict: Option<Vec<String>>,
+    /// That conflict in lines for a person to read. Empty if there is none.
+    #[serde(default)]
+    pub why_infeasible: Vec<String>,
     /// The best solution.
     #[serde(skip)]
     pub solution: Option<Solution>,

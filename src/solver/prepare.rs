@@ -35,11 +35,20 @@ impl Blocks {
         rows.chain(self.relaxed.copies.iter().map(copy)).collect()
     }
 
+    /// What the multiplier of each coupling row, and then of each copy, is multiplied by for the original model.
+    pub fn price_factors(&self, run: &Run) -> Vec<f64> {
+        let Some((_, scaling)) = &run.scaled_from else {
+            return vec![1.0; self.relaxed.units.len() + self.relaxed.copies.len()];
+        };
+        let copies = self.relaxed.copies.iter().map(|copy| 1.0 / scaling.columns[copy.0]);
+        self.layout.coupling_rows.iter().map(|&row| scaling.rows[row]).chain(copies).collect()
+    }
+
     /// Finds the coupling rows' prices among `given`, and says how many it found.
     pub fn take_prices(&self, run: &mut Run, given: &[(String, f64)]) {
         let known: HashMap<&str, f64> = given.iter().map(|(name, price)| (name.as_str(), *price)).collect();
-        run.warm =
-            self.price_names(&run.model).iter().map(|name| known.get(name.as_str()).copied()).collect();
+        let named = self.price_names(&run.model).into_iter().zip(self.price_factors(run));
+        run.warm = named.map(|(name, factor)| Some(known.get(name.as_str())? / factor)).collect();
         let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
         let copies = if self.relaxed.copies.is_empty() { "" } else { " and copies of linking columns" };
         run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows{copies}."));
@@ -117,5 +126,10 @@ pub fn prepare(
         tally: run.tally.clone(),
     };
     let relaxed = relax(&run.model, &layout, oracles, settings.uses_fast_oracles(), policy, &run.team);
-    Ok(Some(Blocks { layout, relaxed, family: None }))
+    let blocks = Blocks { layout, relaxed, family: None };
+    let factors = blocks.price_factors(run);
+    for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {
+        *given /= factor;
+    }
+    Ok(Some(blocks))
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Family;
+use super::conflict::Wording;
 use crate::model::{Decomposition, Model};
 use crate::oracle::Oracle;
 use crate::structure::Oracles;
@@ -18,6 +19,7 @@ pub struct Problem {
     pub(crate) family: Option<Arc<dyn Family>>,
     /// The columns and rows that the family gave the model.
     pub(super) family_size: (usize, usize),
+    pub(crate) wording: Option<Wording>,
 }
 
 impl Problem {
@@ -31,6 +33,7 @@ impl Problem {
             prices: None,
             family: None,
             family_size: (0, 0),
+            wording: None,
         }
     }
 

@@ -7,6 +7,8 @@ use crate::model::{Model, Solution};
 
 pub struct Incumbent {
     pub solution: Solution,
+    /// The solution in the units of the run's model.
+    pub values: Vec<f64>,
     pub cost: f64,
     pub found_by: Phase,
     pub seconds: f64,
@@ -79,7 +81,9 @@ impl Record {
 
     /// Takes a bound that is good only to a back end's tolerance, which rounding up must allow for.
     pub fn raise_warily(&mut self, bound: f64, by: Phase) {
-        let allowance = self.step.map_or(0.0, |step| (1e-5 * step + 1e-7 * bound.abs()).min(0.1 * step));
+        let allowance = self
+            .step
+            .map_or(0.0, |step| (1e-5 * step + 1e-7 * (bound - self.constant).abs()).min(0.1 * step));
         self.raise(bound - allowance, by);
     }
 

@@ -8,7 +8,7 @@ use web_time::Instant;
 use super::record::{Incumbent, Record};
 use super::settings::OPTIMAL_GAP;
 use super::{Event, Phase, Progress, Settings, Stop};
-use crate::model::Model;
+use crate::model::{Model, Scaling, Solution};
 use crate::oracle::Tally;
 use crate::structure::Relaxed;
 use crate::work::{Deadline, Interrupt, Team};
@@ -20,7 +20,9 @@ const SAMPLE_SPACING: f64 = 0.005;
 pub const ROUND: u64 = 4_000_000;
 
 pub struct Run {
+    /// The model in the units that the engine works in, and the original if its units are others.
     pub model: Model,
+    pub scaled_from: Option<(Model, Scaling)>,
     pub settings: Settings,
     pub team: Team,
     pub interrupt: Interrupt,
@@ -50,6 +52,7 @@ impl Run {
             team: Team::new(settings.threads),
             record: Record::new(&model),
             model,
+            scaled_from: None,
             settings,
             interrupt,
             deadline: Deadline::default(),
@@ -66,6 +69,20 @@ impl Run {
             phase: Phase::Prices,
             waiting: false,
         }
+    }
+
+    /// Changes to units in which absolute tolerances mean something. Without `columns`, only rows get new ones.
+    pub fn scale(&mut self, columns: bool) {
+        if let Some(scaling) = Scaling::of(&self.model, columns) {
+            let scaled = scaling.apply(&self.model);
+            self.record = Record::new(&scaled);
+            self.scaled_from = Some((std::mem::replace(&mut self.model, scaled), scaling));
+        }
+    }
+
+    /// The model as the caller gave it.
+    pub fn original(&self) -> &Model {
+        self.scaled_from.as_ref().map_or(&self.model, |scaled_from| &scaled_from.0)
     }
 
     pub fn begin_slice(&mut self) {
@@ -114,23 +131,37 @@ impl Run {
     /// Checks values against the original model, and keeps them if they are the best yet. Returns whether
     /// they passed.
     pub fn offer(&mut self, values: &[f64], found_by: Phase) -> bool {
-        let Ok(solution) = self.model.check(values) else { return false };
+        let Ok(scaled) = self.model.check(values) else { return false };
+        let solution = match &self.scaled_from {
+            Some((original, scaling)) => original.check(&scaling.to_original(scaled.values())),
+            None => Ok(scaled),
+        };
+        solution.map(|solution| self.keep(solution, found_by)).is_ok()
+    }
+
+    /// Keeps a solution of the original model if it is the best yet.
+    pub fn keep(&mut self, solution: Solution, found_by: Phase) {
         let cost = self.model.sense.sign() * solution.objective();
         if cost < self.record.cost() {
-            self.record.incumbent = Some(Incumbent { solution, cost, found_by, seconds: self.seconds() });
+            let scaling = self.scaled_from.as_ref().map(|scaled_from| &scaled_from.1);
+            let values =
+                scaling.map_or_else(|| solution.values().to_vec(), |own| own.to_scaled(solution.values()));
+            self.record.incumbent =
+                Some(Incumbent { solution, values, cost, found_by, seconds: self.seconds() });
             self.record.bound = self.record.bound.min(cost);
             self.events.push(Event::Solution(self.progress(found_by)));
         }
-        true
     }
 
-    /// As [`offer`](Self::offer) for a back end's values, which get a second chance with the integers fixed.
+    /// As [`offer`](Self::offer) for a back end's values. If they lean on its tolerances, which could make them look
+    /// cheaper than any true solution, the continuous columns are first solved for again.
     pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) {
-        if !self.offer(values, found_by)
-            && let Some(polished) =
-                self.settings.backend.polish(&self.model.minimised(), values, &self.deadline)
-        {
-            self.offer(&polished, found_by);
+        if self.model.is_clean(values) && self.offer(values, found_by) {
+            return;
+        }
+        let polished = self.settings.backend.polish(&self.model.minimised(), values, &self.deadline);
+        if !polished.is_some_and(|polished| self.offer(&polished, found_by)) {
+            self.offer(values, found_by);
         }
     }
 

@@ -17,6 +17,8 @@ const ASCENT_SWEEPS: [usize; 2] = [200, 20];
 const CYCLE_SWEEPS: [u32; 2] = [60, 12];
 /// A turn gains if it closes this share of the gap.
 const GAIN: f64 = 0.01;
+/// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
+const RUNAWAY: f64 = 1e9;
 /// A tactic is spent after this many turns without gain, and its share stops halving after that many.
 const PATIENCE: u32 = 4;
 const MOST_HALVINGS: u32 = 5;
@@ -147,7 +149,8 @@ impl Tactics {
     fn settle(&mut self, run: &Run, ascent: &Ascent, turn: &Turn) {
         let (cost, value) = (run.record.cost(), ascent.coordinator.record());
         let least = GAIN * if cost.is_finite() { (cost - value).abs() } else { value.abs() };
-        let gained = cost < turn.values.0 - least || value > turn.values.1 + least;
+        let ran_away = ascent.coordinator.best().iter().any(|price| price.abs() > RUNAWAY * ascent.price);
+        let gained = cost < turn.values.0 - least || (value > turn.values.1 + least && !ran_away);
         let account = &mut self.accounts[turn.account];
         account.failures = if gained { 0 } else { account.failures + 1 };
         // A run that has to repeat exactly counts turns, not seconds.
@@ -174,7 +177,7 @@ impl Tactics {
         if !over {
             recombiner.vary(piece, &mut relaxed.relaxation, ascent.coordinator.best(), deadline)?;
         } else {
-            let incumbent = run.record.incumbent.as_ref().map(|incumbent| incumbent.solution.values());
+            let incumbent = run.record.incumbent.as_ref().map(|incumbent| &incumbent.values[..]);
             if let Some(values) = recombiner.combine(&relaxed.relaxation, incumbent, deadline) {
                 run.offer_or_polish(&values, Phase::Recombination);
             }
@@ -187,7 +190,7 @@ impl Tactics {
     fn search_around(&mut self, run: &mut Run, relaxed: &Relaxed, phase: Phase, deadline: &Deadline) -> bool {
         let (search, base, cost) =
             match run.record.incumbent.as_ref().filter(|_| phase == Phase::Neighbourhood) {
-                Some(best) => (&mut self.improvements, Some(best.solution.values().to_vec()), best.cost),
+                Some(best) => (&mut self.improvements, Some(best.values.clone()), best.cost),
                 None => (&mut self.repairs, relaxed.values(&run.model), f64::INFINITY),
             };
         for values in base

@@ -7,11 +7,8 @@ mod packing_form;
 mod recognise;
 mod relax;
 mod report;
-mod tighten;
 
 pub use detect::{Candidate, detect};
 pub use packing_form::PackingForm;
 pub use relax::{Oracles, Relaxed, relax};
 pub use report::{BlockGroup, Report, Spot};
-
-use self::tighten::tighten;

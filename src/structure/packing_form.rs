@@ -124,7 +124,7 @@ impl<'a> PackingBuilder<'a> {
         for (row, unit) in unit.iter_mut().enumerate() {
             *unit = if *unit == 0.0 { 1.0 } else { *unit };
             let ends = [coupling.lower[row], coupling.upper[row]].map(|end| (end - base[row]) / *unit);
-            let give = row_allowance(*unit) / unit.abs();
+            let give = row_allowance(*unit) / unit.abs() + 1e-12 * f64::from(lengths[row]);
             let (need, limit) = ((ends[0].min(ends[1]) - give).ceil(), (ends[0].max(ends[1]) + give).floor());
             let most = f64::from(lengths[row]);
             packing.rows.push(Count {

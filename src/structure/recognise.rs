@@ -109,7 +109,7 @@ fn choose(block: &Model, row: usize) -> Option<Choose> {
         .all(|(column, value)| value == unit && bounds[column].1 - bounds[column].0 <= 1.0);
     let ends = [block.row_lower[row] / unit, block.row_upper[row] / unit];
     let whole_block = block.matrix.span(row).len() == bounds.len();
-    let give = row_allowance(unit) / unit.abs();
+    let give = row_allowance(unit) / unit.abs() + 1e-12 * bounds.len() as f64;
     Choose::new((ends[0].min(ends[1]) - give, ends[0].max(ends[1]) + give), &bounds)
         .filter(|_| alike && whole_block)
 }

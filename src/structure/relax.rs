@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::PackingForm;
 use super::general_form::GeneralForm;
 use super::packing_form::PackingBuilder;
 use super::recognise::Shape;
-use super::{PackingForm, tighten};
-use crate::model::{Layout, Model, Sparse};
+use crate::model::{Layout, Model, Sparse, tighten};
 use crate::oracle::{Coupling, Oracle, Policy, Relaxation};
 use crate::work::Team;
 

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::recognise::Shape;
-use super::{Candidate, detect, tighten};
+use super::{Candidate, detect};
+use crate::model::tighten;
 use crate::model::{Decomposition, Layout, Model, ModelError};
 use crate::oracle::BlockKind;
 use crate::work::Deadline;

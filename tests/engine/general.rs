@@ -65,10 +65,6 @@ fn enumerate(model: &Model, ranges: &[(i32, i32)]) -> Option<f64> {
     objectives.reduce(if model.sense() == Sense::Minimize { f64::min } else { f64::max })
 }
 
-fn backends() -> Vec<Backend> {
-    [Backend::Highs, Backend::Microlp].into_iter().filter(|backend| backend.is_available()).collect()
-}
-
 proptest! {
     #![proptest_config(seeded(400))]
 

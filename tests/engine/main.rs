@@ -2,6 +2,9 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod assignment;
+mod claims;
+mod conflicts;
+mod faults;
 mod formats;
 mod fuzz;
 mod general;

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use proptest::test_runner::{Config, RngSeed};
-use slblr::{Method, Outcome, Problem, Sense, Settings, Solver, Status};
+use slblr::{Backend, Method, Outcome, Problem, Sense, Settings, Solver, Status};
 
 pub const METHODS: [Method; 5] =
     [Method::Slblr, Method::Slr, Method::Savlr, Method::Level, Method::Subgradient];
@@ -22,6 +22,10 @@ pub fn bounded(iterations: u64) -> Settings {
     settings.time_limit = None;
     settings.max_iterations = Some(iterations);
     settings
+}
+
+pub fn backends() -> Vec<Backend> {
+    [Backend::Highs, Backend::Microlp].into_iter().filter(|backend| backend.is_available()).collect()
 }
 
 pub fn solve(problem: Problem, settings: &Settings) -> Outcome {

@@ -4,7 +4,7 @@
 mod cli;
 
 #[cfg(not(target_arch = "wasm32"))]
-fn main() -> std::process::ExitCode {
+fn main() {
     cli::main()
 }
 

@@ -1,8 +1,10 @@
 //! The generalized assignment problem: put each job on one machine, within the machines' capacities.
 
+mod conflict;
 mod generate;
 
 use std::fmt;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -66,6 +68,8 @@ impl Assignment {
             let name = format!("capacity_{}", self.machine_name(machine));
             decomposition.add_block([model.push_row(name, load, (f64::NEG_INFINITY, capacity))]);
         }
-        Problem::new(model).with_decomposition(decomposition)
+        let (mut problem, own) = (Problem::new(model).with_decomposition(decomposition), self.clone());
+        problem.wording = Some(Arc::new(move |rows| own.explain(rows)));
+        problem
     }
 }

@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use super::schedule::{Scheduling, Time};
+use crate::model::wording::listed;
 use crate::model::{Model, Rules};
 use crate::oracle::Relaxation;
 use crate::oracle::packing::{Bin, Count, Packing};
@@ -217,6 +218,27 @@ impl Family for Items {
 
     fn milp(&self) -> Result<Milp, String> {
         self.big_m_milp()
+    }
+
+    fn restricted(&self, rows: &[usize]) -> Option<Arc<dyn Family>> {
+        let jobs = rows.iter().map(|&job| self.instance.jobs[job].clone()).collect();
+        Some(TimedAssignment { machines: self.instance.machines.clone(), jobs }.prepare().ok()?)
+    }
+
+    fn explain(&self, rows: &[usize]) -> Option<String> {
+        let TimedAssignment { machines, jobs } = &self.instance;
+        let names = listed(rows.iter().map(|&job| &jobs[job].name));
+        let open =
+            self.bins().filter(|(_, bin)| bin.iter().any(|item| rows.binary_search(&item.job).is_ok()));
+        let open: Vec<&String> = open.map(|(machine, _)| &machines[machine].name).collect();
+        let noun = if open.len() == 1 { "machine" } else { "machines" };
+        Some(match rows {
+            [_] => format!("Job {names} fits on no machine: none is open long enough after its release."),
+            _ => format!(
+                "Jobs {names} cannot all be done in time on the {noun} that can take them: {}.",
+                listed(open)
+            ),
+        })
     }
 
     fn binaries(&self) -> Option<usize> {

@@ -51,6 +51,12 @@ pub fn figures(run: &Run) -> Html {
             <div><dt>{"Gap"}</dt><dd>{gap}</dd></div>
         </dl>
         <p class="aside story" data-testid="story">{story(run)}</p>
+        if let Some((sentence, lines)) = outcome.and_then(|outcome| outcome.why_infeasible.split_first()) {
+            <div class="notice conflict" data-testid="conflict">
+                <p><strong>{"Why is it infeasible? "}</strong>{sentence}</p>
+                if !lines.is_empty() { <ul>for line in lines { <li>{line}</li> }</ul> }
+            </div>
+        }
         for note in run.notes.iter().filter(|note| !note.starts_with("Found ")) { <p class="aside">{note}</p> }
     </>}
 }

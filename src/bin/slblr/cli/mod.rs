@@ -16,8 +16,6 @@ mod table;
 mod trial;
 mod tuning;
 
-use std::process::ExitCode;
-
 use clap::{CommandFactory, Parser, Subcommand};
 
 /// Solves block-structured mixed-integer programs by Surrogate Level-Based Lagrangian Relaxation.
@@ -87,7 +85,16 @@ impl From<slblr::ReadError> for Failure {
     }
 }
 
-pub fn main() -> ExitCode {
+/// Ends the process without running C++ destructors, which would free what a HiGHS thread may still be using.
+pub fn exit(code: u8) -> ! {
+    unsafe extern "C" {
+        safe fn _exit(code: std::ffi::c_int) -> !;
+    }
+    let _ = std::io::Write::flush(&mut std::io::stdout());
+    _exit(code.into())
+}
+
+pub fn main() -> ! {
     let result = match Arguments::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
@@ -103,10 +110,10 @@ pub fn main() -> ExitCode {
         }
     };
     let (message, code) = match result {
-        Ok(()) => return ExitCode::SUCCESS,
+        Ok(()) => exit(0),
         Err(Failure::Input(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),
     };
     output::tell(&format!("error: {message}"));
-    ExitCode::from(code)
+    exit(code)
 }

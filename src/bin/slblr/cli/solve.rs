@@ -54,7 +54,7 @@ fn interrupt_on_signal() -> Interrupt {
     let installed = ctrlc::set_handler(move || {
         // One key press can arrive twice, from the terminal and from a parent process.
         if first.get_or_insert_with(Instant::now).elapsed().as_secs_f64() > 0.5 {
-            std::process::exit(130);
+            super::exit(130);
         }
         handle.request();
     });
@@ -137,6 +137,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
     ];
     let json = || serde_json::to_string(&outcome).map_err(|error| Failure::Input(error.to_string()));
+    // Dropping it would wait for HiGHS, and the process is about to end.
+    std::mem::forget(solver);
     output::print(&if arguments.json { json()? + "\n" } else { summary(&outcome) })?;
     written.into_iter().flatten().collect()
 }

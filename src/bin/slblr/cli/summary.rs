@@ -22,6 +22,8 @@ pub fn summary(outcome: &Outcome) -> String {
         _ => "",
     };
     let mut lines = vec![("Status", format!("{}{reason}", outcome.status))];
+    let labels = std::iter::once("Conflict").chain(std::iter::repeat(""));
+    lines.extend(labels.zip(outcome.why_infeasible.iter().cloned()));
     if let (Some(phase), Some(seconds)) = (outcome.found_by, outcome.seconds_to_best) {
         let sense = if outcome.sense == Sense::Maximize { "maximised; " } else { "" };
         lines.push((

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::model::Model;
+use super::numeric::common_step;
+use super::{FEASIBILITY_TOLERANCE, Model};
 
 /// Each pass carries bounds one row further. Few models gain after these.
 const PASSES: u8 = 4;
@@ -45,6 +46,19 @@ fn implied(
         (end.abs() < LARGEST_USEFUL && bounds.0 <= bounds.1).then_some((column, bounds))
     };
     terms().filter_map(tighter).collect()
+}
+
+impl Model {
+    /// Whether a row over integers asks for a sum that is no multiple of its coefficients' common divisor.
+    pub(crate) fn misses_the_lattice(&self, row: usize) -> bool {
+        let terms = self.matrix.line(row);
+        let all_whole = terms.clone().all(|(column, _)| self.integer[column]);
+        all_whole.then(|| common_step(terms.map(|term| term.1))).flatten().is_some_and(|step| {
+            let (lower, upper) = self.row_bounds(row);
+            let give = |side: f64| 2.0 * FEASIBILITY_TOLERANCE + 1e-9 * side.abs();
+            ((lower - give(lower)) / step).ceil() > ((upper + give(upper)) / step).floor()
+        })
+    }
 }
 
 /// A model with the same solutions and tighter bounds.
