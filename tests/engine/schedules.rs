@@ -35,7 +35,7 @@ fn shop(random: &mut Random, defect: f64) -> Arc<dyn Scheduling> {
     jobshop::JobShop { machines, jobs, defect, rework, shift: random.random_range(1..=3) }.prepare().unwrap()
 }
 
-fn plant(random: &mut Random) -> Arc<dyn Scheduling> {
+fn plant(random: &mut Random, shortest: i64) -> Arc<dyn Scheduling> {
     let longest = [1, 3, 12][random.random_range(0..3)];
     let unit = |_| plant::Unit {
         changeovers: Some((0..9).map(|_| random.random_range(0..longest)).collect()),
@@ -46,7 +46,7 @@ fn plant(random: &mut Random) -> Arc<dyn Scheduling> {
         let (product, first) = (random.random_range(0..3), random.random_range(0..2));
         let step = |units: std::ops::Range<usize>| plant::Step {
             product,
-            options: units.map(|unit| (unit, random.random_range(1..=5))).collect(),
+            options: units.map(|unit| (unit, random.random_range(shortest..=5).max(0))).collect(),
         };
         let steps = [first..2, 2..3].map(step).into();
         plant::Order {
@@ -130,7 +130,12 @@ fn so_does_that_of_a_shop_with_scrap() {
 
 #[test]
 fn so_does_that_of_a_plant() {
-    assert!(optima_found(plant, 60) >= 58);
+    assert!(optima_found(|random| plant(random, 1), 60) >= 58);
+}
+
+#[test]
+fn so_does_that_of_a_plant_with_steps_of_time_0() {
+    assert!(optima_found(|random| plant(random, -2), 60) >= 58);
 }
 
 #[test]

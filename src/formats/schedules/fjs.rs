@@ -94,14 +94,6 @@ pub fn read(mut numbers: Numbers<'_>) -> Result<Plant, ReadError> {
                 format!("the setup tables pass {MOST_CHANGEOVERS} entries, which is the limit"),
             ));
         }
-        if orders
-            .iter()
-            .flat_map(|order| &order.steps)
-            .flat_map(|step| &step.options)
-            .any(|option| option.1 == 0)
-        {
-            return Err(ReadError::at(line, "in a file with setup times, no operation may take 0 periods"));
-        }
         for (machine, unit) in units.iter_mut().enumerate() {
             unit.changeovers = Some(setups(numbers, machine, total)?);
         }

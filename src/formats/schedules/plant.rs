@@ -37,7 +37,7 @@ impl Reader {
         let name = self.order_names.add_object(&object, 'O')?;
         let product = self.products.number(&object.or("product", name.clone(), Node::name)?);
         let times = object.need("times")?.map()?;
-        let option = |(unit, time): (&str, Node<'_>)| Ok((self.unit_names.find(unit, &time)?, time.time(1)?));
+        let option = |(unit, time): (&str, Node<'_>)| Ok((self.unit_names.find(unit, &time)?, time.time(0)?));
         let mut options: Vec<_> = times.entries().map(option).collect::<Result<_, ReadError>>()?;
         if options.is_empty() {
             return Err(node.fault("\"times\" names no unit"));

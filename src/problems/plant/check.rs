@@ -13,11 +13,13 @@ impl Works {
         slots[step].start + self.step(step).options[slots[step].option].1
     }
 
-    /// Each unit's steps, in the order in which it does them.
+    /// The steps that occupy each unit, in the order in which it does them.
     pub(super) fn sequences(&self, slots: &[Slot]) -> Vec<Vec<usize>> {
         let mut sequences = vec![Vec::new(); self.plant.units.len()];
-        (0..self.steps())
-            .for_each(|step| sequences[self.step(step).options[slots[step].option].0].push(step));
+        for (step, slot) in slots.iter().enumerate() {
+            let (unit, time) = self.step(step).options[slot.option];
+            sequences[unit].extend((time > 0).then_some(step));
+        }
         sequences
             .iter_mut()
             .for_each(|steps| steps.sort_by_key(|&step| (slots[step].start, self.end(step, slots))));

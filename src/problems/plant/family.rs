@@ -74,6 +74,11 @@ impl Works {
         &self.plant.orders[order].steps[step - self.steps_of[order].start]
     }
 
+    /// The eligible steps that would take time on a unit, and so compete for it.
+    pub(super) fn occupants(&self, unit: usize) -> Vec<(usize, Time)> {
+        self.eligible[unit].iter().copied().filter(|&(_, time)| time > 0).collect()
+    }
+
     /// The columns of a step's options, if it has several.
     pub(super) fn choices(&self, step: usize) -> Range<usize> {
         self.first_choice[step]..self.first_choice[step + 1]

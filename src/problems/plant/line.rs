@@ -16,7 +16,8 @@ pub const UNCHOSEN: u32 = u32::MAX;
 /// so each run draws its own.
 const SLOPES: Range<f64> = -0.2..0.6;
 
-/// A unit, and a step's time on it.
+/// A unit, and a step's time on it. If that is 0, the unit is a spare one that only the step's order uses, so that
+/// the step waits for no other order and the timing loops need no special case.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Way {
     pub unit: u32,
@@ -54,7 +55,9 @@ impl Plan {
 
     pub fn values(&self, works: &Works) -> Vec<f64> {
         let option = |step: usize| {
-            works.step(step).options.iter().position(|option| option.0 == self.way[step].unit as usize)
+            let Way { unit, time } = self.way[step];
+            let is_taken = |option: &(usize, Time)| if time == 0 { option.1 == 0 } else { option.0 == unit as usize };
+            works.step(step).options.iter().position(is_taken)
         };
         works.values(
             (0..works.steps())
@@ -101,19 +104,21 @@ impl Line {
             });
             (begin, plant.products.len())
         };
-        let tables = plant.units.iter().map(table).collect();
+        let mut tables: Vec<_> = plant.units.iter().map(table).collect();
         let after = |step: usize| {
             let order = works.order_of[step];
             (if step == works.steps_of[order].start { works.steps() + order } else { step - 1 }) as u32
         };
-        let ways = |step: usize| {
-            works
-                .step(step)
-                .options
-                .iter()
-                .map(|&(unit, time)| Way { unit: unit as u32, time: time as u32 })
-                .collect()
-        };
+        let mut ways = Vec::with_capacity(works.steps());
+        for order in &plant.orders {
+            let spare = tables.len();
+            let way = |&(unit, time): &(usize, Time)| Way {
+                unit: if time == 0 { spare } else { unit } as u32,
+                time: time as u32,
+            };
+            ways.extend(order.steps.iter().map(|step| step.options.iter().map(way).collect()));
+            tables.extend(order.steps.iter().any(|step| step.fastest() == 0).then_some((0, 0)));
+        }
         let dues = plant
             .orders
             .iter()
@@ -121,18 +126,23 @@ impl Line {
             .map(|(order, steps)| (steps.end - 1, order.due, order.weight));
         Self {
             after: steps.clone().map(after).collect(),
-            product: steps.clone().map(|step| works.step(step).product as u32).collect(),
-            ways: steps.map(ways).collect(),
+            product: steps.map(|step| works.step(step).product as u32).collect(),
+            ways,
             steps_of: works.steps_of.clone(),
             releases: plant.orders.iter().map(|order| order.release).collect(),
             dues: dues.filter(|_| plant.objective == Objective::Lateness).collect(),
             zero_wait: plant.zero_wait,
-            thrift: vec![0.0; plant.units.len()],
+            thrift: vec![0.0; tables.len()],
+            fronts: vec![Front::default(); tables.len()],
             changeovers,
             tables,
-            fronts: vec![Front::default(); plant.units.len()],
             slope: 0.0,
         }
+    }
+
+    /// The number of units, with the spare ones.
+    pub fn units(&self) -> usize {
+        self.fronts.len()
     }
 
     #[inline(always)]

@@ -17,7 +17,7 @@ type Terms = Vec<(usize, f64)>;
 impl Works {
     /// Whether some third step between two others can be quicker than the changeover between them.
     fn has_detours(&self, unit: usize) -> bool {
-        let steps = &self.eligible[unit];
+        let steps = self.occupants(unit);
         if steps.len() > MOST_STEPS_TO_SEARCH {
             return self.plant.units[unit].changeovers.is_some();
         }
@@ -105,6 +105,10 @@ impl Works {
                 let before = model
                     .add_binary(format_args!("before_{}", self.pair_label(unit, first, second)), 0.0)
                     .index();
+                // A step of time 0 is in no one's way. The binary stays, since solution files may name it.
+                if first_time == 0 || second_time == 0 {
+                    continue;
+                }
                 for (from, to, time, value) in
                     [(first, second, first_time, true), (second, first, second_time, false)]
                 {
@@ -118,7 +122,7 @@ impl Works {
     }
 
     fn add_successions(&self, model: &mut Model, unit: usize) {
-        let steps = &self.eligible[unit];
+        let steps = &self.occupants(unit);
         let first = |&(step, _): &(usize, Time)| {
             (model.add_binary(format_args!("first_{}_{}", unit + 1, self.label(step)), 0.0).index(), 1.0)
         };

@@ -50,8 +50,8 @@ impl Unit {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Step {
     pub product: usize,
-    /// The units that can do it, at least one and each once, with their times. A time is 0 only in a plant
-    /// without changeovers.
+    /// The units that can do it, at least one and each once, with their times. With a time of 0 the step does not
+    /// occupy its unit: it neither waits for it nor causes a changeover.
     pub options: Vec<(usize, Time)>,
 }
 

@@ -33,9 +33,8 @@ fn leads(works: &Works) -> Leads {
     let mut leads: Vec<_> =
         (0..works.steps()).map(|step| vec![(0, 0); works.step(step).options.len()]).collect();
     let mut pairs = 0usize;
-    for (unit, eligible) in
-        works.eligible.iter().enumerate().filter(|(unit, _)| works.plant.units[*unit].changeovers.is_some())
-    {
+    for unit in (0..works.plant.units.len()).filter(|&unit| works.plant.units[unit].changeovers.is_some()) {
+        let eligible = works.occupants(unit);
         pairs = pairs.saturating_add(eligible.len().saturating_mul(eligible.len()));
         if pairs > MOST_PAIRS {
             break;

@@ -54,7 +54,7 @@ impl Sequence {
             critical: Vec::new(),
             moved: Vec::new(),
             marks: vec![false; steps],
-            last_on: vec![NONE; works.plant.units.len()],
+            last_on: vec![NONE; line.units()],
             mean_time: works.mean_time(),
             flexible: works.is_flexible(),
             line,

@@ -11,6 +11,7 @@ pub(crate) use timeline::{Timeline, Tolls};
 pub use timetable::{Bar, BarKind, Heat, Lane, Table, Timetable};
 
 use crate::model::Model;
+pub(crate) use crate::model::wording::counted;
 use crate::solver::Family;
 
 /// A moment or a duration, in whole periods.
@@ -53,9 +54,4 @@ pub(crate) fn within_pairs_limit(family: &dyn Family) -> Result<(), String> {
 /// Adds a column for a start. It has no upper bound but the one that keeps sums of times exact.
 pub(crate) fn add_start(model: &mut Model, name: impl std::fmt::Display) {
     model.add_column(name, 0.0, (0.0, 1e15), true);
-}
-
-/// "1 job" or "2 jobs".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
