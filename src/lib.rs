@@ -23,7 +23,7 @@ mod work;
 
 pub use backend::Backend;
 pub use dual::{Detector, Method, Parameters};
-pub use formats::{Input, ReadError, ReadOptions, read_bytes, read_file};
+pub use formats::{Format, Input, ReadError, ReadOptions, read_bytes, read_file};
 pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
 pub use oracle::{Answer, Oracle, Request, Subsolver, Subsolves};
 pub use solver::{Event, Outcome, Phase, Problem, Progress, Settings, SolveError, Solver, Status, Stop};

@@ -7,10 +7,26 @@ use super::{Align, Figure, Ink, Surface, format_number};
 use crate::model::Solution;
 use crate::problems::assignment::Assignment;
 
+/// A name that is cut to fewer characters says nothing.
+const SHORTEST_LABEL: usize = 5;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct MachineLoads {
     /// Each machine's capacity, and its jobs with their sizes.
     pub machines: Vec<(f64, Vec<(usize, f64)>)>,
+    /// As in the instance: empty if its things are numbered.
+    machine_names: Vec<String>,
+    job_names: Vec<String>,
+}
+
+/// The name at a position, cut to fit `room`, or else the position's number.
+fn label(names: &[String], position: usize, room: f64) -> String {
+    let Some(name) = names.get(position) else { return (position + 1).to_string() };
+    let fitting = (room / text_width("x")) as usize;
+    match name.chars().count() > fitting && fitting >= SHORTEST_LABEL {
+        true => name.chars().take(fitting - 1).chain(['…']).collect(),
+        false => name.clone(),
+    }
 }
 
 impl MachineLoads {
@@ -25,6 +41,8 @@ impl MachineLoads {
         };
         Self {
             machines: machines.map(|((taken, sizes), &capacity)| (capacity, held(taken, sizes))).collect(),
+            machine_names: instance.machine_names.clone(),
+            job_names: instance.job_names.clone(),
         }
     }
 
@@ -45,7 +63,10 @@ impl Figure for MachineLoads {
                 format_number(*capacity, 5)
             )
         };
-        let left = 16.0 + text_width(&self.machines.len().to_string());
+        let names: Vec<String> = (0..self.machines.len())
+            .map(|machine| label(&self.machine_names, machine, width / 4.0))
+            .collect();
+        let left = 16.0 + names.iter().map(|name| text_width(name)).fold(0.0, f64::max);
         let right = width
             - 16.0
             - self.machines.iter().map(|machine| text_width(&caption(machine))).fold(0.0, f64::max);
@@ -60,7 +81,7 @@ impl Figure for MachineLoads {
             surface.rectangle((left, top), (left + scale * machine.0, bottom), theme.colour(Ink::Grid));
             let mut x = left;
             for (position, &(job, size)) in machine.1.iter().enumerate() {
-                let (end, name) = (x + scale * size, (job + 1).to_string());
+                let (end, name) = (x + scale * size, label(&self.job_names, job, scale * size - 3.0));
                 surface.rectangle(
                     (x, top),
                     (end, bottom),
@@ -72,7 +93,7 @@ impl Figure for MachineLoads {
                 x = end;
             }
             if pitch > 14.0 {
-                surface.text(&(number + 1).to_string(), (left - 8.0, middle), Align::Right, TEXT, Ink::Text);
+                surface.text(&names[number], (left - 8.0, middle), Align::Right, TEXT, Ink::Text);
                 surface.text(&caption(machine), (width - 8.0, middle), Align::Right, TEXT, Ink::Text);
             }
         }

@@ -1,16 +1,22 @@
 //! Readers and writers. The format of a file is recognised from its content.
 
+mod bare;
 mod checkpoint;
 pub mod dec;
 mod draft;
 mod error;
+mod format;
+mod layout;
 mod lp;
 pub mod mps;
+mod notation;
 mod number;
 mod numbers;
 pub mod orlib;
+mod reading;
 mod recognise;
 pub mod schedules;
+mod sheet;
 pub mod solution;
 pub mod text;
 pub mod trace;
@@ -22,8 +28,10 @@ use std::sync::Arc;
 pub use checkpoint::Checkpoint;
 use checkpoint::Fingerprint;
 pub use error::ReadError;
-use numbers::Numbers;
-use recognise::{Format, recognise};
+pub use format::Format;
+use reading::{Misfit, Reading, chosen};
+use recognise::{Start, recognise};
+use schedules::classic;
 
 use crate::problems::assignment::Assignment;
 use crate::problems::schedule::Scheduling;
@@ -50,8 +58,13 @@ impl Input {
         Self { problem, notes, assignment: None, scheduling: None, text_fingerprint: None }
     }
 
-    fn of_schedule(scheduling: Arc<dyn Scheduling>) -> Self {
-        Self { scheduling: Some(scheduling.clone()), ..Self::of(Problem::of_family(scheduling), Vec::new()) }
+    fn of_schedule(scheduling: Arc<dyn Scheduling>, notes: Vec<String>) -> Self {
+        Self { scheduling: Some(scheduling.clone()), ..Self::of(Problem::of_family(scheduling), notes) }
+    }
+
+    fn of_assignment(instance: Assignment, notes: Vec<String>) -> Self {
+        let input = Self::of(instance.problem(), notes);
+        Self { assignment: Some(instance), ..input }
     }
 
     /// Takes the blocks from a .dec file's contents, in place of any it had. `name` is only for messages.
@@ -79,10 +92,11 @@ pub struct ReadOptions {
     pub dec: Option<PathBuf>,
     /// Do not look for a .dec file beside the model.
     pub ignore_dec: bool,
+    /// What to read the file as. The default is to tell that from its content.
+    pub format: Option<Format>,
 }
 
-/// Reads a problem from an MPS, LP, OR-Library assignment, .fjs or JSON schedule file, with the blocks of
-/// its .dec file.
+/// Reads a problem from a file in any [`Format`], with the blocks of its .dec file.
 pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input, ReadError> {
     let path = path.as_ref();
     let mut input = read_bytes(&path.display().to_string(), &load(path)?, options)?;
@@ -130,81 +144,65 @@ pub fn load(path: &Path) -> Result<Vec<u8>, ReadError> {
 }
 
 fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Input, ReadError> {
-    let of_model = |(model, notes)| Input::of(Problem::new(model), notes);
-    let input = match recognise(text)? {
-        Format::Numbers(title_lines) => {
-            return parse_titled(name, text, title_lines, options).or_else(|error| {
-                // A title may start with a number too, as "2026 plan" does.
-                let has_words =
-                    text.lines().nth(title_lines).is_some_and(|line| !numbers::is_all_numbers(line));
-                let longer = has_words.then(|| parse_titled(name, text, title_lines + 1, options).ok());
-                longer.flatten().ok_or(error)
-            });
-        }
-        Format::Json => Input::of_schedule(schedules::read(text)?),
-        Format::Mps => of_model(mps::read(text)?),
-        Format::Lp => of_model(lp::read(text)?),
+    let start = match options.format {
+        Some(Format::Mps) => Ok(Start::Mps),
+        Some(Format::Lp) => Ok(Start::Lp),
+        Some(Format::Json) => Ok(Start::Json),
+        Some(_) => Ok(Start::Numbers(text.lines().position(numbers::starts_with_number).unwrap_or(0))),
+        None => recognise(text),
     };
-    chosen_instance(options, 1).map(|_| input)
+    let told =
+        |result: Result<Reading, Misfit>| result.map(Reading::told).map_err(|misfit| misfit.told(options));
+    let of_model = |(model, notes)| Input::of(Problem::new(model), notes);
+    let input = match start {
+        Ok(Start::Numbers(title_lines)) => return told(parse_numbers(name, text, title_lines, options)),
+        Ok(Start::Json) => schedules::read(text),
+        Ok(Start::Mps) => mps::read(text).map(of_model),
+        Ok(Start::Lp) => lp::read(text).map(of_model),
+        Err(unknown) => {
+            return match classic::banner_lines(text) {
+                Some(title_lines) => told(parse_numbers(name, text, title_lines, options)),
+                None if sheet::is_likely(text, 0) => told(sheet::read(text, options)),
+                None => sheet::read(text, options).map(Reading::told).map_err(|_| unknown),
+            };
+        }
+    };
+    match input {
+        Ok(input) => chosen(vec![input], options).map(|only| only.0),
+        // A sheet's first cell may be "Minimum cost" or "NAME".
+        Err(error) if options.format.is_none() && sheet::is_likely(text, 0) => {
+            sheet::read(text, options).map(Reading::told).map_err(|_| error)
+        }
+        Err(error) => Err(error),
+    }
 }
 
-fn parse_titled(
+/// Reads a file whose numbers start below so many lines. Words among them make it a sheet or a job shop.
+fn parse_numbers(
     name: &str,
     text: &str,
     title_lines: usize,
     options: &ReadOptions,
-) -> Result<Input, ReadError> {
-    let mut input = parse_numbers(name, Numbers::new(text, title_lines), options)?;
-    let title = text.lines().take(title_lines).find(|line| !numbers::is_blank(line));
-    input.notes.extend(title.map(|title| format!("{} is taken for a title.", error::quoted(title.trim()))));
-    Ok(input)
-}
-
-/// Both formats are tried, since only one can account for exactly the numbers that are there. If neither does,
-/// the message is that of the likelier one.
-fn parse_numbers(name: &str, numbers: Numbers<'_>, options: &ReadOptions) -> Result<Input, ReadError> {
-    let shop = || {
-        let scheduling = schedules::fjs::read(numbers.clone())?.prepare().map_err(ReadError::whole)?;
-        chosen_instance(options, 1).map(|_| Input::of_schedule(scheduling))
+) -> Result<Reading, Misfit> {
+    let misfit = match bare::read(name, text, title_lines, options) {
+        Err(misfit) => misfit,
+        reading => return reading,
     };
-    let assignment = || parse_assignment(numbers.clone(), options);
-    if name.to_lowercase().trim_end_matches(".gz").ends_with(".fjs") {
-        return shop().or_else(|error| {
-            let note = format!(
-                "This is read as an assignment problem, since as an .fjs file it fails: {}.",
-                error.cause
-            );
-            let mut input = assignment().map_err(|_| error)?;
-            input.notes.push(note);
-            Ok(input)
-        });
+    let may_be = |formats: &[Format]| options.format.is_none_or(|format| formats.contains(&format));
+    if let Some(banner) = classic::banner_lines(text).filter(|_| may_be(&[Format::JobShop])) {
+        return classic::read(numbers::Numbers::new(text, banner), options);
     }
-    let lines: Vec<usize> = numbers.clone().take(5).map(|word| word.0).collect();
-    let three_then_more = matches!(lines[..], [first, _, third, fourth, fifth] if first == third && third < fourth && fourth == fifth);
-    assignment().or_else(|error| {
-        shop().map_err(
-            |other| if three_then_more && other.line > lines.get(3).copied() { other } else { error },
-        )
-    })
-}
-
-/// The position, from 0, of the wanted instance among `count`.
-fn chosen_instance(options: &ReadOptions, count: usize) -> Result<usize, ReadError> {
-    match options.instance.unwrap_or(1) {
-        wanted if (1..=count).contains(&wanted) => Ok(wanted - 1),
-        wanted => Err(ReadError::whole(format!("there is no instance {wanted}: the file holds {count}"))),
+    if !may_be(&[Format::Sheet, Format::Assignment]) {
+        return Err(misfit);
     }
-}
-
-fn parse_assignment(numbers: Numbers<'_>, options: &ReadOptions) -> Result<Input, ReadError> {
-    let mut instances = orlib::read(numbers)?;
-    let count = instances.len();
-    let unasked = count > 1 && options.instance.is_none();
-    let notes = unasked
-        .then(|| format!("The file holds {count} instances, and this is the first."))
-        .into_iter()
-        .collect();
-    let instance = instances.swap_remove(chosen_instance(options, count)?);
-    let input = Input::of(instance.problem(), notes);
-    Ok(Input { assignment: Some(instance), ..input })
+    let has_numbers = text.lines().any(numbers::starts_with_number);
+    let is_sheet =
+        options.format == Some(Format::Sheet) || !has_numbers || sheet::is_likely(text, title_lines);
+    let has_words = || {
+        text.lines().skip(title_lines).any(|line| !numbers::is_blank(line) && !numbers::is_all_numbers(line))
+    };
+    match is_sheet || has_words() {
+        true => sheet::read(text, options).map_err(|own| if is_sheet { own } else { misfit }),
+        false => Err(misfit),
+    }
 }

@@ -6,7 +6,9 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use slblr::internal::{Checkpoint, Gantt, solution, to_svg};
 use slblr::{Input, ReadOptions, Solver, read_bytes};
 
+use crate::bare_numbers::{PAIRS, TAILLARD};
 use crate::schedule_files::{FJS, PLANT, SHOP, TIMED};
+use crate::sheets::NAMED;
 use crate::support::*;
 
 const LP: &str = include_str!("../samples/plant.lp");
@@ -73,13 +75,30 @@ fn fuzz(sample: &str, rounds: usize, test: impl Fn(&str) -> bool + std::panic::R
 
 #[test]
 fn damaged_schedules() {
-    [SHOP, PLANT, TIMED, FJS].into_iter().for_each(|sample| fuzz(sample, 150, read_and_solve));
+    [SHOP, PLANT, TIMED, FJS, PAIRS, TAILLARD]
+        .into_iter()
+        .for_each(|sample| fuzz(sample, 150, read_and_solve));
 }
 
 #[test]
 fn damaged_models() {
     fuzz(ASSIGNMENT, 300, read_and_solve);
     for sample in [LP, include_str!("../samples/plant.mps"), include_str!("../samples/fixed.mps")] {
+        fuzz(sample, 2000, |text| read(text).is_some());
+    }
+}
+
+#[test]
+fn damaged_sheets() {
+    let side_by_side = "Cost;1;2;;Hours;1;2;Capacity\nA;9;2,5;;A;3;2;5\nB;6;4;;B;2;3;6\nTotal;15;6,5\n";
+    let footer = "Job,Ann,Bo,Hours\nCut,9,6,3\nSew,2,4,2\nCapacity,5,6\n";
+    for sample in [
+        NAMED,
+        &NAMED.replace(',', " ").replace("Job ", "J"),
+        side_by_side,
+        footer,
+        "9,2\n6,4\n\n3,2,5\n2,3,6\n",
+    ] {
         fuzz(sample, 2000, |text| read(text).is_some());
     }
 }

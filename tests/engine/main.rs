@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod assignment;
+mod bare_numbers;
 mod claims;
 mod conflicts;
 mod faults;
@@ -15,4 +16,5 @@ mod promises;
 mod reading;
 mod schedule_files;
 mod schedules;
+mod sheets;
 mod support;

@@ -34,6 +34,34 @@ fn quoted_numbers_and_padded_names_read_as_the_clean_file() {
 }
 
 #[test]
+fn a_name_is_the_same_in_any_unicode_form() {
+    for spelling in ["Fru\u{308}h", r"Fru\u0308h"] {
+        for text in [
+            TIMED.replacen("Früh", spelling, 1),
+            TIMED.replace("Früh", spelling).replacen(spelling, "Früh", 1),
+        ] {
+            assert_eq!(format!("{:?}", read(&text).scheduling), format!("{:?}", read(TIMED).scheduling));
+        }
+    }
+}
+
+#[test]
+fn names_that_look_alike_are_told_of() {
+    for (text, note) in [
+        (
+            include_str!("../samples/faults/plant_product_in_other_case.json"),
+            r#"product names "red" and "Red" differ only in case"#,
+        ),
+        (&SHOP.replace("Chair", "Table."), r#"job names "Table" and "Table." differ only in punctuation"#),
+        (&TIMED.replace("Late", "FRÜH"), r#"machine names "Früh" and "FRÜH""#),
+        (&PLANT.replace(r#""A": 2"#, r#""A": 0"#), "in time 0"),
+    ] {
+        assert!(read(text).notes.concat().contains(note), "{note}: {:?}", read(text).notes);
+    }
+    assert!([SHOP, PLANT, TIMED].iter().all(|text| read(text).notes.is_empty()));
+}
+
+#[test]
 fn a_fault_is_named_with_its_entry_and_its_line() {
     for (text, from, to, line, message) in [
         (
@@ -82,7 +110,6 @@ fn a_fault_is_named_with_its_entry_and_its_line() {
             r#"machine "Late", "until": expected a whole number of periods from 4"#,
         ),
         (TIMED, r#""cost": 4.5"#, r#""cost": 1e308"#, 5, r#"job "J2", "options", "Late", "cost""#),
-        (TIMED, "\"name\": \"Früh", "\"name\": \"Fru\u{308}h", 4, "an accent as a character of its own"),
         (FJS, "1 2 1 2 2 9", "1 2 1 2 3 9", 3, "a machine for operation 1 of job 2"),
         (FJS, "0 1 0\n", "0 1\n", 11, "the file ends before the setup on machine 2"),
     ] {

@@ -2,108 +2,82 @@
 
 use std::sync::Arc;
 
-use crate::formats::ReadError;
-use crate::formats::error::quoted;
+use super::shop_text::{Machines, count, input, size, time};
 use crate::formats::numbers::Numbers;
-use crate::problems::plant::{MOST_CHANGEOVERS, MOST_OPTIONS, Objective, Order, Plant, Step, Unit};
-use crate::problems::schedule::{LONGEST_TIME, Time};
-
-const MOST_MACHINES: usize = 10_000;
-
-fn whole(
-    numbers: &mut Numbers<'_>,
-    (least, most): (Time, Time),
-    what: impl Fn() -> String,
-) -> Result<Time, ReadError> {
-    let (line, word) = numbers.need(&what)?;
-    let value = word
-        .parse::<f64>()
-        .ok()
-        .filter(|value| value.fract() == 0.0 && (least as f64..=most as f64).contains(value));
-    value.map(|value| value as Time).ok_or_else(|| {
-        ReadError::at(
-            line,
-            format!("expected {}, a whole number from {least} to {most}, but found {}", what(), quoted(word)),
-        )
-    })
-}
-
-fn count(numbers: &mut Numbers<'_>, most: usize, what: impl Fn() -> String) -> Result<usize, ReadError> {
-    whole(numbers, (1, most as Time), what).map(|count| count as usize)
-}
+use crate::formats::reading::{Misfit, Reading, attempt, chosen};
+use crate::formats::{Format, ReadError, ReadOptions};
+use crate::problems::plant::{MOST_CHANGEOVERS, MOST_OPTIONS, Plant, Step};
+use crate::problems::schedule::Time;
 
 fn step(
     numbers: &mut Numbers<'_>,
-    machines: usize,
+    machines: &mut Machines,
     product: usize,
     name: &dyn Fn() -> String,
 ) -> Result<Step, ReadError> {
     let mut options: Vec<(usize, Time)> = Vec::new();
-    for _ in 0..count(numbers, machines, || format!("the number of machines for {}", name()))? {
-        let unit = count(numbers, machines, || format!("a machine for {}", name()))? - 1;
-        options.push((
-            unit,
-            whole(numbers, (0, LONGEST_TIME), || format!("the time of {} on machine {}", name(), unit + 1))?,
-        ));
+    for _ in 0..count(numbers, machines.count, || format!("the number of machines for {}", name()))? {
+        let machine = machines.read(numbers, || format!("a machine for {}", name()))?;
+        options.push((machine, time(numbers, || format!("the time of {} on machine {machine}", name()))?));
     }
     options.sort_unstable();
     match options.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         Some(twice) => {
-            Err(ReadError::at(numbers.line(), format!("{} lists machine {} twice", name(), twice[0].0 + 1)))
+            Err(ReadError::at(numbers.line(), format!("{} lists machine {} twice", name(), twice[0].0)))
         }
         None => Ok(Step { product, options }),
     }
 }
 
 fn setups(numbers: &mut Numbers<'_>, machine: usize, steps: usize) -> Result<Arc<[u32]>, ReadError> {
-    let time = |cell: usize| {
-        let what = || {
-            format!(
-                "the setup on machine {} from operation {} to {}",
-                machine + 1,
-                cell / steps + 1,
-                cell % steps + 1
-            )
-        };
-        whole(numbers, (0, LONGEST_TIME), what).map(|time| time as u32)
+    let setup = |cell: usize| {
+        let (from, to) = (cell / steps + 1, cell % steps + 1);
+        time(numbers, || format!("the setup on machine {machine} from operation {from} to {to}"))
+            .map(|time| time as u32)
     };
-    (0..steps * steps).map(time).collect::<Result<Vec<_>, _>>().map(Arc::from)
+    (0..steps * steps).map(setup).collect::<Result<Vec<_>, _>>().map(Arc::from)
 }
 
-pub fn read(mut numbers: Numbers<'_>) -> Result<Plant, ReadError> {
-    let numbers = &mut numbers;
-    let jobs = count(numbers, MOST_OPTIONS, || "the number of jobs".to_owned())?;
-    let machines = count(numbers, MOST_MACHINES, || "the number of machines".to_owned())?;
+/// The plant, and the first job that ends within a line.
+fn plant(
+    numbers: &mut Numbers<'_>,
+    (machines, jobs): (usize, usize),
+) -> Result<(Plant, Option<usize>), ReadError> {
     // The mean number of machines per operation is of no use, and some files leave it out.
     numbers.skip_rest_of_line(2);
-    let (mut orders, mut total) = (Vec::new(), 0);
+    let (mut machines, mut routes, mut total, mut stray) = (Machines::new(machines), Vec::new(), 0, None);
     for job in 1..=jobs {
         let steps = count(numbers, MOST_OPTIONS, || format!("the number of operations of job {job}"))?;
         let step = |place: usize| {
-            step(numbers, machines, total + place, &|| format!("operation {} of job {job}", place + 1))
+            step(numbers, &mut machines, total + place, &|| format!("operation {} of job {job}", place + 1))
         };
-        let steps: Vec<Step> = (0..steps).map(step).collect::<Result<_, _>>()?;
-        total += steps.len();
-        orders.push(Order { name: format!("J{job}"), release: 0, due: 0, weight: 1.0, steps });
+        routes.push((0..steps).map(step).collect::<Result<_, _>>()?);
+        total += steps;
+        stray = stray.or((!numbers.is_at_line_end()).then_some(job));
     }
-    let mut units: Vec<Unit> = (1..=machines).map(|machine| Unit::new(&format!("M{machine}"))).collect();
+    let mut plant = machines.plant(routes, total);
     if let Some((line, _)) = numbers.clone().next() {
-        if total.saturating_pow(2).saturating_mul(machines) > MOST_CHANGEOVERS {
-            return Err(ReadError::at(
-                line,
-                format!("the setup tables pass {MOST_CHANGEOVERS} entries, which is the limit"),
-            ));
+        if total.saturating_pow(2).saturating_mul(machines.count) > MOST_CHANGEOVERS {
+            let cause = format!("the setup tables pass {MOST_CHANGEOVERS} entries, which is the limit");
+            return Err(ReadError::at(line, cause));
         }
-        for (machine, unit) in units.iter_mut().enumerate() {
+        for (unit, machine) in plant.units.iter_mut().zip(machines.first()..) {
             unit.changeovers = Some(setups(numbers, machine, total)?);
         }
     }
-    numbers.finish("the setup times")?;
-    Ok(Plant {
-        units,
-        products: vec![String::new(); total],
-        orders,
-        objective: Objective::Makespan,
-        zero_wait: false,
+    numbers.finish("the setup times").map(|()| (plant, stray))
+}
+
+pub fn read(mut numbers: Numbers<'_>, options: &ReadOptions) -> Result<Reading, Misfit> {
+    attempt(Format::Fjs, |known| {
+        let size = *known.insert(size(&mut numbers)?);
+        let ((plant, stray), mut notes) = chosen(vec![plant(&mut numbers, size)?], options)?;
+        notes.extend(stray.filter(|_| options.format.is_none()).map(|job| {
+            format!(
+                "Its lines contradict that layout, since job {job} ends within one. If the file is something else, \
+                 name its --format."
+            )
+        }));
+        Ok((input(plant, notes)?, stray.is_none()))
     })
 }

@@ -15,7 +15,7 @@ fn operation(node: &Node<'_>, machines: &Register) -> Result<Operation, ReadErro
     Ok(Operation { machine, time: object.need("time")?.time(0)? })
 }
 
-pub(super) fn read(root: &Node<'_>) -> Result<JobShop, ReadError> {
+pub(super) fn read(root: &Node<'_>, notes: &mut Vec<String>) -> Result<JobShop, ReadError> {
     let root =
         root.object(&["problem", "version", "name", "shift", "defect", "rework", "machines", "jobs"])?;
     let (mut machine_names, mut job_names) = (Register::new("machine"), Register::new("job"));
@@ -38,13 +38,15 @@ pub(super) fn read(root: &Node<'_>) -> Result<JobShop, ReadError> {
                 .collect::<Result<_, _>>()?,
         })
     };
-    Ok(JobShop {
+    let shop = JobShop {
         defect: root.or("defect", 0.0, Node::probability)?,
         rework: root.or("rework", 0.0, Node::probability)?,
         shift: root.or("shift", 1, |node| node.time(1))?,
         jobs: root.list("jobs", "job")?.map(job).collect::<Result<_, ReadError>>()?,
         machines,
-    })
+    };
+    notes.extend([machine_names, job_names].iter().filter_map(Register::lookalikes));
+    Ok(shop)
 }
 
 pub fn write(JobShop { machines, jobs, defect, rework, shift }: &JobShop) -> String {

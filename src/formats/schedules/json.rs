@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::formats::ReadError;
 use crate::formats::error::{json_cause, quoted};
+use crate::formats::text::composed;
 use crate::problems::schedule::{LONGEST_TIME, Time};
 
 const LONGEST_NAME: usize = 200;
@@ -63,15 +64,7 @@ pub fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Strin
     let near = known.take(10_000).map(|known| (distance(word, known), known)).min_by_key(|near| near.0);
     let near = near
         .filter(|&(distance, known)| distance <= (known.len() / 3).clamp(usize::from(known.len() > 2), 2));
-    let has_mark = |text: &str| text.contains(|c: char| ('\u{300}'..='\u{36f}').contains(&c));
-    near.map_or(String::new(), |(_, near)| {
-        let unlike = if has_mark(near) == has_mark(word) {
-            ""
-        } else {
-            " One of the two has an accent as a character of its own."
-        };
-        format!("; did you mean {}?{unlike}", quoted(near))
-    })
+    near.map_or(String::new(), |(_, near)| format!("; did you mean {}?", quoted(near)))
 }
 
 impl<'a> Node<'a> {
@@ -120,7 +113,7 @@ impl<'a> Node<'a> {
         let mut fields = serde_json::Deserializer::from_str(self.text)
             .deserialize_map(Fields)
             .map_err(|_| self.expected("an object"))?;
-        fields.iter_mut().for_each(|field| field.0 = field.0.trim().to_owned());
+        fields.iter_mut().for_each(|field| field.0 = composed(field.0.trim()).into_owned());
         let mut seen = HashSet::default();
         if let Some((key, raw)) = fields.iter().find(|field| !seen.insert(&field.0)) {
             return Err(self.child(raw, quoted(key)).fault("this key is given twice"));
@@ -149,7 +142,8 @@ impl<'a> Node<'a> {
 
     pub fn name(&self) -> Result<String, ReadError> {
         let name = match serde_json::from_str::<String>(self.text) {
-            Ok(name) => name.trim().to_owned(),
+            // An escape such as \u0301 was no accent yet when the file was decoded.
+            Ok(name) => composed(name.trim()).into_owned(),
             // A spreadsheet's export has numbers for names.
             Err(_) if self.text.parse::<u64>().is_ok() => self.text.to_owned(),
             Err(_) => String::new(),

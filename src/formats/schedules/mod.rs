@@ -1,25 +1,26 @@
 //! The files of the scheduling families.
 
+pub(super) mod classic;
 pub(super) mod fjs;
 pub mod jobshop;
 mod json;
 pub mod plant;
+mod shop_text;
 pub mod timed;
-
-use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use self::json::{Node, Object, suggestion};
-use super::ReadError;
 use super::error::quoted;
-use crate::problems::schedule::{Scheduling, Table};
+use super::text::lookalikes;
+use super::{Input, ReadError};
+use crate::problems::schedule::Table;
 
 /// The newest version of the JSON formats. A file without one is of version 1.
 const VERSION: i64 = 1;
 
 /// Reads a JSON file of any family.
-pub(super) fn read(text: &str) -> Result<Arc<dyn Scheduling>, ReadError> {
+pub(super) fn read(text: &str) -> Result<Input, ReadError> {
     let root = Node::root(text)?;
     let object = root.map()?;
     let field =
@@ -33,11 +34,13 @@ pub(super) fn read(text: &str) -> Result<Arc<dyn Scheduling>, ReadError> {
     let missing = || {
         root.fault("\"problem\" is missing; it says which kind this is: \"jobshop\", \"plant\" or \"timed_assignment\"")
     };
+    let mut notes = Vec::new();
     match field("problem").ok_or_else(missing)?.word(&["jobshop", "plant", "timed_assignment"])? {
-        0 => jobshop::read(&root)?.prepare(),
-        1 => plant::read(&root)?.prepare(),
-        _ => timed::read(&root)?.prepare(),
+        0 => jobshop::read(&root, &mut notes)?.prepare(),
+        1 => plant::read(&root, &mut notes)?.prepare(),
+        _ => timed::read(&root, &mut notes)?.prepare(),
     }
+    .map(|scheduling| Input::of_schedule(scheduling, notes))
     .map_err(ReadError::whole)
 }
 
@@ -71,6 +74,11 @@ impl Register {
     /// Adds an object by its "name", or without one as `letter` and its number.
     fn add_object(&mut self, object: &Object<'_>, letter: char) -> Result<String, ReadError> {
         self.add(object.or("name", format!("{letter}{}", self.names.len() + 1), Node::name)?, &object.node)
+    }
+
+    /// A note if two names may have been meant as one.
+    fn lookalikes(&self) -> Option<String> {
+        lookalikes(self.noun, self.names.iter().map(String::as_str))
     }
 
     fn find(&self, name: &str, node: &Node<'_>) -> Result<usize, ReadError> {

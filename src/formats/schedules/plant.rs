@@ -18,7 +18,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn stages(&mut self, root: &Object<'_>) -> Result<(), ReadError> {
+    fn stages(&mut self, root: &Object<'_>) -> Result<Register, ReadError> {
         let mut stages = Register::new("stage");
         for (number, node) in root.list("stages", "stage")?.enumerate() {
             let object = node.object(&["name", "units"])?;
@@ -29,7 +29,7 @@ impl Reader {
                 self.stage_of.push(number);
             }
         }
-        Ok(())
+        Ok(stages)
     }
 
     fn order(&mut self, node: &Node<'_>) -> Result<Order, ReadError> {
@@ -84,7 +84,12 @@ impl Reader {
     }
 }
 
-pub(super) fn read(root: &Node<'_>) -> Result<Plant, ReadError> {
+/// Whether it has a time of 0 among others, which in a table often stands for "cannot".
+fn has_free_choice(order: &Order) -> bool {
+    order.steps.iter().any(|step| step.options.len() > 1 && step.options.iter().any(|option| option.1 == 0))
+}
+
+pub(super) fn read(root: &Node<'_>, notes: &mut Vec<String>) -> Result<Plant, ReadError> {
     let root = root.object(&[
         "problem",
         "version",
@@ -103,7 +108,7 @@ pub(super) fn read(root: &Node<'_>) -> Result<Plant, ReadError> {
         (Register::new("unit"), Register::new("order"), Register::new("product"));
     let mut reader =
         Reader { units: Vec::new(), stage_of: Vec::new(), unit_names, order_names, products, objective };
-    reader.stages(&root)?;
+    let stages = reader.stages(&root)?;
     for product in root.listed("products", "product")? {
         reader.products.add(product.name()?, &product)?;
     }
@@ -126,6 +131,14 @@ pub(super) fn read(root: &Node<'_>) -> Result<Plant, ReadError> {
         }
         reader.changeovers(&node)?;
     }
+    // Products that are not named are called after their orders, and need no second note.
+    let products = Some(&reader.products).filter(|products| products.names != reader.order_names.names);
+    let registers = [&stages, &reader.unit_names, &reader.order_names].into_iter().chain(products);
+    notes.extend(registers.filter_map(Register::lookalikes));
+    notes.extend(orders.iter().find(|order| has_free_choice(order)).map(|order| {
+        let name = string(&order.name);
+        format!("Order {name} passes a unit in time 0, without occupying it. To keep an order off a unit, leave that unit out.")
+    }));
     Ok(Plant { units: reader.units, products: reader.products.names, orders, objective, zero_wait })
 }
 

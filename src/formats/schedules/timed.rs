@@ -5,7 +5,7 @@ use super::{Register, VERSION, joined, lines};
 use crate::formats::ReadError;
 use crate::problems::timed::{Job, Machine, Offer, TimedAssignment};
 
-pub(super) fn read(root: &Node<'_>) -> Result<TimedAssignment, ReadError> {
+pub(super) fn read(root: &Node<'_>, notes: &mut Vec<String>) -> Result<TimedAssignment, ReadError> {
     let root = root.object(&["problem", "version", "name", "machines", "jobs"])?;
     let (mut machine_names, mut job_names) = (Register::new("machine"), Register::new("job"));
     let machine = |node: Node<'_>| {
@@ -35,10 +35,9 @@ pub(super) fn read(root: &Node<'_>) -> Result<TimedAssignment, ReadError> {
             options,
         })
     };
-    Ok(TimedAssignment {
-        jobs: root.list("jobs", "job")?.map(job).collect::<Result<_, ReadError>>()?,
-        machines,
-    })
+    let jobs = root.list("jobs", "job")?.map(job).collect::<Result<_, ReadError>>()?;
+    notes.extend([machine_names, job_names].iter().filter_map(Register::lookalikes));
+    Ok(TimedAssignment { jobs, machines })
 }
 
 pub fn write(TimedAssignment { machines, jobs }: &TimedAssignment) -> String {

@@ -7,7 +7,8 @@ use crate::problems::schedule::{Bar, BarKind, Heat, Lane, Scheduling, Table, Tim
 impl Scheduling for Shop {
     fn describe(&self) -> [String; 2] {
         let shop = &self.tree.shop;
-        let operations = counted(shop.jobs.iter().map(|job| job.operations.len()).sum(), "operation");
+        let operations =
+            counted(shop.jobs.iter().map(|job| job.operations.len()).sum::<usize>(), "operation");
         let seconds = self.tree.attempts.len() - shop.jobs.len();
         let seconds = if seconds > 0 {
             format!(", and {}", counted(seconds, "possible second attempt"))

@@ -56,7 +56,8 @@ impl Plan {
     pub fn values(&self, works: &Works) -> Vec<f64> {
         let option = |step: usize| {
             let Way { unit, time } = self.way[step];
-            let is_taken = |option: &(usize, Time)| if time == 0 { option.1 == 0 } else { option.0 == unit as usize };
+            let is_taken =
+                |option: &(usize, Time)| if time == 0 { option.1 == 0 } else { option.0 == unit as usize };
             works.step(step).options.iter().position(is_taken)
         };
         works.values(

@@ -3,14 +3,28 @@
 use std::path::PathBuf;
 
 use slblr::internal::dec;
-use slblr::{Input, ReadOptions, Sense};
+use slblr::{Format, Input, ReadOptions, Sense};
 
+use super::tuning::choice;
 use super::{Failure, output};
+
+const FORMATS: &[(&str, Format)] = &[
+    ("mps", Format::Mps),
+    ("lp", Format::Lp),
+    ("json", Format::Json),
+    ("assignment", Format::Assignment),
+    ("sheet", Format::Sheet),
+    ("jobshop", Format::JobShop),
+    ("fjs", Format::Fjs),
+];
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: an MPS, CPLEX LP, OR-Library assignment, .fjs or JSON schedule file, which may be gzipped
+    /// The model: MPS, CPLEX LP, an assignment as numbers or a sheet, a job shop, or a JSON schedule. It may be packed
     pub file: PathBuf,
+    /// What to read the file as [default: told from its content]
+    #[arg(long, value_parser = choice(FORMATS))]
+    format: Option<Format>,
     /// The .dec file that lists the blocks [default: the one beside an MPS or LP model]
     #[arg(long, value_name = "FILE")]
     dec: Option<PathBuf>,
@@ -58,7 +72,7 @@ impl Source {
     }
 
     fn read_with(&self, mut options: ReadOptions) -> Result<Input, Failure> {
-        options.instance = self.instance;
+        (options.instance, options.format) = (self.instance, self.format);
         let mut input = slblr::read_file(&self.file, &options).map_err(|error| {
             let unasked = self.dec.is_none() && error.file != self.file.display().to_string();
             let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };

@@ -88,8 +88,8 @@ pub fn read(path: &Path) -> Result<Vec<Case>, Failure> {
     }
     let case = |&(line, ref record): &(usize, csv::StringRecord)| {
         if record.len() != heading.len() {
-            let (own, wanted) = (record.len(), heading.len());
-            return Err(fault(line, format!("this line has {own} cells, and the heading has {wanted}")));
+            let (own, wanted) = (text::counted(record.len(), "cell"), heading.len());
+            return Err(fault(line, format!("this line has {own}, and the heading has {wanted}")));
         }
         let [file, sense, status, objective] = places.map(|place| &record[place]);
         let sense = match sense.to_lowercase().as_str() {
