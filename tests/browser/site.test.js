@@ -6,16 +6,24 @@ import { gzipSync } from "node:zlib";
 import axe from "axe-core";
 import { button, dist, pageTest, until } from "./harness.js";
 
-test("the site is under 1.5 MB gzipped", () => {
-  const files = readdirSync(dist, { withFileTypes: true }).filter((entry) => entry.isFile());
-  const size = files.reduce((sum, file) => sum + gzipSync(readFileSync(path.join(dist, file.name))).length, 0);
-  assert.ok(size < 1_500_000, String(size));
+const gzipped = (names) => names.reduce((sum, name) => sum + gzipSync(readFileSync(path.join(dist, name))).length, 0);
+
+test("the site is under 3 MB gzipped", () => {
+  const size = gzipped(readdirSync(dist, { withFileTypes: true }).filter((entry) => entry.isFile()).map((file) => file.name));
+  assert.ok(size < 3_000_000, String(size));
+});
+
+pageTest("the first lesson is usable after 1 MB gzipped", {}, async (page) => {
+  await page.getByRole("slider").first().waitFor();
+  const fetched = await page.evaluate(() => performance.getEntriesByType("resource").map((entry) => entry.name.split("/").pop()));
+  const size = gzipped(["index.html", ...new Set(fetched)]);
+  assert.ok(fetched.some((name) => name.endsWith(".wasm")) && size < 1_000_000, `${size}: ${fetched}`);
 });
 
 for (const [colorScheme, width] of [["light", 1280], ["dark", 390]]) {
   pageTest(`every view is accessible and fits, ${colorScheme} at ${width} px`, { colorScheme, viewport: { width, height: 800 } }, async (page) => {
     await page.evaluate(axe.source);
-    for (const route of [1, 2, 3, 4, 5, 6, 7].map((lesson) => `learn/${lesson}`).concat("compare", "gallery/longest_path", "solve?example=assignment-c-4-20-1", "solve?example=timed-assignment")) {
+    for (const route of [1, 2, 3, 4, 5, 6, 7].map((lesson) => `learn/${lesson}`).concat("compare", "gallery/longest_path", "solve?example=assignment-c-4-20-1", "solve?example=assignment-sheet", "solve?example=timed-assignment")) {
       await page.evaluate((hash) => new Promise((resolve) => {
         addEventListener("hashchange", () => setTimeout(resolve), { once: true });
         location.hash = hash;

@@ -7,15 +7,18 @@ use crate::source::{Document, Source};
 
 pub const SIX_VARIABLES: &str = "six-variables";
 pub const DEFAULT: &str = "assignment-d-10-100-1";
+/// An example, and the template for a sheet of one's own.
+pub const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.csv");
 /// The generator runs on the page's own thread, so it stops at the paper's largest size.
 pub const MOST_PAIRS: usize = 128_000;
 
 /// Each example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
-pub const LISTED: [(&str, &str); 11] = [
+pub const LISTED: [(&str, &str); 12] = [
     ("assignment-c-4-20-1", "Assignment: 4 machines, 20 jobs"),
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
     ("assignment-d-20-1600-1", "Assignment of the paper's size: 20 by 1,600"),
+    ("assignment-sheet", "Assignment from a spreadsheet, with names"),
     ("workshops", "The lessons' four workshops"),
     (SIX_VARIABLES, "The paper's six variables"),
     ("bin-packing", "Bin packing: 14 items"),
@@ -48,6 +51,7 @@ pub fn example(name: &str) -> Option<Source> {
     let (model, dec) = match name {
         "workshops" => (lp(include_str!("../../../static/examples/workshops.lp")), by_column()),
         SIX_VARIABLES => (lp(include_str!("../../../static/examples/six-variables.lp")), by_column()),
+        "assignment-sheet" => (Document::of_text(&format!("{name}.csv"), SHEET), None),
         "bin-packing" => (lp(include_str!("../../../static/examples/bin-packing.lp")), None),
         "lot-sizing" => (lp(include_str!("../../../static/examples/lot-sizing.lp")), None),
         "job-shop" => (json(include_str!("../../../static/examples/job-shop.json")), None),

@@ -98,6 +98,7 @@ impl Component for Gallery {
                     dec_name: None,
                     maximize: false,
                     instance: None,
+                    format: None,
                     settings: Settings::default(),
                 }
             });

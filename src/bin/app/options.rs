@@ -57,9 +57,22 @@ const METHODS: &[(&str, &str)] = &[
     ("level", "Incremental subgradient"),
     ("subgradient", "Subgradient"),
 ];
+const FORMATS: &[(&str, &str)] = &[
+    ("auto", "Told from the content"),
+    ("mps", "MPS"),
+    ("lp", "CPLEX LP"),
+    ("json", "Schedule in JSON"),
+    ("assignment", "OR-Library assignment"),
+    ("sheet", "Assignment sheet"),
+    ("jobshop", "Job shop"),
+    ("fjs", "Flexible job shop"),
+];
+/// The settings that change what is read from a file.
+pub const READING: [&str; 2] = ["format", "instance"];
 const AUTO: &str = "automatic";
 
 pub const METHOD: [Field; 1] = [choice("method", "Method", METHODS, "How the prices are updated.")];
+pub const FORMAT: [Field; 1] = [choice("format", "Format", FORMATS, "")];
 pub const TIME: [Field; 1] =
     [number("time-limit", "Time limit in seconds", "60", "The run ends sooner if it proves its answer.")];
 pub const GENERAL: [Field; 6] = [
@@ -126,7 +139,7 @@ pub fn method(params: &Params) -> (&'static str, &'static str) {
 
 /// The fields that apply and have been given, with their values.
 pub fn given(params: &Params) -> impl Iterator<Item = (&'static Field, &str)> {
-    const ALL: [&[Field]; 4] = [&METHOD, &TIME, &GENERAL, &PARAMETERS];
+    const ALL: [&[Field]; 5] = [&FORMAT, &METHOD, &TIME, &GENERAL, &PARAMETERS];
     let fields = ALL.into_iter().flatten().filter(|field| field.applies(params));
     fields.map(|field| (field, params.text(field.key).trim())).filter(|pair| !pair.1.is_empty())
 }
@@ -144,6 +157,7 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
         "subsolver" => settings.subsolver = word(text)?,
         "detector" => settings.parameters.detector = word(text)?,
         "maximize" => job.maximize = text == "yes",
+        "format" => job.format = Some(word(text)?),
         "instance" => job.instance = Some(text.parse().ok()?),
         "time-limit" => settings.time_limit = Some(Duration::try_from_secs_f64(value?.min(1e6)).ok()?),
         "max-iterations" => settings.max_iterations = Some(text.parse().ok()?),
@@ -170,9 +184,18 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
 
 pub fn job(task: Task, source: &Source, params: &Params) -> Result<Job, String> {
     let (name, dec_name) = (source.model.name.clone(), source.dec.as_ref().map(|dec| dec.name.clone()));
-    let mut job =
-        Job { task, name, dec_name, maximize: false, instance: None, settings: Settings::default() };
-    for (field, text) in given(params).filter(|(field, _)| task != Task::Inspect || field.key == "instance") {
+    let mut job = Job {
+        task,
+        name,
+        dec_name,
+        maximize: false,
+        instance: None,
+        format: None,
+        settings: Settings::default(),
+    };
+    for (field, text) in
+        given(params).filter(|(field, _)| task != Task::Inspect || READING.contains(&field.key))
+    {
         match apply(&mut job, field.key, text) {
             None if task != Task::Inspect => {
                 return Err(format!("The setting “{}” cannot be “{text}”.", field.label));
@@ -198,6 +221,20 @@ pub fn command_line(source: &Source, params: &Params) -> String {
     let dec = source.dec.iter().map(|dec| format!(" --dec {}", quoted(&dec.name)));
     let (model, solution) = (quoted(&source.model.name), quoted(&format!("{}.sol", source.model.stem())));
     format!("slblr solve {model}{} --solution {solution}", dec.chain(flags).collect::<String>())
+}
+
+/// A reader's message, with the page's controls in place of the flags that it offers.
+pub fn in_page_words(message: &str) -> String {
+    let named = |text: String, (flag, title): &(&str, &str)| {
+        text.replace(&format!("--format {flag}"), &format!("the format “{title}”"))
+    };
+    FORMATS
+        .iter()
+        .fold(message.to_owned(), named)
+        .replace(". the format", ". The format")
+        .replace("--format names another format", "“Format” offers others")
+        .replace("name its --format", "choose its format")
+        .replace("--maximize is given", "“Maximise” is chosen under “More settings”")
 }
 
 /// The form's fields that apply, each with its explanation.

@@ -69,7 +69,9 @@ impl Run {
             }
             Reply::Refused(message) => self.error = Some(message),
             Reply::Inspected(report, notes) => (self.report, self.notes) = (Some(report.into()), notes),
-            Reply::Described(description) => self.description = Some(description),
+            Reply::Described(description, notes) => {
+                (self.description, self.notes) = (Some(description), notes)
+            }
             Reply::Shown(shown) => self.shown = Some(shown),
             Reply::Distances(distances) => self.distances = distances,
             Reply::Update(update) => {

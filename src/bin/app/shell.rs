@@ -85,7 +85,7 @@ impl Shell {
         source::KEYS.iter().for_each(|key| route.params.set(key, ""));
         route.params.set("example", source.example.as_deref().unwrap_or_default());
         if new_entry {
-            route.params.set("instance", "");
+            crate::options::READING.iter().for_each(|key| route.params.set(key, ""));
         }
         let moved = route.fragment() != before || self.view != View::Solve;
         self.routes.insert(View::Solve, route);
@@ -208,7 +208,7 @@ impl Component for Shell {
                     <Solve source={self.source.clone()} knobs={knobs(View::Solve)} on_edit={&self.on_edit} shown={self.view == View::Solve} />
                 </div>
                 <div hidden={self.view != View::Compare}>
-                    if self.routes.contains_key(&View::Compare) { <Compare own={self.source.clone()} knobs={knobs(View::Compare)} /> }
+                    if self.routes.contains_key(&View::Compare) { <Compare own={self.source.clone()} own_params={self.route(View::Solve).params} knobs={knobs(View::Compare)} /> }
                 </div>
                 <div>if self.view == View::Gallery { <Gallery example={self.route(View::Gallery).part} knobs={knobs(View::Gallery)} /> }</div>
             </main>

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
+use slblr::internal::text::without_packing;
 
 use crate::examples;
 use crate::route::Params;
@@ -54,7 +55,9 @@ impl Document {
     }
 
     pub fn is_dec(&self) -> bool {
-        [".dec", ".dec.gz"].iter().any(|ending| self.name.to_lowercase().ends_with(ending))
+        without_packing(self.name.as_ref())
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("dec"))
     }
 
     /// The contents, if they are plain text that is short enough to edit.

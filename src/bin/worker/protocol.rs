@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 use slblr::internal::schedule::{Heat, Timetable};
 use slblr::internal::{MachineLoads, Report};
-use slblr::{Event, Outcome, ReadError, Settings};
+use slblr::{Event, Format, Outcome, ReadError, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Task {
@@ -26,6 +26,7 @@ pub struct Job {
     pub dec_name: Option<String>,
     pub maximize: bool,
     pub instance: Option<usize>,
+    pub format: Option<Format>,
     pub settings: Settings,
 }
 
@@ -37,8 +38,8 @@ pub enum Reply {
     Refused(String),
     /// The model's structure, and the reader's notes.
     Inspected(Box<Report>, Vec<String>),
-    /// What a schedule is about, and how it is decomposed.
-    Described([String; 2]),
+    /// What a schedule is about, and how it is decomposed, and the reader's notes.
+    Described([String; 2], Vec<String>),
     Update(Box<Update>),
     /// The distance after each step.
     Distances(Vec<f64>),

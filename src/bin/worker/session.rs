@@ -26,7 +26,7 @@ pub struct Session {
 
 fn read(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Input, ReadError> {
     let mut options = ReadOptions::default();
-    options.instance = job.instance;
+    (options.instance, options.format) = (job.instance, job.format);
     let mut input = slblr::read_bytes(&job.name, bytes, &options)?;
     if let Some(name) = &job.dec_name {
         input = input.with_dec(name, dec)?;
@@ -51,7 +51,7 @@ impl Session {
             Task::Inspect => {
                 let Input { problem, notes, scheduling, .. } = input()?;
                 if let Some(scheduling) = scheduling {
-                    return Err(Reply::Described(scheduling.describe()));
+                    return Err(Reply::Described(scheduling.describe(), notes));
                 }
                 let (report, _) = Report::new(problem.model(), problem.decomposition()).map_err(refusal)?;
                 Err(Reply::Inspected(Box::new(report), notes))

@@ -16,8 +16,9 @@ use crate::{examples, options};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
-    /// The model that is in the Solve view.
+    /// The model that is in the Solve view, and its settings there.
     pub own: Source,
+    pub own_params: Params,
     pub knobs: Knobs,
 }
 
@@ -53,7 +54,7 @@ impl Compare {
         let source = self.race.source(&context.props().own);
         let start = |(number, entrant): (usize, &race::Entrant)| {
             Run::start(
-                self.race.job(entrant, &source),
+                self.race.job(entrant, &source, &context.props().own_params),
                 &source,
                 context.link().callback(move |reply| Message::Heard(number, reply)),
             )
@@ -195,7 +196,8 @@ impl Component for Compare {
     fn view(&self, context: &Context<Self>) -> Html {
         let (knobs, link, live) =
             (knobs_of(context.props()), context.link(), self.runs.iter().any(Run::is_live));
-        let (source, params) = (Race::new(&knobs.params).source(&context.props().own), knobs.params.clone());
+        let (race, Props { own, own_params, .. }) = (Race::new(&knobs.params), context.props());
+        let (source, params) = (race.source(own), race.with_reading(knobs.params.clone(), own_params));
         let share = Callback::from(move |()| {
             Some(
                 Route { view: View::Compare, params: source.in_link(params.clone())?, ..Route::default() }

@@ -74,6 +74,13 @@ impl Race {
         Source::from_link(&self.params).and_then(Result::ok).unwrap_or_else(|| own.clone())
     }
 
+    /// `params` with the settings for reading the model: those of its link, or else those of the Solve view.
+    pub fn with_reading(&self, mut params: Params, own: &Params) -> Params {
+        let given = if Source::from_link(&self.params).is_some() { &self.params } else { own };
+        options::READING.iter().for_each(|key| params.set(key, given.text(key)));
+        params
+    }
+
     pub fn knows_best_prices(&self) -> bool {
         self.params.text("example") == examples::SIX_VARIABLES
     }
@@ -94,11 +101,11 @@ impl Race {
         if self.by_time() { "5" } else { "2000" }
     }
 
-    pub fn job(&self, entrant: &Entrant, source: &Source) -> Result<Job, String> {
+    pub fn job(&self, entrant: &Entrant, source: &Source, own: &Params) -> Result<Job, String> {
         if let Some(Err(message)) = Source::from_link(&self.params) {
             return Err(message.to_owned());
         }
-        let mut params = entrant.params.clone();
+        let mut params = self.with_reading(entrant.params.clone(), own);
         let limit = Some(self.params.text("limit").trim())
             .filter(|limit| !limit.is_empty())
             .unwrap_or(self.default_limit());

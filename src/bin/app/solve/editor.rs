@@ -4,6 +4,7 @@ use slblr::ReadError;
 use web_sys::{Element, HtmlDetailsElement, HtmlTextAreaElement};
 use yew::prelude::*;
 
+use crate::options::in_page_words;
 use crate::shell::Edit;
 use crate::source::{Document, Source};
 use crate::widgets::download;
@@ -65,7 +66,7 @@ fn texts(Props { source, fault, on_edit }: &Props) -> Html {
         fault
             .as_ref()
             .filter(|fault| fault.file == name)
-            .and_then(|fault| Some((fault.line?, fault.cause.clone())))
+            .and_then(|fault| Some((fault.line?, in_page_words(&fault.cause))))
     };
     let (with_model, with_dec) = (source.clone(), source.clone());
     let on_model = on_edit.reform(move |text: String| {
@@ -91,7 +92,7 @@ fn texts(Props { source, fault, on_edit }: &Props) -> Html {
     let save = move |_| files.iter().for_each(|(name, text)| download(name, text));
     html! {<>
         if let Some(text) = source.model.text() {
-            <Text label="Model text" placeholder="Type or paste an LP, MPS or assignment file." text={text.to_owned()} fault={fault_in(&source.model.name)} on_change={on_model} />
+            <Text label="Model text" placeholder="Type or paste a model, or cells from a spreadsheet." text={text.to_owned()} fault={fault_in(&source.model.name)} on_change={on_model} />
             if let Some(text) = source.dec.as_ref().map_or(Some(""), Document::text) {
                 <div class="short">
                     <Text label="Blocks, as a .dec file" placeholder="Blocks, as a .dec file. Leave this empty to have them found." text={text.to_owned()} fault={fault_in(&source.dec_name())} on_change={on_dec} />

@@ -11,7 +11,7 @@ use gloo::timers::callback::Timeout;
 use yew::prelude::*;
 
 use self::editor::Editor;
-use self::picker::Picker;
+use self::picker::{Generator, Picker};
 use self::structure::Structure;
 use crate::options;
 use crate::protocol::{Reply, Task};
@@ -106,8 +106,8 @@ impl Component for Solve {
     fn changed(&mut self, context: &Context<Self>, old: &Props) -> bool {
         let new = context.props();
         let same_file = new.source.model.name == old.source.model.name;
-        if new.source != old.source || new.knobs.params.text("instance") != old.knobs.params.text("instance")
-        {
+        let differs = |key: &&str| new.knobs.params.text(key) != old.knobs.params.text(key);
+        if new.source != old.source || options::READING.iter().any(differs) {
             (self.run, self.inspected) = (Run::default(), false);
             // While typing, the last picture stays until the next is there.
             if same_file { self.inspection.stop() } else { self.inspection = Run::default() }
@@ -139,7 +139,12 @@ impl Component for Solve {
     fn view(&self, context: &Context<Self>) -> Html {
         let Props { source, knobs, on_edit, shown } = context.props();
         let command = options::command_line(source, &knobs.params);
-        let error = self.run.error.as_ref().or(self.inspection.error.as_ref());
+        let error = self
+            .run
+            .error
+            .as_ref()
+            .or(self.inspection.error.as_ref())
+            .map(|error| options::in_page_words(error));
         html! {<>
             <h1>{"Solve a model"}</h1>
             <div class="workbench">
@@ -147,6 +152,11 @@ impl Component for Solve {
                     <section class="card">
                         <h2>{"Model"}</h2>
                         <Picker source={source.clone()} {on_edit} />
+                        {options::fields(&options::FORMAT, knobs, "solve")}
+                        <div data-testid="reading" aria-live="polite">
+                            for note in &self.inspection.notes { <p class="aside">{options::in_page_words(note)}</p> }
+                        </div>
+                        <Generator source={source.clone()} {on_edit} />
                         <Editor source={source.clone()} {on_edit} fault={self.inspection.unreadable.clone()} />
                     </section>
                     <section class="card">
@@ -174,7 +184,7 @@ impl Component for Solve {
                     if let Some([what, how]) = &self.inspection.description {
                         <section class="card"><h2>{"Structure"}</h2><p data-testid="structure">{what}</p><p class="aside">{how}</p></section>
                     }
-                    if let Some(report) = &self.inspection.report { <Structure report={report.clone()} notes={self.inspection.notes.clone()} /> }
+                    if let Some(report) = &self.inspection.report { <Structure report={report.clone()} /> }
                 </div>
             </div>
         </>}

@@ -3,10 +3,10 @@
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
-use crate::examples::{LISTED, MOST_PAIRS, example};
+use crate::examples::{LISTED, MOST_PAIRS, SHEET, example};
 use crate::shell::Edit;
 use crate::source::Source;
-use crate::widgets::{Select, TextField};
+use crate::widgets::{Select, TextField, download};
 
 const TYPED: &str = "typed";
 const TYPES: [(&str, &str); 5] = [
@@ -24,7 +24,7 @@ pub struct Props {
 }
 
 #[component]
-fn Generator(Props { on_edit, .. }: &Props) -> Html {
+pub fn Generator(Props { on_edit, .. }: &Props) -> Html {
     let (parts, failed) = (use_state(|| ["d", "10", "200", "1"].map(str::to_owned)), use_state(|| false));
     let setter = |index: usize| {
         let parts = parts.clone();
@@ -79,6 +79,8 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         // So that choosing the same file again, after changing it, counts as a change.
         input.set_value("");
     };
+    // Without the byte-order mark, Excel takes the names that are added for another encoding.
+    let save_template = |_| download("assignment.csv", &format!("\u{feff}{SHEET}"));
     let without_dec = Source { dec: None, example: None, ..source.clone() };
     let remove_dec = on_edit.reform(move |_| Edit::Choose(without_dec.clone()));
     html! {<>
@@ -86,14 +88,16 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         <label class="drop">
             <input type="file" multiple=true {onchange} />
             <b>{"Choose files"}</b>{" or drop them here"}
-            <small>{"MPS or LP, with a .dec if you have one; OR-Library assignment; a schedule in JSON or .fjs"}</small>
+            <small>{"MPS or LP, with a .dec if you have one; an assignment as a CSV sheet or in OR-Library's format; a job shop as text or .fjs; a schedule in JSON"}</small>
         </label>
+        <p class="aside">
+            {"To type an assignment into a spreadsheet: "}<button class="quiet" onclick={save_template}>{"Download a template"}</button>
+        </p>
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>
             if let Some(dec) = &source.dec {
                 {" with "}<code data-testid="dec">{&dec.name}</code>{" "}<button class="quiet" onclick={remove_dec}>{"Remove the .dec"}</button>
             }
         </p>
-        <Generator source={source.clone()} {on_edit} />
     </>}
 }

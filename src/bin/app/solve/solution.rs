@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use slblr::internal::text::counted;
 use slblr::internal::{MachineLoads, to_svg};
 use yew::prelude::*;
 
@@ -21,8 +22,8 @@ fn picture(loads: &Rc<MachineLoads>) -> Html {
     let used: f64 = loads.machines.iter().flat_map(|machine| &machine.1).map(|job| job.1).sum();
     let capacity: f64 = loads.machines.iter().map(|machine| machine.0).sum();
     let label = format!(
-        "The jobs on each of {} machines. Together they use {used} of a capacity of {capacity}.",
-        loads.machines.len()
+        "The jobs on {}. Together they use {used} of a capacity of {capacity}.",
+        counted(loads.machines.len(), "machine")
     );
     html! { <Canvas drawing={Drawing(loads.clone())} height={loads.height()} {label} /> }
 }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use slblr::internal::Report;
+use slblr::internal::text::counted;
 use yew::prelude::*;
 
 use crate::widgets::{Canvas, Drawing};
@@ -18,15 +19,17 @@ pub fn is_heavy(report: &Report) -> bool {
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub report: Rc<Report>,
-    pub notes: Vec<String>,
 }
 
 #[component]
-pub fn Structure(Props { report, notes }: &Props) -> Html {
+pub fn Structure(Props { report }: &Props) -> Html {
     let mut parts: Vec<String> = report.groups.iter().map(ToString::to_string).collect();
-    parts.extend((report.blocks > 0).then(|| format!("tied by {} coupling rows", report.coupling_rows)));
     parts.extend(
-        (report.linking_columns > 0).then(|| format!("and by {} linking columns", report.linking_columns)),
+        (report.blocks > 0).then(|| format!("tied by {}", counted(report.coupling_rows, "coupling row"))),
+    );
+    parts.extend(
+        (report.linking_columns > 0)
+            .then(|| format!("and by {}", counted(report.linking_columns, "linking column"))),
     );
     let blocks = if parts.is_empty() { "No blocks".to_owned() } else { parts.join(", ") };
     html! {
@@ -35,7 +38,6 @@ pub fn Structure(Props { report, notes }: &Props) -> Html {
             <p data-testid="structure">{&blocks}{"."}</p>
             <Canvas drawing={Drawing(report.clone())} class="low" label={format!("The matrix, reordered by block. {blocks}.")} />
             <p class="aside">{&report.verdict}</p>
-            for note in notes { <p class="aside">{note}</p> }
         </section>
     }
 }
