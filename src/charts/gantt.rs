@@ -2,6 +2,7 @@
 
 use super::frame::{TEXT, text_width};
 use super::{Align, Axis, Colour, Figure, Ink, Surface, format_number};
+use crate::model::wording::counted;
 use crate::problems::schedule::{Bar, BarKind, Heat, Lane, Time, Timetable};
 
 const LONGEST_NAME: usize = 14;
@@ -124,14 +125,15 @@ impl Gantt {
 
     /// What the figure shows, for those who cannot see it.
     pub fn summary(&self) -> String {
-        let (jobs, lanes) = (self.timetable.jobs.len(), self.timetable.lanes.len());
+        let (jobs, lanes) =
+            (counted(self.timetable.jobs.len(), "job"), counted(self.timetable.lanes.len(), "machine"));
         let total = |lane: &&(String, Vec<f32>)| lane.1.iter().sum::<f32>();
         let dearest = self
             .heat
             .as_ref()
             .and_then(|heat| heat.lanes.iter().max_by(|a, b| total(a).total_cmp(&total(b))));
         let bottleneck = dearest.map_or(String::new(), |lane| format!(" Time is dearest on {}.", lane.0));
-        format!("A Gantt chart of {jobs} jobs on {lanes} machines, up to period {}.{bottleneck}", self.end)
+        format!("A Gantt chart of {jobs} on {lanes}, up to period {}.{bottleneck}", self.end)
     }
 
     fn colour(surface: &dyn Surface, kind: BarKind, job: usize) -> Colour {

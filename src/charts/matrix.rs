@@ -2,6 +2,7 @@
 
 use super::frame::{TEXT, text_width};
 use super::{Align, Figure, Ink, Surface};
+use crate::model::wording::counted;
 use crate::structure::Report;
 
 impl Figure for Report {
@@ -31,7 +32,8 @@ impl Figure for Report {
                 theme.colour(ink(spot.ties)),
             );
         }
-        let caption = format!("{} rows down, {} columns across", self.rows, self.columns);
+        let caption =
+            format!("{} down, {} across", counted(self.rows, "row"), counted(self.columns, "column"));
         surface.text(&caption, (width / 2.0, height - 12.0), Align::Centre, TEXT, Ink::Muted);
     }
 }

@@ -119,8 +119,18 @@ impl<Backend: DrawingBackend> Surface for Area<Backend> {
         let size = size * self.scale * if self.scale == SVG_SCALE { 1.24 } else { 1.0 };
         let style =
             (FONT, size).into_font().color(&self.theme.colour(ink)).pos(Pos::new(across, VPos::Center));
-        let _ = self.area.draw_text(text, &style, self.pixel(at));
+        let _ = self.area.draw_text(&printable(text), &style, self.pixel(at));
     }
+}
+
+/// The text without the characters that XML forbids, even escaped.
+fn printable(text: &str) -> String {
+    let plain = |c: char| match c {
+        '\t' | '\n' | '\r' => ' ',
+        _ if c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    text.chars().map(plain).collect()
 }
 
 /// Draws on any plotters back end that has `scale` pixels, up to 3, per CSS pixel.

@@ -6,10 +6,10 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::error::{json_cause, quoted};
-use super::text::decode;
-use super::{Input, ReadError};
+use super::text::{composed, decode_companion, decode_uncomposed};
+use super::{Input, ReadError, lp, mps};
 use crate::dual::Method;
-use crate::model::{LARGEST_NUMBER, Model};
+use crate::model::{LARGEST_NUMBER, Model, Sense};
 use crate::solver::{Problem, Settings, Solver};
 
 const FORMAT: &str = "slblr checkpoint";
@@ -113,7 +113,7 @@ impl Checkpoint {
 
     pub fn read(file: &str, bytes: &[u8]) -> Result<Self, ReadError> {
         let parse = || {
-            let text = decode(bytes)?;
+            let text = decode_companion(bytes, "ckpt")?;
             let damaged = |error: serde_json::Error| {
                 let cause = json_cause(&error);
                 ReadError::at(
@@ -145,6 +145,25 @@ impl Checkpoint {
             Ok(own)
         };
         parse().map_err(|error| error.in_file(file))
+    }
+
+    /// Whether this checkpoint is of the model in `file`, with its accents as they were typed. Earlier releases took
+    /// their fingerprints so.
+    pub fn is_of_uncomposed(&self, file: &[u8], sense: Sense) -> bool {
+        let Ok((text, _)) = decode_uncomposed(file, None) else { return false };
+        let is_own = |fingerprint: Fingerprint| format!("{:016x}", fingerprint.0) == self.model;
+        let of_model = |(mut model, _): (Model, _)| {
+            model.sense = sense;
+            Fingerprint::of_model(&model)
+        };
+        let model = || mps::read(&text).or_else(|_| lp::read(&text));
+        composed(&text) != text
+            && (is_own(Fingerprint::of_text(&text)) || model().map(of_model).is_ok_and(is_own))
+    }
+
+    /// The fingerprint of the problem that this checkpoint is of.
+    pub fn fingerprint(&self) -> &str {
+        &self.model
     }
 
     /// Starts a similar problem from these prices. Rows that have none get their usual ones.

@@ -79,6 +79,22 @@ fn the_frozen_checkpoint_opens() {
 }
 
 #[test]
+fn a_frozen_checkpoint_with_loose_accents_opens() {
+    let folder = Folder::new();
+    let loose = |text: &str| text.replace('é', "e\u{301}").replace('ä', "a\u{308}");
+    folder.write("plant.lp", &loose(include_str!("../samples/plant.lp")));
+    folder.write("shop.json", &loose(include_str!("../samples/jobshop-v1.json")));
+    for (model, saved) in [
+        ("plant.lp", include_str!("../samples/checkpoint-v1-accents.json")),
+        ("shop.json", include_str!("../samples/checkpoint-v1-accents-shop.json")),
+    ] {
+        folder.write("saved", saved);
+        assert_eq!(folder.json(&format!("solve {model} --resume saved"))["found_by"], "given");
+        folder.fails("solve tiny.txt --resume saved", 1, "of another model");
+    }
+}
+
+#[test]
 fn a_run_that_is_killed_leaves_a_checkpoint_that_opens() {
     let folder = Folder::new();
     folder.ok("generate assignment --machines 20 --jobs 400 --to plan");

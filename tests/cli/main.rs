@@ -3,6 +3,8 @@
 
 mod long_runs;
 mod manual;
+#[cfg(unix)]
+mod outputs;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};

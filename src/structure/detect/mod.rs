@@ -7,6 +7,7 @@ mod score;
 use serde::{Deserialize, Serialize};
 
 use self::score::{Facts, Scored};
+use crate::model::wording::counted;
 use crate::model::{Decomposition, Model};
 use crate::work::Deadline;
 
@@ -40,7 +41,8 @@ impl Detection {
     pub fn verdict(&self) -> String {
         match (self.candidates.first(), &self.decomposition) {
             (Some(Candidate { idea, blocks, score, reason, .. }), Some(_)) => {
-                format!("Found {blocks} blocks by pricing {idea} (score {score:.2}: {reason}).")
+                let blocks = counted(blocks, "block");
+                format!("Found {blocks} by pricing {idea} (score {score:.2}: {reason}).")
             }
             (Some(best), None) => format!(
                 "Found no useful blocks: the best guess scores {:.2}, and {USEFUL} is needed.",

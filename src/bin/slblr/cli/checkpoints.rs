@@ -17,7 +17,7 @@ const PAUSES: (Duration, Duration) = (Duration::from_millis(250), Duration::from
 pub struct Checkpoints {
     /// Save the multipliers, the level and the best solution every few seconds, and when the run ends
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
-    pub checkpoint: Option<PathBuf>,
+    checkpoint: Option<PathBuf>,
     /// Go on from a checkpoint of the same model
     #[arg(long, value_name = "FILE", conflicts_with_all = ["warm_start", "first_multipliers"], help_heading = HEADING)]
     resume: Option<PathBuf>,
@@ -36,20 +36,33 @@ impl Checkpoints {
         self.resume.clone().or(self.warm_start.clone())
     }
 
+    pub fn destination(&self, in_use: &mut Vec<PathBuf>) -> Result<Option<Destination>, Failure> {
+        Destination::if_given(&self.checkpoint, in_use)?.map(Destination::for_rewriting).transpose()
+    }
+
     pub fn need_fingerprint(&self) -> bool {
         self.checkpoint.is_some() || self.resume.is_some()
     }
 
+    /// `file` is that of the problem.
     pub fn apply(
         &self,
         problem: Problem,
+        file: &Path,
         fingerprint: &str,
         settings: &mut Settings,
     ) -> Result<Problem, Failure> {
         match (&self.resume, &self.warm_start) {
-            (Some(path), _) => read(path)?
-                .resume(problem, fingerprint, settings)
-                .map_err(|cause| Failure::Input(format!("{}: {cause}", path.display()))),
+            (Some(path), _) => {
+                let saved = read(path)?;
+                let is_earlier = saved.fingerprint() != fingerprint
+                    && file.is_file()
+                    && saved.is_of_uncomposed(&load(file)?, problem.model().sense());
+                let fingerprint = if is_earlier { saved.fingerprint() } else { fingerprint }.to_owned();
+                saved
+                    .resume(problem, &fingerprint, settings)
+                    .map_err(|cause| Failure::Input(format!("{}: {cause}", path.display())))
+            }
             (None, Some(path)) => Ok(read(path)?.warm_start(problem)),
             (None, None) => Ok(problem),
         }

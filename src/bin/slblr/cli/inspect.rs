@@ -4,6 +4,7 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use slblr::Input;
+use slblr::internal::text::counted;
 use slblr::internal::{Report, dec, to_svg};
 
 use super::Failure;
@@ -48,8 +49,9 @@ fn picture(report: &Report) -> String {
 
 fn describe(report: &Report) -> String {
     let Report { rows, columns, integer_columns, entries, .. } = report;
-    let mut text =
-        format!("Model     {rows} rows, {columns} columns ({integer_columns} integer), {entries} entries\n");
+    let (rows, columns, entries) =
+        (counted(rows, "row"), counted(columns, "column"), counted(entries, "entry"));
+    let mut text = format!("Model     {rows}, {columns} ({integer_columns} integer), {entries}\n");
     for (group, label) in report.groups.iter().zip(["Blocks"].into_iter().chain(std::iter::repeat(""))) {
         let _ = writeln!(text, "{label:<9} {group}");
     }
@@ -57,13 +59,14 @@ fn describe(report: &Report) -> String {
         let names = &report.first_coupling_names;
         let more = if report.coupling_rows > names.len() { ", …" } else { "" };
         let listed = if names.is_empty() { String::new() } else { format!(": {}{more}", names.join(", ")) };
-        let _ = writeln!(text, "Coupling  {} rows{listed}", report.coupling_rows);
+        let _ = writeln!(text, "Coupling  {}{listed}", counted(report.coupling_rows, "row"));
     }
     if report.linking_columns > 0 {
         let _ = writeln!(
             text,
-            "Linking   {} columns, copied into each block that holds them",
-            report.linking_columns
+            "Linking   {}, copied into each block that holds {}",
+            counted(report.linking_columns, "column"),
+            if report.linking_columns == 1 { "it" } else { "them" }
         );
     }
     let _ = write!(text, "\n{}\n\n", report.verdict);

@@ -10,6 +10,7 @@ mod input;
 mod inspect;
 mod output;
 mod progress;
+mod signals;
 mod solve;
 mod summary;
 mod table;

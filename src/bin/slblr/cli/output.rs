@@ -1,5 +1,6 @@
 //! Everything that the command line writes. A file is replaced whole or not at all.
 
+use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -28,41 +29,90 @@ pub fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().ok().or_else(in_folder).unwrap_or_else(|| path.to_owned())
 }
 
+/// Standard output or standard error, if it leads to this file.
+#[cfg(unix)]
+fn own_stream(file: &Metadata) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let is_same = |own: Metadata| (own.dev(), own.ino()) == (file.dev(), file.ino());
+    streams.into_iter().flatten().map(File::from).find(|own| own.metadata().is_ok_and(is_same))
+}
+
+#[cfg(not(unix))]
+fn own_stream(_: &Metadata) -> Option<File> {
+    None
+}
+
+/// Whether the path stands for a file that the shell has opened, as `/dev/fd/3` does.
+fn is_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some_and(|own| own.ends_with("fd") && (own.starts_with("/dev/fd") || own.starts_with("/proc")))
+}
+
+enum Way {
+    /// A regular file, which a finished draft replaces.
+    Replace,
+    /// A terminal, a pipe or the like, which is written in place.
+    Append,
+    /// Where this program prints too. Opened a second time, it would be written over from its start.
+    Share(File),
+}
+
 /// A path that was found to be writable.
 pub struct Destination {
     shown: PathBuf,
     path: PathBuf,
-    /// A terminal, a pipe or the like, which cannot be replaced and is written in place.
-    special: bool,
+    way: Way,
 }
 
 impl Destination {
     /// Fails now if writing would fail later, or would replace one of `in_use`, to which the path is added.
     pub fn new(path: &Path, in_use: &mut Vec<PathBuf>) -> Result<Self, Failure> {
         let existing = path.metadata().ok();
-        let special = existing.as_ref().is_some_and(|found| !found.is_file()) || path.starts_with("/dev");
-        let destination = Self {
-            shown: path.to_owned(),
-            path: if special { path.to_owned() } else { resolved(path) },
-            special,
+        let is_regular = existing.as_ref().is_none_or(Metadata::is_file);
+        let (way, place) = match existing.as_ref().and_then(own_stream) {
+            Some(stream) => (Way::Share(stream), path.to_owned()),
+            None if !is_regular || is_descriptor(path) => (Way::Append, path.to_owned()),
+            None => (Way::Replace, resolved(path)),
         };
+        let destination = Self { shown: path.to_owned(), path: place, way };
+        let refusal = |cause: &str| Err(destination.failure(&io::Error::other(cause)));
         if path.is_dir() {
-            return Err(destination.failure(&io::Error::other("it is a folder")));
+            return refusal("it is a folder");
         }
-        if !special {
-            if in_use.iter().any(|other| resolved(other) == destination.path) {
-                return Err(Failure::Usage(format!(
-                    "{} is already an input or output of this command",
-                    path.display()
-                )));
+        if is_regular && in_use.iter().any(|other| resolved(other) == resolved(path)) {
+            return Err(Failure::Usage(format!(
+                "{} is already an input or output of this command",
+                path.display()
+            )));
+        }
+        match (&destination.way, existing) {
+            (Way::Append, None) => return refusal("no such descriptor is open"),
+            (Way::Replace, Some(found)) if found.permissions().readonly() => {
+                return refusal("it is read-only");
             }
-            if existing.is_some_and(|found| found.permissions().readonly()) {
-                return Err(destination.failure(&io::Error::other("it is read-only")));
+            (Way::Replace, _) => {
+                destination.draft().map_err(|error| destination.failure(&error.kind().into()))?;
+                in_use.push(path.to_owned());
             }
-            destination.draft().map_err(|error| destination.failure(&error.kind().into()))?;
-            in_use.push(path.to_owned());
+            _ => {}
         }
         Ok(destination)
+    }
+
+    /// Whether it is written in place, and so has no folder for other files to lie in.
+    pub fn is_stream(&self) -> bool {
+        !matches!(self.way, Way::Replace)
+    }
+
+    /// Refuses what cannot be written again and again. A pipe would stall the run when its reader has gone.
+    pub fn for_rewriting(self) -> Result<Self, Failure> {
+        if self.is_stream() && self.path != Path::new("/dev/null") {
+            let cause = "a checkpoint is replaced every few seconds, so it needs a regular file of its own, not a pipe or a device";
+            return Err(self.failure(&io::Error::other(cause)));
+        }
+        Ok(self)
     }
 
     pub fn if_given(path: &Option<PathBuf>, in_use: &mut Vec<PathBuf>) -> Result<Option<Self>, Failure> {
@@ -79,20 +129,22 @@ impl Destination {
     }
 
     fn draft(&self) -> io::Result<tempfile::NamedTempFile> {
-        let create = |path: &Path| std::fs::File::create_new(path);
+        let create = |path: &Path| File::create_new(path);
         tempfile::Builder::new()
             .prefix(".slblr")
             .make_in(self.path.parent().unwrap_or(Path::new(".")), create)
     }
 
     pub fn write_with(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
-        let fill = |file: &std::fs::File| {
+        let fill = |file: &File| {
             let mut buffered = BufWriter::new(file);
             contents(&mut buffered).and_then(|()| buffered.flush())
         };
         let write = || {
-            if self.special {
-                return fill(&std::fs::File::options().append(true).open(&self.path)?);
+            match &self.way {
+                Way::Share(stream) => return fill(stream),
+                Way::Append => return fill(&File::options().append(true).open(&self.path)?),
+                Way::Replace => {}
             }
             let draft = self.draft()?;
             fill(draft.as_file())?;

@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use slblr::internal::{Gantt, run_charts, schedules, solution, to_svg, trace};
-use slblr::{Event, Input, Interrupt, Progress, Solution, SolveError, Solver};
+use slblr::{Event, Input, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
 use super::checkpoints::{Checkpoints, Saver};
 use super::input::Source;
 use super::output::{self, Destination};
 use super::progress::Display;
+use super::signals::interrupt_on_signal;
 use super::summary::summary;
 use super::tuning::Tuning;
 
@@ -47,23 +48,6 @@ pub struct Arguments {
     checkpoints: Checkpoints,
 }
 
-/// The first Ctrl-C or SIGTERM ends the run with its results. A later one ends the program.
-fn interrupt_on_signal() -> Interrupt {
-    let interrupt = Interrupt::default();
-    let (handle, mut first) = (interrupt.clone(), None);
-    let installed = ctrlc::set_handler(move || {
-        // One key press can arrive twice, from the terminal and from a parent process.
-        if first.get_or_insert_with(Instant::now).elapsed().as_secs_f64() > 0.5 {
-            super::exit(130);
-        }
-        handle.request();
-    });
-    if let Err(error) = installed {
-        output::tell(&format!("note: Ctrl-C will not save the result: {error}"));
-    }
-    interrupt
-}
-
 fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<Saver>) -> Vec<Progress> {
     let (mut display, mut samples) = (Display::new(quiet), Vec::new());
     while !solver.is_finished() {
@@ -85,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let started = Instant::now();
     let mut settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
-    let checkpoint_file = Destination::if_given(&arguments.checkpoints.checkpoint, &mut in_use)?;
+    let checkpoint_file = arguments.checkpoints.destination(&mut in_use)?;
     in_use.extend(arguments.checkpoints.source());
     let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
@@ -96,7 +80,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let fingerprint =
         if arguments.checkpoints.need_fingerprint() { input.fingerprint() } else { String::new() };
     let Input { problem, scheduling, .. } = input;
-    let problem = arguments.checkpoints.apply(problem, &fingerprint, &mut settings)?;
+    let problem =
+        arguments.checkpoints.apply(problem, &arguments.source.file, &fingerprint, &mut settings)?;
     let mut saver = checkpoint_file.map(|file| Saver::new(file, fingerprint));
     if scheduling.is_none() && (gantt_file.is_some() || schedule_file.is_some()) {
         let file = arguments.source.file.display();
