@@ -106,3 +106,15 @@ need_test_tools() {
       npm install --prefix "$root/tests/browser" --no-save --no-audit --no-fund node@20 >&2
   fi
 }
+
+# CBC, and a Python with HiGHS and SCIP from their makers' packages. The tests give them exported models.
+need_other_solvers() {
+  has cbc || install_packages "CBC, to read exported models" coinor-cbc coin-or-Cbc cbc || fail "Install CBC."
+  export SLBLR_SOLVER_PYTHON=$tools/solvers/bin/python
+  "$SLBLR_SOLVER_PYTHON" -c "import highspy, pyscipopt" 2>/dev/null && return
+  python3 -c "import ensurepip" 2>/dev/null || install_packages Python "python3 python3-venv" python3 python ||
+    fail "Install Python 3."
+  say "installing HiGHS and SCIP in $tools/solvers, to read exported models"
+  python3 -m venv --clear "$tools/solvers"
+  "$SLBLR_SOLVER_PYTHON" -m pip install -q --disable-pip-version-check "highspy>=1.11,<2" "pyscipopt>=5,<7" >&2
+}

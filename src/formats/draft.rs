@@ -5,6 +5,7 @@ use std::fmt::Display;
 use foldhash::HashMap;
 
 use super::error::quoted;
+use super::text::lookalikes;
 use super::{ReadError, number};
 use crate::model::{LARGEST_NUMBER, Model};
 
@@ -44,6 +45,8 @@ pub struct Draft<'a> {
     pub model: Model,
     pub stated: Vec<Stated>,
     pub notes: Notes,
+    /// Whether a solver wrote the file, and so gave no column two costs.
+    pub by_solver: bool,
     columns: HashMap<&'a str, usize>,
     /// With their rows. A file's size limit keeps every count within `u32`.
     entries: Vec<(u32, Entry)>,
@@ -78,6 +81,12 @@ impl<'a> Draft<'a> {
     }
 
     pub fn add_cost(&mut self, column: usize, value: f64, line: usize) -> Result<(), String> {
+        if self.model.cost[column] != 0.0 && self.by_solver {
+            let name = self.name(column);
+            return Err(format!(
+                "{name} has a second cost, so two columns share that name; give each its own"
+            ));
+        }
         if self.model.cost[column] != 0.0 {
             self.note_repeat(column, line);
         }
@@ -96,7 +105,7 @@ impl<'a> Draft<'a> {
         let names = &self.model.column_names;
         self.notes.once("repeat", || {
             format!(
-                "Repeated entries are added up, such as that of {} on line {line}.",
+                "Repeated entries are added up, such as that of {} on line {line}: one name is one column.",
                 quoted(names.get(column))
             )
         });
@@ -118,6 +127,19 @@ impl<'a> Draft<'a> {
         }
         self.stated[column] = Stated { lower: new.lower.or(old.lower), upper: new.upper.or(old.upper) };
         Ok(())
+    }
+
+    /// Keeps a binary within both 0 to 1 and the bounds that it has been given.
+    pub fn make_binary(&mut self, column: usize) {
+        let stated = &mut self.stated[column];
+        let (lower, upper) = (stated.lower.unwrap_or(0.0), stated.upper.unwrap_or(1.0));
+        *stated = Stated { lower: Some(lower.max(0.0)), upper: Some(upper.min(1.0)) };
+        if lower > 0.0 || upper < 1.0 {
+            let name = self.name(column);
+            self.notes.once("binary", || {
+                format!("Binaries with tighter bounds than 0 and 1, such as {name}, keep them.")
+            });
+        }
     }
 
     /// The entries sorted by row, and where each row ends. A counting sort keeps reading linear.
@@ -167,7 +189,9 @@ impl<'a> Draft<'a> {
             self.model.push_row(name, entries.iter().map(|entry| (entry.column as usize, entry.value)), ends);
         }
         self.note_crossed_bounds();
-        Ok((self.model, self.notes.0.into_iter().map(|note| note.1).collect()))
+        let alike = lookalikes("column", self.model.column_names.iter())
+            .or_else(|| lookalikes("row", self.model.row_names.iter()));
+        Ok((self.model, self.notes.0.into_iter().map(|note| note.1).chain(alike).collect()))
     }
 
     fn note_crossed_bounds(&mut self) {

@@ -3,6 +3,7 @@
 
 mod long_runs;
 mod manual;
+mod other_solvers;
 #[cfg(unix)]
 mod outputs;
 
@@ -144,7 +145,7 @@ fn bad_input_and_bad_usage_have_their_codes() {
 fn export_writes_the_model_and_its_blocks() {
     let folder = Folder::new();
     folder.ok("export tiny.txt --to tiny.mps");
-    assert!(folder.read("tiny.mps").contains("x_2_3  objective  9"));
+    assert!(folder.read("tiny.mps").contains("x_2_3     objective  9"));
     assert!(folder.read("tiny.dec").contains("BLOCK 2\ncapacity_2\nMASTERCONSS\njob_1\n"));
 }
 

@@ -5,23 +5,23 @@ use slblr::{Input, Model, ReadOptions, Sense, read_bytes};
 
 use crate::reading::{PLANT_DEC, PLANT_LP, PLANT_MPS, block_names, read, refusal};
 
-fn input(text: &str) -> Input {
+pub fn input(text: &str) -> Input {
     read_bytes("input", text.as_bytes(), &ReadOptions::default())
         .unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 /// An LP file with the objective x + y. A bar ends a line.
-fn lp(rest: &str) -> String {
+pub fn lp(rest: &str) -> String {
     format!("min|x + y|st|{rest}|end").replace('|', "\n")
 }
 
 /// The MPS form of `lp("r: x + y …")`, where `kind` is the row's type. `rest` starts on line 7.
-fn mps(kind: &str, rest: &str) -> String {
+pub fn mps(kind: &str, rest: &str) -> String {
     format!("ROWS| N z| {kind} r|COLUMNS| x z 1 r 1| y z 1 r 1|{rest}|ENDATA").replace('|', "\n")
 }
 
 /// Both texts give one model, and the first has just the note that holds `note`, or none if that is empty.
-fn assert_alike(text: &str, plain: &str, note: &str) {
+pub fn assert_alike(text: &str, plain: &str, note: &str) {
     let Input { problem, notes, .. } = input(text);
     assert_eq!(problem.model(), input(plain).problem.model(), "{text}");
     assert!(
@@ -30,7 +30,7 @@ fn assert_alike(text: &str, plain: &str, note: &str) {
     );
 }
 
-fn assert_refused(text: &str, message: &str) {
+pub fn assert_refused(text: &str, message: &str) {
     let found = refusal(text.replace('|', "\n"));
     assert!(found.contains(message), "{text}: {found}");
 }
@@ -80,6 +80,9 @@ fn mps_bounds() {
         ("BOUNDS| MI b x| PL b y", "bounds|x >= -1e30", ""),
         ("BOUNDS| BV x 1| LI y -2| UI y 5", "bounds|-2 <= y <= 5|bin|x|gen|y", ""),
         ("BOUNDS| UP b x 1| UP b x 2", "bounds|x <= 2", "given twice"),
+        ("BOUNDS| UP b x 0| BV b x", "bounds|x <= 0|gen|x", "tighter"),
+        ("BOUNDS| LO b x 1| BV b x", "bounds|x = 1|gen|x", "tighter"),
+        ("BOUNDS| UP b x 9| BV b x| MI b y| BV b y", "bin|x y", ""),
         ("BOUNDS| UP b u 2", "bounds|u <= 2", "in no row"),
         (integers, "bin|v w", "are binary"),
         (&format!("{integers}| LO b v 1| PL b w"), "bounds|v >= 1|gen|v w", ""),
@@ -181,7 +184,6 @@ fn faults_in_models_are_named_with_their_line() {
         (mps("G", "BOUNDS| LO b x"), "line 8: the LO bound of \"x\" has no value"),
         (mps("G", "BOUNDS| UP w 1"), "line 8: COLUMNS has no column \"w\""),
         (mps("G", "BOUND"), "line 7: expected a section such as"),
-        (lp("r: x >= 1|r: y >= 1"), "line 5: there is already a row \"r\", on line 4"),
         (lp("x y >= 1"), "line 4: expected +, -, <=, >= or =, but found \"y\""),
         (lp("x + y; >= 1"), "line 4: \"y;\" would be a column of its own beside \"y\""),
         (lp("3×x >= 1"), "line 4: \"×x\" would be a column of its own beside \"x\""),
@@ -222,6 +224,9 @@ fn dec_spellings() {
         ("nblocks 2|block 0 \\ first|limit_1|block|1|limit_2|masterconss|demand", ""),
         ("CONSDEFAULTMASTER|1|BLOCK 7 limit_1|BLOCK 3 limit_2", "coupling rows: 1 of 3"),
         (&format!("PRESOLVED|1|{PLANT_DEC}"), "presolved"),
+        (&format!("Blocks of the plant||2026-03-01|{PLANT_DEC}"), "\"Blocks of the plant\" is taken for"),
+        (&format!("Block structure, by hand|{PLANT_DEC}"), "title"),
+        (&format!("{PLANT_DEC}STATICVARS|stock"), "not needed"),
         (&format!("{PLANT_DEC}BLOCKVARS 1|open#1|LINKINGVARS|stock"), "not needed"),
         (&format!("{}BLOCK 3", PLANT_DEC.replacen("\n2", "\n3", 1)), "left out: 1 of 3"),
     ] {
@@ -249,6 +254,8 @@ fn faults_in_dec_files_are_named_with_their_line() {
         ("BLOCK 1|BLOCK 1", "line 2: there is already a block 1, on line 1"),
         ("BLOCK|demand", "line 2: expected a whole number after BLOCK"),
         ("NBLOCKS", "line 1: the file ends before the number after NBLOCKS"),
+        ("BLOK 1|limit_1|BLOCK 2|limit_2", "line 1: expected a keyword such as NBLOCKS or BLOCK"),
+        ("BLOK 1 limit_1|BLOCK 2 limit_2", "line 1: expected a keyword such as NBLOCKS or BLOCK"),
         ("demand", "line 1: expected a keyword such as NBLOCKS or BLOCK"),
     ] {
         let found = dec::read("blocks", text.replace('|', "\n").as_bytes(), &model).unwrap_err().to_string();

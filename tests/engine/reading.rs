@@ -135,20 +135,33 @@ fn a_stray_byte_changes_no_name_and_leaves_a_note() {
 }
 
 #[test]
-fn the_frozen_export_opens() {
-    let frozen = [include_str!("../samples/export-v1.mps"), include_str!("../samples/export-v1.dec")];
-    let input = read_bytes("model", frozen[0].as_bytes(), &ReadOptions::default()).unwrap();
-    let problem = input.with_dec("blocks", frozen[1].as_bytes()).unwrap().problem;
-    assert_eq!(*problem.model(), read(PLANT_LP).unwrap());
-    assert_eq!(block_names(&problem), [["limit_1"], ["limit_2"]]);
-    assert_eq!(exported(problem.model(), problem.decomposition().unwrap()), frozen);
+fn the_frozen_exports_open() {
+    let blocks = include_str!("../samples/export-v1.dec");
+    let newest = include_str!("../samples/export-v2.mps");
+    for frozen in [include_str!("../samples/export-v1.mps"), newest] {
+        let input = read_bytes("model", frozen.as_bytes(), &ReadOptions::default()).unwrap();
+        let problem = input.with_dec("blocks", blocks.as_bytes()).unwrap().problem;
+        assert_eq!(*problem.model(), read(PLANT_LP).unwrap());
+        assert_eq!(block_names(&problem), [["limit_1"], ["limit_2"]]);
+        assert_eq!(exported(problem.model(), problem.decomposition().unwrap()), [newest, blocks]);
+    }
+    assert_eq!(
+        read(include_str!("../samples/export-v1-fixed.mps")),
+        read(include_str!("../samples/faults/awkward_names.mps").replace("$both", "both "))
+    );
 }
 
 #[test]
 fn the_dec_file_beside_a_model_is_used() {
-    for (model, blocks) in
-        [("m.mps", "m.dec"), ("m.mps.gz", "m.dec"), ("m.txt.lp", "m.txt.dec"), ("m.lp", "m.lp.dec")]
-    {
+    for (model, blocks) in [
+        ("m.mps", "m.dec"),
+        ("m.mps.gz", "m.dec"),
+        ("m.mps.bz2", "m.dec"),
+        ("m.lp.XZ", "m.lp.dec"),
+        ("m.zip", "m.dec"),
+        ("m.txt.lp", "m.txt.dec"),
+        ("m.lp", "m.lp.dec"),
+    ] {
         let folder = tempfile::tempdir().unwrap();
         let (model, blocks) = (folder.path().join(model), folder.path().join(blocks));
         let mut options = ReadOptions::default();
@@ -168,7 +181,7 @@ fn the_dec_file_beside_a_model_is_used() {
 #[test]
 fn export_changes_only_what_mps_cannot_hold() {
     let again = |model: &Model| read(&exported(model, &Decomposition::new())[0]).unwrap();
-    assert_eq!(again(&read(FIXED).unwrap()), read(FIXED).unwrap());
+    assert_eq!(Ok(again(&read(FIXED).unwrap())), read(FIXED.replace("COL ", "COL_").replace("ROW ", "ROW_")));
 
     let mut model = Model::new(Sense::Minimize);
     let x = ["a long name", "a_long_name"].map(|name| model.add_continuous(name, 1.0, 0.0..))[0];
@@ -199,14 +212,10 @@ fn export_keeps_the_dec_file_it_read_and_leaves_no_stale_one() {
     assert!(export("new.lp --to out.mps.gz").decomposition().is_none_or(|found| found.blocks().len() == 0));
 }
 
-/// Names that a reader could take for something else. Those of the first kind fit fixed format.
+/// Names that a reader could take for something else, but that an export keeps.
 fn awkward_names(count: usize) -> impl Strategy<Value = Vec<&'static str>> {
-    let short = vec!["a b", "x  1", "RHS", "rhs", "obj", "bound", "1", "2", "NBLOCKS", "a\\b", "ENDATA", "N"];
-    let any =
-        "MASTERCONSS BLOCK MARKER 'MARKER' $x *y é['a',1] objective range bound 1 RHS \\z LINKINGVARS SOS";
-    prop_oneof![Just(short), Just(any.split(' ').collect())]
-        .prop_shuffle()
-        .prop_map(move |names| names[..count].to_vec())
+    let names = "MASTERCONSS BLOCK NBLOCKS MARKER é['a',1] objective range bound 1 2 N a\\b \\z LINKINGVARS x$ OBJROW";
+    Just(names.split(' ').collect::<Vec<_>>()).prop_shuffle().prop_map(move |names| names[..count].to_vec())
 }
 
 fn ends() -> impl Strategy<Value = (f64, f64)> {
@@ -227,8 +236,6 @@ proptest! {
         rows in prop::collection::vec((prop::array::uniform5(-2..3), ends(), 0..3_usize), 0..5),
         (maximize, constant, scale) in (any::<bool>(), -2..3, select(vec![1.0, 0.5, 1e-300, 1e14, 1.0 / 3.0])),
     ) {
-        // Long numbers rule out fixed format, and with it the names that hold spaces.
-        let scale = if names.iter().any(|name| name.contains(' ')) { 0.5 } else { scale };
         let mut model = Model::new(if maximize { Sense::Maximize } else { Sense::Minimize });
         model.set_constant(f64::from(constant));
         for (&name, &(cost, (lower, upper), integer)) in names.iter().zip(&columns) {

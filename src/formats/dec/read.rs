@@ -7,6 +7,9 @@ use crate::formats::error::quoted;
 use crate::formats::text::{decode_companion, numbered_lines};
 use crate::model::{Decomposition, Model};
 
+/// The most lines of text above the first keyword.
+const MOST_TITLE_LINES: usize = 3;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Keyword {
     Presolved,
@@ -27,7 +30,9 @@ impl Keyword {
             "BLOCK" | "BLOCKCONSS" | "BLOCKCONS" => Self::Block,
             "MASTERCONSS" | "MASTERCONS" => Self::Coupling,
             "BLOCKVARS" | "BLOCKVAR" => Self::BlockColumns,
-            "MASTERVARS" | "MASTERVAR" | "LINKINGVARS" | "LINKINGVAR" => Self::OtherColumns,
+            "MASTERVARS" | "MASTERVAR" | "LINKINGVARS" | "LINKINGVAR" | "STATICVARS" | "STATICVAR" => {
+                Self::OtherColumns
+            }
             "CONSDEFAULTMASTER" | "INCOMPLETE" => Self::Flag,
             _ => return None,
         })
@@ -58,13 +63,30 @@ fn parse(text: &str, model: &Model) -> Result<(Decomposition, Vec<String>), Read
         last_coupling_line: coupling_lines.last().map_or(0, |line| line.0),
         ..Reader::default()
     };
-    for (number, line) in numbered_lines(text).map(|(number, line)| (number, line.trim())) {
-        if !line.is_empty() {
-            reader.line = number;
-            reader.take_line(line, model).map_err(|cause| ReadError::at(number, cause))?;
-        }
+    let lines =
+        numbered_lines(text).map(|(number, line)| (number, line.trim())).filter(|line| !line.1.is_empty());
+    let above = lines.clone().filter(|line| !line.1.starts_with('\\')).take(MOST_TITLE_LINES + 1);
+    // A title counts as one only if a keyword follows it.
+    let start = above.clone().find(|line| !reader.is_title(line.1)).filter(|line| is_heading(line.1));
+    let start = start.map_or(0, |line| line.0);
+    reader.title = above.take_while(|line| line.0 < start).map(|line| line.1).next();
+    for (number, line) in lines.skip_while(|line| line.0 < start) {
+        reader.line = number;
+        reader.take_line(line, model).map_err(|cause| ReadError::at(number, cause))?;
     }
     reader.finish()
+}
+
+/// Whether the line opens a section, and does not just start with such a word, as "Block structure" does.
+fn is_heading(line: &str) -> bool {
+    let words: Vec<_> = line.split('\\').next().unwrap_or(line).split_whitespace().take(2).collect();
+    match (words.first().and_then(|word| Keyword::named(word)), words.get(1)) {
+        (None, _) => false,
+        (Some(Keyword::Block | Keyword::Presolved | Keyword::Flag), Some(next)) => {
+            next.parse::<f64>().is_ok()
+        }
+        (Some(_), _) => true,
+    }
 }
 
 #[derive(Default)]
@@ -72,6 +94,7 @@ struct Reader<'a> {
     rows: HashMap<&'a str, usize>,
     /// Filled at the first list of columns, which few files have.
     columns: Option<HashSet<&'a str>>,
+    title: Option<&'a str>,
     line: usize,
     list: List,
     /// A keyword that still lacks its number, as it was spelt.
@@ -87,6 +110,13 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    fn is_title(&self, line: &str) -> bool {
+        // A line that ends in a number and rows is a misspelt keyword.
+        let words: Vec<_> = line.split_whitespace().collect();
+        let lists_rows = matches!(words[..], [_, label, row, ..] if label.parse::<usize>().is_ok() && self.rows.contains_key(row));
+        !is_heading(line) && !self.rows.contains_key(line) && !lists_rows
+    }
+
     fn take_line(&mut self, line: &'a str, model: &'a Model) -> Result<(), String> {
         // A name may hold spaces and backslashes, so the whole line has the first try.
         let content = line.split('\\').next().unwrap_or(line).trim_end();
@@ -214,6 +244,10 @@ impl<'a> Reader<'a> {
         let empty = count - self.blocks.len();
         let unlisted = self.listed_on.iter().filter(|line| line.is_none()).count();
         let notes = [
+            (
+                self.title.is_some(),
+                format!("{} is taken for the .dec file's title.", quoted(self.title.unwrap_or_default())),
+            ),
             (
                 self.presolved,
                 "The .dec file is for a presolved model, but its names fit this one.".to_owned(),

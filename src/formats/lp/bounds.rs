@@ -2,12 +2,15 @@
 
 use super::read::Reader;
 use super::sections::{Section, keyword};
-use super::tokens::{Kind, Relation};
+use super::tokens::{Kind, Relation, Token};
 use crate::formats::ReadError;
 use crate::formats::draft::Stated;
-use crate::formats::error::quoted;
+use crate::formats::text::words;
 
-impl Reader<'_> {
+/// The most words in one name of a list, which keeps the search for its names short.
+const MOST_WORDS: usize = 16;
+
+impl<'a> Reader<'a> {
     fn column(&mut self, what: &str) -> Result<usize, ReadError> {
         if self.token.kind != Kind::Name {
             return Err(self.expected(what));
@@ -58,24 +61,53 @@ impl Reader<'_> {
             });
         }
         self.list_indented |= token.indented;
-        let column = self.column("a column or End")?;
-        self.draft.model.integer[column] = true;
-        self.binaries.extend((self.section == Section::Binaries).then_some(column));
+        if token.kind != Kind::Name {
+            return Err(self.expected("a column or End"));
+        }
+        self.advance();
+        if !token.text.contains(' ') {
+            self.make_integer(token);
+            return Ok(());
+        }
+        let names = self.listed(token.text).ok_or_else(|| {
+            let cause = "names hold spaces, so this list can be read in two ways; rename them, or write the model as MPS";
+            ReadError::at(token.line, cause)
+        })?;
+        names.into_iter().for_each(|text| self.make_integer(Token { text, ..token }));
         Ok(())
     }
 
-    /// Keeps each binary within both 0 to 1 and the bounds given for it, wherever those came.
-    pub fn complete_bounds(&mut self) {
-        for &column in &self.binaries {
-            let stated = &mut self.draft.stated[column];
-            let (lower, upper) = (stated.lower.unwrap_or(0.0), stated.upper.unwrap_or(1.0));
-            *stated = Stated { lower: Some(lower.max(0.0)), upper: Some(upper.min(1.0)) };
-            if lower > 0.0 || upper < 1.0 {
-                let name = self.draft.model.column_names.get(column);
-                self.draft.notes.once("binary", || {
-                    format!("Binaries with tighter bounds than 0 and 1, such as {}, keep them.", quoted(name))
-                });
-            }
+    fn make_integer(&mut self, name: Token<'a>) {
+        self.watch(name);
+        let column = self.draft.late_column(name.text, name.line);
+        self.draft.model.integer[column] = true;
+        self.binaries.extend((self.section == Section::Binaries).then_some(column));
+    }
+
+    /// Splits a run of names that may hold spaces, with the fewest new columns. `None` if two ways do that.
+    fn listed(&self, run: &'a str) -> Option<Vec<&'a str>> {
+        let words: Vec<_> = words(run).collect();
+        let span =
+            |first: usize, next: usize| &run[words[first].0..words[next - 1].0 + words[next - 1].1.len()];
+        // For the words before each position: the new columns, whether the way is unique, and its last name's start.
+        let mut best = vec![(0, true, 0)];
+        for next in 1..=words.len() {
+            let way = |first: usize| {
+                let is_new = self.draft.find(span(first, next)).is_none();
+                (!is_new || first + 1 == next)
+                    .then(|| (best[first].0 + usize::from(is_new), best[first].1, first))
+            };
+            let mut ways: Vec<_> = (next.saturating_sub(MOST_WORDS)..next).filter_map(way).collect();
+            ways.sort_unstable();
+            let is_tied = ways.get(1).is_some_and(|other| other.0 == ways[0].0);
+            best.push((ways[0].0, ways[0].1 && !is_tied, ways[0].2));
         }
+        let (mut names, mut next) = (Vec::new(), words.len());
+        while next > 0 {
+            names.push(span(best[next].2, next));
+            next = best[next].2;
+        }
+        names.reverse();
+        best[words.len()].1.then_some(names)
     }
 }

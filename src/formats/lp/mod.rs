@@ -1,11 +1,13 @@
 //! CPLEX LP files, with the variations of other programs that write them.
 
 mod bounds;
+mod choice;
 mod read;
 mod rows;
 mod sections;
+mod spelling;
 mod strays;
 mod tokens;
 
-pub use read::read;
+pub use choice::read;
 pub use sections::opens;

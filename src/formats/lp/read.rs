@@ -1,18 +1,24 @@
 //! Reads an LP file, section by section.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
+use super::choice::OddName;
 use super::sections::{Section, keyword};
-use super::tokens::{Kind, Token, Tokens};
+use super::spelling::Writer;
+use super::strays::stem;
+use super::tokens::{Kind, Token, Tokens, is_plain_name};
 use crate::formats::ReadError;
 use crate::formats::draft::Draft;
-use crate::formats::error::unsupported;
+use crate::formats::error::{quoted, unsupported};
 use crate::model::Model;
 
 pub struct Reader<'a> {
     /// The first token that is not yet taken.
     pub token: Token<'a>,
     pub tokens: Tokens<'a>,
+    /// The last token that was taken.
+    before: Token<'a>,
+    pub writer: Writer,
     pub section: Section,
     /// The keyword that opened the section.
     pub heading: Token<'a>,
@@ -21,36 +27,64 @@ pub struct Reader<'a> {
     pub draft: Draft<'a>,
     /// Each row's name, if it has one, and its ends.
     pub rows: Vec<(Option<&'a str>, (f64, f64))>,
-    /// The line of each row's name.
-    pub row_lines: HashMap<&'a str, usize>,
+    pub row_names: HashSet<&'a str>,
+    /// The rows whose name an earlier one has.
+    pub repeats: Vec<usize>,
     pub binaries: Vec<usize>,
     /// The first use of each name that may hold stray punctuation.
     pub suspects: Vec<Token<'a>>,
+    odd_names: HashMap<&'a str, OddName<'a>>,
+    pub has_joined_terms: bool,
 }
 
-/// The model, and notes on the choices made.
-pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
-    let mut tokens = Tokens::new(text);
+pub struct Reading<'a> {
+    pub model: Model,
+    pub notes: Vec<String>,
+    /// In the order of the file.
+    pub odd_names: Vec<OddName<'a>>,
+    /// Whether a coefficient touches its column, as in `3x`.
+    pub has_joined_terms: bool,
+}
+
+pub fn read_as(mut tokens: Tokens<'_>, writer: Writer) -> Result<Reading<'_>, ReadError> {
     let token = tokens.take();
     let mut reader = Reader {
         token,
         tokens,
+        before: token,
+        writer,
         section: Section::Rows,
         heading: token,
         list_indented: false,
         draft: Draft::default(),
         rows: Vec::new(),
-        row_lines: HashMap::default(),
+        row_names: HashSet::default(),
+        repeats: Vec::new(),
+        odd_names: HashMap::default(),
+        has_joined_terms: false,
         binaries: Vec::new(),
         suspects: Vec::new(),
     };
+    reader.draft.by_solver = writer.is_certain();
     reader.sections()?;
     reader.finish()
 }
 
 impl<'a> Reader<'a> {
     pub fn advance(&mut self) -> Token<'a> {
-        std::mem::replace(&mut self.token, self.tokens.take())
+        self.before = std::mem::replace(&mut self.token, self.tokens.take());
+        self.before
+    }
+
+    /// Hears of each use of a column's name.
+    pub fn watch(&mut self, name: Token<'a>) {
+        self.watch_marks(name);
+        if self.tokens.is_parted_by_spaces() && !is_plain_name(name.text) {
+            self.odd_names
+                .entry(name.text)
+                .or_insert(OddName { first: name, uses: 0, of_columns: false })
+                .uses += 1;
+        }
     }
 
     /// The token after the current one.
@@ -68,9 +102,25 @@ impl<'a> Reader<'a> {
                 "found \"*\", but a term is written as in \"2 x\", and quadratic terms are not supported"
                     .to_owned()
             }
-            _ => format!("expected {what}, but found {}", self.token.shown()),
+            _ => format!("expected {what}, but found {}{}", self.token.shown(), self.hint()),
         };
         ReadError::at(self.token.line, cause)
+    }
+
+    /// What to do if an unexpected token is part of a name.
+    fn hint(&self) -> String {
+        let rule = match (self.before.kind, self.token.kind) {
+            _ if self.token.starts_line => return String::new(),
+            (Kind::Name, Kind::Name | Kind::Number | Kind::Label) => "hold a space",
+            (_, Kind::Label) => "hold a colon",
+            _ if self.token.text == ":" => "hold a colon",
+            (Kind::Number, Kind::Number) => "start with a digit",
+            (Kind::Relation(_), Kind::Number) if self.section == Section::Bounds => "start with a digit",
+            _ => return String::new(),
+        };
+        format!(
+            "; a name in an LP file cannot {rule}, so if this is one, rename it or write the model as MPS"
+        )
     }
 
     fn sections(&mut self) -> Result<(), ReadError> {
@@ -122,20 +172,53 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn finish(mut self) -> Result<(Model, Vec<String>), ReadError> {
-        self.judge_suspects()?;
-        self.complete_bounds();
-        // CPLEX's names, so that a .dec file can list unnamed rows.
-        let default_name = |position: usize| {
-            let mut name = format!("c{}", position + 1);
-            while self.row_lines.contains_key(&*name) {
+    fn odd_names(&mut self) -> Vec<OddName<'a>> {
+        let mut names: Vec<_> = std::mem::take(&mut self.odd_names).into_values().collect();
+        for name in &mut names {
+            let mut tokens = Tokens::new(name.first.text);
+            let pieces =
+                std::iter::repeat_with(|| tokens.take()).take_while(|piece| piece.kind != Kind::EndOfFile);
+            let mut columns = pieces.filter(|piece| piece.kind == Kind::Name).peekable();
+            name.of_columns =
+                columns.peek().is_some() && columns.all(|piece| self.draft.find(stem(piece.text)).is_some());
+        }
+        names.sort_by_key(|name| name.first.text.as_ptr());
+        names
+    }
+
+    /// A name of its own for each row.
+    fn distinct_row_names(&mut self) -> Vec<String> {
+        let mut made = HashSet::default();
+        let mut name_of = |position: usize| {
+            let mut name = match self.rows[position].0 {
+                Some(name) if self.repeats.binary_search(&position).is_err() => return name.to_owned(),
+                Some(name) => format!("{name}_{}", position + 1),
+                // CPLEX's names, so that a .dec file can list unnamed rows.
+                None => format!("c{}", position + 1),
+            };
+            while self.row_names.contains(&*name) || (!self.repeats.is_empty() && !made.insert(name.clone()))
+            {
                 name.push('_');
             }
             name
         };
-        let rows = self.rows.iter().enumerate();
-        self.draft.finish(rows.map(|(position, &(name, ends))| {
-            (name.map_or_else(|| default_name(position), str::to_owned), Some(ends))
-        }))
+        let names: Vec<_> = (0..self.rows.len()).map(&mut name_of).collect();
+        if let Some(&row) = self.repeats.first() {
+            let (old, new) = (quoted(self.rows[row].0.unwrap_or_default()), quoted(&names[row]));
+            self.draft.notes.once("row twice", || {
+                format!(
+                    "Rows that repeat a name are all kept, and get their position: the second {old} is {new}."
+                )
+            });
+        }
+        names
+    }
+
+    fn finish(mut self) -> Result<Reading<'a>, ReadError> {
+        self.judge_suspects()?;
+        self.binaries.iter().for_each(|&column| self.draft.make_binary(column));
+        let (odd_names, names) = (self.odd_names(), self.distinct_row_names());
+        let (model, notes) = self.draft.finish(names.iter().zip(self.rows.iter().map(|row| Some(row.1))))?;
+        Ok(Reading { model, notes, odd_names, has_joined_terms: self.has_joined_terms })
     }
 }

@@ -1,6 +1,7 @@
 //! The objective and the rows of an LP file.
 
 use super::read::Reader;
+use super::spelling::Writer;
 use super::tokens::{Kind, Relation, Token};
 use crate::formats::error::quoted;
 use crate::formats::{ReadError, number};
@@ -83,6 +84,7 @@ impl<'a> Reader<'a> {
         let value =
             sign * factor.map_or(Ok(1.0), |factor| number::coefficient(factor.text, what)).map_err(fault)?;
         self.watch(name);
+        self.has_joined_terms |= name.joined && factor.is_some();
         let column = self.draft.column(name.text);
         match row {
             Some(row) => self.draft.add_entry(row, column, value, name.line),
@@ -128,8 +130,8 @@ impl<'a> Reader<'a> {
         let (row, line) = (self.rows.len(), self.token.line);
         let fault = |cause: String| ReadError::at(line, cause);
         let name = (self.token.kind == Kind::Label).then(|| self.advance().text);
-        if let Some((name, before)) = name.and_then(|name| Some((name, self.row_lines.insert(name, line)?))) {
-            return Err(fault(format!("there is already a row {}, on line {before}", quoted(name))));
+        if name.is_some_and(|name| !self.row_names.insert(name)) {
+            self.repeats.push(row);
         }
         let shown = || name.map_or_else(|| "this row".to_owned(), |name| format!("row {}", quoted(name)));
         let left = self.sum(Some(row))?;
@@ -157,12 +159,8 @@ impl<'a> Reader<'a> {
             (body, (first.0.or(second.0), first.1.or(second.1)))
         };
         let constant = limited(body.constant, line)?;
-        if constant != 0.0 && body.has_columns {
-            self.draft.notes.once("constant", || {
-                format!(
-                    "Constants among a row's terms are moved to its other side, such as that on line {line}."
-                )
-            });
+        if constant != 0.0 {
+            self.judge_constant(body.has_columns, line)?;
         }
         let moved = |end: Option<f64>, open: f64| end.map_or(open, |end| number::widened(end - constant));
         let ends = (moved(lower, f64::NEG_INFINITY), moved(upper, f64::INFINITY));
@@ -171,6 +169,21 @@ impl<'a> Reader<'a> {
         }
         number::reachable(ends, shown).map_err(fault)?;
         self.rows.push((name, ends));
+        Ok(())
+    }
+
+    /// Programs put no constant among a row's terms, so in their files it is a column whose name is a number.
+    fn judge_constant(&mut self, beside_columns: bool, line: usize) -> Result<(), ReadError> {
+        const ADVICE: &str = "A name of digits alone cannot be told from a number, so rename such a column or write the model as MPS";
+        if self.writer.is_certain() || (self.writer == Writer::Pulp && !beside_columns) {
+            return Err(ReadError::at(line, format!("a number stands among the row's terms. {ADVICE}")));
+        }
+        if beside_columns {
+            let advice = if self.writer == Writer::Pulp { format!(" {ADVICE}.") } else { String::new() };
+            self.draft.notes.once("constant", || {
+                format!("Constants among a row's terms are moved to its other side, such as that on line {line}.{advice}")
+            });
+        }
         Ok(())
     }
 }

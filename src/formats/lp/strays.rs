@@ -7,13 +7,13 @@ use crate::formats::error::{quoted, unsupported};
 
 const POWERS: [char; 2] = ['²', '³'];
 
-fn stem(name: &str) -> &str {
+/// The name without such marks.
+pub fn stem(name: &str) -> &str {
     name.trim_end_matches([';', ',', POWERS[0], POWERS[1]]).trim_start_matches(['×', '·', '⋅'])
 }
 
 impl<'a> Reader<'a> {
-    /// Hears of each use of a column's name.
-    pub fn watch(&mut self, name: Token<'a>) {
+    pub fn watch_marks(&mut self, name: Token<'a>) {
         if stem(name.text).len() < name.text.len() && self.draft.find(name.text).is_none() {
             self.suspects.push(name);
         }

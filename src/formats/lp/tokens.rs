@@ -1,9 +1,8 @@
 //! Cuts an LP file into tokens.
 
+use super::sections::keyword;
+use super::spelling::{LONGEST_NAME, Writer};
 use crate::formats::error::quoted;
-
-/// CPLEX's limit on names. Looking no further for a closing bracket keeps reading linear.
-const LONGEST_INDEX: usize = 255;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Relation {
@@ -50,6 +49,8 @@ pub struct Token<'a> {
     pub starts_line: bool,
     /// Whether it starts its line, but not at the margin.
     pub indented: bool,
+    /// Whether it touches the token before.
+    pub joined: bool,
 }
 
 impl Token<'_> {
@@ -73,21 +74,52 @@ pub struct Tokens<'a> {
     line: usize,
     /// The line of the token before, or 0.
     last_line: usize,
+    /// Whether the line's first token is off the margin.
+    indented: bool,
+    /// Whose spelling of names counts, in place of the format's.
+    writer: Option<Writer>,
 }
 
 impl<'a> Tokens<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, last_line: 0 }
+        Self { rest: text, line: 1, last_line: 0, indented: false, writer: None }
+    }
+
+    /// Takes for one name what the format's rules would cut, where `writer` could have written it so.
+    pub fn parted_by_spaces(text: &'a str, writer: Writer) -> Self {
+        Self { writer: Some(writer), ..Self::new(text) }
+    }
+
+    pub fn is_parted_by_spaces(&self) -> bool {
+        self.writer.is_some()
+    }
+
+    /// The length of the name ahead in the writer's spelling.
+    fn odd_length(&self, starts_line: bool, joined: bool) -> Option<usize> {
+        let writer = self.writer?;
+        let opens_section = || {
+            let mut plain = Tokens::new(self.rest);
+            !self.indented && keyword(plain.take(), plain).is_some()
+        };
+        let label =
+            starts_line.then(|| writer.label_length(self.rest)).flatten().filter(|_| !opens_section());
+        label.or_else(|| writer.name_length(self.rest, self.indented && !joined))
     }
 
     pub fn take(&mut self) -> Token<'a> {
+        let before = self.rest.len();
         let at_margin = self.skip_blanks();
         if self.rest.is_empty() {
-            let line = self.last_line.max(1);
-            return Token { kind: Kind::EndOfFile, text: "", line, starts_line: true, indented: false };
+            let (kind, line) = (Kind::EndOfFile, self.last_line.max(1));
+            return Token { kind, text: "", line, starts_line: true, indented: false, joined: false };
         }
         let starts_line = std::mem::replace(&mut self.last_line, self.line) != self.line;
-        let (mut kind, length) = match starts_line.then(|| label_length(self.rest)).flatten() {
+        let joined = !starts_line && self.rest.len() == before;
+        if starts_line {
+            self.indented = !at_margin;
+        }
+        let label = || starts_line.then(|| label_length(self.rest)).flatten();
+        let (mut kind, length) = match self.odd_length(starts_line, joined).or_else(label) {
             Some(length) => (Kind::Name, length),
             None => scan(self.rest),
         };
@@ -102,7 +134,7 @@ impl<'a> Tokens<'a> {
                 kind = Kind::Number;
             }
         }
-        Token { kind, text, line: self.line, starts_line, indented: starts_line && !at_margin }
+        Token { kind, text, line: self.line, starts_line, indented: starts_line && !at_margin, joined }
     }
 
     /// Skips spaces and comments, and tells whether that ends at the start of a line.
@@ -144,6 +176,11 @@ fn label_length(text: &str) -> Option<usize> {
     let word = &text[..length];
     let closed = word.matches(['[', '(']).count() <= word.matches([']', ')']).count();
     (length > 0 && text[length..].starts_with(':') && closed).then_some(length)
+}
+
+/// Whether the format's rules take the text for one name.
+pub fn is_plain_name(text: &str) -> bool {
+    scan(text) == (Kind::Name, text.len())
 }
 
 /// The kind and the length of the token that `text` starts with.
@@ -207,7 +244,7 @@ fn name_length(text: &str) -> usize {
         }
         match first_operator {
             Some(_) if depth == 0 => first_operator = None,
-            Some(operator) if at - operator > LONGEST_INDEX => return operator,
+            Some(operator) if at - operator > LONGEST_NAME => return operator,
             _ => {}
         }
     }

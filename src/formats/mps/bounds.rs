@@ -58,16 +58,19 @@ pub fn read_bound<'a>(
         return Ok(());
     }
     let column = draft.late_column(name, line);
+    draft.model.integer[column] |= matches!(&code, b"BV" | b"LI" | b"UI");
     let (lower, upper) = match &code {
         b"LO" | b"LI" => (value, None),
         b"UP" | b"UI" => (None, value),
         b"FX" => (value, value),
         b"MI" => (Some(f64::NEG_INFINITY), None),
         b"PL" => (None, Some(f64::INFINITY)),
-        b"BV" => (Some(0.0), Some(1.0)),
+        b"BV" => {
+            draft.make_binary(column);
+            return Ok(());
+        }
         _ => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
     };
-    draft.model.integer[column] |= matches!(&code, b"BV" | b"LI" | b"UI");
     draft.bound(column, Stated { lower, upper }, line)
 }
 

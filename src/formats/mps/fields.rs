@@ -8,10 +8,11 @@ pub enum Layout {
     Free,
     /// Each field has its columns, so a name may hold spaces or be blank.
     Fixed,
+    /// Free, but for spaces in names, which are found by the gaps and by the names declared before.
+    Spaced,
 }
 
 pub const NAME_WIDTH: usize = 8;
-pub const NUMBER_WIDTH: usize = 12;
 
 /// The columns, from 0, of the code, two names, a number and a name. The last number has the rest of the line.
 const FIELDS: [Range<usize>; 5] = [1..3, 4..12, 14..22, 24..38, 39..47];

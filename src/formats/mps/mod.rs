@@ -2,12 +2,15 @@
 
 mod bounds;
 mod fields;
+mod names;
 mod plan;
 mod read;
 mod rows;
 mod sections;
+mod spaced;
 mod write;
 
+pub(super) use names::respelt;
 pub use plan::Plan;
 pub(super) use read::read;
 pub use write::write;

@@ -4,6 +4,8 @@ use super::bounds::{complete_bounds, read_bound};
 use super::fields::{Layout, drop_comment, split_fixed, split_free};
 use super::rows::{Kind, Rows};
 use super::sections::{FirstSet, Section};
+use super::spaced::{Line, Writer};
+use super::write::NEGATED;
 use crate::formats::draft::Draft;
 use crate::formats::error::{quoted, unsupported};
 use crate::formats::text::numbered_lines;
@@ -12,11 +14,15 @@ use crate::model::{Model, Sense};
 
 /// The model, and notes on the choices made.
 pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
-    // Nothing marks the layout. Fixed format also reads as free, unless it has spaces in names or blank ones.
-    // If both fail, the one that came further was the right one.
-    read_as(text, Layout::Free).or_else(|free| {
-        read_as(text, Layout::Fixed).map_err(|fixed| if fixed.line > free.line { fixed } else { free })
-    })
+    // Nothing marks the layout. The others also read as free, unless they have spaces in names or blank ones.
+    // If all fail, the one that came further was the right one.
+    let further = |one: ReadError, other: ReadError| if other.line > one.line { other } else { one };
+    read_as(text, Layout::Free)
+        .or_else(|free| read_as(text, Layout::Fixed).map_err(|fixed| further(free, fixed)))
+        .or_else(|error| match read_as(text, Layout::Spaced) {
+            Err(_) if error.cause.contains("not supported") => Err(error),
+            spaced => spaced.map_err(|spaced| further(error, spaced)),
+        })
 }
 
 fn read_as(text: &str, layout: Layout) -> Result<(Model, Vec<String>), ReadError> {
@@ -53,6 +59,11 @@ struct Reader<'a> {
     has_columns: bool,
     sense: Option<Sense>,
     comment_maximizes: bool,
+    /// Whether an export has written a maximisation as a minimisation.
+    negated: bool,
+    writer: Writer,
+    /// The first column whose entries lie apart, and the line on which they go on.
+    scattered: Option<(usize, usize)>,
     objective_name: Option<String>,
     objective: Option<usize>,
     among_integers: bool,
@@ -66,6 +77,10 @@ struct Reader<'a> {
 impl<'a> Reader<'a> {
     fn comment(&mut self, line: &str) {
         self.comment_maximizes |= line.trim().eq_ignore_ascii_case("*SENSE:Maximize");
+        self.negated |= line.split_whitespace().collect::<Vec<_>>().join(" ").starts_with(NEGATED);
+        if line.trim() == "* SCIP STATISTICS" {
+            self.writer = Writer::Scip;
+        }
     }
 
     /// Takes a section's first line, of which `rest` follows the keyword.
@@ -80,6 +95,10 @@ impl<'a> Reader<'a> {
             Section::Columns => {
                 self.has_columns = true;
                 self.objective = self.rows.objective(self.objective_name.as_deref())?;
+                if self.objective.is_some_and(|row| self.rows.list[row].name == "OBJROW") {
+                    self.writer = Writer::Cbc;
+                }
+                self.draft.by_solver = self.writer != Writer::Unknown;
             }
             Section::Sides | Section::Ranges | Section::Bounds if !self.has_columns => {
                 return Err("expected COLUMNS before RHS, RANGES and BOUNDS".to_owned());
@@ -139,14 +158,25 @@ impl<'a> Reader<'a> {
         if section == Columns && self.marker(fields)? {
             return Ok(());
         }
-        if layout == Layout::Fixed {
-            split_fixed(line, fields)?;
-        }
-        drop_comment(fields, |name| match section {
+        let is_name = |name: &str| match section {
             Rows | MoreRows => false,
             Bounds => self.draft.find(name).is_some(),
             _ => self.rows.has(name),
-        });
+        };
+        match (layout, section) {
+            (Layout::Free, _) => {}
+            (Layout::Fixed, _) => split_fixed(line, fields)?,
+            (Layout::Spaced, Rows | MoreRows) => *fields = Line::new(line)?.row(),
+            (Layout::Spaced, Bounds) => *fields = Line::new(line)?.bound(is_name)?,
+            (Layout::Spaced, _) => *fields = Line::new(line)?.entries(self.writer, is_name)?,
+        }
+        drop_comment(fields, is_name);
+        if layout == Layout::Spaced
+            && let Some(name) = fields.iter().find(|field| field.contains(' '))
+        {
+            let (name, line) = (quoted(name), self.line);
+            self.draft.notes.once("spaces", || format!("Names hold spaces, such as {name} on line {line}."));
+        }
         match section {
             Columns => self.entries(fields),
             Sides | Ranges => self.sides(section, fields),
@@ -179,11 +209,22 @@ impl<'a> Reader<'a> {
         let (name, column) = match self.column {
             Some(before) if before.0 == fields[0] || fields[0].is_empty() => before,
             _ if fields[0].is_empty() => return Err("the first column has no name".to_owned()),
-            _ => (fields[0], self.draft.column(fields[0])),
+            _ => {
+                let (known, column) = (self.draft.stated.len(), self.draft.column(fields[0]));
+                self.scattered = self.scattered.or((column < known).then_some((column, self.line)));
+                (fields[0], column)
+            }
         };
         if fields.len() < 3 || fields.len().is_multiple_of(2) {
             let found = quoted(&fields.join(" "));
-            return Err(format!("expected a column, then pairs of a row and a number, but found {found}"));
+            let hint = if fields.len() > 3 {
+                "; if a name holds spaces, set the fields two spaces apart"
+            } else {
+                ""
+            };
+            return Err(format!(
+                "expected a column, then pairs of a row and a number, but found {found}{hint}"
+            ));
         }
         self.column = Some((name, column));
         self.draft.model.integer[column] |= self.among_integers;
@@ -250,13 +291,11 @@ impl<'a> Reader<'a> {
             }
             notes.once("rest", || format!("The text after ENDATA, from line {number}, is ignored."));
         }
-        if self.sense.is_none() && self.comment_maximizes {
-            self.sense = Some(Sense::Maximize);
-            notes.once("sense", || {
-                "The objective is maximised, as PuLP's comment *SENSE:Maximize says.".to_owned()
-            });
+        if let Some((column, line)) = self.scattered.filter(|_| self.draft.by_solver) {
+            let name = quoted(self.draft.model.column_names.get(column));
+            let cause = format!("{name} starts again, so two columns share that name; give each its own");
+            return Err(ReadError::at(line, cause));
         }
-        self.draft.model.sense = self.sense.unwrap_or_default();
         if self.objective.is_none() {
             notes.once("no objective", || "There is no N row, so the objective is 0.".to_owned());
         }
@@ -269,7 +308,30 @@ impl<'a> Reader<'a> {
                 });
             }
         }
+        self.settle_sense();
         complete_bounds(&mut self.draft);
         self.draft.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))
+    }
+
+    /// Without OBJSENSE, a comment may tell the sense.
+    fn settle_sense(&mut self) {
+        let model = &mut self.draft.model;
+        model.sense = self.sense.unwrap_or_default();
+        let note = match self.sense {
+            None if self.negated => {
+                model.sense = Sense::Maximize;
+                model.cost.iter_mut().chain([&mut model.constant]).for_each(|cost| *cost = 0.0 - *cost);
+                "The objective is negated and maximised, as the export's comment says."
+            }
+            None if self.comment_maximizes => {
+                model.sense = Sense::Maximize;
+                "The objective is maximised, as PuLP's comment *SENSE:Maximize says."
+            }
+            None if self.writer == Writer::Cbc => {
+                "CBC and python-mip write no sense, so a maximisation needs --maximize."
+            }
+            _ => return,
+        };
+        self.draft.notes.once("sense", || note.to_owned());
     }
 }

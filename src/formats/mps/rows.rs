@@ -69,14 +69,15 @@ impl<'a> Rows<'a> {
             }
             _ => {
                 return Err(format!(
-                    "expected a row type and one name, but found {}",
+                    "expected a row type and one name, with no space in it, but found {}",
                     quoted(&fields.join(" "))
                 ));
             }
         };
         if let Some(before) = self.positions.insert(name, self.list.len()) {
             return Err(format!(
-                "there is already a row {}, on line {}",
+                "there is already a row {}, on line {}, and entries find their row by its name; give each row its \
+                 own, or write the model as an LP file",
                 quoted(name),
                 self.list[before].line
             ));

@@ -6,26 +6,45 @@ use super::fields::NAME_WIDTH;
 use super::plan::{Plan, RowForm, spelt};
 use crate::model::{Model, Names, Sense};
 
-/// Writes free format, or fixed format where that keeps names with spaces. [`Plan`] tells what is changed.
+/// The comment by which a maximisation reads back as one.
+pub(super) const NEGATED: &str = "* The model is a maximisation, written with its objective negated.";
+
+/// Writes free format. [`Plan`] tells what is changed.
 pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
-    let plan = Plan::new(model);
-    let (model, mut lines) = (&*plan.model, Lines { out, fixed: plan.fixed });
-    let objective = unused(if plan.fixed { "obj" } else { "objective" }, &model.row_names);
+    Plan::new(model).write(out)
+}
+
+impl Plan<'_> {
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        write_model(&self.model, self.negates, Lines { out })
+    }
+}
+
+fn write_model(model: &Model, negates: bool, mut lines: Lines<'_>) -> io::Result<()> {
+    let objective = unused("objective", &model.row_names);
     let forms = (0..model.row_count()).map(|row| RowForm::new(model.row_bounds(row)));
     let rows: Vec<_> = model.row_names.iter().zip(forms).collect();
+    let sign = if negates { -1.0 } else { 1.0 };
 
-    lines.heading("* slblr MPS, version 1\nNAME          slblr")?;
-    if model.sense == Sense::Maximize {
+    lines.heading("* slblr MPS, version 2")?;
+    if negates {
+        lines.heading(NEGATED)?;
+    }
+    // Without the last word, CBC guesses the layout line by line.
+    lines.heading("NAME          slblr FREE")?;
+    if model.sense == Sense::Maximize && !negates {
         lines.heading("OBJSENSE\n    MAX")?;
     }
     lines.heading(&format!("ROWS\n N  {objective}"))?;
     rows.iter().try_for_each(|(name, form)| writeln!(lines.out, " {}  {name}", form.kind))?;
-    write_columns(model, &objective, &mut lines)?;
+    write_columns(model, &objective, sign, &mut lines)?;
 
     lines.heading("RHS")?;
     let set = unused("rhs", &model.row_names);
     let sides = rows.iter().map(|(name, form)| (*name, form.side));
-    for (name, side) in [(&*objective, -model.constant)].into_iter().chain(sides).filter(|row| row.1 != 0.0) {
+    for (name, side) in
+        [(&*objective, -sign * model.constant)].into_iter().chain(sides).filter(|row| row.1 != 0.0)
+    {
         lines.data("", &set, name, Some(side))?;
     }
     if rows.iter().any(|(_, form)| form.range.is_some()) {
@@ -52,7 +71,6 @@ fn unused(stem: &str, names: &Names) -> String {
 
 struct Lines<'a> {
     out: &'a mut dyn Write,
-    fixed: bool,
 }
 
 impl Lines<'_> {
@@ -60,11 +78,14 @@ impl Lines<'_> {
         writeln!(self.out, "{text}")
     }
 
+    /// Short names keep to the columns of fixed format, counted in bytes, or SCIP would join two fields into one.
     fn data(&mut self, code: &str, first: &str, second: &str, value: Option<f64>) -> io::Result<()> {
-        let width = if self.fixed { NAME_WIDTH } else { 0 };
+        let [one, two] = [first, second].map(|name| NAME_WIDTH.saturating_sub(name.len()));
         match value {
-            Some(value) => writeln!(self.out, " {code:2} {first:width$}  {second:width$}  {}", spelt(value)),
-            None => writeln!(self.out, " {code:2} {first:width$}  {second}"),
+            Some(value) => {
+                writeln!(self.out, " {code:2} {first}{:one$}  {second}{:two$}  {}", "", "", spelt(value))
+            }
+            None => writeln!(self.out, " {code:2} {first}{:one$}  {second}", ""),
         }
     }
 
@@ -77,7 +98,7 @@ impl Lines<'_> {
     }
 }
 
-fn write_columns(model: &Model, objective: &str, lines: &mut Lines<'_>) -> io::Result<()> {
+fn write_columns(model: &Model, objective: &str, sign: f64, lines: &mut Lines<'_>) -> io::Result<()> {
     lines.heading("COLUMNS")?;
     let by_column = model.matrix.transposed(model.column_count());
     let mut among_integers = false;
@@ -86,7 +107,7 @@ fn write_columns(model: &Model, objective: &str, lines: &mut Lines<'_>) -> io::R
             lines.marker(among_integers)?;
         }
         if model.cost[column] != 0.0 || by_column.span(column).is_empty() {
-            lines.data("", name, objective, Some(model.cost[column]))?;
+            lines.data("", name, objective, Some(sign * model.cost[column] + 0.0))?;
         }
         for (row, value) in by_column.line(column) {
             lines.data("", name, model.row_names.get(row), Some(value))?;

@@ -138,6 +138,11 @@ pub fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone
     (1..).zip(pieces(text.strip_suffix('\n').unwrap_or(text), b'\n'))
 }
 
+/// The words of a line, each with the byte at which it starts.
+pub(super) fn words(line: &str) -> impl Iterator<Item = (usize, &str)> {
+    line.split_whitespace().map(move |word| (word.as_ptr().addr() - line.as_ptr().addr(), word))
+}
+
 /// A number within the limit on magnitudes, or what is wrong with the word. `what` names what was expected.
 pub fn finite_number(word: &str, what: impl FnOnce() -> String) -> Result<f64, String> {
     match word.parse::<f64>() {

@@ -35,7 +35,10 @@ pub fn lookalikes<'a>(kind: &str, names: impl IntoIterator<Item = &'a str>) -> O
     keys.sort_unstable();
     let groups = keys.chunk_by(|a, b| a >> 32 == b >> 32).filter(|group| group.len() > 1);
     let pairs = groups.filter_map(|group| first_pair(&names, group.iter().map(|&key| key as u32 as usize)));
-    let (second, first) = pairs.min().map(|(second, first)| (names[second], names[first]))?;
+    let (symbols, others): (Vec<_>, Vec<_>) = pairs.partition(|&(a, b)| are_two_symbols(names[a], names[b]));
+    // One such pair may be a slip, but several are the model's notation.
+    let slip = symbols.first().filter(|_| symbols.len() == 1);
+    let (second, first) = others.iter().chain(slip).min().map(|pair| (names[pair.0], names[pair.1]))?;
     let difference = match first.to_lowercase() == second.to_lowercase() {
         true => "case",
         false if first.matches(char::is_alphanumeric).eq(second.matches(char::is_alphanumeric)) => {
@@ -45,6 +48,12 @@ pub fn lookalikes<'a>(kind: &str, names: impl IntoIterator<Item = &'a str>) -> O
     };
     let (first, second) = (quoted(first), quoted(second));
     Some(format!("The {kind} names {first} and {second} differ only in {difference}, and count as two."))
+}
+
+/// Whether the names differ only in the case of a symbol of one letter, as `x_1` and `X_1` do.
+fn are_two_symbols(one: &str, other: &str) -> bool {
+    let [one, other] = [one, other].map(|name| name.split_at_checked(1).map(|parts| parts.1));
+    one == other && one.is_some_and(|index| !index.starts_with(char::is_alphabetic))
 }
 
 /// The first of these positions whose name looks like an earlier one's, and that earlier position.
@@ -88,7 +97,7 @@ impl Spelling {
 }
 
 /// Writes the name in lower case, with only the punctuation that means something: signs, decimal points, what
-/// parts two numbers, and symbols as in `x'` and `A+`.
+/// parts two numbers, and symbols as in `x'`, `x_` and `A+`.
 fn spell(name: &str, letters: &mut Vec<u8>, mut at_break: impl FnMut(usize)) {
     letters.clear();
     let name = if name.is_ascii() { Cow::Borrowed(name) } else { Cow::Owned(with_ascii_marks(name)) };
@@ -97,6 +106,7 @@ fn spell(name: &str, letters: &mut Vec<u8>, mut at_break: impl FnMut(usize)) {
         let is_last = at + 1 == bytes.len();
         let counts = byte.is_ascii_alphanumeric()
             || matches!(byte, 0x80..|b'+'| b'<' | b'>' | b'=' | b'%')
+            || (byte == b'_' && is_last)
             || (matches!(byte, b'-' | b'\'' | b'*') && (is_last || b"_[(".contains(&bytes[at + 1])));
         if !counts {
             continue;

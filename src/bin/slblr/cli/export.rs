@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use slblr::Model;
-use slblr::internal::{dec, load, mps};
+use slblr::internal::{dec, load, mps, text};
 
 use super::Failure;
 use super::input::Source;
@@ -19,14 +18,18 @@ pub struct Arguments {
     /// The MPS file to write, gzipped if its name ends in .gz
     #[arg(long, value_name = "OUT.mps")]
     to: PathBuf,
+    /// Write a maximisation with OBJSENSE, which CBC ignores, in place of negating its objective
+    #[arg(long)]
+    objsense: bool,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { source, to } = arguments;
+    let Arguments { source, to, objsense } = arguments;
     let model_file = Destination::new(to, &mut source.paths())?;
     let input = source.read_as_milp()?;
     let model = input.problem.model();
-    let plan = mps::Plan::new(model);
+    let mut plan = mps::Plan::new(model);
+    plan.negates &= !objsense;
 
     // A family brings its own blocks, so a .dec file beside it is only an earlier export's.
     let is_family = input.assignment.is_some() || input.scheduling.is_some();
@@ -46,14 +49,23 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let already_there =
         !plan.renames_rows && applying.as_deref().is_some_and(|path| is_among(path, read_dec.as_slice()));
     // Nothing lies beside a pipe or a terminal.
-    let is_stream = to.starts_with("/dev") || to.metadata().is_ok_and(|found| !found.is_file());
+    let is_stream = model_file.is_stream();
     let dec_path = dec_place(to, &inputs);
     inputs.push(to.clone());
     let blocks = decomposition.as_ref().filter(|_| !already_there && !is_stream);
     let dec_file = blocks.map(|_| Destination::new(&dec_path, &mut inputs)).transpose()?;
 
     plan.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
-    model_file.write_with(|out| write_model(model, to, out))?;
+    if plan.negates {
+        output::tell(
+            "note: CBC ignores OBJSENSE, so the objective is negated and minimised: other solvers report minus \
+             the maximum. --objsense keeps the sense.",
+        );
+    }
+    if !is_gzip(to) && text::without_packing(to) != *to {
+        output::tell(&format!("note: Only gzip is written, so {} is plain text.", to.display()));
+    }
+    model_file.write_with(|out| write_model(&plan, to, out))?;
     output::tell(&format!("wrote {}", to.display()));
     match (dec_file.zip(blocks), applying) {
         (Some((file, blocks)), _) => {
@@ -79,12 +91,16 @@ fn dec_place(to: &Path, inputs: &[PathBuf]) -> PathBuf {
     if first.is_file() || is_among(&usual, inputs) { first } else { usual }
 }
 
-fn write_model(model: &Model, to: &Path, out: &mut dyn Write) -> io::Result<()> {
-    if !to.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz")) {
-        return mps::write(model, out);
+fn is_gzip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+}
+
+fn write_model(plan: &mps::Plan<'_>, to: &Path, out: &mut dyn Write) -> io::Result<()> {
+    if !is_gzip(to) {
+        return plan.write(out);
     }
     let mut packed = io::BufWriter::new(GzEncoder::new(out, Compression::default()));
-    mps::write(model, &mut packed)?;
+    plan.write(&mut packed)?;
     packed.into_inner()?.finish().map(drop)
 }
 
