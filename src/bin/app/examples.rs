@@ -18,7 +18,7 @@ pub const LISTED: [(&str, &str); 12] = [
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
     ("assignment-d-20-1600-1", "Assignment of the paper's size: 20 by 1,600"),
-    ("assignment-sheet", "Assignment from a spreadsheet, with names"),
+    ("assignment-sheet", "Assignment from a spreadsheet"),
     ("workshops", "The lessons' four workshops"),
     (SIX_VARIABLES, "The paper's six variables"),
     ("bin-packing", "Bin packing: 14 items"),

@@ -152,12 +152,13 @@ impl Component for Solve {
                     <section class="card">
                         <h2>{"Model"}</h2>
                         <Picker source={source.clone()} {on_edit} />
+                        <Generator source={source.clone()} {on_edit} />
+                        <Editor source={source.clone()} {on_edit} fault={self.inspection.unreadable.clone()} />
+                        // Below the editor, which would otherwise jump as the notes come and go.
                         {options::fields(&options::FORMAT, knobs, "solve")}
                         <div data-testid="reading" aria-live="polite">
                             for note in &self.inspection.notes { <p class="aside">{options::in_page_words(note)}</p> }
                         </div>
-                        <Generator source={source.clone()} {on_edit} />
-                        <Editor source={source.clone()} {on_edit} fault={self.inspection.unreadable.clone()} />
                     </section>
                     <section class="card">
                         <h2>{"Settings"}</h2>

@@ -85,14 +85,14 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
     let remove_dec = on_edit.reform(move |_| Edit::Choose(without_dec.clone()));
     html! {<>
         <Select id="example" label="Example" {options} value={listed.unwrap_or_default().to_owned()} {on_change} />
-        <label class="drop">
-            <input type="file" multiple=true {onchange} />
-            <b>{"Choose files"}</b>{" or drop them here"}
-            <small>{"MPS or LP, with a .dec if you have one; an assignment as a CSV sheet or in OR-Library's format; a job shop as text or .fjs; a schedule in JSON"}</small>
-        </label>
         <p class="aside">
             {"To type an assignment into a spreadsheet: "}<button class="quiet" onclick={save_template}>{"Download a template"}</button>
         </p>
+        <label class="drop">
+            <input type="file" multiple=true {onchange} />
+            <b>{"Choose files"}</b>{" or drop them here"}
+            <small>{"MPS or LP, with a .dec if you have one; an assignment as CSV or text; a job shop as text or .fjs; a JSON schedule"}</small>
+        </label>
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>
             if let Some(dec) = &source.dec {
