@@ -27,8 +27,8 @@ fn read_titled(name: &str, text: &str, title_lines: usize, options: &ReadOptions
         None => likeliest(name, text, &numbers, options),
     }?;
     let title = text.lines().take(title_lines).find(|line| !is_blank(line));
-    // A job shop's banner is part of its format.
-    let title = title.filter(|_| reading.guess.format != Format::JobShop);
+    // Banners and titles are part of these formats.
+    let title = title.filter(|_| !matches!(reading.guess.format, Format::JobShop | Format::Sheet));
     reading.input.notes.extend(title.map(|title| format!("{} is taken for a title.", quoted(title.trim()))));
     Ok(reading)
 }

@@ -55,7 +55,8 @@ pub struct Misfit {
 impl Misfit {
     /// The error, with what the file was taken for.
     pub fn told(mut self, options: &ReadOptions) -> ReadError {
-        let offer = if options.format.is_none() { "; --format names another format" } else { "" };
+        let is_open = options.format.is_none() && !self.error.cause.contains("--format");
+        let offer = if is_open { "; --format names another format" } else { "" };
         self.error.cause = format!("{} (read as {}{offer})", self.error.cause, self.guess);
         self.error
     }

@@ -69,6 +69,16 @@ impl Folder {
 }
 
 #[test]
+fn a_doubt_about_the_format_is_told_and_can_be_settled() {
+    let folder = Folder::new();
+    folder.write("down.csv", include_str!("../samples/faults/sheet_jobs_down_2x3.csv"));
+    assert!(folder.run("inspect down.csv").err.contains("read as an assignment: 2 machines, 3 jobs"));
+    assert_eq!(folder.json("solve down.csv")["objective"], 6.0);
+    assert_eq!(folder.json("solve down.csv --format assignment")["objective"], 10.0);
+    folder.fails("export down.csv --to out.mps --format jobshop", 1, "read as a job shop");
+}
+
+#[test]
 fn json_has_every_promised_field() {
     let result = Folder::new().json("solve tiny.txt");
     let fields = "status stop sense objective bound gap lagrangian_bound seconds seconds_to_best iterations blocks \

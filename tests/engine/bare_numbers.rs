@@ -131,6 +131,8 @@ fn a_damaged_job_shop_is_refused_as_one() {
     ] {
         assert_refused(&text, line, &[cause, "read as a job shop: 3 machines, 3 jobs"]);
     }
+    let flow = "jobs, machines, initial seed, bounds :\n3 2 77 9 9\nprocessing times :\n5 8 1\n7 3 1\n";
+    assert_refused(flow, 3, &["flow shops are not read"]);
     let skipping = PAIRS.replace(" 0 1\n", "\n");
     assert_noted(
         &read_as(&skipping, Some(Format::JobShop)).unwrap(),

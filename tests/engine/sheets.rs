@@ -54,6 +54,11 @@ fn names_reach_the_solution_and_the_chart() {
 }
 
 #[test]
+fn the_template_is_solved() {
+    assert_eq!(optimum(|| read(include_str!("../../static/examples/assignment-sheet.csv"))), 255.0);
+}
+
+#[test]
 fn tables_may_lie_in_many_ways() {
     let down = "Cost,Ann,Bo|Cut,9,6|Sew,2.5,4|Pack,7,3||Hours,Ann,Bo|Cut,3,2|Sew,2,3|Pack,4,1";
     let texts = [
@@ -121,6 +126,14 @@ fn cells_may_be_saved_in_many_ways() {
         ("1 200,2", 1200.0),
     ] {
         assert_eq!(sheet(&plain().replace("9,2.5", cells)).assignment.unwrap().costs[0], first, "{cells}");
+    }
+}
+
+#[test]
+fn names_may_look_like_titles() {
+    for names in [["Max", "Bo"], ["Night", "Day"], ["Truck", "Van"], ["Van", "Truck"]] {
+        let text = plain().replace("Ann", names[0]).replace("Bo", names[1]).replace("Sew", "Load");
+        assert_all_read_as(&[text], &instance(&names, &["Cut", "Load", "Pack"]));
     }
 }
 

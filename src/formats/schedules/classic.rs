@@ -139,6 +139,12 @@ fn read_routes(numbers: &mut Numbers<'_>, size: (usize, usize), asked: bool) -> 
         // Or it is a heading above the pairs, as in "machine time machine time".
         own = numbers.clone();
         own.next_line();
+        if size.0 != size.1
+            && own.next_line_width().is_some_and(|line| line.1 == size.1 && line.1 != 2 * size.0)
+        {
+            let cause = "this table has a row for each machine, as that of a flow shop has, and flow shops are not read";
+            return Err(ReadError::at(own.line(), cause));
+        }
         if own.next_line_width().is_none_or(|line| line.1 != 2 * size.0) {
             return read_tables(numbers, size);
         }
@@ -219,7 +225,7 @@ pub fn banner_lines(text: &str) -> Option<usize> {
         text.lines().take(MOST_LINES).map(|line| line.trim_matches([' ', '\t', ',', ';', '"', ':', '#']));
     let counts = head.clone().position(is_all_numbers)?;
     let is_titled = |title: &str| head.clone().skip(counts).any(|line| line.eq_ignore_ascii_case(title));
-    let has_banner = head.clone().take(counts).any(|line| line.starts_with("+++"));
+    let has_banner = head.clone().take(counts).any(|line| line.starts_with("+++") || line.contains(" seed,"));
     let is_marked = has_banner || (is_titled("times") && is_titled("machines"));
     is_marked.then(|| text.lines().position(is_all_numbers)).flatten()
 }

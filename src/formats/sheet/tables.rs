@@ -116,11 +116,12 @@ fn text_rows(rows: &[Row]) -> Vec<bool> {
         let spans = |below: &&Row| below.numbers() > 0 && below.last_column() == row.last_column();
         let Some(below) = rows.get(index + 1).filter(spans) else { return false };
         let is_distinct = || HashSet::from_iter(names(row)).len() + 1 == row.cells.len();
+        let is_heading = |above: &Row| above.numbers() == 0 && above.cells.len() >= row.cells.len().max(2);
+        if index > 0 && is_heading(&rows[index - 1]) && !row.after_gap {
+            return false;
+        }
         if row.first_column() == below.first_column() + 1 {
-            let above = index.checked_sub(1).map(|above| &rows[above]);
-            let is_headed = above
-                .is_some_and(|above| above.numbers() == 0 && above.cells.len() >= row.cells.len().max(2));
-            return opens(index) && !is_headed && is_distinct();
+            return opens(index) && is_distinct();
         }
         let (Some(own), next) = (label(row), &below.cells[0].text) else { return false };
         let is_repeated = || {
@@ -130,7 +131,7 @@ fn text_rows(rows: &[Row]) -> Vec<bool> {
         row.first_column() == below.first_column()
             && !words::is_bare_axis(next)
             && !words::is_total(next)
-            && (words::is_bare_axis(own)
+            && ((words::is_bare_axis(own) && opens(index) && row.cells.len() > 2)
                 || (!words::is_bare_role(next) && (words::is_bare_role(own) || is_repeated())))
             && is_distinct()
     };

@@ -28,6 +28,8 @@ const JOBS: &str = "job task order item project auftrag aufträge aufgabe tâche
 const FILLERS: &str = "name id no nr number of per in for each by on and the to h hr min kg eur usd gbp table matrix \
                        processing assignment unit week weekly total";
 const TOTALS: &str = "total sum subtotal average mean summe gesamt somme suma";
+/// Alone, these are as likely the name of a person, a shift or a job.
+const ALSO_NAMES: &str = "max cap day load price";
 const REMARKS: &str = "note comment remark description";
 
 /// The words in lower case, without what stands in brackets.
@@ -74,6 +76,7 @@ pub fn role(text: &str) -> Option<Role> {
 /// Whether the text names a role and nothing else, as "Cost per job" does and the job "Load truck 2" does not.
 pub fn is_bare_role(text: &str) -> bool {
     is_only(text, &[COSTS, GAINS, SIZES, CAPACITIES], &[MACHINES, JOBS, FILLERS])
+        && !ALSO_NAMES.split(' ').any(|name| text.eq_ignore_ascii_case(name))
 }
 
 /// The role and the name in a heading such as "Cost Anna" or "Anna (hours)".
