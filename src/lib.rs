@@ -7,26 +7,27 @@
 mod backend;
 #[allow(missing_docs)]
 mod charts;
+#[allow(missing_docs)]
+mod decompose;
 mod dual;
+#[allow(missing_docs)]
+mod families;
 #[allow(missing_docs)]
 mod formats;
 mod model;
-mod oracle;
-mod primal;
-#[allow(missing_docs)]
-mod problems;
-mod proof;
+mod relaxation;
+mod search;
 mod solver;
-#[allow(missing_docs)]
-mod structure;
+mod subproblem;
 mod work;
 
 pub use backend::Backend;
 pub use dual::{Detector, Method, Parameters};
 pub use formats::{Format, Input, ReadError, ReadOptions, read_bytes, read_file};
 pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
-pub use oracle::{Answer, Oracle, Request, Subsolver, Subsolves};
-pub use solver::{Event, Outcome, Phase, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
+pub use search::{Context, Heuristic, Phase};
+pub use solver::{Event, Outcome, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
+pub use subproblem::{Answer, Oracle, Request, Subproblem, Subsolver, Subsolves};
 pub use work::Interrupt;
 
 #[cfg(doctest)]
@@ -37,10 +38,10 @@ struct LibraryManual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
+    pub use crate::decompose::{BlockGroup, Candidate, Report, Spot, detect};
+    pub use crate::families::*;
     pub use crate::formats::{Checkpoint, dec, load, mps, orlib, schedules, solution, text, trace};
-    pub use crate::problems::*;
-    pub use crate::solver::{Family, Lab, Milp, Moment, Part, Reading, relative_gap};
-    pub use crate::structure::{BlockGroup, Candidate, Report, Spot, detect};
+    pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, relative_gap};
     #[cfg(not(target_arch = "wasm32"))]
     pub use crate::work::allow_simd;
 }

@@ -11,6 +11,7 @@ mod micro;
 mod search;
 mod solve;
 mod verified;
+mod warm;
 
 use std::borrow::Cow;
 
@@ -18,6 +19,7 @@ use serde::{Deserialize, Serialize};
 
 pub use limits::Doubt;
 pub use search::Search;
+pub use warm::{LpEnding, WarmLp};
 
 use self::solve::{Mailbox, Solve};
 use crate::model::Model;

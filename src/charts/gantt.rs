@@ -2,8 +2,8 @@
 
 use super::frame::{TEXT, text_width};
 use super::{Align, Axis, Colour, Figure, Ink, Surface, format_number};
+use crate::families::schedule::{Bar, BarKind, Heat, Lane, Time, Timetable};
 use crate::model::wording::counted;
-use crate::problems::schedule::{Bar, BarKind, Heat, Lane, Time, Timetable};
 
 const LONGEST_NAME: usize = 14;
 /// Heights: of a caption, of the time axis, and of the strip that shows a lane's reserve.

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::frame::{TEXT, text_width};
 use super::{Align, Figure, Ink, Surface, format_number};
+use crate::families::assignment::Assignment;
 use crate::model::Solution;
-use crate::problems::assignment::Assignment;
 
 /// A name that is cut to fewer characters says nothing.
 const SHORTEST_LABEL: usize = 5;

@@ -2,8 +2,8 @@
 
 use super::frame::{TEXT, text_width};
 use super::{Align, Figure, Ink, Surface};
+use crate::decompose::Report;
 use crate::model::wording::counted;
-use crate::structure::Report;
 
 impl Figure for Report {
     fn draw(&self, surface: &mut dyn Surface) {

@@ -3,32 +3,56 @@
 //! Pricing the bins' capacities in place of the rows gives the same LP bound from a few multipliers only.
 //! Each row then takes its cheapest items, and its own price lies between the last taken and the first left.
 
-use crate::model::numeric::dot;
-use crate::oracle::Filling;
-use crate::oracle::knapsack::Knapsack;
-use crate::oracle::packing::{Packing, RowIndex};
+use super::{Coordinator, Deflected};
+use crate::relaxation::packing::{BinSolutions, Packing, RowIndex};
+use crate::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
+use crate::subproblem::knapsack::Knapsack;
 use crate::work::Deadline;
 
-/// Steps without a record after which the target comes nearer.
-const PATIENCE: u32 = 8;
-/// Enough to come within 1e-5 of the LP bound on the standard instances, and the coordinator goes on from there.
+/// Enough to come near the LP bound on the standard instances, and SLBLR goes on from there.
 const MOST_STEPS: usize = 200;
+/// Steps aim at a rise of this share of an item's mean cost for each row, and shrink by that factor when they fail.
+const LEAD: f64 = 0.2;
+const DAMPING: f64 = 0.9;
 
+/// The packing with its bins' capacities as the coupling rows, each in the form −load/capacity ≥ −1.
 struct CapacityDual<'a> {
     packing: &'a Packing,
     /// Cost, share of the capacity, and bin of every item, by row.
     items: Vec<(f64, f64, u32)>,
     lengths: Vec<usize>,
     sorted: Vec<(f64, usize)>,
+    coupling: Coupling,
+    cost: f64,
+    activity: Vec<f64>,
+    /// The prices of the packing's rows at the last evaluation.
+    prices: Vec<f64>,
 }
 
-impl CapacityDual<'_> {
-    /// The dual value at capacity prices `tolls`. Sets each bin's overload and each row's price.
-    fn evaluate(&mut self, tolls: &[f64], overload: &mut [f64], prices: &mut [f64]) -> f64 {
-        overload.fill(-1.0);
+impl DualFunction for CapacityDual<'_> {
+    fn coupling(&self) -> &Coupling {
+        &self.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        tolls: &[f64],
+        _adopt: bool,
+        _deadline: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        self.activity.fill(0.0);
+        self.cost = 0.0;
         let mut value = -tolls.iter().sum::<f64>();
         let mut rest = &self.items[..];
-        for ((row, &length), price) in self.packing.rows.iter().zip(&self.lengths).zip(prices) {
+        for ((row, &length), price) in self.packing.rows.iter().zip(&self.lengths).zip(&mut self.prices) {
             let items;
             (items, rest) = rest.split_at(length);
             let priced = items.iter().map(|&(cost, share, bin)| cost + share * tolls[bin as usize]).zip(0..);
@@ -49,7 +73,8 @@ impl CapacityDual<'_> {
             let count = (paying.max(row.need).min(row.limit).max(0) as usize).min(self.sorted.len());
             for &(cost, item) in &self.sorted[..count] {
                 value += cost;
-                overload[items[item].2 as usize] += items[item].1;
+                self.cost += items[item].0;
+                self.activity[items[item].2 as usize] -= items[item].1;
             }
             let last = count.checked_sub(1).map(|last| self.sorted[last].0);
             let next = self.sorted.get(count).map(|item| item.0);
@@ -58,7 +83,7 @@ impl CapacityDual<'_> {
             let lowest = if count as i32 == row.limit { f64::NEG_INFINITY } else { 0.0 };
             *price = between.clamp(lowest, if count as i32 == row.need { f64::INFINITY } else { 0.0 });
         }
-        value
+        Ok(Evaluation { bound: f64::NEG_INFINITY, value: Some(value) })
     }
 }
 
@@ -75,36 +100,22 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
             .collect(),
         lengths: (0..packing.rows.len()).map(|row| index.of(row).len()).collect(),
         sorted: Vec::new(),
+        coupling: Coupling::default(),
+        cost: 0.0,
+        activity: vec![0.0; packing.bins.len()],
+        prices: vec![0.0; packing.rows.len()],
     };
-    let bins = || vec![0.0; packing.bins.len()];
-    let (mut tolls, mut overload, mut direction) = (bins(), bins(), bins());
-    let mut prices = vec![0.0; packing.rows.len()];
-    let mut best = (f64::NEG_INFINITY, prices.clone());
+    packing.bins.iter().for_each(|_| dual.coupling.push((-1.0, f64::INFINITY)));
     let mean_cost = packing.cost.iter().map(|cost| cost.abs()).sum::<f64>() / packing.items().max(1) as f64;
-    let first_rise = 0.2 * mean_cost * packing.rows.len() as f64;
-    let (mut rise, mut stalled) = (first_rise, 0);
+    let method = Deflected::new(f64::NEG_INFINITY, LEAD * mean_cost * packing.rows.len() as f64, DAMPING);
+    let mut coordinator = Coordinator::new(&dual, vec![0.0; packing.bins.len()], Box::new(method));
     for _ in 0..MOST_STEPS {
-        let value = dual.evaluate(&tolls, &mut overload, &mut prices);
-        stalled += 1;
-        if value > best.0 {
-            best.0 = value;
-            best.1.copy_from_slice(&prices);
-            stalled = 0;
-        } else if stalled == PATIENCE {
-            (rise, stalled) = (0.5 * rise, 0);
-        }
-        for ((entry, &overload), &toll) in direction.iter_mut().zip(&overload).zip(&tolls) {
-            *entry = 0.5 * (*entry + overload);
-            *entry = if toll > 0.0 { *entry } else { entry.max(0.0) };
-        }
-        let norm_squared = dot(&direction, &direction).max(0.25 * dot(&overload, &overload));
-        if dot(&direction, &direction) < 1e-10 || rise < 1e-5 * first_rise || deadline.has_passed() {
+        if !coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0) || deadline.has_passed() {
             break;
         }
-        let step = 0.5 * (best.0 + rise - value) / norm_squared;
-        tolls.iter_mut().zip(&direction).for_each(|(toll, entry)| *toll = (*toll + step * entry).max(0.0));
     }
-    best.1
+    let _ = dual.evaluate(coordinator.best(), true, deadline);
+    dual.prices
 }
 
 /// Raises the prices of the rows that need items by one amount, at which the bins take as many items as the
@@ -117,15 +128,16 @@ pub fn lift_together(packing: &Packing, prices: &mut [f64], unit: f64, deadline:
     if !packing.is_coarse() || packing.bins.iter().any(|bin| bin.capacity < 0.0) {
         return 0.0;
     }
-    let (start, mut filling, knapsack) = (prices.to_vec(), Filling::empty(packing), &mut Knapsack::default());
+    let (start, mut bins, knapsack) =
+        (prices.to_vec(), BinSolutions::empty(packing), &mut Knapsack::default());
     let mut is_short = |lift: f64| {
         let lifted = start
             .iter()
             .zip(&packing.rows)
             .map(|(price, row)| if row.need > 0 { price + lift } else { *price });
         prices.iter_mut().zip(lifted).for_each(|(price, lifted)| *price = lifted);
-        filling.evaluate(packing, prices, knapsack);
-        let needy = packing.rows.iter().zip(&filling.count).filter(|pair| pair.0.need > 0);
+        bins.evaluate(packing, prices, knapsack);
+        let needy = packing.rows.iter().zip(&bins.count).filter(|pair| pair.0.need > 0);
         needy.map(|pair| pair.1).sum::<i32>() < needed && !deadline.has_passed()
     };
     let (mut low, mut high) = (0.0, 2.0 * unit);

@@ -1,20 +1,27 @@
-//! The coordination step, its step rules, and the detection of divergence.
+//! The one loop that moves the multipliers, and the [`DualMethod`] seam that says how far.
 
 mod balls;
 mod capacity_prices;
+mod choice;
 mod coordinator;
+mod deflected;
 mod half_spaces;
 mod parameters;
-mod rules;
+mod rivals;
+mod safeguards;
 mod slblr;
+#[cfg(test)]
+mod tests;
 
 pub use capacity_prices::{capacity_prices, lift_together};
-pub use coordinator::{Coordinator, Start, Step};
+pub use choice::Start;
+pub use coordinator::{Coordinator, Step};
+pub use deflected::Deflected;
 pub use parameters::{Detector, Method, Parameters};
 
-/// One update of the multipliers, as a step rule and its detector see it.
+/// One update of the multipliers, as a method and its detector see it.
 #[derive(Clone, Copy, Debug)]
-struct Move<'a> {
+pub struct Move<'a> {
     /// Where the multipliers are now, and how far they just moved.
     to: &'a [f64],
     change: &'a [f64],
@@ -26,15 +33,16 @@ struct Move<'a> {
     deadline: &'a crate::work::Deadline,
 }
 
-/// How a method chooses its step sizes.
-trait StepRule: Send {
-    /// The estimate of the best dual value that steps aim at, if the rule keeps one.
+/// Gives the next multipliers, as a step along a direction.
+pub trait DualMethod: Send {
+    /// The estimate of the best dual value that steps aim at, if the method keeps one.
     fn level(&self) -> Option<f64> {
         None
     }
 
-    /// The step size at surrogate value `value`, along a direction of squared length `norm_squared` > 0.
-    fn size(&mut self, value: f64, norm_squared: f64) -> f64;
+    /// The step size at surrogate value `value`, where the subgradient `direction` has the squared length
+    /// `norm_squared` > 0. The method may turn the direction.
+    fn step_size(&mut self, value: f64, direction: &mut [f64], norm_squared: f64) -> f64;
 
     /// Learns of the move that was made.
     fn moved(&mut self, _move: Move<'_>) {}

@@ -57,7 +57,7 @@ pub struct Parameters {
     pub slr_r: Option<f64>,
     /// R of the path-based level: how far the multipliers may travel before δ is halved.
     pub path_length: Option<f64>,
-    /// δ of the path-based level: how far above the record the level starts.
+    /// δ of the path-based level: how far above the best dual value the level starts.
     pub delta: Option<f64>,
     /// SAVLR's first penalty ρ.
     pub first_penalty: Option<f64>,

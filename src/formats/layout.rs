@@ -5,7 +5,7 @@
 
 use super::Format;
 use super::text::counted;
-use crate::problems::assignment::Assignment;
+use crate::families::assignment::Assignment;
 
 /// Lines of at least this many numbers may have been wrapped at a count of characters, and so vary in length.
 const LONG_LINE: usize = 12;

@@ -1,9 +1,9 @@
 //! Readers and writers. The format of a file is recognised from its content.
 
 mod bare;
+mod builder;
 mod checkpoint;
 pub mod dec;
-mod draft;
 mod error;
 mod format;
 mod layout;
@@ -33,8 +33,8 @@ use reading::{Misfit, Reading, chosen};
 use recognise::{Start, recognise};
 use schedules::classic;
 
-use crate::problems::assignment::Assignment;
-use crate::problems::schedule::Scheduling;
+use crate::families::assignment::Assignment;
+use crate::families::schedule::Scheduling;
 use crate::solver::Problem;
 
 /// What a file held.

@@ -58,7 +58,7 @@ pub enum Violation {
     Fraction { name: String, value: f64 },
     #[error("row {name} adds up to {activity}, but must be {}", describe(*lower, *upper))]
     Row { name: String, activity: f64, lower: f64, upper: f64 },
-    /// A rule of a schedule is broken.
+    /// A rule of a schedule or of a custom block is broken.
     #[error("{0}")]
     Rule(String),
 }
@@ -93,6 +93,7 @@ impl Model {
         for row in 0..self.row_count() {
             self.check_row(row, &values)?;
         }
+        self.conditions.iter().try_for_each(|condition| condition.check(&values)).map_err(Violation::Rule)?;
         let cost: f64 = self.cost.iter().zip(&values).map(|(cost, value)| cost * value).sum();
         Ok(Solution { objective: self.constant + cost + own_cost + 0.0, values })
     }

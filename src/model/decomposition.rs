@@ -1,6 +1,6 @@
 //! Which rows form blocks, and where that puts the columns.
 
-use super::{Model, ModelError, Row};
+use super::{Condition, Model, ModelError, Row};
 
 /// A division of a model's rows into blocks. Rows in no block are the coupling rows, which get prices.
 ///
@@ -29,7 +29,7 @@ impl Decomposition {
     }
 }
 
-/// A decomposition laid over a model.
+/// A decomposition laid over a model. Custom blocks that have no rows come last.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     pub block_rows: Vec<Vec<usize>>,
@@ -69,6 +69,14 @@ impl Layout {
             }
             columns.sort_unstable();
             layout.block_columns.push(columns);
+        }
+        for Condition { columns, .. } in &model.conditions {
+            for &column in columns {
+                let holder = std::mem::replace(&mut last_holder[column], layout.block_rows.len());
+                layout.linking_columns.extend((holder != usize::MAX).then_some(column));
+            }
+            layout.block_rows.push(Vec::new());
+            layout.block_columns.push(columns.clone());
         }
         layout.linking_columns.sort_unstable();
         layout.linking_columns.dedup();

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
 pub use decomposition::{Decomposition, Layout};
-pub use rules::{Rules, SharedRules};
+pub use rules::{Condition, Rules, SharedRules};
 pub use scaling::{Magnitudes, Scaling};
 pub use sparse::{Names, Sparse};
 pub use tighten::tighten;
@@ -99,6 +99,7 @@ pub struct Model {
     pub(crate) matrix: Sparse,
     /// Given if the model holds only the decisions of a schedule.
     pub(crate) rules: Option<SharedRules>,
+    pub(crate) conditions: Vec<Condition>,
 }
 
 fn ends(range: &impl RangeBounds<f64>) -> (f64, f64) {

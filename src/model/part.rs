@@ -81,8 +81,12 @@ impl Model {
 
     /// The same model with an objective to minimise.
     pub(crate) fn minimised(&self) -> Self {
-        let sign = self.sense.sign();
-        let cost = self.cost.iter().map(|cost| sign * cost).collect();
-        Self { sense: super::Sense::Minimize, constant: sign * self.constant, cost, ..self.clone() }
+        self.clone().into_minimised()
+    }
+
+    pub(crate) fn into_minimised(mut self) -> Self {
+        let sign = std::mem::take(&mut self.sense).sign();
+        self.cost.iter_mut().chain([&mut self.constant]).for_each(|cost| *cost *= sign);
+        self
     }
 }

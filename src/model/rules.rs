@@ -4,7 +4,7 @@
 //! the decisions, and the checker asks the family whether they keep its rules and what they cost.
 
 use std::fmt::Debug;
-use std::panic::RefUnwindSafe;
+use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::sync::Arc;
 
 pub trait Rules: Debug + Send + Sync + RefUnwindSafe {
@@ -28,5 +28,42 @@ pub struct SharedRules(pub Arc<dyn Rules>);
 impl PartialEq for SharedRules {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+type Check = dyn Fn(&[f64]) -> Result<(), String> + Send + Sync;
+
+/// What stands for the rows of a custom block that has none written out: the caller's check of its columns.
+#[derive(Clone)]
+pub struct Condition {
+    /// Sorted.
+    pub columns: Vec<usize>,
+    check: Arc<AssertUnwindSafe<Box<Check>>>,
+}
+
+impl Condition {
+    pub fn new(columns: Vec<usize>, check: Box<Check>) -> Self {
+        Self { columns, check: Arc::new(AssertUnwindSafe(check)) }
+    }
+
+    /// Takes the values of all the model's columns.
+    pub fn check(&self, values: &[f64]) -> Result<(), String> {
+        self.check_own(&self.columns.iter().map(|&column| values[column]).collect::<Vec<_>>())
+    }
+
+    pub fn check_own(&self, values: &[f64]) -> Result<(), String> {
+        (self.check.0)(values)
+    }
+}
+
+impl Debug for Condition {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Condition").field("columns", &self.columns).finish_non_exhaustive()
+    }
+}
+
+impl PartialEq for Condition {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.check, &other.check)
     }
 }

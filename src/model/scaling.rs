@@ -226,8 +226,7 @@ impl Scaling {
 impl Model {
     /// `factor` is positive.
     pub(crate) fn multiply_row(&mut self, row: usize, factor: f64) {
-        let span = self.matrix.span(row);
-        self.matrix.values[span].iter_mut().for_each(|value| *value *= factor);
+        self.matrix.multiply(row, factor);
         self.row_lower[row] *= factor;
         self.row_upper[row] *= factor;
     }

@@ -61,6 +61,11 @@ impl Sparse {
         self.starts.push(self.indices.len());
     }
 
+    pub fn multiply(&mut self, line: usize, factor: f64) {
+        let span = self.span(line);
+        self.values[span].iter_mut().for_each(|value| *value *= factor);
+    }
+
     pub fn dot(&self, line: usize, dense: &[f64]) -> f64 {
         self.line(line).map(|(index, value)| value * dense[index]).sum()
     }

@@ -32,6 +32,9 @@ impl Model {
         if !sound(self.constant) {
             return fault("the objective's constant".to_owned(), self.constant);
         }
+        if self.conditions.iter().flat_map(|own| &own.columns).any(|&column| column >= self.column_count()) {
+            return Err(ModelError::Foreign("a column of a subproblem".to_owned()));
+        }
         for (column, name) in self.column_names.iter().enumerate() {
             if !sound(self.cost[column]) {
                 return fault(format!("the cost of column {name}"), self.cost[column]);

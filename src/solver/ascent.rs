@@ -1,11 +1,11 @@
-//! The phase that raises the bound: coordination steps, until the dual values level off.
+//! The coordination's part of the main loop: where it starts, and how much of the effort it deserves.
 
 use super::run::Run;
 use super::{Part, Phase, Settings};
 use crate::dual::{Coordinator, Detector, Method, Start, capacity_prices, lift_together};
 use crate::model::numeric::dot;
-use crate::oracle::{BlockKind, Infeasible};
-use crate::structure::Relaxed;
+use crate::relaxation::{Decomposed, Form, Infeasible};
+use crate::search::ROUND;
 use crate::work::Deadline;
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
@@ -19,114 +19,142 @@ const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
 /// For packings and schedules, whose dual functions have long ridges. At 1 the multipliers swing.
 const MOMENTUM: f64 = 0.9;
-/// Its gain is judged over this share of its sweeps, which spans the lull after a lift of the level.
-pub const MEMORY: f64 = 0.6;
+/// The opening, before fixing and most heuristics, lasts this many sweeps. It goes on to that many while the last third
+/// of them closed this share of the gap.
+const OPENING_SWEEPS: (usize, usize) = (250, 2000);
+const OPENING_GAIN: f64 = 0.1;
+/// It ends sooner at this share of the time, or at that share of the iterations.
+const OPENING_TIME: f64 = 0.15;
+const OPENING_ITERATIONS: u64 = 3;
+/// The coordination keeps its full share up to this many sweeps, which lets it recover once from a level that fell too
+/// fast. Neither that nor the opening lasts for more than so many rounds.
+const LEAST_SWEEPS: usize = 1500;
+const MOST_EARLY_ROUNDS: u64 = 400;
+/// After that it has to gain this share of what is at stake, in that share of its latest sweeps, which spans the lull
+/// after a lift of the level. Otherwise it gets the small share.
+const GAIN: f64 = 0.02;
+const RECENT: f64 = 0.6;
+const SMALL_SHARE: f64 = 1.0 / 32.0;
+/// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
+const RUNAWAY: f64 = 1e9;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
-    pub sweep: u64,
     /// The size of a typical multiplier.
     pub price: f64,
+    steps_per_sweep: u64,
+    steps_per_round: u64,
     steps: u64,
+    rounds: u64,
     /// The best dual value after each sweep.
-    records: Vec<f64>,
+    history: Vec<f64>,
+    opening: bool,
 }
 
 impl Ascent {
     /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them.
     pub fn new(
         run: &mut Run,
-        relaxed: &mut Relaxed,
+        blocks: &mut Decomposed,
         lp_duals: Option<Vec<f64>>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         let sign = run.model.sense.sign();
         let mut parameters = run.settings.parameters.clone();
         parameters.first_level = parameters.first_level.map(|level| sign * level);
-        let lp_duals = lp_duals.map(|duals| relaxed.to_inner(&duals));
+        let lp_duals = lp_duals.map(|duals| blocks.to_inner(&duals));
         let size = |duals: &Vec<f64>| (dot(duals, duals) / duals.len() as f64).sqrt();
         let price = lp_duals
             .as_ref()
             .map(size)
-            .filter(|size| *size > 1e-3 * relaxed.typical_price)
-            .unwrap_or(relaxed.typical_price);
+            .filter(|size| *size > 1e-3 * blocks.typical_price)
+            .unwrap_or(blocks.typical_price);
         let given = parameters
             .first_multipliers
             .take()
             .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
-        let (mut multipliers, mut distance) = match (given, &relaxed.form, lp_duals) {
+        let (mut multipliers, mut distance) = match (given, &blocks.form, lp_duals) {
             (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => {
-                (relaxed.to_inner(&given), 1.0)
+                (blocks.to_inner(&given), 1.0)
             }
-            (Some(given), ..) => (relaxed.to_inner(&given), DISTANCE_FROM_GIVEN),
-            (None, Some(form), _) => {
+            (Some(given), ..) => (blocks.to_inner(&given), DISTANCE_FROM_GIVEN),
+            (None, Form::Packing(form), _) => {
                 let mut prices = capacity_prices(&form.packing, deadline);
                 let lift = lift_together(&form.packing, &mut prices, price, deadline);
                 (prices, DISTANCE_FROM_PACKING_LP.max(DISTANCE_PER_LIFT * lift / price))
             }
-            (None, None, Some(duals)) => (duals, DISTANCE_FROM_LP),
-            (None, None, None) => (relaxed.to_inner(&[]), 1.0),
+            (None, _, Some(duals)) => (duals, DISTANCE_FROM_LP),
+            (None, _, None) => (blocks.to_inner(&[]), 1.0),
         };
-        for ((multiplier, unit), warm) in multipliers.iter_mut().zip(relaxed.all_units()).zip(&run.warm) {
+        for ((multiplier, unit), warm) in multipliers.iter_mut().zip(blocks.all_units()).zip(&run.warm) {
             *multiplier = warm.map_or(*multiplier, |warm| sign * warm * unit);
         }
         if 2 * run.warm.iter().flatten().count() > run.warm.len() {
             distance = distance.min(DISTANCE_FROM_GIVEN);
         }
-        let relaxation = &mut relaxed.relaxation;
+        let relaxation = &mut *blocks.relaxation;
         // Whoever compares methods, or sets the paper's own test, gets the pure method.
         let Settings { method, prices_only, .. } = run.settings;
         let pure = prices_only
             || method != Method::Slblr
             || parameters.nu.is_some()
             || parameters.detector != Detector::Auto;
-        let routes = relaxation.blocks.iter().all(|block| block.kind() == BlockKind::Route);
         parameters.momentum =
-            parameters.momentum.or((!pure && (routes || relaxed.form.is_some())).then_some(MOMENTUM));
+            parameters.momentum.or((!pure && !matches!(blocks.form, Form::General(_))).then_some(MOMENTUM));
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
-        let batch = relaxation.blocks.len().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
-        let sweeps_per_bound = (run.settings.without != Some(Part::Bounds)).then_some(SWEEPS_PER_BOUND);
+        let batch = relaxation.block_count().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
+        let sweeps_per_bound = run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND);
         let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound };
-        let coordinator = Coordinator::new(relaxation, run.settings.method, &parameters, start, deadline)?;
+        let coordinator = Coordinator::start(relaxation, run.settings.method, &parameters, start, deadline)?;
+        let steps_per_sweep = coordinator.sweep(relaxation) as u64;
+        let step_work =
+            relaxation.sweep_work() / steps_per_sweep + 3 * relaxation.coupling().count() as u64 + 500;
+        let (steps_per_round, history) = ((ROUND / step_work).max(1), Vec::new());
         let ascent = Self {
-            sweep: coordinator.sweep(relaxation) as u64,
             coordinator,
             price,
+            steps_per_sweep,
+            steps_per_round,
             steps: 0,
-            records: Vec::new(),
+            rounds: 0,
+            history,
+            opening: true,
         };
-        ascent.report(run, relaxed);
+        ascent.report(run, blocks);
         Ok(ascent)
     }
 
     pub fn sweeps(&self) -> usize {
-        self.records.len()
+        self.history.len()
     }
 
-    fn report(&self, run: &mut Run, relaxed: &Relaxed) {
-        if self.coordinator.bound() > run.record.lagrangian_bound {
-            run.record.lagrangian_bound = self.coordinator.bound();
-            run.record.raise(self.coordinator.bound(), Phase::Prices);
+    fn report(&self, run: &mut Run, blocks: &Decomposed) {
+        if self.coordinator.bound() > run.best.lagrangian_bound {
+            run.best.lagrangian_bound = self.coordinator.bound();
+            run.best.raise(self.coordinator.bound(), Phase::Prices);
         }
-        run.offer_blocks(relaxed, Phase::Prices);
+        run.offer_blocks(blocks, Phase::Prices);
     }
 
-    /// Makes up to `steps` coordination steps.
+    /// Makes one round's coordination steps.
     pub fn advance(
         &mut self,
         run: &mut Run,
-        relaxed: &mut Relaxed,
-        steps: u64,
+        blocks: &mut Decomposed,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
-        for _ in 0..steps {
-            if run.due_stop().is_some() {
+        // The first rounds are short, so that small models get to their solutions soon.
+        let most = (4 * self.steps_per_sweep)
+            .max(self.steps)
+            .min(run.iterations_left().div_ceil(OPENING_ITERATIONS + 1));
+        for _ in 0..self.steps_per_round.min(most) {
+            if run.due_stop().is_some() || deadline.has_passed() {
                 break;
             }
-            let step = self.coordinator.step(&mut relaxed.relaxation, deadline)?;
+            let step = self.coordinator.step(&mut *blocks.relaxation, deadline)?;
             run.iterations += 1;
             self.steps += 1;
-            self.report(run, relaxed);
+            self.report(run, blocks);
             run.sample(Phase::Prices, |run, progress| {
                 progress.surrogate = run.shown(step.value);
                 progress.level = step.level.and_then(|level| run.shown(level));
@@ -134,17 +162,50 @@ impl Ascent {
                 progress.violation = Some(step.norm_squared.sqrt());
                 progress.penalty = (step.penalty > 0.0).then_some(step.penalty);
             });
-            if self.steps.is_multiple_of(self.sweep) && !run.settings.prices_only {
-                self.records.push(self.coordinator.record());
+            if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
+                self.history.push(self.coordinator.best_value());
             }
         }
+        self.rounds += 1;
+        self.opening = self.opening && self.goes_on_opening(run);
         Ok(())
     }
 
     /// How much the best dual value rose in the last `share` of the sweeps.
-    pub fn recent_gain(&self, share: f64) -> f64 {
-        self.records
-            .get(((1.0 - share) * self.records.len() as f64) as usize)
-            .map_or(f64::INFINITY, |then| self.coordinator.record() - then)
+    fn recent_gain(&self, share: f64) -> f64 {
+        let then = self.history.get(((1.0 - share) * self.history.len() as f64) as usize);
+        then.map_or(f64::INFINITY, |then| self.coordinator.best_value() - then)
+    }
+
+    fn goes_on_opening(&self, run: &Run) -> bool {
+        let gap = run.improvement_cutoff() - self.coordinator.best_value();
+        let sweeps = if self.recent_gain(1.0 / 3.0) > OPENING_GAIN * gap {
+            OPENING_SWEEPS.1
+        } else {
+            OPENING_SWEEPS.0
+        };
+        let limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
+        self.sweeps() < sweeps
+            && self.rounds < MOST_EARLY_ROUNDS
+            && run.iterations < (run.iterations_left().saturating_add(run.iterations)) / OPENING_ITERATIONS
+            && limit.is_none_or(|limit| run.seconds() < OPENING_TIME * limit.as_secs_f64())
+    }
+
+    pub fn is_opening(&self) -> bool {
+        self.opening
+    }
+
+    pub fn is_gaining(&self, at_stake: f64) -> bool {
+        self.recent_gain(RECENT) > GAIN * at_stake
+            && self.coordinator.best().iter().all(|own| own.abs() < RUNAWAY * self.price)
+    }
+
+    pub fn share(&self, run: &Run, at_stake: f64) -> f64 {
+        let early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
+        match run.settings.has(Part::Prices) {
+            false => 0.0,
+            true if early || self.is_gaining(at_stake) => 1.0,
+            true => SMALL_SHARE,
+        }
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::Problem;
 use super::conflict::Wording;
 use crate::model::{Model, ModelError, Rules, Sense, SharedRules};
-use crate::primal::Searcher;
-use crate::structure::Relaxed;
+use crate::relaxation::Decomposed;
+use crate::search::Heuristic;
 use crate::work::Team;
 
 /// A family's instance written out in rows.
@@ -21,16 +21,30 @@ pub trait Family: Rules {
     /// The model that holds the decisions. It is minimised, and has no constant.
     fn decisions(&self) -> Model;
 
-    fn relax(self: Arc<Self>, team: &Team) -> Relaxed;
+    fn relax(self: Arc<Self>, team: &Team) -> Decomposed;
 
     /// The names of the relaxation's rows, by which a similar instance finds its prices.
     fn price_names(&self) -> Vec<String>;
 
-    /// A search for one thread. A family whose relaxation is a packing needs none.
-    fn searcher(self: Arc<Self>, seed: u64) -> Option<Box<dyn Searcher>>;
+    /// A heuristic for one thread. A family whose relaxation is a packing needs none.
+    fn heuristic(self: Arc<Self>, _seed: u64) -> Option<Box<dyn Heuristic>> {
+        None
+    }
 
     /// The MILP, or why it is too large.
     fn milp(&self) -> Result<Milp, String>;
+
+    /// The decisions with the values of the MILP's further columns, if the MILP holds them.
+    fn complete(&self, milp: &Model, decisions: &[f64]) -> Option<Vec<f64>> {
+        let auxiliaries: foldhash::HashMap<String, f64> = self.auxiliaries(decisions).into_iter().collect();
+        let rest = milp
+            .column_names
+            .iter()
+            .skip(decisions.len())
+            .map(|name| auxiliaries.get(name).copied().unwrap_or(0.0));
+        Some(decisions.iter().copied().chain(rest).collect::<Vec<_>>())
+            .filter(|values| milp.check(values).is_ok())
+    }
 
     /// About how many binaries the MILP has, if it is complete.
     fn binaries(&self) -> Option<usize>;
@@ -65,6 +79,7 @@ impl Problem {
                 && (model.column_count(), model.row_count()) == self.family_size
                 && self.decomposition.is_none()
                 && self.oracles.is_empty()
+                && model.conditions.is_empty()
         };
         if !self.family.as_ref().map_or(self.model.rules.is_none(), unchanged) {
             return Err(ModelError::ChangedSchedule);

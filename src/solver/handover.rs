@@ -1,10 +1,12 @@
 //! The back end on the whole model: for models with no useful blocks, and for what the prices leave open.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::run::Run;
-use super::{Phase, Stop};
+use super::{Family, Phase, Stop};
 use crate::backend::{Doubt, Ending, Search, Task};
+use crate::model::Model;
 use crate::work::Interrupt;
 
 const OVERTIME: Duration = Duration::from_millis(100);
@@ -22,6 +24,8 @@ enum Attempt {
 
 pub struct Handover {
     search: Option<Search>,
+    /// Given if the back end works on a family's MILP, whose first columns are the run's.
+    milp: Option<(Arc<dyn Family>, Model)>,
     attempt: Attempt,
     /// The cost of the last solution that the search knows of.
     known_cost: f64,
@@ -29,35 +33,52 @@ pub struct Handover {
 }
 
 impl Handover {
-    pub fn start(run: &mut Run) -> Self {
-        let mut handover =
-            Self { search: None, attempt: Attempt::Usual, known_cost: f64::INFINITY, has_warned: false };
-        handover.begin(run, Attempt::Usual);
+    pub fn start(run: &mut Run, family: Option<Arc<dyn Family>>) -> Self {
+        let milp =
+            family.as_ref().and_then(|family| Some((family.clone(), family.milp().ok()?.problem.model)));
+        let mut handover = Self {
+            search: None,
+            milp,
+            attempt: Attempt::Usual,
+            known_cost: f64::INFINITY,
+            has_warned: false,
+        };
+        if family.is_none() || handover.milp.is_some() {
+            handover.begin(run, Attempt::Usual);
+        }
         handover
     }
 
+    /// The incumbent as values for the back end's model, if it costs less than `cost`.
+    fn incumbent(&self, run: &Run, cost: f64) -> Option<Vec<f64>> {
+        let values = &run.best.incumbent.as_ref().filter(|incumbent| incumbent.cost < cost)?.values;
+        self.milp.as_ref().map_or(Some(values.to_vec()), |(family, milp)| family.complete(milp, values))
+    }
+
     fn begin(&mut self, run: &mut Run, attempt: Attempt) {
-        let mut model = run.model.minimised();
+        let mut model = self.milp.as_ref().map_or(&run.model, |milp| &milp.1).minimised();
         if attempt == Attempt::AnySolution {
             model.cost.fill(0.0);
         }
-        run.waiting = run.settings.max_iterations.is_some();
+        run.waiting = run.is_repeatable();
         let target = run.settings.target.filter(|_| run.waiting && attempt != Attempt::AnySolution);
         let task = Task {
             good_enough: target.map(|target| (run.model.sense.sign() * target).next_up()),
-            start: run.record.incumbent.as_ref().map(|incumbent| incumbent.values.clone()),
+            start: self.incumbent(run, f64::INFINITY),
             node_limit: run.settings.max_iterations.map(|_| run.iterations_left()),
             gap: 0.9 * run.settings.gap,
             careful: matches!(attempt, Attempt::Careful | Attempt::Verified),
             distrust: attempt == Attempt::Verified,
             ..Task::default()
         };
-        (self.attempt, self.known_cost) = (attempt, run.record.cost());
+        (self.attempt, self.known_cost) = (attempt, run.best.cost());
         // The run ends the search. This later limit only keeps HiGHS from going on for long where it does not listen.
         let time_left = run.deadline.remaining().map(|left| left.saturating_add(OVERTIME));
         let backend = run.settings.backend;
         let search = Search::start(backend, model, task, time_left, &run.interrupt);
-        if let Some(doubt) = search.doubt.filter(|_| !std::mem::replace(&mut self.has_warned, true)) {
+        if let Some(doubt) =
+            search.doubt.filter(|_| self.milp.is_none() && !std::mem::replace(&mut self.has_warned, true))
+        {
             let (cause, name) = (doubt.describe(run.original()), backend.name());
             run.note(format!(
                 "{cause}. That is beyond what {name} can be trusted with, so only bounds that could be verified are \
@@ -85,25 +106,27 @@ impl Handover {
 
     /// Takes the search's news. With `patient`, waits a moment for some.
     pub fn advance(&mut self, run: &mut Run, patient: bool) {
+        let newer = self.incumbent(run, self.known_cost);
         let Some(search) = &mut self.search else { return };
-        let newer = run.record.incumbent.as_ref().filter(|incumbent| incumbent.cost < self.known_cost);
-        let news = search.look(patient, newer.map(|incumbent| &incumbent.values[..]));
+        let news = search.look(patient, newer.as_deref());
         if let Some(values) = news.values {
-            run.offer_or_polish(&values, Phase::Backend);
+            run.offer_or_polish(&values[..run.model.column_count()], Phase::Backend);
         }
-        self.known_cost = run.record.cost();
+        self.known_cost = run.best.cost();
         if self.attempt != Attempt::AnySolution {
-            run.record.raise_warily(news.bound, Phase::Backend);
+            run.best.raise_warily(news.bound, Phase::Backend);
         }
         if patient {
             run.sample_by_time(Phase::Backend);
         }
         let Some(ending) = news.ending else { return };
         (self.search, run.waiting) = (None, false);
-        let has_solution = run.record.incumbent.is_some();
+        let has_solution = run.best.incumbent.is_some();
         match (ending, self.attempt) {
-            (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => run.record.unbounded = true,
-            (Ending::Infeasible, _) if !has_solution => run.record.raise(f64::INFINITY, Phase::Backend),
+            (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => {
+                run.best.unbounded = run.model.conditions.is_empty();
+            }
+            (Ending::Infeasible, _) if !has_solution => run.best.raise(f64::INFINITY, Phase::Backend),
             (Ending::Unbounded, Attempt::Usual | Attempt::Careful | Attempt::Verified) => {
                 self.begin(run, Attempt::AnySolution)
             }
@@ -111,12 +134,13 @@ impl Handover {
                 .due_stop()
                 .is_some_and(|stop| matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)) => {}
             // The search's clock goes on between slices, while the run's stands still.
-            (Ending::Stopped, attempt) if run.settings.max_iterations.is_none() => {
+            (Ending::Stopped, attempt) if !run.is_repeatable() => {
                 if run.due_stop().is_none() {
                     self.begin(run, attempt);
                 }
             }
             (Ending::Stopped, _) => run.count(run.settings.max_iterations.unwrap_or(0)),
+            _ if self.milp.is_some() => {}
             (_, Attempt::Usual) => self.begin(run, Attempt::Careful),
             (_, Attempt::Careful) => self.begin(run, Attempt::Verified),
             _ => Self::give_up(run),

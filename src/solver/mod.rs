@@ -5,20 +5,18 @@ mod conflict;
 mod delegate;
 #[allow(missing_docs)]
 mod family;
-mod family_search;
-mod general_search;
 mod handover;
-#[allow(missing_docs)]
-mod lab;
+mod heuristics;
+mod main_loop;
 mod outcome;
-mod packing_search;
 mod prepare;
 mod problem;
-mod record;
+mod race;
 mod run;
 mod settings;
 mod stage;
-mod tactics;
+#[allow(missing_docs)]
+mod stepper;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,18 +24,19 @@ use std::time::Duration;
 use web_time::Instant;
 
 pub use family::{Family, Milp};
-pub use lab::{Lab, Moment, Reading};
-pub use outcome::{Event, Outcome, Phase, Progress, Status, Stop, relative_gap};
+pub use outcome::{Event, Outcome, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::{Part, Settings};
+pub use stepper::{Moment, Reading, Stepper};
 
 use self::conflict::{Clues, Conflict, Wording};
 use self::delegate::Delegate;
-use self::prepare::{Blocks, prepare};
+use self::prepare::{Prepared, prepare};
 use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
 use crate::model::{Model, ModelError, Solution, Violation};
+use crate::search::Phase;
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
@@ -69,7 +68,7 @@ impl Model {
 /// One run on one problem. It works only while it is called, and prints nothing.
 pub struct Solver {
     run: Run,
-    blocks: Option<Blocks>,
+    prepared: Option<Prepared>,
     stage: Stage,
     stop: Option<Stop>,
     given_prices: Vec<(String, f64)>,
@@ -104,21 +103,25 @@ impl Solver {
     fn nested(problem: Problem, settings: &Settings, interrupt: Interrupt) -> Result<Self, SolveError> {
         settings.validate()?;
         problem.validate()?;
+        let has_custom_parts = problem.has_custom_parts();
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
         run.begin_slice();
         if problem.family.is_none() {
-            // The caller's oracles know their columns in the caller's units.
-            run.scale(problem.oracles.is_empty());
+            // The caller's code knows the columns in the caller's units.
+            run.scale(!has_custom_parts);
         }
         if let Some(start) = problem.start {
             run.keep(run.original().check(&start).map_err(SolveError::Start)?, Phase::Given);
         }
         let (blocks, stage) = match problem.family {
-            None => (prepare(&mut run, problem.decomposition, problem.oracles)?, Stage::Fresh),
+            None => (
+                prepare(&mut run, problem.decomposition, problem.oracles, problem.subproblems)?,
+                Stage::Fresh,
+            ),
             Some(family) if settings.decompose && settings.uses_fast_oracles() => {
-                (Some(Blocks::of_family(&mut run, family)?), Stage::Fresh)
+                (Some(Prepared::of_family(&mut run, family)?), Stage::Fresh)
             }
-            Some(family) => (None, Stage::Delegated(Delegate::in_charge(&mut run, &*family)?)),
+            Some(family) => (None, Stage::Delegated(Delegate::new(&mut run, &*family)?)),
         };
         match (&blocks, &problem.prices) {
             (Some(blocks), Some(prices)) => blocks.take_prices(&mut run, prices),
@@ -127,10 +130,11 @@ impl Solver {
             }
             _ => {}
         }
-        run.counts = blocks.as_ref().map_or(run.counts, Blocks::counts);
+        run.counts = blocks.as_ref().map_or(run.counts, Prepared::counts);
         run.end_slice();
+        let prepared = blocks.map(|own| Prepared { heuristics: problem.heuristics, has_custom_parts, ..own });
         let given_prices = problem.prices.unwrap_or_default();
-        Ok(Self { run, blocks, stage, stop: None, given_prices, explainer: None, conflict: None })
+        Ok(Self { run, prepared, stage, stop: None, given_prices, explainer: None, conflict: None })
     }
 
     /// Runs to the end.
@@ -151,7 +155,7 @@ impl Solver {
         self.run.begin_slice();
         let started = Instant::now();
         while self.stop.is_none() && started.elapsed() < SLICE {
-            self.stage.advance(&mut self.run, self.blocks.as_mut());
+            self.stage.advance(&mut self.run, self.prepared.as_mut());
             self.stop =
                 self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
             self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
@@ -162,11 +166,11 @@ impl Solver {
     }
 
     fn explain_if_infeasible(&mut self) {
-        let Some(explainer) = self.explainer.take_if(|_| self.run.record.bound == f64::INFINITY) else {
+        let Some(explainer) = self.explainer.take_if(|_| self.run.best.bound == f64::INFINITY) else {
             return;
         };
         let clues = Clues {
-            layout: self.blocks.as_ref().map(|blocks| &blocks.layout),
+            layout: self.prepared.as_ref().map(|blocks| &blocks.layout),
             family: explainer.family.as_ref(),
             multipliers: self.stage.ascent().map_or(&[], |ascent| ascent.coordinator.best()),
             wording: explainer.wording.as_ref(),
@@ -196,7 +200,7 @@ impl Solver {
 
     /// The best solution so far.
     pub fn solution(&self) -> Option<&Solution> {
-        self.run.record.incumbent.as_ref().map(|incumbent| &incumbent.solution)
+        self.run.best.incumbent.as_ref().map(|incumbent| &incumbent.solution)
     }
 
     /// The coordinator's multipliers as those of the model's coupling rows, and then of the copies.
@@ -204,12 +208,14 @@ impl Solver {
         if let Stage::Delegated(delegate) = &self.stage {
             return delegate.solver.with_copies(pick);
         }
-        let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else { return Vec::new() };
+        let Some((ascent, prepared)) = self.stage.ascent().zip(self.prepared.as_ref()) else {
+            return Vec::new();
+        };
         let sign = self.run.model.sense.sign();
-        let multipliers = blocks.relaxed.to_outer(pick(&ascent.coordinator));
+        let multipliers = prepared.blocks.to_outer(pick(&ascent.coordinator));
         multipliers
             .iter()
-            .zip(blocks.price_factors(&self.run))
+            .zip(prepared.price_factors(&self.run))
             .map(|(own, factor)| sign * own * factor + 0.0)
             .collect()
     }
@@ -225,26 +231,27 @@ impl Solver {
 
     /// The best multipliers by name, and the level. Until there is an ascent, they are those that were given.
     pub(crate) fn prices(&self) -> (Vec<(String, f64)>, Option<f64>) {
-        let Some((ascent, blocks)) = self.stage.ascent().zip(self.blocks.as_ref()) else {
+        let Some((ascent, prepared)) = self.stage.ascent().zip(self.prepared.as_ref()) else {
             return (self.given_prices.clone(), self.run.settings.parameters.first_level);
         };
-        let named = blocks.price_names(&self.run.model).into_iter().zip(self.with_copies(Coordinator::best));
+        let named =
+            prepared.price_names(&self.run.model).into_iter().zip(self.with_copies(Coordinator::best));
         (named.collect(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
     }
 
     /// The result so far.
     pub fn outcome(&self) -> Outcome {
-        let (run, record) = (&self.run, &self.run.record);
-        let incumbent = record.incumbent.as_ref().filter(|_| !record.unbounded);
+        let (run, best) = (&self.run, &self.run.best);
+        let incumbent = best.incumbent.as_ref().filter(|_| !best.unbounded);
         let (objective, bound) = (
-            incumbent.and_then(|best| run.shown(best.cost)),
-            run.shown(record.bound).filter(|_| !record.unbounded),
+            incumbent.and_then(|incumbent| run.shown(incumbent.cost)),
+            run.shown(best.bound).filter(|_| !best.unbounded),
         );
         let status = match incumbent {
-            _ if record.unbounded => Status::Unbounded,
-            Some(_) if record.is_optimal() => Status::Optimal,
+            _ if best.unbounded => Status::Unbounded,
+            Some(_) if best.is_optimal() => Status::Optimal,
             Some(_) => Status::Feasible,
-            None if record.bound == f64::INFINITY => Status::Infeasible,
+            None if best.bound == f64::INFINITY => Status::Infeasible,
             None => Status::Unknown,
         };
         Outcome {
@@ -254,14 +261,14 @@ impl Solver {
             objective,
             bound,
             gap: objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound)),
-            lagrangian_bound: run.shown(record.lagrangian_bound),
+            lagrangian_bound: run.shown(best.lagrangian_bound),
             seconds: run.seconds(),
             seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
             iterations: run.iterations,
             blocks: run.counts.0,
             coupling_rows: run.counts.1,
             found_by: incumbent.map(|incumbent| incumbent.found_by),
-            bound_by: record.bound_by,
+            bound_by: best.bound_by,
             subsolves: run.tally.read(),
             notes: run.notes.clone(),
             conflict: self.conflict.as_ref().map(|conflict| conflict.names.clone()),

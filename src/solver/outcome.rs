@@ -5,7 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Sense, Solution};
-use crate::oracle::Subsolves;
+use crate::search::Phase;
+use crate::subproblem::Subsolves;
 
 /// What is known about the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,31 +44,6 @@ pub enum Stop {
     Interrupted,
     /// Nothing was left to try.
     Exhausted,
-}
-
-/// A part of the solver.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Phase {
-    /// The multiplier updates of the chosen method.
-    Prices,
-    /// Mending the blocks' solutions where they break coupling rows.
-    Repair,
-    /// Re-solving blocks under a growing penalty on violations.
-    PenaltyCycles,
-    /// Lagrangian variable fixing and branching.
-    TreeSearch,
-    /// Picking one earlier solution for each block, by a small MILP.
-    Recombination,
-    /// Freeing a few blocks of the best solution, and solving that MILP.
-    Neighbourhood,
-    /// The back end, on the whole model or on its LP relaxation.
-    Backend,
-    /// The solution that the caller gave.
-    Given,
-    /// Making schedules from the prices, and improving them by small moves.
-    LocalSearch,
 }
 
 /// Writes an enum as its JSON name with spaces for underscores.
@@ -155,7 +131,7 @@ pub struct Outcome {
     pub found_by: Option<Phase>,
     /// What proved the bound.
     pub bound_by: Option<Phase>,
-    /// How often each means sufficed, for blocks that have no fast oracle.
+    /// How often each means sufficed, for blocks that have no fast subproblem.
     pub subsolves: Subsolves,
     /// Decisions that a person may want to know of: how blocks were found, and whether the back end took over.
     pub notes: Vec<String>,

@@ -6,23 +6,27 @@ use foldhash::HashMap;
 
 use super::run::Run;
 use super::{Family, SolveError};
+use crate::decompose::detect;
 use crate::model::{Decomposition, Layout, Model, ModelError};
-use crate::oracle::Policy;
-use crate::structure::{Oracles, Relaxed, detect, relax};
+use crate::relaxation::{Customs, Decomposed};
+use crate::search::Heuristic;
+use crate::subproblem::Policy;
 
-/// A model's blocks.
-pub struct Blocks {
+pub struct Prepared {
     pub layout: Layout,
-    pub relaxed: Relaxed,
+    pub blocks: Decomposed,
     /// Given if the blocks are a family's own. The layout is then empty.
     pub family: Option<Arc<dyn Family>>,
+    /// The caller's, until the main loop takes them.
+    pub heuristics: Vec<Box<dyn Heuristic>>,
+    pub has_custom_parts: bool,
 }
 
-impl Blocks {
+impl Prepared {
     /// The number of blocks, and of coupling rows.
     pub fn counts(&self) -> (usize, usize) {
-        let own = self.family.as_ref().map(|_| self.relaxed.relaxation.blocks.len());
-        (own.unwrap_or(self.layout.block_count()), self.relaxed.units.len())
+        let own = self.family.as_ref().map(|_| self.blocks.relaxation.block_count());
+        (own.unwrap_or(self.layout.block_count()), self.blocks.units.len())
     }
 
     pub fn price_names(&self, model: &Model) -> Vec<String> {
@@ -32,16 +36,25 @@ impl Blocks {
         let rows = self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned());
         let copy =
             |&(column, copy): &(usize, usize)| format!("{} copy {copy}", model.column_names.get(column));
-        rows.chain(self.relaxed.copies.iter().map(copy)).collect()
+        rows.chain(self.blocks.copies.iter().map(copy)).collect()
     }
 
     /// What the multiplier of each coupling row, and then of each copy, is multiplied by for the original model.
     pub fn price_factors(&self, run: &Run) -> Vec<f64> {
         let Some((_, scaling)) = &run.scaled_from else {
-            return vec![1.0; self.relaxed.units.len() + self.relaxed.copies.len()];
+            return vec![1.0; self.blocks.units.len() + self.blocks.copies.len()];
         };
-        let copies = self.relaxed.copies.iter().map(|copy| 1.0 / scaling.columns[copy.0]);
+        let copies = self.blocks.copies.iter().map(|copy| 1.0 / scaling.columns[copy.0]);
         self.layout.coupling_rows.iter().map(|&row| scaling.rows[row]).chain(copies).collect()
+    }
+
+    /// The same for the relaxation's own multipliers of the coupling rows, in the model's sense.
+    pub fn outer_factors(&self, run: &Run) -> Vec<f64> {
+        self.price_factors(run)
+            .iter()
+            .zip(&self.blocks.units)
+            .map(|(factor, unit)| run.model.sense.sign() * factor / unit)
+            .collect()
     }
 
     /// Finds the coupling rows' prices among `given`, and says how many it found.
@@ -50,14 +63,20 @@ impl Blocks {
         let named = self.price_names(&run.model).into_iter().zip(self.price_factors(run));
         run.warm = named.map(|(name, factor)| Some(known.get(name.as_str())? / factor)).collect();
         let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
-        let copies = if self.relaxed.copies.is_empty() { "" } else { " and copies of linking columns" };
+        let copies = if self.blocks.copies.is_empty() { "" } else { " and copies of linking columns" };
         run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows{copies}."));
     }
 
     pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {
-        let relaxed = family.clone().relax(&run.team);
-        spread_first_multipliers(run, relaxed.units.len())?;
-        Ok(Self { layout: Layout::default(), relaxed, family: Some(family) })
+        let blocks = family.clone().relax(&run.team);
+        spread_first_multipliers(run, blocks.units.len())?;
+        Ok(Self {
+            layout: Layout::default(),
+            blocks,
+            family: Some(family),
+            heuristics: Vec::new(),
+            has_custom_parts: false,
+        })
     }
 }
 
@@ -80,11 +99,11 @@ fn far(model: &Model) -> f64 {
 }
 
 /// The decomposition to use, if the model is to be decomposed.
-fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Option<Decomposition> {
+fn choose(run: &mut Run, given: Option<Decomposition>, has_customs: bool) -> Option<Decomposition> {
     if !run.settings.decompose {
         return None;
     }
-    let insists = run.settings.prices_only || has_oracles;
+    let insists = run.settings.prices_only || has_customs;
     if !run.model.integer.contains(&true) && !insists {
         run.note(format!(
             "The model has no integer columns, so {} solves it whole.",
@@ -92,7 +111,7 @@ fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Opt
         ));
         return None;
     }
-    given.or_else(|| {
+    given.or((!run.model.conditions.is_empty()).then(Decomposition::new)).or_else(|| {
         let detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
         let sequel = match (&detection.decomposition, insists) {
             (Some(_), _) => String::new(),
@@ -107,14 +126,22 @@ fn choose(run: &mut Run, given: Option<Decomposition>, has_oracles: bool) -> Opt
 pub fn prepare(
     run: &mut Run,
     given: Option<Decomposition>,
-    oracles: Oracles,
-) -> Result<Option<Blocks>, SolveError> {
+    mut oracles: Customs,
+    subproblems: Customs,
+) -> Result<Option<Prepared>, SolveError> {
     let marked = given.as_ref().map_or(0, |given| given.blocks.len());
     if let Some(block) = oracles.keys().find(|&&block| block >= marked) {
         return Err(
             ModelError::Blocks(format!("there is an oracle for block {block}, but no such block")).into()
         );
     }
+    if run.settings.decompose && subproblems.len() < run.model.conditions.len() {
+        return Err(ModelError::Blocks(
+            "the model has a custom block whose subproblem is in another problem".to_owned(),
+        )
+        .into());
+    }
+    oracles.extend(subproblems.into_iter().map(|(number, own)| (marked + number, own)));
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
     let layout = Layout::new(&run.model, &decomposition)?;
     spread_first_multipliers(run, layout.coupling_rows.len())?;
@@ -125,11 +152,12 @@ pub fn prepare(
         far: far(&run.model),
         tally: run.tally.clone(),
     };
-    let relaxed = relax(&run.model, &layout, oracles, settings.uses_fast_oracles(), policy, &run.team);
-    let blocks = Blocks { layout, relaxed, family: None };
-    let factors = blocks.price_factors(run);
+    let blocks =
+        Decomposed::new(&run.model, &layout, oracles, settings.uses_fast_oracles(), policy, &run.team);
+    let prepared = Prepared { layout, blocks, family: None, heuristics: Vec::new(), has_custom_parts: false };
+    let factors = prepared.price_factors(run);
     for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {
         *given /= factor;
     }
-    Ok(Some(blocks))
+    Ok(Some(prepared))
 }

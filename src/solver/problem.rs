@@ -4,15 +4,19 @@ use std::sync::Arc;
 
 use super::Family;
 use super::conflict::Wording;
-use crate::model::{Decomposition, Model};
-use crate::oracle::Oracle;
-use crate::structure::Oracles;
+use crate::model::{Column, Condition, Decomposition, Model};
+use crate::relaxation::Customs;
+use crate::search::Heuristic;
+use crate::subproblem::{FromOracle, Oracle, Subproblem};
 
 /// A model, with whatever else is known about it.
 pub struct Problem {
     pub(crate) model: Model,
     pub(crate) decomposition: Option<Decomposition>,
-    pub(crate) oracles: Oracles,
+    /// By the numbers of marked blocks, and by those of the model's conditions.
+    pub(crate) oracles: Customs,
+    pub(crate) subproblems: Customs,
+    pub(crate) heuristics: Vec<Box<dyn Heuristic>>,
     pub(crate) start: Option<Vec<f64>>,
     /// Multipliers to start from, by the names of their rows.
     pub(crate) prices: Option<Vec<(String, f64)>>,
@@ -28,7 +32,9 @@ impl Problem {
         Self {
             model,
             decomposition: None,
-            oracles: Oracles::new(),
+            oracles: Customs::new(),
+            subproblems: Customs::new(),
+            heuristics: Vec::new(),
             start: None,
             prices: None,
             family: None,
@@ -50,8 +56,37 @@ impl Problem {
     /// Those rows must still describe the block, since the checker and the back end go by them.
     #[must_use]
     pub fn with_oracle(mut self, block: usize, oracle: impl Oracle + 'static) -> Self {
-        self.oracles.insert(block, Box::new(oracle));
+        self.oracles.insert(block, Box::new(FromOracle(oracle)));
         self
+    }
+
+    /// Adds a block whose rows are not written out. `subproblem` solves it, and `check` says whether values of its
+    /// `columns` are one of its solutions, or why not. Both see the columns in the order they were added to the model.
+    ///
+    /// `check` becomes part of [`Model::check`]. Unless other blocks are marked, all the model's rows are priced. The
+    /// back end cannot solve such a model, so the proof is left to the prices and the tree.
+    #[must_use]
+    pub fn with_subproblem(
+        mut self,
+        columns: impl IntoIterator<Item = Column>,
+        subproblem: impl Subproblem + 'static,
+        check: impl Fn(&[f64]) -> Result<(), String> + Send + Sync + 'static,
+    ) -> Self {
+        let columns: std::collections::BTreeSet<usize> = columns.into_iter().map(Column::index).collect();
+        self.subproblems.insert(self.model.conditions.len(), Box::new(subproblem));
+        self.model.conditions.push(Condition::new(columns.into_iter().collect(), Box::new(check)));
+        self
+    }
+
+    /// Adds a heuristic, which shares the time with the solver's own if the model is decomposed.
+    #[must_use]
+    pub fn with_heuristic(mut self, heuristic: impl Heuristic + 'static) -> Self {
+        self.heuristics.push(Box::new(heuristic));
+        self
+    }
+
+    pub(super) fn has_custom_parts(&self) -> bool {
+        !(self.oracles.is_empty() && self.model.conditions.is_empty() && self.heuristics.is_empty())
     }
 
     /// Gives a solution to start from, with one value per column. It must pass the checker.

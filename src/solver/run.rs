@@ -1,33 +1,31 @@
-//! What all phases of a run share: the model, the limits, the record and the events.
+//! What all phases of a run share: the model, the limits, the best results and the events.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use web_time::Instant;
 
-use super::record::{Incumbent, Record};
-use super::settings::OPTIMAL_GAP;
 use super::{Event, Phase, Progress, Settings, Stop};
 use crate::model::{Model, Scaling, Solution};
-use crate::oracle::Tally;
-use crate::structure::Relaxed;
+use crate::relaxation::Decomposed;
+use crate::search::{Best, Incumbent, OPTIMAL_GAP};
+use crate::subproblem::Tally;
 use crate::work::{Deadline, Interrupt, Team};
 
 /// Every iteration is sampled at first, and then each time their number has grown by this share.
 const SAMPLE_SPACING: f64 = 0.005;
-
-/// Work per thread between two meetings of a search's threads: a few milliseconds.
-pub const ROUND: u64 = 4_000_000;
 
 pub struct Run {
     /// The model in the units that the engine works in, and the original if its units are others.
     pub model: Model,
     pub scaled_from: Option<(Model, Scaling)>,
     pub settings: Settings,
+    /// The threads that the back end leaves to the search, and their number.
     pub team: Team,
+    pub threads: usize,
     pub interrupt: Interrupt,
     pub deadline: Deadline,
-    pub record: Record,
+    pub best: Best,
     pub iterations: u64,
     /// The number of blocks, and of coupling rows.
     pub counts: (usize, usize),
@@ -50,7 +48,8 @@ impl Run {
     pub fn new(model: Model, settings: Settings, interrupt: Interrupt) -> Self {
         Self {
             team: Team::new(settings.threads),
-            record: Record::new(&model),
+            threads: settings.threads,
+            best: Best::new(&model),
             model,
             scaled_from: None,
             settings,
@@ -75,7 +74,7 @@ impl Run {
     pub fn scale(&mut self, columns: bool) {
         if let Some(scaling) = Scaling::of(&self.model, columns) {
             let scaled = scaling.apply(&self.model);
-            self.record = Record::new(&scaled);
+            self.best = Best::new(&scaled);
             self.scaled_from = Some((std::mem::replace(&mut self.model, scaled), scaling));
         }
     }
@@ -101,7 +100,13 @@ impl Run {
 
     /// A seed for each thread's search.
     pub fn seeds(&self) -> impl Iterator<Item = u64> {
-        (0..self.team.size() as u64).map(|thread| self.settings.seed.wrapping_mul(1024).wrapping_add(thread))
+        (0..self.settings.threads as u64)
+            .map(|thread| self.settings.seed.wrapping_mul(1024).wrapping_add(thread))
+    }
+
+    /// Whether the run has to repeat exactly, so that nothing may depend on the clock.
+    pub fn is_repeatable(&self) -> bool {
+        self.settings.max_iterations.is_some()
     }
 
     pub fn iterations_left(&self) -> u64 {
@@ -115,12 +120,12 @@ impl Run {
 
     /// The cost up to which a solution is worth finding. Within the gap asked for, a better one still shortens the proof.
     pub fn improvement_cutoff(&self) -> f64 {
-        self.record.cutoff(self.settings.gap.min(OPTIMAL_GAP))
+        self.best.cutoff(self.settings.gap.min(OPTIMAL_GAP))
     }
 
     /// The cost up to which solutions must be ruled out.
     pub fn cutoff(&self) -> f64 {
-        self.record.cutoff(self.settings.gap)
+        self.best.cutoff(self.settings.gap)
     }
 
     /// A cost to minimise as a value in the model's own sense, if it is finite.
@@ -142,13 +147,13 @@ impl Run {
     /// Keeps a solution of the original model if it is the best yet.
     pub fn keep(&mut self, solution: Solution, found_by: Phase) {
         let cost = self.model.sense.sign() * solution.objective();
-        if cost < self.record.cost() {
+        if cost < self.best.cost() {
             let scaling = self.scaled_from.as_ref().map(|scaled_from| &scaled_from.1);
             let values =
                 scaling.map_or_else(|| solution.values().to_vec(), |own| own.to_scaled(solution.values()));
-            self.record.incumbent =
-                Some(Incumbent { solution, values, cost, found_by, seconds: self.seconds() });
-            self.record.bound = self.record.bound.min(cost);
+            self.best.incumbent =
+                Some(Incumbent { solution, values: values.into(), cost, found_by, seconds: self.seconds() });
+            self.best.bound = self.best.bound.min(cost);
             self.events.push(Event::Solution(self.progress(found_by)));
         }
     }
@@ -156,6 +161,10 @@ impl Run {
     /// As [`offer`](Self::offer) for a back end's values. If they lean on its tolerances, which could make them look
     /// cheaper than any true solution, the continuous columns are first solved for again.
     pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) {
+        if values.len() != self.model.column_count() || !self.model.integer.contains(&false) {
+            self.offer(values, found_by);
+            return;
+        }
         if self.model.is_clean(values) && self.offer(values, found_by) {
             return;
         }
@@ -172,15 +181,15 @@ impl Run {
 
     /// A deadline for one piece of work, after `share` of the time left. A run that is to repeat exactly gets none.
     pub fn piece_of(&self, deadline: &Deadline, share: f64) -> Deadline {
-        if self.settings.max_iterations.is_some() { deadline.clone() } else { deadline.share(share) }
+        if self.is_repeatable() { deadline.clone() } else { deadline.share(share) }
     }
 
     /// Offers the blocks' current solutions, if they satisfy the coupling rows and are an improvement.
-    pub fn offer_blocks(&mut self, relaxed: &Relaxed, found_by: Phase) {
-        let cost = relaxed.relaxation.cost();
-        if cost + 1e-9 * cost.abs() < self.record.cost()
-            && relaxed.relaxation.is_feasible()
-            && let Some(values) = relaxed.values(&self.model)
+    pub fn offer_blocks(&mut self, blocks: &Decomposed, found_by: Phase) {
+        let cost = blocks.relaxation.cost();
+        if cost + 1e-9 * cost.abs() < self.best.cost()
+            && blocks.relaxation.is_feasible()
+            && let Some(values) = blocks.values(self.model.column_count())
         {
             self.offer(&values, found_by);
         }
@@ -191,9 +200,9 @@ impl Run {
             seconds: self.seconds(),
             iteration: self.iterations,
             phase,
-            objective: self.shown(self.record.cost()),
-            bound: self.shown(self.record.bound),
-            lagrangian_bound: self.shown(self.record.lagrangian_bound),
+            objective: self.shown(self.best.cost()),
+            bound: self.shown(self.best.bound),
+            lagrangian_bound: self.shown(self.best.lagrangian_bound),
             surrogate: None,
             level: None,
             step: None,
@@ -225,19 +234,14 @@ impl Run {
     /// The reason to stop now, if there is one.
     pub fn due_stop(&self) -> Option<Stop> {
         let Settings { gap, target, prices_only, .. } = self.settings;
-        let closed = !prices_only && self.record.is_within(gap);
+        let closed = !prices_only && self.best.is_within(gap);
         [
             (
-                self.record.bound == f64::INFINITY
-                    || self.record.unbounded
-                    || (closed && self.record.is_optimal()),
+                self.best.bound == f64::INFINITY || self.best.unbounded || (closed && self.best.is_optimal()),
                 Stop::Proved,
             ),
             (closed, Stop::Gap),
-            (
-                target.is_some_and(|target| self.record.cost() <= self.model.sense.sign() * target),
-                Stop::Target,
-            ),
+            (target.is_some_and(|target| self.best.cost() <= self.model.sense.sign() * target), Stop::Target),
             (self.interrupt.is_requested(), Stop::Interrupted),
             (self.iterations_left() == 0, Stop::IterationLimit),
             (self.deadline.has_passed(), Stop::TimeLimit),

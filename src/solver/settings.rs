@@ -7,10 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::SolveError;
 use crate::backend::Backend;
 use crate::dual::{Method, Parameters};
-use crate::oracle::Subsolver;
-
-/// The relative gap within which a solution counts as optimal.
-pub const OPTIMAL_GAP: f64 = 1e-6;
+use crate::search::OPTIMAL_GAP;
+use crate::subproblem::Subsolver;
 
 /// How to solve, and when to stop. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,10 +43,10 @@ pub struct Settings {
     /// Only update the multipliers, until a limit is reached, and search for no solutions. This is for
     /// comparing methods.
     pub prices_only: bool,
-    /// Internal: a part to leave out, for measuring what it brings.
+    /// Internal: parts to leave out, for measuring what they bring.
     #[doc(hidden)]
     #[serde(skip)]
-    pub without: Option<Part>,
+    pub without: Vec<Part>,
 }
 
 /// A part of the search that the ablation can leave out.
@@ -56,6 +54,12 @@ pub struct Settings {
 #[allow(missing_docs)]
 pub enum Part {
     PenaltyCycles,
+    Repair,
+    Recombination,
+    Neighbourhood,
+    LocalSearch,
+    /// The back end's work on the whole model.
+    Backend,
     Fixing,
     TreeSearch,
     /// The ascent on a job shop or a plant, whose prices then stay 0.
@@ -80,12 +84,16 @@ impl Default for Settings {
             threads: 1,
             seed: 0,
             prices_only: false,
-            without: None,
+            without: Vec::new(),
         }
     }
 }
 
 impl Settings {
+    pub(crate) fn has(&self, part: Part) -> bool {
+        !self.without.contains(&part)
+    }
+
     /// Whether blocks that have an oracle of their own get it. The crude subsolvers work on a block's rows.
     pub(crate) fn uses_fast_oracles(&self) -> bool {
         self.fast_oracles && matches!(self.subsolver, Subsolver::Auto | Subsolver::Exact)

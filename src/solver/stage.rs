@@ -1,59 +1,69 @@
-//! Which search a run is in.
+//! Where a run stands: before the first prices, in the main loop, or with the back end alone.
 
 use super::Phase;
 use super::ascent::Ascent;
 use super::delegate::Delegate;
-use super::family_search::FamilySearch;
-use super::general_search::GeneralSearch;
 use super::handover::Handover;
-use super::packing_search::PackingSearch;
-use super::prepare::Blocks;
+use super::heuristics::Extras;
+use super::main_loop::MainLoop;
+use super::prepare::Prepared;
 use super::run::Run;
-use super::tactics::Tactics;
 use crate::backend::{Ending, Task};
-use crate::oracle::Infeasible;
+use crate::relaxation::{Form, Infeasible, Relaxation};
+use crate::work::Deadline;
 
 /// The mean number of entries in blocks that are first tried without prices.
 const TINY_BLOCK_ENTRIES: usize = 200;
+/// With fewer blocks, solving each once is nearly the whole model's solve.
+const MANY_BLOCKS: usize = 10;
+/// Shares of the time: for that trial, for the LP, and for the first evaluation of many blocks and of few.
+const TRIAL_SHARE: f64 = 0.05;
+const LP_SHARE: f64 = 0.1;
+const FIRST_EVALUATION_SHARES: (f64, f64) = (0.8, 0.1);
 
 pub enum Stage {
     Fresh,
-    PricesOnly(Ascent),
-    Packing(Ascent, Box<PackingSearch>),
-    General(Ascent, Box<GeneralSearch>),
-    Family(Ascent, Box<FamilySearch>),
+    Decomposed(Box<MainLoop>),
     Whole(Handover),
     /// A family's MILP is solved in place of the family, as the settings ask.
     Delegated(Delegate),
     Exhausted,
 }
 
+/// Solves the blocks at no prices, and says whether that settles the model: then no coupling row binds.
+fn needs_no_prices(relaxation: &mut dyn Relaxation, deadline: &Deadline) -> Result<bool, Infeasible> {
+    let mut zero = vec![0.0; relaxation.coupling().count()];
+    relaxation.coupling().project(&mut zero);
+    let bound = relaxation.evaluate(&zero, true, deadline)?.bound;
+    Ok(relaxation.is_feasible() && bound >= relaxation.cost() - 1e-7 * relaxation.cost().abs())
+}
+
 impl Stage {
     pub fn ascent(&self) -> Option<&Ascent> {
-        match self {
-            Self::PricesOnly(ascent)
-            | Self::Packing(ascent, _)
-            | Self::General(ascent, _)
-            | Self::Family(ascent, _) => Some(ascent),
-            Self::Fresh | Self::Whole(_) | Self::Delegated(_) | Self::Exhausted => None,
-        }
+        if let Self::Decomposed(main_loop) = self { Some(&main_loop.ascent) } else { None }
     }
 
     fn whole(run: &mut Run, why: &str) -> Self {
         run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
-        Self::Whole(Handover::start(run))
+        Self::Whole(Handover::start(run, None))
     }
 
-    fn open(run: &mut Run, Blocks { layout, relaxed, family }: &mut Blocks) -> Result<Self, Infeasible> {
+    /// Finds the first prices, and solves every block at them.
+    fn open(run: &mut Run, prepared: &mut Prepared) -> Result<Self, Infeasible> {
+        let factors = prepared.outer_factors(run);
+        let Prepared { layout, blocks, family, heuristics, has_custom_parts } = prepared;
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
-        let general = relaxed.form.is_none() && family.is_none() && !run.settings.prices_only;
-        let many = relaxed.relaxation.blocks.len() >= 10 || run.settings.prices_only;
+        let general = matches!(blocks.form, Form::General(_)) && !run.settings.prices_only;
+        let many = blocks.relaxation.block_count() >= MANY_BLOCKS || run.settings.prices_only;
         // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
         let tiny = many && run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
         let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
-        let trial = run.piece_of(&run.deadline, 0.05);
-        if general && !(tiny && unpriced && relaxed.relaxation.needs_no_prices(&trial)?) {
-            let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, 0.1)) };
+        let trial = run.piece_of(&run.deadline, TRIAL_SHARE);
+        if general
+            && run.model.conditions.is_empty()
+            && !(tiny && unpriced && needs_no_prices(&mut *blocks.relaxation, &trial)?)
+        {
+            let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, LP_SHARE)) };
             let reply = run.settings.backend.solve(&run.model.minimised(), &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
                 return Ok(Self::whole(run, "The LP relaxation has no optimum"));
@@ -61,53 +71,31 @@ impl Stage {
             lp_bound = reply.bound;
             duals = reply.duals.map(|duals| layout.coupling_rows.iter().map(|&row| duals[row]).collect());
         }
-        // With few blocks the first solve is nearly the whole model's, and should not take the back end's time.
-        let ascent =
-            Ascent::new(run, relaxed, duals, &run.piece_of(&run.deadline, if many { 0.8 } else { 0.1 }))?;
-        run.record.raise_warily(lp_bound, Phase::Backend);
-        Ok(match (relaxed.form.clone(), family.clone()) {
-            _ if !ascent.coordinator.record().is_finite() && run.settings.prices_only => Self::Exhausted,
-            _ if !ascent.coordinator.record().is_finite() => {
-                Self::whole(run, "A block failed or ran out of time")
-            }
-            // The searches copy the model, which a run that is over need not pay for.
-            _ if run.settings.prices_only || run.due_stop().is_some() => Self::PricesOnly(ascent),
-            (Some(form), _) => Self::Packing(ascent, Box::new(PackingSearch::new(run, form))),
-            (None, Some(family)) => {
-                let search = FamilySearch::new(run, family, relaxed, &ascent);
-                Self::Family(ascent, Box::new(search))
-            }
-            (None, None) => {
-                let search = GeneralSearch::new(Tactics::new(run, relaxed, layout, &ascent));
-                Self::General(ascent, Box::new(search))
-            }
-        })
+        let share = if many { FIRST_EVALUATION_SHARES.0 } else { FIRST_EVALUATION_SHARES.1 };
+        let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
+        run.best.raise_warily(lp_bound, Phase::Backend);
+        let (family, heuristics) = (family.as_ref(), std::mem::take(heuristics));
+        let extras = Extras { layout, family, heuristics, has_custom_parts: *has_custom_parts };
+        Ok(Self::Decomposed(Box::new(MainLoop::new(run, blocks, ascent, extras, factors))))
     }
 
     /// Does one piece of work.
-    pub fn advance(&mut self, run: &mut Run, blocks: Option<&mut Blocks>) {
-        let result = match (&mut *self, blocks) {
+    pub fn advance(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) {
+        let result = match (&mut *self, prepared) {
             (Self::Whole(handover), _) if handover.has_ended() => return *self = Self::Exhausted,
             (Self::Whole(handover), _) => return handover.advance(run, true),
             (Self::Delegated(delegate), _) if delegate.solver.is_finished() => {
                 return *self = Self::Exhausted;
             }
-            (Self::Delegated(delegate), _) => return delegate.lead(run),
+            (Self::Delegated(delegate), _) => return delegate.advance(run),
             (Self::Exhausted, _) => return,
-            (_, None) => return *self = Self::Whole(Handover::start(run)),
-            (Self::Fresh, Some(blocks)) => Self::open(run, blocks).map(|stage| *self = stage),
-            (Self::PricesOnly(ascent), Some(blocks)) => {
-                ascent.advance(run, &mut blocks.relaxed, 1, &run.deadline.clone())
-            }
-            (Self::Packing(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
-            (Self::Family(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
-            (Self::General(ascent, search), Some(blocks)) => search.advance(run, ascent, &mut blocks.relaxed),
+            (_, None) => return *self = Self::Whole(Handover::start(run, None)),
+            (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),
+            (Self::Decomposed(main_loop), Some(prepared)) => main_loop.round(run, &mut prepared.blocks),
         };
         match result {
             Ok(()) => {}
-            Err(Infeasible) if run.record.incumbent.is_none() => {
-                run.record.raise(f64::INFINITY, Phase::Prices)
-            }
+            Err(Infeasible) if run.best.incumbent.is_none() => run.best.raise(f64::INFINITY, Phase::Prices),
             Err(Infeasible) => {
                 *self = Self::whole(run, "A block's solver denies a solution that has passed the checker")
             }

@@ -51,3 +51,10 @@ pageTest("a schedule's notes are shown", solve, async (page) => {
   await upload(page, sample("plant_product_in_other_case.json"));
   await until(page, "reading", '"red" and "Red" differ only in case');
 });
+
+pageTest("an infeasible model is told why", solve, async (page) => {
+  await upload(page, ["tight.txt", "2 3\n1 2 3\n3 2 1\n2 9 2\n2 9 2\n5 5\n"]);
+  await button(page, "Solve").click();
+  await until(page, "status", "infeasible");
+  await until(page, "conflict", /Job 2 fits on no machine/);
+});

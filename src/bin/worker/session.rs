@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use slblr::internal::assignment::Assignment;
 use slblr::internal::schedule::Scheduling;
-use slblr::internal::{Lab, MachineLoads, Report, schedules, solution};
+use slblr::internal::{MachineLoads, Report, Stepper, schedules, solution};
 use slblr::{Event, Input, ReadError, ReadOptions, Sense, Solution, Solver};
 use web_time::Instant;
 
@@ -59,8 +59,8 @@ impl Session {
             Task::Approach(best) => {
                 let steps = job.settings.max_iterations.unwrap_or(MOST_WATCHED_STEPS).min(MOST_WATCHED_STEPS)
                     as usize;
-                let moments = Lab::new(input()?.problem, &job.settings)
-                    .and_then(|lab| lab.record(steps, 1))
+                let moments = Stepper::new(input()?.problem, &job.settings)
+                    .and_then(|stepper| stepper.record(steps, 1))
                     .map_err(refusal)?;
                 let distance = |at: &[f64]| {
                     at.iter().zip(best).map(|(at, best)| (at - best).powi(2)).sum::<f64>().sqrt()

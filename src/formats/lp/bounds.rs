@@ -4,7 +4,7 @@ use super::read::Reader;
 use super::sections::{Section, keyword};
 use super::tokens::{Kind, Relation, Token};
 use crate::formats::ReadError;
-use crate::formats::draft::Stated;
+use crate::formats::builder::Stated;
 use crate::formats::text::words;
 
 /// The most words in one name of a list, which keeps the search for its names short.
@@ -17,7 +17,7 @@ impl<'a> Reader<'a> {
         }
         let name = self.advance();
         self.watch(name);
-        Ok(self.draft.late_column(name.text, name.line))
+        Ok(self.builder.late_column(name.text, name.line))
     }
 
     /// Takes `x free`, `x <= 1`, `0 <= x` or `0 <= x <= 1`, with any relation.
@@ -41,18 +41,18 @@ impl<'a> Reader<'a> {
                 (Some(f64::NEG_INFINITY), Some(f64::INFINITY))
             }
             (None, None) => {
-                return Err(self.expected(&format!("<=, >=, = or free after {}", self.draft.name(column))));
+                return Err(self.expected(&format!("<=, >=, = or free after {}", self.builder.name(column))));
             }
         };
         let stated = Stated { lower: first.0.or(second.0), upper: first.1.or(second.1) };
-        self.draft.bound(column, stated, line).map_err(|cause| ReadError::at(line, cause))
+        self.builder.bound(column, stated, line).map_err(|cause| ReadError::at(line, cause))
     }
 
     /// Takes a name in a list of integers or binaries.
     pub fn integer(&mut self) -> Result<(), ReadError> {
         let token = self.token;
         if token.starts_line && !token.indented && keyword(token, self.tokens).is_some() {
-            self.draft.notes.once("keyword", || {
+            self.builder.notes.once("keyword", || {
                 format!(
                     "{} on line {} is read as the column of that name, not as a keyword.",
                     token.shown(),
@@ -79,8 +79,8 @@ impl<'a> Reader<'a> {
 
     fn make_integer(&mut self, name: Token<'a>) {
         self.watch(name);
-        let column = self.draft.late_column(name.text, name.line);
-        self.draft.model.integer[column] = true;
+        let column = self.builder.late_column(name.text, name.line);
+        self.builder.model.integer[column] = true;
         self.binaries.extend((self.section == Section::Binaries).then_some(column));
     }
 
@@ -93,7 +93,7 @@ impl<'a> Reader<'a> {
         let mut best = vec![(0, true, 0)];
         for next in 1..=words.len() {
             let way = |first: usize| {
-                let is_new = self.draft.find(span(first, next)).is_none();
+                let is_new = self.builder.find(span(first, next)).is_none();
                 (!is_new || first + 1 == next)
                     .then(|| (best[first].0 + usize::from(is_new), best[first].1, first))
             };

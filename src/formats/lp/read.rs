@@ -8,7 +8,7 @@ use super::spelling::Writer;
 use super::strays::stem;
 use super::tokens::{Kind, Token, Tokens, is_plain_name};
 use crate::formats::ReadError;
-use crate::formats::draft::Draft;
+use crate::formats::builder::Builder;
 use crate::formats::error::{quoted, unsupported};
 use crate::model::Model;
 
@@ -24,7 +24,7 @@ pub struct Reader<'a> {
     pub heading: Token<'a>,
     /// Whether the current list of integers has an indented name.
     pub list_indented: bool,
-    pub draft: Draft<'a>,
+    pub builder: Builder<'a>,
     /// Each row's name, if it has one, and its ends.
     pub rows: Vec<(Option<&'a str>, (f64, f64))>,
     pub row_names: HashSet<&'a str>,
@@ -56,7 +56,7 @@ pub fn read_as(mut tokens: Tokens<'_>, writer: Writer) -> Result<Reading<'_>, Re
         section: Section::Rows,
         heading: token,
         list_indented: false,
-        draft: Draft::default(),
+        builder: Builder::default(),
         rows: Vec::new(),
         row_names: HashSet::default(),
         repeats: Vec::new(),
@@ -65,7 +65,7 @@ pub fn read_as(mut tokens: Tokens<'_>, writer: Writer) -> Result<Reading<'_>, Re
         binaries: Vec::new(),
         suspects: Vec::new(),
     };
-    reader.draft.by_solver = writer.is_certain();
+    reader.builder.by_solver = writer.is_certain();
     reader.sections()?;
     reader.finish()
 }
@@ -147,7 +147,7 @@ impl<'a> Reader<'a> {
                         {
                             self.advance();
                         }
-                        self.draft.notes.lazy_rows();
+                        self.builder.notes.lazy_rows();
                     }
                     _ => {}
                 }
@@ -179,8 +179,8 @@ impl<'a> Reader<'a> {
             let pieces =
                 std::iter::repeat_with(|| tokens.take()).take_while(|piece| piece.kind != Kind::EndOfFile);
             let mut columns = pieces.filter(|piece| piece.kind == Kind::Name).peekable();
-            name.of_columns =
-                columns.peek().is_some() && columns.all(|piece| self.draft.find(stem(piece.text)).is_some());
+            name.of_columns = columns.peek().is_some()
+                && columns.all(|piece| self.builder.find(stem(piece.text)).is_some());
         }
         names.sort_by_key(|name| name.first.text.as_ptr());
         names
@@ -205,7 +205,7 @@ impl<'a> Reader<'a> {
         let names: Vec<_> = (0..self.rows.len()).map(&mut name_of).collect();
         if let Some(&row) = self.repeats.first() {
             let (old, new) = (quoted(self.rows[row].0.unwrap_or_default()), quoted(&names[row]));
-            self.draft.notes.once("row twice", || {
+            self.builder.notes.once("row twice", || {
                 format!(
                     "Rows that repeat a name are all kept, and get their position: the second {old} is {new}."
                 )
@@ -216,9 +216,10 @@ impl<'a> Reader<'a> {
 
     fn finish(mut self) -> Result<Reading<'a>, ReadError> {
         self.judge_suspects()?;
-        self.binaries.iter().for_each(|&column| self.draft.make_binary(column));
+        self.binaries.iter().for_each(|&column| self.builder.make_binary(column));
         let (odd_names, names) = (self.odd_names(), self.distinct_row_names());
-        let (model, notes) = self.draft.finish(names.iter().zip(self.rows.iter().map(|row| Some(row.1))))?;
+        let (model, notes) =
+            self.builder.finish(names.iter().zip(self.rows.iter().map(|row| Some(row.1))))?;
         Ok(Reading { model, notes, odd_names, has_joined_terms: self.has_joined_terms })
     }
 }

@@ -7,7 +7,7 @@ use crate::formats::error::quoted;
 use crate::formats::{ReadError, number};
 use crate::model::{LARGEST_NUMBER, Sense};
 
-/// What a sum held. Its terms with columns have gone into the draft.
+/// What a sum held. Its terms with columns have gone into the builder.
 #[derive(Default)]
 struct Sum {
     constant: f64,
@@ -85,10 +85,10 @@ impl<'a> Reader<'a> {
             sign * factor.map_or(Ok(1.0), |factor| number::coefficient(factor.text, what)).map_err(fault)?;
         self.watch(name);
         self.has_joined_terms |= name.joined && factor.is_some();
-        let column = self.draft.column(name.text);
+        let column = self.builder.column(name.text);
         match row {
-            Some(row) => self.draft.add_entry(row, column, value, name.line),
-            None => self.draft.add_cost(column, value, name.line).map_err(fault)?,
+            Some(row) => self.builder.add_entry(row, column, value, name.line),
+            None => self.builder.add_cost(column, value, name.line).map_err(fault)?,
         }
         Ok(())
     }
@@ -98,8 +98,8 @@ impl<'a> Reader<'a> {
         if self.token.kind == Kind::Label {
             self.advance();
         }
-        self.draft.model.sense = sense;
-        self.draft.model.constant = limited(self.sum(None)?.constant, line)?;
+        self.builder.model.sense = sense;
+        self.builder.model.constant = limited(self.sum(None)?.constant, line)?;
         Ok(())
     }
 
@@ -180,7 +180,7 @@ impl<'a> Reader<'a> {
         }
         if beside_columns {
             let advice = if self.writer == Writer::Pulp { format!(" {ADVICE}.") } else { String::new() };
-            self.draft.notes.once("constant", || {
+            self.builder.notes.once("constant", || {
                 format!("Constants among a row's terms are moved to its other side, such as that on line {line}.{advice}")
             });
         }

@@ -77,7 +77,7 @@ impl Reader<'_> {
         if length > 1 || (section == Section::End && next.kind == Kind::EndOfFile) {
             return Some((section, length));
         }
-        let is_column = self.draft.find(token.text).is_some();
+        let is_column = self.builder.find(token.text).is_some();
         let alone = token.starts_line && next.starts_line;
         let rows_follow = || {
             let mut rest = self.tokens;

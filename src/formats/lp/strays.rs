@@ -14,7 +14,7 @@ pub fn stem(name: &str) -> &str {
 
 impl<'a> Reader<'a> {
     pub fn watch_marks(&mut self, name: Token<'a>) {
-        if stem(name.text).len() < name.text.len() && self.draft.find(name.text).is_none() {
+        if stem(name.text).len() < name.text.len() && self.builder.find(name.text).is_none() {
             self.suspects.push(name);
         }
     }
@@ -23,13 +23,13 @@ impl<'a> Reader<'a> {
     pub fn judge_suspects(&mut self) -> Result<(), ReadError> {
         for &Token { text, line, .. } in &self.suspects {
             let (name, power) = (quoted(text), text.ends_with(POWERS));
-            if self.draft.find(stem(text)).is_some() {
+            if self.builder.find(stem(text)).is_some() {
                 let beside = format!("{name} would be a column of its own beside {}", quoted(stem(text)));
                 let advice =
                     if power { unsupported("quadratic terms") } else { "leave the mark out".to_owned() };
                 return Err(ReadError::at(line, format!("{beside}; {advice}")));
             }
-            self.draft
+            self.builder
                 .notes
                 .once("mark", || format!("Marks belong to a column's name, as in {name} on line {line}."));
         }

@@ -1,7 +1,7 @@
 //! The BOUNDS section, and the bounds that a column has without it.
 
 use super::sections::FirstSet;
-use crate::formats::draft::{Draft, Stated};
+use crate::formats::builder::{Builder, Stated};
 use crate::formats::error::{quoted, unsupported};
 use crate::formats::number;
 
@@ -10,7 +10,7 @@ pub fn read_bound<'a>(
     fields: &[&'a str],
     line: usize,
     set: &mut FirstSet<'a>,
-    draft: &mut Draft<'a>,
+    builder: &mut Builder<'a>,
 ) -> Result<(), String> {
     let mut code = [0; 2];
     if fields[0].len() == code.len() {
@@ -30,9 +30,9 @@ pub fn read_bound<'a>(
     };
     let is_value = |name: &str, last: &str| {
         if needs_value {
-            draft.find(name).is_some() || draft.find(last).is_none()
+            builder.find(name).is_some() || builder.find(last).is_none()
         } else {
-            number::parse(last).is_some() && draft.find(last).is_none()
+            number::parse(last).is_some() && builder.find(last).is_none()
         }
     };
     let (set_name, name, word) = match fields[1..] {
@@ -46,7 +46,7 @@ pub fn read_bound<'a>(
         }
     };
     // OR-Tools names unused columns only here. Without a set, a new name may be the set's, with a field missing.
-    if set_name.is_empty() && draft.find(name).is_none() {
+    if set_name.is_empty() && builder.find(name).is_none() {
         return Err(format!("COLUMNS has no column {}", quoted(name)));
     }
     let what = || format!("the {} bound of {}", fields[0], quoted(name));
@@ -54,11 +54,11 @@ pub fn read_bound<'a>(
     if needs_value && value.is_none() {
         return Err(format!("{} has no value", what()));
     }
-    if !set.admits(set_name, "BOUNDS", &mut draft.notes) {
+    if !set.admits(set_name, "BOUNDS", &mut builder.notes) {
         return Ok(());
     }
-    let column = draft.late_column(name, line);
-    draft.model.integer[column] |= matches!(&code, b"BV" | b"LI" | b"UI");
+    let column = builder.late_column(name, line);
+    builder.model.integer[column] |= matches!(&code, b"BV" | b"LI" | b"UI");
     let (lower, upper) = match &code {
         b"LO" | b"LI" => (value, None),
         b"UP" | b"UI" => (None, value),
@@ -66,22 +66,22 @@ pub fn read_bound<'a>(
         b"MI" => (Some(f64::NEG_INFINITY), None),
         b"PL" => (None, Some(f64::INFINITY)),
         b"BV" => {
-            draft.make_binary(column);
+            builder.make_binary(column);
             return Ok(());
         }
         _ => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
     };
-    draft.bound(column, Stated { lower, upper }, line)
+    builder.bound(column, Stated { lower, upper }, line)
 }
 
 /// Fills in the two defaults on which solvers disagree.
-pub fn complete_bounds(draft: &mut Draft<'_>) {
-    for (column, stated) in draft.stated.iter_mut().enumerate() {
-        let name = || quoted(draft.model.column_names.get(column));
+pub fn complete_bounds(builder: &mut Builder<'_>) {
+    for (column, stated) in builder.stated.iter_mut().enumerate() {
+        let name = || quoted(builder.model.column_names.get(column));
         match (stated.lower, stated.upper) {
-            (None, None) if draft.model.integer[column] => {
+            (None, None) if builder.model.integer[column] => {
                 stated.upper = Some(1.0);
-                draft.notes.once("marker", || {
+                builder.notes.once("marker", || {
                     format!(
                         "MARKER integers with no bounds, such as {}, are binary, as in CPLEX and SCIP.",
                         name()
@@ -90,7 +90,7 @@ pub fn complete_bounds(draft: &mut Draft<'_>) {
             }
             (None, Some(upper)) if upper < 0.0 => {
                 stated.lower = Some(f64::NEG_INFINITY);
-                draft.notes.once("negative upper", || {
+                builder.notes.once("negative upper", || {
                     format!(
                         "Columns with only a negative upper bound, such as {}, have no lower bound.",
                         name()

@@ -6,7 +6,7 @@ use super::rows::{Kind, Rows};
 use super::sections::{FirstSet, Section};
 use super::spaced::{Line, Writer};
 use super::write::NEGATED;
-use crate::formats::draft::Draft;
+use crate::formats::builder::Builder;
 use crate::formats::error::{quoted, unsupported};
 use crate::formats::text::numbered_lines;
 use crate::formats::{ReadError, number};
@@ -52,7 +52,7 @@ fn read_as(text: &str, layout: Layout) -> Result<(Model, Vec<String>), ReadError
 
 #[derive(Default)]
 struct Reader<'a> {
-    draft: Draft<'a>,
+    builder: Builder<'a>,
     rows: Rows<'a>,
     line: usize,
     has_rows: bool,
@@ -90,7 +90,7 @@ impl<'a> Reader<'a> {
                 return Err("all rows must come before COLUMNS".to_owned());
             }
             Section::Rows => self.has_rows = true,
-            Section::MoreRows => self.draft.notes.lazy_rows(),
+            Section::MoreRows => self.builder.notes.lazy_rows(),
             Section::Columns if !self.has_rows => return Err("expected ROWS before COLUMNS".to_owned()),
             Section::Columns => {
                 self.has_columns = true;
@@ -98,7 +98,7 @@ impl<'a> Reader<'a> {
                 if self.objective.is_some_and(|row| self.rows.list[row].name == "OBJROW") {
                     self.writer = Writer::Cbc;
                 }
-                self.draft.by_solver = self.writer != Writer::Unknown;
+                self.builder.by_solver = self.writer != Writer::Unknown;
             }
             Section::Sides | Section::Ranges | Section::Bounds if !self.has_columns => {
                 return Err("expected COLUMNS before RHS, RANGES and BOUNDS".to_owned());
@@ -160,7 +160,7 @@ impl<'a> Reader<'a> {
         }
         let is_name = |name: &str| match section {
             Rows | MoreRows => false,
-            Bounds => self.draft.find(name).is_some(),
+            Bounds => self.builder.find(name).is_some(),
             _ => self.rows.has(name),
         };
         match (layout, section) {
@@ -175,12 +175,14 @@ impl<'a> Reader<'a> {
             && let Some(name) = fields.iter().find(|field| field.contains(' '))
         {
             let (name, line) = (quoted(name), self.line);
-            self.draft.notes.once("spaces", || format!("Names hold spaces, such as {name} on line {line}."));
+            self.builder
+                .notes
+                .once("spaces", || format!("Names hold spaces, such as {name} on line {line}."));
         }
         match section {
             Columns => self.entries(fields),
             Sides | Ranges => self.sides(section, fields),
-            Bounds => read_bound(fields, self.line, &mut self.bound_set, &mut self.draft),
+            Bounds => read_bound(fields, self.line, &mut self.bound_set, &mut self.builder),
             _ => self.rows.declare(fields, self.line),
         }
     }
@@ -210,7 +212,7 @@ impl<'a> Reader<'a> {
             Some(before) if before.0 == fields[0] || fields[0].is_empty() => before,
             _ if fields[0].is_empty() => return Err("the first column has no name".to_owned()),
             _ => {
-                let (known, column) = (self.draft.stated.len(), self.draft.column(fields[0]));
+                let (known, column) = (self.builder.stated.len(), self.builder.column(fields[0]));
                 self.scattered = self.scattered.or((column < known).then_some((column, self.line)));
                 (fields[0], column)
             }
@@ -227,15 +229,15 @@ impl<'a> Reader<'a> {
             ));
         }
         self.column = Some((name, column));
-        self.draft.model.integer[column] |= self.among_integers;
+        self.builder.model.integer[column] |= self.among_integers;
         for pair in fields[1..].chunks_exact(2) {
             let row = self.rows.find(pair[0])?;
             let what = || format!("the coefficient of {} in row {}", quoted(name), quoted(pair[0]));
             let value = number::coefficient(pair[1], what)?;
             if Some(row) == self.objective {
-                self.draft.add_cost(column, value, self.line)?;
+                self.builder.add_cost(column, value, self.line)?;
             } else {
-                self.draft.add_entry(row, column, value, self.line);
+                self.builder.add_entry(row, column, value, self.line);
             }
         }
         Ok(())
@@ -253,7 +255,7 @@ impl<'a> Reader<'a> {
             let found = quoted(&fields.join(" "));
             return Err(format!("expected a set, then pairs of a row and a number, but found {found}"));
         }
-        let counts = set.admits(set_name.first().unwrap_or(&""), keyword, &mut self.draft.notes);
+        let counts = set.admits(set_name.first().unwrap_or(&""), keyword, &mut self.builder.notes);
         for pair in pairs.chunks_exact(2) {
             let position = self.rows.find(pair[0])?;
             let what = || format!("the {noun} of row {}", quoted(pair[0]));
@@ -282,7 +284,7 @@ impl<'a> Reader<'a> {
         if !self.has_columns {
             return Err(ReadError::at(self.line, "expected ROWS and COLUMNS before ENDATA"));
         }
-        let notes = &mut self.draft.notes;
+        let notes = &mut self.builder.notes;
         for (number, line) in rest.filter(|(_, line)| !line.starts_with('*')) {
             let Some(word) = line.split_whitespace().next() else { continue };
             // Old quadratic files put that part in a second model.
@@ -291,8 +293,8 @@ impl<'a> Reader<'a> {
             }
             notes.once("rest", || format!("The text after ENDATA, from line {number}, is ignored."));
         }
-        if let Some((column, line)) = self.scattered.filter(|_| self.draft.by_solver) {
-            let name = quoted(self.draft.model.column_names.get(column));
+        if let Some((column, line)) = self.scattered.filter(|_| self.builder.by_solver) {
+            let name = quoted(self.builder.model.column_names.get(column));
             let cause = format!("{name} starts again, so two columns share that name; give each its own");
             return Err(ReadError::at(line, cause));
         }
@@ -301,7 +303,7 @@ impl<'a> Reader<'a> {
         }
         for (position, row) in self.rows.list.iter().enumerate() {
             if Some(position) == self.objective {
-                self.draft.model.constant = 0.0 - row.side.unwrap_or(0.0);
+                self.builder.model.constant = 0.0 - row.side.unwrap_or(0.0);
             } else if row.kind == Kind::Free {
                 notes.once("free row", || {
                     format!("N rows other than the objective, such as {}, are left out.", quoted(row.name))
@@ -309,13 +311,13 @@ impl<'a> Reader<'a> {
             }
         }
         self.settle_sense();
-        complete_bounds(&mut self.draft);
-        self.draft.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))
+        complete_bounds(&mut self.builder);
+        self.builder.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))
     }
 
     /// Without OBJSENSE, a comment may tell the sense.
     fn settle_sense(&mut self) {
-        let model = &mut self.draft.model;
+        let model = &mut self.builder.model;
         model.sense = self.sense.unwrap_or_default();
         let note = match self.sense {
             None if self.negated => {
@@ -332,6 +334,6 @@ impl<'a> Reader<'a> {
             }
             _ => return,
         };
-        self.draft.notes.once("sense", || note.to_owned());
+        self.builder.notes.once("sense", || note.to_owned());
     }
 }

@@ -1,6 +1,6 @@
 //! The sections of an MPS file, and the sets within them.
 
-use crate::formats::draft::Notes;
+use crate::formats::builder::Notes;
 use crate::formats::error::quoted;
 
 #[derive(Clone, Copy, PartialEq)]

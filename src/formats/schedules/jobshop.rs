@@ -2,9 +2,9 @@
 
 use super::json::{Node, string};
 use super::{Register, VERSION, joined, lines};
+use crate::families::jobshop::{Job, JobShop, Machine, Operation};
+use crate::families::schedule::LONGEST_TIME;
 use crate::formats::ReadError;
-use crate::problems::jobshop::{Job, JobShop, Machine, Operation};
-use crate::problems::schedule::LONGEST_TIME;
 
 const LARGEST_CAPACITY: i64 = 10_000;
 

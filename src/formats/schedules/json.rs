@@ -8,10 +8,10 @@ use foldhash::HashSet;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use crate::families::schedule::{LONGEST_TIME, Time};
 use crate::formats::ReadError;
 use crate::formats::error::{json_cause, quoted};
 use crate::formats::text::composed;
-use crate::problems::schedule::{LONGEST_TIME, Time};
 
 const LONGEST_NAME: usize = 200;
 /// The largest weight or cost. Times that, the longest time is still exact enough in an `f64`.

@@ -14,7 +14,7 @@ use self::json::{Node, Object, suggestion};
 use super::error::quoted;
 use super::text::lookalikes;
 use super::{Input, ReadError};
-use crate::problems::schedule::Table;
+use crate::families::schedule::Table;
 
 /// The newest version of the JSON formats. A file without one is of version 1.
 const VERSION: i64 = 1;

@@ -224,13 +224,23 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
             true,
         );
     }
+    if !model.conditions.is_empty() {
+        let sentence = "No solutions of the custom blocks satisfy all the rows.".to_owned();
+        return Conflict::new(
+            run.original(),
+            &Vec::from_iter(0..model.row_count()),
+            &[],
+            Some(sentence),
+            false,
+        );
+    }
     let mut block_of = vec![None; model.row_count()];
     for (block, rows) in clues.layout.iter().flat_map(|layout| layout.block_rows.iter().enumerate()) {
         rows.iter().for_each(|&row| block_of[row] = Some(block));
     }
     let [time, test_time] = [PATIENCE, TEST_PATIENCE].map(|(times, least)| {
         let time = Duration::from_secs_f64((times * run.seconds()).max(least));
-        run.settings.max_iterations.is_none().then_some(time)
+        (!run.is_repeatable()).then_some(time)
     });
     let deadline =
         Deadline::new(time.into_iter().chain(run.deadline.remaining()).min(), run.interrupt.clone());

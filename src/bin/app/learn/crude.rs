@@ -1,7 +1,7 @@
 //! Lesson 7: crude block solutions against exact ones.
 
 use slblr::internal::assignment::{Assignment, Kind};
-use slblr::internal::{Axis, Ink, Lab, LineChart, Moment, Stroke};
+use slblr::internal::{Axis, Ink, LineChart, Moment, Stepper, Stroke};
 use slblr::{Settings, Subsolver};
 use yew::prelude::*;
 
@@ -32,9 +32,10 @@ fn trial(subsolver: Subsolver) -> Trial {
     (settings.subsolver, settings.fast_oracles) = (subsolver, false);
     settings.parameters.first_multipliers = Some(vec![20.0]);
     settings.parameters.first_step = Some(0.8);
-    let moments = Lab::new(shop.problem(), &settings).and_then(|lab| lab.record(STEPS, 1)).expect(SOUND);
+    let moments =
+        Stepper::new(shop.problem(), &settings).and_then(|stepper| stepper.record(STEPS, 1)).expect(SOUND);
     let (mut exact, mut best, mut calls) =
-        (Lab::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
+        (Stepper::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
     let record = |moment: &Moment| {
         best = best.max(exact.at(&moment.from).expect(SOUND).lagrangian);
         (best, std::mem::replace(&mut calls, moment.subsolves.branch_and_cut) < calls)

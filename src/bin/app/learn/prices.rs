@@ -2,7 +2,7 @@
 
 use slblr::Settings;
 use slblr::internal::assignment::Assignment;
-use slblr::internal::{Lab, Reading};
+use slblr::internal::{Reading, Stepper};
 use yew::prelude::*;
 
 use super::formula::{formulas, n, text};
@@ -45,13 +45,17 @@ fn job_row(job: usize, shop: &Assignment, price: f64, reading: &Reading, knobs: 
 pub fn Prices(LessonProps { knobs }: &LessonProps) -> Html {
     let shop = instance();
     let optimum = *use_memo((), |()| {
-        Lab::new(instance().problem(), &Settings::default()).ok().and_then(|lab| lab.optimum()).expect(SOUND)
+        Stepper::new(instance().problem(), &Settings::default())
+            .ok()
+            .and_then(|stepper| stepper.optimum())
+            .expect(SOUND)
     });
     let prices: Vec<f64> = (0..shop.jobs)
         .map(|job| knobs.params.number(&format!("price{}", job + 1), FIRST_PRICES[job], 0.0..=12.0))
         .collect();
-    let reading =
-        Lab::new(shop.problem(), &Settings::default()).and_then(|mut lab| lab.at(&prices)).expect(SOUND);
+    let reading = Stepper::new(shop.problem(), &Settings::default())
+        .and_then(|mut stepper| stepper.at(&prices))
+        .expect(SOUND);
     let over_jobs = |machine: usize, value: &dyn Fn(usize, usize) -> f64| -> f64 {
         (0..shop.jobs)
             .map(|job| reading.values[machine * shop.jobs + job] * value(job, machine * shop.jobs + job))

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use slblr::internal::{Axis, Ink, Lab, LineChart, Moment, Point, Reading, Series, Stroke};
+use slblr::internal::{Axis, Ink, LineChart, Moment, Point, Reading, Series, Stepper, Stroke};
 use slblr::{Method, Parameters, Problem, ReadOptions, Settings};
 use yew::prelude::*;
 
@@ -22,7 +22,7 @@ fn problem() -> Problem {
 }
 
 pub fn reading(prices: [f64; 2]) -> Reading {
-    Lab::new(problem(), &Settings::default()).and_then(|mut lab| lab.at(&prices)).expect(SOUND)
+    Stepper::new(problem(), &Settings::default()).and_then(|mut stepper| stepper.at(&prices)).expect(SOUND)
 }
 
 pub fn record(
@@ -35,7 +35,7 @@ pub fn record(
     let mut settings = Settings::default();
     (settings.method, settings.parameters.first_multipliers) = (method, Some(from.into()));
     tune(&mut settings.parameters);
-    Lab::new(problem(), &settings).and_then(|lab| lab.record(steps, batch)).expect(SOUND)
+    Stepper::new(problem(), &settings).and_then(|stepper| stepper.record(steps, batch)).expect(SOUND)
 }
 
 /// What the engine finds out about the example, once.
@@ -52,11 +52,11 @@ pub struct Facts {
 
 impl Facts {
     fn new() -> Self {
-        let mut lab = Lab::new(problem(), &Settings::default()).expect(SOUND);
+        let mut stepper = Stepper::new(problem(), &Settings::default()).expect(SOUND);
         let mut pieces = Vec::new();
         for cell in 0..40 * 40 {
             let found =
-                lab.at(&[cell % 40, cell / 40].map(|index| 0.1 * f64::from(index) + 0.013)).expect(SOUND);
+                stepper.at(&[cell % 40, cell / 40].map(|index| 0.1 * f64::from(index) + 0.013)).expect(SOUND);
             let piece = Plane { constant: found.cost, slope: (found.violation[0], found.violation[1]) };
             pieces.extend((!pieces.contains(&piece)).then_some(piece));
         }
@@ -74,7 +74,7 @@ impl Facts {
             pieces,
             peak,
             best_bound: reading(peak).lagrangian,
-            optimum: lab.optimum().expect(SOUND),
+            optimum: stepper.optimum().expect(SOUND),
             shifts: model.columns().map(per_shift).collect(),
             orders: [idle.violation[0], idle.violation[1]],
         }

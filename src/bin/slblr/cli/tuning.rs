@@ -115,7 +115,7 @@ pub struct Tuning {
     /// Level method: R, the path length after which δ is halved
     #[arg(long, value_name = "X", help_heading = PARAMETERS)]
     path_length: Option<f64>,
-    /// Level method: δ, how far above the record the level starts
+    /// Level method: δ, how far above the best dual value the level starts
     #[arg(long, value_name = "X", help_heading = PARAMETERS)]
     delta: Option<f64>,
     /// SAVLR: the first penalty ρ

@@ -97,9 +97,9 @@ pub fn ablation(folder: &Path, budget: &Budget) -> Result<(), Failure> {
         ("Everything", |_| {}),
         ("No momentum", |settings| settings.parameters.momentum = Some(0.0)),
         ("Nor the level rule: SLR's steps", |settings| settings.method = Method::Slr),
-        ("No penalty cycles", |settings| settings.without = Some(Part::PenaltyCycles)),
-        ("No fixing", |settings| settings.without = Some(Part::Fixing)),
-        ("No tree search", |settings| settings.without = Some(Part::TreeSearch)),
+        ("No penalty cycles", |settings| settings.without = vec![Part::PenaltyCycles]),
+        ("No fixing", |settings| settings.without = vec![Part::Fixing]),
+        ("No tree search", |settings| settings.without = vec![Part::TreeSearch]),
         ("No SIMD", |_| allow_simd(false)),
     ];
     let files = &TABLE_5[1..5];

@@ -40,12 +40,12 @@ fn compare(
     {
         let mut settings = budget.settings();
         (settings.method, settings.subsolver) = (Method::Savlr, subsolver);
-        (settings.fast_oracles, settings.prices_only, settings.without) = (false, true, Some(Part::Bounds));
+        (settings.fast_oracles, settings.prices_only, settings.without) = (false, true, vec![Part::Bounds]);
         let Trial { outcome, last_multipliers, .. } = Trial::run(problem, &settings)?;
 
         let mut judging = Settings::default();
         (judging.method, judging.time_limit, judging.without) =
-            (Method::Slr, Some(JUDGING.0), Some(Part::TreeSearch));
+            (Method::Slr, Some(JUDGING.0), vec![Part::TreeSearch]);
         judging.parameters.first_step = Some(JUDGING.1);
         judging.parameters.first_multipliers =
             Some(if last_multipliers.is_empty() { vec![0.0] } else { last_multipliers });

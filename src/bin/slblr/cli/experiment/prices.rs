@@ -19,8 +19,8 @@ pub fn run(files: &[PathBuf], budget: &Budget) -> Result<(), Failure> {
     ])?;
     for file in files {
         let mut settings = budget.settings();
-        let mut median = |without: Option<Part>| {
-            settings.without = without;
+        let mut median = |without: Vec<Part>| {
+            settings.without.clone_from(&without);
             let mut outcomes: Vec<_> =
                 Trial::of_seeds(file, 3, &settings)?.into_iter().map(|trial| trial.outcome).collect();
             outcomes.sort_by(|a, b| {
@@ -28,7 +28,7 @@ pub fn run(files: &[PathBuf], budget: &Budget) -> Result<(), Failure> {
             });
             Ok::<_, Failure>(outcomes.swap_remove(1))
         };
-        let (with, without) = (median(None)?, median(Some(Part::Prices))?);
+        let (with, without) = (median(Vec::new())?, median(vec![Part::Prices])?);
         let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         row(&[
             name,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use slblr::internal::{Axis, Ink, Lab, LineChart, SIX_VARIABLE_MULTIPLIERS, Series, Stroke};
+use slblr::internal::{Axis, Ink, LineChart, SIX_VARIABLE_MULTIPLIERS, Series, Stepper, Stroke};
 use slblr::internal::{format_number, six_variables, to_svg};
 use slblr::{Method, Parameters, Settings};
 
@@ -23,8 +23,8 @@ pub fn run(plot: &Option<PathBuf>) -> Result<(), Failure> {
         let mut settings = Settings::default();
         settings.method = method;
         tune(&mut settings.parameters);
-        let moments = Lab::new(six_variables(), &settings)
-            .and_then(|lab| lab.record(1000, 1))
+        let moments = Stepper::new(six_variables(), &settings)
+            .and_then(|stepper| stepper.record(1000, 1))
             .map_err(|error| Failure::Input(error.to_string()))?;
         let [first, second] = SIX_VARIABLE_MULTIPLIERS;
         let distances: Vec<f64> =

@@ -1,0 +1,90 @@
+//! What [SLBLR](super::slblr) needs beyond the paper. Under (22) a level can fall below the best dual value, and
+//! so can a first level that was guessed. The steps would then die out, so such a level is raised again.
+
+use super::balls::MergedBall;
+use super::slblr::{Rate, Slblr, Window};
+use super::{Detector, DualMethod, Move, Parameters};
+
+/// The paper's choice, and the best in its Table 1.
+pub const DEFAULT_ZETA: f64 = 1.0 / 1.5;
+/// A window of half-spaces needs more steps than there are rows to become empty, and its LP grows with both.
+const MOST_ROWS_FOR_HALF_SPACES: usize = 8;
+/// The sweeps that a window of balls lasts at first. With 3 the bound stalls early on the 1,600-job files, and with
+/// 30 it takes three times as long.
+const FIRST_WINDOW: f64 = 10.0;
+/// A level is too low once the dual values have cut its lead to this share. It then gets twice its former lead.
+const CAUGHT_UP: f64 = 0.3;
+/// A level this near the best dual value, relatively, has stopped the multipliers wherever they are.
+const COLLAPSED: f64 = 1e-7;
+/// Windows that were too short can cause that. So they grow by this factor, and the level gets back that share of
+/// its first lead.
+const WINDOW_GROWTH: f64 = 3.0;
+const RECOVERED_LEAD: f64 = 0.3;
+
+pub struct Safeguarded {
+    slblr: Slblr,
+    best_value: f64,
+    /// How far above the best dual value the level was when it was last set, and at first.
+    lead: f64,
+    first_lead: f64,
+    /// Whether half-spaces have shown the level to lie above every dual value.
+    trusted: bool,
+}
+
+impl Safeguarded {
+    pub fn new(parameters: &Parameters, rows: usize, gamma: f64, value: f64, level: f64) -> Self {
+        let few_rows = rows <= MOST_ROWS_FOR_HALF_SPACES && parameters.nu.is_none();
+        let window = match parameters.detector {
+            Detector::HalfSpaces => Window::HalfSpaces(Box::default()),
+            Detector::Auto if few_rows => Window::HalfSpaces(Box::default()),
+            _ => Window::Balls(
+                MergedBall::default(),
+                parameters.nu.map_or(Rate::Sweeps(FIRST_WINDOW), Rate::Nu),
+            ),
+        };
+        let (slblr, lead) = (
+            Slblr::new(level, parameters.zeta.unwrap_or(DEFAULT_ZETA), gamma, window),
+            (level - value).abs(),
+        );
+        Self { slblr, best_value: value, lead, first_lead: lead, trusted: false }
+    }
+
+    fn raise_level(&mut self, lead: f64) {
+        self.slblr.set_level(self.best_value + lead);
+        self.lead = self.slblr.level - self.best_value;
+    }
+}
+
+impl DualMethod for Safeguarded {
+    fn level(&self) -> Option<f64> {
+        Some(self.slblr.level)
+    }
+
+    fn step_size(&mut self, value: f64, _direction: &mut [f64], norm_squared: f64) -> f64 {
+        self.slblr.step_size(value, norm_squared)
+    }
+
+    fn moved(&mut self, step: Move<'_>) {
+        if !self.slblr.moved(step) {
+            return;
+        }
+        let last_lead = std::mem::replace(&mut self.lead, self.slblr.level - self.best_value);
+        let collapsed = self.lead < COLLAPSED * self.best_value.abs().max(1e-3 * self.first_lead);
+        match &mut self.slblr.window {
+            Window::HalfSpaces(_) => self.trusted = true,
+            Window::Balls(_, Rate::Sweeps(sweeps)) if collapsed => {
+                *sweeps *= WINDOW_GROWTH;
+                self.raise_level(RECOVERED_LEAD * self.first_lead.min(1e4 * last_lead));
+            }
+            Window::Balls(..) => {}
+        }
+    }
+
+    fn evaluated(&mut self, value: f64) {
+        self.best_value = self.best_value.max(value);
+        let least_lead = if self.trusted { 0.0 } else { CAUGHT_UP * self.lead.max(0.0) };
+        if self.slblr.level - self.best_value <= least_lead {
+            self.raise_level((2.0 * self.lead).max(1e-13 * self.best_value.abs()));
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The [`Relaxation`] whose blocks are in this process, and are solved on its threads.
+
+use std::ops::Range;
+
+use web_time::Instant;
+
+use super::block::{Block, Offer, Prices, Totals};
+use super::{Coupling, DualFunction, Evaluation, Infeasible, Pool, Relaxation};
+use crate::model::numeric::SafeSum;
+use crate::subproblem::BlockKind;
+use crate::work::{Deadline, Team};
+
+/// Batches are shared among the threads once they take the first of these seconds, and until they take less than the
+/// second. Shorter ones are done before another thread has woken up.
+const WORTH_SHARING: (f64, f64) = (4e-4, 2.5e-4);
+
+/// How long batches of one kind have lately taken. Sharing them changes no result.
+#[derive(Clone, Copy)]
+struct Pace {
+    seconds: f64,
+    shared: bool,
+}
+
+impl Pace {
+    fn note(&mut self, seconds: f64) {
+        self.seconds += 0.1 * (seconds - self.seconds);
+        self.shared = self.seconds > if self.shared { WORTH_SHARING.1 } else { WORTH_SHARING.0 };
+    }
+}
+
+pub struct Blocks {
+    coupling: Coupling,
+    blocks: Vec<Box<dyn Block>>,
+    constant: f64,
+    totals: Totals,
+    /// For each block, the first whose subproblem is identical: without restrictions, and under the present ones.
+    identical: [Vec<usize>; 2],
+    team: Team,
+    /// Of steps, and of exact evaluations.
+    paces: [Pace; 2],
+}
+
+impl Blocks {
+    pub fn new(coupling: Coupling, blocks: Vec<Box<dyn Block>>, constant: f64, team: Team) -> Self {
+        Self {
+            totals: Totals { cost: constant, activity: vec![0.0; coupling.count()] },
+            identical: [(); 2].map(|()| (0..blocks.len()).collect()),
+            coupling,
+            blocks,
+            constant,
+            team,
+            paces: [Pace { seconds: WORTH_SHARING.0, shared: true }; 2],
+        }
+    }
+
+    #[must_use]
+    pub fn with_identical(self, identical: Vec<usize>) -> Self {
+        Self { identical: [identical.clone(), identical], ..self }
+    }
+
+    fn ask(
+        &mut self,
+        batch: Range<usize>,
+        multipliers: &[f64],
+        penalty: f64,
+        exact: bool,
+        deadline: &Deadline,
+    ) -> Result<Vec<Offer>, Infeasible> {
+        let activity = &self.totals.activity;
+        let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
+        let (first, identical) = (batch.start, &self.identical[1]);
+        let is_asked = |number: usize| !exact || identical[number] == number;
+        let mut asked: Vec<_> =
+            batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
+        let ask = |(_, block): &mut (usize, &mut Box<dyn Block>)| block.ask(prices);
+        let answers = if self.team.size() == 1 {
+            self.team.map(&mut asked, ask)
+        } else {
+            let (pace, started, alone) =
+                (&mut self.paces[usize::from(exact)], Instant::now(), Team::default());
+            let answers = (if pace.shared { &self.team } else { &alone }).map(&mut asked, ask);
+            pace.note(started.elapsed().as_secs_f64());
+            answers
+        };
+        let mut answers = answers.into_iter();
+
+        let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
+        for number in batch {
+            if is_asked(number) {
+                offers.extend(answers.next().transpose()?);
+                continue;
+            }
+            let (before, rest) = self.blocks.split_at_mut(number);
+            let offer = offers[identical[number] - first];
+            if offer.ready {
+                rest[0].make_ready(before[identical[number]].ready());
+            }
+            offers.push(offer);
+        }
+        Ok(offers)
+    }
+
+    fn adopt(&mut self, batch: Range<usize>, offers: &[Offer]) -> bool {
+        let ready = self.blocks[batch].iter_mut().zip(offers).filter(|(_, offer)| offer.ready);
+        ready.fold(false, |changed, (block, _)| block.adopt(&mut self.totals) | changed)
+    }
+
+    fn add_up(&self, multipliers: &[f64], offers: &[Offer]) -> Evaluation {
+        let mut bound = SafeSum::default();
+        bound.add(self.constant);
+        self.coupling.add_priced_ends(multipliers, &mut bound);
+        let mut value = bound;
+        for offer in offers {
+            bound.add_with_magnitude(offer.bound, offer.magnitude);
+            value.add_with_magnitude(offer.found, offer.magnitude);
+        }
+        Evaluation {
+            bound: bound.at_least(),
+            value: offers.iter().all(|offer| offer.fresh).then(|| value.at_least()),
+        }
+    }
+}
+
+impl DualFunction for Blocks {
+    fn coupling(&self) -> &Coupling {
+        &self.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        self.totals.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.totals.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        adopt: bool,
+        deadline: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
+        if adopt {
+            self.adopt(0..self.blocks.len(), &offers);
+        }
+        Ok(self.add_up(multipliers, &offers))
+    }
+
+    fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn improve(
+        &mut self,
+        batch: Range<usize>,
+        multipliers: &[f64],
+        penalty: f64,
+        deadline: &Deadline,
+    ) -> Result<bool, Infeasible> {
+        let offers = self.ask(batch.clone(), multipliers, penalty, false, deadline)?;
+        Ok(self.adopt(batch, &offers))
+    }
+}
+
+impl Relaxation for Blocks {
+    fn sweep_work(&self) -> u64 {
+        self.blocks.iter().map(|block| block.work()).sum()
+    }
+
+    fn is_light(&self) -> bool {
+        self.blocks.iter().all(|block| block.kind() != BlockKind::Milp)
+    }
+
+    fn lend(&mut self, team: Team) {
+        self.team = team;
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
+        self.blocks.iter().fold(true, |all, block| block.visit(visit) & all)
+    }
+
+    fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
+        let own: Vec<_> = self.blocks.iter_mut().map(|block| block.restrict(bounds)).collect();
+        let [always, now] = &mut self.identical;
+        for (number, (&first, now)) in always.iter().zip(now).enumerate() {
+            *now = if first != number && own[first] == own[number] { first } else { number };
+        }
+    }
+
+    fn flip_costs(
+        &mut self,
+        multipliers: &[f64],
+        limit: f64,
+        deadline: &Deadline,
+        visit: &mut dyn FnMut(usize, f64, f64),
+    ) -> Result<f64, Infeasible> {
+        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
+        self.adopt(0..self.blocks.len(), &offers);
+        let bound = self.add_up(multipliers, &offers).bound;
+        let activity = &self.totals.activity;
+        let prices =
+            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
+        let mut asked: Vec<_> = self.blocks.iter_mut().zip(offers).filter(|_| bound.is_finite()).collect();
+        let team = if self.paces[1].shared { &self.team } else { &Team::default() };
+        let flips = team.map(&mut asked, |(block, offer)| block.flip_costs(prices, offer.bound, limit));
+        flips.into_iter().flatten().for_each(|(column, value, rise)| visit(column as usize, value, rise));
+        Ok(bound)
+    }
+
+    fn explore(&mut self, wanted: &Coupling, multipliers: &[f64], penalty: f64, deadline: &Deadline) {
+        let prices = Prices {
+            coupling: wanted,
+            multipliers,
+            activity: &self.totals.activity,
+            penalty,
+            exact: true,
+            deadline,
+        };
+        self.team.map(&mut self.blocks, |block| _ = block.ask(prices));
+    }
+
+    fn pools(&self) -> Vec<(&[u32], &Pool)> {
+        self.blocks.iter().filter_map(|block| block.pool()).collect()
+    }
+}

@@ -1,0 +1,82 @@
+//! The priced rows.
+
+use crate::model::FEASIBILITY_TOLERANCE;
+use crate::model::numeric::{SafeSum, greater, lesser};
+
+/// The coupling rows `lower ≤ activity ≤ upper`, and the range in which each one's multiplier may lie.
+///
+/// A positive multiplier prices the lower end of its row and a negative one the upper end, so one number
+/// serves equality, inequality and ranged rows alike.
+#[derive(Clone, Debug, Default)]
+pub struct Coupling {
+    pub lower: Vec<f64>,
+    pub upper: Vec<f64>,
+    pub min_price: Vec<f64>,
+    pub max_price: Vec<f64>,
+}
+
+impl Coupling {
+    pub fn with_capacity(rows: usize) -> Self {
+        let [lower, upper, min_price, max_price] = [(); 4].map(|()| Vec::with_capacity(rows));
+        Self { lower, upper, min_price, max_price }
+    }
+
+    pub fn push(&mut self, (lower, upper): (f64, f64)) {
+        self.lower.push(lower);
+        self.upper.push(upper);
+        self.min_price.push(if upper.is_finite() { f64::NEG_INFINITY } else { 0.0 });
+        self.max_price.push(if lower.is_finite() { f64::INFINITY } else { 0.0 });
+    }
+
+    pub fn count(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub fn project(&self, multipliers: &mut [f64]) {
+        for (price, (&min, &max)) in multipliers.iter_mut().zip(self.min_price.iter().zip(&self.max_price)) {
+            *price = lesser(greater(*price, min), max);
+        }
+    }
+
+    /// Writes g = b − activity, where b is the end that the multiplier prices, or the nearest point of the
+    /// row's range if the multiplier is zero.
+    #[inline(always)]
+    pub fn violations(&self, multipliers: &[f64], activity: &[f64], out: &mut [f64]) {
+        let rows = self.lower.iter().zip(&self.upper).zip(multipliers.iter().zip(activity));
+        for (out, ((&lower, &upper), (&price, &activity))) in out.iter_mut().zip(rows) {
+            let nearest = lesser(greater(activity, lower), upper);
+            let unless_positive = if price < 0.0 { upper } else { nearest };
+            *out = if price > 0.0 { lower } else { unless_positive } - activity;
+        }
+    }
+
+    /// Zeroes the entries of a direction that projection would undo, and those that are rounding noise.
+    #[inline(always)]
+    pub fn drop_blocked(&self, multipliers: &[f64], direction: &mut [f64]) {
+        let limits = self.min_price.iter().zip(&self.max_price).zip(multipliers);
+        for (entry, ((&min, &max), &price)) in direction.iter_mut().zip(limits) {
+            let free = ((*entry > 1e-9) & (price < max)) | ((*entry < -1e-9) & (price > min));
+            *entry = if free { *entry } else { 0.0 };
+        }
+    }
+
+    /// How far `activity` lies outside the row's range.
+    #[inline(always)]
+    pub fn excess(&self, row: usize, activity: f64) -> f64 {
+        greater(0.0, greater(self.lower[row] - activity, activity - self.upper[row]))
+    }
+
+    pub fn is_satisfied(&self, activity: &[f64]) -> bool {
+        activity
+            .iter()
+            .enumerate()
+            .all(|(row, &activity)| self.excess(row, activity) <= FEASIBILITY_TOLERANCE)
+    }
+
+    /// Adds λ·b to a dual value.
+    pub fn add_priced_ends(&self, multipliers: &[f64], sum: &mut SafeSum) {
+        for (row, &price) in multipliers.iter().enumerate().filter(|&(_, &price)| price != 0.0) {
+            sum.add(price * if price > 0.0 { self.lower[row] } else { self.upper[row] });
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Improvement of schedules by simulated annealing, in runs that start from the prices or from the incumbent.
+
+use rand::{Rng, SeedableRng};
+
+use super::{Context, Heuristic, ROUND};
+use crate::work::Random;
+
+/// The first run starts before there are prices, and gets only this share of the moves.
+const FIRST_SHARE: f64 = 0.1;
+/// A run from the incumbent starts at a temperature within these shares of the way from cold to hot.
+const REHEAT: std::ops::Range<f64> = 0.3..0.9;
+/// No one temperature suits every instance, so other runs start within these.
+const FRESH_HEAT: std::ops::Range<f64> = 0.6..1.5;
+
+/// How to anneal one kind of schedule.
+#[derive(Clone, Copy, Debug)]
+pub struct CoolingSchedule {
+    pub hot: f64,
+    pub cold: f64,
+    /// The moves in the first run, and the work of one.
+    pub moves: f64,
+    pub work: u64,
+    /// Each run is this much longer than the last, so that any time limit gets both many runs and a long one.
+    pub growth: f64,
+}
+
+/// A current schedule, and the moves that lead from it.
+pub trait Landscape: Send {
+    fn cooling_schedule(&self) -> CoolingSchedule;
+
+    /// Does a piece of the work of making a new schedule from the prices. Returns that work, and whether the
+    /// schedule is finished. There is a current schedule after each piece.
+    fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool);
+
+    fn adopt(&mut self, values: &[f64]);
+
+    /// Tries one move, and keeps it unless it raises the energy by more than `tolerance`. The energy is the
+    /// cost, or the cost with a slope across its plateaus.
+    fn step(&mut self, tolerance: f64, random: &mut Random);
+
+    fn cost(&self) -> f64;
+
+    fn values(&self) -> Vec<f64>;
+}
+
+/// How much worse the next move may make things.
+pub fn tolerance(temperature: f64, random: &mut Random) -> f64 {
+    -temperature * f64::from((1.0 - random.random::<f32>()).ln())
+}
+
+pub struct Annealer<L> {
+    landscape: L,
+    schedule: CoolingSchedule,
+    random: Random,
+    building: bool,
+    runs: i32,
+    moves_left: u64,
+    temperature: f64,
+    cooling: f64,
+}
+
+impl<L: Landscape> Annealer<L> {
+    pub fn new(landscape: L, seed: u64) -> Self {
+        Self {
+            schedule: landscape.cooling_schedule(),
+            landscape,
+            random: Random::seed_from_u64(seed),
+            building: false,
+            runs: 0,
+            moves_left: 0,
+            temperature: 0.0,
+            cooling: 1.0,
+        }
+    }
+
+    fn begin_run(&mut self, incumbent: Option<&[f64]>) {
+        let CoolingSchedule { hot, cold, moves, growth, .. } = self.schedule;
+        let incumbent = incumbent.filter(|_| self.runs % 2 == 1);
+        let warmth = if incumbent.is_some() { REHEAT } else { FRESH_HEAT };
+        let warmth = self.random.random_range(warmth);
+        incumbent.into_iter().for_each(|values| self.landscape.adopt(values));
+        self.building = incumbent.is_none();
+        let moves = if self.runs == 0 { FIRST_SHARE * moves } else { moves };
+        self.moves_left = (warmth * moves * growth.powi(self.runs)) as u64 + 1;
+        self.temperature = cold * (hot / cold).powf(warmth);
+        self.cooling = (cold / self.temperature).powf(1.0 / self.moves_left as f64);
+        self.runs += 1;
+    }
+}
+
+impl<L: Landscape> Heuristic for Annealer<L> {
+    fn search(&mut self, context: &mut Context<'_>) {
+        let guide = context.guide;
+        let (mut best, mut cost, mut done) = (None::<Vec<f64>>, guide.cost, 0);
+        while done < ROUND {
+            if self.moves_left == 0 {
+                self.begin_run(best.as_deref().or(guide.incumbent));
+            }
+            if self.building {
+                let (spent, finished) = self.landscape.build(guide.multipliers, &mut self.random);
+                (done, self.building) = (done + spent, !finished);
+            } else {
+                self.landscape.step(tolerance(self.temperature, &mut self.random), &mut self.random);
+                self.temperature *= self.cooling;
+                self.moves_left -= 1;
+                done += self.schedule.work;
+            }
+            let own = self.landscape.cost();
+            if own + 1e-10 * own.abs() < cost {
+                (best, cost) = (Some(self.landscape.values()), own);
+            }
+        }
+        context.report.iterations = 1;
+        best.into_iter().for_each(|values| context.offer(values));
+    }
+}

@@ -1,0 +1,98 @@
+//! Core problems: what remains of the model after fixing and branching. Fixing and the tree know only these traits.
+
+mod blocks;
+mod packing;
+
+use std::sync::Arc;
+
+use self::blocks::BlockCore;
+use self::packing::PackingCore;
+use super::fixing::Penalties;
+use crate::backend::Backend;
+use crate::relaxation::packing::{Fix, Packing};
+use crate::relaxation::{Decomposed, DualFunction, Form, Infeasible, Relaxation};
+use crate::subproblem::knapsack::Knapsack;
+use crate::work::Deadline;
+
+/// Values for the model's columns, unchecked, and what they cost.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub cost: f64,
+    pub values: Vec<f64>,
+}
+
+/// A variable to branch on.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub variable: usize,
+    /// The child that the subproblem solutions lean to.
+    pub first: Fix,
+    /// Whether they agree on all variables, so that branching has little to go by.
+    pub blind: bool,
+}
+
+/// What a thread lends a core problem to be solved with.
+pub struct Workspace<'a> {
+    pub knapsack: &'a mut Knapsack,
+    pub blocks: Option<&'a mut dyn Relaxation>,
+}
+
+pub trait Core: Send + Sync {
+    /// The integer variables that are still free.
+    fn free(&self) -> usize;
+
+    fn bytes(&self) -> usize;
+
+    /// Its rows' entries of multipliers for all coupling rows.
+    fn own_multipliers(&self, all: &[f64]) -> Vec<f64>;
+
+    /// Given if it is a packing. That is a small copy of its own, which any thread can solve.
+    fn as_packing(&self) -> Option<&Packing> {
+        None
+    }
+
+    fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a>;
+}
+
+/// A core problem while it is being worked on. Its variables are numbered in its own way.
+pub trait CoreRelaxation {
+    fn dual(&mut self) -> &mut dyn DualFunction;
+
+    fn variables(&self) -> usize;
+
+    /// Effort so far, in units of about a nanosecond.
+    fn work(&self) -> u64;
+
+    /// Moves the primal estimate toward the current subproblem solutions, by this share.
+    fn average(&mut self, weight: f64);
+
+    /// The current subproblem solutions, if they satisfy the coupling rows and cost less than `cost`.
+    fn candidate(&self, cost: f64) -> Option<Candidate>;
+
+    /// Penalties past `limit` may be understated.
+    fn penalties(
+        &mut self,
+        multipliers: &[f64],
+        limit: f64,
+        deadline: &Deadline,
+    ) -> Result<Penalties, Infeasible>;
+
+    /// What remains under `fixes`, which may gain their consequences, with its entries of `multipliers`. Nothing if
+    /// that is plainly infeasible.
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)>;
+
+    /// Nothing if no variable is free.
+    fn choose(&self, fixes: &[Fix]) -> Option<Branch>;
+
+    /// Tries to solve what remains without prices. Returns a bound, and the best solution found.
+    fn finish(&mut self, deadline: &Deadline) -> (f64, Option<Candidate>);
+}
+
+/// The whole model as a core problem, if its blocks take branching decisions.
+pub fn whole(decomposed: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
+    match &decomposed.form {
+        Form::Packing(form) => Some(Arc::new(PackingCore::whole(form.clone()))),
+        Form::General(model) => Some(Arc::new(BlockCore::whole(model.clone(), &decomposed.copies, backend))),
+        Form::Routes => None,
+    }
+}

@@ -1,0 +1,169 @@
+//! A packing as a core problem. Its variables are the items that are left.
+
+use std::sync::Arc;
+
+use super::{Branch, Candidate, Core, CoreRelaxation, Workspace};
+use crate::relaxation::packing::{BinSolutions, Fix, Packing, PackingForm};
+use crate::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
+use crate::search::fixing::Penalties;
+use crate::subproblem::knapsack::Knapsack;
+use crate::work::Deadline;
+
+pub struct PackingCore {
+    form: Arc<PackingForm>,
+    /// Nothing for the form's own.
+    rest: Option<Packing>,
+}
+
+impl PackingCore {
+    pub fn whole(form: Arc<PackingForm>) -> Self {
+        Self { form, rest: None }
+    }
+
+    fn packing(&self) -> &Packing {
+        self.rest.as_ref().unwrap_or(&self.form.packing)
+    }
+}
+
+impl Core for PackingCore {
+    fn free(&self) -> usize {
+        self.packing().items()
+    }
+
+    fn bytes(&self) -> usize {
+        40 * (self.packing().items() + self.packing().rows.len()) + 10 * self.packing().settled.len()
+    }
+
+    fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
+        self.packing().inherit(&self.form.packing, all)
+    }
+
+    fn as_packing(&self) -> Option<&Packing> {
+        Some(self.packing())
+    }
+
+    fn relax<'a>(&'a self, Workspace { knapsack, .. }: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
+        let packing = self.packing();
+        knapsack.work = 2000 + 40 * packing.items() as u64;
+        Box::new(Relaxed {
+            form: &self.form,
+            packing,
+            knapsack,
+            bins: BinSolutions::empty(packing),
+            coupling: packing.coupling(),
+            activity: vec![0.0; packing.rows.len()],
+            estimate: vec![0.0; packing.items()],
+        })
+    }
+}
+
+struct Relaxed<'a> {
+    form: &'a Arc<PackingForm>,
+    packing: &'a Packing,
+    knapsack: &'a mut Knapsack,
+    bins: BinSolutions,
+    coupling: Coupling,
+    activity: Vec<f64>,
+    estimate: Vec<f64>,
+}
+
+impl DualFunction for Relaxed<'_> {
+    fn coupling(&self) -> &Coupling {
+        &self.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        self.packing.offset + self.bins.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        _adopt: bool,
+        _: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        self.knapsack.work += (self.packing.items() + 4 * multipliers.len()) as u64;
+        let bound = self.bins.evaluate(self.packing, multipliers, self.knapsack);
+        self.activity
+            .iter_mut()
+            .zip(&self.bins.count)
+            .for_each(|(activity, &count)| *activity = f64::from(count));
+        Ok(Evaluation { bound, value: Some(bound) })
+    }
+}
+
+impl CoreRelaxation for Relaxed<'_> {
+    fn dual(&mut self) -> &mut dyn DualFunction {
+        self
+    }
+
+    fn variables(&self) -> usize {
+        self.packing.items()
+    }
+
+    fn work(&self) -> u64 {
+        self.knapsack.work
+    }
+
+    fn average(&mut self, weight: f64) {
+        for (share, &taken) in self.estimate.iter_mut().zip(&self.bins.taken) {
+            *share += weight * (f64::from(taken) - *share);
+        }
+    }
+
+    fn candidate(&self, cost: f64) -> Option<Candidate> {
+        let choice =
+            (self.cost() < cost && self.is_feasible()).then(|| self.packing.choice(&self.bins.taken))?;
+        Some(Candidate { cost: choice.cost, values: self.form.values(&choice) })
+    }
+
+    fn penalties(&mut self, multipliers: &[f64], limit: f64, _: &Deadline) -> Result<Penalties, Infeasible> {
+        let packing = self.packing;
+        let (mut if_in, mut if_out) = (vec![0.0; packing.items()], vec![0.0; packing.items()]);
+        let bound = self.bins.evaluate_flips(packing, multipliers, self.knapsack, limit, &mut if_in);
+        let mut all_out = vec![0.0; packing.rows.len()];
+        for item in (0..packing.items()).filter(|&item| self.bins.taken[item]) {
+            if_out[item] = std::mem::take(&mut if_in[item]);
+            all_out[packing.row[item] as usize] += if_out[item];
+        }
+        // An item that fills its row drives the row's other items out of their bins.
+        for (item, &row) in packing.row.iter().enumerate() {
+            if packing.rows[row as usize].limit == 1 {
+                if_in[item] += (all_out[row as usize] - if_out[item]).max(0.0);
+            }
+        }
+        Ok(Penalties { bound, if_in, if_out })
+    }
+
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)> {
+        let rest = self.packing.restrict(fixes)?;
+        let multipliers = rest.inherit(self.packing, multipliers);
+        Some((Arc::new(PackingCore { form: self.form.clone(), rest: Some(rest) }), multipliers))
+    }
+
+    /// Large items that the subproblem solutions disagree on move the bound most.
+    fn choose(&self, fixes: &[Fix]) -> Option<Branch> {
+        let score = |item: usize| {
+            (self.estimate[item].min(1.0 - self.estimate[item]) + 0.01) * self.packing.size[item]
+        };
+        let free = (0..self.packing.items()).filter(|&item| fixes[item] == Fix::Free);
+        let variable = free.max_by(|&a, &b| score(a).total_cmp(&score(b)))?;
+        Some(Branch {
+            variable,
+            first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },
+            blind: false,
+        })
+    }
+
+    fn finish(&mut self, _: &Deadline) -> (f64, Option<Candidate>) {
+        if self.packing.items() == 0 {
+            (self.cost(), self.candidate(f64::INFINITY))
+        } else {
+            (f64::NEG_INFINITY, None)
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! Fixing by Lagrangian penalties: a variable keeps its value if the other one would raise the bound past the cutoff.
+
+use std::sync::Arc;
+
+use super::core::{self, Core, Workspace};
+use super::regrets::Regrets;
+use crate::backend::Backend;
+use crate::relaxation::Decomposed;
+use crate::relaxation::packing::Fix;
+use crate::subproblem::knapsack::Knapsack;
+use crate::work::Deadline;
+
+/// The root is made anew when the gap has shrunk to this share, or the dual value has risen by that many units.
+const RENEWAL: (f64, f64) = (0.8, 0.05);
+/// Where there are no regrets to go by, the unit is this share of the gap, or of a tenth of the bound if that is less.
+const UNIT_OF_GAP: f64 = 0.3;
+
+/// For each variable, how far above `bound` every solution lies that has it in, and that has it out.
+#[derive(Clone, Debug)]
+pub struct Penalties {
+    pub bound: f64,
+    pub if_in: Vec<f64>,
+    pub if_out: Vec<f64>,
+}
+
+impl Penalties {
+    /// What holds for every solution that costs at most `cutoff`. Nothing if there is none.
+    pub fn fixes(&self, cutoff: f64) -> Option<Vec<Fix>> {
+        let allowance = cutoff - self.bound;
+        let fix = |(&if_in, &if_out): (&f64, &f64)| match (if_in > allowance, if_out > allowance) {
+            (false, false) => Some(Fix::Free),
+            (true, false) => Some(Fix::Out),
+            (false, true) => Some(Fix::In),
+            (true, true) => None,
+        };
+        self.if_in.iter().zip(&self.if_out).map(fix).collect()
+    }
+}
+
+/// What heuristics and the tree start from: the core problem that holds every solution worth finding.
+pub struct Root {
+    pub core: Arc<dyn Core>,
+    /// The best multipliers of its rows, and the penalties at them.
+    pub multipliers: Vec<f64>,
+    pub penalties: Penalties,
+    /// Of a packing.
+    pub regrets: Option<Regrets>,
+    /// A difference in cost that matters to the search.
+    pub unit: f64,
+    /// Whether variables are fixed at all. Only the ablation goes without.
+    pub fixing: bool,
+}
+
+pub struct Fixing {
+    whole: Arc<dyn Core>,
+    pub root: Option<Root>,
+    /// The dual value and the cutoff for which the root was made.
+    made_at: (f64, f64),
+    enabled: bool,
+}
+
+impl Fixing {
+    /// Nothing if the blocks take no branching decisions.
+    pub fn new(decomposed: &Decomposed, backend: Backend, enabled: bool) -> Option<Self> {
+        Some(Self { whole: core::whole(decomposed, backend)?, root: None, made_at: (0.0, 0.0), enabled })
+    }
+
+    pub fn is_due(&self, value: f64, cutoff: f64) -> bool {
+        let (old_value, old_cutoff) = self.made_at;
+        self.root.as_ref().is_none_or(|root| {
+            (cutoff < old_cutoff && cutoff - value <= RENEWAL.0 * (old_cutoff - old_value) - 0.01 * root.unit)
+                || (value > old_value && value - old_value >= RENEWAL.1 * root.unit)
+        })
+    }
+
+    /// Fixes what the old root's penalties allow, and prices the rest at `multipliers`, whose dual value is `value`.
+    /// Leaves no root if that proves that no solution is within the cutoff.
+    pub fn renew(
+        &mut self,
+        blocks: &mut Decomposed,
+        multipliers: &[f64],
+        value: f64,
+        cutoff: f64,
+        deadline: &Deadline,
+    ) {
+        self.made_at = (value, cutoff);
+        let old = self.root.take();
+        self.root = self.next_root(old, blocks, multipliers, deadline);
+        blocks.relaxation.restrict(None);
+    }
+
+    fn next_root(
+        &self,
+        old: Option<Root>,
+        decomposed: &mut Decomposed,
+        all: &[f64],
+        deadline: &Deadline,
+    ) -> Option<Root> {
+        let ((value, cutoff), knapsack, blocks) =
+            (self.made_at, &mut Knapsack::default(), &mut *decomposed.relaxation);
+        let source = old.as_ref().filter(|_| self.enabled);
+        let core = source.map_or(&self.whole, |root| &root.core);
+        let relaxed = core.relax(Workspace { knapsack, blocks: Some(blocks) });
+        let mut fixes =
+            source.map_or(Some(vec![Fix::Free; relaxed.variables()]), |root| root.penalties.fixes(cutoff))?;
+        let (core, multipliers) = relaxed.restrict(&mut fixes, &core.own_multipliers(all))?;
+        drop(relaxed);
+
+        let mut relaxed = core.relax(Workspace { knapsack, blocks: Some(blocks) });
+        let mut penalties = |limit: f64| relaxed.penalties(&multipliers, limit, deadline).ok();
+        let (penalties, regrets) = match core.as_packing() {
+            // Rough penalties show how far the exact ones are worth computing.
+            Some(packing) => {
+                let scale = old.as_ref().and_then(|root| Some(root.regrets.as_ref()?.scale));
+                let rough = Regrets::new(packing, &multipliers, &penalties(0.0)?, scale);
+                let exact = penalties(rough.exact_limit())?;
+                let regrets = Regrets::new(packing, &multipliers, &exact, scale);
+                (exact, Some(regrets))
+            }
+            None => (penalties((cutoff - value).max(0.0))?, None),
+        };
+        drop(relaxed);
+        let size = if value.is_finite() { 0.1 * value.abs() } else { 0.0 } + decomposed.typical_price;
+        let unit =
+            regrets.as_ref().map_or(UNIT_OF_GAP * (cutoff - value).abs().min(size), |own| own.scale.unit);
+        Some(Root { core, multipliers, penalties, regrets, unit, fixing: self.enabled })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::families::assignment::{Assignment, Kind};
+    use crate::model::Layout;
+    use crate::subproblem::Policy;
+    use crate::work::Team;
+    use crate::{Settings, Solver};
+
+    #[test]
+    fn most_variables_are_fixed_and_the_optimum_stays() {
+        let (problem, never) = (|| Assignment::generate(Kind::C, 5, 40, 1).problem(), &Deadline::default());
+        let settings = Settings { time_limit: None, max_iterations: Some(100_000), ..Settings::default() };
+        let (outcome, problem) = (Solver::new(problem(), &settings).unwrap().solve(), problem());
+        let (value, best) = (outcome.lagrangian_bound.unwrap(), outcome.solution.unwrap());
+        let layout = Layout::new(problem.model(), problem.decomposition().unwrap()).unwrap();
+        // As a packing, and as general blocks.
+        for recognise in [true, false] {
+            let policy = Policy {
+                backend: settings.backend,
+                subsolver: settings.subsolver,
+                far: 1.0,
+                tally: Arc::default(),
+            };
+            let blocks = &mut Decomposed::new(
+                problem.model(),
+                &layout,
+                Default::default(),
+                recognise,
+                policy,
+                &Team::default(),
+            );
+            let mut fixing = Fixing::new(blocks, settings.backend, true).unwrap();
+            fixing.renew(blocks, &outcome.multipliers, value, best.objective() + 0.5, never);
+            let fixes = fixing.root.as_ref().unwrap().penalties.fixes(best.objective() + 0.5).unwrap();
+            assert!(
+                fixes
+                    .iter()
+                    .zip(best.values())
+                    .all(|(fix, &value)| *fix != if value == 1.0 { Fix::Out } else { Fix::In })
+            );
+            fixing.renew(blocks, &outcome.multipliers, value, best.objective() + 0.5, never);
+            assert!(fixing.root.unwrap().core.free() < 120, "{recognise}");
+        }
+    }
+}

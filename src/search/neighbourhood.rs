@@ -1,0 +1,160 @@
+//! Repair and improvement for any model: free a few blocks, fix the rest, and solve that MILP.
+
+use std::sync::Arc;
+
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{Rng, SeedableRng};
+
+use super::{Context, Heuristic};
+use crate::backend::{Backend, Ending, Task};
+use crate::model::numeric::dot;
+use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model};
+use crate::work::{Deadline, Random};
+
+/// Continuous columns of fixed blocks stay free, which lets those blocks make room, if the model has at most
+/// this many: for HiGHS, and for microlp.
+const MOST_CONTINUOUS: [usize; 2] = [5000, 600];
+const NODES: [u64; 2] = [300, 3000];
+/// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
+const GROWTH: f64 = 1.4;
+
+#[derive(Clone)]
+pub struct Neighbourhoods {
+    /// With an objective to minimise.
+    model: Arc<Model>,
+    backend: Backend,
+    /// Each column's block, unless it is always free, and each block's coupling rows.
+    block_of: Vec<Option<usize>>,
+    rows_of: Vec<Vec<usize>>,
+    held: Vec<bool>,
+    coupling_rows: Vec<usize>,
+    /// How many blocks to free.
+    size: f64,
+    /// For one that repairs the blocks' solutions: the sweeps after which it next does so during the opening.
+    next_sweeps: Option<usize>,
+    random: Random,
+}
+
+impl Neighbourhoods {
+    /// The share of the time left that one search may take.
+    pub const TIME_SHARE: f64 = 0.03;
+
+    pub fn new(model: Arc<Model>, layout: &Layout, backend: Backend) -> Self {
+        let mut block_of = vec![None; model.column_count()];
+        let singles =
+            layout.loose_columns.iter().filter(|_| layout.block_rows.is_empty()).map(std::slice::from_ref);
+        let blocks: Vec<&[usize]> = layout.block_columns.iter().map(Vec::as_slice).chain(singles).collect();
+        for (block, columns) in blocks.iter().enumerate() {
+            columns.iter().for_each(|&column| block_of[column] = Some(block));
+        }
+        layout.linking_columns.iter().for_each(|&column| block_of[column] = None);
+        let mut rows_of = vec![Vec::new(); blocks.len()];
+        for &row in &layout.coupling_rows {
+            model
+                .matrix
+                .line(row)
+                .filter_map(|term| block_of[term.0])
+                .for_each(|block| rows_of[block].push(row));
+        }
+        rows_of.iter_mut().for_each(Vec::dedup);
+        let continuous = || (0..model.column_count()).filter(|&column| !model.integer[column]);
+        if continuous().count() <= MOST_CONTINUOUS[usize::from(backend == Backend::Microlp)] {
+            continuous().for_each(|column| block_of[column] = None);
+        }
+        // The back end does not know the rules of custom blocks that have no rows, so those stay as they are.
+        let mut held = vec![false; model.column_count()];
+        model.conditions.iter().flat_map(|own| &own.columns).for_each(|&column| held[column] = true);
+        let (coupling_rows, random) = (layout.coupling_rows.clone(), Random::seed_from_u64(0));
+        Self { model, backend, block_of, rows_of, held, coupling_rows, size: 2.0, next_sweeps: None, random }
+    }
+
+    pub fn improving(&self, seed: u64) -> Self {
+        Self { random: Random::seed_from_u64(seed), ..self.clone() }
+    }
+
+    pub fn repairing(&self, seed: u64) -> Self {
+        Self { next_sweeps: Some(0), ..self.improving(seed) }
+    }
+
+    /// Picks blocks that have a part in the rows that `base` breaks, then blocks that share rows with those.
+    fn choose(&mut self, base: &[f64]) -> Vec<bool> {
+        let Self { model, block_of, rows_of, random, .. } = self;
+        let is_broken = |&row: &usize| {
+            let activity = model.matrix.dot(row, base);
+            (model.row_lower[row] - activity).max(activity - model.row_upper[row]) > FEASIBILITY_TOLERANCE
+        };
+        let mut broken: Vec<usize> = self.coupling_rows.iter().copied().filter(is_broken).collect();
+        broken.shuffle(random);
+        let (mut free, mut chosen) = (vec![false; rows_of.len()], Vec::<usize>::new());
+        let wanted = (self.size.round() as usize).min(rows_of.len());
+        for attempt in 0..20 * wanted {
+            let related = chosen.choose(random).and_then(|&block| rows_of[block].choose(random));
+            let row =
+                broken.get(attempt % (2 * broken.len()).max(1)).or(related).filter(|_| attempt < 10 * wanted);
+            let used_only = random.random_bool(0.6);
+            let terms = row
+                .into_iter()
+                .flat_map(|&row| model.matrix.line(row))
+                .filter(|term| !used_only || base[term.0] != 0.0);
+            let candidates: Vec<usize> =
+                terms.filter_map(|term| block_of[term.0]).filter(|&block| !free[block]).collect();
+            let block =
+                candidates.choose(random).copied().unwrap_or_else(|| random.random_range(0..free.len()));
+            if chosen.len() < wanted && !std::mem::replace(&mut free[block], true) {
+                chosen.push(block);
+            }
+        }
+        free
+    }
+
+    /// Searches one neighbourhood of `base`, whose cost is infinite if it is no solution. What it finds is unchecked.
+    pub fn around(&mut self, base: &[f64], cost: f64, deadline: &Deadline) -> Option<Vec<f64>> {
+        let (free, model) = (self.choose(base), &self.model);
+        let is_free =
+            |column: usize| !self.held[column] && self.block_of[column].is_none_or(|block| free[block]);
+        let (ending, found) = model.part(base, is_free).map_or((Ending::Infeasible, None), |part| {
+            let task = Task {
+                start: cost.is_finite().then(|| part.columns.iter().map(|&column| base[column]).collect()),
+                node_limit: Some(NODES[usize::from(self.backend == Backend::Microlp)]),
+                gap: 1e-6,
+                light: true,
+                ..Task::for_solutions(deadline)
+            };
+            let reply = self.backend.solve(&part.model, &task);
+            (reply.ending, reply.values.map(|values| part.complete(&values)))
+        });
+        let gains = |own: f64| own + 1e-7 * own.abs() < cost;
+        let found = found.filter(|values| gains(model.constant + dot(&model.cost, values)));
+        let factor = match (ending, &found) {
+            (Ending::Infeasible, _) => GROWTH * GROWTH,
+            (Ending::Optimal, None) => GROWTH,
+            (Ending::Optimal, Some(_)) => 1.0,
+            _ => 1.0 / GROWTH,
+        };
+        // Freeing more than half would be the whole model over again, which is the back end's own job.
+        let most = self.rows_of.len() as f64 * if cost.is_finite() { 0.5 } else { 1.0 };
+        self.size = (self.size * factor).min(most).max(2.0);
+        found
+    }
+}
+
+impl Heuristic for Neighbourhoods {
+    fn is_ready(&self, Context { guide, .. }: &Context<'_>) -> bool {
+        match self.next_sweeps {
+            Some(sweeps) => guide.root.is_some() || (guide.incumbent.is_none() && guide.sweeps >= sweeps),
+            None => guide.root.is_some() && guide.incumbent.is_some(),
+        }
+    }
+
+    fn search(&mut self, context: &mut Context<'_>) {
+        let (base, cost) = match &mut self.next_sweeps {
+            Some(sweeps) => {
+                *sweeps = context.guide.sweeps + context.guide.sweeps / 4 + 1;
+                (context.block_solutions(), f64::INFINITY)
+            }
+            None => (context.incumbent().map(<[f64]>::to_vec), context.guide.cost),
+        };
+        let found = base.and_then(|base| self.around(&base, cost, &context.deadline(Self::TIME_SHARE)));
+        found.into_iter().for_each(|values| context.offer(values));
+    }
+}

@@ -1,0 +1,30 @@
+//! The parts of the solver, as results credit them.
+
+use serde::{Deserialize, Serialize};
+
+/// A part of the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Phase {
+    /// The multiplier updates of the chosen method.
+    Prices,
+    /// Mending the blocks' solutions where they break coupling rows.
+    Repair,
+    /// Re-solving blocks under a growing penalty on violations.
+    PenaltyCycles,
+    /// Lagrangian variable fixing and branching.
+    TreeSearch,
+    /// Picking one earlier solution for each block, by a small MILP.
+    Recombination,
+    /// Freeing a few blocks of the best solution, and solving that MILP.
+    Neighbourhood,
+    /// The back end, on the whole model or on its LP relaxation.
+    Backend,
+    /// The solution that the caller gave.
+    Given,
+    /// Making schedules from the prices, and improving them by small moves.
+    LocalSearch,
+    /// The caller's own [`Heuristic`](crate::Heuristic).
+    Custom,
+}

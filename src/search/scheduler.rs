@@ -1,0 +1,170 @@
+//! Whose turn it is: the coordination's, a heuristic's, the tree's or the back end's.
+//!
+//! Each has a share, and the one that is furthest behind its share goes next. The heuristics have a share of 1
+//! together. Which of them pays differs from model to model, so each gets half as much after a fruitless attempt.
+
+use super::{Context, Guide, Heuristic, Phase, Report};
+use crate::relaxation::Decomposed;
+use crate::work::Team;
+
+/// A heuristic is spent after this many fruitless attempts, and its share stops halving after that many.
+const PATIENCE: u32 = 3;
+const MOST_HALVINGS: u32 = 5;
+
+/// A heuristic with its account.
+pub struct Entry {
+    pub phase: Phase,
+    /// A copy for each thread, or just one that borrows the blocks.
+    copies: Vec<Box<dyn Heuristic>>,
+    borrows_blocks: bool,
+    used: f64,
+    failures: u32,
+    /// Whether the attempt under way has gained.
+    has_gained: bool,
+}
+
+impl Entry {
+    pub fn on_each_thread(phase: Phase, copies: Vec<Box<dyn Heuristic>>) -> Self {
+        Self { phase, copies, borrows_blocks: false, used: 0.0, failures: 0, has_gained: false }
+    }
+
+    pub fn with_blocks(phase: Phase, heuristic: Box<dyn Heuristic>) -> Self {
+        Self { borrows_blocks: true, ..Self::on_each_thread(phase, vec![heuristic]) }
+    }
+
+    /// One round on `threads` of the team's threads.
+    pub fn search(
+        &mut self,
+        guide: Guide<'_>,
+        blocks: Option<&mut Decomposed>,
+        team: &Team,
+        threads: usize,
+    ) -> Vec<Report> {
+        let search = |heuristic: &mut Box<dyn Heuristic>, blocks: Option<&mut Decomposed>| {
+            let mut context = Context::new(guide, blocks);
+            heuristic.search(&mut context);
+            context.report
+        };
+        if self.borrows_blocks {
+            return vec![search(&mut self.copies[0], blocks)];
+        }
+        let resting = self.copies.len().saturating_sub(threads);
+        team.map(&mut self.copies[resting..], |copy| search(copy, None))
+    }
+}
+
+/// Shares of the effort, beside the heuristics' 1. An infinite share takes every round.
+#[derive(Clone, Copy, Debug)]
+pub struct Shares {
+    pub coordination: f64,
+    pub tree: f64,
+    pub backend: f64,
+    /// Whether the coordination leaves threads idle, which a heuristic can then have.
+    pub spare_threads: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Turn {
+    Coordinate { beside: Option<usize> },
+    Search(usize),
+    Branch,
+    Backend,
+}
+
+pub struct Scheduler {
+    pub entries: Vec<Entry>,
+    /// The effort of the heuristics, the coordination, the tree and the back end, each divided by its share.
+    used: [f64; 4],
+    shares: [f64; 4],
+    unfinished: Option<usize>,
+    pub rounds: u64,
+    last_gain: u64,
+}
+
+/// The first of those `active` that has used least. The others are kept level, so that they do not save up turns.
+fn furthest_behind<'a>(accounts: impl Iterator<Item = (&'a mut f64, bool)>) -> Option<usize> {
+    let mut accounts: Vec<_> = accounts.collect();
+    let active = (0..accounts.len()).filter(|&number| accounts[number].1);
+    let next = active.min_by(|&a, &b| accounts[a].0.total_cmp(accounts[b].0))?;
+    let now = *accounts[next].0;
+    accounts.iter_mut().for_each(|(used, _)| **used = used.max(now));
+    Some(next)
+}
+
+impl Scheduler {
+    pub fn new(entries: Vec<Entry>) -> Self {
+        // The heuristics start, so that even the shortest run has a solution.
+        Self {
+            entries,
+            used: [0.0, 1e-9, 2e-9, 3e-9],
+            shares: [0.0; 4],
+            unfinished: None,
+            rounds: 0,
+            last_gain: 0,
+        }
+    }
+
+    pub fn next(&mut self, shares: Shares, guide: Guide<'_>) -> Turn {
+        let context = Context::new(guide, None);
+        let accounts =
+            self.entries.iter_mut().map(|entry| (&mut entry.used, entry.copies[0].is_ready(&context)));
+        let heuristic = furthest_behind(accounts);
+        let new = [f64::from(heuristic.is_some()), shares.coordination, shares.tree, shares.backend];
+        // What was charged under a smaller share must not hold a part back once its share has grown.
+        let now = (0..4)
+            .filter(|&part| self.shares[part] > 0.0)
+            .map(|part| self.used[part])
+            .fold(f64::INFINITY, f64::min);
+        for part in (0..4).filter(|&part| self.shares[part] > 0.0 && new[part] > self.shares[part]) {
+            self.used[part] = now + (self.used[part] - now) * self.shares[part] / new[part];
+        }
+        self.shares = new;
+        let part = furthest_behind(self.used.iter_mut().zip(new.map(|share| share > 0.0)));
+        match (part, self.unfinished.or(heuristic)) {
+            _ if shares.backend.is_infinite() => Turn::Backend,
+            (Some(3), _) => Turn::Backend,
+            (_, Some(number)) if part == Some(0) || self.unfinished.is_some() => Turn::Search(number),
+            (Some(2), _) => Turn::Branch,
+            (_, heuristic) => {
+                let fits = |&number: &usize| shares.spare_threads && !self.entries[number].borrows_blocks;
+                Turn::Coordinate { beside: heuristic.filter(fits) }
+            }
+        }
+    }
+
+    /// Books a round. `gained` says whether it markedly lowered the cost.
+    pub fn charge(&mut self, turn: Turn, effort: f64, gained: bool, unfinished: bool) {
+        self.rounds += 1;
+        self.last_gain = if gained { self.rounds } else { self.last_gain };
+        let (part, heuristic) = match turn {
+            Turn::Search(number) => (None, Some(number)),
+            Turn::Coordinate { beside } => (Some(1), beside),
+            Turn::Branch => (Some(2), None),
+            Turn::Backend => (Some(3), None),
+        };
+        part.into_iter()
+            .filter(|&part| self.shares[part] > 0.0)
+            .for_each(|part| self.used[part] += effort / self.shares[part]);
+        let Some(number) = heuristic else { return };
+        let entry = &mut self.entries[number];
+        entry.has_gained |= gained;
+        if !unfinished {
+            entry.failures =
+                if std::mem::take(&mut entry.has_gained) { 0 } else { entry.failures.saturating_add(1) };
+        }
+        entry.used += effort * f64::from(1 << entry.failures.saturating_sub(1).min(MOST_HALVINGS));
+        self.used[0] += effort;
+        self.unfinished = unfinished.then_some(number);
+    }
+
+    /// Whether every heuristic that is ready has stopped gaining.
+    pub fn are_spent(&self, guide: Guide<'_>) -> bool {
+        let context = Context::new(guide, None);
+        self.entries.iter().all(|entry| entry.failures >= PATIENCE || !entry.copies[0].is_ready(&context))
+    }
+
+    /// Whether the last gain lies well back in the first half of the rounds.
+    pub fn has_stalled(&self) -> bool {
+        self.rounds > 2 * self.last_gain + 50
+    }
+}

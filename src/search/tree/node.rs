@@ -1,0 +1,183 @@
+//! The work at one node of the tree: raise the bound, fix what it allows, and branch.
+
+use std::sync::Arc;
+
+use crate::dual::{Coordinator, Deflected};
+use crate::relaxation::packing::Fix;
+use crate::relaxation::{Infeasible, Relaxation};
+use crate::search::core::{Candidate, Core, CoreRelaxation, Workspace};
+use crate::subproblem::knapsack::Knapsack;
+use crate::work::Deadline;
+
+/// Updates of the multipliers per node, and the factor on their length after one that gains nothing.
+const STEPS: usize = 20;
+const DAMPING: f64 = 0.8;
+/// The weight of the newest subproblem solutions in the primal estimate.
+const AVERAGING: f64 = 0.1;
+/// A node that fixing has cut to this share of its variables is priced again before it branches.
+const SHRUNK: f64 = 0.7;
+
+#[derive(Clone)]
+pub struct Node {
+    pub core: Arc<dyn Core>,
+    /// To start from.
+    pub multipliers: Vec<f64>,
+    pub bound: f64,
+    /// Its share of the whole tree, if each branching halves that.
+    pub share: f64,
+}
+
+/// What the search is after: solutions that cost at most `cutoff`.
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub cutoff: f64,
+    /// The multipliers aim at the cutoff, or at most `reach` above the node's bound, and `overshoot` past that.
+    pub reach: f64,
+    pub overshoot: f64,
+    pub fixing: bool,
+}
+
+/// One thread's means to process nodes, and what came of that.
+#[derive(Debug)]
+pub struct Worker {
+    knapsack: Knapsack,
+    pub tally: Tally,
+}
+
+#[derive(Debug)]
+pub struct Tally {
+    pub work: u64,
+    pub iterations: u64,
+    pub nodes: u64,
+    /// The cheapest solution met that beats the incumbent, whether it is within the cutoff or not.
+    pub found: Option<Candidate>,
+    pub incumbent: f64,
+    /// The least bound of the nodes that were left without being cut off.
+    pub floor: f64,
+}
+
+impl Default for Worker {
+    fn default() -> Self {
+        let tally = Tally {
+            work: 0,
+            iterations: 0,
+            nodes: 0,
+            found: None,
+            incumbent: f64::INFINITY,
+            floor: f64::INFINITY,
+        };
+        Self { knapsack: Knapsack::default(), tally }
+    }
+}
+
+impl Worker {
+    /// Processes a node, and pushes what remains of it. The child to try first goes last.
+    pub fn expand(
+        &mut self,
+        node: Node,
+        goal: Goal,
+        blocks: Option<&mut dyn Relaxation>,
+        deadline: &Deadline,
+        open: &mut Vec<Node>,
+    ) {
+        let core = node.core.clone();
+        let mut relaxed =
+            core.relax(Workspace { knapsack: &mut self.knapsack, blocks: blocks.map(|blocks| blocks as _) });
+        open.extend(self.tally.children(node, &mut *relaxed, goal, deadline).unwrap_or_default());
+        self.tally.nodes += 1;
+        self.tally.work += relaxed.work();
+    }
+}
+
+impl Tally {
+    fn note(&mut self, candidate: Option<Candidate>) {
+        if let Some(candidate) = candidate.filter(|candidate| candidate.cost < self.incumbent) {
+            (self.incumbent, self.found) = (candidate.cost, Some(candidate));
+        }
+    }
+
+    /// Moves the node's multipliers uphill.
+    fn ascend(
+        &mut self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        let method = Deflected::new(goal.cutoff.min(node.bound + goal.reach), goal.overshoot, DAMPING);
+        let mut coordinator =
+            Coordinator::new(relaxed.dual(), std::mem::take(&mut node.multipliers), Box::new(method));
+        for step in 0..STEPS {
+            self.iterations += 1;
+            let size = coordinator.step(relaxed.dual(), deadline)?.size;
+            relaxed.average(AVERAGING.max(1.0 / (step + 1) as f64));
+            if coordinator.bound() > goal.cutoff {
+                break;
+            }
+            self.note(relaxed.candidate(self.incumbent));
+            if size == 0.0 || deadline.has_passed() {
+                break;
+            }
+        }
+        (node.bound, node.multipliers) = (node.bound.max(coordinator.bound()), coordinator.best().to_vec());
+        Ok(())
+    }
+
+    /// Tries to solve the node without prices. Returns whether that leaves nothing to look for.
+    fn finish(
+        &mut self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> bool {
+        let (bound, found) = relaxed.finish(deadline);
+        node.bound = node.bound.max(bound);
+        let solved =
+            found.as_ref().is_some_and(|found| node.bound >= found.cost - 5e-7 * found.cost.abs() - 1e-9);
+        self.note(found);
+        solved || node.bound > goal.cutoff
+    }
+
+    /// Nothing if the node holds no solution within the cutoff.
+    fn children(
+        &mut self,
+        mut node: Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Option<Vec<Node>> {
+        let (free, mut fixes) = (node.core.free(), vec![Fix::Free; relaxed.variables()]);
+        if free > 0 {
+            self.ascend(&mut node, relaxed, goal, deadline).ok().filter(|()| node.bound <= goal.cutoff)?;
+        }
+        if free > 0 && goal.fixing {
+            fixes = relaxed
+                .penalties(&node.multipliers, goal.cutoff - node.bound, deadline)
+                .ok()?
+                .fixes(goal.cutoff)?;
+        }
+        let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
+        let branch = relaxed.choose(&fixes);
+        if (core.free() as f64) < SHRUNK * free as f64 || deadline.has_passed() {
+            return Some(vec![Node { core, multipliers, ..node }]);
+        }
+        let finished =
+            branch.is_none_or(|branch| branch.blind) && self.finish(&mut node, relaxed, goal, deadline);
+        let Some(branch) = branch.filter(|_| !finished) else {
+            if !finished && deadline.has_passed() {
+                return Some(vec![node]);
+            }
+            self.floor = self.floor.min(node.bound);
+            return None;
+        };
+        let child = |fix: Fix| {
+            let mut fixes = fixes.clone();
+            fixes[branch.variable] = fix;
+            let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
+            Some(Node { core, multipliers, bound: node.bound, share: 0.5 * node.share })
+        };
+        let second = if branch.first == Fix::In { Fix::Out } else { Fix::In };
+        Some([second, branch.first].into_iter().filter_map(child).collect())
+    }
+}

@@ -1,0 +1,229 @@
+//! The method, one round at a time.
+
+use std::sync::Arc;
+
+use super::ascent::Ascent;
+use super::heuristics::{self, Extras};
+use super::race::Race;
+use super::run::Run;
+use super::{Part, Phase};
+use crate::relaxation::{Decomposed, Form, Infeasible};
+use crate::search::{Fixing, Guide, Report, Root, Scheduler, Shares, Tree, Turn};
+use crate::work::Deadline;
+
+/// A solution counts as a gain if it closes this share of the gap.
+const GAIN: f64 = 0.01;
+
+pub struct MainLoop {
+    pub ascent: Ascent,
+    scheduler: Scheduler,
+    /// Nothing if the blocks take no branching decisions.
+    fixing: Option<Fixing>,
+    tree: Tree,
+    race: Race,
+    /// What turns the coupling rows' multipliers into the model's.
+    factors: Vec<f64>,
+    /// Whether effort is measured in seconds. Otherwise it is counted in rounds, and runs repeat exactly.
+    by_clock: bool,
+}
+
+impl MainLoop {
+    /// By now the model has been scaled and decomposed, and `ascent` has solved every block at the first prices.
+    pub fn round(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Result<(), Infeasible> {
+        // Trade solutions and bounds with the back end, if it works on the whole model by now.
+        let deadline = self.exchange(run, blocks);
+
+        // Fix what the Lagrangian penalties allow, whenever the prices or the incumbent have got markedly better.
+        self.fix(run, blocks, &deadline);
+        if run.due_stop().is_some() {
+            return Ok(());
+        }
+
+        // Give the round to the part that is furthest behind its share.
+        let (known, shares) = (Known::new(run, &self.ascent), self.shares(run, blocks));
+        let guide = known.guide(self.fixing.as_ref(), &self.factors, &deadline);
+        let (turn, team) = (self.scheduler.next(shares, guide), run.team.clone());
+        let reports = match turn {
+            // Coordinate: re-solve a few blocks and move the multipliers. Now and then, solve all for a bound.
+            Turn::Coordinate { beside } => {
+                let heuristic = beside.map(|number| &mut self.scheduler.entries[number]);
+                let (coordinated, reports) = team.join(
+                    || self.ascent.advance(run, blocks, &deadline),
+                    || heuristic.map_or(Vec::new(), |own| own.search(guide, None, &team, team.size() - 1)),
+                );
+                coordinated.map(|()| reports)?
+            }
+            // Search for solutions, guided by the best multipliers.
+            Turn::Search(number) => {
+                self.scheduler.entries[number].search(guide, Some(blocks), &team, team.size())
+            }
+            // Branch on what fixing has left.
+            Turn::Branch => self.branch(run, blocks, &deadline),
+            Turn::Backend => self.race.work(run),
+        };
+
+        // Check what was found, and let the scheduler know what has paid.
+        self.settle(run, turn, reports, &known);
+        Ok(())
+    }
+}
+
+/// The state of the run at the start of a round, which the heuristics can read while the coordination changes it.
+struct Known {
+    multipliers: Vec<f64>,
+    incumbent: Option<Arc<[f64]>>,
+    cost: f64,
+    cutoff: f64,
+    sweeps: usize,
+    iterations: u64,
+    columns: usize,
+    repeatable: bool,
+    seconds: f64,
+}
+
+impl Known {
+    fn new(run: &Run, ascent: &Ascent) -> Self {
+        Self {
+            multipliers: ascent.coordinator.best().to_vec(),
+            incumbent: run.best.incumbent.as_ref().map(|incumbent| incumbent.values.clone()),
+            cost: run.best.cost(),
+            cutoff: run.improvement_cutoff(),
+            sweeps: ascent.sweeps(),
+            iterations: run.iterations_left().div_ceil(run.team.size() as u64),
+            columns: run.model.column_count(),
+            repeatable: run.is_repeatable(),
+            seconds: run.seconds(),
+        }
+    }
+
+    fn guide<'a>(
+        &'a self,
+        fixing: Option<&'a Fixing>,
+        factors: &'a [f64],
+        deadline: &'a Deadline,
+    ) -> Guide<'a> {
+        let Self { cost, cutoff, sweeps, iterations, columns, repeatable, .. } = *self;
+        let (multipliers, incumbent, root) =
+            (&self.multipliers, self.incumbent.as_deref(), fixing.and_then(|own| own.root.as_ref()));
+        Guide {
+            multipliers,
+            factors,
+            columns,
+            incumbent,
+            cost,
+            cutoff,
+            root,
+            sweeps,
+            iterations,
+            deadline,
+            repeatable,
+        }
+    }
+}
+
+impl MainLoop {
+    pub fn new(
+        run: &Run,
+        blocks: &Decomposed,
+        ascent: Ascent,
+        extras: Extras<'_>,
+        factors: Vec<f64>,
+    ) -> Self {
+        // The searches have costs of their own, which a run that is over need not pay.
+        let (settings, searches) = (&run.settings, !run.settings.prices_only && run.due_stop().is_none());
+        let by_clock = matches!(blocks.form, Form::General(_)) || extras.has_custom_parts;
+        Self {
+            race: if searches { Race::new(run, blocks, extras.family) } else { Race::default() },
+            scheduler: Scheduler::new(if searches {
+                heuristics::entries(run, blocks, ascent.price, extras)
+            } else {
+                Vec::new()
+            }),
+            fixing: searches
+                .then(|| Fixing::new(blocks, settings.backend, settings.has(Part::Fixing)))
+                .flatten(),
+            tree: Tree::default(),
+            by_clock: by_clock && !run.is_repeatable(),
+            ascent,
+            factors,
+        }
+    }
+
+    fn root(&self) -> Option<&Root> {
+        self.fixing.as_ref()?.root.as_ref()
+    }
+
+    /// The rise in the dual value that would make a difference to the search.
+    fn at_stake(&self, run: &Run) -> f64 {
+        let value = self.ascent.coordinator.best_value();
+        (run.improvement_cutoff() - value)
+            .min(self.tree.gap(value))
+            .min(self.root().map_or(f64::INFINITY, |root| root.unit))
+    }
+
+    fn shares(&self, run: &Run, blocks: &Decomposed) -> Shares {
+        let branches = self.root().is_some() && run.settings.has(Part::TreeSearch);
+        let tree = if branches { self.tree.share(self.scheduler.rounds) } else { 0.0 };
+        let coordination = self.ascent.share(run, self.at_stake(run));
+        Shares {
+            coordination,
+            tree,
+            backend: self.race.share(run) * (1.0 + coordination + tree),
+            spare_threads: run.team.size() > 1 && blocks.relaxation.is_light(),
+        }
+    }
+
+    /// Returns the round's deadline, which also passes if the back end ends.
+    fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline {
+        if self.race.is_waiting() {
+            let known = Known::new(run, &self.ascent);
+            let spent = self.root().is_some()
+                && self.scheduler.are_spent(known.guide(self.fixing.as_ref(), &self.factors, &run.deadline))
+                && !self.ascent.is_gaining(self.at_stake(run))
+                && !(run.settings.has(Part::TreeSearch) && self.tree.is_in_sight(self.scheduler.rounds));
+            self.race.start_if_due(run, spent, self.scheduler.has_stalled());
+        }
+        self.race.exchange(run, blocks)
+    }
+
+    fn fix(&mut self, run: &mut Run, blocks: &mut Decomposed, deadline: &Deadline) {
+        let (coordinator, cutoff) = (&self.ascent.coordinator, run.improvement_cutoff());
+        let due = |fixing: &&mut Fixing| fixing.is_due(coordinator.best_value(), cutoff);
+        if let Some(fixing) = self.fixing.as_mut().filter(|_| !self.ascent.is_opening()).filter(due) {
+            fixing.renew(blocks, coordinator.best(), coordinator.best_value(), cutoff, deadline);
+            if fixing.root.is_none() {
+                run.best.raise(cutoff, Phase::TreeSearch);
+            }
+        }
+    }
+
+    fn branch(&mut self, run: &mut Run, blocks: &mut Decomposed, deadline: &Deadline) -> Vec<Report> {
+        if let Some(root) = self.fixing.as_ref().and_then(|fixing| fixing.root.as_ref()) {
+            let (found, iterations) =
+                self.tree.search(root, &run.best, run.cutoff(), &mut *blocks.relaxation, &run.team, deadline);
+            run.count(iterations);
+            found.into_iter().for_each(|found| run.offer_or_polish(&found.values, Phase::TreeSearch));
+            run.best.raise(self.tree.bound(&run.best), Phase::TreeSearch);
+            run.sample(Phase::TreeSearch, |_, _| {});
+        }
+        Vec::new()
+    }
+
+    fn settle(&mut self, run: &mut Run, turn: Turn, reports: Vec<Report>, known: &Known) {
+        let unfinished = reports.iter().any(|report| report.unfinished);
+        if let Turn::Search(number) | Turn::Coordinate { beside: Some(number) } = turn {
+            let phase = self.scheduler.entries[number].phase;
+            for (values, by) in reports.iter().flat_map(|report| &report.found) {
+                run.offer_or_polish(values, by.unwrap_or(phase));
+            }
+            run.count(reports.iter().map(|report| report.iterations).sum());
+            run.sample(phase, |_, progress| {
+                progress.penalty = reports.last().and_then(|report| report.penalty)
+            });
+        }
+        let gap = (run.best.cost() - self.ascent.coordinator.best_value()).abs();
+        let least_gain = if self.by_clock && gap.is_finite() { GAIN * gap } else { 0.0 };
+        let effort = if self.by_clock { (run.seconds() - known.seconds).max(1e-5) } else { 1.0 };
+        self.scheduler.charge(turn, effort, run.best.cost() < known.cost - least_gain, unfinished);
+    }
+}

@@ -1,0 +1,207 @@
+//! Depth-first branch-and-bound on a block's warm LP.
+
+use crate::backend::{LpEnding, WarmLp};
+use crate::model::Model;
+use crate::work::Deadline;
+
+/// A value this near to a whole number is rounded and offered, and branched on only if that is refused.
+const WHOLE: f64 = 1e-6;
+/// A better solution must gain this share of the incumbent's cost, and that share of all costs.
+const LEAST_GAIN: (f64, f64) = (1e-9, 1e-11);
+
+/// Takes the LP's values, and returns their cost if they are a solution. It keeps the best.
+pub type Accept<'a> = &'a mut dyn FnMut(&WarmLp) -> Option<f64>;
+
+/// When a search stops before its end.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub nodes: u64,
+    pub work: u64,
+    /// After this many nodes, any improvement will do.
+    pub content_after: u64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Proof {
+    pub bound: f64,
+    /// Whether no node is left open. The bound can still be weak, where an LP failed or was unbounded.
+    pub finished: bool,
+    pub nodes: u64,
+}
+
+/// A child that has yet to be solved.
+#[derive(Clone, Copy)]
+struct Open {
+    trail: usize,
+    column: usize,
+    range: (f64, f64),
+    /// The parent's bound, and how far the column has to move from there.
+    bound: f64,
+    change: f64,
+}
+
+pub struct BranchAndBound {
+    pub lp: WarmLp,
+    integers: Vec<usize>,
+    bounds: Vec<(f64, f64)>,
+    /// The bounds that the way to the present node has replaced.
+    trail: Vec<(usize, (f64, f64))>,
+    /// For each column, the bound's mean rise per unit down and up, or NaN. They outlive a change of costs.
+    pseudocosts: Vec<[f64; 2]>,
+    mean_pseudocost: f64,
+    cost_size: f64,
+}
+
+impl BranchAndBound {
+    pub fn new(model: &Model, far: f64) -> Self {
+        let columns = 0..model.column_count();
+        Self {
+            lp: WarmLp::new(model, far),
+            integers: columns.clone().filter(|&column| model.integer[column]).collect(),
+            bounds: columns.map(|column| model.bounds(column)).collect(),
+            trail: Vec::new(),
+            pseudocosts: vec![[f64::NAN; 2]; model.column_count()],
+            mean_pseudocost: 0.0,
+            cost_size: 0.0,
+        }
+    }
+
+    pub fn load(&mut self, costs: &[f64], bounds: &[(f64, f64)]) {
+        self.lp.set_costs(costs);
+        self.cost_size = costs.iter().map(|cost| cost.abs()).sum();
+        for (column, (own, &range)) in
+            self.bounds.iter_mut().zip(bounds).enumerate().filter(|(_, pair)| pair.0 != pair.1)
+        {
+            *own = range;
+            self.lp.set_bounds(column, range);
+        }
+    }
+
+    fn narrow(&mut self, column: usize, range: (f64, f64)) {
+        self.trail.push((column, std::mem::replace(&mut self.bounds[column], range)));
+        self.lp.set_bounds(column, range);
+    }
+
+    fn undo(&mut self, length: usize) {
+        for (column, range) in self.trail.drain(length..).rev() {
+            self.bounds[column] = range;
+            self.lp.set_bounds(column, range);
+        }
+    }
+
+    /// The LP with the integers fixed at `values`.
+    pub fn complete(&mut self, values: &[f64], accept: Accept<'_>, deadline: &Deadline) {
+        for column in self.integers.clone() {
+            self.narrow(column, (values[column].round(), values[column].round()));
+        }
+        if self.lp.solve(f64::INFINITY, deadline) == LpEnding::Solved {
+            accept(&self.lp);
+        }
+        self.undo(0);
+    }
+
+    fn learn(&mut self, child: Open, bound: f64) {
+        let rise = (bound - child.bound).max(0.0) / child.change.abs();
+        if rise.is_finite() {
+            let own = &mut self.pseudocosts[child.column][usize::from(child.change > 0.0)];
+            *own = if own.is_nan() { rise } else { 0.75 * *own + 0.25 * rise };
+            self.mean_pseudocost += 0.05 * (rise - self.mean_pseudocost);
+        }
+    }
+
+    /// The column that is expected to raise both children's bounds most, of those further than `least` from whole.
+    fn choose(&self, least: f64) -> Option<usize> {
+        let small = 1e-3 * self.mean_pseudocost + 1e-12 * self.cost_size + 1e-100;
+        let score = |&column: &usize| {
+            let ((lower, upper), value) = (self.bounds[column], self.lp.value(column));
+            let down = value - value.floor();
+            (value > lower && value < upper && down.min(1.0 - down) > least).then(|| {
+                let rises = self.pseudocosts[column]
+                    .map(|own| small + if own.is_nan() { 2.0 * self.mean_pseudocost } else { own });
+                (rises[0] * down * rises[1] * (1.0 - down), column)
+            })
+        };
+        self.integers.iter().filter_map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    }
+
+    /// Keeps each integer within the distance from its cheaper end that `allowance` pays for.
+    fn fix_by_reduced_costs(&mut self, allowance: f64) {
+        for place in 0..self.integers.len() {
+            let column = self.integers[place];
+            let ((lower, upper), reduced) = (self.bounds[column], self.lp.reduced_cost(column));
+            if reduced.abs() * (upper - lower) > allowance && (upper - lower).is_finite() {
+                let reach = (allowance / reduced.abs()).floor();
+                self.narrow(
+                    column,
+                    if reduced > 0.0 { (lower, lower + reach) } else { (upper - reach, upper) },
+                );
+            }
+        }
+    }
+
+    /// Looks for solutions that cost less than `incumbent`.
+    pub fn search(
+        &mut self,
+        incumbent: f64,
+        limits: Limits,
+        accept: Accept<'_>,
+        deadline: &Deadline,
+    ) -> Proof {
+        let least_gain = LEAST_GAIN.1 * self.cost_size;
+        let below =
+            |cost: f64| if cost.is_finite() { cost - LEAST_GAIN.0 * cost.abs() - least_gain } else { cost };
+        let (mut cutoff, last_work) = (below(incumbent), self.lp.work.saturating_add(limits.work));
+        // The least bound of the nodes that ended without being cut off.
+        let (mut open, mut child, mut unresolved, mut nodes) =
+            (Vec::<Open>::new(), None::<Open>, f64::INFINITY, 0);
+        loop {
+            nodes += 1;
+            let ending = self.lp.solve(cutoff, deadline);
+            let bound = child.map_or(self.lp.bound(), |child| child.bound.max(self.lp.bound()));
+            child.into_iter().for_each(|child| self.learn(child, bound.min(cutoff)));
+            let mut column = None;
+            if ending == LpEnding::Solved {
+                column = self.choose(WHOLE).or_else(|| {
+                    accept(&self.lp).into_iter().for_each(|cost| cutoff = cutoff.min(below(cost)));
+                    self.choose(0.0).filter(|_| bound < cutoff && bound.is_finite())
+                });
+            }
+            match column {
+                Some(column) => self.branch(column, bound, cutoff, &mut open),
+                None => unresolved = unresolved.min(bound),
+            }
+            open.truncate(open.iter().rposition(|child| child.bound < cutoff).map_or(0, |last| last + 1));
+            let content = nodes >= limits.content_after && cutoff < below(incumbent);
+            if content
+                || nodes >= limits.nodes
+                || self.lp.work >= last_work
+                || (nodes % 16 == 0 && deadline.has_passed())
+            {
+                break;
+            }
+            let Some(next) = open.pop() else { break };
+            self.undo(next.trail);
+            self.narrow(next.column, next.range);
+            child = Some(next);
+        }
+        self.undo(0);
+        let bound = open.iter().fold(cutoff.min(unresolved), |least, child| least.min(child.bound));
+        Proof { bound, finished: open.is_empty(), nodes }
+    }
+
+    fn branch(&mut self, column: usize, bound: f64, cutoff: f64, open: &mut Vec<Open>) {
+        let (value, (lower, upper)) = (self.lp.value(column), self.bounds[column]);
+        self.fix_by_reduced_costs((cutoff - self.lp.bound()).max(0.0));
+        let child = |range: (f64, f64), to: f64| Open {
+            trail: self.trail.len(),
+            column,
+            range,
+            bound,
+            change: to - value,
+        };
+        let (down, up) =
+            (child((lower, value.floor()), value.floor()), child((value.ceil(), upper), value.ceil()));
+        // Going up decides more: it opens a switch, or fills a row that asks for one of many.
+        open.extend(if value - value.floor() > 0.3 { [down, up] } else { [up, down] });
+    }
+}

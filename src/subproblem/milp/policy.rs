@@ -1,0 +1,75 @@
+//! How general blocks are to be solved, and the count of how they were.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use serde::{Deserialize, Serialize};
+
+use crate::backend::Backend;
+
+/// How blocks are solved between two bounds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Subsolver {
+    /// Fast oracles where they fit. Other blocks try their earlier solutions, then their LP, and then a short search.
+    #[default]
+    Auto,
+    /// Branch-and-cut goes on past its first improvement, with no crude attempt. Fast oracles work as in `Auto`.
+    Exact,
+    /// The LP relaxation and its roundings, and branch-and-cut only if they fail, until its first improvement.
+    Crude,
+    /// As `Crude`, but with no branch-and-cut. Bounds are then those of the blocks' LP relaxations.
+    CrudeOnly,
+}
+
+/// How often each means was the last one needed for a block that has no fast oracle.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Subsolves {
+    /// An earlier solution of the block was good enough.
+    pub remembered: u64,
+    /// The LP relaxation or one of its roundings settled it.
+    pub crude: u64,
+    /// Branch-and-cut was called in a step.
+    pub branch_and_cut: u64,
+    /// The block was solved for a bound.
+    pub for_bounds: u64,
+    /// No means worked, and the block kept its solution.
+    pub failed: u64,
+}
+
+/// [`Subsolves`] as the blocks count them, on any thread.
+#[derive(Debug, Default)]
+pub struct Tally([AtomicU64; 5]);
+
+#[derive(Clone, Copy)]
+pub enum Means {
+    Remembered,
+    Crude,
+    BranchAndCut,
+    ForBounds,
+    Failed,
+}
+
+impl Tally {
+    pub fn count(&self, means: Means) {
+        self.0[means as usize].fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub fn read(&self) -> Subsolves {
+        let [remembered, crude, branch_and_cut, for_bounds, failed] =
+            self.0.each_ref().map(|n| n.load(Ordering::Relaxed));
+        Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }
+    }
+}
+
+/// What all MILP subproblems of a run share.
+#[derive(Clone, Debug)]
+pub struct Policy {
+    pub backend: Backend,
+    pub subsolver: Subsolver,
+    /// How far a column goes toward an infinite bound when that pays.
+    pub far: f64,
+    pub tally: Arc<Tally>,
+}

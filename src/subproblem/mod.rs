@@ -1,0 +1,124 @@
+//! What solves one block at given costs: the [`Subproblem`] seam, and the kinds that are built in.
+
+mod bounded_knapsack;
+mod custom;
+pub mod knapsack;
+mod milp;
+mod penalty;
+mod recognise;
+mod simple;
+
+use serde::{Deserialize, Serialize};
+
+pub use bounded_knapsack::KnapsackShape;
+pub use custom::{Emulated, FromOracle, Oracle};
+pub use milp::{Means, MilpSubproblem, Policy, Subsolver, Subsolves, Tally};
+pub use penalty::{Hinge, Penalty};
+pub use recognise::Shape;
+pub use simple::SingleColumn;
+
+use crate::model::numeric::dot;
+use crate::work::Deadline;
+
+/// Solves one block: minimises a linear cost over the block's own solutions. It may keep any state between calls.
+///
+/// The solver believes what a subproblem says about optimality and bounds, since it cannot check that. It does
+/// check every solution of the whole model before reporting it.
+pub trait Subproblem: Send {
+    /// Writes a solution to `values`, which has one entry per column of the block. On entry it holds the
+    /// block's previous solution, or zeros on the first call.
+    fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer;
+
+    /// Whether [`solve`](Self::solve) keeps to [`Request::bounds`], which is how branching decisions arrive.
+    /// If not, the solver imposes them in another way.
+    fn takes_bounds(&self) -> bool {
+        false
+    }
+
+    /// Whether [`solve`](Self::solve) adds [`Request::penalty`] to the cost. If not, it never gets one.
+    fn takes_penalties(&self) -> bool {
+        false
+    }
+
+    /// For the request that `values` has just answered, writes to `flips` how much more every solution costs that
+    /// gives a binary column its other value. This lets the solver fix columns. Entries that are left alone claim
+    /// nothing, and any may be understated, without harm past `limit`.
+    #[expect(unused_variables)]
+    fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], limit: f64, flips: &mut [f64]) {}
+}
+
+/// What solves a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BlockKind {
+    SingleColumn,
+    Knapsack,
+    Choose,
+    /// A job whose way through time is found by dynamic programming.
+    Route,
+    Milp,
+    Custom,
+}
+
+/// One question to a [`Subproblem`] or an [`Oracle`].
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    pub(crate) costs: &'a [f64],
+    pub(crate) bounds: &'a [(f64, f64)],
+    pub(crate) good_enough: Option<f64>,
+    pub(crate) deadline: &'a Deadline,
+    /// Whether the values passed in are a solution within the bounds.
+    pub(crate) previous: bool,
+    /// Given only where it cannot be folded into the costs.
+    pub(crate) penalty: Option<Penalty<'a>>,
+}
+
+impl Request<'_> {
+    /// The cost of each column at the current prices. Always minimise it, even if the model maximises.
+    pub fn costs(&self) -> &[f64] {
+        self.costs
+    }
+
+    /// The lower and upper bound of each column, as fixing and branching have narrowed them.
+    pub fn bounds(&self) -> &[(f64, f64)] {
+        self.bounds
+    }
+
+    /// What `values` pay for the coupling rows that they violate, given the other blocks' solutions. It is convex
+    /// and piecewise linear. Where it is linear in the columns it is part of the costs, and this is 0.
+    pub fn penalty(&self, values: &[f64]) -> f64 {
+        self.penalty.map_or(0.0, |penalty| penalty.at(values))
+    }
+
+    /// If given, any solution that costs less will do. Otherwise the solver wants a bound.
+    pub fn good_enough(&self) -> Option<f64> {
+        self.good_enough
+    }
+
+    /// What `values` cost, with the penalty.
+    pub(crate) fn total(&self, values: &[f64]) -> f64 {
+        dot(self.costs, values) + self.penalty(values)
+    }
+
+    /// Whether time is up. A slow subproblem should ask now and then, and answer with what it has.
+    pub fn should_stop(&self) -> bool {
+        self.deadline.has_passed()
+    }
+}
+
+/// What a [`Subproblem`] or an [`Oracle`] found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// The values are a solution of least cost.
+    Optimal,
+    /// The values are a solution, and none costs less than `bound`.
+    Feasible {
+        /// Negative infinity if nothing is proved.
+        bound: f64,
+    },
+    /// The block has no solution within the bounds, at any prices.
+    Infeasible,
+    /// Nothing was found or proved. The block keeps its previous solution.
+    Failed,
+}

@@ -1,0 +1,126 @@
+//! Each part of the search by itself, with the others and the back end's takeover turned off.
+
+use rand::{Rng, SeedableRng};
+use slblr::internal::Part;
+use slblr::internal::assignment::{Assignment, Kind};
+use slblr::internal::jobshop::JobShop;
+use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings, Status};
+
+use crate::support::*;
+
+const PARTS: [Part; 8] = [
+    Part::Repair,
+    Part::PenaltyCycles,
+    Part::Recombination,
+    Part::Neighbourhood,
+    Part::LocalSearch,
+    Part::Fixing,
+    Part::TreeSearch,
+    Part::Backend,
+];
+
+fn with_only(parts: &[Part], iterations: u64) -> Settings {
+    let mut settings = bounded(iterations);
+    settings.without = PARTS.into_iter().filter(|part| !parts.contains(part)).collect();
+    settings
+}
+
+fn packing() -> Problem {
+    Assignment::generate(Kind::D, 5, 40, 1).problem()
+}
+
+/// An assignment whose machines each have two capacities, which makes them general blocks.
+fn general() -> Problem {
+    let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(3);
+    let (mut model, mut blocks, mut places) =
+        (Model::new(Sense::Minimize), Decomposition::new(), vec![Vec::new(); 16]);
+    for _ in 0..5 {
+        let mut whole = |range: std::ops::Range<i32>| f64::from(random.random_range(range));
+        let sizes: Vec<[f64; 2]> = places.iter().map(|_| [whole(5..25), whole(5..25)]).collect();
+        let x: Vec<_> =
+            sizes.iter().map(|size| model.add_binary("x", 60.0 - size[0] - size[1] + whole(0..10))).collect();
+        blocks.add_block([0, 1].map(|kind| {
+            model.add_row("room", x.iter().zip(&sizes).map(|(&x, size)| (x, size[kind])), ..=55.0)
+        }));
+        places.iter_mut().zip(x).for_each(|(place, x)| place.push((x, 1.0)));
+    }
+    places.into_iter().for_each(|place| _ = model.add_row("job", place, 1.0..=1.0));
+    Problem::new(model).with_decomposition(blocks)
+}
+
+fn optimum(problem: Problem) -> f64 {
+    let outcome = solve(problem, &bounded(1_000_000));
+    assert_eq!(outcome.status, Status::Optimal);
+    outcome.objective.unwrap()
+}
+
+fn assert_found(outcome: &Outcome, by: Phase, most: f64) {
+    assert!(outcome.found_by == Some(by) && outcome.objective.unwrap() <= most, "{most}: {outcome:?}");
+}
+
+#[test]
+fn each_heuristic_finds_a_good_solution_by_itself() {
+    let best = optimum(packing());
+    assert_found(&solve(packing(), &with_only(&[Part::Repair], 2000)), Phase::Repair, 1.05 * best);
+    assert_found(
+        &solve(packing(), &with_only(&[Part::PenaltyCycles], 20_000)),
+        Phase::PenaltyCycles,
+        1.002 * best,
+    );
+    let best = optimum(general());
+    for (part, phase, share) in [
+        (Part::Repair, Phase::Repair, 1.05),
+        (Part::PenaltyCycles, Phase::PenaltyCycles, 1.05),
+        (Part::Recombination, Phase::Recombination, 1.05),
+    ] {
+        assert_found(&solve(general(), &with_only(&[part], 600)), phase, share * best);
+    }
+}
+
+#[test]
+fn neighbourhood_search_improves_a_poor_start() {
+    let mut dearest = general();
+    dearest.model_mut().set_sense(Sense::Maximize);
+    let start = solve(dearest, &bounded(10_000)).solution.unwrap();
+    let outcome =
+        solve(general().with_start(start.values().to_vec()), &with_only(&[Part::Neighbourhood], 300));
+    assert_found(&outcome, Phase::Neighbourhood, 0.5 * (start.objective() + optimum(general())));
+}
+
+#[test]
+fn the_tree_finds_and_proves_the_optimum_with_and_without_fixing() {
+    for problem in [packing, general] {
+        for parts in [&[Part::TreeSearch][..], &[Part::TreeSearch, Part::Fixing]] {
+            let outcome = solve(problem(), &with_only(parts, 10_000_000));
+            assert_solved(&outcome, Some(optimum(problem())));
+            assert_eq!(
+                (outcome.found_by, outcome.bound_by),
+                (Some(Phase::TreeSearch), Some(Phase::TreeSearch))
+            );
+        }
+    }
+}
+
+#[test]
+fn local_search_alone_schedules_a_shop() {
+    let shop = || Problem::of_family(JobShop::generate(4, 12, 2, (0.1, 0.3), 1).prepare().unwrap());
+    let [short, long] =
+        [2, 300].map(|rounds| solve(shop(), &with_only(&[Part::LocalSearch], rounds)).objective.unwrap());
+    assert_found(&solve(shop(), &with_only(&[Part::LocalSearch], 300)), Phase::LocalSearch, long);
+    assert!(long < short, "{long} against {short}");
+}
+
+#[test]
+fn the_back_end_races_the_search_in_the_default_mode() {
+    // With no heuristic and no tree, only the back end can end the run. Nothing here depends on how soon it does.
+    for (backend, threads) in backends().into_iter().flat_map(|backend| [(backend, 1), (backend, 2)]) {
+        let mut settings = with_only(&[Part::Backend], 0);
+        (settings.max_iterations, settings.backend, settings.threads) = (None, backend, threads);
+        let outcome = solve(general(), &settings);
+        assert_solved(&outcome, Some(optimum(general())));
+        let races = threads > 1 || backend == slblr::Backend::Microlp;
+        assert_eq!(outcome.notes.iter().any(|note| note.contains("beside them")), races, "{outcome:?}");
+        settings.without.clear();
+        assert_solved(&solve(general(), &settings), outcome.objective);
+    }
+}
