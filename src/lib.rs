@@ -15,6 +15,7 @@ mod families;
 #[allow(missing_docs)]
 mod formats;
 mod model;
+mod presolve;
 mod relaxation;
 mod search;
 mod solver;

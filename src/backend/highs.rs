@@ -106,6 +106,7 @@ impl<'a> Highs<'a> {
             .filter(|cost| cost.is_finite())
             .into_iter()
             .for_each(|cost| self.set(c"objective_target", cost));
+        task.cutoff.into_iter().for_each(|cost| self.set(c"objective_bound", cost));
         if task.light {
             self.set(c"mip_heuristic_run_feasibility_jump", false);
             self.set(c"mip_heuristic_run_rins", false);
@@ -169,7 +170,7 @@ impl<'a> Highs<'a> {
         };
         match status {
             ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
-            ffi::MODEL_STATUS_INFEASIBLE => Ending::Infeasible,
+            ffi::MODEL_STATUS_INFEASIBLE | ffi::MODEL_STATUS_OBJECTIVE_BOUND => Ending::Infeasible,
             ffi::MODEL_STATUS_UNBOUNDED | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Unbounded,
             ffi::MODEL_STATUS_OBJECTIVE_TARGET
             | ffi::MODEL_STATUS_REACHED_TIME_LIMIT

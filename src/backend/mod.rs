@@ -91,6 +91,8 @@ pub struct Task {
     pub start: Option<Vec<f64>>,
     /// Stop at the first solution that costs less.
     pub good_enough: Option<f64>,
+    /// Solutions that cost more are of no use. A back end is told so only if its word is no proof.
+    pub cutoff: Option<f64>,
     pub node_limit: Option<u64>,
     /// The relative gap at which to stop.
     pub gap: f64,

@@ -99,7 +99,12 @@ impl<'a> Solve<'a> {
     fn inner_task(&self) -> Task {
         let good_enough = self.task.good_enough.map(|cost| cost * self.conditioned.cost_factor);
         let careful = self.task.careful || (self.is_doubtful() && !self.task.has_integers(&self.given));
-        Task { good_enough, careful, ..self.task.clone() }
+        let cutoff = self
+            .task
+            .cutoff
+            .filter(|_| self.task.solutions_only)
+            .map(|cost| cost * self.conditioned.cost_factor);
+        Task { good_enough, cutoff, careful, ..self.task.clone() }
     }
 
     /// Works for a moment, or to HiGHS's end. Returns whether the reply has new values.

@@ -2,8 +2,9 @@
 
 mod components;
 mod detect;
+mod outlook;
 mod report;
 
-pub use components::components;
-pub use detect::{Candidate, detect};
+pub use components::{NONE, components};
+pub use detect::{Candidate, Detection, detect};
 pub use report::{BlockGroup, Report, Spot};

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::outlook::outlook;
 use super::{Candidate, detect};
 use crate::model::tighten;
 use crate::model::{Decomposition, Layout, Model, ModelError};
-use crate::subproblem::{BlockKind, Shape};
+use crate::subproblem::{BlockKind, kind_of};
 use crate::work::Deadline;
 
 /// The picture's greatest width and height, in cells.
@@ -44,6 +45,8 @@ pub struct Report {
     /// Where the blocks come from, and the guesses if they were looked for.
     pub verdict: String,
     pub candidates: Vec<Candidate>,
+    /// Whether decomposition is likely to pay, and why.
+    pub outlook: String,
     pub blocks: usize,
     pub groups: Vec<BlockGroup>,
     pub coupling_rows: usize,
@@ -57,8 +60,8 @@ pub struct Report {
 fn groups(model: &Model, layout: &Layout) -> Vec<BlockGroup> {
     let (model, mut groups) = (tighten(model), BTreeMap::new());
     let blocks = layout.block_rows.iter().zip(&layout.block_columns);
-    let with_rows = blocks
-        .map(|(rows, columns)| (Shape::of(&model.block(rows, columns)).kind(), rows.len(), columns.len()));
+    let with_rows =
+        blocks.map(|(rows, columns)| (kind_of(&model.block(rows, columns)), rows.len(), columns.len()));
     for (kind, rows, columns) in
         with_rows.chain(layout.loose_columns.iter().map(|_| (BlockKind::SingleColumn, 0, 1)))
     {
@@ -140,6 +143,7 @@ impl Report {
         };
         let layout = Layout::new(model, decomposition.as_ref().unwrap_or(&Decomposition::new()))?;
         let shown = if decomposition.is_some() { &layout } else { &Layout::default() };
+        let groups = groups(model, shown);
         let report = Self {
             rows: model.row_count(),
             columns: model.column_count(),
@@ -148,7 +152,8 @@ impl Report {
             verdict,
             candidates,
             blocks: shown.block_count(),
-            groups: groups(model, shown),
+            outlook: outlook(model, shown, &groups),
+            groups,
             coupling_rows: shown.coupling_rows.len(),
             first_coupling_names: shown
                 .coupling_rows
@@ -178,6 +183,8 @@ impl std::fmt::Display for BlockGroup {
             }
             BlockKind::Knapsack => "knapsack",
             BlockKind::Choose => "choice",
+            BlockKind::Switched => "switched knapsack",
+            BlockKind::LotSizing => "lot-sizing problem",
             BlockKind::Route => "route",
             BlockKind::Milp | BlockKind::Custom => "general block",
         };

@@ -16,12 +16,17 @@ const PENALTY_GROWTH_PER_SWEEP: f64 = 1.01;
 /// The path-based level's R, in guessed distances to the best multipliers.
 const PATH_LENGTH: f64 = 4.0;
 
+/// The first level lies at least this share of the way that the distance suggests, in case the dual value is near 0.
+const LEAST_RISE: f64 = 1e-3;
+
 /// Where coordination begins.
 #[derive(Clone, Debug)]
 pub struct Start {
     pub multipliers: Vec<f64>,
     /// A guess at how far a typical multiplier is from its best value. All defaults scale with it.
     pub distance: f64,
+    /// A guess at the most that the dual value will rise, as a share of its size.
+    pub most_rise: f64,
     /// How many blocks one step re-solves.
     pub batch: usize,
     /// Sweeps over the blocks between two exact evaluations, if there are to be any.
@@ -34,7 +39,7 @@ impl Coordinator {
         relaxation: &mut dyn DualFunction,
         method: Method,
         parameters: &Parameters,
-        Start { multipliers, distance, batch, sweeps_per_bound }: Start,
+        Start { multipliers, distance, most_rise, batch, sweeps_per_bound }: Start,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         let mut own = Self::new(relaxation, multipliers, Box::new(Polyak::new(0.0, 0.0, false)));
@@ -54,7 +59,7 @@ impl Coordinator {
         let given_rise = parameters.first_level.map(|level| level - value);
         let rise = given_rise
             .or(parameters.first_step.map(|step| step * norm * norm / share))
-            .unwrap_or(reach * norm);
+            .unwrap_or((reach * norm).min((most_rise * value.abs()).max(LEAST_RISE * reach * norm)));
         let rise = if rise > 0.0 || method == Method::Subgradient { rise } else { reach * norm };
         own.method = match method {
             Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise))

@@ -163,16 +163,21 @@ impl Coordinator {
                 relaxation.coupling().violations(&self.multipliers, relaxation.activity(), &mut self.direction);
                 let value = relaxation.cost() + dot(&self.multipliers, &self.direction);
                 relaxation.coupling().drop_blocked(&self.multipliers, &mut self.direction);
-                (value, dot(&self.direction, &self.direction))
+                let first_copies = relaxation.coupling().centre(&mut self.direction);
+                (value, first_copies + dot(&self.direction, &self.direction))
         })
     }
 
     /// λ ← project(λ + s·g). Returns the squared length of the move.
     fn move_by(&mut self, size: f64, relaxation: &dyn DualFunction) -> f64 {
+        // Where every step gives a bound, the momentum acts at every step.
+        let inertia = if self.batch >= relaxation.block_count() { self.momentum } else { 0.0 };
         self.summed += 1;
         dispatch!(self.simd, _ => {
-                self.change.copy_from_slice(&self.multipliers);
-                self.multipliers.iter_mut().zip(&self.direction).for_each(|(price, entry)| *price += size * entry);
+                for ((price, change), entry) in self.multipliers.iter_mut().zip(&mut self.change).zip(&self.direction) {
+                    let step = size * entry + inertia * *change;
+                    (*change, *price) = (*price, *price + step);
+                }
                 relaxation.coupling().project(&mut self.multipliers);
                 for ((change, sum), price) in self.change.iter_mut().zip(&mut self.sum).zip(&self.multipliers) {
                     *change = price - *change;

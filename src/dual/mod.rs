@@ -9,6 +9,7 @@ mod half_spaces;
 mod parameters;
 mod rivals;
 mod safeguards;
+mod sign_steps;
 mod slblr;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,7 @@ pub use choice::Start;
 pub use coordinator::{Coordinator, Step};
 pub use deflected::Deflected;
 pub use parameters::{Detector, Method, Parameters};
+pub use sign_steps::sign_steps;
 
 /// One update of the multipliers, as a method and its detector see it.
 #[derive(Clone, Copy, Debug)]

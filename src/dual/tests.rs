@@ -69,7 +69,13 @@ fn market(rows: usize, fails: u32) -> (Blocks, f64) {
 
 fn run(blocks: &mut Blocks, rows: usize, method: Method) -> Coordinator {
     let (start, never) = (
-        Start { multipliers: vec![0.0; rows], distance: 5.0, batch: rows, sweeps_per_bound: Some(5) },
+        Start {
+            multipliers: vec![0.0; rows],
+            distance: 5.0,
+            most_rise: f64::MAX,
+            batch: rows,
+            sweeps_per_bound: Some(5),
+        },
         &Deadline::default(),
     );
     let mut coordinator = Coordinator::start(blocks, method, &Parameters::default(), start, never).unwrap();

@@ -85,6 +85,31 @@ impl Layout {
         Ok(layout)
     }
 
+    /// Adds to every block the coupling rows that hold nothing but columns which all blocks share, and columns of no
+    /// block. That gives each scenario the whole first stage, whose rows would otherwise have to be learnt by prices.
+    pub fn share_first_stage(&mut self, model: &Model) {
+        let mut holders = vec![0; model.column_count()];
+        self.block_columns.iter().flatten().for_each(|&column| holders[column] += 1);
+        let is_first_stage = |row: &usize| {
+            let held = || model.matrix.line(*row).map(|term| holders[term.0]);
+            held().all(|own| own == 0 || own == self.block_rows.len()) && held().any(|own| own > 1)
+        };
+        let rows: Vec<usize> = self.coupling_rows.iter().copied().filter(is_first_stage).collect();
+        let mut is_shared = vec![false; model.column_count()];
+        rows.iter().flat_map(|&row| model.matrix.line(row)).for_each(|(column, _)| is_shared[column] = true);
+        let (joining, loose): (Vec<usize>, _) =
+            self.loose_columns.iter().partition(|&&column| is_shared[column]);
+        if rows.is_empty() || self.block_columns.iter().any(|columns| columns.len() < joining.len()) {
+            return;
+        }
+        self.block_rows.iter_mut().for_each(|own| own.extend(&rows));
+        for columns in self.block_columns.iter_mut().chain([&mut self.linking_columns]) {
+            columns.extend(&joining);
+            columns.sort_unstable();
+        }
+        self.loose_columns = loose;
+    }
+
     /// The blocks that have rows, or the columns if every row is a coupling row.
     pub fn block_count(&self) -> usize {
         if self.block_rows.is_empty() { self.loose_columns.len() } else { self.block_rows.len() }

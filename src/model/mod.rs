@@ -238,6 +238,10 @@ impl Model {
         }
     }
 
+    pub(crate) fn all_bounds(&self) -> Vec<(f64, f64)> {
+        (0..self.column_count()).map(|column| self.bounds(column)).collect()
+    }
+
     pub(crate) fn is_binary(&self, column: usize) -> bool {
         self.integer[column] && self.bounds(column) == (0.0, 1.0)
     }

@@ -7,7 +7,6 @@ use web_time::Instant;
 use super::block::{Block, Offer, Prices, Totals};
 use super::{Coupling, DualFunction, Evaluation, Infeasible, Pool, Relaxation};
 use crate::model::numeric::SafeSum;
-use crate::subproblem::BlockKind;
 use crate::work::{Deadline, Team};
 
 /// Batches are shared among the threads once they take the first of these seconds, and until they take less than the
@@ -169,7 +168,7 @@ impl Relaxation for Blocks {
     }
 
     fn is_light(&self) -> bool {
-        self.blocks.iter().all(|block| block.kind() != BlockKind::Milp)
+        self.blocks.iter().all(|block| block.kind().is_light())
     }
 
     fn lend(&mut self, team: Team) {

@@ -1,5 +1,7 @@
 //! The priced rows.
 
+use std::ops::Range;
+
 use crate::model::FEASIBILITY_TOLERANCE;
 use crate::model::numeric::{SafeSum, greater, lesser};
 
@@ -13,12 +15,14 @@ pub struct Coupling {
     pub upper: Vec<f64>,
     pub min_price: Vec<f64>,
     pub max_price: Vec<f64>,
+    /// For each linking column with more than two copies, the rows that tie the others to the first.
+    agreements: Vec<Range<usize>>,
 }
 
 impl Coupling {
     pub fn with_capacity(rows: usize) -> Self {
         let [lower, upper, min_price, max_price] = [(); 4].map(|()| Vec::with_capacity(rows));
-        Self { lower, upper, min_price, max_price }
+        Self { lower, upper, min_price, max_price, agreements: Vec::new() }
     }
 
     pub fn push(&mut self, (lower, upper): (f64, f64)) {
@@ -26,6 +30,23 @@ impl Coupling {
         self.upper.push(upper);
         self.min_price.push(if upper.is_finite() { f64::NEG_INFINITY } else { 0.0 });
         self.max_price.push(if lower.is_finite() { f64::INFINITY } else { 0.0 });
+    }
+
+    pub fn push_agreement(&mut self, copies: usize) {
+        let first = self.count();
+        (1..copies).for_each(|_| self.push((0.0, 0.0)));
+        self.agreements.extend((copies > 2).then_some(first..self.count()));
+    }
+
+    /// Makes a direction compare each copy with the mean of all, and not with the first. The first would otherwise
+    /// be moved by the sum of all the others' steps. Returns the first copies' part of the squared length.
+    pub fn centre(&self, direction: &mut [f64]) -> f64 {
+        let centre = |rows: &Range<usize>| {
+            let mean = direction[rows.clone()].iter().sum::<f64>() / (rows.len() + 1) as f64;
+            direction[rows.clone()].iter_mut().for_each(|entry| *entry -= mean);
+            mean * mean
+        };
+        self.agreements.iter().map(centre).sum()
     }
 
     pub fn count(&self) -> usize {

@@ -4,23 +4,26 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::decomposed::typical_price;
+use super::decomposed::{Copy, typical_price};
 use super::linear_block::{LinearBlock, Parts};
-use super::{Block, Blocks, Coupling, Custom, Customs, Decomposed, Form};
-use crate::decompose::components;
+use super::lone_columns::LoneColumns;
+use super::plans::{Plan, Plans};
+use super::switches::Switches;
+use super::units::units;
+use super::{Block, Blocks, Coupling, Customs, Decomposed, Form};
 use crate::model::{Layout, Model, Sparse};
 use crate::subproblem::{
-    BlockKind, Emulated, MilpSubproblem, Policy, Shape, SingleColumn, Subproblem, Subsolver,
+    BlockKind, Emulated, MOST_BINARIES, MilpSubproblem, Policy, SingleColumn, Subproblem, Subsolver,
+    SwitchedKnapsack, Tabulated,
 };
 use crate::work::Team;
 
-/// Rows are left as they are unless their largest coefficients differ by more than this factor. One step size
-/// serves all rows, so beyond it the small ones would hardly move.
-const WIDEST_SPREAD: f64 = 16.0;
-/// Blocks with no integer column are joined up to this many columns: a call costs more than their pivots.
-const GROUP_COLUMNS: usize = 60;
 /// About the nanoseconds per entry that a warm LP and a little branching take.
 const WORK_PER_LP_ENTRY: u64 = 100;
+/// Lone columns are blocks of their own up to this many. Beyond, a call would cost more than the column.
+const MOST_SINGLES: usize = 200;
+/// The most numbers in the tables of all blocks that are solved by one.
+const MOST_TABLE_ENTRIES: usize = 1 << 25;
 
 pub struct GeneralForm<'a> {
     /// Minimised.
@@ -29,15 +32,22 @@ pub struct GeneralForm<'a> {
     recognise: bool,
     policy: Policy,
     coupling: Coupling,
+    /// Of the coupling rows, and then of the linking columns.
     units: Vec<f64>,
     by_column: Sparse,
-    /// For each linking column: how many blocks hold it, how many have been built, and the first of its rows.
-    /// Row k says that the copy in its block k + 1 equals the one in its first block.
-    links: HashMap<usize, (usize, usize, usize)>,
+    links: HashMap<usize, Link>,
 }
 
-/// Rows, columns and, if it has one, the caller's subproblem.
-type Plan = (Vec<usize>, Vec<usize>, Option<Custom>);
+/// A linking column. Its k-th row says that the copy in its block k + 1 equals the one in its first block.
+#[derive(Clone, Copy)]
+struct Link {
+    holders: usize,
+    built: usize,
+    first_row: usize,
+    unit: f64,
+}
+
+const NO_LINK: Link = Link { holders: 1, built: 0, first_row: 0, unit: 1.0 };
 
 /// Everything that sets a block apart, with each list's length before it.
 fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
@@ -59,153 +69,122 @@ fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
 
 impl<'a> GeneralForm<'a> {
     pub fn new(model: &'a Arc<Model>, layout: &'a Layout, recognise: bool, policy: Policy) -> Self {
-        let is_fixed = |column: usize| model.bounds(column).0 == model.bounds(column).1;
-        let free_terms = |row: usize| model.matrix.line(row).filter(move |term| !is_fixed(term.0));
-        let largest = |&row: &usize| free_terms(row).map(|term| term.1.abs()).reduce(f64::max).unwrap_or(1.0);
-        let mut units: Vec<f64> = layout.coupling_rows.iter().map(largest).collect();
-        let all = || units.iter().copied().chain(layout.linking_columns.first().map(|_| 1.0));
-        let even = all().fold(0.0, f64::max) <= WIDEST_SPREAD * all().fold(f64::INFINITY, f64::min);
-        units.iter_mut().for_each(|unit| *unit = if even { 1.0 } else { unit.log2().round().exp2() });
-
+        let units = units(model, &layout.coupling_rows, &layout.linking_columns);
         // Fixed columns move to the right-hand side, so that blocks which they alone couple are solved once.
+        let is_fixed = |term: &(usize, f64)| model.bounds(term.0).0 == model.bounds(term.0).1;
         let (mut coupling, mut by_row) = (Coupling::default(), Sparse::default());
         for (&row, unit) in layout.coupling_rows.iter().zip(&units) {
-            let fixed = model
-                .matrix
-                .line(row)
-                .filter(|term| is_fixed(term.0))
-                .map(|(j, value)| value * model.bounds(j).0);
-            let fixed: f64 = fixed.sum();
+            let terms = || model.matrix.line(row);
+            let fixed: f64 = terms().filter(is_fixed).map(|(j, value)| value * model.bounds(j).0).sum();
             coupling.push(((model.row_lower[row] - fixed) / unit, (model.row_upper[row] - fixed) / unit));
-            by_row.push(free_terms(row).map(|(column, value)| (column, value / unit)));
+            by_row.push(terms().filter(|term| !is_fixed(term)).map(|(column, value)| (column, value / unit)));
         }
         let by_column = by_row.transposed(model.column_count());
         Self { model, layout, recognise, policy, coupling, units, by_column, links: HashMap::default() }
     }
 
-    /// The independent parts of a block. Branching on them together would multiply their trees.
-    fn split(&self, rows: &[usize], columns: &[usize]) -> Vec<Plan> {
-        let local = |row: usize| {
-            self.model.matrix.line(row).map(|(column, _)| columns.partition_point(|&other| other < column))
-        };
-        let (parts, part_of) = components(columns.len(), rows.iter().copied(), local);
-        let mut plans: Vec<Plan> = parts.into_iter().map(|rows| (rows, Vec::new(), None)).collect();
-        columns.iter().zip(part_of).for_each(|(&column, part)| plans[part].1.push(column));
-        plans
-    }
-
-    fn plans(&self, mut customs: Customs) -> Vec<Plan> {
-        let (mut plans, mut group): (Vec<Plan>, Plan) = Default::default();
-        let plain = |column: &usize| {
-            !self.model.integer[*column] && self.layout.linking_columns.binary_search(column).is_err()
-        };
-        for (number, (rows, columns)) in
-            self.layout.block_rows.iter().zip(&self.layout.block_columns).enumerate()
-        {
-            let custom = customs.remove(&number);
-            if custom.is_some() || self.policy.subsolver != Subsolver::Auto {
-                plans.push((rows.clone(), columns.clone(), custom));
-                continue;
-            }
-            for part in self.split(rows, columns) {
-                if !part.1.iter().all(plain) {
-                    plans.push(part);
-                    continue;
-                }
-                if group.1.len() + part.1.len() > GROUP_COLUMNS {
-                    plans.push(std::mem::take(&mut group));
-                }
-                group.0.extend(part.0);
-                group.1.extend(part.1);
-                group.1.sort_unstable();
-            }
+    fn add_agreement_rows(&mut self, plans: &[Plan]) -> Vec<Copy> {
+        let (mut copies, units) = (Vec::new(), &self.units[self.layout.coupling_rows.len()..]);
+        let linking = self.layout.linking_columns.iter().zip(units);
+        self.links = linking.map(|(&column, &unit)| (column, Link { holders: 0, unit, ..NO_LINK })).collect();
+        let mut holders = HashMap::<usize, Vec<Arc<[usize]>>>::default();
+        for plan in plans.iter().filter(|_| !self.links.is_empty()) {
+            let rows = Arc::from(&plan.rows[..]);
+            let linking = plan.columns.iter().filter(|column| self.links.contains_key(column));
+            linking.for_each(|&column| holders.entry(column).or_default().push(Arc::clone(&rows)));
         }
-        plans.push(group);
-        plans.retain(|plan| !plan.1.is_empty());
-        plans
-    }
-
-    /// Returns each row's column, and the number of its copy.
-    fn add_agreement_rows(&mut self, plans: &[Plan]) -> Vec<(usize, usize)> {
-        let mut copies = Vec::new();
-        self.links = self.layout.linking_columns.iter().map(|&column| (column, (0, 0, 0))).collect();
-        for column in plans.iter().flat_map(|plan| &plan.1) {
-            self.links.entry(*column).and_modify(|link| link.0 += 1);
-        }
-        for column in &self.layout.linking_columns {
-            if let Some(link) = self.links.get_mut(column) {
-                link.2 = self.coupling.count();
-                (1..link.0).for_each(|_| self.coupling.push((0.0, 0.0)));
-                copies.extend((2..=link.0).map(|copy| (*column, copy)));
+        for &column in &self.layout.linking_columns {
+            if let Some(link) = self.links.get_mut(&column) {
+                let own = holders.remove(&column).unwrap_or_default();
+                (link.first_row, link.holders) = (self.coupling.count(), own.len());
+                self.coupling.push_agreement(link.holders);
+                let Link { unit, holders, .. } = *link;
+                copies.extend((1..).zip(own).skip(1).map(|(number, rows)| Copy {
+                    column,
+                    number,
+                    holders,
+                    rows,
+                    unit,
+                }));
             }
         }
         copies
     }
 
     /// A block's columns, costs and coupling entries. The copies of a linking column share its cost.
-    fn parts(&mut self, columns: &[usize], kind: BlockKind, subproblem: Box<dyn Subproblem>) -> Parts {
+    fn parts(&mut self, columns: &[usize], bounds: Vec<(f64, f64)>) -> Parts {
         let mut shares = Vec::with_capacity(columns.len());
         let (mut entries, mut binary) = (Sparse::with_capacity(columns.len(), 0), true);
         for &column in columns {
-            let (holders, copy, first_row) = self.links.get(&column).copied().unwrap_or((1, 0, 0));
-            self.links.entry(column).and_modify(|link| link.1 += 1);
-            if copy == 0 {
-                entries.push(
-                    self.by_column
-                        .line(column)
-                        .chain((1..holders).map(|other| (first_row + other - 1, -1.0))),
-                );
+            let Link { holders, built, first_row, unit } =
+                self.links.get(&column).copied().unwrap_or(NO_LINK);
+            self.links.entry(column).and_modify(|link| link.built += 1);
+            if built == 0 {
+                let agreement = (1..holders).map(|other| (first_row + other - 1, -1.0 / unit));
+                entries.push(self.by_column.line(column).chain(agreement));
             } else {
-                entries.push([(first_row + copy - 1, 1.0)]);
+                entries.push([(first_row + built - 1, 1.0 / unit)]);
             }
             binary &= entries.span(shares.len()).is_empty() || self.model.is_binary(column);
-            shares.push(1.0 / holders as f64);
+            shares.push(1.0 / holders.max(1) as f64);
         }
         Parts {
-            kind,
+            kind: BlockKind::SingleColumn,
             columns: columns.iter().map(|&column| column as u32).collect(),
             cost: columns
                 .iter()
                 .zip(&shares)
                 .map(|(&column, share)| self.model.cost[column] * share)
                 .collect(),
-            bounds: columns.iter().map(|&column| self.model.bounds(column)).collect(),
+            bounds,
             work: 100 + 20 * columns.len() as u64 + 2 * entries.values.len() as u64,
             shares,
             entries,
             binary,
-            subproblem,
+            subproblem: Box::new(SingleColumn {
+                integer: self.model.integer[columns[0]],
+                far: self.policy.far,
+            }),
             fallback: None,
             thrifty: None,
         }
     }
 
-    fn block_with_rows(&mut self, (rows, columns, custom): Plan) -> (Parts, Model) {
-        let block = self.model.block(&rows, &columns);
-        let general = Box::new(MilpSubproblem::new(block.clone(), self.policy.clone()));
-        let shape = if self.recognise && custom.is_none() { Shape::of(&block) } else { Shape::General };
+    fn block_with_rows(&mut self, Plan { columns, block, custom, shape, .. }: Plan) -> (Parts, Model) {
+        let parts = self.parts(&columns, block.all_bounds());
+        let general = MilpSubproblem::new(block.clone(), self.policy.clone());
         let kind = if custom.is_some() { BlockKind::Custom } else { shape.kind() };
+        let priced: Vec<usize> =
+            (0..columns.len()).filter(|&own| !parts.entries.span(own).is_empty()).collect();
+        let is_auto = self.policy.subsolver == Subsolver::Auto;
+        let has_table = (self.recognise && is_auto && parts.binary && !self.links.is_empty())
+            && (1..=MOST_BINARIES.min(columns.len() / 3)).contains(&priced.len())
+            && self.layout.block_rows.len() <= MOST_TABLE_ENTRIES >> priced.len();
         let parts = match custom.or(shape.into_subproblem()) {
-            Some(own) if rows.is_empty() => {
-                let widest = columns.iter().map(|&column| self.model.bounds(column)).collect();
+            Some(own) if block.row_count() == 0 => {
                 let condition = self.model.conditions.iter().find(|own| own.columns == columns).cloned();
-                self.parts(&columns, kind, Box::new(Emulated::new(own, widest, condition)))
+                Parts {
+                    kind,
+                    subproblem: Box::new(Emulated::new(own, block.all_bounds(), condition)),
+                    ..parts
+                }
             }
-            Some(own) => Parts { fallback: Some(general), ..self.parts(&columns, kind, own) },
+            Some(subproblem) => Parts { kind, subproblem, fallback: Some(Box::new(general)), ..parts },
+            None if has_table => {
+                let (work, table) = (parts.work + (4 << priced.len()), Tabulated::new(general, priced));
+                Parts { kind, subproblem: Box::new(table) as Box<dyn Subproblem>, work, ..parts }
+            }
             None => {
-                let thrifty =
-                    (self.policy.subsolver == Subsolver::Auto).then(|| Arc::clone(&self.policy.tally));
+                let thrifty = is_auto.then(|| Arc::clone(&self.policy.tally));
                 let work = WORK_PER_LP_ENTRY * (block.matrix.values.len() + columns.len()) as u64;
-                Parts { thrifty, work, ..self.parts(&columns, kind, general) }
+                Parts { kind, subproblem: Box::new(general), thrifty, work, ..parts }
             }
         };
         (parts, block)
     }
 
-    fn loose_column(&mut self, column: usize) -> Parts {
-        let (lower, upper) = self.model.bounds(column);
-        let own = SingleColumn { integer: self.model.integer[column], far: self.policy.far };
-        let parts = self.parts(&[column], BlockKind::SingleColumn, Box::new(own));
+    fn single_column(&mut self, column: usize, (lower, upper): (f64, f64)) -> Parts {
+        let parts = self.parts(&[column], vec![(lower, upper)]);
         // An unlimited slack caps its row's price: past its own cost the dual function is minus infinity.
         if let [(row, value)] = parts.entries.line(0).collect::<Vec<_>>()[..] {
             let (min, max) = (&mut self.coupling.min_price[row], &mut self.coupling.max_price[row]);
@@ -221,36 +200,61 @@ impl<'a> GeneralForm<'a> {
         parts
     }
 
-    pub fn build(mut self, customs: Customs, team: Team) -> Decomposed {
-        let plans = self.plans(customs);
+    pub fn build(
+        mut self,
+        customs: Customs,
+        switched: Option<Vec<SwitchedKnapsack>>,
+        team: Team,
+    ) -> Decomposed {
+        let (model, switches) = (
+            self.model,
+            switched.and_then(|own| Switches::new(own, self.model, &self.coupling, &self.by_column)),
+        );
+        let Plans { plans, lone, settled, bounds } = match switches {
+            Some(_) => Plans::of_loose_columns(model, self.layout),
+            None => Plans::new(model, self.layout, customs, self.recognise, self.policy.subsolver),
+        };
         let copies = self.add_agreement_rows(&plans);
         let (mut all, mut identical, mut originals) = (Vec::new(), Vec::new(), HashMap::default());
         for plan in plans {
             let (parts, block) = self.block_with_rows(plan);
             // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
-            let key = (parts.kind == BlockKind::Milp).then(|| all_numbers(&block, &parts));
+            let key = (parts.kind != BlockKind::Custom).then(|| all_numbers(&block, &parts));
             identical.push(key.map_or(all.len(), |key| *originals.entry(key).or_insert(all.len())));
             all.push(parts);
         }
-        for &column in &self.layout.loose_columns {
-            identical.push(all.len());
-            all.push(self.loose_column(column));
-        }
-        let weight = |parts: &Parts, column: usize| parts.entries.line(column).map(|term| term.1.abs()).sum();
-        let columns =
-            all.iter().flat_map(|parts| (0..parts.cost.len()).map(|j| (parts.cost[j], weight(parts, j))));
-        let typical_price = typical_price(columns);
-        let blocks =
+        let joins = lone.len() > MOST_SINGLES && !self.policy.penalises;
+        let (mut joined, singles): (Vec<usize>, Vec<usize>) =
+            lone.into_iter().partition(|&column| joins && (bounds[column].1 - bounds[column].0).is_finite());
+        let takes_penalties = switches.is_none() && 2 * joined.len() <= model.column_count();
+        joined.extend(settled);
+        all.extend(singles.into_iter().map(|column| self.single_column(column, bounds[column])));
+
+        let weight = |column: usize| {
+            let agreement = self
+                .links
+                .get(&column)
+                .map_or(0.0, |link| 2.0 * link.holders.saturating_sub(1) as f64 / link.unit);
+            agreement + self.by_column.line(column).map(|term| term.1.abs()).sum::<f64>()
+        };
+        let typical_price = typical_price((0..model.column_count()).map(|j| (model.cost[j], weight(j))));
+        let mut blocks: Vec<_> =
             all.into_iter().map(|parts| Box::new(LinearBlock::new(parts)) as Box<dyn Block>).collect();
-        let constant = self.model.constant;
-        let relaxation =
-            Box::new(Blocks::new(self.coupling, blocks, constant, team).with_identical(identical));
+        blocks.extend(switches.map(|own| Box::new(own) as _));
+        if !joined.is_empty() {
+            blocks.push(Box::new(LoneColumns::new(&joined, &model.cost, &bounds, &self.by_column)));
+        }
+        identical.extend(identical.len()..blocks.len());
+        self.units.truncate(self.layout.coupling_rows.len());
         Decomposed {
-            relaxation,
-            form: Form::General(self.model.clone()),
-            units: self.units,
             copies,
-            typical_price,
+            takes_penalties,
+            ..Decomposed::of(
+                Blocks::new(self.coupling, blocks, model.constant, team).with_identical(identical),
+                Form::General(model.clone()),
+                self.units,
+                typical_price,
+            )
         }
     }
 }

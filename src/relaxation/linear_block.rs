@@ -186,13 +186,21 @@ impl LinearBlock {
 
         let own = &mut parts.subproblem;
         let is_able = (penalty.is_none() || own.takes_penalties()) && (!*restricted || own.takes_bounds());
-        let (after, bound) =
-            match parts.fallback.as_mut().filter(|_| !is_able).unwrap_or(own).solve(&request, trial) {
-                Answer::Optimal => (request.total(trial), f64::INFINITY),
-                Answer::Feasible { bound } => (request.total(trial), bound.max(f64::NEG_INFINITY)),
-                Answer::Infeasible => return Err(Infeasible),
-                Answer::Failed => (f64::INFINITY, f64::NEG_INFINITY),
-            };
+        let mut answer =
+            if is_able || parts.fallback.is_none() { own.solve(&request, trial) } else { Answer::Failed };
+        if let Some(fallback) = parts
+            .fallback
+            .as_mut()
+            .filter(|_| answer == Answer::Failed && (!is_able || parts.kind != BlockKind::Custom))
+        {
+            answer = fallback.solve(&request, trial);
+        }
+        let (after, bound) = match answer {
+            Answer::Optimal => (request.total(trial), f64::INFINITY),
+            Answer::Feasible { bound } => (request.total(trial), bound.max(f64::NEG_INFINITY)),
+            Answer::Infeasible => return Err(Infeasible),
+            Answer::Failed => (f64::INFINITY, f64::NEG_INFINITY),
+        };
         let fruitful = after < before - 1e-9 * after.abs();
         *rest = if fruitful { (0, 1) } else { (rest.1, (2 * rest.1).min(LONGEST_REST)) };
         Ok(if after.is_finite() {

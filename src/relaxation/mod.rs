@@ -4,17 +4,23 @@ mod block;
 mod blocks;
 mod coupling;
 mod decomposed;
+mod estimate;
 mod general_form;
 mod linear_block;
+mod lone_columns;
 pub mod packing;
+mod plans;
 mod pool;
+mod switches;
+mod units;
 
 use std::ops::Range;
 
 pub use block::{Block, Offer, Prices, Totals};
 pub use blocks::Blocks;
 pub use coupling::Coupling;
-pub use decomposed::{Custom, Customs, Decomposed, Form};
+pub use decomposed::{Copy, Custom, Customs, Decomposed, Form};
+pub use estimate::Estimate;
 pub use pool::Pool;
 
 use crate::work::{Deadline, Team};

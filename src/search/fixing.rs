@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::core::{self, Core, Workspace};
-use super::regrets::Regrets;
+use super::regrets::{Regrets, Scale};
 use crate::backend::Backend;
 use crate::relaxation::Decomposed;
 use crate::relaxation::packing::Fix;
@@ -49,6 +49,26 @@ pub struct Root {
     pub unit: f64,
     /// Whether variables are fixed at all. Only the ablation goes without.
     pub fixing: bool,
+}
+
+impl Root {
+    pub fn of_packing(
+        core: Arc<dyn Core>,
+        multipliers: Vec<f64>,
+        scale: Option<Scale>,
+        fixing: bool,
+        deadline: &Deadline,
+    ) -> Option<Self> {
+        let (packing, knapsack) = (core.as_packing()?, &mut Knapsack::default());
+        let mut relaxed = core.relax(Workspace { knapsack, blocks: None });
+        // Rough penalties show how far the exact ones are worth computing.
+        let rough =
+            Regrets::new(packing, &multipliers, &relaxed.penalties(&multipliers, 0.0, deadline).ok()?, scale);
+        let penalties = relaxed.penalties(&multipliers, rough.exact_limit(), deadline).ok()?;
+        let regrets = Regrets::new(packing, &multipliers, &penalties, scale);
+        drop(relaxed);
+        Some(Self { core, multipliers, penalties, unit: regrets.scale.unit, regrets: Some(regrets), fixing })
+    }
 }
 
 pub struct Fixing {
@@ -106,24 +126,16 @@ impl Fixing {
         let (core, multipliers) = relaxed.restrict(&mut fixes, &core.own_multipliers(all))?;
         drop(relaxed);
 
+        if core.as_packing().is_some() {
+            let scale = old.as_ref().and_then(|root| Some(root.regrets.as_ref()?.scale));
+            return Root::of_packing(core, multipliers, scale, self.enabled, deadline);
+        }
         let mut relaxed = core.relax(Workspace { knapsack, blocks: Some(blocks) });
-        let mut penalties = |limit: f64| relaxed.penalties(&multipliers, limit, deadline).ok();
-        let (penalties, regrets) = match core.as_packing() {
-            // Rough penalties show how far the exact ones are worth computing.
-            Some(packing) => {
-                let scale = old.as_ref().and_then(|root| Some(root.regrets.as_ref()?.scale));
-                let rough = Regrets::new(packing, &multipliers, &penalties(0.0)?, scale);
-                let exact = penalties(rough.exact_limit())?;
-                let regrets = Regrets::new(packing, &multipliers, &exact, scale);
-                (exact, Some(regrets))
-            }
-            None => (penalties((cutoff - value).max(0.0))?, None),
-        };
+        let penalties = relaxed.penalties(&multipliers, (cutoff - value).max(0.0), deadline).ok()?;
         drop(relaxed);
         let size = if value.is_finite() { 0.1 * value.abs() } else { 0.0 } + decomposed.typical_price;
-        let unit =
-            regrets.as_ref().map_or(UNIT_OF_GAP * (cutoff - value).abs().min(size), |own| own.scale.unit);
-        Some(Root { core, multipliers, penalties, regrets, unit, fixing: self.enabled })
+        let unit = UNIT_OF_GAP * (cutoff - value).abs().min(size);
+        Some(Root { core, multipliers, penalties, regrets: None, unit, fixing: self.enabled })
     }
 }
 
@@ -150,6 +162,7 @@ mod tests {
                 subsolver: settings.subsolver,
                 far: 1.0,
                 tally: Arc::default(),
+                penalises: false,
             };
             let blocks = &mut Decomposed::new(
                 problem.model(),

@@ -5,18 +5,16 @@ use std::sync::Arc;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
+use super::subsearch::{self, Size};
 use super::{Context, Heuristic};
 use crate::backend::{Backend, Ending, Task};
-use crate::model::numeric::dot;
 use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model};
 use crate::work::{Deadline, Random};
 
 /// Continuous columns of fixed blocks stay free, which lets those blocks make room, if the model has at most
 /// this many: for HiGHS, and for microlp.
 const MOST_CONTINUOUS: [usize; 2] = [5000, 600];
-const NODES: [u64; 2] = [300, 3000];
-/// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
-const GROWTH: f64 = 1.4;
+const NODES: u64 = 300;
 
 #[derive(Clone)]
 pub struct Neighbourhoods {
@@ -29,7 +27,7 @@ pub struct Neighbourhoods {
     held: Vec<bool>,
     coupling_rows: Vec<usize>,
     /// How many blocks to free.
-    size: f64,
+    size: Size,
     /// For one that repairs the blocks' solutions: the sweeps after which it next does so during the opening.
     next_sweeps: Option<usize>,
     random: Random,
@@ -65,7 +63,17 @@ impl Neighbourhoods {
         let mut held = vec![false; model.column_count()];
         model.conditions.iter().flat_map(|own| &own.columns).for_each(|&column| held[column] = true);
         let (coupling_rows, random) = (layout.coupling_rows.clone(), Random::seed_from_u64(0));
-        Self { model, backend, block_of, rows_of, held, coupling_rows, size: 2.0, next_sweeps: None, random }
+        Self {
+            model,
+            backend,
+            block_of,
+            rows_of,
+            held,
+            coupling_rows,
+            size: Size::new(2.0),
+            next_sweeps: None,
+            random,
+        }
     }
 
     pub fn improving(&self, seed: u64) -> Self {
@@ -86,7 +94,7 @@ impl Neighbourhoods {
         let mut broken: Vec<usize> = self.coupling_rows.iter().copied().filter(is_broken).collect();
         broken.shuffle(random);
         let (mut free, mut chosen) = (vec![false; rows_of.len()], Vec::<usize>::new());
-        let wanted = (self.size.round() as usize).min(rows_of.len());
+        let wanted = self.size.get().min(rows_of.len());
         for attempt in 0..20 * wanted {
             let related = chosen.choose(random).and_then(|&block| rows_of[block].choose(random));
             let row =
@@ -112,28 +120,19 @@ impl Neighbourhoods {
         let (free, model) = (self.choose(base), &self.model);
         let is_free =
             |column: usize| !self.held[column] && self.block_of[column].is_none_or(|block| free[block]);
-        let (ending, found) = model.part(base, is_free).map_or((Ending::Infeasible, None), |part| {
-            let task = Task {
-                start: cost.is_finite().then(|| part.columns.iter().map(|&column| base[column]).collect()),
-                node_limit: Some(NODES[usize::from(self.backend == Backend::Microlp)]),
-                gap: 1e-6,
-                light: true,
-                ..Task::for_solutions(deadline)
-            };
-            let reply = self.backend.solve(&part.model, &task);
-            (reply.ending, reply.values.map(|values| part.complete(&values)))
-        });
-        let gains = |own: f64| own + 1e-7 * own.abs() < cost;
-        let found = found.filter(|values| gains(model.constant + dot(&model.cost, values)));
-        let factor = match (ending, &found) {
-            (Ending::Infeasible, _) => GROWTH * GROWTH,
-            (Ending::Optimal, None) => GROWTH,
-            (Ending::Optimal, Some(_)) => 1.0,
-            _ => 1.0 / GROWTH,
-        };
+        let bounds =
+            (0..base.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
+        let cutoff = cost.is_finite().then_some(cost - 1e-7 * cost.abs() - 1e-9);
+        let task =
+            Task { cutoff, node_limit: Some(NODES), gap: 1e-6, light: true, ..Task::for_solutions(deadline) };
+        let reply = subsearch::within(model, bounds).map(|rest| subsearch::solve(&rest, self.backend, task));
+        let (ending, found) = reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values));
         // Freeing more than half would be the whole model over again, which is the back end's own job.
-        let most = self.rows_of.len() as f64 * if cost.is_finite() { 0.5 } else { 1.0 };
-        self.size = (self.size * factor).min(most).max(2.0);
+        self.size.adapt(
+            ending,
+            found.is_some(),
+            self.rows_of.len() as f64 * if cost.is_finite() { 0.5 } else { 1.0 },
+        );
         found
     }
 }

@@ -27,4 +27,10 @@ pub enum Phase {
     LocalSearch,
     /// The caller's own [`Heuristic`](crate::Heuristic).
     Custom,
+    /// Fixing what the subproblem solutions agree on, and solving the rest as a MILP.
+    Core,
+    /// Giving all copies of the linking columns one value, and solving the blocks.
+    Consensus,
+    /// Rounding the average of the subproblem solutions, and solving the LP that is left.
+    Rounding,
 }

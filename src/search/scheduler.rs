@@ -1,6 +1,6 @@
 //! Whose turn it is: the coordination's, a heuristic's, the tree's or the back end's.
 //!
-//! Each has a share, and the one that is furthest behind its share goes next. The heuristics have a share of 1
+//! Each has a share, and the one that is furthest behind its share goes next. The heuristics have one share
 //! together. Which of them pays differs from model to model, so each gets half as much after a fruitless attempt.
 
 use super::{Context, Guide, Heuristic, Phase, Report};
@@ -53,9 +53,10 @@ impl Entry {
     }
 }
 
-/// Shares of the effort, beside the heuristics' 1. An infinite share takes every round.
+/// Shares of the effort. An infinite share takes every round.
 #[derive(Clone, Copy, Debug)]
 pub struct Shares {
+    pub heuristics: f64,
     pub coordination: f64,
     pub tree: f64,
     pub backend: f64,
@@ -109,7 +110,12 @@ impl Scheduler {
         let accounts =
             self.entries.iter_mut().map(|entry| (&mut entry.used, entry.copies[0].is_ready(&context)));
         let heuristic = furthest_behind(accounts);
-        let new = [f64::from(heuristic.is_some()), shares.coordination, shares.tree, shares.backend];
+        let new = [
+            shares.heuristics * f64::from(heuristic.is_some()),
+            shares.coordination,
+            shares.tree,
+            shares.backend,
+        ];
         // What was charged under a smaller share must not hold a part back once its share has grown.
         let now = (0..4)
             .filter(|&part| self.shares[part] > 0.0)
@@ -153,7 +159,7 @@ impl Scheduler {
                 if std::mem::take(&mut entry.has_gained) { 0 } else { entry.failures.saturating_add(1) };
         }
         entry.used += effort * f64::from(1 << entry.failures.saturating_sub(1).min(MOST_HALVINGS));
-        self.used[0] += effort;
+        self.used[0] += effort / if self.shares[0] > 0.0 { self.shares[0] } else { 1.0 };
         self.unfinished = unfinished.then_some(number);
     }
 

@@ -2,10 +2,13 @@
 
 use super::run::Run;
 use super::{Part, Phase, Settings};
-use crate::dual::{Coordinator, Detector, Method, Start, capacity_prices, lift_together};
+use crate::dual::{
+    Coordinator, Detector, Method, Parameters, Start, capacity_prices, lift_together, sign_steps,
+};
 use crate::model::numeric::dot;
 use crate::relaxation::{Decomposed, Form, Infeasible};
 use crate::search::ROUND;
+use crate::subproblem::Subsolver;
 use crate::work::Deadline;
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
@@ -14,6 +17,11 @@ const DISTANCE_FROM_PACKING_LP: f64 = 0.002;
 const DISTANCE_PER_LIFT: f64 = 0.1;
 const DISTANCE_FROM_LP: f64 = 0.3;
 const DISTANCE_FROM_GIVEN: f64 = 0.05;
+/// Copies of linking columns that are not yet priced, or priced by the LP, cost the bound a few percent.
+const RISE_WITH_COPIES: f64 = 0.02;
+/// With a handful of rows SLBLR finds the prices' size by itself. Sign steps take at most that share of the start's time.
+const MOST_ROWS_FROM_ZERO: usize = 8;
+const SIGN_STEPS_SHARE: f64 = 0.25;
 /// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
 const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
@@ -35,6 +43,8 @@ const MOST_EARLY_ROUNDS: u64 = 400;
 const GAIN: f64 = 0.02;
 const RECENT: f64 = 0.6;
 const SMALL_SHARE: f64 = 1.0 / 32.0;
+/// A round ends after this many seconds, where blocks take far longer than was reckoned.
+const LONGEST_ROUND: f64 = 0.1;
 /// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
 const RUNAWAY: f64 = 1e9;
 
@@ -64,7 +74,7 @@ impl Ascent {
         parameters.first_level = parameters.first_level.map(|level| sign * level);
         let lp_duals = lp_duals.map(|duals| blocks.to_inner(&duals));
         let size = |duals: &Vec<f64>| (dot(duals, duals) / duals.len() as f64).sqrt();
-        let price = lp_duals
+        let mut price = lp_duals
             .as_ref()
             .map(size)
             .filter(|size| *size > 1e-3 * blocks.typical_price)
@@ -73,6 +83,13 @@ impl Ascent {
             .first_multipliers
             .take()
             .map(|given| given.iter().map(|m| sign * m).collect::<Vec<_>>());
+        let takes_sign_steps = run.settings.has(Part::SignSteps)
+            && run.settings.method == Method::Slblr
+            && run.settings.subsolver == Subsolver::Auto
+            && parameters == Parameters::default()
+            && blocks.copies.len() <= blocks.units.len()
+            && run.warm.iter().all(Option::is_none)
+            && blocks.relaxation.coupling().count() > MOST_ROWS_FROM_ZERO;
         let (mut multipliers, mut distance) = match (given, &blocks.form, lp_duals) {
             (Some(given), ..) if given.iter().all(|&multiplier| multiplier == 0.0) => {
                 (blocks.to_inner(&given), 1.0)
@@ -84,6 +101,14 @@ impl Ascent {
                 (prices, DISTANCE_FROM_PACKING_LP.max(DISTANCE_PER_LIFT * lift / price))
             }
             (None, _, Some(duals)) => (duals, DISTANCE_FROM_LP),
+            (None, Form::General(_), None) if takes_sign_steps => {
+                let deadline = run.piece_of(deadline, SIGN_STEPS_SHARE);
+                let first = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
+                run.count(first.evaluations as u64);
+                price = Some(size(&first.multipliers)).filter(|size| size.is_normal()).unwrap_or(price);
+                parameters.first_level = first.level;
+                (first.multipliers, DISTANCE_FROM_GIVEN)
+            }
             (None, _, None) => (blocks.to_inner(&[]), 1.0),
         };
         for ((multiplier, unit), warm) in multipliers.iter_mut().zip(blocks.all_units()).zip(&run.warm) {
@@ -101,10 +126,24 @@ impl Ascent {
             || parameters.detector != Detector::Auto;
         parameters.momentum =
             parameters.momentum.or((!pure && !matches!(blocks.form, Form::General(_))).then_some(MOMENTUM));
+        // Where one block holds most of the model, every step solves all. On those dual functions, with their thousands
+        // of rows, steps without momentum stall some percent short.
+        let whole = !blocks.takes_penalties;
+        if whole
+            && method == Method::Slblr
+            && parameters.nu.is_none()
+            && parameters.detector == Detector::Auto
+        {
+            parameters.momentum = parameters.momentum.or(Some(MOMENTUM));
+        }
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
-        let batch = relaxation.block_count().div_ceil(STEPS_PER_SWEEP).next_multiple_of(threads);
+        let batch = relaxation
+            .block_count()
+            .div_ceil(if whole { 1 } else { STEPS_PER_SWEEP })
+            .next_multiple_of(threads);
         let sweeps_per_bound = run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND);
-        let start = Start { multipliers, distance: distance * price, batch, sweeps_per_bound };
+        let most_rise = if blocks.copies.is_empty() { f64::MAX } else { RISE_WITH_COPIES };
+        let start = Start { multipliers, distance: distance * price, most_rise, batch, sweeps_per_bound };
         let coordinator = Coordinator::start(relaxation, run.settings.method, &parameters, start, deadline)?;
         let steps_per_sweep = coordinator.sweep(relaxation) as u64;
         let step_work =
@@ -147,8 +186,10 @@ impl Ascent {
         let most = (4 * self.steps_per_sweep)
             .max(self.steps)
             .min(run.iterations_left().div_ceil(OPENING_ITERATIONS + 1));
+        let started = run.seconds();
         for _ in 0..self.steps_per_round.min(most) {
-            if run.due_stop().is_some() || deadline.has_passed() {
+            let overran = !run.is_repeatable() && run.seconds() > started + LONGEST_ROUND;
+            if run.due_stop().is_some() || deadline.has_passed() || overran {
                 break;
             }
             let step = self.coordinator.step(&mut *blocks.relaxation, deadline)?;
@@ -164,6 +205,9 @@ impl Ascent {
             });
             if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
                 self.history.push(self.coordinator.best_value());
+                if let Form::General(model) = &blocks.form {
+                    blocks.estimate.sample(&*blocks.relaxation, &model.integer);
+                }
             }
         }
         self.rounds += 1;

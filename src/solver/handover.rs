@@ -30,10 +30,17 @@ pub struct Handover {
     /// The cost of the last solution that the search knows of.
     known_cost: f64,
     has_warned: bool,
+    fixed: Option<Fixed>,
+}
+
+/// Bounds that hold the incumbent, and every solution that costs at most `cutoff`.
+pub struct Fixed {
+    pub bounds: Vec<(f64, f64)>,
+    pub cutoff: f64,
 }
 
 impl Handover {
-    pub fn start(run: &mut Run, family: Option<Arc<dyn Family>>) -> Self {
+    pub fn start(run: &mut Run, family: Option<Arc<dyn Family>>, fixed: Option<Fixed>) -> Self {
         let milp =
             family.as_ref().and_then(|family| Some((family.clone(), family.milp().ok()?.problem.model)));
         let mut handover = Self {
@@ -42,6 +49,7 @@ impl Handover {
             attempt: Attempt::Usual,
             known_cost: f64::INFINITY,
             has_warned: false,
+            fixed,
         };
         if family.is_none() || handover.milp.is_some() {
             handover.begin(run, Attempt::Usual);
@@ -57,6 +65,11 @@ impl Handover {
 
     fn begin(&mut self, run: &mut Run, attempt: Attempt) {
         let mut model = self.milp.as_ref().map_or(&run.model, |milp| &milp.1).minimised();
+        if let Some(fixed) = &self.fixed {
+            for column in (0..model.column_count()).filter(|&column| model.integer[column]) {
+                (model.lower[column], model.upper[column]) = fixed.bounds[column];
+            }
+        }
         if attempt == Attempt::AnySolution {
             model.cost.fill(0.0);
         }
@@ -114,7 +127,8 @@ impl Handover {
         }
         self.known_cost = run.best.cost();
         if self.attempt != Attempt::AnySolution {
-            run.best.raise_warily(news.bound, Phase::Backend);
+            let cutoff = self.fixed.as_ref().map_or(f64::INFINITY, |fixed| fixed.cutoff);
+            run.best.raise(run.best.wary(news.bound).min(cutoff), Phase::Backend);
         }
         if patient {
             run.sample_by_time(Phase::Backend);

@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use super::run::Run;
 use super::{Family, Part, Phase};
-use crate::model::Layout;
+use crate::model::{Layout, Model};
 use crate::relaxation::{Decomposed, Form};
 use crate::search::penalty::{BlockPenalty, PackingPenalty};
-use crate::search::{EjectionRepair, Entry, Heuristic, Neighbourhoods, Recombiner};
+use crate::search::{
+    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, Heuristic, Neighbourhoods, Recombiner, Rounding,
+    Windows,
+};
 
 /// What the problem brings besides its blocks.
 pub struct Extras<'a> {
@@ -28,6 +31,11 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
     let mut add = |part: Part, entry: &dyn Fn() -> Option<Entry>| {
         entries.extend(settings.has(part).then(entry).flatten())
     };
+    // The back end does not know the rules of custom blocks that have no rows.
+    let core = |model: &Arc<Model>| {
+        let own = || Entry::with_blocks(Phase::Core, Box::new(CoreSearch::new(model.clone(), backend)));
+        model.conditions.is_empty().then(own)
+    };
     match &blocks.form {
         Form::Packing(form) => {
             add(Part::Repair, &|| {
@@ -36,27 +44,52 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
             let penalty = |seed: u64| Some(Box::new(PackingPenalty::new(form.clone(), seed)) as _);
             add(Part::PenaltyCycles, &|| Some(Entry::on_each_thread(Phase::PenaltyCycles, copies(&penalty))));
         }
+        Form::General(_) if blocks.embedded.is_some() => add(Part::PenaltyCycles, &|| {
+            let own = Assigning::new(blocks.embedded.clone()?, seed);
+            Some(Entry::with_blocks(Phase::PenaltyCycles, Box::new(own)))
+        }),
+        // Switched knapsacks and lone columns are solved all together, and at the prices alone.
+        Form::General(model) if !blocks.takes_penalties => {
+            let rounding =
+                || Entry::with_blocks(Phase::Rounding, Box::new(Rounding::new(model.clone(), backend, seed)));
+            add(Part::Rounding, &|| Some(rounding()));
+            add(Part::Core, &|| core(model));
+        }
         Form::General(model) => {
             let neighbourhoods = Neighbourhoods::new(model.clone(), layout, backend);
             let repair = || neighbourhoods.repairing(seed);
-            add(Part::Repair, &|| Some(Entry::with_blocks(Phase::Repair, Box::new(repair()))));
+            add(Part::Consensus, &|| {
+                Some(Entry::with_blocks(
+                    Phase::Consensus,
+                    Box::new(Consensus::new(model, layout, backend, seed)?),
+                ))
+            });
+            add(Part::Core, &|| core(model));
+            let is_tied_by_rows = layout.linking_columns.is_empty();
+            add(Part::Repair, &|| {
+                is_tied_by_rows.then(|| Entry::with_blocks(Phase::Repair, Box::new(repair())))
+            });
             add(Part::Recombination, &|| {
-                let own = Recombiner::new(
-                    model,
-                    layout,
-                    &blocks.units,
-                    backend,
-                    price.max(blocks.typical_price),
-                    seed,
-                )?;
+                let price = price.max(blocks.typical_price);
+                let own = Recombiner::new(model, layout, &blocks.units, backend, price, seed)?;
                 Some(Entry::with_blocks(Phase::Recombination, Box::new(own)))
             });
             let improving = |seed: u64| Some(Box::new(neighbourhoods.improving(seed)) as _);
             add(Part::Neighbourhood, &|| {
-                Some(Entry::on_each_thread(Phase::Neighbourhood, copies(&improving)))
+                is_tied_by_rows.then(|| Entry::on_each_thread(Phase::Neighbourhood, copies(&improving)))
+            });
+            add(Part::Windows, &|| {
+                let own =
+                    model.conditions.is_empty().then(|| Windows::new(model.clone(), layout, backend))?;
+                Some(Entry::on_each_thread(
+                    Phase::Neighbourhood,
+                    copies(&|seed| Some(Box::new(own.seeded(seed)))),
+                ))
             });
             let penalty = || BlockPenalty::new(seed, price, settings.has(Part::Repair).then(repair));
-            add(Part::PenaltyCycles, &|| Some(Entry::with_blocks(Phase::PenaltyCycles, Box::new(penalty()))));
+            add(Part::PenaltyCycles, &|| {
+                is_tied_by_rows.then(|| Entry::with_blocks(Phase::PenaltyCycles, Box::new(penalty())))
+            });
         }
         Form::Routes => {
             let own = |seed: u64| extras.family?.clone().heuristic(seed);

@@ -13,6 +13,12 @@ use crate::work::Deadline;
 
 /// A solution counts as a gain if it closes this share of the gap.
 const GAIN: f64 = 0.01;
+/// For general blocks: the share of the heuristics once all have stopped gaining, or of a tree that gives no bound.
+const SPENT_SHARE: f64 = 0.3;
+const SWEEPS_BEFORE_TREE: usize = 150;
+/// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
+const DEAR_SWEEP: u64 = 3_000_000;
+const DEAR_SHARE: f64 = 0.15;
 
 pub struct MainLoop {
     pub ascent: Ascent,
@@ -40,9 +46,9 @@ impl MainLoop {
         }
 
         // Give the round to the part that is furthest behind its share.
-        let (known, shares) = (Known::new(run, &self.ascent), self.shares(run, blocks));
+        let known = Known::new(run, &self.ascent);
         let guide = known.guide(self.fixing.as_ref(), &self.factors, &deadline);
-        let (turn, team) = (self.scheduler.next(shares, guide), run.team.clone());
+        let (turn, team) = (self.scheduler.next(self.shares(run, blocks, guide), guide), run.team.clone());
         let reports = match turn {
             // Coordinate: re-solve a few blocks and move the multipliers. Now and then, solve all for a bound.
             Turn::Coordinate { beside } => {
@@ -161,15 +167,33 @@ impl MainLoop {
             .min(self.root().map_or(f64::INFINITY, |root| root.unit))
     }
 
-    fn shares(&self, run: &Run, blocks: &Decomposed) -> Shares {
-        let branches = self.root().is_some() && run.settings.has(Part::TreeSearch);
-        let tree = if branches { self.tree.share(self.scheduler.rounds) } else { 0.0 };
-        let coordination = self.ascent.share(run, self.at_stake(run));
+    fn shares(&self, run: &Run, blocks: &Decomposed, guide: Guide<'_>) -> Shares {
+        let (at_stake, is_general) = (self.at_stake(run), matches!(blocks.form, Form::General(_)));
+        // A node of dear blocks costs as much as dozens of sweeps, which are better spent at the root first.
+        let waits =
+            self.by_clock && self.ascent.sweeps() < SWEEPS_BEFORE_TREE && self.ascent.is_gaining(at_stake);
+        let is_dear =
+            is_general && blocks.relaxation.sweep_work() > DEAR_SWEEP && !blocks.relaxation.is_light();
+        let leads = self.tree.is_young() || run.best.bound_by == Some(Phase::TreeSearch);
+        let tree = match self.tree.share(self.scheduler.rounds) {
+            _ if self.root().is_none() || !run.settings.has(Part::TreeSearch) || waits => 0.0,
+            _ if is_dear => DEAR_SHARE,
+            // A best-first tree raises the bound even if it never ends.
+            share if is_general && leads => share.max(1.0),
+            _ if is_general => SPENT_SHARE,
+            share => share,
+        };
+        let coordination = self.ascent.share(run, at_stake);
         Shares {
+            heuristics: if is_general && leads && self.scheduler.are_spent(guide) {
+                SPENT_SHARE
+            } else {
+                1.0
+            },
             coordination,
             tree,
             backend: self.race.share(run) * (1.0 + coordination + tree),
-            spare_threads: run.team.size() > 1 && blocks.relaxation.is_light(),
+            spare_threads: run.team.size() > 1 && blocks.relaxation.is_light() && !is_general,
         }
     }
 
@@ -181,7 +205,8 @@ impl MainLoop {
                 && self.scheduler.are_spent(known.guide(self.fixing.as_ref(), &self.factors, &run.deadline))
                 && !self.ascent.is_gaining(self.at_stake(run))
                 && !(run.settings.has(Part::TreeSearch) && self.tree.is_in_sight(self.scheduler.rounds));
-            self.race.start_if_due(run, spent, self.scheduler.has_stalled());
+            let root = self.fixing.as_ref().and_then(|fixing| fixing.root.as_ref());
+            self.race.start_if_due(run, root, spent, self.scheduler.has_stalled());
         }
         self.race.exchange(run, blocks)
     }
@@ -191,8 +216,9 @@ impl MainLoop {
         let due = |fixing: &&mut Fixing| fixing.is_due(coordinator.best_value(), cutoff);
         if let Some(fixing) = self.fixing.as_mut().filter(|_| !self.ascent.is_opening()).filter(due) {
             fixing.renew(blocks, coordinator.best(), coordinator.best_value(), cutoff, deadline);
-            if fixing.root.is_none() {
-                run.best.raise(cutoff, Phase::TreeSearch);
+            match &fixing.root {
+                Some(root) => self.race.renew(run, root),
+                None => run.best.raise(cutoff, Phase::TreeSearch),
             }
         }
     }

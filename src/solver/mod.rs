@@ -17,6 +17,7 @@ mod settings;
 mod stage;
 #[allow(missing_docs)]
 mod stepper;
+mod trial;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::run::Run;
-use super::{Family, SolveError};
+use super::{Family, Part, SolveError, trial};
 use crate::decompose::detect;
+use crate::dual::Method;
 use crate::model::{Decomposition, Layout, Model, ModelError};
-use crate::relaxation::{Customs, Decomposed};
+use crate::relaxation::{Copy, Customs, Decomposed};
 use crate::search::Heuristic;
-use crate::subproblem::Policy;
+use crate::subproblem::{Policy, Subsolver};
 
 pub struct Prepared {
     pub layout: Layout,
@@ -34,8 +35,7 @@ impl Prepared {
             return family.price_names();
         }
         let rows = self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned());
-        let copy =
-            |&(column, copy): &(usize, usize)| format!("{} copy {copy}", model.column_names.get(column));
+        let copy = |copy: &Copy| format!("{} copy {}", model.column_names.get(copy.column), copy.number);
         rows.chain(self.blocks.copies.iter().map(copy)).collect()
     }
 
@@ -44,7 +44,7 @@ impl Prepared {
         let Some((_, scaling)) = &run.scaled_from else {
             return vec![1.0; self.blocks.units.len() + self.blocks.copies.len()];
         };
-        let copies = self.blocks.copies.iter().map(|copy| 1.0 / scaling.columns[copy.0]);
+        let copies = self.blocks.copies.iter().map(|copy| 1.0 / scaling.columns[copy.column]);
         self.layout.coupling_rows.iter().map(|&row| scaling.rows[row]).chain(copies).collect()
     }
 
@@ -112,15 +112,39 @@ fn choose(run: &mut Run, given: Option<Decomposition>, has_customs: bool) -> Opt
         return None;
     }
     given.or((!run.model.conditions.is_empty()).then(Decomposition::new)).or_else(|| {
-        let detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
+        let mut detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
+        // Multipliers that were given belong to the guess that `inspect` shows.
+        let is_free = run.settings.has(Part::Trial) && run.settings.parameters.first_multipliers.is_none();
+        let decided = is_free.then(|| trial::decide(run, &mut detection)).flatten();
         let sequel = match (&detection.decomposition, insists) {
-            (Some(_), _) => String::new(),
+            (Some(_), _) => decided.unwrap_or_default(),
             (None, true) => " All rows are priced.".to_owned(),
             (None, false) => format!(" {} solves the model whole.", run.settings.backend.name()),
         };
         run.note(detection.verdict() + &sequel);
         detection.decomposition.or(insists.then(Decomposition::new))
     })
+}
+
+pub fn relax(
+    run: &Run,
+    decomposition: &Decomposition,
+    customs: Customs,
+) -> Result<(Layout, Decomposed), ModelError> {
+    let (settings, mut layout) = (&run.settings, Layout::new(&run.model, decomposition)?);
+    if customs.is_empty() && settings.subsolver == Subsolver::Auto {
+        layout.share_first_stage(&run.model);
+    }
+    let policy = Policy {
+        backend: settings.backend,
+        subsolver: settings.subsolver,
+        far: far(&run.model),
+        tally: run.tally.clone(),
+        penalises: settings.method == Method::Savlr,
+    };
+    let blocks =
+        Decomposed::new(&run.model, &layout, customs, settings.uses_fast_oracles(), policy, &run.team);
+    Ok((layout, blocks))
 }
 
 pub fn prepare(
@@ -143,17 +167,8 @@ pub fn prepare(
     }
     oracles.extend(subproblems.into_iter().map(|(number, own)| (marked + number, own)));
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
-    let layout = Layout::new(&run.model, &decomposition)?;
+    let (layout, blocks) = relax(run, &decomposition, oracles)?;
     spread_first_multipliers(run, layout.coupling_rows.len())?;
-    let settings = &run.settings;
-    let policy = Policy {
-        backend: settings.backend,
-        subsolver: settings.subsolver,
-        far: far(&run.model),
-        tally: run.tally.clone(),
-    };
-    let blocks =
-        Decomposed::new(&run.model, &layout, oracles, settings.uses_fast_oracles(), policy, &run.team);
     let prepared = Prepared { layout, blocks, family: None, heuristics: Vec::new(), has_custom_parts: false };
     let factors = prepared.price_factors(run);
     for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {

@@ -2,18 +2,22 @@
 
 use std::sync::Arc;
 
-use super::handover::Handover;
+use super::handover::{Fixed, Handover};
 use super::run::Run;
 use super::{Family, Part};
 use crate::backend::Backend;
 use crate::relaxation::{Decomposed, Form};
-use crate::search::Report;
+use crate::search::{Report, Root};
 use crate::work::{Deadline, Team};
 
-/// The search's head start on general blocks, as a share of the time limit and in seconds at most: when the back end
-/// will replace it, and when it will run beside it.
+/// The search's head start on general blocks when the back end will replace it: a share of the time limit, and the most seconds.
 const HEAD_START_BEFORE_TAKEOVER: (f64, f64) = (0.3, 600.0);
-const HEAD_START_BEFORE_RACE: (f64, f64) = (0.05, 10.0);
+/// Beside the search, it starts once the gap has not halved for this many seconds per entry of the model, which is about
+/// what its root takes. Blocks that need no LP leave a thread idle, and wait for that share of it.
+const SECONDS_PER_ENTRY: f64 = 2e-5;
+const LIGHT_SHARE: f64 = 0.1;
+/// It starts anew when fixing has cut the free integers to this share, within that share of the time limit.
+const RESTART: (f64, f64) = (0.5, 0.4);
 /// The most binaries for which a schedule's MILP is tried: by HiGHS, and by microlp.
 const MOST_BINARIES: [usize; 2] = [600, 120];
 /// The back end's turns on that MILP: from which share of the time limit on, and for what share of it.
@@ -29,6 +33,12 @@ pub struct Race {
     turns: Vec<(f64, f64)>,
     /// The turn under way, and when it ends.
     current: Option<(Handover, f64)>,
+    /// The gap when it last halved, and how long the search may take to halve it again.
+    gap: f64,
+    patience: Option<f64>,
+    /// The integers that the turn under way was left, and until when it may start anew.
+    free: usize,
+    last_restart: f64,
 }
 
 /// Whether the search goes on once the back end has started. A run that has to repeat exactly cannot race.
@@ -41,16 +51,20 @@ impl Race {
     pub fn new(run: &Run, blocks: &Decomposed, family: Option<&Arc<dyn Family>>) -> Self {
         let limit = run.settings.time_limit.map_or(NOMINAL_LIMIT, |limit| limit.as_secs_f64().min(1e6));
         let most = MOST_BINARIES[usize::from(run.settings.backend != Backend::Highs)];
+        let mut patience = None;
         let turns = match &blocks.form {
             _ if !run.settings.has(Part::Backend) => Vec::new(),
             // The back end does not know the rules of custom blocks that have no rows.
-            Form::General(model) if model.conditions.is_empty() => {
-                let (share, most) =
-                    if races(run) { HEAD_START_BEFORE_RACE } else { HEAD_START_BEFORE_TAKEOVER };
-                vec![(
-                    if run.is_repeatable() { f64::INFINITY } else { (share * limit).min(most) },
-                    f64::INFINITY,
-                )]
+            Form::General(model) if model.conditions.is_empty() && blocks.embedded.is_none() => {
+                let (share, most) = HEAD_START_BEFORE_TAKEOVER;
+                let light = if blocks.relaxation.is_light() { LIGHT_SHARE } else { 1.0 };
+                patience = races(run).then_some(light * SECONDS_PER_ENTRY * model.matrix.values.len() as f64);
+                let from = if run.is_repeatable() || !blocks.takes_penalties {
+                    f64::INFINITY
+                } else {
+                    (share * limit).min(most)
+                };
+                vec![(patience.map_or(from, |patience| run.seconds() + patience), f64::INFINITY)]
             }
             Form::Routes
                 if !run.is_repeatable()
@@ -60,7 +74,15 @@ impl Race {
             }
             _ => Vec::new(),
         };
-        Self { family: family.cloned(), turns, current: None }
+        Self {
+            family: family.cloned(),
+            turns,
+            current: None,
+            gap: f64::INFINITY,
+            patience,
+            free: 0,
+            last_restart: RESTART.1 * limit,
+        }
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -68,7 +90,13 @@ impl Race {
     }
 
     /// `spent` says that no part of the search gains any more, and `stalled` that the incumbent is long unchanged.
-    pub fn start_if_due(&mut self, run: &mut Run, spent: bool, stalled: bool) {
+    pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, spent: bool, stalled: bool) {
+        let gap = run.best.cost() - run.best.bound;
+        if let Some((patience, turn)) =
+            self.patience.zip(self.turns.last_mut()).filter(|_| gap < 0.5 * self.gap)
+        {
+            (self.gap, turn.0) = (gap, run.seconds() + patience);
+        }
         let halfway = run.iterations > run.iterations_left();
         let is_due = |&mut (from, _): &mut (f64, f64)| match self.family {
             Some(_) => stalled && run.seconds() >= from,
@@ -84,7 +112,34 @@ impl Race {
             };
             run.note(format!("The prices {why}, and {} {how}.", run.settings.backend.name()));
         }
-        self.current = Some((Handover::start(run, self.family.clone()), run.seconds() + length));
+        self.start(run, root, length);
+    }
+
+    fn start(&mut self, run: &mut Run, root: Option<&Root>, length: f64) {
+        let known =
+            root.zip(run.best.incumbent.as_ref()).and_then(|(root, own)| Some((root.core.bounds()?, own)));
+        let fixed = known.map(|(mut bounds, incumbent)| {
+            bounds
+                .iter_mut()
+                .zip(&*incumbent.values)
+                .for_each(|(own, &value)| *own = (own.0.min(value), own.1.max(value)));
+            Fixed { bounds, cutoff: run.improvement_cutoff() }
+        });
+        self.free =
+            root.map_or(run.model.integer.iter().filter(|&&whole| whole).count(), |root| root.core.free());
+        self.current = Some((Handover::start(run, self.family.clone(), fixed), run.seconds() + length));
+    }
+
+    /// Gives the back end the newer fixings, if they are worth losing its work for.
+    pub fn renew(&mut self, run: &mut Run, root: &Root) {
+        let has_shrunk = (root.core.free() as f64) < RESTART.0 * self.free as f64;
+        if has_shrunk
+            && self.patience.is_some()
+            && run.seconds() < self.last_restart
+            && self.current.take().is_some()
+        {
+            self.start(run, Some(root), f64::INFINITY);
+        }
     }
 
     /// Takes the news of a back end that has a thread of its own, and leaves the search the other threads.

@@ -58,6 +58,14 @@ pub enum Part {
     Recombination,
     Neighbourhood,
     LocalSearch,
+    Core,
+    Consensus,
+    Rounding,
+    Windows,
+    /// The sign steps that give first prices without an LP.
+    SignSteps,
+    /// The trial of bounds among detection's guesses.
+    Trial,
     /// The back end's work on the whole model.
     Backend,
     Fixing,

@@ -14,6 +14,9 @@ use crate::work::Deadline;
 
 /// The mean number of entries in blocks that are first tried without prices.
 const TINY_BLOCK_ENTRIES: usize = 200;
+/// The root LP is solved for first prices only up to this many entries. Sign steps are sooner beyond.
+/// A chain of blocks has a sparse LP and dear sweeps, and gets more.
+const MOST_LP_ENTRIES: (usize, usize) = (5000, 200_000);
 /// With fewer blocks, solving each once is nearly the whole model's solve.
 const MANY_BLOCKS: usize = 10;
 /// Shares of the time: for that trial, for the LP, and for the first evaluation of many blocks and of few.
@@ -45,7 +48,7 @@ impl Stage {
 
     fn whole(run: &mut Run, why: &str) -> Self {
         run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
-        Self::Whole(Handover::start(run, None))
+        Self::Whole(Handover::start(run, None, None))
     }
 
     /// Finds the first prices, and solves every block at them.
@@ -54,22 +57,37 @@ impl Stage {
         let Prepared { layout, blocks, family, heuristics, has_custom_parts } = prepared;
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
         let general = matches!(blocks.form, Form::General(_)) && !run.settings.prices_only;
-        let many = blocks.relaxation.block_count() >= MANY_BLOCKS || run.settings.prices_only;
+        let many = layout.block_count() >= MANY_BLOCKS || run.settings.prices_only;
         // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
         let tiny = many && run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
         let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
         let trial = run.piece_of(&run.deadline, TRIAL_SHARE);
+        // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
+        let most_entries = match blocks.copies.first() {
+            Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,
+            Some(_) => MOST_LP_ENTRIES.1,
+            None => MOST_LP_ENTRIES.0,
+        };
         if general
             && run.model.conditions.is_empty()
             && !(tiny && unpriced && needs_no_prices(&mut *blocks.relaxation, &trial)?)
+            && run.model.matrix.values.len() <= most_entries
         {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, LP_SHARE)) };
-            let reply = run.settings.backend.solve(&run.model.minimised(), &task);
+            let model = run.model.minimised();
+            let reply = run.settings.backend.solve(&model, &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
                 return Ok(Self::whole(run, "The LP relaxation has no optimum"));
             }
             lp_bound = reply.bound;
-            duals = reply.duals.map(|duals| layout.coupling_rows.iter().map(|&row| duals[row]).collect());
+            duals = reply.duals.map(|all| {
+                layout
+                    .coupling_rows
+                    .iter()
+                    .map(|&row| all[row])
+                    .chain(blocks.copies_multipliers(&model, &all))
+                    .collect()
+            });
         }
         let share = if many { FIRST_EVALUATION_SHARES.0 } else { FIRST_EVALUATION_SHARES.1 };
         let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
@@ -89,7 +107,7 @@ impl Stage {
             }
             (Self::Delegated(delegate), _) => return delegate.advance(run),
             (Self::Exhausted, _) => return,
-            (_, None) => return *self = Self::Whole(Handover::start(run, None)),
+            (_, None) => return *self = Self::Whole(Handover::start(run, None, None)),
             (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),
             (Self::Decomposed(main_loop), Some(prepared)) => main_loop.round(run, &mut prepared.blocks),
         };

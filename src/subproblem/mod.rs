@@ -3,19 +3,24 @@
 mod bounded_knapsack;
 mod custom;
 pub mod knapsack;
+mod lot_sizing;
 mod milp;
 mod penalty;
 mod recognise;
 mod simple;
+mod switched;
 
 use serde::{Deserialize, Serialize};
 
 pub use bounded_knapsack::KnapsackShape;
 pub use custom::{Emulated, FromOracle, Oracle};
-pub use milp::{Means, MilpSubproblem, Policy, Subsolver, Subsolves, Tally};
+pub use milp::{
+    MOST_BINARIES, Means, MilpSubproblem, Policy, Subsolver, Subsolves, Tabulated, Tally, solve_briefly,
+};
 pub use penalty::{Hinge, Penalty};
-pub use recognise::Shape;
+pub use recognise::{Shape, kind_of};
 pub use simple::SingleColumn;
+pub use switched::SwitchedKnapsack;
 
 use crate::model::numeric::dot;
 use crate::work::Deadline;
@@ -54,10 +59,20 @@ pub enum BlockKind {
     SingleColumn,
     Knapsack,
     Choose,
+    /// A knapsack that a binary switches on.
+    Switched,
+    LotSizing,
     /// A job whose way through time is found by dynamic programming.
     Route,
     Milp,
     Custom,
+}
+
+impl BlockKind {
+    /// Whether it is solved without an LP.
+    pub fn is_light(self) -> bool {
+        self != Self::Milp
+    }
 }
 
 /// One question to a [`Subproblem`] or an [`Oracle`].
@@ -73,7 +88,12 @@ pub struct Request<'a> {
     pub(crate) penalty: Option<Penalty<'a>>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    /// For a bound, with no penalty and no previous solution.
+    pub(crate) fn exact(costs: &'a [f64], bounds: &'a [(f64, f64)], deadline: &'a Deadline) -> Self {
+        Self { costs, bounds, good_enough: None, deadline, previous: false, penalty: None }
+    }
+
     /// The cost of each column at the current prices. Always minimise it, even if the model maximises.
     pub fn costs(&self) -> &[f64] {
         self.costs

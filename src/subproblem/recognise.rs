@@ -1,23 +1,26 @@
 //! Recognition of blocks that have a fast subproblem. Each function takes the block as a model of its own.
 
 use super::bounded_knapsack::BoundedKnapsack;
+use super::lot_sizing::LotSizing;
 use super::simple::Choose;
-use super::{BlockKind, Subproblem};
+use super::{BlockKind, Subproblem, SwitchedKnapsack};
 use crate::model::Model;
 use crate::model::numeric::row_allowance;
 
 pub enum Shape {
     Knapsack(Box<BoundedKnapsack>),
     Choose(Choose),
+    LotSizing(LotSizing),
     General,
 }
 
 impl Shape {
     pub fn of(block: &Model) -> Self {
-        if block.integer.contains(&false)
-            || (0..block.column_count()).any(|j| block.bounds(j).0 > block.bounds(j).1)
-        {
+        if (0..block.column_count()).any(|j| block.bounds(j).0 > block.bounds(j).1) {
             return Self::General;
+        }
+        if block.integer.contains(&false) {
+            return LotSizing::of(block).map_or(Self::General, Self::LotSizing);
         }
         let rows: Vec<usize> = (0..block.row_count()).filter(|&row| !holds_anyway(block, row)).collect();
         let choose = || if let [row] = rows[..] { choose(block, row) } else { None };
@@ -31,6 +34,7 @@ impl Shape {
         match self {
             Self::Knapsack(own) => Some(own),
             Self::Choose(own) => Some(Box::new(own)),
+            Self::LotSizing(own) => Some(Box::new(own)),
             Self::General => None,
         }
     }
@@ -39,8 +43,17 @@ impl Shape {
         match self {
             Self::Knapsack(_) => BlockKind::Knapsack,
             Self::Choose(_) => BlockKind::Choose,
+            Self::LotSizing(_) => BlockKind::LotSizing,
             Self::General => BlockKind::Milp,
         }
+    }
+}
+
+/// The block's kind, for people and for detection.
+pub fn kind_of(block: &Model) -> BlockKind {
+    match Shape::of(block).kind() {
+        BlockKind::Milp if SwitchedKnapsack::of(block).is_some() => BlockKind::Switched,
+        kind => kind,
     }
 }
 
@@ -55,7 +68,7 @@ fn holds_anyway(block: &Model, row: usize) -> bool {
 }
 
 /// An inequality as `Σ terms ≤ limit`.
-fn as_at_most(block: &Model, row: usize) -> Option<(impl Iterator<Item = (usize, f64)>, f64)> {
+pub(super) fn as_at_most(block: &Model, row: usize) -> Option<(impl Iterator<Item = (usize, f64)>, f64)> {
     let (sign, limit) = match block.row_bounds(row) {
         (f64::NEG_INFINITY, upper) => (1.0, upper),
         (lower, f64::INFINITY) => (-1.0, -lower),

@@ -195,6 +195,21 @@ fn bench_tabulates_and_catches_a_contradiction() {
 }
 
 #[test]
+fn bench_sums_up_by_kind_and_draws_a_profile() {
+    let folder = Folder::new();
+    folder.write(
+        "expected.csv",
+        "file,sense,status,objective,kind\ntiny.txt,min,optimal,15,low\ntiny.txt,max,optimal,22,high\n",
+    );
+    let table = folder.ok("bench . --seeds 1 --no-dec --max-iterations 100000 --profile out.svg");
+    assert!(
+        table.contains("| low | 1 | 1 | 1 | 0% | 0% |") && table.contains("| All | 2 | 2 | 2 |"),
+        "{table}"
+    );
+    assert!(folder.read("out.svg").contains("Time to the gap that both reach"));
+}
+
+#[test]
 fn bench_reads_its_list_as_spreadsheets_save_it() {
     let folder = Folder::new();
     let clean = "file,sense,status,objective\ntiny.txt,max,optimal,22\n";

@@ -184,6 +184,7 @@ fn blocks_with_a_fast_oracle_are_recognised() {
         ("b: 3 x + 4 y + 5 w <= 8\n bx: x - z <= 0", "binary w x y z", "1 general block"),
         ("b: x + y + z = 1", "binary x y z", "1 choice"),
         ("b: 3 x + 4 y + 5 z <= 8", "binary x y", "1 general block"),
+        ("b: 3 x + 4 y - 6 z <= 0\n bx: x - z <= 0", "binary z", "1 switched knapsack"),
     ] {
         let model =
             crate::reading::read(format!("min\n x\nst\n {rows}\n{}\nend", integers.replacen(' ', "\n ", 1)))

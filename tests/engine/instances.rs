@@ -99,3 +99,24 @@ fn the_large_shop_with_scrap_comes_within_5_percent() {
     settings.gap = 0.05;
     assert!(solve(problem("jobshop", "scrap127.json"), &settings).gap.unwrap() <= 0.05);
 }
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn the_field_models_blocks_are_found_and_their_bounds_hold() {
+    let mut options = ReadOptions::default();
+    options.ignore_dec = true;
+    for line in expected("field") {
+        let found = read_file(instances("field").join(&line[0]), &options).unwrap().problem;
+        let mut settings = bounded(if line[4] == "smps" || line[4] == "tkp" { 0 } else { 300 });
+        settings.prices_only = true;
+        let (outcome, marked) = (solve(found, &settings), problem("field", &line[0]));
+        let given = slblr::internal::Report::new(marked.model(), marked.decomposition()).unwrap().0;
+        // A chain can be cut anywhere.
+        assert!(
+            outcome.blocks == given.blocks || (line[4] == "tkp" && outcome.blocks > 9),
+            "{}: {outcome:?}",
+            line[0]
+        );
+        assert_sound(&outcome, line[3].parse().ok());
+    }
+}

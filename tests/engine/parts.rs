@@ -7,8 +7,13 @@ use slblr::internal::jobshop::JobShop;
 use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings, Status};
 
 use crate::support::*;
+use crate::textbook;
 
-const PARTS: [Part; 8] = [
+const PARTS: [Part; 12] = [
+    Part::Core,
+    Part::Consensus,
+    Part::Rounding,
+    Part::Windows,
     Part::Repair,
     Part::PenaltyCycles,
     Part::Recombination,
@@ -85,6 +90,38 @@ fn neighbourhood_search_improves_a_poor_start() {
     let outcome =
         solve(general().with_start(start.values().to_vec()), &with_only(&[Part::Neighbourhood], 300));
     assert_found(&outcome, Phase::Neighbourhood, 0.5 * (start.objective() + optimum(general())));
+}
+
+#[test]
+fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
+    for (model, part, phase, excess) in [
+        (textbook::location(1, 12, 50, false, None), Part::Core, Phase::Core, 0.001),
+        (textbook::lot_sizing(1, 8, 10, 1e4), Part::Core, Phase::Core, 0.005),
+        (textbook::covering(1, 100, 400), Part::Core, Phase::Core, 0.03),
+        (textbook::network(1, 6, 12), Part::Rounding, Phase::Rounding, 0.1),
+        (textbook::location(1, 12, 50, true, None), Part::PenaltyCycles, Phase::PenaltyCycles, 0.005),
+        (textbook::scenarios(1, 5, 10, 10), Part::Consensus, Phase::Consensus, 0.001),
+    ] {
+        let best = optimum_of_whole(model.clone()).unwrap();
+        let iterations = if part == Part::PenaltyCycles { 20_000 } else { 2000 };
+        assert_found(
+            &solve(Problem::new(model), &with_only(&[part], iterations)),
+            phase,
+            best + excess * best.abs(),
+        );
+    }
+}
+
+#[test]
+fn windows_improve_a_poor_start() {
+    let model = textbook::lot_sizing(1, 8, 10, 1e4);
+    let (best, mut dearest) = (optimum_of_whole(model.clone()).unwrap(), model.clone());
+    dearest.set_sense(Sense::Maximize);
+    let start = solve(Problem::new(dearest), &bounded(300)).solution.unwrap();
+    assert!(start.objective() > 1.5 * best);
+    let outcome =
+        solve(Problem::new(model).with_start(start.values().to_vec()), &with_only(&[Part::Windows], 3000));
+    assert_found(&outcome, Phase::Neighbourhood, 1.02 * best);
 }
 
 #[test]

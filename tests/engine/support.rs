@@ -72,3 +72,12 @@ pub fn expected(folder: &str) -> Vec<Vec<String>> {
     let table = std::fs::read_to_string(instances(folder).join("expected.csv")).unwrap();
     table.lines().skip(1).map(|line| line.split(',').map(str::to_owned).collect()).collect()
 }
+
+/// What the back end makes of the model without blocks.
+pub fn optimum_of_whole(model: slblr::Model) -> Option<f64> {
+    let mut settings = bounded(10_000_000);
+    settings.decompose = false;
+    let outcome = solve(Problem::new(model), &settings);
+    assert!(matches!(outcome.status, Status::Optimal | Status::Infeasible), "{outcome:?}");
+    outcome.objective
+}

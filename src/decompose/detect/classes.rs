@@ -79,3 +79,25 @@ pub fn by_shape(model: &Model) -> impl Iterator<Item = Guess> {
     let all_counts = Guess::rows("the rows that count integer columns".to_owned(), counts);
     std::iter::once(all_counts).chain(combinations(model, |shape| format!("the {shape}"), shape))
 }
+
+/// Scenarios are usually the last index of their rows' names, which the first stage's rows lack.
+pub fn by_last_index(model: &Model) -> Option<Guess> {
+    let (mut numbers, is_break) = (HashMap::default(), |c: char| !c.is_alphanumeric());
+    let group = |row: usize| {
+        let (_, index) = model.row_names.get(row).trim_end_matches(is_break).rsplit_once(is_break)?;
+        let next = numbers.len();
+        Some(*numbers.entry(index).or_insert(next))
+    };
+    let groups: Vec<Option<usize>> = (0..model.row_count()).map(group).collect();
+    // Where first-stage rows have indices too, those groups are the small ones.
+    let mut sizes = vec![0; numbers.len()];
+    groups.iter().flatten().for_each(|&group| sizes[group] += 1);
+    let largest = *sizes.iter().max()?;
+    let groups: Vec<_> = groups.into_iter().map(|group| group.filter(|&own| sizes[own] == largest)).collect();
+    let guess = Guess::groups(
+        model,
+        "copies of the columns that rows with different last indices share".to_owned(),
+        &groups,
+    );
+    guess.linking.contains(&true).then_some(guess)
+}

@@ -4,6 +4,10 @@ mod classes;
 mod partition;
 mod score;
 
+use std::hash::BuildHasher;
+
+use foldhash::HashSet;
+use foldhash::fast::FixedState;
 use serde::{Deserialize, Serialize};
 
 use self::score::{Facts, Scored};
@@ -15,6 +19,8 @@ use crate::work::Deadline;
 const USEFUL: f64 = 0.3;
 /// With a score this high, the slower partitioning is not tried.
 const CONVINCING: f64 = 0.8;
+/// Below that, so many guesses are left to a trial of their bounds, if they have this share of the best score.
+const FINALISTS: (usize, f64) = (3, 0.75);
 
 /// One guess, as `slblr inspect` lists it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,6 +40,8 @@ pub struct Detection {
     pub candidates: Vec<Candidate>,
     /// That of the best candidate, if it is useful.
     pub decomposition: Option<Decomposition>,
+    /// Those of the next candidates, if the scores are too close to decide.
+    pub rivals: Vec<Decomposition>,
 }
 
 impl Detection {
@@ -58,11 +66,26 @@ struct Guess {
     idea: String,
     coupling: Vec<bool>,
     linking: Vec<bool>,
+    /// Empty, or each row's group. The parts of a group stay together as one block.
+    groups: Vec<usize>,
 }
 
 impl Guess {
+    /// Rows without a group are priced, and columns in several groups are copied.
+    fn groups(model: &Model, idea: String, groups: &[Option<usize>]) -> Self {
+        let (mut holder, mut linking) = (vec![None; model.column_count()], vec![false; model.column_count()]);
+        for (row, group) in groups.iter().enumerate().filter_map(|(row, group)| Some((row, (*group)?))) {
+            model
+                .matrix
+                .line(row)
+                .for_each(|(column, _)| linking[column] |= *holder[column].get_or_insert(group) != group);
+        }
+        let coupling = groups.iter().map(Option::is_none).collect();
+        Self { idea, coupling, linking, groups: groups.iter().map(|group| group.unwrap_or(0)).collect() }
+    }
+
     fn rows(idea: String, coupling: Vec<bool>) -> Self {
-        Self { idea, coupling, linking: Vec::new() }
+        Self { idea, coupling, linking: Vec::new(), groups: Vec::new() }
     }
 }
 
@@ -70,24 +93,33 @@ struct Contest<'a> {
     facts: Facts<'a>,
     deadline: &'a Deadline,
     candidates: Vec<Candidate>,
-    best: Option<Scored>,
+    /// Best first.
+    finalists: Vec<Scored>,
+    /// The hashes of the guesses so far, many of which are the same.
+    seen: HashSet<u64>,
 }
 
 impl Contest<'_> {
     fn best_score(&self) -> f64 {
-        self.best.as_ref().map_or(0.0, |best| best.candidate.score)
+        self.finalists.first().map_or(0.0, |best| best.candidate.score)
     }
 
     fn enter(&mut self, guesses: impl Iterator<Item = Guess>) {
-        for scored in
-            guesses.take_while(|_| !self.deadline.has_passed()).filter_map(|guess| self.facts.score(guess))
+        let fresh = |guess: &Guess| {
+            self.seen.insert(FixedState::default().hash_one((&guess.coupling, &guess.linking, &guess.groups)))
+        };
+        for scored in guesses
+            .take_while(|_| !self.deadline.has_passed())
+            .filter(fresh)
+            .filter_map(|guess| self.facts.score(guess))
         {
             let key = |candidate: &Candidate| (candidate.blocks, candidate.coupling_rows, candidate.score);
             if self.candidates.iter().all(|known| key(known) != key(&scored.candidate)) {
                 self.candidates.push(scored.candidate.clone());
-                if self.best.as_ref().is_none_or(|best| scored.candidate.score > best.candidate.score) {
-                    self.best = Some(scored);
-                }
+                let place =
+                    self.finalists.partition_point(|own| own.candidate.score >= scored.candidate.score);
+                self.finalists.insert(place, scored);
+                self.finalists.truncate(FINALISTS.0);
             }
         }
     }
@@ -107,7 +139,13 @@ fn densest(lengths: Vec<usize>) -> impl Iterator<Item = (usize, Vec<bool>)> {
 
 pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
     let rows = model.row_count();
-    let mut contest = Contest { facts: Facts::new(model), deadline, candidates: Vec::new(), best: None };
+    let mut contest = Contest {
+        facts: Facts::new(model),
+        deadline,
+        candidates: Vec::new(),
+        finalists: Vec::new(),
+        seen: HashSet::default(),
+    };
     let plain = [("no rows, since nothing ties them", false), ("all rows", true)];
     contest.enter(plain.into_iter().map(|(idea, all)| Guess::rows(idea.to_owned(), vec![all; rows])));
     contest.enter(classes::by_name(model));
@@ -118,19 +156,33 @@ pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
             Guess::rows(format!("the rows with {least} or more entries"), coupling)
         }));
 
+    contest.enter(classes::by_last_index(model).into_iter());
     let mut heights = vec![0; model.column_count()];
     model.matrix.indices.iter().for_each(|&column| heights[column as usize] += 1);
     contest.enter(densest(heights).map(|(least, linking)| {
-        let only_linking = |row: usize| model.matrix.line(row).all(|(column, _)| linking[column]);
+        let is_outer = |(column, _): (usize, f64)| linking[column];
+        // A first-stage row also holds columns that occur in such rows alone.
+        let mut is_inner = vec![false; model.column_count()];
+        let without = (0..rows).filter(|&row| !model.matrix.line(row).any(is_outer));
+        without.flat_map(|row| model.matrix.line(row)).for_each(|(column, _)| is_inner[column] = true);
+        let only_linking = |row: usize| model.matrix.line(row).all(|(column, _)| !is_inner[column]);
         let idea = format!("copies of the columns with {least} or more entries");
-        Guess { idea, coupling: (0..rows).map(only_linking).collect(), linking }
+        Guess { idea, coupling: (0..rows).map(only_linking).collect(), linking, groups: Vec::new() }
     }));
+    contest.enter(partition::band(model).into_iter());
     if contest.best_score() < CONVINCING {
         contest.enter(partition::levels(model));
     }
 
-    let useful = contest.best_score() >= USEFUL;
-    let Contest { mut candidates, best, .. } = contest;
+    let best = contest.best_score();
+    let Contest { mut candidates, finalists, .. } = contest;
     candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
-    Detection { candidates, decomposition: best.filter(|_| useful).map(|best| best.decomposition) }
+    let least = USEFUL.max(FINALISTS.1 * best);
+    let mut useful =
+        finalists.into_iter().filter(|own| own.candidate.score >= least).map(|own| own.decomposition);
+    Detection {
+        candidates,
+        decomposition: useful.next(),
+        rivals: useful.filter(|_| best < CONVINCING).collect(),
+    }
 }

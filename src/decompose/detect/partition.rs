@@ -9,6 +9,9 @@ use crate::model::{Model, Sparse};
 /// A row that spans more clusters says little about any two of them, and would cost their number squared.
 const WIDEST_ROW: usize = 40;
 const MOST_ROUNDS: usize = 24;
+/// The rows in a run of a band matrix, as in Caprara, Furini and Malaguti (2013), and the runs that make it a band.
+const SHORTEST_RUN: usize = 32;
+const FEWEST_RUNS: usize = 8;
 
 struct Clusters<'a> {
     model: &'a Model,
@@ -73,4 +76,18 @@ pub(super) fn levels(model: &Model) -> impl Iterator<Item = Guess> {
         })
     };
     std::iter::from_fn(round).take(MOST_ROUNDS)
+}
+
+/// In a model over time each column lives in a short run of rows. It is cut into longer runs, which share columns.
+pub(super) fn band(model: &Model) -> Option<Guess> {
+    let mut ends = vec![None; model.column_count()];
+    for row in 0..model.row_count() {
+        model.matrix.line(row).for_each(|(column, _)| ends[column].get_or_insert((row, row)).1 = row);
+    }
+    let spans: usize = ends.iter().flatten().map(|(first, last)| last + 1 - first).sum();
+    let length = (spans / ends.len().max(1)).next_power_of_two().max(SHORTEST_RUN);
+    let groups: Vec<_> = (0..model.row_count()).map(|row| Some(row / length)).collect();
+    let idea = format!("copies of the columns that runs of {length} rows share");
+    let is_band = ends.iter().flatten().all(|(first, last)| 2 * (last - first) < model.row_count());
+    (is_band && model.row_count() >= FEWEST_RUNS * length).then(|| Guess::groups(model, idea, &groups))
 }

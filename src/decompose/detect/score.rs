@@ -4,13 +4,21 @@
 //! are per column, how much of the matrix lies inside blocks, and how much of the model is in blocks that are
 //! harder than their LP relaxations. Without the last, the bound could not pass the LP's.
 
+use foldhash::HashMap;
+
 use super::classes::is_count;
 use super::{Candidate, Guess, USEFUL};
 use crate::decompose::components::{NONE, components};
 use crate::model::{Decomposition, Model};
+use crate::subproblem::{BlockKind, kind_of};
 
 /// The score of knapsacks under counting rows. The fast path serves these however many rows there are.
 const PACKING: f64 = 0.95;
+/// The score of other blocks with a fast solver, and of scenarios.
+const FAST: f64 = 0.9;
+const SCENARIOS: f64 = 0.9;
+/// The score of a chain of blocks, in which no column is in more than that many.
+const CHAIN: (f64, usize) = (0.85, 8);
 /// With this few rows, pricing them all is worth its milliseconds.
 const FEW_ROWS: usize = 10;
 
@@ -36,6 +44,17 @@ impl<'a> Facts<'a> {
             model.matrix.line(row).map(|term| term.0).filter(|&j| guess.linking.get(j) != Some(&true))
         };
         let inner = (0..model.row_count()).filter(|&row| !guess.coupling[row]);
+        if !guess.groups.is_empty() {
+            let (mut blocks, mut block_of, mut numbers) =
+                (Vec::new(), vec![NONE; model.column_count()], HashMap::default());
+            for row in inner {
+                let block = *numbers.entry(guess.groups[row]).or_insert(blocks.len());
+                blocks.resize(blocks.len().max(block + 1), Vec::new());
+                blocks[block].push(row);
+                own(row).for_each(|column| block_of[column] = block);
+            }
+            return (blocks, block_of);
+        }
         let (mut blocks, block_of) = components(model.column_count(), inner, own);
         for row in (0..model.row_count()).filter(|&row| guess.coupling[row]) {
             let first = own(row).next().map_or(NONE, |column| block_of[column]);
@@ -75,8 +94,8 @@ impl<'a> Facts<'a> {
         let hard_share =
             (0..blocks.len()).filter(|&block| hard(block)).map(|block| sizes[block]).sum::<f64>() / columns;
         let spread = 1.0 - sizes.iter().map(|size| (size / columns).powi(2)).sum::<f64>();
-        let copies =
-            guess.linking.iter().filter(|&&linking| linking).count() * blocks.len().saturating_sub(1);
+        let holders = self.holders(&guess, &blocks);
+        let copies: usize = holders.iter().map(|&own| own.saturating_sub(1)).sum();
         let prices =
             coupling.iter().map(|&row| if self.counts[row] { 0.5 } else { 1.0 }).sum::<f64>() + copies as f64;
         let inside = 1.0
@@ -87,7 +106,8 @@ impl<'a> Facts<'a> {
             let few = coupling.len() <= FEW_ROWS
                 && columns >= 3.0 * coupling.len() as f64
                 && model.integer.contains(&true);
-            few.then(|| (USEFUL, "each column is a block, and there are few rows".to_owned()))?
+            let reason = if few { "there are few rows" } else { "every row asks to be covered" };
+            (few || self.is_covering()).then(|| (USEFUL, format!("each column is a block, and {reason}")))?
         } else if blocks.len() < 2 {
             return None;
         } else if copies == 0 && self.is_packing(&blocks, &coupling) {
@@ -95,6 +115,19 @@ impl<'a> Facts<'a> {
                 PACKING + 0.04 * spread * hard_share,
                 "knapsacks under counting rows, which have a fast solver".to_owned(),
             )
+        } else if let Some(kind) = (copies == 0).then(|| self.fast_kind(&blocks, &block_of)).flatten() {
+            (FAST + 0.04 * spread * inside, format!("{kind}, which have a fast solver"))
+        } else if hard_share > 0.0 && Self::are_scenarios(&blocks, &sizes, &holders) {
+            (
+                SCENARIOS + 0.04 * spread,
+                "the blocks are alike and all share the same columns, as scenarios do".to_owned(),
+            )
+        } else if hard_share > 0.0
+            && coupling.is_empty()
+            && copies > 0
+            && holders.iter().all(|&own| own <= CHAIN.1)
+        {
+            (CHAIN.0 * spread, "the blocks form a chain, in which neighbours share columns".to_owned())
         } else {
             let largest = 100.0 * sizes.iter().fold(0.0f64, |most, &size| most.max(size)) / columns;
             let reason = format!(
@@ -114,6 +147,54 @@ impl<'a> Facts<'a> {
         let candidate =
             Candidate { idea: guess.idea, blocks: count, coupling_rows: coupling.len(), score, reason };
         Some(Scored { candidate, decomposition: Decomposition { blocks } })
+    }
+
+    /// For each linking column, the blocks that hold it.
+    fn holders(&self, guess: &Guess, blocks: &[Vec<usize>]) -> Vec<usize> {
+        let mut holders = vec![(NONE, 0); guess.linking.len()];
+        for (block, rows) in blocks.iter().enumerate().filter(|_| !guess.linking.is_empty()) {
+            for (column, _) in
+                rows.iter().flat_map(|&row| self.model.matrix.line(row)).filter(|term| guess.linking[term.0])
+            {
+                holders[column] = (block, holders[column].1 + usize::from(holders[column].0 != block));
+            }
+        }
+        holders.into_iter().map(|own| own.1).filter(|&own| own > 0).collect()
+    }
+
+    fn are_scenarios(blocks: &[Vec<usize>], sizes: &[f64], holders: &[usize]) -> bool {
+        let alike =
+            blocks.iter().zip(sizes).all(|(rows, &size)| rows.len() == blocks[0].len() && size == sizes[0]);
+        let shared = holders.iter().all(|&own| own == blocks.len());
+        alike && shared && !holders.is_empty() && holders.len() as f64 <= 2.0 * sizes[0]
+    }
+
+    fn is_covering(&self) -> bool {
+        let model = self.model;
+        let covers =
+            |row: usize| self.counts[row] && model.row_lower[row] > 0.0 && model.row_upper[row].is_infinite();
+        model.column_count() >= 2 * model.row_count()
+            && model.row_count() > 0
+            && (0..model.row_count()).all(covers)
+    }
+
+    /// What the blocks are, if all are of one kind with a solver of its own, and hold most of the columns.
+    fn fast_kind(&self, blocks: &[Vec<usize>], block_of: &[usize]) -> Option<&'static str> {
+        let kind = |rows: &Vec<usize>| {
+            let mut columns: Vec<usize> =
+                rows.iter().flat_map(|&row| self.model.matrix.line(row)).map(|term| term.0).collect();
+            columns.sort_unstable();
+            columns.dedup();
+            match kind_of(&self.model.block(rows, &columns)) {
+                BlockKind::LotSizing => Some("single-item lot-sizing problems"),
+                BlockKind::Switched if columns.len() > 2 => Some("knapsacks that a binary switches on"),
+                _ => None,
+            }
+        };
+        let held = block_of.iter().filter(|&&block| block != NONE).count();
+        let first =
+            kind(blocks.iter().min_by_key(|rows| rows.len()).filter(|_| 3 * held > 2 * block_of.len())?)?;
+        blocks.iter().all(|rows| kind(rows) == Some(first)).then_some(first)
     }
 
     fn is_packing(&self, blocks: &[Vec<usize>], coupling: &[usize]) -> bool {

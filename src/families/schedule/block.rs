@@ -55,13 +55,9 @@ pub fn relax_routes(
         Box::new(RouteBlock { router: router.clone(), job, current: None, ready: Vec::new() })
     });
     let coupling = timeline.coupling(limits);
-    Decomposed {
-        units: vec![1.0; coupling.count()],
-        relaxation: Box::new(Blocks::new(coupling, (0..jobs).map(block).collect(), 0.0, team.clone())),
-        copies: Vec::new(),
-        form: Form::Routes,
-        typical_price: price_of_period * timeline.width as f64,
-    }
+    let (units, blocks) = (vec![1.0; coupling.count()], (0..jobs).map(block).collect());
+    let typical_price = price_of_period * timeline.width as f64;
+    Decomposed::of(Blocks::new(coupling, blocks, 0.0, team.clone()), Form::Routes, units, typical_price)
 }
 
 impl Block for RouteBlock {

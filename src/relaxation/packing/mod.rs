@@ -6,11 +6,13 @@
 mod bin_block;
 mod bins;
 mod custom_bin;
+mod embedded;
 mod form;
 
 use std::ops::Range;
 
 pub use bins::BinSolutions;
+pub use embedded::Embedded;
 pub use form::{PackingBuilder, PackingForm};
 
 use super::Coupling;
@@ -278,6 +280,14 @@ impl RowIndex {
             }
         }
         Self { starts, entries }
+    }
+
+    pub fn item_in(&self, row: usize, bin: usize) -> Option<usize> {
+        let entries = &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize];
+        entries
+            .binary_search_by_key(&(bin as u32), |entry| entry.1)
+            .ok()
+            .map(|place| entries[place].0 as usize)
     }
 
     /// The row's items, each with its bin.

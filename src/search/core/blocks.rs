@@ -1,28 +1,42 @@
-//! Blocks of any kind as a core problem: the run's own relaxation, under narrower bounds on the model's columns.
+//! Blocks of any kind as a core problem: the run's own relaxation, under narrower bounds on the model's columns. Its
+//! variables are the integer columns.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Branch, Candidate, Core, CoreRelaxation, Workspace};
+use super::{Branch, Candidate, Core, CoreRelaxation, PackingCore, Workspace};
 use crate::backend::{Backend, Ending, Task};
 use crate::model::Model;
 use crate::model::numeric::dot;
-use crate::relaxation::packing::Fix;
-use crate::relaxation::{DualFunction, Infeasible, Relaxation};
+use crate::relaxation::packing::{Embedded, Fix};
+use crate::relaxation::{Decomposed, DualFunction, Infeasible, Relaxation};
 use crate::search::fixing::Penalties;
+use crate::search::subsearch;
 use crate::work::Deadline;
 
 /// An estimate this near to a whole number counts as agreement.
 const AGREED: f64 = 0.03;
-/// The back end's nodes for a core problem in which the prices see nothing to branch on.
+/// The back end's nodes for a core problem in which the prices see nothing to branch on, if the model has at most
+/// that many entries. A larger one is branched on all the same.
 const FINISHING_NODES: u64 = 100;
+const MOST_FINISHING_ENTRIES: usize = 5000;
 /// About the work of that call.
 const FINISHING_WORK: u64 = 2_000_000;
+/// The rank of a linking column, and of one that switches others on. Higher ranks are branched on first.
+const LINKING: u8 = 2;
+const SWITCH: u8 = 1;
 
 struct Shared {
     model: Arc<Model>,
     backend: Backend,
-    /// Columns of a higher rank are branched on first: linking columns, and then those that switch others on.
-    ranks: Vec<u8>,
+    widest: Vec<(f64, f64)>,
+    /// Each variable's column and rank, and each column's variable.
+    variables: Vec<(usize, u8)>,
+    places: Vec<Option<u32>>,
+    embedded: Option<Arc<Embedded>>,
+    /// For each variable and then for all, down and up: the sum of the bound's rises per unit, and their number. Until
+    /// there are some, a variable is judged by its cost.
+    pseudocosts: Mutex<Vec<[(f64, f64); 2]>>,
+    mean_cost: f64,
 }
 
 /// Bounds that were narrowed together, after those of `earlier`.
@@ -49,19 +63,41 @@ fn switch_of(model: &Model, row: usize) -> Option<usize> {
 }
 
 impl BlockCore {
-    pub fn whole(model: Arc<Model>, copies: &[(usize, usize)], backend: Backend) -> Self {
-        let mut ranks = vec![0; model.column_count()];
-        (0..model.row_count()).filter_map(|row| switch_of(&model, row)).for_each(|column| ranks[column] = 1);
-        copies.iter().for_each(|copy| ranks[copy.0] = 2);
-        let free = (0..model.column_count())
-            .filter(|&j| model.integer[j] && model.bounds(j).0 < model.bounds(j).1)
-            .count();
-        Self { shared: Arc::new(Shared { model, backend, ranks }), decisions: None, free }
+    pub fn whole(model: Arc<Model>, decomposed: &Decomposed, backend: Backend) -> Self {
+        let (widest, mut ranks, mut places) =
+            (model.all_bounds(), vec![0; model.column_count()], vec![None; model.column_count()]);
+        (0..model.row_count())
+            .filter_map(|row| switch_of(&model, row))
+            .for_each(|column| ranks[column] = SWITCH);
+        decomposed.copies.iter().for_each(|copy| ranks[copy.column] = LINKING);
+        let variables: Vec<_> = ranks
+            .into_iter()
+            .enumerate()
+            .filter(|&(j, _)| model.integer[j] && widest[j].0 < widest[j].1)
+            .collect();
+        (0..).zip(&variables).for_each(|(place, variable)| places[variable.0] = Some(place));
+        let pseudocosts = Mutex::new(vec![[(0.0, 0.0); 2]; variables.len() + 1]);
+        let top = variables.iter().map(|own| own.1).max();
+        let costs = || variables.iter().filter(|own| Some(own.1) == top).map(|own| model.cost[own.0].abs());
+        let mean_cost = costs().sum::<f64>() / costs().count().max(1) as f64;
+        Self {
+            free: variables.len(),
+            shared: Arc::new(Shared {
+                model,
+                backend,
+                widest,
+                variables,
+                places,
+                embedded: decomposed.embedded.clone(),
+                pseudocosts,
+                mean_cost,
+            }),
+            decisions: None,
+        }
     }
 
-    fn bounds(&self) -> Vec<(f64, f64)> {
-        let model = &self.shared.model;
-        let mut bounds: Vec<_> = (0..model.column_count()).map(|column| model.bounds(column)).collect();
+    fn narrowed(&self) -> Vec<(f64, f64)> {
+        let mut bounds = self.shared.widest.clone();
         let all = std::iter::successors(self.decisions.as_deref(), |own| own.earlier.as_deref());
         for &(column, (lower, upper)) in all.flat_map(|own| &own.bounds) {
             let own = &mut bounds[column as usize];
@@ -93,15 +129,23 @@ impl Core for BlockCore {
         all.to_vec()
     }
 
+    fn bounds(&self) -> Option<Vec<(f64, f64)>> {
+        Some(self.narrowed())
+    }
+
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
         let (blocks, bounds) =
-            (workspace.blocks.expect("only packings are solved on other threads"), self.bounds());
+            (workspace.blocks.expect("only packings are solved on other threads"), self.narrowed());
         blocks.restrict(Some(&bounds));
-        let work = 10 * bounds.len() as u64;
+        let (shared, work) =
+            (&*self.shared, 2 * bounds.len() as u64 + 10 * self.shared.variables.len() as u64);
+        let estimate = shared.variables.iter().map(|_| 0.0).collect();
         Box::new(Relaxed {
             core: self,
-            model: &self.shared.model,
-            estimate: vec![0.0; bounds.len()],
+            shared,
+            estimate,
+            weight: 1.0,
+            sweep_work: blocks.sweep_work(),
             bounds,
             blocks,
             work,
@@ -111,25 +155,32 @@ impl Core for BlockCore {
 
 struct Relaxed<'a> {
     core: &'a BlockCore,
-    model: &'a Model,
+    shared: &'a Shared,
     bounds: Vec<(f64, f64)>,
     blocks: &'a mut dyn Relaxation,
+    /// The estimate times `weight`, so that a step need not shrink every entry.
     estimate: Vec<f64>,
+    weight: f64,
+    sweep_work: u64,
     work: u64,
 }
 
 impl Relaxed<'_> {
-    fn is_free(&self, column: usize) -> bool {
-        self.model.integer[column] && self.bounds[column].0 < self.bounds[column].1
+    fn range(&self, variable: usize) -> (f64, f64) {
+        self.bounds[self.shared.variables[variable].0]
     }
 
-    /// The upper end of the lower part, when the column's range is split at the estimate.
-    fn split(&self, column: usize) -> f64 {
-        self.estimate[column].floor().min(self.bounds[column].1 - 1.0).max(self.bounds[column].0)
+    fn mean(&self, variable: usize) -> f64 {
+        self.estimate[variable] / self.weight
+    }
+
+    /// The upper end of the lower part, when the variable's range is split at the estimate.
+    fn split(&self, variable: usize) -> f64 {
+        self.mean(variable).floor().min(self.range(variable).1 - 1.0).max(self.range(variable).0)
     }
 
     fn priced(&self, values: Vec<f64>) -> Candidate {
-        Candidate { cost: self.model.constant + dot(&self.model.cost, &values), values }
+        Candidate { cost: self.shared.model.constant + dot(&self.shared.model.cost, &values), values }
     }
 }
 
@@ -139,7 +190,7 @@ impl CoreRelaxation for Relaxed<'_> {
     }
 
     fn variables(&self) -> usize {
-        self.bounds.len()
+        self.estimate.len()
     }
 
     fn work(&self) -> u64 {
@@ -147,9 +198,13 @@ impl CoreRelaxation for Relaxed<'_> {
     }
 
     fn average(&mut self, weight: f64) {
-        self.work += self.blocks.sweep_work();
-        self.estimate.iter_mut().for_each(|value| *value *= 1.0 - weight);
-        self.blocks.visit(&mut |column, value| self.estimate[column] += weight * value);
+        self.work += self.sweep_work;
+        self.weight /= if weight < 1.0 { 1.0 - weight } else { 1.0 };
+        self.blocks.visit(&mut |column, value| {
+            if let Some(variable) = self.shared.places[column] {
+                self.estimate[variable as usize] += weight * self.weight * value;
+            }
+        });
     }
 
     fn candidate(&self, cost: f64) -> Option<Candidate> {
@@ -164,22 +219,25 @@ impl CoreRelaxation for Relaxed<'_> {
         limit: f64,
         deadline: &Deadline,
     ) -> Result<Penalties, Infeasible> {
-        self.work += 2 * self.blocks.sweep_work();
-        let (mut if_in, mut if_out) = (vec![0.0; self.bounds.len()], vec![0.0; self.bounds.len()]);
+        self.work += 2 * self.sweep_work;
+        let (mut if_in, mut if_out) = (vec![0.0; self.variables()], vec![0.0; self.variables()]);
         let bound = self.blocks.flip_costs(multipliers, limit, deadline, &mut |column, value, rise| {
             let (lower, upper) = self.bounds[column];
-            if self.model.integer[column] && upper - lower == 1.0 {
-                *if value > lower + 0.5 { &mut if_out[column] } else { &mut if_in[column] } += rise;
+            if let Some(variable) = self.shared.places[column].filter(|_| upper - lower == 1.0) {
+                (if value > lower + 0.5 { &mut if_out } else { &mut if_in })[variable as usize] += rise;
             }
         })?;
         Ok(Penalties { bound, if_in, if_out })
     }
 
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)> {
-        let narrowed = |(column, fix): (usize, &Fix)| match fix {
-            Fix::Free => None,
-            Fix::Out => Some((column as u32, (self.bounds[column].0, self.split(column)))),
-            Fix::In => Some((column as u32, (self.split(column) + 1.0, self.bounds[column].1))),
+        let narrowed = |(variable, fix): (usize, &Fix)| {
+            let range = match fix {
+                Fix::Free => return None,
+                Fix::Out => (self.range(variable).0, self.split(variable)),
+                Fix::In => (self.split(variable) + 1.0, self.range(variable).1),
+            };
+            Some((self.shared.variables[variable].0 as u32, range))
         };
         let bounds: Vec<_> = fixes.iter().enumerate().filter_map(narrowed).collect();
         let free = self.core.free - bounds.iter().filter(|(_, range)| range.0 == range.1).count();
@@ -190,43 +248,71 @@ impl CoreRelaxation for Relaxed<'_> {
         ))
     }
 
+    fn specialised(&self, multipliers: &[f64]) -> Option<Option<(Arc<dyn Core>, Vec<f64>)>> {
+        let is_set = |&column: &usize| self.bounds[column].0 == self.bounds[column].1;
+        let embedded = self.shared.embedded.as_ref().filter(|own| own.switches.iter().all(is_set))?;
+        let rest = embedded.restrict(&self.bounds, multipliers);
+        Some(rest.map(|(rest, own)| (Arc::new(PackingCore::of(embedded.form.clone(), rest)) as _, own)))
+    }
+
+    fn learn(&self, branch: Branch, rise: f64) {
+        if branch.distance > AGREED && rise.is_finite() {
+            let mut pseudocosts = self.shared.pseudocosts.lock().unwrap_or_else(PoisonError::into_inner);
+            for place in [branch.variable, self.variables()] {
+                let own = &mut pseudocosts[place][usize::from(branch.first == Fix::In)];
+                *own = (own.0 + rise / branch.distance, own.1 + 1.0);
+            }
+        }
+    }
+
     fn choose(&self, fixes: &[Fix]) -> Option<Branch> {
-        let share = |column: usize| self.estimate[column] - self.split(column);
-        let score = |column: usize| {
-            let fraction = share(column).min(1.0 - share(column));
-            (fraction > AGREED, self.core.shared.ranks[column], fraction)
+        let share = |variable: usize| self.mean(variable) - self.split(variable);
+        let pseudocosts = self.shared.pseudocosts.lock().unwrap_or_else(PoisonError::into_inner);
+        let score = |variable: usize| {
+            let ((column, rank), share) = (self.shared.variables[variable], share(variable));
+            let expected = |side: usize, distance: f64| {
+                let ((sum, count), (all, all_count)) =
+                    (pseudocosts[variable][side], pseudocosts[self.variables()][side]);
+                let typical = (all + 1e-9) / (all_count + 1e-9);
+                let prior = typical
+                    * ((self.shared.model.cost[column].abs() + 1e-9) / (self.shared.mean_cost + 1e-9));
+                (distance.max(0.0) + 1e-3) * (sum + prior) / (count + 1.0)
+            };
+            let is_first = rank == LINKING || (rank == SWITCH && self.shared.embedded.is_some());
+            let is_open = share.min(1.0 - share) > AGREED;
+            (
+                is_first,
+                is_open,
+                rank,
+                if is_open { expected(0, share) * expected(1, 1.0 - share) } else { share },
+            )
         };
-        let free = (0..fixes.len()).filter(|&column| fixes[column] == Fix::Free && self.is_free(column));
+        let free =
+            (0..fixes.len()).filter(|&own| fixes[own] == Fix::Free && self.range(own).0 < self.range(own).1);
         let variable =
             free.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(std::cmp::Ordering::Equal))?;
         Some(Branch {
             variable,
             first: if share(variable) >= 0.5 { Fix::In } else { Fix::Out },
-            blind: !score(variable).0,
+            distance: share(variable).min(1.0 - share(variable)),
+            blind: !score(variable).1
+                && self.shared.embedded.is_none()
+                && self.shared.model.matrix.values.len() <= MOST_FINISHING_ENTRIES,
         })
     }
 
-    fn finish(&mut self, deadline: &Deadline) -> (f64, Option<Candidate>) {
+    fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>) {
         self.work += FINISHING_WORK;
-        let base: Vec<f64> =
-            self.bounds.iter().map(|range| if range.0 == range.1 { range.0 } else { 0.0 }).collect();
-        let Some(mut part) = self.model.part(&base, |column| self.bounds[column].0 < self.bounds[column].1)
-        else {
-            return (f64::INFINITY, None);
-        };
-        if part.columns.is_empty() && self.model.check(&base).is_err() {
-            return (f64::INFINITY, None);
-        }
-        for (local, &column) in part.columns.iter().enumerate() {
-            (part.model.lower[local], part.model.upper[local]) = self.bounds[column];
-        }
-        let task =
-            Task { node_limit: Some(FINISHING_NODES), gap: 1e-7, light: true, ..Task::until(deadline) };
-        let reply = self.core.shared.backend.solve(&part.model, &task);
-        let found = reply.values.map(|values| self.priced(part.complete(&values)));
+        let model = &self.shared.model;
+        let Some(rest) = subsearch::within(model, self.bounds.clone()) else { return (f64::INFINITY, None) };
+        let (node_limit, cutoff) = (Some(FINISHING_NODES), Some(cutoff));
+        let task = Task { node_limit, cutoff, gap: 1e-7, light: true, ..Task::until(deadline) };
+        let reply = subsearch::solve(&rest, self.shared.backend, task);
         // The back end does not know the rules of custom blocks that have no rows.
         let found =
-            found.filter(|found| self.model.conditions.iter().all(|own| own.check(&found.values).is_ok()));
-        (if reply.ending == Ending::Infeasible { f64::INFINITY } else { reply.bound }, found)
+            reply.values.filter(|values| model.conditions.iter().all(|own| own.check(values).is_ok()));
+        let denied = reply.ending == Ending::Infeasible
+            || (rest.columns.is_empty() && found.is_none() && reply.ending == Ending::Optimal);
+        (if denied { f64::INFINITY } else { reply.bound }, found.map(|values| self.priced(values)))
     }
 }

@@ -6,7 +6,7 @@ mod packing;
 use std::sync::Arc;
 
 use self::blocks::BlockCore;
-use self::packing::PackingCore;
+pub use self::packing::PackingCore;
 use super::fixing::Penalties;
 use crate::backend::Backend;
 use crate::relaxation::packing::{Fix, Packing};
@@ -27,6 +27,8 @@ pub struct Branch {
     pub variable: usize,
     /// The child that the subproblem solutions lean to.
     pub first: Fix,
+    /// How far the estimate lies from that child.
+    pub distance: f64,
     /// Whether they agree on all variables, so that branching has little to go by.
     pub blind: bool,
 }
@@ -48,6 +50,11 @@ pub trait Core: Send + Sync {
 
     /// Given if it is a packing. That is a small copy of its own, which any thread can solve.
     fn as_packing(&self) -> Option<&Packing> {
+        None
+    }
+
+    /// Its bounds on the model's columns, unless it is a packing.
+    fn bounds(&self) -> Option<Vec<(f64, f64)>> {
         None
     }
 
@@ -81,18 +88,26 @@ pub trait CoreRelaxation {
     /// that is plainly infeasible.
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)>;
 
+    /// Given if the problem has become a plain packing: that, as [`restrict`](Self::restrict) would return it.
+    fn specialised(&self, _multipliers: &[f64]) -> Option<Option<(Arc<dyn Core>, Vec<f64>)>> {
+        None
+    }
+
+    /// Learns how far the branching that made this problem has raised the bound.
+    fn learn(&self, _branch: Branch, _rise: f64) {}
+
     /// Nothing if no variable is free.
     fn choose(&self, fixes: &[Fix]) -> Option<Branch>;
 
-    /// Tries to solve what remains without prices. Returns a bound, and the best solution found.
-    fn finish(&mut self, deadline: &Deadline) -> (f64, Option<Candidate>);
+    /// Tries to solve what remains without prices. Returns a bound, and the best solution found, if that is within `cutoff`.
+    fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>);
 }
 
 /// The whole model as a core problem, if its blocks take branching decisions.
 pub fn whole(decomposed: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
     match &decomposed.form {
         Form::Packing(form) => Some(Arc::new(PackingCore::whole(form.clone()))),
-        Form::General(model) => Some(Arc::new(BlockCore::whole(model.clone(), &decomposed.copies, backend))),
+        Form::General(model) => Some(Arc::new(BlockCore::whole(model.clone(), decomposed, backend))),
         Form::Routes => None,
     }
 }

@@ -20,6 +20,10 @@ impl PackingCore {
         Self { form, rest: None }
     }
 
+    pub fn of(form: Arc<PackingForm>, rest: Packing) -> Self {
+        Self { form, rest: Some(rest) }
+    }
+
     fn packing(&self) -> &Packing {
         self.rest.as_ref().unwrap_or(&self.form.packing)
     }
@@ -155,11 +159,12 @@ impl CoreRelaxation for Relaxed<'_> {
         Some(Branch {
             variable,
             first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },
+            distance: 0.0,
             blind: false,
         })
     }
 
-    fn finish(&mut self, _: &Deadline) -> (f64, Option<Candidate>) {
+    fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
         if self.packing.items() == 0 {
             (self.cost(), self.candidate(f64::INFINITY))
         } else {

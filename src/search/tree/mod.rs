@@ -13,7 +13,7 @@ use crate::relaxation::Relaxation;
 use crate::work::{Deadline, Team};
 
 /// The most memory for open nodes. Among many ties a dive can be thousands of nodes deep.
-const MOST_BYTES: usize = 50_000_000;
+const MOST_BYTES: usize = if cfg!(target_arch = "wasm32") { 50_000_000 } else { 300_000_000 };
 /// The tree starts anew when better prices have cut what is left to prove to this share, unless it is that far done.
 const OUTDATED: f64 = 0.6;
 const WORTH_FINISHING: f64 = 0.3;
@@ -24,8 +24,12 @@ const IN_SIGHT: f64 = 30.0;
 const FIRST_ROUNDS: u64 = 10;
 /// Multipliers aim this many of the root's units past the cutoff, so that they get there.
 const OVERSHOOT: f64 = 0.7;
-/// A best-first node's multipliers aim at most this many units above its bound.
-const REACH: f64 = 4.0;
+/// A best-first node's multipliers aim at most this many units above its bound, and that many past that.
+const REACH: (f64, f64) = (1.0, 0.1);
+/// A dive is left when its bound has risen this share of the way to the cutoff. For so many nodes in so many it is
+/// not, since solutions lie at the end of dives.
+const STRAY: f64 = 0.2;
+const FULL_DIVES: (u64, u64) = (150, 1000);
 /// A rising cutoff rises by at least this many units.
 const LEAST_RISE: f64 = 0.1;
 
@@ -81,6 +85,10 @@ impl Tree {
         self.floor() > self.goal.cutoff && (self.rounds < FIRST_ROUNDS || expected < IN_SIGHT * rounds as f64)
     }
 
+    pub fn is_young(&self) -> bool {
+        self.rounds < 3 * FIRST_ROUNDS
+    }
+
     pub fn share(&self, rounds: u64) -> f64 {
         if self.is_in_sight(rounds) { SHARES.0 } else { SHARES.1 }
     }
@@ -102,11 +110,10 @@ impl Tree {
     }
 
     fn restart(&mut self, root: &Root, best: &Best, cutoff: f64, threads: usize) {
-        let (cutoff, reach, threads) = match root.core.as_packing() {
-            Some(_) => (self.next_cutoff(root, best).min(cutoff), f64::INFINITY, threads),
-            None => (cutoff, REACH * root.unit, 1),
-        };
-        self.goal = Goal { cutoff, reach, overshoot: OVERSHOOT * root.unit, fixing: root.fixing };
+        let cutoff =
+            if root.core.as_packing().is_some() { self.next_cutoff(root, best).min(cutoff) } else { cutoff };
+        self.goal =
+            Goal { cutoff, reach: f64::INFINITY, overshoot: OVERSHOOT * root.unit, fixing: root.fixing };
         (self.start, self.rounds) = (root.penalties.bound, 0);
         self.threads.resize_with(threads, Default::default);
         for (worker, open) in &mut self.threads {
@@ -118,6 +125,7 @@ impl Tree {
             multipliers: root.multipliers.clone(),
             bound: self.start,
             share: 1.0,
+            origin: None,
         });
     }
 
@@ -139,8 +147,11 @@ impl Tree {
             self.restart(root, best, cutoff, team.size());
         }
         self.goal.cutoff = self.goal.cutoff.min(cutoff);
+        if root.core.as_packing().is_none() {
+            (self.goal.reach, self.goal.overshoot) = (REACH.0 * root.unit, REACH.1 * root.unit);
+        }
         self.rounds += 1;
-        self.share_out();
+        self.share_out(root);
         let (goal, best_first) = (self.goal, self.limit_memory() && root.core.as_packing().is_none());
         let mut lent = Some(&mut *blocks);
         let mut threads: Vec<_> = self.threads.iter_mut().map(|thread| (thread, lent.take())).collect();
@@ -160,10 +171,18 @@ impl Tree {
                         open,
                     );
                 }
-                // A dive has ended, and the next starts from the least bound.
-                if best_first && open.len() == known {
-                    let least = (0..known).rev().min_by(|&a, &b| open[a].bound.total_cmp(&open[b].bound));
-                    least.into_iter().for_each(|least| open.swap(least, known - 1));
+                // A dive goes on unless it has ended, or has left the least bound far behind.
+                let least = best_first
+                    .then(|| (0..open.len()).rev().min_by(|&a, &b| open[a].bound.total_cmp(&open[b].bound)))
+                    .flatten();
+                if let Some((least, last)) = least.zip(open.len().checked_sub(1)) {
+                    let has_strayed =
+                        open[last].bound - open[least].bound > STRAY * (goal.cutoff - open[least].bound);
+                    if open.len() == known
+                        || (has_strayed && worker.tally.nodes % FULL_DIVES.1 >= FULL_DIVES.0)
+                    {
+                        open.swap(least, last);
+                    }
                 }
             }
             (worker.tally.found.take(), std::mem::take(&mut worker.tally.iterations))
@@ -193,8 +212,30 @@ impl Tree {
         roomy
     }
 
+    /// Only the first thread has the blocks. The others get its best nodes that have become packings.
+    fn share_out_packings(&mut self) {
+        let Some(((_, first), others)) = self.threads.split_first_mut() else { return };
+        for (_, open) in others {
+            let least = open.iter().fold(f64::INFINITY, |least, node| least.min(node.bound));
+            let fits = |&place: &usize| {
+                first[place].core.as_packing().is_some() && (open.len() < 4 || first[place].bound < least)
+            };
+            let best = (0..first.len().saturating_sub(1))
+                .filter(fits)
+                .min_by(|&a, &b| first[a].bound.total_cmp(&first[b].bound));
+            match best {
+                Some(best) => open.insert(0, first.remove(best)),
+                None if open.len() > 2 * first.len() + 1 => first.insert(0, open.remove(0)),
+                None => {}
+            }
+        }
+    }
+
     /// Gives threads that are running out of nodes the shallowest ones of the thread with the most.
-    fn share_out(&mut self) {
+    fn share_out(&mut self, root: &Root) {
+        if root.core.as_packing().is_none() {
+            return self.share_out_packings();
+        }
         for poor in 0..self.threads.len() {
             let rich =
                 (0..self.threads.len()).max_by_key(|&other| self.threads[other].1.len()).unwrap_or(poor);

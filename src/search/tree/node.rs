@@ -5,13 +5,22 @@ use std::sync::Arc;
 use crate::dual::{Coordinator, Deflected};
 use crate::relaxation::packing::Fix;
 use crate::relaxation::{Infeasible, Relaxation};
-use crate::search::core::{Candidate, Core, CoreRelaxation, Workspace};
+use crate::search::core::{Branch, Candidate, Core, CoreRelaxation, Workspace};
 use crate::subproblem::knapsack::Knapsack;
 use crate::work::Deadline;
 
-/// Updates of the multipliers per node, and the factor on their length after one that gains nothing.
-const STEPS: usize = 20;
-const DAMPING: f64 = 0.8;
+/// A node gets up to so many stretches of so many steps. Their length is damped after each that gains nothing.
+struct Effort {
+    steps: usize,
+    stretches: usize,
+    damping: f64,
+}
+
+const PACKING: Effort = Effort { steps: 20, stretches: 1, damping: 0.8 };
+/// With 20 steps and a damping of 0.8, location and network models take several times as long.
+const BLOCKS: Effort = Effort { steps: 30, stretches: 5, damping: 0.9 };
+/// Another stretch follows if this many times the last one's gain would prune the node.
+const HOPE: f64 = 2.0;
 /// The weight of the newest subproblem solutions in the primal estimate.
 const AVERAGING: f64 = 0.1;
 /// A node that fixing has cut to this share of its variables is priced again before it branches.
@@ -25,6 +34,8 @@ pub struct Node {
     pub bound: f64,
     /// Its share of the whole tree, if each branching halves that.
     pub share: f64,
+    /// The branching that made it, with its own side as the first, until it has been priced.
+    pub origin: Option<Branch>,
 }
 
 /// What the search is after: solutions that cost at most `cutoff`.
@@ -104,10 +115,20 @@ impl Tally {
         goal: Goal,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
-        let method = Deflected::new(goal.cutoff.min(node.bound + goal.reach), goal.overshoot, DAMPING);
+        let Effort { steps, damping, stretches } =
+            if node.core.as_packing().is_some() { PACKING } else { BLOCKS };
+        let method = Deflected::new(goal.cutoff.min(node.bound + goal.reach), goal.overshoot, damping);
         let mut coordinator =
             Coordinator::new(relaxed.dual(), std::mem::take(&mut node.multipliers), Box::new(method));
-        for step in 0..STEPS {
+        let mut earlier = node.bound;
+        for step in 0..steps * stretches {
+            if step > 0 && step.is_multiple_of(steps) {
+                let gain = coordinator.bound()
+                    - std::mem::replace(&mut earlier, coordinator.bound().max(node.bound));
+                if coordinator.bound() + HOPE * gain < goal.cutoff {
+                    break;
+                }
+            }
             self.iterations += 1;
             let size = coordinator.step(relaxed.dual(), deadline)?.size;
             relaxed.average(AVERAGING.max(1.0 / (step + 1) as f64));
@@ -115,7 +136,9 @@ impl Tally {
                 break;
             }
             self.note(relaxed.candidate(self.incumbent));
-            if size == 0.0 || deadline.has_passed() {
+            // Blocks that have left a gap get further calls to close it.
+            let is_exact = coordinator.best_value() - coordinator.bound() <= 1e-7 * coordinator.bound().abs();
+            if (size == 0.0 && is_exact) || deadline.has_passed() {
                 break;
             }
         }
@@ -131,7 +154,7 @@ impl Tally {
         goal: Goal,
         deadline: &Deadline,
     ) -> bool {
-        let (bound, found) = relaxed.finish(deadline);
+        let (bound, found) = relaxed.finish(goal.cutoff.next_up(), deadline);
         node.bound = node.bound.max(bound);
         let solved =
             found.as_ref().is_some_and(|found| node.bound >= found.cost - 5e-7 * found.cost.abs() - 1e-9);
@@ -147,9 +170,15 @@ impl Tally {
         goal: Goal,
         deadline: &Deadline,
     ) -> Option<Vec<Node>> {
+        if let Some(specialised) = relaxed.specialised(&node.multipliers) {
+            return specialised.map(|(core, multipliers)| vec![Node { core, multipliers, ..node }]);
+        }
         let (free, mut fixes) = (node.core.free(), vec![Fix::Free; relaxed.variables()]);
-        if free > 0 {
-            self.ascend(&mut node, relaxed, goal, deadline).ok().filter(|()| node.bound <= goal.cutoff)?;
+        if free > 0 || node.core.as_packing().is_none() {
+            let (before, ascent) = (node.bound, self.ascend(&mut node, relaxed, goal, deadline));
+            let after = if ascent.is_ok() { node.bound.min(goal.cutoff) } else { goal.cutoff };
+            node.origin.take().into_iter().for_each(|origin| relaxed.learn(origin, after - before));
+            ascent.ok().filter(|()| node.bound <= goal.cutoff)?;
         }
         if free > 0 && goal.fixing {
             fixes = relaxed
@@ -175,7 +204,9 @@ impl Tally {
             let mut fixes = fixes.clone();
             fixes[branch.variable] = fix;
             let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
-            Some(Node { core, multipliers, bound: node.bound, share: 0.5 * node.share })
+            let distance = if fix == branch.first { branch.distance } else { 1.0 - branch.distance };
+            let origin = Some(Branch { first: fix, distance, ..branch });
+            Some(Node { core, multipliers, bound: node.bound, share: 0.5 * node.share, origin })
         };
         let second = if branch.first == Fix::In { Fix::Out } else { Fix::In };
         Some([second, branch.first].into_iter().filter_map(child).collect())

@@ -9,6 +9,14 @@ const WHOLE: f64 = 1e-6;
 /// A better solution must gain this share of the incumbent's cost, and that share of all costs.
 const LEAST_GAIN: (f64, f64) = (1e-9, 1e-11);
 
+const CAREFUL_NODES: u64 = 150;
+/// A cost within this share of a step above a multiple counts as that multiple.
+const STEP_TOLERANCE: f64 = 1e-4;
+
+pub fn round_up(cost: f64, step: f64) -> f64 {
+    step * (cost / step - STEP_TOLERANCE).ceil()
+}
+
 /// Takes the LP's values, and returns their cost if they are a solution. It keeps the best.
 pub type Accept<'a> = &'a mut dyn FnMut(&WarmLp) -> Option<f64>;
 
@@ -38,6 +46,8 @@ struct Open {
     /// The parent's bound, and how far the column has to move from there.
     bound: f64,
     change: f64,
+    /// Whether its LP has been solved before, so that `bound` is its own.
+    is_known: bool,
 }
 
 pub struct BranchAndBound {
@@ -50,6 +60,8 @@ pub struct BranchAndBound {
     pseudocosts: Vec<[f64; 2]>,
     mean_pseudocost: f64,
     cost_size: f64,
+    /// Given if the optimum is a whole multiple of it.
+    pub step: Option<f64>,
 }
 
 impl BranchAndBound {
@@ -63,6 +75,7 @@ impl BranchAndBound {
             pseudocosts: vec![[f64::NAN; 2]; model.column_count()],
             mean_pseudocost: 0.0,
             cost_size: 0.0,
+            step: None,
         }
     }
 
@@ -148,8 +161,12 @@ impl BranchAndBound {
         deadline: &Deadline,
     ) -> Proof {
         let least_gain = LEAST_GAIN.1 * self.cost_size;
-        let below =
-            |cost: f64| if cost.is_finite() { cost - LEAST_GAIN.0 * cost.abs() - least_gain } else { cost };
+        let step = self.step;
+        let below = |cost: f64| match step {
+            _ if cost.is_infinite() => cost,
+            Some(step) => round_up(cost, step) - (1.0 - 2.0 * STEP_TOLERANCE) * step,
+            None => cost - LEAST_GAIN.0 * cost.abs() - least_gain,
+        };
         let (mut cutoff, last_work) = (below(incumbent), self.lp.work.saturating_add(limits.work));
         // The least bound of the nodes that ended without being cut off.
         let (mut open, mut child, mut unresolved, mut nodes) =
@@ -158,7 +175,10 @@ impl BranchAndBound {
             nodes += 1;
             let ending = self.lp.solve(cutoff, deadline);
             let bound = child.map_or(self.lp.bound(), |child| child.bound.max(self.lp.bound()));
-            child.into_iter().for_each(|child| self.learn(child, bound.min(cutoff)));
+            child
+                .iter()
+                .filter(|child| !child.is_known)
+                .for_each(|&child| self.learn(child, bound.min(cutoff)));
             let mut column = None;
             if ending == LpEnding::Solved {
                 column = self.choose(WHOLE).or_else(|| {
@@ -166,7 +186,16 @@ impl BranchAndBound {
                     self.choose(0.0).filter(|_| bound < cutoff && bound.is_finite())
                 });
             }
+            // A first dive takes the better of two siblings. A poor turn near the root would not be undone for long.
+            let has_better_sibling = |own: &Open| {
+                let is_better = |other: &Open| other.trail == own.trail && other.bound + least_gain < bound;
+                !own.is_known && nodes < CAREFUL_NODES && open.last().is_some_and(is_better)
+            };
             match column {
+                Some(_) if child.as_ref().is_some_and(has_better_sibling) => {
+                    let at = open.len() - 1;
+                    child.into_iter().for_each(|own| open.insert(at, Open { bound, is_known: true, ..own }));
+                }
                 Some(column) => self.branch(column, bound, cutoff, &mut open),
                 None => unresolved = unresolved.min(bound),
             }
@@ -186,7 +215,11 @@ impl BranchAndBound {
         }
         self.undo(0);
         let bound = open.iter().fold(cutoff.min(unresolved), |least, child| least.min(child.bound));
-        Proof { bound, finished: open.is_empty(), nodes }
+        Proof {
+            bound: step.map_or(bound, |step| round_up(bound, step).max(bound)),
+            finished: open.is_empty(),
+            nodes,
+        }
     }
 
     fn branch(&mut self, column: usize, bound: f64, cutoff: f64, open: &mut Vec<Open>) {
@@ -198,6 +231,7 @@ impl BranchAndBound {
             range,
             bound,
             change: to - value,
+            is_known: false,
         };
         let (down, up) =
             (child((lower, value.floor()), value.floor()), child((value.ceil(), upper), value.ceil()));

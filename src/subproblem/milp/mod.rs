@@ -4,14 +4,16 @@
 mod branch;
 mod policy;
 mod rounding;
+mod table;
 #[cfg(test)]
 mod tests;
 
 pub use policy::{Means, Policy, Subsolver, Subsolves, Tally};
+pub use table::{MOST_BINARIES, Tabulated};
 
 use self::branch::{BranchAndBound, Limits, Proof};
 use super::{Answer, Penalty, Request, Subproblem};
-use crate::backend::{Backend, Ending, Task, WarmLp};
+use crate::backend::{Backend, Ending, Reply, Task, WarmLp};
 use crate::model::Model;
 
 /// A step needs only a better solution. Any will do after the first number of nodes, and the second ends the search.
@@ -22,6 +24,11 @@ const BACKEND_WORK: (u64, u64) = (4_000_000, 40_000);
 /// one hard block cannot take a whole run's time at prices that are still poor.
 const FIRST_NODE_LIMIT: u64 = 4000;
 const GROWTH: u64 = 4;
+/// A node without cuts or strong branching does less, and costs less.
+const NODES_PER_HIGHS_NODE: u64 = 30;
+/// A hard block finds its best solution long before it has proved that, and only the solution steers the prices. So it
+/// gets the full effort for one bound in this many, or when its costs are those of the last call.
+const PROOF_PERIOD: u64 = 8;
 /// Roundings whose continuous columns are solved for again.
 const ROUNDING_LPS: usize = 2;
 
@@ -33,6 +40,9 @@ pub struct MilpSubproblem {
     /// Loaded when first needed: the block, and the block with rows for a penalty.
     searches: [Option<BranchAndBound>; 2],
     patience: u64,
+    bounds_asked: u64,
+    /// Given while the optimum is known to be a whole multiple of it.
+    step: Option<f64>,
 }
 
 /// The block under a penalty. Each hinge's activity is the sum of three columns, for the parts below, within and
@@ -125,10 +135,25 @@ impl Best<'_> {
     }
 }
 
+/// Looks for solutions of a model by branching on a warm LP, within the task's nodes. It claims no bound.
+pub fn solve_briefly(model: &Model, task: &Task, far: f64, work: u64) -> Reply {
+    let (bounds, mut search) = (model.all_bounds(), BranchAndBound::new(model, far));
+    let (request, mut values) =
+        (Request::exact(&model.cost, &bounds, &task.deadline), vec![0.0; bounds.len()]);
+    let start = task.start.as_ref().map_or(f64::INFINITY, |start| request.total(start));
+    let cutoff = task.cutoff.map_or(start, |cutoff| start.min(cutoff - model.constant));
+    let mut best = Best { block: model, request: &request, values: &mut values, cost: cutoff };
+    search.load(&model.cost, &bounds);
+    let nodes = NODES_PER_HIGHS_NODE.saturating_mul(task.node_limit.unwrap_or(u64::MAX));
+    let finished = best.search(&mut search, Limits { nodes, work, content_after: u64::MAX }).finished;
+    let (ending, found) = (if finished { Ending::Optimal } else { Ending::Stopped }, best.cost < cutoff);
+    Reply { ending, values: found.then_some(values), bound: f64::NEG_INFINITY, duals: None }
+}
+
 impl MilpSubproblem {
     pub fn new(model: Model, policy: Policy) -> Self {
         let widest = (0..model.column_count()).map(|column| model.bounds(column)).collect();
-        Self { model, widest, policy, searches: [None, None], patience: 1 }
+        Self { model, widest, policy, searches: [None, None], patience: 1, bounds_asked: 0, step: None }
     }
 
     fn set_bounds(&mut self, bounds: &[(f64, f64)]) {
@@ -151,6 +176,7 @@ impl MilpSubproblem {
         self.set_bounds(request.bounds);
         self.model.cost.copy_from_slice(request.costs);
         let (penalised, search) = (penalised(&self.model), self.searches[kind].as_mut()?);
+        search.step = self.step;
         match &penalised {
             Some(model) => search
                 .load(&model.cost, &(0..model.column_count()).map(|j| model.bounds(j)).collect::<Vec<_>>()),
@@ -166,6 +192,10 @@ impl Subproblem for MilpSubproblem {
         if request.should_stop() {
             return Answer::Failed;
         }
+        self.bounds_asked += u64::from(request.good_enough.is_none());
+        let proves = self.policy.subsolver != Subsolver::Auto
+            || (request.good_enough.is_none()
+                && (self.bounds_asked.is_multiple_of(PROOF_PERIOD) || self.model.cost == request.costs));
         let penalised = self.load(request);
         let Some(search) = &mut self.searches[usize::from(penalised.is_some())] else {
             return Answer::Failed;
@@ -174,9 +204,8 @@ impl Subproblem for MilpSubproblem {
         let before = if request.previous { request.total(values) } else { f64::INFINITY };
         let mut best = Best { block: &self.model, request, values, cost: before };
 
-        let work = self
-            .patience
-            .saturating_mul(BACKEND_WORK.0 + BACKEND_WORK.1 * self.model.matrix.values.len() as u64);
+        let work = BACKEND_WORK.0 + BACKEND_WORK.1 * self.model.matrix.values.len() as u64;
+        let work = if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD };
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits { nodes: u64::MAX, work, content_after: u64::MAX },
@@ -196,7 +225,7 @@ impl Subproblem for MilpSubproblem {
             crude.filter(|root| root.finished || best.cost < before || (crude_only && request.previous));
         let Proof { mut bound, finished, nodes } = crude.unwrap_or_else(|| best.search(search, limits));
 
-        if ((exactly && !crude_only) || best.cost.is_infinite())
+        if ((exactly && proves && !crude_only) || best.cost.is_infinite())
             && bound < f64::INFINITY
             && !request.should_stop()
         {

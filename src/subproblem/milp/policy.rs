@@ -72,4 +72,6 @@ pub struct Policy {
     /// How far a column goes toward an infinite bound when that pays.
     pub far: f64,
     pub tally: Arc<Tally>,
+    /// Whether the method has a penalty in every step, which blocks that are solved together would not see.
+    pub penalises: bool,
 }

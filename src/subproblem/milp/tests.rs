@@ -8,8 +8,13 @@ use crate::subproblem::{BlockKind, Hinge, Shape};
 use crate::work::{Deadline, Interrupt, Random};
 
 fn general(model: &Model) -> MilpSubproblem {
-    let policy =
-        Policy { backend: Backend::default(), subsolver: Subsolver::Auto, far: 10.0, tally: Arc::default() };
+    let policy = Policy {
+        backend: Backend::default(),
+        subsolver: Subsolver::Auto,
+        far: 10.0,
+        tally: Arc::default(),
+        penalises: false,
+    };
     MilpSubproblem::new(model.clone(), policy)
 }
 

@@ -37,6 +37,7 @@ pub fn Structure(Props { report }: &Props) -> Html {
             <h2>{"Structure"}</h2>
             <p data-testid="structure">{&blocks}{"."}</p>
             <Canvas drawing={Drawing(report.clone())} class="low" label={format!("The matrix, reordered by block. {blocks}.")} />
+            <p data-testid="outlook">{&report.outlook}</p>
             <p class="aside">{&report.verdict}</p>
         </section>
     }

@@ -69,7 +69,7 @@ fn describe(report: &Report) -> String {
             if report.linking_columns == 1 { "it" } else { "them" }
         );
     }
-    let _ = write!(text, "\n{}\n\n", report.verdict);
+    let _ = write!(text, "\n{}\n\n{}\n\n", report.outlook, report.verdict);
     if !report.candidates.is_empty() {
         text += "Score  Blocks  Coupling  What is priced\n";
         for guess in report.candidates.iter().take(CANDIDATES_SHOWN) {

@@ -13,6 +13,8 @@ pub struct Case {
     pub sense: Sense,
     pub status: String,
     pub objective: Option<f64>,
+    /// Given if the list has such a column.
+    pub kind: Option<String>,
     /// Half of the last digit written, since published values are rounded.
     rounding: f64,
 }
@@ -117,6 +119,7 @@ pub fn read(path: &Path) -> Result<Vec<Case>, Failure> {
             sense,
             status: status.to_lowercase(),
             objective: (!objective.is_empty()).then(number).transpose()?,
+            kind: place(heading, "kind").map(|place| record[place].to_owned()),
             rounding,
         })
     };

@@ -1,6 +1,8 @@
 //! `slblr bench`
 
+mod by_kind;
 mod expected;
+mod plots;
 mod report;
 
 use std::path::PathBuf;
@@ -29,12 +31,18 @@ pub struct Arguments {
     /// Leave out the peer, which is the back end on the whole model with the same time limit
     #[arg(long)]
     no_peer: bool,
+    /// Ignore the .dec files, so that the blocks have to be found
+    #[arg(long)]
+    no_dec: bool,
     /// Also write the table, in Markdown
     #[arg(long, value_name = "FILE.md")]
     table: Option<PathBuf>,
     /// Draw the share of runs that have reached the expected value, over time
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+    /// Draw the performance profile of slblr and the peer, by their times to the gap that both reach
+    #[arg(long, value_name = "FILE.svg", conflicts_with = "no_peer")]
+    profile: Option<PathBuf>,
     #[command(flatten)]
     tuning: Tuning,
 }
@@ -44,6 +52,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut in_use = vec![list.clone()];
     let table_file = Destination::if_given(&arguments.table, &mut in_use)?;
     let plot_file = Destination::if_given(&arguments.plot, &mut in_use)?;
+    let profile_file = Destination::if_given(&arguments.profile, &mut in_use)?;
     let mut cases = expected::read(&list)?;
     cases.retain(|case| {
         arguments.only.is_empty() || arguments.only.iter().any(|start| case.file.starts_with(start))
@@ -67,7 +76,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             let mut settings = settings.clone();
             (settings.seed, settings.decompose) =
                 (settings.seed.wrapping_add(seed), decompose && settings.decompose);
-            Trial::of_file(&arguments.folder.join(&case.file), Some(case.sense), &settings)
+            Trial::of_file_with(
+                &arguments.folder.join(&case.file),
+                Some(case.sense),
+                arguments.no_dec,
+                &settings,
+            )
         };
         let own = (0..arguments.seeds).map(|seed| trial(seed, true)).collect::<Result<_, _>>();
         let row = match own.and_then(|own| Ok((own, peer_name.map(|_| trial(0, false)).transpose()?))) {
@@ -81,8 +95,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         table += &row.line();
         rows.push(row);
     }
+    let summary = peer_name.map_or(String::new(), |peer| by_kind::table(&rows, peer));
+    output::print(&summary)?;
+    table += &summary;
     table_file.map_or(Ok(()), |file| file.write(&table))?;
-    plot_file.map_or(Ok(()), |file| file.write(&report::plot(&rows, peer_name)))?;
+    plot_file.map_or(Ok(()), |file| file.write(&plots::time_to_target(&rows, peer_name)))?;
+    profile_file.zip(peer_name).map_or(Ok(()), |(file, peer)| file.write(&plots::profile(&rows, peer)))?;
     let wrong: Vec<&str> =
         rows.iter().filter(|row| row.contradicts()).map(|row| row.case.file.as_str()).collect();
     if wrong.is_empty() {

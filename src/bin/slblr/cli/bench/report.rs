@@ -1,12 +1,14 @@
-//! The benchmark's table and its time-to-target plot. Figures are medians over the seeds.
+//! The benchmark's table. Figures are medians over the seeds.
 
-use slblr::Stop;
-use slblr::internal::{Axis, Ink, LineChart, Series, Stroke, to_svg};
+use slblr::internal::plain_number;
 
 use super::expected::Case;
-use crate::cli::summary::number;
+use crate::cli::summary::{number, percentage};
 use crate::cli::table;
 use crate::cli::trial::Trial;
+
+/// Shorter times count as this many seconds.
+const RESOLUTION: f64 = 0.01;
 
 pub struct Row {
     pub case: Case,
@@ -20,7 +22,14 @@ pub fn heading(peer: Option<&str>) -> String {
             .map(str::to_owned)
             .into();
     columns.extend(peer.iter().flat_map(|peer| {
-        [format!("{peer}: cost"), format!("{peer}: seconds"), "Seconds to its cost".to_owned()]
+        [
+            format!("{peer}: cost"),
+            format!("{peer}: seconds"),
+            "Seconds to its cost".to_owned(),
+            "Gap".to_owned(),
+            format!("{peer}: gap"),
+            "Speed-up".to_owned(),
+        ]
     }));
     table::heading(&columns)
 }
@@ -31,10 +40,20 @@ fn seconds(value: Option<f64>) -> String {
 
 impl Row {
     /// The middle run's value, the greater of two, if it is finite.
-    fn median(&self, value: impl Fn(&Trial) -> f64) -> Option<f64> {
+    pub fn median(&self, value: impl Fn(&Trial) -> f64) -> Option<f64> {
         let mut values: Vec<f64> = self.own.iter().map(value).collect();
         values.sort_by(f64::total_cmp);
         Some(values[values.len() / 2]).filter(|value| value.is_finite())
+    }
+
+    /// The peer's time over ours, to the worse of the two final gaps.
+    pub fn speed_up(&self) -> Option<f64> {
+        let peer = self.peer.as_ref()?;
+        let slowness = |own: &Trial| {
+            let gap = own.gap().max(peer.gap());
+            own.seconds_to_gap(gap).max(RESOLUTION) / peer.seconds_to_gap(gap).max(RESOLUTION)
+        };
+        self.median(slowness).map(f64::recip)
     }
 
     pub fn contradicts(&self) -> bool {
@@ -48,7 +67,7 @@ impl Row {
         let bound = self.median(|trial| trial.outcome.bound.map_or(f64::INFINITY, |bound| -sign * bound));
         let reach = |trial: &Trial| trial.seconds_to(case.target());
         let proof = |trial: &Trial| {
-            if trial.outcome.stop == Some(Stop::Proved) { trial.outcome.seconds } else { f64::INFINITY }
+            if trial.is_proved() { trial.outcome.seconds } else { f64::INFINITY }
         };
         let count = |time: &dyn Fn(&Trial) -> f64| {
             format!("{}/{}", self.own.iter().filter(|trial| time(trial).is_finite()).count(), self.own.len())
@@ -63,47 +82,17 @@ impl Row {
             count(&proof),
             seconds(self.median(proof)),
         ];
-        if let Some(peer) = self.peer.as_ref().map(|peer| &peer.outcome) {
+        if let Some((trial, peer)) = self.peer.as_ref().map(|peer| (peer, &peer.outcome)) {
             let level = peer.objective.map(|objective| objective + sign * 1e-6 * objective.abs());
             cells.extend([
                 number(peer.objective),
                 seconds(Some(peer.seconds)),
                 seconds(self.median(|trial| trial.seconds_to(level))),
+                percentage(self.median(Trial::gap)),
+                percentage(Some(trial.gap()).filter(|gap| gap.is_finite())),
+                self.speed_up().map_or("–".to_owned(), |ratio| plain_number(ratio, 2)),
             ]);
         }
         table::line(&cells)
     }
-}
-
-pub fn plot(rows: &[Row], peer: Option<&str>) -> String {
-    const EARLIEST: f64 = 0.01;
-    let end = rows
-        .iter()
-        .flat_map(|row| row.own.iter().chain(&row.peer))
-        .map(|trial| trial.outcome.seconds)
-        .fold(1.0, f64::max);
-    let curve = |name: &str, ink: Ink, trials: fn(&Row) -> &[Trial]| {
-        let known = rows.iter().filter(|row| row.case.objective.is_some());
-        let mut times: Vec<f64> = known
-            .flat_map(|row| trials(row).iter().map(|trial| trial.seconds_to(row.case.target())))
-            .collect();
-        times.sort_by(f64::total_cmp);
-        let share = |at: f64| {
-            (at, 100.0 * times.partition_point(|&time| time <= at) as f64 / times.len().max(1) as f64)
-        };
-        let moments = times.iter().copied().filter(|time| (EARLIEST..end).contains(time));
-        Series::new(name, ink, Stroke::Solid, [EARLIEST].into_iter().chain(moments).chain([end]).map(share))
-            .stepped()
-    };
-    let series = [curve("slblr", Ink::Nth(0), |row| &row.own)]
-        .into_iter()
-        .chain(peer.map(|peer| curve(peer, Ink::Nth(1), |row| row.peer.as_slice())));
-    let (x, y) = (
-        Axis::around("seconds", [EARLIEST, end].into_iter(), true, 0.0),
-        Axis::linear("% of runs", 0.0, 100.0),
-    );
-    to_svg(
-        &LineChart { title: "Time to the expected value".to_owned(), x, y, series: series.collect() },
-        (760.0, 400.0),
-    )
 }

@@ -30,7 +30,7 @@ pub fn sensitivity(folder: &Path, budget: &Budget) -> Result<(), Failure> {
         (parameters.detector, parameters.nu, parameters.first_step) =
             (Detector::Balls, Some(2.0), Some(0.02));
         change(parameters);
-        let outcome = Trial::of_file(&folder.join(file), None, &settings)?.outcome;
+        let outcome = Trial::of_file(&folder.join(file), &settings)?.outcome;
         row(&[
             label,
             number(outcome.objective),

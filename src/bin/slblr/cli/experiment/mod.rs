@@ -2,6 +2,7 @@
 
 mod assignment;
 mod ordinal;
+mod parts;
 mod prices;
 mod six_variables;
 
@@ -60,6 +61,14 @@ pub enum Experiment {
         #[command(flatten)]
         budget: Budget,
     },
+    /// What the fast subproblems, the start, each heuristic, fixing and the tree bring on models with blocks
+    Parts {
+        /// Models, whose .dec files are ignored
+        #[arg(required = true)]
+        files: Vec<PathBuf>,
+        #[command(flatten)]
+        budget: Budget,
+    },
     /// What the search for job shops and plants loses when no prices guide it
     Prices {
         /// Schedules, in JSON or .fjs
@@ -95,6 +104,7 @@ pub fn run(experiment: &Experiment) -> Result<(), Failure> {
         Experiment::Ablation { folder, budget } => assignment::ablation(folder, budget),
         Experiment::Ordinal { timed: true, budget, .. } => ordinal::timed(budget),
         Experiment::Ordinal { jobs, budget, .. } => ordinal::plain(*jobs as usize, budget),
+        Experiment::Parts { files, budget } => parts::run(files, budget),
         Experiment::Prices { files, budget } => prices::run(files, budget),
     }
 }

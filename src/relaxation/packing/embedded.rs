@@ -1,0 +1,30 @@
+//! A packing whose bins have switches. Its relaxation is that of the switches, which bounds it better. Once they are
+//! set, what remains is a plain packing, and the fast path takes over.
+
+use std::sync::Arc;
+
+use super::{Fix, Packing, PackingForm};
+
+pub struct Embedded {
+    pub form: Arc<PackingForm>,
+    /// The model's columns that are switches.
+    pub switches: Vec<usize>,
+    /// What turns each of the relaxation's multipliers into the packing's.
+    pub factors: Vec<f64>,
+}
+
+impl Embedded {
+    /// The packing within bounds on the model's columns, with its multipliers. Nothing if it is plainly infeasible.
+    pub fn restrict(&self, bounds: &[(f64, f64)], multipliers: &[f64]) -> Option<(Packing, Vec<f64>)> {
+        let fix = |&column: &u32| match bounds[column as usize] {
+            (lower, upper) if lower < upper => Fix::Free,
+            (value, _) if value == self.form.start[column as usize] => Fix::Out,
+            _ => Fix::In,
+        };
+        let rest = self.form.packing.restrict(&mut self.form.column.iter().map(fix).collect::<Vec<_>>())?;
+        let own: Vec<f64> =
+            multipliers.iter().zip(&self.factors).map(|(own, factor)| own * factor).chain([0.0]).collect();
+        let multipliers = rest.inherit(&self.form.packing, &own);
+        Some((rest, multipliers))
+    }
+}

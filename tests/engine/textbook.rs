@@ -1,0 +1,181 @@
+//! Random models of the kinds that people bring, written as a modeller would and with no blocks marked.
+
+use rand::{Rng, SeedableRng};
+use slblr::{Column, Model, Sense};
+
+pub struct Dice(rand_xoshiro::Xoshiro256PlusPlus);
+
+impl Dice {
+    pub fn new(seed: u64) -> Self {
+        Self(SeedableRng::seed_from_u64(seed))
+    }
+
+    pub fn whole(&mut self, range: std::ops::Range<i32>) -> f64 {
+        f64::from(self.0.random_range(range))
+    }
+
+    fn list(&mut self, count: usize, range: std::ops::Range<i32>) -> Vec<f64> {
+        (0..count).map(|_| self.whole(range.clone())).collect()
+    }
+}
+
+fn ones(columns: &[Column]) -> impl Iterator<Item = (Column, f64)> {
+    columns.iter().map(|&column| (column, 1.0))
+}
+
+/// `single` serves each customer from one site. `count` limits the open sites.
+pub fn location(seed: u64, sites: usize, customers: usize, single: bool, count: Option<f64>) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let (demands, mut served, mut switches) =
+        (dice.list(customers, 5..35), vec![Vec::new(); customers], Vec::new());
+    let room = (3.0 * demands.iter().sum::<f64>() / sites as f64) as i32;
+    for site in 0..sites {
+        let open = model.add_binary(format!("open_{site}"), dice.whole(100..400));
+        let mut load = vec![(open, -dice.whole(room / 2..room * 3 / 2))];
+        for (customer, &demand) in demands.iter().enumerate() {
+            let (name, cost) = (format!("serve_{site}_{customer}"), dice.whole(1..100));
+            let share = if single {
+                model.add_binary(name, cost)
+            } else {
+                model.add_continuous(name, cost, 0.0..=1.0)
+            };
+            model.add_row(format!("link_{site}_{customer}"), [(share, 1.0), (open, -1.0)], ..=0.0);
+            load.push((share, demand));
+            served[customer].push(share);
+        }
+        model.add_row(format!("room_{site}"), load, ..=0.0);
+        switches.push(open);
+    }
+    for (customer, shares) in served.iter().enumerate() {
+        model.add_row(format!("demand_{customer}"), ones(shares), 1.0..=1.0);
+    }
+    count.into_iter().for_each(|count| _ = model.add_row("count", ones(&switches), ..=count));
+    model
+}
+
+/// Each commodity crosses a complete graph, whose arcs have fixed costs and capacities.
+pub fn network(seed: u64, nodes: usize, commodities: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let (amounts, mut balances) = (dice.list(commodities, 5..25), vec![vec![Vec::new(); nodes]; commodities]);
+    for (from, to) in (0..nodes * nodes).map(|arc| (arc / nodes, arc % nodes)).filter(|arc| arc.0 != arc.1) {
+        let (open, cost) =
+            (model.add_binary(format!("open_{from}_{to}"), dice.whole(50..300)), dice.whole(1..9));
+        let mut load = vec![(open, -dice.whole(20..60))];
+        for (k, &amount) in amounts.iter().enumerate() {
+            let flow = model.add_continuous(format!("flow_{from}_{to}_{k}"), cost, 0.0..);
+            model.add_row(format!("link_{from}_{to}_{k}"), [(flow, 1.0), (open, -amount)], ..=0.0);
+            load.push((flow, 1.0));
+            balances[k][from].push((flow, 1.0));
+            balances[k][to].push((flow, -1.0));
+        }
+        model.add_row(format!("room_{from}_{to}"), load, ..=0.0);
+    }
+    for (k, rows) in balances.into_iter().enumerate() {
+        let (source, sink) = (k % nodes, (k + dice.whole(1..nodes as i32) as usize) % nodes);
+        for (node, terms) in rows.into_iter().enumerate() {
+            let supply = amounts[k] * (f64::from(node == source) - f64::from(node == sink));
+            model.add_row(format!("balance_{k}_{node}"), terms, supply..=supply);
+        }
+    }
+    model
+}
+
+/// With setup times. `largest_lot` below the remaining demand takes a block away from Wagner and Whitin.
+pub fn lot_sizing(seed: u64, items: usize, periods: usize, largest_lot: f64) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let mut loads = vec![Vec::new(); periods];
+    for item in 0..items {
+        let demands: Vec<f64> = dice.list(periods, -10..60).into_iter().map(|own| own.max(0.0)).collect();
+        let (setup_cost, holding, setup_time, mut carried) =
+            (dice.whole(50..300), dice.whole(1..4), dice.whole(5..15), None);
+        for (t, &demand) in demands.iter().enumerate() {
+            let make = model.add_continuous(format!("make_{item}_{t}"), 0.0, 0.0..);
+            let setup = model.add_binary(format!("setup_{item}_{t}"), setup_cost);
+            let stock = model.add_continuous(format!("stock_{item}_{t}"), holding, 0.0..);
+            let terms = [(make, 1.0), (stock, -1.0)].into_iter().chain(carried.replace((stock, 1.0)));
+            model.add_row(format!("balance_{item}_{t}"), terms, demand..=demand);
+            let most = demands[t..].iter().sum::<f64>().clamp(1.0, largest_lot);
+            model.add_row(format!("lot_{item}_{t}"), [(make, 1.0), (setup, -most)], ..=0.0);
+            loads[t].extend([(make, 1.0), (setup, setup_time)]);
+        }
+    }
+    for (t, load) in loads.into_iter().enumerate() {
+        model.add_row(format!("capacity_{t}"), load, ..=42.0 * items as f64);
+    }
+    model
+}
+
+/// Servers are placed first. Then each scenario's clients are served, and overflow is paid for.
+pub fn scenarios(seed: u64, servers: usize, clients: usize, scenarios: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let open: Vec<Column> =
+        (0..servers).map(|j| model.add_binary(format!("open_{j}"), dice.whole(20..60))).collect();
+    model.add_row("budget", ones(&open), ..=servers as f64 - 1.0);
+    let (sizes, weight) = (dice.list(servers * clients, 1..25), 1.0 / scenarios as f64);
+    for s in 0..scenarios {
+        let mut served = vec![Vec::new(); clients];
+        for (j, &open) in open.iter().enumerate() {
+            let overflow = model.add_continuous(format!("overflow_{j}_{s}"), 50.0 * weight, 0.0..);
+            let mut load = vec![(open, -4.0 * clients as f64), (overflow, -1.0)];
+            for (i, &size) in sizes[j * clients..][..clients].iter().enumerate() {
+                served[i].push(model.add_binary(format!("serve_{i}_{j}_{s}"), -size * weight));
+                load.push((served[i][j], size));
+            }
+            model.add_row(format!("room_{j}_{s}"), load, ..=0.0);
+        }
+        for (i, columns) in served.iter().enumerate() {
+            let present = dice.whole(0..3).min(1.0);
+            model.add_row(format!("client_{i}_{s}"), ones(columns), present..=present);
+        }
+    }
+    model
+}
+
+pub fn covering(seed: u64, rows: usize, columns: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let sets: Vec<Column> =
+        (0..columns).map(|j| model.add_binary(format!("set_{j}"), dice.whole(5..30))).collect();
+    for row in 0..rows {
+        let members = sets.iter().enumerate().filter(|&(j, _)| j == row || dice.whole(0..12) == 0.0);
+        model.add_row(format!("cover_{row}"), members.map(|(_, &set)| (set, 1.0)), 1.0..);
+    }
+    model
+}
+
+/// The items are cut from `full` bins, three from each, and half as many bins again are on offer.
+pub fn bin_packing(seed: u64, full: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let cuts = dice.list(2 * full, 25..40);
+    let sizes: Vec<f64> = cuts.chunks(2).flat_map(|cut| [cut[0], cut[1], 100.0 - cut[0] - cut[1]]).collect();
+    let mut places = vec![Vec::new(); sizes.len()];
+    for bin in 0..full * 3 / 2 {
+        let mut load = vec![(model.add_binary(format!("used_{bin}"), 1.0), -100.0)];
+        for (item, &size) in sizes.iter().enumerate() {
+            places[item].push(model.add_binary(format!("put_{item}_{bin}"), 0.0));
+            load.push((places[item][bin], size));
+        }
+        model.add_row(format!("room_{bin}"), load, ..=0.0);
+    }
+    places
+        .iter()
+        .enumerate()
+        .for_each(|(item, own)| _ = model.add_row(format!("item_{item}"), ones(own), 1.0..=1.0));
+    model
+}
+
+/// A temporal knapsack: each task holds some of one resource for a few periods.
+pub fn chain(seed: u64, periods: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Maximize));
+    let mut loads = vec![Vec::new(); periods];
+    for task in 0..2 * periods {
+        let (taken, size) =
+            (model.add_binary(format!("take_{task}"), dice.whole(1..100)), dice.whole(10..60));
+        let length = dice.whole(2..6) as usize;
+        loads.iter_mut().skip(task / 2).take(length).for_each(|load| load.push((taken, size)));
+    }
+    loads
+        .into_iter()
+        .enumerate()
+        .for_each(|(t, load)| _ = model.add_row(format!("room_{t}"), load, ..=100.0));
+    model
+}
