@@ -11,6 +11,9 @@ use crate::subproblem::{Answer, BlockKind, Request, Shape, Subproblem, SwitchedK
 /// Items are priced in this many passes at most, one for each of their coupling entries.
 const MOST_ENTRIES: usize = 4;
 
+/// An item's number, its cost and its one entry.
+type FreeItem = (u32, f64, (u32, f64));
+
 /// A switched knapsack whose columns are the model's.
 struct Site {
     knapsack: SwitchedKnapsack,
@@ -20,8 +23,8 @@ struct Site {
     free_cost: Vec<f64>,
     entries: Vec<Vec<(u32, f64)>>,
     forced: Vec<u32>,
-    /// Under bounds on binary items of one entry: the free ones, each with its cost and entry.
-    shortlist: Option<Vec<(u32, f64, (u32, f64))>>,
+    /// Under bounds on binary items of one entry: the free ones.
+    shortlist: Option<Vec<FreeItem>>,
     /// Items with their shares if the switch is on: in the solution that is ready, and in the current one.
     trial: Vec<(u32, f64)>,
     current: Vec<(u32, f64)>,

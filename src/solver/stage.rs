@@ -27,7 +27,7 @@ const FIRST_EVALUATION_SHARES: (f64, f64) = (0.8, 0.1);
 pub enum Stage {
     Fresh,
     Decomposed(Box<MainLoop>),
-    Whole(Handover),
+    Whole(Box<Handover>),
     /// A family's MILP is solved in place of the family, as the settings ask.
     Delegated(Delegate),
     Exhausted,
@@ -48,7 +48,7 @@ impl Stage {
 
     fn whole(run: &mut Run, why: &str) -> Self {
         run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
-        Self::Whole(Handover::start(run, None, None))
+        Self::Whole(Box::new(Handover::start(run, None, None)))
     }
 
     /// Finds the first prices, and solves every block at them.
@@ -107,7 +107,7 @@ impl Stage {
             }
             (Self::Delegated(delegate), _) => return delegate.advance(run),
             (Self::Exhausted, _) => return,
-            (_, None) => return *self = Self::Whole(Handover::start(run, None, None)),
+            (_, None) => return *self = Self::Whole(Box::new(Handover::start(run, None, None))),
             (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),
             (Self::Decomposed(main_loop), Some(prepared)) => main_loop.round(run, &mut prepared.blocks),
         };

@@ -33,3 +33,49 @@ pub fn decide(run: &Run, detection: &mut Detection) -> Option<String> {
         detection.candidates[place + 1].idea
     ))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Settings;
+    use crate::decompose::Candidate;
+    use crate::model::Model;
+
+    /// Each of 12 blocks needs two of its three columns, where its LP needs one and a half.
+    fn triangles() -> Model {
+        let mut model = Model::default();
+        for block in 0..12 {
+            (0..3).for_each(|own| _ = model.add_column(format!("x{block}_{own}"), 1.0, (0.0, 1.0), true));
+            for own in 0..3 {
+                let ends = [(3 * block + own, 1.0), (3 * block + (own + 1) % 3, 1.0)];
+                model.push_row(format!("edge{block}_{own}"), ends, (1.0, f64::INFINITY));
+            }
+        }
+        model.push_row("all", (0..36).map(|column| (column, 1.0)), (f64::NEG_INFINITY, 30.0));
+        model
+    }
+
+    #[test]
+    fn the_guess_with_the_better_bound_wins_from_either_place() {
+        let settings = Settings { max_iterations: Some(100), ..Settings::default() };
+        let run = Run::new(triangles(), settings, Default::default());
+        let blocks = (0..12).map(|block| (3 * block..3 * block + 3).collect()).collect();
+        let (good, poor) = (Decomposition { blocks }, Decomposition::new());
+        for (first, rival) in [(&poor, &good), (&good, &poor)] {
+            let candidate = |own: &Decomposition| Candidate {
+                idea: String::new(),
+                blocks: own.blocks.len(),
+                coupling_rows: 0,
+                score: 0.5,
+                reason: String::new(),
+            };
+            let mut detection = Detection {
+                candidates: vec![candidate(first), candidate(rival)],
+                decomposition: Some(first.clone()),
+                rivals: vec![rival.clone()],
+            };
+            assert_eq!(decide(&run, &mut detection).is_some(), first == &poor);
+            assert_eq!((detection.decomposition, detection.candidates[0].blocks), (Some(good.clone()), 12));
+        }
+    }
+}

@@ -39,11 +39,12 @@ impl Emulated {
 
     /// The columns that are fixed at an end, each with the sign of the cost that holds it there.
     fn held(&self, request: &Request<'_>) -> Vec<(usize, f64)> {
-        let hold = |(column, (&(lower, upper), widest)): (usize, (&(f64, f64), &(f64, f64)))| {
+        let hold = |column: usize| {
+            let ((lower, upper), widest) = (request.bounds[column], self.widest[column]);
             let sign = f64::from(upper == widest.0) - f64::from(lower == widest.1);
             (sign != 0.0).then_some((column, sign))
         };
-        request.bounds.iter().zip(&self.widest).enumerate().filter_map(hold).collect()
+        (0..self.widest.len()).filter_map(hold).collect()
     }
 }
 

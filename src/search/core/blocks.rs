@@ -3,7 +3,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Branch, Candidate, Core, CoreRelaxation, PackingCore, Workspace};
+use super::{Branch, Candidate, Core, CoreRelaxation, PackingCore, Restricted, Workspace};
 use crate::backend::{Backend, Ending, Task};
 use crate::model::Model;
 use crate::model::numeric::dot;
@@ -230,7 +230,7 @@ impl CoreRelaxation for Relaxed<'_> {
         Ok(Penalties { bound, if_in, if_out })
     }
 
-    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)> {
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
         let narrowed = |(variable, fix): (usize, &Fix)| {
             let range = match fix {
                 Fix::Free => return None,
@@ -248,7 +248,7 @@ impl CoreRelaxation for Relaxed<'_> {
         ))
     }
 
-    fn specialised(&self, multipliers: &[f64]) -> Option<Option<(Arc<dyn Core>, Vec<f64>)>> {
+    fn specialised(&self, multipliers: &[f64]) -> Option<Option<Restricted>> {
         let is_set = |&column: &usize| self.bounds[column].0 == self.bounds[column].1;
         let embedded = self.shared.embedded.as_ref().filter(|own| own.switches.iter().all(is_set))?;
         let rest = embedded.restrict(&self.bounds, multipliers);

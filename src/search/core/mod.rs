@@ -14,6 +14,9 @@ use crate::relaxation::{Decomposed, DualFunction, Form, Infeasible, Relaxation};
 use crate::subproblem::knapsack::Knapsack;
 use crate::work::Deadline;
 
+/// What is left of a core problem, and its entries of the multipliers.
+pub type Restricted = (Arc<dyn Core>, Vec<f64>);
+
 /// Values for the model's columns, unchecked, and what they cost.
 #[derive(Clone, Debug)]
 pub struct Candidate {
@@ -86,10 +89,10 @@ pub trait CoreRelaxation {
 
     /// What remains under `fixes`, which may gain their consequences, with its entries of `multipliers`. Nothing if
     /// that is plainly infeasible.
-    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)>;
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted>;
 
     /// Given if the problem has become a plain packing: that, as [`restrict`](Self::restrict) would return it.
-    fn specialised(&self, _multipliers: &[f64]) -> Option<Option<(Arc<dyn Core>, Vec<f64>)>> {
+    fn specialised(&self, _multipliers: &[f64]) -> Option<Option<Restricted>> {
         None
     }
 

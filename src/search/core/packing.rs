@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Branch, Candidate, Core, CoreRelaxation, Workspace};
+use super::{Branch, Candidate, Core, CoreRelaxation, Restricted, Workspace};
 use crate::relaxation::packing::{BinSolutions, Fix, Packing, PackingForm};
 use crate::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::search::fixing::Penalties;
@@ -143,7 +143,7 @@ impl CoreRelaxation for Relaxed<'_> {
         Ok(Penalties { bound, if_in, if_out })
     }
 
-    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<(Arc<dyn Core>, Vec<f64>)> {
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
         let rest = self.packing.restrict(fixes)?;
         let multipliers = rest.inherit(self.packing, multipliers);
         Some((Arc::new(PackingCore { form: self.form.clone(), rest: Some(rest) }), multipliers))
