@@ -4,7 +4,7 @@
 //! Each row then takes its cheapest items, and its own price lies between the last taken and the first left.
 
 use super::{Coordinator, Deflected};
-use crate::relaxation::packing::{BinSolutions, Packing, RowIndex};
+use crate::relaxation::packing::{AlikeBins, BinSolutions, Packing, RowIndex};
 use crate::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::subproblem::knapsack::Knapsack;
 use crate::work::Deadline;
@@ -89,6 +89,9 @@ impl DualFunction for CapacityDual<'_> {
 
 /// Approximate LP duals of the packing's rows.
 pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
+    if let Some(alike) = AlikeBins::of(packing) {
+        return alike.prices();
+    }
     let index = RowIndex::new(packing);
     let share =
         |item: usize, bin: usize| packing.size[item] / packing.bins[bin].capacity.max(f64::MIN_POSITIVE);

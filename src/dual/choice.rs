@@ -26,7 +26,7 @@ pub struct Start {
     /// A guess at how far a typical multiplier is from its best value. All defaults scale with it.
     pub distance: f64,
     /// A guess at the most that the dual value will rise, as a share of its size.
-    pub most_rise: f64,
+    pub most_rise: Option<f64>,
     /// How many blocks one step re-solves.
     pub batch: usize,
     /// Sweeps over the blocks between two exact evaluations, if there are to be any.
@@ -59,7 +59,8 @@ impl Coordinator {
         let given_rise = parameters.first_level.map(|level| level - value);
         let rise = given_rise
             .or(parameters.first_step.map(|step| step * norm * norm / share))
-            .unwrap_or((reach * norm).min((most_rise * value.abs()).max(LEAST_RISE * reach * norm)));
+            .or(most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(reach * norm)))
+            .unwrap_or(reach * norm);
         let rise = if rise > 0.0 || method == Method::Subgradient { rise } else { reach * norm };
         own.method = match method {
             Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise))

@@ -72,7 +72,7 @@ fn run(blocks: &mut Blocks, rows: usize, method: Method) -> Coordinator {
         Start {
             multipliers: vec![0.0; rows],
             distance: 5.0,
-            most_rise: f64::MAX,
+            most_rise: None,
             batch: rows,
             sweeps_per_bound: Some(5),
         },

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::general_form::GeneralForm;
-use super::packing::{Embedded, PackingBuilder, PackingForm};
+use super::packing::{AlikeBins, Embedded, PackingBuilder, PackingForm};
 use super::switches::switched_knapsacks;
 use super::{Blocks, Coupling, Estimate, Relaxation};
 use crate::model::{Layout, Model, Sparse, tighten};
@@ -86,6 +86,8 @@ impl Decomposed {
         let may_switch = recognise && !policy.penalises && customs.is_empty();
         let switched = may_switch.then(|| switched_knapsacks(&model, layout)).flatten();
         let packing = may_pack.then(|| as_packing(&model, layout)).flatten();
+        let switched =
+            switched.filter(|_| packing.as_ref().and_then(|own| AlikeBins::of(&own.0.packing)).is_none());
         let packing = match (packing, &switched) {
             (Some((form, units)), None) => {
                 let over_items = |(bin, custom): (usize, Custom)| {

@@ -48,6 +48,7 @@ pub struct Assigning {
     seen: HashSet<Vec<bool>>,
     /// For the first of the settings.
     rounds_left: u32,
+    is_wary: bool,
     penalty: PackingPenalty,
     random: Random,
 }
@@ -56,7 +57,15 @@ impl Assigning {
     pub fn new(embedded: Arc<Embedded>, seed: u64) -> Self {
         let (penalty, random) =
             (PackingPenalty::new(embedded.form.clone(), seed), Random::seed_from_u64(seed));
-        Self { embedded, settings: Vec::new(), seen: HashSet::default(), rounds_left: 0, penalty, random }
+        Self {
+            embedded,
+            settings: Vec::new(),
+            seen: HashSet::default(),
+            rounds_left: 0,
+            is_wary: false,
+            penalty,
+            random,
+        }
     }
 
     /// Keeps the switches' setting in `values`, unless it is known or holds no better solution.
@@ -145,6 +154,13 @@ impl Assigning {
         self.settings.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
         if guide.incumbent.is_none() && self.settings.iter().any(|own| own.attempts > 0) {
             self.settings.sort_by_key(|own| own.attempts);
+        }
+        // A bound says little of whether the items fit. So every other attempt at refilling has the most room.
+        self.is_wary = !self.is_wary && self.settings.iter().all(|own| own.refill.is_some());
+        if self.is_wary {
+            let bound = |place: usize| self.settings[place].root.penalties.bound;
+            let dearest = (0..self.settings.len()).max_by(|&a, &b| bound(a).total_cmp(&bound(b)))?;
+            self.settings[..=dearest].rotate_right(1);
         }
         self.settings.truncate(MOST_SETTINGS);
         let first = self.settings.first_mut()?;

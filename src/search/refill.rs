@@ -27,6 +27,8 @@ pub struct Refill {
     /// Each bin's items, each row's weight, and the rows that have no item in a bin.
     bins: Vec<Vec<usize>>,
     weights: Vec<f64>,
+    /// A further factor for each row, which does not drift and by which a bin also chooses its items.
+    pub preferences: Vec<f64>,
     missing: Vec<usize>,
     order: Vec<usize>,
     knapsack: Knapsack,
@@ -45,6 +47,7 @@ impl Refill {
             index,
             bins: vec![Vec::new(); bins],
             weights: vec![1.0; rows],
+            preferences: vec![1.0; rows],
             missing: (0..rows).collect(),
             order: (0..bins).collect(),
             knapsack: Knapsack::default(),
@@ -60,8 +63,11 @@ impl Refill {
             own.is_none()
         });
         let sizes: Vec<f64> = items.iter().map(|&item| packing.size[item]).collect();
-        let profit = |size: &f64| (size + LEAST_SIZE) * (1.0 + NOISE * self.random.random::<f64>());
-        let profits: Vec<f64> = sizes.iter().map(profit).collect();
+        let profit = |&item: &usize| {
+            let noise = 1.0 + NOISE * self.random.random::<f64>();
+            (packing.size[item] + LEAST_SIZE) * self.preferences[packing.row[item] as usize] * noise
+        };
+        let profits: Vec<f64> = items.iter().map(profit).collect();
         let (capacity, whole) = (packing.bins[bin].capacity, packing.bins[bin].whole);
         let sack =
             Sack { profits: &profits, sizes: &sizes, capacity, rooms: &[], whole, most_flips: usize::MAX };
@@ -79,7 +85,8 @@ impl Refill {
         let held = |own: &Self| {
             let items = bins.iter().flat_map(|&bin| &own.bins[bin]);
             items
-                .map(|&item| (packing.size[item] + LEAST_SIZE) * own.weights[packing.row[item] as usize])
+                .map(|&item| (packing.size[item] + LEAST_SIZE, packing.row[item] as usize))
+                .map(|(size, row)| size * own.preferences[row] * own.weights[row])
                 .sum::<f64>()
         };
         let (least, missing) = (held(self) * (1.0 - 1e-12), self.missing.clone());

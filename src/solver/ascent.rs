@@ -142,7 +142,7 @@ impl Ascent {
             .div_ceil(if whole { 1 } else { STEPS_PER_SWEEP })
             .next_multiple_of(threads);
         let sweeps_per_bound = run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND);
-        let most_rise = if blocks.copies.is_empty() { f64::MAX } else { RISE_WITH_COPIES };
+        let most_rise = (!blocks.copies.is_empty()).then_some(RISE_WITH_COPIES);
         let start = Start { multipliers, distance: distance * price, most_rise, batch, sweeps_per_bound };
         let coordinator = Coordinator::start(relaxation, run.settings.method, &parameters, start, deadline)?;
         let steps_per_sweep = coordinator.sweep(relaxation) as u64;

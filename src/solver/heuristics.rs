@@ -8,8 +8,8 @@ use crate::model::{Layout, Model};
 use crate::relaxation::{Decomposed, Form};
 use crate::search::penalty::{BlockPenalty, PackingPenalty};
 use crate::search::{
-    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, Heuristic, Neighbourhoods, Recombiner, Rounding,
-    Windows,
+    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, FewerBins, Heuristic, Neighbourhoods,
+    Recombiner, Rounding, Windows,
 };
 
 /// What the problem brings besides its blocks.
@@ -41,7 +41,10 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
             add(Part::Repair, &|| {
                 Some(Entry::with_blocks(Phase::Repair, Box::new(EjectionRepair::new(form.clone()))))
             });
-            let penalty = |seed: u64| Some(Box::new(PackingPenalty::new(form.clone(), seed)) as _);
+            let penalty = |seed: u64| match FewerBins::new(form.clone(), seed) {
+                Some(own) => Some(Box::new(own) as _),
+                None => Some(Box::new(PackingPenalty::new(form.clone(), seed)) as _),
+            };
             add(Part::PenaltyCycles, &|| Some(Entry::on_each_thread(Phase::PenaltyCycles, copies(&penalty))));
         }
         Form::General(_) if blocks.embedded.is_some() => add(Part::PenaltyCycles, &|| {

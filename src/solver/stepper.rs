@@ -99,7 +99,7 @@ impl Stepper {
         let start = Start {
             multipliers,
             distance: self.blocks.typical_price,
-            most_rise: f64::MAX,
+            most_rise: None,
             batch,
             sweeps_per_bound: Some(SWEEPS_PER_BOUND),
         };

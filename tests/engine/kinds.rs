@@ -70,6 +70,28 @@ fn identical_bins_are_filled_and_counted_without_the_back_end() {
 }
 
 #[test]
+fn large_items_pay_for_the_room_that_they_waste() {
+    // By volume, six bins would do.
+    let sizes = [60.0, 61.0, 62.0, 63.0, 64.0, 65.0, 66.0, 41.0, 42.0, 43.0];
+    let mut settings = bounded(1);
+    settings.prices_only = true;
+    assert_eq!(solve(Problem::new(bins(&sizes, &[(100.0, 1.0); 10])), &settings).bound, Some(9.0));
+    assert_solved(&solve(Problem::new(bins(&sizes, &[(100.0, 1.0); 10])), &bounded(10_000)), Some(9.0));
+}
+
+#[test]
+fn small_bin_packings_agree_with_the_whole_model() {
+    fn make(seed: u64, kinds: usize) -> Model {
+        let sizes: Vec<f64> =
+            (1..8).map(|item| (20 + (item * item * 7 + seed * item * 13) % 55) as f64).collect();
+        let room = |bin: usize| 100.0 + 20.0 * (bin % kinds) as f64;
+        bins(&sizes, &Vec::from_iter((0..7).map(|bin| (room(bin), room(bin) + 5.0))))
+    }
+    agree(12, |seed| make(seed, 1), needs_no_lp);
+    agree(6, |seed| make(seed, 2), needs_no_lp);
+}
+
+#[test]
 fn blocks_are_found_and_judged() {
     for (model, blocks, linking, outlook) in [
         (

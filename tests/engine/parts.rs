@@ -103,12 +103,9 @@ fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
         (textbook::scenarios(1, 5, 10, 10), Part::Consensus, Phase::Consensus, 0.001),
     ] {
         let best = optimum_of_whole(model.clone()).unwrap();
-        let iterations = if part == Part::PenaltyCycles { 20_000 } else { 2000 };
-        assert_found(
-            &solve(Problem::new(model), &with_only(&[part], iterations)),
-            phase,
-            best + excess * best.abs(),
-        );
+        let mut settings = with_only(&[part], if part == Part::PenaltyCycles { 20_000 } else { 2000 });
+        settings.target = Some(best + excess * best.abs());
+        assert_found(&solve(Problem::new(model), &settings), phase, best + excess * best.abs());
     }
 }
 
@@ -119,8 +116,9 @@ fn windows_improve_a_poor_start() {
     dearest.set_sense(Sense::Maximize);
     let start = solve(Problem::new(dearest), &bounded(300)).solution.unwrap();
     assert!(start.objective() > 1.5 * best);
-    let outcome =
-        solve(Problem::new(model).with_start(start.values().to_vec()), &with_only(&[Part::Windows], 3000));
+    let mut settings = with_only(&[Part::Windows], 3000);
+    settings.without.extend([Part::Prices, Part::SignSteps]);
+    let outcome = solve(Problem::new(model).with_start(start.values().to_vec()), &settings);
     assert_found(&outcome, Phase::Neighbourhood, 1.02 * best);
 }
 

@@ -144,12 +144,16 @@ pub fn covering(seed: u64, rows: usize, columns: usize) -> Model {
 
 /// The items are cut from `full` bins, three from each, and half as many bins again are on offer.
 pub fn bin_packing(seed: u64, full: usize) -> Model {
-    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
-    let cuts = dice.list(2 * full, 25..40);
+    let cuts = Dice::new(seed).list(2 * full, 25..40);
     let sizes: Vec<f64> = cuts.chunks(2).flat_map(|cut| [cut[0], cut[1], 100.0 - cut[0] - cut[1]]).collect();
-    let mut places = vec![Vec::new(); sizes.len()];
-    for bin in 0..full * 3 / 2 {
-        let mut load = vec![(model.add_binary(format!("used_{bin}"), 1.0), -100.0)];
+    bins(&sizes, &vec![(100.0, 1.0); full * 3 / 2])
+}
+
+/// Each bin on offer has a capacity and a cost.
+pub fn bins(sizes: &[f64], on_offer: &[(f64, f64)]) -> Model {
+    let (mut model, mut places) = (Model::new(Sense::Minimize), vec![Vec::new(); sizes.len()]);
+    for (bin, &(capacity, cost)) in on_offer.iter().enumerate() {
+        let mut load = vec![(model.add_binary(format!("used_{bin}"), cost), -capacity)];
         for (item, &size) in sizes.iter().enumerate() {
             places[item].push(model.add_binary(format!("put_{item}_{bin}"), 0.0));
             load.push((places[item][bin], size));

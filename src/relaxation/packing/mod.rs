@@ -3,6 +3,7 @@
 //! Assignment, multiple knapsack, bin packing and capacitated location models all have this form. It is flat
 //! and cheap to restrict, so searches work on small copies that hold only the items still undecided.
 
+mod alike;
 mod bin_block;
 mod bins;
 mod custom_bin;
@@ -11,6 +12,7 @@ mod form;
 
 use std::ops::Range;
 
+pub use alike::AlikeBins;
 pub use bins::BinSolutions;
 pub use embedded::Embedded;
 pub use form::{PackingBuilder, PackingForm};
