@@ -34,9 +34,9 @@ fn packing() -> Problem {
     Assignment::generate(Kind::D, 5, 40, 1).problem()
 }
 
-/// An assignment whose machines each have two capacities, which makes them general blocks.
+/// An assignment whose machines each have two capacities, which makes them general blocks. It has a duality gap.
 fn general() -> Problem {
-    let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(3);
+    let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(4);
     let (mut model, mut blocks, mut places) =
         (Model::new(Sense::Minimize), Decomposition::new(), vec![Vec::new(); 16]);
     for _ in 0..5 {
@@ -100,7 +100,7 @@ fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
         (textbook::covering(1, 100, 400), Part::Core, Phase::Core, 0.03),
         (textbook::network(1, 6, 12), Part::Rounding, Phase::Rounding, 0.1),
         (textbook::location(1, 12, 50, true, None), Part::PenaltyCycles, Phase::PenaltyCycles, 0.005),
-        (textbook::scenarios(1, 5, 10, 10), Part::Consensus, Phase::Consensus, 0.001),
+        (textbook::scenarios(5, 5, 10, 10), Part::Consensus, Phase::Consensus, 0.001),
     ] {
         let best = optimum_of_whole(model.clone()).unwrap();
         let mut settings = with_only(&[part], if part == Part::PenaltyCycles { 20_000 } else { 2000 });
@@ -111,15 +111,15 @@ fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
 
 #[test]
 fn windows_improve_a_poor_start() {
-    let model = textbook::lot_sizing(1, 8, 10, 1e4);
+    let model = textbook::lot_sizing(2, 8, 10, 1e4);
     let (best, mut dearest) = (optimum_of_whole(model.clone()).unwrap(), model.clone());
     dearest.set_sense(Sense::Maximize);
     let start = solve(Problem::new(dearest), &bounded(300)).solution.unwrap();
     assert!(start.objective() > 1.5 * best);
     let mut settings = with_only(&[Part::Windows], 3000);
-    settings.without.extend([Part::Prices, Part::SignSteps]);
+    settings.target = Some(1.001 * best);
     let outcome = solve(Problem::new(model).with_start(start.values().to_vec()), &settings);
-    assert_found(&outcome, Phase::Neighbourhood, 1.02 * best);
+    assert_found(&outcome, Phase::Neighbourhood, 1.001 * best);
 }
 
 #[test]
