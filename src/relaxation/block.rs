@@ -1,6 +1,6 @@
 //! A block as the coordinator sees it: prices go in, a solution and a bound come out.
 
-use super::{Coupling, Infeasible, Pool};
+use super::{Coupling, Infeasible, Listing, Pool};
 use crate::subproblem::{BlockKind, Hinge};
 use crate::work::Deadline;
 
@@ -76,6 +76,11 @@ pub trait Block: Send {
     /// After an exact solve that proved `bound`: binary columns, their values, and how far a flip would raise it.
     fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
         Vec::new()
+    }
+
+    /// For a block that has a pool: its solutions up to a priced cost, and up to a number.
+    fn list(&mut self, _prices: Prices<'_>, _integer: &[bool], _limits: (f64, usize)) -> Option<Listing> {
+        None
     }
 
     /// Makes the solution that is ready the current one. Returns whether anything changed.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use web_time::Instant;
 
 use super::block::{Block, Offer, Prices, Totals};
-use super::{Coupling, DualFunction, Evaluation, Infeasible, Pool, Relaxation};
+use super::{Coupling, DualFunction, Evaluation, Infeasible, Listing, Pool, Relaxation};
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Team};
 
@@ -217,6 +217,30 @@ impl Relaxation for Blocks {
             deadline,
         };
         self.team.map(&mut self.blocks, |block| _ = block.ask(prices));
+    }
+
+    fn list(
+        &mut self,
+        multipliers: &[f64],
+        integer: &[bool],
+        (cutoff, most): (f64, usize),
+        deadline: &Deadline,
+    ) -> Option<Vec<Listing>> {
+        // A hard block gives its full effort when it is asked the same again.
+        self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline).ok()?;
+        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline).ok()?;
+        let bound = Some(self.add_up(multipliers, &offers).bound).filter(|bound| bound.is_finite())?;
+        let activity = &self.totals.activity;
+        let prices =
+            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
+        let mut asked: Vec<_> =
+            self.blocks.iter_mut().zip(offers).filter(|own| own.0.pool().is_some()).collect();
+        let lists = self.team.map(&mut asked, |(block, offer)| {
+            let rest = bound - offer.bound;
+            let own = block.list(prices, integer, (cutoff - rest, most))?;
+            Some(Listing { others: own.others + rest, ..own })
+        });
+        lists.into_iter().collect()
     }
 
     fn pools(&self) -> Vec<(&[u32], &Pool)> {

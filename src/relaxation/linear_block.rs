@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::block::{Block, Offer, Prices, Totals};
-use super::{Infeasible, Pool};
+use super::{Infeasible, Listing, Pool, listing};
 use crate::model::Sparse;
 use crate::subproblem::{Answer, BlockKind, Hinge, Means, Penalty, Request, Subproblem, Tally};
 
@@ -154,14 +154,8 @@ impl LinearBlock {
             self.touched.as_ref().filter(|touched| prices.penalty > 0.0 && !touched.rows.is_empty());
         let penalty = touched.map(|touched| Penalty { terms: &touched.terms, hinges: &touched.hinges });
         let previous = self.solved && (!*restricted || is_within(values, bounds));
-        let mut request = Request {
-            costs: &self.priced,
-            bounds,
-            good_enough: None,
-            deadline: prices.deadline,
-            penalty,
-            previous,
-        };
+        let mut request =
+            Request { penalty, previous, ..Request::exact(&self.priced, bounds, prices.deadline) };
         let before = if previous { request.total(values) } else { f64::INFINITY };
         request.good_enough = (!prices.exact).then_some(before);
 
@@ -276,6 +270,16 @@ impl Block for LinearBlock {
         (self.parts.kind != BlockKind::SingleColumn).then_some((&self.parts.columns, &self.pool))
     }
 
+    fn list(&mut self, prices: Prices<'_>, integer: &[bool], limits: (f64, usize)) -> Option<Listing> {
+        self.price(prices);
+        let Self { parts: Parts { columns, entries, subproblem, fallback, .. }, bounds, priced, .. } = self;
+        let is_free = |&own: &usize| bounds[own].0 < bounds[own].1 && !entries.span(own).is_empty();
+        let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
+        free.iter().all(|&own| integer[columns[own] as usize]).then_some(())?;
+        let able = if subproblem.takes_bounds() { subproblem } else { fallback.as_mut()? };
+        listing::list(&mut **able, &Request::exact(priced, bounds, prices.deadline), (columns, &free), limits)
+    }
+
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let mut changed = !std::mem::replace(&mut self.solved, true);
         for (column, (old, new)) in
@@ -320,14 +324,7 @@ impl Block for LinearBlock {
         if !self.solved || (self.restricted && !is_within(values, bounds)) {
             return Vec::new();
         }
-        let request = Request {
-            costs: priced,
-            bounds,
-            good_enough: None,
-            deadline: prices.deadline,
-            penalty: None,
-            previous: true,
-        };
+        let request = Request { previous: true, ..Request::exact(priced, bounds, prices.deadline) };
         let (mut flips, own) = (vec![f64::NEG_INFINITY; values.len()], &mut parts.subproblem);
         let is_able = !self.restricted || own.takes_bounds();
         parts

@@ -7,6 +7,7 @@ mod decomposed;
 mod estimate;
 mod general_form;
 mod linear_block;
+mod listing;
 mod lone_columns;
 pub mod packing;
 mod plans;
@@ -21,6 +22,7 @@ pub use blocks::Blocks;
 pub use coupling::Coupling;
 pub use decomposed::{Copy, Custom, Customs, Decomposed, Form};
 pub use estimate::Estimate;
+pub use listing::Listing;
 pub use pool::Pool;
 
 use crate::work::{Deadline, Team};
@@ -110,6 +112,17 @@ pub trait Relaxation: DualFunction + Send {
 
     /// Has each block, by itself and for its pool only, come near to `wanted` in the coupling rows.
     fn explore(&mut self, wanted: &Coupling, multipliers: &[f64], penalty: f64, deadline: &Deadline);
+
+    /// For each block that has a pool, its solutions with which the model can cost at most the first limit, up to the second
+    /// in number.
+    /// Nothing if a block fails, or has a priced column that `integer` does not mark.
+    fn list(
+        &mut self,
+        multipliers: &[f64],
+        integer: &[bool],
+        limits: (f64, usize),
+        deadline: &Deadline,
+    ) -> Option<Vec<Listing>>;
 
     /// The column pool: for each block that keeps its earlier solutions, its columns in the model and those solutions.
     fn pools(&self) -> Vec<(&[u32], &Pool)>;

@@ -45,6 +45,8 @@ pub struct Guide<'a> {
 pub struct Report {
     /// Unchecked, each with the part that found it if that is not the heuristic itself.
     pub found: Vec<(Vec<f64>, Option<Phase>)>,
+    /// Proved, to a back end's tolerance.
+    pub bound: Option<f64>,
     pub iterations: u64,
     pub penalty: Option<f64>,
     /// Whether it is in the middle of an attempt, and needs the blocks to stay as they are.

@@ -6,9 +6,10 @@
 
 use rand::{Rng, SeedableRng};
 
+use super::master::Master;
 use super::{Context, Heuristic};
 use crate::backend::{Backend, Task};
-use crate::model::{Layout, Model, Sparse};
+use crate::model::{Layout, Model};
 use crate::relaxation::{Coupling, Relaxation};
 use crate::work::{Deadline, Random};
 
@@ -22,10 +23,7 @@ const NODES: u64 = 1000;
 const TIME_SHARE: f64 = 0.09;
 
 pub struct Recombiner {
-    /// With an objective to minimise, and only the coupling rows.
-    model: Model,
-    by_column: Sparse,
-    backend: Backend,
+    master: Master,
     shake: f64,
     /// A penalty that outweighs the cost of any one column.
     firm: f64,
@@ -47,12 +45,8 @@ impl Recombiner {
         price: f64,
         seed: u64,
     ) -> Option<Self> {
-        if !layout.linking_columns.is_empty() || layout.block_rows.is_empty() {
-            return None;
-        }
-        let mut coupled = model.block(&layout.coupling_rows, &(0..model.column_count()).collect::<Vec<_>>());
-        coupled.cost.clone_from(&model.cost);
-        let by_column = coupled.matrix.transposed(model.column_count());
+        let master = Master::new(model, layout, backend)?;
+        let coupled = &master.model;
         let free = |row: usize| {
             coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column])
         };
@@ -62,9 +56,7 @@ impl Recombiner {
         let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.1));
         let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs())) / finest;
         Some(Self {
-            model: coupled,
-            by_column,
-            backend,
+            master,
             shake: 0.5 * price,
             firm,
             rows,
@@ -119,61 +111,12 @@ impl Recombiner {
         incumbent: Option<&[f64]>,
         deadline: &Deadline,
     ) -> Option<Vec<f64>> {
-        let model = &self.model;
-        // Each of the master's columns stands for some values of the model's.
-        let (mut master, mut meanings, mut start) = (Model::default(), Sparse::default(), Vec::new());
-        let (mut in_block, mut groups) = (vec![false; model.column_count()], Vec::new());
-        for (columns, pool) in relaxation.pools() {
-            let own = incumbent.map(|values| {
-                Vec::from_iter(
-                    (0..).zip(columns).map(|(own, &j)| (own, values[j as usize])).filter(|own| own.1 != 0.0),
-                )
-            });
-            let first = master.column_count();
-            for solution in own
-                .as_deref()
-                .into_iter()
-                .chain(pool.solutions().filter(|&other| Some(other) != own.as_deref()))
-            {
-                start.push(f64::from(master.column_count() == first));
-                meanings.push(solution.iter().map(|&(own, value)| (columns[own as usize] as usize, value)));
-                master.add_binary("", meanings.dot(meanings.lines() - 1, &model.cost));
-            }
-            columns.iter().for_each(|&column| in_block[column as usize] = true);
-            groups.push(first..master.column_count());
-        }
-        for column in (0..model.column_count()).filter(|&column| !in_block[column]) {
-            start.push(incumbent.map_or(0.0, |values| values[column]));
-            meanings.push([(column, 1.0)]);
-            master.add_column("", model.cost[column], model.bounds(column), model.integer[column]);
-        }
-
-        let mut usage = Sparse::default();
-        for choice in 0..meanings.lines() {
-            let entries = |(column, amount): (usize, f64)| {
-                self.by_column.line(column).map(move |(row, value)| (row, value * amount))
-            };
-            usage.push(meanings.line(choice).flat_map(entries));
-        }
-        let by_row = usage.transposed(model.row_count());
-        (0..model.row_count())
-            .for_each(|row| _ = master.push_row("", by_row.line(row), model.row_bounds(row)));
-        groups
-            .into_iter()
-            .for_each(|group| _ = master.push_row("", group.map(|choice| (choice, 1.0)), (1.0, 1.0)));
-
-        let task = Task {
-            start: incumbent.map(|_| start),
-            node_limit: Some(NODES),
-            gap: 1e-6,
-            ..Task::for_solutions(deadline)
-        };
-        let mut values = vec![0.0; model.column_count()];
-        for (choice, amount) in self.backend.solve(&master, &task).values?.into_iter().enumerate() {
-            let amount = if master.integer[choice] { amount.round() } else { amount };
-            meanings.line(choice).for_each(|(column, value)| values[column] += value * amount);
-        }
-        Some(values)
+        let blocks = relaxation.pools().into_iter().map(|(columns, pool)| {
+            let in_model = |&(own, value): &(u32, f64)| (columns[own as usize] as usize, value);
+            (columns, pool.solutions().map(|solution| solution.iter().map(in_model).collect()).collect())
+        });
+        let task = Task { node_limit: Some(NODES), gap: 1e-6, ..Task::for_solutions(deadline) };
+        self.master.solve(blocks, incumbent, task).values
     }
 }
 

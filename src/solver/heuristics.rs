@@ -8,8 +8,8 @@ use crate::model::{Layout, Model};
 use crate::relaxation::{Decomposed, Form};
 use crate::search::penalty::{BlockPenalty, PackingPenalty};
 use crate::search::{
-    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, FewerBins, Heuristic, Neighbourhoods,
-    Recombiner, Rounding, Windows,
+    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, Enumeration, FewerBins, Heuristic,
+    Neighbourhoods, Recombiner, Rounding, Windows,
 };
 
 /// What the problem brings besides its blocks.
@@ -76,6 +76,12 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
                 let price = price.max(blocks.typical_price);
                 let own = Recombiner::new(model, layout, &blocks.units, backend, price, seed)?;
                 Some(Entry::with_blocks(Phase::Recombination, Box::new(own)))
+            });
+            add(Part::Enumeration, &|| {
+                Some(Entry::with_blocks(
+                    Phase::Recombination,
+                    Box::new(Enumeration::new(model, layout, backend)?),
+                ))
             });
             let improving = |seed: u64| Some(Box::new(neighbourhoods.improving(seed)) as _);
             add(Part::Neighbourhood, &|| {

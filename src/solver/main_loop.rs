@@ -11,7 +11,7 @@ use crate::relaxation::{Decomposed, Form, Infeasible};
 use crate::search::{Fixing, Guide, Report, Root, Scheduler, Shares, Tree, Turn};
 use crate::work::Deadline;
 
-/// A solution counts as a gain if it closes this share of the gap.
+/// A heuristic's solution or bound counts as a gain if it closes this share of the gap.
 const GAIN: f64 = 0.01;
 /// For general blocks: the share of the heuristics once all have stopped gaining, or of a tree that gives no bound.
 const SPENT_SHARE: f64 = 0.3;
@@ -236,12 +236,14 @@ impl MainLoop {
     }
 
     fn settle(&mut self, run: &mut Run, turn: Turn, reports: Vec<Report>, known: &Known) {
+        let bound = run.best.bound;
         let unfinished = reports.iter().any(|report| report.unfinished);
         if let Turn::Search(number) | Turn::Coordinate { beside: Some(number) } = turn {
             let phase = self.scheduler.entries[number].phase;
             for (values, by) in reports.iter().flat_map(|report| &report.found) {
                 run.offer_or_polish(values, by.unwrap_or(phase));
             }
+            reports.iter().flat_map(|report| report.bound).for_each(|own| run.best.raise_warily(own, phase));
             run.count(reports.iter().map(|report| report.iterations).sum());
             run.sample(phase, |_, progress| {
                 progress.penalty = reports.last().and_then(|report| report.penalty)
@@ -250,6 +252,7 @@ impl MainLoop {
         let gap = (run.best.cost() - self.ascent.coordinator.best_value()).abs();
         let least_gain = if self.by_clock && gap.is_finite() { GAIN * gap } else { 0.0 };
         let effort = if self.by_clock { (run.seconds() - known.seconds).max(1e-5) } else { 1.0 };
-        self.scheduler.charge(turn, effort, run.best.cost() < known.cost - least_gain, unfinished);
+        let gained = run.best.cost() < known.cost - least_gain || run.best.bound > bound + least_gain;
+        self.scheduler.charge(turn, effort, gained, unfinished);
     }
 }

@@ -56,6 +56,7 @@ pub enum Part {
     PenaltyCycles,
     Repair,
     Recombination,
+    Enumeration,
     Neighbourhood,
     LocalSearch,
     Core,

@@ -84,6 +84,8 @@ pub struct Request<'a> {
     pub(crate) deadline: &'a Deadline,
     /// Whether the values passed in are a solution within the bounds.
     pub(crate) previous: bool,
+    /// If every solution costs this or more, to 1e-8 of it, the block may answer that it is infeasible.
+    pub(crate) cutoff: f64,
     /// Given only where it cannot be folded into the costs.
     pub(crate) penalty: Option<Penalty<'a>>,
 }
@@ -91,7 +93,15 @@ pub struct Request<'a> {
 impl<'a> Request<'a> {
     /// For a bound, with no penalty and no previous solution.
     pub(crate) fn exact(costs: &'a [f64], bounds: &'a [(f64, f64)], deadline: &'a Deadline) -> Self {
-        Self { costs, bounds, good_enough: None, deadline, previous: false, penalty: None }
+        Self {
+            costs,
+            bounds,
+            good_enough: None,
+            deadline,
+            previous: false,
+            cutoff: f64::INFINITY,
+            penalty: None,
+        }
     }
 
     /// The cost of each column at the current prices. Always minimise it, even if the model maximises.

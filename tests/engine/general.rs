@@ -96,6 +96,27 @@ proptest! {
     }
 }
 
+#[test]
+fn the_master_over_listed_solutions_claims_nothing_false() {
+    let mut proofs = 0;
+    for seed in 0..600 {
+        let (model, ranges, blocks) = block_model(&mut Random::seed_from_u64(seed));
+        let (optimum, mut opposite) = (enumerate(&model, &ranges), model.clone());
+        opposite.set_sense(if model.sense() == Sense::Minimize { Sense::Maximize } else { Sense::Minimize });
+        let Some(worst) = opposite.solve(&bounded(200_000)).unwrap().solution else { continue };
+        let mut decomposition = Decomposition::new();
+        blocks.into_iter().for_each(|rows| _ = decomposition.add_block(rows));
+        let problem =
+            Problem::new(model).with_decomposition(decomposition).with_start(worst.values().to_vec());
+        let mut settings = crate::parts::with_only(&[slblr::internal::Part::Enumeration], 900);
+        settings.backend = backends()[seed as usize % backends().len()];
+        let outcome = solve(problem, &settings);
+        assert_sound(&outcome, optimum);
+        proofs += usize::from(outcome.bound_by == Some(slblr::Phase::Recombination));
+    }
+    assert!(proofs > 20, "{proofs}");
+}
+
 /// Solves an LP file's text with the rows named `b1…`, `b2…` and so on as blocks, on each back end.
 fn outcomes(text: &str) -> Vec<slblr::Outcome> {
     let model = crate::reading::read(text).unwrap();

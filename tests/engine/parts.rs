@@ -9,7 +9,8 @@ use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings, Stat
 use crate::support::*;
 use crate::textbook;
 
-const PARTS: [Part; 12] = [
+const PARTS: [Part; 13] = [
+    Part::Enumeration,
     Part::Core,
     Part::Consensus,
     Part::Rounding,
@@ -24,7 +25,7 @@ const PARTS: [Part; 12] = [
     Part::Backend,
 ];
 
-fn with_only(parts: &[Part], iterations: u64) -> Settings {
+pub fn with_only(parts: &[Part], iterations: u64) -> Settings {
     let mut settings = bounded(iterations);
     settings.without = PARTS.into_iter().filter(|part| !parts.contains(part)).collect();
     settings
@@ -79,6 +80,20 @@ fn each_heuristic_finds_a_good_solution_by_itself() {
         (Part::Recombination, Phase::Recombination, 1.05),
     ] {
         assert_found(&solve(general(), &with_only(&[part], 600)), phase, share * best);
+    }
+}
+
+#[test]
+fn enumeration_finds_and_proves_the_optimum_from_a_good_start() {
+    let best = optimum(general());
+    let start = solve(general(), &with_only(&[Part::Recombination], 600)).solution.unwrap();
+    assert!(start.objective() > best);
+    for backend in backends() {
+        let mut settings = with_only(&[Part::Enumeration], 5000);
+        settings.backend = backend;
+        let outcome = solve(general().with_start(start.values().to_vec()), &settings);
+        assert_solved(&outcome, Some(best));
+        assert_eq!([outcome.found_by, outcome.bound_by], [Some(Phase::Recombination); 2]);
     }
 }
 

@@ -194,6 +194,7 @@ impl Subproblem for MilpSubproblem {
         }
         self.bounds_asked += u64::from(request.good_enough.is_none());
         let proves = self.policy.subsolver != Subsolver::Auto
+            || request.cutoff.is_finite()
             || (request.good_enough.is_none()
                 && (self.bounds_asked.is_multiple_of(PROOF_PERIOD) || self.model.cost == request.costs));
         let penalised = self.load(request);
@@ -206,6 +207,18 @@ impl Subproblem for MilpSubproblem {
 
         let work = BACKEND_WORK.0 + BACKEND_WORK.1 * self.model.matrix.values.len() as u64;
         let work = if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD };
+        if request.cutoff.is_finite() && !request.previous {
+            best.cost = request.cutoff;
+            let proof = best.search(search, Limits { nodes: u64::MAX, work, content_after: u64::MAX });
+            match best.cost < request.cutoff {
+                true if proof.finished => return Answer::Feasible { bound: proof.bound },
+                false if proof.bound >= request.cutoff - 1e-8 * request.cutoff.abs() => {
+                    return Answer::Infeasible;
+                }
+                true => {}
+                false => best.cost = f64::INFINITY,
+            }
+        }
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits { nodes: u64::MAX, work, content_after: u64::MAX },

@@ -68,6 +68,7 @@ fn every_kind_agrees_with_enumeration_under_bounds_and_penalties() {
                     good_enough: None,
                     deadline,
                     previous: false,
+                    cutoff: f64::INFINITY,
                     penalty,
                 };
                 let solutions: Vec<_> =
@@ -118,6 +119,7 @@ fn branching_needs_no_back_end_and_no_time_leaves_no_trace() {
         good_enough: None,
         deadline: &passed,
         previous: false,
+        cutoff: f64::INFINITY,
         penalty: None,
     };
     assert_eq!(subproblem.solve(&request, &mut values), Answer::Failed);

@@ -12,12 +12,13 @@ use crate::cli::trial::Trial;
 
 type Variant = (&'static str, fn(&mut Settings));
 
-const VARIANTS: [Variant; 8] = [
+const VARIANTS: [Variant; 9] = [
     ("Everything", |_| {}),
     ("No fast subproblems", |settings| settings.fast_oracles = false),
     ("No sign steps", |settings| settings.without = vec![Part::SignSteps]),
     ("No core or rounding", |settings| settings.without = vec![Part::Core, Part::Rounding]),
     ("No consensus or windows", |settings| settings.without = vec![Part::Consensus, Part::Windows]),
+    ("No enumeration", |settings| settings.without = vec![Part::Enumeration]),
     ("No fixing", |settings| settings.without = vec![Part::Fixing]),
     ("No tree search", |settings| settings.without = vec![Part::TreeSearch]),
     ("No back end on the whole", |settings| settings.without = vec![Part::Backend]),
