@@ -99,7 +99,7 @@ proptest! {
 #[test]
 fn the_master_over_listed_solutions_claims_nothing_false() {
     let mut proofs = 0;
-    for seed in 0..600 {
+    for seed in 0..1200 {
         let (model, ranges, blocks) = block_model(&mut Random::seed_from_u64(seed));
         let (optimum, mut opposite) = (enumerate(&model, &ranges), model.clone());
         opposite.set_sense(if model.sense() == Sense::Minimize { Sense::Maximize } else { Sense::Minimize });
