@@ -98,6 +98,11 @@ impl CoreSearch {
             }
             core = subsearch::within(model, bounds);
         }
+        // An early estimate leaves too much open for microlp, which would spend its time on the root.
+        let columns = core.as_ref().map_or(0, |core| core.model.column_count());
+        if self.backend == Backend::Microlp && guide.root.is_none() && columns as f64 > self.most_continuous {
+            return None;
+        }
         let gap = guide.root.map_or(1.0, |root| (guide.cost - root.penalties.bound) / guide.cost.abs());
         let task = Task {
             cutoff: Some(guide.cutoff).filter(|_| guide.incumbent.is_some()),

@@ -17,6 +17,8 @@ const LOWERING: f64 = 0.5;
 const TIME_SHARE: f64 = 0.1;
 /// The sweeps before the first try.
 const FIRST_SWEEPS: usize = 60;
+const MOST_MICROLP_COLUMNS: usize = 10_000;
+const UNUSED: f64 = 1e-5;
 
 pub struct Rounding {
     /// With an objective to minimise.
@@ -78,7 +80,17 @@ impl Heuristic for Rounding {
             self.threshold *= if guide.incumbent.is_none() { LOWERING } else { 1.0 };
             return;
         }
-        match subsearch::complete(model, &values, self.backend, Task::for_solutions(&deadline)) {
+        // The LP over the columns that the estimate uses is far smaller. microlp takes too long over a large one.
+        let range = |column: usize| match model.bounds(column) {
+            _ if model.integer[column] => (values[column], values[column]),
+            (0.0, _) if estimate.mean(column) < UNUSED * model.upper[column].min(1.0) => (0.0, 0.0),
+            range => range,
+        };
+        let task = Task::for_solutions(&deadline);
+        let narrow = (self.backend == Backend::Microlp && values.len() > MOST_MICROLP_COLUMNS)
+            .then(|| subsearch::within(model, (0..values.len()).map(range).collect()))
+            .and_then(|rest| subsearch::solve(&rest?, self.backend, task.clone()).values);
+        match narrow.or_else(|| subsearch::complete(model, &values, self.backend, task)) {
             Some(mut values) => {
                 self.close_unused(&mut values);
                 (self.threshold, self.next_sweeps) = (threshold.min(FIRST_THRESHOLD), 2 * guide.sweeps);
