@@ -84,7 +84,8 @@ impl Heuristic for CoreSearch {
 
 impl CoreSearch {
     fn attempt(&mut self, context: &mut Context<'_>, deadline: &Deadline) -> Option<Ending> {
-        let (guide, model, estimate) = (context.guide, &*self.model, &context.blocks.as_ref()?.estimate);
+        let (guide, model, blocks) = (context.guide, &*self.model, context.blocks.as_ref()?);
+        let (estimate, can_round) = (&blocks.estimate, !blocks.takes_penalties);
         let mut bounds = guide.root.and_then(|root| root.core.bounds()).unwrap_or_else(|| model.all_bounds());
         let since =
             self.fix_integers(estimate, guide.incumbent, &mut bounds).min(estimate.samples / 2).max(1);
@@ -98,9 +99,12 @@ impl CoreSearch {
             }
             core = subsearch::within(model, bounds);
         }
-        // An early estimate leaves too much open for microlp, which would spend its time on the root.
+        // An early estimate leaves so much open that the time would go on the root, and rounding does better.
         let columns = core.as_ref().map_or(0, |core| core.model.column_count());
-        if self.backend == Backend::Microlp && guide.root.is_none() && columns as f64 > self.most_continuous {
+        if (self.backend == Backend::Microlp || can_round)
+            && guide.root.is_none()
+            && columns as f64 > self.most_continuous
+        {
             return None;
         }
         let gap = guide.root.map_or(1.0, |root| (guide.cost - root.penalties.bound) / guide.cost.abs());

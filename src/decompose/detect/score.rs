@@ -14,9 +14,10 @@ use crate::subproblem::{BlockKind, kind_of};
 
 /// The score of knapsacks under counting rows. The fast path serves these however many rows there are.
 const PACKING: f64 = 0.95;
-/// The score of other blocks with a fast solver, and of scenarios.
+/// The score of other blocks with a fast solver.
 const FAST: f64 = 0.9;
-const SCENARIOS: f64 = 0.9;
+/// That of scenarios is lower, since blocks that are convincing without copies need far fewer prices.
+const SCENARIOS: f64 = 0.8;
 /// The score of a chain of blocks, in which no column is in more than that many.
 const CHAIN: (f64, usize) = (0.85, 8);
 /// With this few rows, pricing them all is worth its milliseconds.

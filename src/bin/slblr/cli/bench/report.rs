@@ -46,12 +46,19 @@ impl Row {
         Some(values[values.len() / 2]).filter(|value| value.is_finite())
     }
 
-    /// The peer's time over ours, to the worse of the two final gaps.
+    /// The peer's time over ours, to the worse of the two final gaps. If a run has no bound, then of the two costs.
     pub fn speed_up(&self) -> Option<f64> {
         let peer = self.peer.as_ref()?;
         let slowness = |own: &Trial| {
             let gap = own.gap().max(peer.gap());
-            own.seconds_to_gap(gap).max(RESOLUTION) / peer.seconds_to_gap(gap).max(RESOLUTION)
+            let sign = self.case.sense.sign();
+            let costs = own.outcome.objective.zip(peer.outcome.objective).filter(|_| gap.is_infinite());
+            let cost = costs.map(|(own, peer)| sign * (sign * own).max(sign * peer));
+            let seconds = |trial: &Trial| match cost {
+                Some(_) => trial.seconds_to(cost).max(RESOLUTION),
+                None => trial.seconds_to_gap(gap).max(RESOLUTION),
+            };
+            seconds(own) / seconds(peer)
         };
         self.median(slowness).map(f64::recip)
     }
