@@ -41,7 +41,7 @@ pub mod internal {
     pub use crate::charts::*;
     pub use crate::decompose::{BlockGroup, Candidate, Report, Spot, detect};
     pub use crate::families::*;
-    pub use crate::formats::{Checkpoint, dec, load, mps, orlib, schedules, solution, text, trace};
+    pub use crate::formats::{Checkpoint, dec, load, mps, orlib, prices, schedules, solution, text, trace};
     pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, relative_gap};
     #[cfg(not(target_arch = "wasm32"))]
     pub use crate::work::allow_simd;

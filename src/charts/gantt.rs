@@ -74,9 +74,6 @@ impl Scale {
 }
 
 impl Gantt {
-    /// The width of a saved chart.
-    pub const WIDTH: f64 = 1100.0;
-
     /// Prices that are all 0 are left out.
     pub fn new(timetable: Timetable, heat: Option<Heat>) -> Self {
         let tracks: Vec<_> = timetable.lanes.iter().map(tracks).collect();

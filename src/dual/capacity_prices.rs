@@ -9,11 +9,12 @@ use crate::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::subproblem::knapsack::Knapsack;
 use crate::work::Deadline;
 
-/// Enough to come near the LP bound on the standard instances, and SLBLR goes on from there.
-const MOST_STEPS: usize = 200;
-/// Steps aim at a rise of this share of an item's mean cost for each row, and shrink by that factor when they fail.
-const LEAD: f64 = 0.2;
-const DAMPING: f64 = 0.9;
+/// So many stretches of so many steps come near the LP bound, and SLBLR goes on from there.
+const STRETCHES: (i32, usize) = (8, 25);
+/// The first aims at a rise of this share of an item's mean cost for each row, and each next one at that share of the
+/// last one's. A single long stretch would be damped to a halt by its first failures.
+const LEAD: (f64, f64) = (0.1, 0.3);
+const DAMPING: f64 = 0.95;
 
 /// The packing with its bins' capacities as the coupling rows, each in the form −load/capacity ≥ −1.
 struct CapacityDual<'a> {
@@ -110,14 +111,21 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
     };
     packing.bins.iter().for_each(|_| dual.coupling.push((-1.0, f64::INFINITY)));
     let mean_cost = packing.cost.iter().map(|cost| cost.abs()).sum::<f64>() / packing.items().max(1) as f64;
-    let method = Deflected::new(f64::NEG_INFINITY, LEAD * mean_cost * packing.rows.len() as f64, DAMPING);
-    let mut coordinator = Coordinator::new(&dual, vec![0.0; packing.bins.len()], Box::new(method));
-    for _ in 0..MOST_STEPS {
-        if !coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0) || deadline.has_passed() {
-            break;
+    let mut tolls = vec![0.0; packing.bins.len()];
+    for stretch in 0..STRETCHES.0 {
+        let lead = LEAD.0 * LEAD.1.powi(stretch) * mean_cost * packing.rows.len() as f64;
+        let mut coordinator =
+            Coordinator::new(&dual, tolls, Box::new(Deflected::new(f64::NEG_INFINITY, lead, DAMPING)));
+        for _ in 0..STRETCHES.1 {
+            if !coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0)
+                || deadline.has_passed()
+            {
+                break;
+            }
         }
+        tolls = coordinator.best().to_vec();
     }
-    let _ = dual.evaluate(coordinator.best(), true, deadline);
+    let _ = dual.evaluate(&tolls, true, deadline);
     dual.prices
 }
 

@@ -206,6 +206,18 @@ impl Coordinator {
         self.evaluate_sum(relaxation, true, deadline)
     }
 
+    /// Solves all blocks at multipliers that are not the method's own. They become the best if they are.
+    pub(super) fn evaluate_at(
+        &mut self,
+        multipliers: &[f64],
+        relaxation: &mut dyn DualFunction,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        self.sum.copy_from_slice(multipliers);
+        relaxation.coupling().project(&mut self.sum);
+        self.evaluate_sum(relaxation, true, deadline)
+    }
+
     fn evaluate_mean(
         &mut self,
         relaxation: &mut dyn DualFunction,

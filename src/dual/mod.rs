@@ -6,6 +6,7 @@ mod choice;
 mod coordinator;
 mod deflected;
 mod half_spaces;
+mod master;
 mod parameters;
 mod rivals;
 mod safeguards;
@@ -18,6 +19,7 @@ pub use capacity_prices::{capacity_prices, lift_together};
 pub use choice::Start;
 pub use coordinator::{Coordinator, Step};
 pub use deflected::Deflected;
+pub use master::RestrictedMaster;
 pub use parameters::{Detector, Method, Parameters};
 pub use sign_steps::sign_steps;
 

@@ -1,6 +1,7 @@
 //! Problem families: each has its instances, a generator and a MILP form.
 
 pub mod assignment;
+pub mod commitment;
 pub mod jobshop;
 pub mod plant;
 pub mod schedule;

@@ -13,6 +13,7 @@ mod notation;
 mod number;
 mod numbers;
 pub mod orlib;
+pub mod prices;
 mod reading;
 mod recognise;
 pub mod schedules;

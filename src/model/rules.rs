@@ -8,12 +8,17 @@ use std::panic::{AssertUnwindSafe, RefUnwindSafe};
 use std::sync::Arc;
 
 pub trait Rules: Debug + Send + Sync + RefUnwindSafe {
-    /// What the decisions cost beyond their columns' costs, or the rule that they break. They are whole
-    /// numbers within their bounds.
+    /// What the decisions cost beyond their columns' costs, or the rule that they break. They are within
+    /// their bounds, and the integers are whole.
     fn check(&self, values: &[f64]) -> Result<f64, String>;
 
     /// Numbers of which that cost is a sum of whole multiples. None if there is no such cost.
     fn cost_units(&self) -> Vec<f64>;
+
+    /// Given if that cost takes any value, and not only such sums: the most that it can be.
+    fn continuous_cost(&self) -> Option<f64> {
+        None
+    }
 
     /// How the names of the MILP's further columns begin.
     fn auxiliary_prefixes(&self) -> &'static [&'static str];

@@ -38,7 +38,7 @@ pub struct Offer {
 }
 
 /// The cost of the blocks' current solutions, and what they put into each coupling row.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Totals {
     pub cost: f64,
     pub activity: Vec<f64>,
@@ -81,6 +81,11 @@ pub trait Block: Send {
     /// For a block that has a pool: its solutions up to a priced cost, and up to a number.
     fn list(&mut self, _prices: Prices<'_>, _integer: &[bool], _limits: (f64, usize)) -> Option<Listing> {
         None
+    }
+
+    /// Adds the current solution to `totals`, for the restricted master. Returns whether it can.
+    fn account(&self, _totals: &mut Totals) -> bool {
+        false
     }
 
     /// Makes the solution that is ready the current one. Returns whether anything changed.

@@ -179,6 +179,13 @@ impl Relaxation for Blocks {
         self.blocks.iter().fold(true, |all, block| block.visit(visit) & all)
     }
 
+    fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
+        self.blocks.iter().enumerate().all(|(number, block)| {
+            let mut own = Totals { cost: 0.0, activity: vec![0.0; self.coupling.count()] };
+            block.account(&mut own).then(|| visit(number, &own)).is_some()
+        })
+    }
+
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
         let own: Vec<_> = self.blocks.iter_mut().map(|block| block.restrict(bounds)).collect();
         let [always, now] = &mut self.identical;

@@ -24,6 +24,15 @@ pub enum Form {
     General(Arc<Model>),
     /// Jobs that find their way through priced time.
     Routes,
+    /// Units that each decide what to produce at the prices of the periods. Their heuristic solves LPs.
+    Units,
+}
+
+impl Form {
+    /// Whether its heuristics do, so that only the clock can tell their effort.
+    pub fn solves_lps(&self) -> bool {
+        matches!(self, Self::General(_) | Self::Units)
+    }
 }
 
 /// A copy of a linking column, whose agreement with the first is a row of the relaxation's own.

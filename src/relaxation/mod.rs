@@ -97,6 +97,9 @@ pub trait Relaxation: DualFunction + Send {
     /// a linking column each show a share, so that they add up to their mean.
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool;
 
+    /// Shows each block's number with its own part of the cost and the activity, or returns false if one cannot.
+    fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool;
+
     /// Holds the blocks within these bounds on the model's columns, or without any, within their own.
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>);
 

@@ -62,13 +62,16 @@ impl Best {
         let costly = || (0..model.column_count()).filter(|&column| model.cost[column] != 0.0);
         let (settled, offset) = settled_columns(model);
         let stepping = || costly().filter(|&column| !settled[column]);
-        let all_whole = stepping().all(|column| model.integer[column]);
+        let continuous = model.rules.as_ref().and_then(|rules| rules.0.continuous_cost());
+        let all_whole = continuous.is_none() && stepping().all(|column| model.integer[column]);
         let most = |column: usize| {
             let (cost, (lower, upper)) = (sign * model.cost[column], model.bounds(column));
             (cost * lower).max(cost * upper)
         };
-        let (sum, size) =
-            costly().map(most).fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        let (sum, size) = costly()
+            .map(most)
+            .chain(continuous)
+            .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
         let own_units = model.rules.as_ref().map_or(Vec::new(), |rules| rules.0.cost_units());
         let units = || stepping().map(|column| model.cost[column]).chain(own_units.iter().copied());
         let smallest = units().filter(|&unit| unit != 0.0).map(f64::abs).fold(1.0, f64::min);

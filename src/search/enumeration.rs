@@ -35,14 +35,14 @@ pub struct Enumeration {
 impl Enumeration {
     /// `model` is minimised. Nothing unless the blocks enter the coupling rows through integers alone.
     pub fn new(model: &Arc<Model>, layout: &Layout, backend: Backend) -> Option<Self> {
-        let master = Master::new(model, layout, backend).filter(|_| model.conditions.is_empty())?;
-        let is_fit = |&column: &u32| {
-            let column = column as usize;
+        let is_fit = |(column, _): (usize, f64)| {
             model.integer[column]
                 || model.lower[column] == model.upper[column]
                 || layout.loose_columns.binary_search(&column).is_ok()
         };
-        master.model.matrix.indices.iter().all(is_fit).then_some(())?;
+        let mut entries = layout.coupling_rows.iter().flat_map(|&row| model.matrix.line(row));
+        (model.conditions.is_empty() && entries.all(is_fit)).then_some(())?;
+        let master = Master::new(model, layout, backend)?;
         Some(Self { model: model.clone(), master, limits: FIRST_LIMITS, widest_gap: f64::INFINITY })
     }
 

@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 
 use super::subsearch::{self, Size};
 use super::{Context, Heuristic};
-use crate::backend::{Backend, Ending, Task};
+use crate::backend::{Backend, Task};
 use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model};
 use crate::work::{Deadline, Random};
 
@@ -120,13 +120,9 @@ impl Neighbourhoods {
         let (free, model) = (self.choose(base), &self.model);
         let is_free =
             |column: usize| !self.held[column] && self.block_of[column].is_none_or(|block| free[block]);
-        let bounds =
-            (0..base.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
         let cutoff = cost.is_finite().then_some(cost - 1e-7 * cost.abs() - 1e-9);
-        let task =
-            Task { cutoff, node_limit: Some(NODES), gap: 1e-6, light: true, ..Task::for_solutions(deadline) };
-        let reply = subsearch::within(model, bounds).map(|rest| subsearch::solve(&rest, self.backend, task));
-        let (ending, found) = reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values));
+        let task = Task { cutoff, node_limit: Some(NODES), ..Task::for_solutions(deadline) };
+        let (ending, found) = subsearch::around(model, base, is_free, self.backend, task);
         // Freeing more than half would be the whole model over again, which is the back end's own job.
         self.size.adapt(
             ending,

@@ -33,4 +33,6 @@ pub enum Phase {
     Consensus,
     /// Rounding the average of the subproblem solutions, and solving the LP that is left.
     Rounding,
+    /// The restricted master, whose duals finish what the multiplier updates began.
+    Master,
 }

@@ -84,6 +84,21 @@ pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
     Reply { values: reply.values.map(|values| reduced.complete(&values)), ..reply }
 }
 
+/// Looks for a solution within the task's cutoff that differs from `base` only in the free columns. It is unchecked.
+pub fn around(
+    model: &Model,
+    base: &[f64],
+    is_free: impl Fn(usize) -> bool,
+    backend: Backend,
+    task: Task,
+) -> (Ending, Option<Vec<f64>>) {
+    let bounds =
+        (0..base.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
+    let reply =
+        within(model, bounds).map(|rest| solve(&rest, backend, Task { gap: 1e-6, light: true, ..task }));
+    reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values))
+}
+
 /// The best continuous columns for the integers of `values`, if that costs less than the task's cutoff.
 pub fn complete(model: &Model, values: &[f64], backend: Backend, task: Task) -> Option<Vec<f64>> {
     let range =

@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng};
 
 use super::subsearch::{self, Size};
 use super::{Context, Heuristic, Neighbourhoods};
-use crate::backend::{Backend, Ending, Task};
+use crate::backend::{Backend, Task};
 use crate::model::{Layout, Model, Sparse};
 use crate::work::Random;
 
@@ -89,17 +89,9 @@ impl Heuristic for Windows {
         let continuous = model.integer.iter().filter(|&&whole| !whole).count();
         let is_free =
             |column: usize| free[column] || (!model.integer[column] && continuous <= MOST_CONTINUOUS);
-        let bounds =
-            (0..free.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
-        let task = Task {
-            cutoff: Some(guide.cutoff),
-            node_limit: Some(NODES),
-            gap: 1e-6,
-            light: true,
-            ..Task::for_solutions(&deadline)
-        };
-        let reply = subsearch::within(model, bounds).map(|rest| subsearch::solve(&rest, self.backend, task));
-        let (ending, found) = reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values));
+        let task =
+            Task { cutoff: Some(guide.cutoff), node_limit: Some(NODES), ..Task::for_solutions(&deadline) };
+        let (ending, found) = subsearch::around(model, base, is_free, self.backend, task);
         self.size.adapt(ending, found.is_some(), 0.5 * (free.len() - continuous) as f64);
         found.into_iter().for_each(|values| context.offer(values));
     }

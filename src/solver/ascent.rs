@@ -3,7 +3,8 @@
 use super::run::Run;
 use super::{Part, Phase, Settings};
 use crate::dual::{
-    Coordinator, Detector, Method, Parameters, Start, capacity_prices, lift_together, sign_steps,
+    Coordinator, Detector, Method, Parameters, RestrictedMaster, Start, capacity_prices, lift_together,
+    sign_steps,
 };
 use crate::model::numeric::dot;
 use crate::relaxation::{Decomposed, Form, Infeasible};
@@ -47,9 +48,14 @@ const SMALL_SHARE: f64 = 1.0 / 32.0;
 const LONGEST_ROUND: f64 = 0.1;
 /// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
 const RUNAWAY: f64 = 1e9;
+/// A restricted master collects solutions from the first of these sweeps on, and takes over at the second. Its LP is
+/// dense in the coupling rows, so it needs them to be few.
+const MASTER_SWEEPS: (usize, usize) = (20, 30);
+const MOST_MASTER_ROWS: usize = 1000;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
+    master: Option<RestrictedMaster>,
     /// The size of a typical multiplier.
     pub price: f64,
     steps_per_sweep: u64,
@@ -101,7 +107,7 @@ impl Ascent {
                 (prices, DISTANCE_FROM_PACKING_LP.max(DISTANCE_PER_LIFT * lift / price))
             }
             (None, _, Some(duals)) => (duals, DISTANCE_FROM_LP),
-            (None, Form::General(_), None) if takes_sign_steps => {
+            (None, Form::General(_) | Form::Units, None) if takes_sign_steps => {
                 let deadline = run.piece_of(deadline, SIGN_STEPS_SHARE);
                 let first = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
                 run.count(first.evaluations as u64);
@@ -120,22 +126,13 @@ impl Ascent {
         let relaxation = &mut *blocks.relaxation;
         // Whoever compares methods, or sets the paper's own test, gets the pure method.
         let Settings { method, prices_only, .. } = run.settings;
-        let pure = prices_only
-            || method != Method::Slblr
-            || parameters.nu.is_some()
-            || parameters.detector != Detector::Auto;
-        parameters.momentum =
-            parameters.momentum.or((!pure && !matches!(blocks.form, Form::General(_))).then_some(MOMENTUM));
+        let is_default =
+            method == Method::Slblr && parameters.nu.is_none() && parameters.detector == Detector::Auto;
         // Where one block holds most of the model, every step solves all. On those dual functions, with their thousands
         // of rows, steps without momentum stall some percent short.
         let whole = !blocks.takes_penalties;
-        if whole
-            && method == Method::Slblr
-            && parameters.nu.is_none()
-            && parameters.detector == Detector::Auto
-        {
-            parameters.momentum = parameters.momentum.or(Some(MOMENTUM));
-        }
+        let has_ridges = whole || !(prices_only || matches!(blocks.form, Form::General(_)));
+        parameters.momentum = parameters.momentum.or((is_default && has_ridges).then_some(MOMENTUM));
         let threads = if relaxation.is_light() { 1 } else { run.team.size() };
         let batch = relaxation
             .block_count()
@@ -149,8 +146,12 @@ impl Ascent {
         let step_work =
             relaxation.sweep_work() / steps_per_sweep + 3 * relaxation.coupling().count() as u64 + 500;
         let (steps_per_round, history) = ((ROUND / step_work).max(1), Vec::new());
+        let has_master = matches!(blocks.form, Form::Units)
+            && (is_default && !prices_only && run.settings.has(Part::Master))
+            && relaxation.coupling().count() <= MOST_MASTER_ROWS;
         let ascent = Self {
             coordinator,
+            master: has_master.then(|| RestrictedMaster::new(relaxation, price)),
             price,
             steps_per_sweep,
             steps_per_round,
@@ -159,7 +160,7 @@ impl Ascent {
             history,
             opening: true,
         };
-        ascent.report(run, blocks);
+        ascent.report(run, blocks, Phase::Prices);
         Ok(ascent)
     }
 
@@ -167,12 +168,12 @@ impl Ascent {
         self.history.len()
     }
 
-    fn report(&self, run: &mut Run, blocks: &Decomposed) {
+    fn report(&self, run: &mut Run, blocks: &Decomposed, by: Phase) {
         if self.coordinator.bound() > run.best.lagrangian_bound {
             run.best.lagrangian_bound = self.coordinator.bound();
-            run.best.raise(self.coordinator.bound(), Phase::Prices);
+            run.best.raise(self.coordinator.bound(), by);
         }
-        run.offer_blocks(blocks, Phase::Prices);
+        run.offer_blocks(blocks, by);
     }
 
     /// Makes one round's coordination steps.
@@ -182,6 +183,15 @@ impl Ascent {
         blocks: &mut Decomposed,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
+        let sweeps = self.sweeps();
+        if let Some(master) = self.master.as_mut().filter(|own| !own.has_ended && sweeps >= MASTER_SWEEPS.1) {
+            master.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
+            self.history.push(self.coordinator.best_value());
+            self.report(run, blocks, Phase::Master);
+            run.count(1);
+            run.sample(Phase::Master, |_, _| {});
+            return Ok(());
+        }
         // The first rounds are short, so that small models get to their solutions soon.
         let most = (4 * self.steps_per_sweep)
             .max(self.steps)
@@ -195,7 +205,7 @@ impl Ascent {
             let step = self.coordinator.step(&mut *blocks.relaxation, deadline)?;
             run.iterations += 1;
             self.steps += 1;
-            self.report(run, blocks);
+            self.report(run, blocks, Phase::Prices);
             run.sample(Phase::Prices, |run, progress| {
                 progress.surrogate = run.shown(step.value);
                 progress.level = step.level.and_then(|level| run.shown(level));
@@ -205,6 +215,9 @@ impl Ascent {
             });
             if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
                 self.history.push(self.coordinator.best_value());
+                let collects =
+                    |own: &&mut RestrictedMaster| !own.has_ended && self.history.len() >= MASTER_SWEEPS.0;
+                self.master.iter_mut().filter(collects).for_each(|own| own.collect(&*blocks.relaxation));
                 if let Form::General(model) = &blocks.form {
                     blocks.estimate.sample(&*blocks.relaxation, &model.integer);
                 }
@@ -235,6 +248,11 @@ impl Ascent {
             && limit.is_none_or(|limit| run.seconds() < OPENING_TIME * limit.as_secs_f64())
     }
 
+    /// No dual value is higher.
+    pub fn ceiling(&self) -> f64 {
+        self.master.as_ref().map_or(f64::INFINITY, |master| master.ceiling)
+    }
+
     pub fn is_opening(&self) -> bool {
         self.opening
     }
@@ -248,6 +266,9 @@ impl Ascent {
         let early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
         match run.settings.has(Part::Prices) {
             false => 0.0,
+            true if self.master.as_ref().is_some_and(|own| own.has_ended && own.ceiling.is_finite()) => {
+                SMALL_SHARE
+            }
             true if early || self.is_gaining(at_stake) => 1.0,
             true => SMALL_SHARE,
         }

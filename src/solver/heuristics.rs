@@ -36,6 +36,9 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
         let own = || Entry::with_blocks(Phase::Core, Box::new(CoreSearch::new(model.clone(), backend)));
         model.conditions.is_empty().then(own)
     };
+    let of_family = |phase: Phase| {
+        Some(Entry::on_each_thread(phase, copies(&|seed| extras.family?.clone().heuristic(seed))))
+    };
     match &blocks.form {
         Form::Packing(form) => {
             add(Part::Repair, &|| {
@@ -100,10 +103,8 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
                 is_tied_by_rows.then(|| Entry::with_blocks(Phase::PenaltyCycles, Box::new(penalty())))
             });
         }
-        Form::Routes => {
-            let own = |seed: u64| extras.family?.clone().heuristic(seed);
-            add(Part::LocalSearch, &|| Some(Entry::on_each_thread(Phase::LocalSearch, copies(&own))));
-        }
+        Form::Routes => add(Part::LocalSearch, &|| of_family(Phase::LocalSearch)),
+        Form::Units => add(Part::Core, &|| of_family(Phase::Core)),
     }
     entries
 }

@@ -137,7 +137,7 @@ impl MainLoop {
     ) -> Self {
         // The searches have costs of their own, which a run that is over need not pay.
         let (settings, searches) = (&run.settings, !run.settings.prices_only && run.due_stop().is_none());
-        let by_clock = matches!(blocks.form, Form::General(_)) || extras.has_custom_parts;
+        let by_clock = blocks.form.solves_lps() || extras.has_custom_parts;
         Self {
             race: if searches { Race::new(run, blocks, extras.family) } else { Race::default() },
             scheduler: Scheduler::new(if searches {
@@ -193,7 +193,7 @@ impl MainLoop {
             coordination,
             tree,
             backend: self.race.share(run) * (1.0 + coordination + tree),
-            spare_threads: run.team.size() > 1 && blocks.relaxation.is_light() && !is_general,
+            spare_threads: run.team.size() > 1 && blocks.relaxation.is_light() && !blocks.form.solves_lps(),
         }
     }
 

@@ -37,6 +37,7 @@ use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
 use crate::model::{Model, ModelError, Solution, Violation};
+use crate::relaxation::Form;
 use crate::search::Phase;
 use crate::work::Interrupt;
 
@@ -230,14 +231,23 @@ impl Solver {
         self.shown(Coordinator::multipliers)
     }
 
-    /// The best multipliers by name, and the level. Until there is an ascent, they are those that were given.
+    /// The best multipliers, each with the name of its row or copy.
+    pub(crate) fn named_multipliers(&self) -> Vec<(String, f64)> {
+        if let Stage::Delegated(delegate) = &self.stage {
+            return delegate.solver.named_multipliers();
+        }
+        let names = self.prepared.iter().flat_map(|prepared| prepared.price_names(&self.run.model));
+        names.zip(self.with_copies(Coordinator::best)).collect()
+    }
+
+    /// The multipliers and the level for a checkpoint. Until there is an ascent, they are those that were given.
     pub(crate) fn prices(&self) -> (Vec<(String, f64)>, Option<f64>) {
-        let Some((ascent, prepared)) = self.stage.ascent().zip(self.prepared.as_ref()) else {
-            return (self.given_prices.clone(), self.run.settings.parameters.first_level);
-        };
-        let named =
-            prepared.price_names(&self.run.model).into_iter().zip(self.with_copies(Coordinator::best));
-        (named.collect(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
+        match self.stage.ascent() {
+            Some(ascent) => {
+                (self.named_multipliers(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
+            }
+            None => (self.given_prices.clone(), self.run.settings.parameters.first_level),
+        }
     }
 
     /// The result so far.
@@ -254,6 +264,11 @@ impl Solver {
             Some(_) => Status::Feasible,
             None if best.bound == f64::INFINITY => Status::Infeasible,
             None => Status::Unknown,
+        };
+        // The uplift at some prices is the cost less their dual value (Gribik, Hogan and Pope, 2007).
+        let is_market = self.prepared.as_ref().is_some_and(|own| matches!(own.blocks.form, Form::Units));
+        let uplift = |value: f64| {
+            objective.filter(|_| is_market && value.is_finite()).map(|cost| (cost - value).max(0.0))
         };
         Outcome {
             status,
@@ -274,6 +289,11 @@ impl Solver {
             notes: run.notes.clone(),
             conflict: self.conflict.as_ref().map(|conflict| conflict.names.clone()),
             why_infeasible: self.conflict.as_ref().map_or(Vec::new(), |conflict| conflict.lines.clone()),
+            uplift: uplift(best.lagrangian_bound),
+            least_uplift: self
+                .stage
+                .ascent()
+                .and_then(|ascent| uplift(ascent.ceiling().max(best.lagrangian_bound))),
             solution: incumbent.map(|incumbent| incumbent.solution.clone()),
             multipliers: self.shown(Coordinator::best),
         }

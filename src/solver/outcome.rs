@@ -140,6 +140,13 @@ pub struct Outcome {
     /// That conflict in lines for a person to read. Empty if there is none.
     #[serde(default)]
     pub why_infeasible: Vec<String>,
+    /// For a unit commitment: what the generators lose by following the schedule in place of
+    /// their own best plans at the multipliers.
+    #[serde(default)]
+    pub uplift: Option<f64>,
+    /// No prices leave less uplift, not even the convex-hull prices, which leave least.
+    #[serde(default)]
+    pub least_uplift: Option<f64>,
     /// The best solution.
     #[serde(skip)]
     pub solution: Option<Solution>,

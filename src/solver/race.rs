@@ -66,7 +66,7 @@ impl Race {
                 };
                 vec![(patience.map_or(from, |patience| run.seconds() + patience), f64::INFINITY)]
             }
-            Form::Routes
+            Form::Routes | Form::Units
                 if !run.is_repeatable()
                     && family.and_then(|own| own.binaries()).is_some_and(|own| own <= most) =>
             {

@@ -161,7 +161,11 @@ impl Run {
     /// As [`offer`](Self::offer) for a back end's values. If they lean on its tolerances, which could make them look
     /// cheaper than any true solution, the continuous columns are first solved for again.
     pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) {
-        if values.len() != self.model.column_count() || !self.model.integer.contains(&false) {
+        // A family's rules are not among the rows, so no LP of them can polish.
+        if values.len() != self.model.column_count()
+            || !self.model.integer.contains(&false)
+            || self.model.rules.is_some()
+        {
             self.offer(values, found_by);
             return;
         }

@@ -65,6 +65,8 @@ pub enum Part {
     Windows,
     /// The sign steps that give first prices without an LP.
     SignSteps,
+    /// The restricted master.
+    Master,
     /// The trial of bounds among detection's guesses.
     Trial,
     /// The back end's work on the whole model.

@@ -77,7 +77,7 @@ pageTest("every example shows its structure and gets a solution", solve, async (
     await examples.selectOption(name);
     await until(page, "model", name);
     const isSchedule = (await field(page, "model")).endsWith(".json");
-    await until(page, "structure", isSchedule ? /^An? (job shop|plant|assignment) of \d+/ : /tied by \d+ coupling rows/);
+    await until(page, "structure", isSchedule ? /^An? (job shop|plant|assignment|unit commitment) of \d+/ : /tied by \d+ coupling rows/);
     await button(page, "Solve").click();
     await until(page, "objective", /\d/);
   }
@@ -213,4 +213,20 @@ pageTest("scrap20 gets a schedule, a bound and its bottleneck", { ...solve, need
   await until(page, "objective", /^7[0-5]\./);
   await until(page, "bound", /^(6[7-9]|7\d)\./);
   await page.getByRole("img", { name: /Time is dearest on M3/ }).waitFor();
+});
+
+pageTest("draws the dispatch and the prices of the unit commitment example", { route: "#/solve?example=unit-commitment&time-limit=3" }, async (page) => {
+  await until(page, "structure", /15 thermal generators/);
+  await button(page, "Solve").click();
+  await page.getByRole("img", { name: /^The output of \d+ units over 24 periods/ }).waitFor();
+  await until(page, "uplift", /convex-hull prices/);
+  assert.ok((await downloaded(page, "Download schedule")).startsWith("unit,period,on,power,reserve"));
+  assert.match(await downloaded(page, "Download chart"), /price per MWh/);
+});
+
+pageTest("a Californian case of pglib-uc comes within 0.5%", { route: "#/solve?gap=0.005", needsInstances: true }, async (page) => {
+  await upload(page, `${instances}/uc/ca_2014-09-01_reserves_3.json.gz`);
+  await button(page, "Solve").click();
+  await until(page, "story", /^Reached the gap/);
+  await until(page, "objective", /^48[4-6]\d\d/);
 });

@@ -1,6 +1,7 @@
 //! The command line's contract.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod commitment;
 mod long_runs;
 mod manual;
 mod other_solvers;

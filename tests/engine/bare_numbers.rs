@@ -100,7 +100,10 @@ fn machines_keep_the_numbers_of_their_file() {
         let Input { problem, scheduling, .. } =
             read_as(text, (text.len() < 15).then_some(Format::Fjs)).unwrap();
         let found = solve(problem, &bounded(100)).solution.unwrap();
-        assert_eq!(scheduling.unwrap().timetable(found.values()).lanes[0].name, first);
+        let picture = scheduling.unwrap().picture(found.values());
+        assert!(
+            matches!(picture, slblr::internal::schedule::Picture::Timetable(own) if own.lanes[0].name == first)
+        );
     }
     assert_refused("2 2 1\n1 1 0 4\n1 1 2 4\n", 3, &["a whole number from 0 to 1", "a flexible job shop"]);
 }

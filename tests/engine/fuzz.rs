@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
-use slblr::internal::{Checkpoint, Gantt, solution, to_svg};
+use slblr::internal::{Checkpoint, ScheduleChart, solution, to_svg};
 use slblr::{Input, ReadOptions, Solver, read_bytes};
 
 use crate::bare_numbers::{PAIRS, TAILLARD};
@@ -55,8 +55,9 @@ fn read_and_solve(text: &str) -> bool {
             .is_none_or(|(bound, cost)| bound.is_finite() && cost.is_finite())
     );
     if let Some((scheduling, found)) = scheduling.zip(outcome.solution) {
-        let gantt = Gantt::new(scheduling.timetable(found.values()), scheduling.heat(&outcome.multipliers));
-        assert!(!to_svg(&gantt, (400.0, gantt.height())).contains(&i32::MAX.to_string()));
+        let chart =
+            ScheduleChart::new(scheduling.picture(found.values()), scheduling.heat(&outcome.multipliers));
+        assert!(!to_svg(&chart, (400.0, chart.height())).contains(&i32::MAX.to_string()));
     }
     true
 }
@@ -75,7 +76,7 @@ fn fuzz(sample: &str, rounds: usize, test: impl Fn(&str) -> bool + std::panic::R
 
 #[test]
 fn damaged_schedules() {
-    [SHOP, PLANT, TIMED, FJS, PAIRS, TAILLARD]
+    [SHOP, PLANT, TIMED, FJS, PAIRS, TAILLARD, crate::commitment::CASE]
         .into_iter()
         .for_each(|sample| fuzz(sample, 150, read_and_solve));
 }

@@ -4,6 +4,7 @@
 mod assignment;
 mod bare_numbers;
 mod claims;
+mod commitment;
 mod conflicts;
 mod custom;
 mod faults;

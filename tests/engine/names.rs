@@ -1,7 +1,7 @@
 //! Names as other programs and other systems write them.
 
 use slblr::internal::text::{counted, lookalikes};
-use slblr::internal::{Gantt, solution, to_svg};
+use slblr::internal::{ScheduleChart, solution, to_svg};
 use slblr::{Model, ReadOptions, Sense, read_file};
 
 use crate::formats::{assert_alike, assert_refused, input, lp, mps};
@@ -173,8 +173,9 @@ fn no_name_makes_a_chart_ill_formed() {
     for odd in ["\\uffff", "\\ufffe", "<&]]>\\\"'"] {
         let found = input(&crate::schedule_files::SHOP.replace("Drill", &format!("{odd}Saw")));
         let outcome = solve(found.problem, &bounded(50));
-        let gantt = Gantt::new(found.scheduling.unwrap().timetable(outcome.solution.unwrap().values()), None);
-        let svg = to_svg(&gantt, (Gantt::WIDTH, gantt.height()));
+        let chart =
+            ScheduleChart::new(found.scheduling.unwrap().picture(outcome.solution.unwrap().values()), None);
+        let svg = to_svg(&chart, (1100.0, chart.height()));
         let parsed = roxmltree::Document::parse(&svg).unwrap();
         assert!(parsed.descendants().any(|node| node.text().is_some_and(|text| text.contains("Saw"))));
     }

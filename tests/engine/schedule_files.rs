@@ -1,6 +1,6 @@
 //! The scheduling families' files.
 
-use slblr::internal::{Gantt, schedules, solution, to_svg};
+use slblr::internal::{ScheduleChart, schedules, solution, to_svg};
 use slblr::{Input, ModelError, Problem, ReadOptions, Sense, SolveError, Solver, read_bytes};
 
 use crate::support::*;
@@ -201,6 +201,6 @@ fn names_stay_text_in_charts_and_tables() {
     let (scheduling, found) = (scheduling.unwrap(), solve(problem, &bounded(500)).solution.unwrap());
     let table = schedules::csv(&scheduling.table(found.values()));
     assert!(table.contains("\n'=1+1,") && table.contains(r#","<b>""a"",&","#), "{table}");
-    let gantt = Gantt::new(scheduling.timetable(found.values()), None);
-    assert!(to_svg(&gantt, (800.0, gantt.height())).contains("&lt;b&gt;"));
+    let chart = ScheduleChart::new(scheduling.picture(found.values()), None);
+    assert!(to_svg(&chart, (800.0, chart.height())).contains("&lt;b&gt;"));
 }

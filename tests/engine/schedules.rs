@@ -87,7 +87,7 @@ fn timed(random: &mut Random) -> Arc<dyn Scheduling> {
 }
 
 /// Returns whether the family's own search found the optimum.
-fn agrees_with_its_milp(family: &Arc<dyn Scheduling>) -> bool {
+pub fn agrees_with_its_milp(family: &Arc<dyn Scheduling>) -> bool {
     let milp = family.milp().unwrap();
     assert!(milp.complete);
     let (rows, mut whole) = (milp.problem.model().clone(), bounded(1_000_000));

@@ -13,7 +13,7 @@ pub const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.
 pub const MOST_PAIRS: usize = 128_000;
 
 /// Each example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
-pub const LISTED: [(&str, &str); 12] = [
+pub const LISTED: [(&str, &str); 13] = [
     ("assignment-c-4-20-1", "Assignment: 4 machines, 20 jobs"),
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
@@ -26,6 +26,7 @@ pub const LISTED: [(&str, &str); 12] = [
     ("job-shop", "Job shop with scrap and rework: 12 jobs"),
     ("batch-plant", "Batch plant with changeovers: 8 orders"),
     ("timed-assignment", "Assignment with release times: 16 jobs"),
+    ("unit-commitment", "Unit commitment: 15 generators, 24 hours"),
 ];
 
 fn generated(name: &str) -> Option<String> {
@@ -57,6 +58,7 @@ pub fn example(name: &str) -> Option<Source> {
         "job-shop" => (json(include_str!("../../../static/examples/job-shop.json")), None),
         "batch-plant" => (json(include_str!("../../../static/examples/batch-plant.json")), None),
         "timed-assignment" => (json(include_str!("../../../static/examples/timed-assignment.json")), None),
+        "unit-commitment" => (json(include_str!("../../../static/examples/unit-commitment.json")), None),
         _ => (Document::of_text(&format!("{name}.txt"), &generated(name)?), None),
     };
     Some(Source { model, dec, example: Some(name.to_owned()) })

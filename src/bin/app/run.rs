@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use slblr::internal::schedule::{Heat, Timetable};
-use slblr::internal::{Gantt, MachineLoads, Report};
+use slblr::internal::schedule::{Heat, Picture};
+use slblr::internal::{MachineLoads, Report, ScheduleChart};
 use slblr::{Event, Outcome, Progress, ReadError, Stop};
 use yew::Callback;
 
@@ -26,9 +26,9 @@ pub struct Run {
     pub loads: Option<Rc<MachineLoads>>,
     pub description: Option<[String; 2]>,
     /// The best schedule and the latest prices, and the chart and the CSV of them.
-    timetable: Option<Timetable>,
+    picture: Option<Picture>,
     heat: Option<Heat>,
-    pub gantt: Option<Rc<Gantt>>,
+    pub chart: Option<Rc<ScheduleChart>>,
     pub table: Option<Rc<str>>,
     pub shown: Option<Shown>,
     pub error: Option<String>,
@@ -90,12 +90,12 @@ impl Run {
                     (self.solution, self.loads) = (Some(solution.into()), loads.map(Rc::new));
                 }
                 let changed = update.schedule.is_some() || update.heat.is_some();
-                if let Some((timetable, table)) = update.schedule {
-                    (self.timetable, self.table) = (Some(timetable), Some(table.into()));
+                if let Some((picture, table)) = update.schedule {
+                    (self.picture, self.table) = (Some(picture), Some(table.into()));
                 }
                 self.heat = update.heat.or(self.heat.take());
-                if let Some(timetable) = self.timetable.as_ref().filter(|_| changed) {
-                    self.gantt = Some(Rc::new(Gantt::new(timetable.clone(), self.heat.clone())));
+                if let Some(picture) = self.picture.as_ref().filter(|_| changed) {
+                    self.chart = Some(Rc::new(ScheduleChart::new(picture.clone(), self.heat.clone())));
                 }
                 if self.outcome.insert(update.outcome).stop.is_none() {
                     return;

@@ -5,7 +5,7 @@
 //! [`Reply`] as JSON.
 
 use serde::{Deserialize, Serialize};
-use slblr::internal::schedule::{Heat, Timetable};
+use slblr::internal::schedule::{Heat, Picture};
 use slblr::internal::{MachineLoads, Report};
 use slblr::{Event, Format, Outcome, ReadError, Settings};
 
@@ -61,8 +61,8 @@ pub struct Update {
     pub outcome: Outcome,
     /// The best solution as a file, if it has changed, and its picture if it is an assignment.
     pub solution: Option<(String, Option<MachineLoads>)>,
-    /// If the best solution is a schedule and has changed: its bars, and its table as CSV.
-    pub schedule: Option<(Timetable, String)>,
+    /// If the best solution is a schedule and has changed: its picture, and its table as CSV.
+    pub schedule: Option<(Picture, String)>,
     /// The prices of time, if they have changed.
     pub heat: Option<Heat>,
 }

@@ -96,7 +96,7 @@ impl Session {
             .scheduling
             .as_ref()
             .zip(found)
-            .map(|(own, values)| (own.timetable(values), schedules::csv(&own.table(values))));
+            .map(|(own, values)| (own.picture(values), schedules::csv(&own.table(values))));
         let repriced =
             std::mem::replace(&mut self.priced_at, outcome.lagrangian_bound) != outcome.lagrangian_bound;
         let heat =

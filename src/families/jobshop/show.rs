@@ -2,7 +2,7 @@
 
 use super::family::Shop;
 use super::{Kind, to_starts};
-use crate::families::schedule::{Bar, BarKind, Heat, Lane, Scheduling, Table, Timetable, counted};
+use crate::families::schedule::{Bar, BarKind, Heat, Lane, Picture, Scheduling, Table, Timetable, counted};
 
 impl Scheduling for Shop {
     fn describe(&self) -> [String; 2] {
@@ -28,7 +28,7 @@ impl Scheduling for Shop {
         ]
     }
 
-    fn timetable(&self, values: &[f64]) -> Timetable {
+    fn picture(&self, values: &[f64]) -> Picture {
         let (tree, starts) = (&self.tree, to_starts(values));
         let mut lanes: Vec<Lane> =
             tree.shop.machines.iter().map(|machine| Lane::new(&machine.name)).collect();
@@ -51,7 +51,10 @@ impl Scheduling for Shop {
                 to: pair[1].0,
             }));
         }
-        Timetable { lanes, jobs: tree.shop.jobs.iter().map(|job| job.name.clone()).collect() }
+        Picture::Timetable(Timetable {
+            lanes,
+            jobs: tree.shop.jobs.iter().map(|job| job.name.clone()).collect(),
+        })
     }
 
     fn table(&self, values: &[f64]) -> Table {

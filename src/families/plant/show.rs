@@ -2,7 +2,7 @@
 
 use super::{Objective, Works};
 use crate::families::schedule::{
-    Bar, BarKind, Heat, Lane, Scheduling, Slot, Table, Time, Timetable, counted,
+    Bar, BarKind, Heat, Lane, Picture, Scheduling, Slot, Table, Time, Timetable, counted,
 };
 
 impl Works {
@@ -31,7 +31,7 @@ impl Scheduling for Works {
         ]
     }
 
-    fn timetable(&self, values: &[f64]) -> Timetable {
+    fn picture(&self, values: &[f64]) -> Picture {
         let (plant, slots) = (&self.plant, self.slots(values));
         let mut lanes: Vec<Lane> = plant.units.iter().map(|unit| Lane::new(&unit.name)).collect();
         for (step, (slot, changeover)) in slots.iter().zip(self.changeovers(&slots)).enumerate() {
@@ -46,7 +46,10 @@ impl Scheduling for Works {
             }));
             bars.push(Bar { kind: BarKind::Work { late }, job, from, to });
         }
-        Timetable { lanes, jobs: plant.orders.iter().map(|order| order.name.clone()).collect() }
+        Picture::Timetable(Timetable {
+            lanes,
+            jobs: plant.orders.iter().map(|order| order.name.clone()).collect(),
+        })
     }
 
     fn table(&self, values: &[f64]) -> Table {

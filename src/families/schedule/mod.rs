@@ -8,7 +8,7 @@ mod timetable;
 pub(crate) use block::{Route, Router, Slot, relax_routes};
 pub(crate) use scratch::Scratch;
 pub(crate) use timeline::{Timeline, Tolls};
-pub use timetable::{Bar, BarKind, Heat, Lane, Table, Timetable};
+pub use timetable::{Band, Bar, BarKind, Dispatch, Heat, Lane, Picture, Table, Timetable};
 
 use crate::model::Model;
 pub(crate) use crate::model::wording::counted;
@@ -27,12 +27,12 @@ pub trait Scheduling: Family {
     /// One sentence on the instance, and one on its blocks and prices.
     fn describe(&self) -> [String; 2];
 
-    fn timetable(&self, values: &[f64]) -> Timetable;
+    fn picture(&self, values: &[f64]) -> Picture;
 
     /// The schedule as a planner would list it.
     fn table(&self, values: &[f64]) -> Table;
 
-    /// The multipliers as prices of time on each machine, if that is what they are.
+    /// The multipliers as prices over time, if that is what they are.
     fn heat(&self, multipliers: &[f64]) -> Option<Heat>;
 }
 

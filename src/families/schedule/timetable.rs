@@ -42,7 +42,28 @@ pub struct Timetable {
     pub jobs: Vec<String>,
 }
 
-/// The price of one period on each machine, in buckets of `width` periods.
+/// What one generator or plant produces in each period.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Band {
+    pub name: String,
+    pub is_renewable: bool,
+    pub output: Vec<f32>,
+}
+
+/// The bands are stacked from the first up.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Dispatch {
+    pub demand: Vec<f64>,
+    pub bands: Vec<Band>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Picture {
+    Timetable(Timetable),
+    Dispatch(Dispatch),
+}
+
+/// The price of one period on each machine, or of energy and of reserve, in buckets of `width` periods.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Heat {
     pub width: Time,

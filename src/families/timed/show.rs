@@ -1,7 +1,7 @@
 //! A timed assignment's schedule, for people.
 
 use super::Items;
-use crate::families::schedule::{Bar, BarKind, Heat, Lane, Scheduling, Table, Timetable, counted};
+use crate::families::schedule::{Bar, BarKind, Heat, Lane, Picture, Scheduling, Table, Timetable, counted};
 
 impl Scheduling for Items {
     fn describe(&self) -> [String; 2] {
@@ -13,7 +13,7 @@ impl Scheduling for Items {
         ]
     }
 
-    fn timetable(&self, values: &[f64]) -> Timetable {
+    fn picture(&self, values: &[f64]) -> Picture {
         let machines = &self.instance.machines;
         let end = machines.iter().map(|machine| machine.until).max().unwrap_or(0);
         let lane = |machine: &super::Machine| {
@@ -34,7 +34,10 @@ impl Scheduling for Items {
                 Bar { kind: BarKind::Work { late: false }, job: item.job, from, to: from + item.offer.time };
             lanes[item.offer.machine].bars.push(bar);
         }
-        Timetable { lanes, jobs: self.instance.jobs.iter().map(|job| job.name.clone()).collect() }
+        Picture::Timetable(Timetable {
+            lanes,
+            jobs: self.instance.jobs.iter().map(|job| job.name.clone()).collect(),
+        })
     }
 
     fn table(&self, values: &[f64]) -> Table {

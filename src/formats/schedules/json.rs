@@ -148,10 +148,15 @@ impl<'a> Node<'a> {
             Err(_) if self.text.parse::<u64>().is_ok() => self.text.to_owned(),
             Err(_) => String::new(),
         };
+        self.key_as_name(&name)
+    }
+
+    /// The key that this value stands under, if that is fit for a name.
+    pub fn key_as_name(&self, name: &str) -> Result<String, ReadError> {
         let sound =
             !name.is_empty() && name.chars().count() <= LONGEST_NAME && !name.contains(char::is_control);
         sound
-            .then_some(name)
+            .then(|| name.to_owned())
             .ok_or_else(|| self.expected(format_args!("a name of 1 to {LONGEST_NAME} printable characters")))
     }
 
@@ -178,6 +183,17 @@ impl<'a> Node<'a> {
     pub fn time(&self, least: Time) -> Result<Time, ReadError> {
         self.number((least as f64, LONGEST_TIME as f64), true, "a whole number of periods")
             .map(|value| value as Time)
+    }
+
+    /// 0 or 1, or false or true.
+    pub fn flag(&self) -> Result<bool, ReadError> {
+        self.text.parse().or_else(|_| self.whole(0, 1).map(|own| own == 1))
+    }
+
+    /// The items of this list. Messages call each a `noun`, with its number.
+    pub fn items(&self, noun: &str) -> Result<Vec<Self>, ReadError> {
+        let items: Vec<&RawValue> = serde_json::from_str(self.text).map_err(|_| self.expected("a list"))?;
+        Ok((1..).zip(items).map(|(number, raw)| self.child(raw, format_args!("{noun} {number}"))).collect())
     }
 
     pub fn probability(&self) -> Result<f64, ReadError> {

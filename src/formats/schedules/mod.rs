@@ -4,6 +4,7 @@ pub(super) mod classic;
 pub(super) mod fjs;
 pub mod jobshop;
 mod json;
+pub mod pglib;
 pub mod plant;
 mod shop_text;
 pub mod timed;
@@ -25,6 +26,10 @@ pub(super) fn read(text: &str) -> Result<Input, ReadError> {
     let object = root.map()?;
     let field =
         |key: &str| object.entries().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1);
+    let mut notes = Vec::new();
+    if field("problem").is_none() && object.entries().any(|entry| pglib::is_key(entry.0)) {
+        return pglib::read(&root, &mut notes).map(|case| Input::of_schedule(case.prepare(), notes));
+    }
     if let Some(version) = field("version").filter(|version| version.whole(VERSION + 1, i64::MAX).is_ok()) {
         return Err(
             version.fault(format_args!("this release reads up to version {VERSION}; use a newer one"))
@@ -34,7 +39,6 @@ pub(super) fn read(text: &str) -> Result<Input, ReadError> {
     let missing = || {
         root.fault("\"problem\" is missing; it says which kind this is: \"jobshop\", \"plant\" or \"timed_assignment\"")
     };
-    let mut notes = Vec::new();
     match field("problem").ok_or_else(missing)?.word(&["jobshop", "plant", "timed_assignment"])? {
         0 => jobshop::read(&root, &mut notes)?.prepare(),
         1 => plant::read(&root, &mut notes)?.prepare(),

@@ -111,6 +111,6 @@ pub fn whole(decomposed: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>>
     match &decomposed.form {
         Form::Packing(form) => Some(Arc::new(PackingCore::whole(form.clone()))),
         Form::General(model) => Some(Arc::new(BlockCore::whole(model.clone(), decomposed, backend))),
-        Form::Routes => None,
+        Form::Routes | Form::Units => None,
     }
 }

@@ -177,8 +177,8 @@ impl Component for Solve {
                         {result::figures(&self.run)}
                         if *shown { {result::charts(&self.run, source, !self.whole_run, &context.link().callback(Message::Zoom))} }
                     </section>
-                    if let (Some(gantt), Some(table), Some(text)) = (&self.run.gantt, &self.run.table, &self.run.solution) {
-                        {schedule::card(gantt, table, text, source.model.stem())}
+                    if let (Some(chart), Some(table), Some(text)) = (&self.run.chart, &self.run.table, &self.run.solution) {
+                        {schedule::card(chart, table, text, source.model.stem())}
                     } else if let Some(text) = &self.run.solution {
                         <solution::SolutionCard text={text.clone()} loads={self.run.loads.clone()} stem={source.model.stem().to_owned()} />
                     }

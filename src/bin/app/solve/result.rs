@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use slblr::Stop;
-use slblr::internal::{format_number, plain_number, run_charts, trace};
+use slblr::internal::{format_number, plain_number, run_charts, trace, uplift};
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
@@ -51,6 +51,9 @@ pub fn figures(run: &Run) -> Html {
             <div><dt>{"Gap"}</dt><dd>{gap}</dd></div>
         </dl>
         <p class="aside story" data-testid="story">{story(run)}</p>
+        if let Some(uplift) = outcome.and_then(uplift) {
+            <p class="aside" data-testid="uplift">{format!("Uplift, what the generators lose by following the schedule at these prices: {uplift}.")}</p>
+        }
         if let Some((sentence, lines)) = outcome.and_then(|outcome| outcome.why_infeasible.split_first()) {
             <div class="notice conflict" data-testid="conflict">
                 <p><strong>{"Why is it infeasible? "}</strong>{sentence}</p>

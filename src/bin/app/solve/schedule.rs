@@ -1,30 +1,32 @@
-//! The best schedule, with the prices of time below it.
+//! The best schedule, with its prices below it.
 
 use std::rc::Rc;
 
-use slblr::internal::{Gantt, to_svg};
+use slblr::internal::ScheduleChart;
 use yew::prelude::*;
 
 use crate::widgets::{Canvas, Drawing, download};
 
-pub fn card(gantt: &Rc<Gantt>, table: &Rc<str>, solution: &Rc<str>, stem: &str) -> Html {
+pub fn card(shown: &Rc<ScheduleChart>, table: &Rc<str>, solution: &Rc<str>, stem: &str) -> Html {
     let saver = |ending: &str, contents: Rc<dyn Fn() -> String>| {
         let name = format!("{stem}{ending}");
         Callback::from(move |_: MouseEvent| download(&name, &contents()))
     };
-    let (chart, table, solution) = (gantt.clone(), table.clone(), solution.clone());
+    let (chart, table, solution) = (shown.clone(), table.clone(), solution.clone());
+    let (label, ending) = match **shown {
+        ScheduleChart::Gantt(_) => ("Gantt chart", "-gantt.svg"),
+        ScheduleChart::Dispatch(_) => ("Dispatch chart", "-dispatch.svg"),
+    };
     html! {
         <section class="card" data-testid="schedule">
             <h2 class="unseen">{"Schedule"}</h2>
-            <div class="sideways" tabindex="0" role="region" aria-label="Gantt chart">
-                <Canvas drawing={Drawing(gantt.clone())} height={gantt.height()} label={gantt.summary()} />
+            <div class={matches!(**shown, ScheduleChart::Gantt(_)).then_some("sideways")} tabindex="0" role="region" aria-label={label}>
+                <Canvas drawing={Drawing(shown.clone())} height={shown.height()} label={shown.summary()} />
             </div>
-            if gantt.has_prices() {
-                <p class="aside">{"A price says what one more period on that machine would save. The bluest row is the bottleneck."}</p>
-            }
+            if let Some(meaning) = shown.about_prices() { <p class="aside">{meaning}</p> }
             <div class="buttons">
                 <button onclick={saver("-schedule.csv", Rc::new(move || table.to_string()))}>{"Download schedule"}</button>
-                <button onclick={saver("-gantt.svg", Rc::new(move || to_svg(&*chart, (Gantt::WIDTH, chart.height()))))}>{"Download chart"}</button>
+                <button onclick={saver(ending, Rc::new(move || chart.svg()))}>{"Download chart"}</button>
                 <button onclick={saver(".sol", Rc::new(move || solution.to_string()))}>{"Download solution"}</button>
             </div>
         </section>

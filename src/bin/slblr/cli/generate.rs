@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::value_parser;
 use slblr::internal::assignment::{Assignment, Kind};
+use slblr::internal::commitment::Case;
 use slblr::internal::jobshop::JobShop;
 use slblr::internal::plant::{Objective, Plant};
 use slblr::internal::timed::TimedAssignment;
@@ -103,6 +104,18 @@ pub enum Family {
         #[command(flatten)]
         common: Common,
     },
+    /// A unit commitment with wind and sun, in the JSON of pglib-uc
+    #[command(visible_alias = "uc")]
+    UnitCommitment {
+        /// The number of thermal generators
+        #[arg(long, visible_alias = "units", value_name = "N", default_value_t = 50, value_parser = value_parser!(u32).range(1..))]
+        generators: u32,
+        /// The number of hours
+        #[arg(long, visible_alias = "hours", value_name = "N", default_value_t = 48, value_parser = value_parser!(u32).range(1..=10_000))]
+        periods: u32,
+        #[command(flatten)]
+        common: Common,
+    },
 }
 
 fn pairs(machines: u32, jobs: u32, most: usize) -> Result<(usize, usize), Failure> {
@@ -135,6 +148,16 @@ impl Family {
                     seed,
                 ))
             }
+            Self::UnitCommitment { generators, periods, .. } => {
+                // The two renewable plants count too.
+                let most = schedules::pglib::MOST_CELLS / periods as usize - 2;
+                if generators as usize > most {
+                    return Err(Failure::Usage(format!(
+                        "over {periods} periods there can be at most {most} generators"
+                    )));
+                }
+                schedules::pglib::write(&Case::generate(generators as usize, periods as usize, seed))
+            }
         })
     }
 }
@@ -143,7 +166,8 @@ pub fn run(family: &Family) -> Result<(), Failure> {
     let (Family::Assignment { common, .. }
     | Family::Jobshop { common, .. }
     | Family::Plant { common, .. }
-    | Family::TimedAssignment { common, .. }) = family;
+    | Family::TimedAssignment { common, .. }
+    | Family::UnitCommitment { common, .. }) = family;
     let file = Destination::if_given(&common.to, &mut Vec::new())?;
     let text = family.text(common.seed)?;
     file.map_or_else(|| output::print(&text), |file| file.write(&text))

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use slblr::internal::{Gantt, run_charts, schedules, solution, to_svg, trace};
+use slblr::internal::{ScheduleChart, prices, run_charts, schedules, solution, trace};
 use slblr::{Event, Input, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
@@ -38,12 +38,15 @@ pub struct Arguments {
     /// Draw how the run converged
     #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
     plot: Option<PathBuf>,
-    /// Draw a schedule as a Gantt chart, with the prices of time below it
-    #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
+    /// Draw a schedule with its prices below it: a Gantt chart, or the generators' dispatch
+    #[arg(long, visible_alias = "chart", value_name = "FILE.svg", help_heading = OUTPUT)]
     gantt: Option<PathBuf>,
     /// Write a schedule as a table
     #[arg(long, visible_alias = "csv", value_name = "FILE.csv", help_heading = OUTPUT)]
     schedule: Option<PathBuf>,
+    /// Write the best multipliers, with the names of their rows
+    #[arg(long, value_name = "FILE.csv", help_heading = OUTPUT)]
+    prices: Option<PathBuf>,
     #[command(flatten)]
     checkpoints: Checkpoints,
 }
@@ -73,7 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     in_use.extend(arguments.checkpoints.source());
     let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
-    let plot_file = destination(&arguments.plot)?;
+    let (plot_file, prices_file) = (destination(&arguments.plot)?, destination(&arguments.prices)?);
     let (gantt_file, schedule_file) = (destination(&arguments.gantt)?, destination(&arguments.schedule)?);
 
     let input = arguments.source.read()?;
@@ -105,6 +108,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             }
             Some(file.write(&text?))
         };
+    if prices_file.is_some() && outcome.multipliers.is_empty() {
+        output::tell(
+            "note: No row was priced, so the list of prices is empty. --prices-only prices any model.",
+        );
+    }
     // One output that fails must not cost the others.
     let written = [
         saver.map(|saver| saver.save(&solver)),
@@ -112,12 +120,14 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         of_solution(schedule_file, "schedule", &|found| {
             Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))
         }),
-        of_solution(gantt_file, "Gantt chart", &|found| {
+        of_solution(gantt_file, "chart", &|found| {
             let scheduling = scheduling.as_ref()?;
-            let gantt =
-                Gantt::new(scheduling.timetable(found.values()), scheduling.heat(&outcome.multipliers));
-            Some(to_svg(&gantt, (Gantt::WIDTH, gantt.height())))
+            Some(
+                ScheduleChart::new(scheduling.picture(found.values()), scheduling.heat(&outcome.multipliers))
+                    .svg(),
+            )
         }),
+        prices_file.map(|file| file.write(&prices::write(&solver))),
         trace_file.map(|file| file.write(&trace::write(&samples))),
         plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
     ];

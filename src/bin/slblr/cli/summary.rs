@@ -1,6 +1,6 @@
 //! The result, for a person to read.
 
-use slblr::internal::plain_number;
+use slblr::internal::{plain_number, uplift};
 use slblr::{Outcome, Sense, Stop, Subsolves};
 
 pub fn number(value: Option<f64>) -> String {
@@ -38,6 +38,7 @@ pub fn summary(outcome: &Outcome) -> String {
         lines.push(("Bound", format!("{} (proved by {phase}{alone})", number(outcome.bound))));
     }
     lines.extend(outcome.gap.map(|gap| ("Gap", percentage(Some(gap)))));
+    lines.extend(uplift(outcome).map(|uplift| ("Uplift", uplift)));
     let blocks = format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows);
     lines.push((
         "Blocks",
