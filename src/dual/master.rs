@@ -26,7 +26,9 @@ pub struct RestrictedMaster {
     /// The part of the cost that is no block's.
     constant: f64,
     reach: f64,
-    pub rounds: usize,
+    rounds: usize,
+    /// That of the last LP, in units of about a nanosecond.
+    pub work: u64,
     /// No dual value is higher.
     pub ceiling: f64,
     pub has_ended: bool,
@@ -36,7 +38,7 @@ impl RestrictedMaster {
     /// `price` is the size of a typical multiplier.
     pub fn new(relaxation: &dyn Relaxation, price: f64) -> Self {
         let (solutions, reach) = (vec![Vec::new(); relaxation.block_count()], FIRST_REACH * price);
-        Self { solutions, constant: 0.0, reach, rounds: 0, ceiling: f64::INFINITY, has_ended: false }
+        Self { solutions, constant: 0.0, reach, rounds: 0, work: 0, ceiling: f64::INFINITY, has_ended: false }
     }
 
     /// Adds the blocks' current solutions.
@@ -62,18 +64,17 @@ impl RestrictedMaster {
                 ((0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?, model.column_count());
             model.constant += costs[base];
             fixed.iter_mut().zip(&solutions[base].activity).for_each(|(sum, own)| *sum += own);
-            for other in (0..costs.len()).filter(|&other| other != base) {
-                let column = model.add_continuous("", costs[other] - costs[base], 0.0..=1.0);
-                let changes = solutions[other]
-                    .activity
-                    .iter()
-                    .zip(&solutions[base].activity)
-                    .map(|(new, old)| new - old);
-                for (row, change) in rows.iter_mut().zip(changes).filter(|own| own.1.abs() > NOISE) {
-                    row.push((column, change));
+            for (other, cost) in solutions.iter().zip(&costs) {
+                let changes =
+                    || other.activity.iter().zip(&solutions[base].activity).map(|(new, old)| new - old);
+                // Otherwise no duals within the box would choose it.
+                if cost - costs[base] < self.reach * changes().map(f64::abs).sum::<f64>() {
+                    let column = model.add_continuous("", cost - costs[base], 0.0..=1.0);
+                    let entries = rows.iter_mut().zip(changes()).filter(|own| own.1.abs() > NOISE);
+                    entries.for_each(|(row, change)| row.push((column, change)));
                 }
             }
-            if costs.len() > 2 {
+            if model.column_count() > first + 1 {
                 model.push_row(
                     "",
                     (first..model.column_count()).map(|own| (own, 1.0)),
@@ -103,7 +104,9 @@ impl RestrictedMaster {
         let model = self.model(coupling, centre)?;
         let mut lp = WarmLp::new(&model, 0.0);
         lp.set_costs(&model.cost);
-        (lp.solve(f64::INFINITY, deadline) == LpEnding::Solved).then_some(())?;
+        let ending = lp.solve(f64::INFINITY, deadline);
+        self.work = lp.work;
+        (ending == LpEnding::Solved).then_some(())?;
         let values: Vec<f64> = (0..model.column_count()).map(|column| lp.value(column)).collect();
         let activities = (values.len() - 3 * centre.len()..values.len()).step_by(3);
         if activities.clone().all(|own| values[own + 1].max(values[own + 2]) <= NOISE)

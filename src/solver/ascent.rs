@@ -52,10 +52,14 @@ const RUNAWAY: f64 = 1e9;
 /// dense in the coupling rows, so it needs them to be few.
 const MASTER_SWEEPS: (usize, usize) = (20, 30);
 const MOST_MASTER_ROWS: usize = 1000;
+/// Where its LP takes more work than this many sweeps, SLBLR gets as much between two of its rounds.
+const CHEAP_MASTER: u64 = 10;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
     master: Option<RestrictedMaster>,
+    /// The sweeps after which it next has a round.
+    master_due: usize,
     /// The size of a typical multiplier.
     pub price: f64,
     steps_per_sweep: u64,
@@ -152,6 +156,7 @@ impl Ascent {
         let ascent = Self {
             coordinator,
             master: has_master.then(|| RestrictedMaster::new(relaxation, price)),
+            master_due: MASTER_SWEEPS.1,
             price,
             steps_per_sweep,
             steps_per_round,
@@ -184,8 +189,10 @@ impl Ascent {
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
         let sweeps = self.sweeps();
-        if let Some(master) = self.master.as_mut().filter(|own| !own.has_ended && sweeps >= MASTER_SWEEPS.1) {
+        if let Some(master) = self.master.as_mut().filter(|own| !own.has_ended && sweeps >= self.master_due) {
             master.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
+            let dearness = master.work / blocks.relaxation.sweep_work().max(ROUND / 4);
+            self.master_due = sweeps + if dearness > CHEAP_MASTER { dearness as usize } else { 0 };
             self.history.push(self.coordinator.best_value());
             self.report(run, blocks, Phase::Master);
             run.count(1);
@@ -215,8 +222,9 @@ impl Ascent {
             });
             if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
                 self.history.push(self.coordinator.best_value());
-                let collects =
-                    |own: &&mut RestrictedMaster| !own.has_ended && self.history.len() >= MASTER_SWEEPS.0;
+                let collects = |own: &&mut RestrictedMaster| {
+                    !own.has_ended && (MASTER_SWEEPS.0..=MASTER_SWEEPS.1).contains(&self.history.len())
+                };
                 self.master.iter_mut().filter(collects).for_each(|own| own.collect(&*blocks.relaxation));
                 if let Form::General(model) = &blocks.form {
                     blocks.estimate.sample(&*blocks.relaxation, &model.integer);

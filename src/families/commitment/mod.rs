@@ -132,6 +132,10 @@ impl System {
         self.column(self.units.len(), 0) + plant * self.periods() + period
     }
 
+    fn capacity(&self) -> f64 {
+        self.case.generators.iter().map(|own| own.maximum).sum()
+    }
+
     /// The mean cost of a MW at full output.
     fn typical_price(&self) -> f64 {
         let full = || self.case.generators.iter().filter_map(|own| own.points.last());

@@ -20,7 +20,7 @@ pub struct Neighbourhood<'a> {
     pub open: usize,
 }
 
-fn widened(periods: &Range<usize>, by: usize, horizon: usize) -> Range<usize> {
+pub fn widened(periods: &Range<usize>, by: usize, horizon: usize) -> Range<usize> {
     periods.start.saturating_sub(by)..(periods.end + by).min(horizon)
 }
 
@@ -28,14 +28,23 @@ impl<'a> Neighbourhood<'a> {
     pub fn new(system: &'a System, around: &'a Schedule, window: Range<usize>) -> Self {
         let near = widened(&window, 2, system.periods());
         let outputs = around.plans.iter().flat_map(|plan| &plan.on[near.clone()]).filter(|&&on| on).count();
-        let mut freedom = Freedom::of_outputs(system);
-        for (freedom, plan) in freedom.iter_mut().zip(&around.plans) {
-            for period in (0..freedom.len()).filter(|period| outputs > FEW_OUTPUTS || !near.contains(period))
-            {
-                freedom[period].outputs = (plan.above[period], plan.above[period]);
-            }
-        }
+        let freedom =
+            Freedom::of_outputs(system, &around.plans, &if outputs <= FEW_OUTPUTS { near } else { 0..0 });
         Self { system, around, window, freedom, open: 0 }
+    }
+
+    /// Whether a generator's status in `other` would help with a row that is missed in the window, if any is.
+    pub fn helps(&self, number: usize, other: &Plan) -> bool {
+        let (own, misses) = (&self.around.plans[number], &self.around.misses);
+        let missed = || {
+            self.window
+                .clone()
+                .flat_map(|t| [(t, misses[t]), (t, misses[own.on.len() + t])])
+                .filter(|own| own.1 != 0.0)
+        };
+        // A unit that ramps gives more, or less, some periods away from its start or stop.
+        let offer = |plan: &Plan, t: usize| f64::from(plan.on[t]) + plan.above[t] + plan.reserve[t];
+        missed().next().is_none() || missed().any(|(t, miss)| miss * (offer(other, t) - offer(own, t)) > 0.0)
     }
 
     /// Allows a generator's outputs in `other`, and with `status` also each stretch in which its status differs.

@@ -86,7 +86,7 @@ impl Sampler {
         sample.iter().enumerate().for_each(|(unit, plan)| neighbourhood.admit(unit, plan, false));
         units.shuffle(&mut self.random);
         for &unit in &*units {
-            if neighbourhood.open < size {
+            if neighbourhood.open < size && neighbourhood.helps(unit, &sample[unit]) {
                 neighbourhood.admit(unit, &sample[unit], true);
             }
         }

@@ -11,7 +11,7 @@ use web_time::Instant;
 use super::System;
 use super::neighbourhood::Neighbourhood;
 use super::sampler::{Centre, Sampler};
-use super::schedule::{Market, Schedule};
+use super::schedule::{MARGIN, Market, Schedule};
 use super::unit::Plan;
 use crate::search::{Context, Guide, Heuristic};
 
@@ -26,9 +26,12 @@ const SIZE_FACTORS: (f64, f64) = (1.1, 0.85);
 const WORK: (f64, f64, f64) = (1e8, 1.5, 1e9);
 /// A repair's open statuses, which grow by that many for each fruitless one, and its work.
 const REPAIR_SIZE: (usize, usize) = (60, 50);
-const REPAIR_WORK: u64 = 50_000_000;
+/// It opens one more for each mean generator that is missed, up to this many.
+const MOST_REPAIRS: f64 = 500.0;
+const REPAIR_WORK: u64 = 1_000_000_000;
 const WINDOWS: Range<usize> = 6..25;
-/// Every second core takes only a share of the generators, so that dearer moves get in, and half of those all periods.
+const LONG_WINDOW: usize = 48;
+/// Every second core takes only a share of the generators, so that dearer moves get in, and half of those a long window.
 const SHARES: Range<f64> = 0.2..0.6;
 /// A gain is this share of the cost, or in a repair that share of what is missed.
 const GAINS: (f64, f64) = (2e-5, 0.1);
@@ -73,13 +76,18 @@ impl Search {
         let factor = FIRST_SPREAD.1.powf(random.random()) * if random.random() { 1.0 } else { -1.0 };
         let spread = FIRST_SPREAD.0 * if varies { factor } else { 1.0 };
         let prices = self.sampler.disturbed(market.prices, &(0..self.system.periods()), spread, &[]);
-        Some(market.dispatch(self.system.respond(&prices, Some(response))?))
+        let mut schedule = Schedule::new(&self.system, self.system.respond(&prices, Some(response))?);
+        for first in (0..self.system.periods()).step_by(LONG_WINDOW) {
+            schedule = market.dispatch(schedule.plans, &(first.saturating_sub(MARGIN)..first + LONG_WINDOW));
+        }
+        Some(schedule)
     }
 
     /// Around the worst miss, or else overlapping the last window.
-    fn window(&mut self, misses: &[f64]) -> Range<usize> {
+    fn window(&mut self, misses: &[f64], is_long: bool) -> Range<usize> {
         let periods = self.system.periods();
-        let length = self.sampler.random.random_range(WINDOWS).min(periods);
+        let length =
+            if is_long { LONG_WINDOW } else { self.sampler.random.random_range(WINDOWS) }.min(periods);
         let missed = (0..misses.len()).filter(|&row| misses[row] != 0.0);
         let worst = missed.max_by(|&a, &b| misses[a].abs().total_cmp(&misses[b].abs()));
         let first = worst
@@ -91,11 +99,12 @@ impl Search {
 
     /// Returns a schedule that misses less or costs less, and whether that is a gain.
     fn repair(&mut self, current: &Schedule, market: &Market<'_>) -> Option<(Schedule, bool)> {
-        let window =
-            if self.fruitless == 0 { 0..self.system.periods() } else { self.window(&current.misses) };
+        let window = self.window(&current.misses, self.fruitless == 0);
+        let units = (current.missed() * self.system.units.len() as f64 / self.system.capacity())
+            .min(MOST_REPAIRS) as usize;
         let (mut neighbourhood, size) = (
             Neighbourhood::new(market.system, current, window),
-            REPAIR_SIZE.0 + REPAIR_SIZE.1 * self.fruitless,
+            REPAIR_SIZE.0 + REPAIR_SIZE.1 * self.fruitless + units,
         );
         self.sampler.fill(
             &mut neighbourhood,
@@ -103,7 +112,7 @@ impl Search {
             size,
             1.0,
         )?;
-        let found = market.improve(current, &neighbourhood.freedom, REPAIR_WORK).0?;
+        let found = market.improve(current, &neighbourhood.freedom, &neighbourhood.window, REPAIR_WORK).0?;
         let gains = found.missed() < (1.0 - GAINS.1) * current.missed();
         Some((found, gains))
     }
@@ -117,7 +126,8 @@ impl Search {
     ) -> Option<(Schedule, bool)> {
         let random = &mut self.sampler.random;
         let share = if random.random() { random.random_range(SHARES) } else { 1.0 };
-        let window = if share < 1.0 && random.random() { 0..self.system.periods() } else { self.window(&[]) };
+        let is_long = share < 1.0 && random.random();
+        let window = self.window(&[], is_long);
         let mut neighbourhood = Neighbourhood::new(market.system, current, window);
         for (unit, plan) in self.partner.iter().flat_map(|own| own.plans.iter().enumerate()) {
             neighbourhood.admit(unit, plan, true);
@@ -128,7 +138,8 @@ impl Search {
             self.size as usize,
             share,
         )?;
-        let (found, finished) = market.improve(current, &neighbourhood.freedom, self.work as u64);
+        let (found, finished) =
+            market.improve(current, &neighbourhood.freedom, &neighbourhood.window, self.work as u64);
         self.size = (self.size * if finished { SIZE_FACTORS.0 } else { SIZE_FACTORS.1 }).clamp(10.0, 1e4);
         let gains = found.as_ref()?.cost < current.cost - GAINS.0 * current.cost.abs();
         Some((found?, gains))

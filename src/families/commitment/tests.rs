@@ -137,7 +137,8 @@ fn a_core_has_the_optimum_of_the_milp_under_the_same_fixings() {
         let system =
             System::new(Case { demand: activity[..periods].to_vec(), reserves, renewables, ..loose.case });
 
-        let (mut freedom, mut milp) = (Freedom::of_outputs(&system), system.milp().unwrap().problem.model);
+        let (mut freedom, mut milp) =
+            (Freedom::of_outputs(&system, &plans, &(0..periods)), system.milp().unwrap().problem.model);
         let share = *[0.0, 0.5, 0.8, 1.0].choose(random).unwrap();
         for (unit, period) in (0..3).flat_map(|unit| (0..periods).map(move |period| (unit, period))) {
             let is_open = system.case.generators[unit].forced(period).is_none() && random.random_bool(share);
@@ -157,7 +158,7 @@ fn a_core_has_the_optimum_of_the_milp_under_the_same_fixings() {
 
         let (around, deadline) = (Schedule::new(&system, plans), &Deadline::default());
         let market = Market { system: &system, prices: &prices, penalty: 1e6, deadline };
-        let found = market.improve(&around, &freedom, u64::MAX).0.unwrap_or(around);
+        let found = market.improve(&around, &freedom, &(0..periods), u64::MAX).0.unwrap_or(around);
         let checked =
             crate::Problem::of_family(Arc::new(system.clone())).model.check(&system.values(&found.plans));
         assert!((checked.unwrap().objective() - best).abs() < 1e-2, "{:?}", system.case);

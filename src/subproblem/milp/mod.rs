@@ -145,7 +145,12 @@ pub fn solve_briefly(model: &Model, task: &Task, far: f64, work: u64) -> Reply {
     let mut best = Best { block: model, request: &request, values: &mut values, cost: cutoff };
     search.load(&model.cost, &bounds);
     let nodes = NODES_PER_HIGHS_NODE.saturating_mul(task.node_limit.unwrap_or(u64::MAX));
-    let finished = best.search(&mut search, Limits { nodes, work, content_after: u64::MAX }).finished;
+    let content_after = if task.good_enough.is_some_and(|cost| cost - model.constant >= cutoff) {
+        STEP_NODES.1
+    } else {
+        u64::MAX
+    };
+    let finished = best.search(&mut search, Limits { nodes, work, content_after }).finished;
     let (ending, found) = (if finished { Ending::Optimal } else { Ending::Stopped }, best.cost < cutoff);
     Reply { ending, values: found.then_some(values), bound: f64::NEG_INFINITY, duals: None }
 }

@@ -3,10 +3,12 @@
 mod generator;
 mod linear;
 
+use std::ops::Range;
+
 use self::generator::Part;
 use self::linear::{Builder, Sum};
 use super::System;
-use super::unit::Plan;
+use super::unit::{Plan, Unit};
 use crate::model::Model;
 
 /// What a generator may do in a period.
@@ -19,13 +21,15 @@ pub struct Freedom {
 }
 
 impl Freedom {
-    /// All outputs are free, and no status is.
-    pub fn of_outputs(system: &System) -> Vec<Vec<Self>> {
-        system
-            .units
-            .iter()
-            .map(|unit| vec![Self { is_open: false, outputs: (0.0, unit.range) }; system.periods()])
-            .collect()
+    /// By generator and period. The outputs in the window are free, and nothing else is.
+    pub fn of_outputs(system: &System, plans: &[Plan], window: &Range<usize>) -> Vec<Vec<Self>> {
+        let of_unit = |(unit, plan): (&Unit, &Plan)| {
+            let outputs = |t: usize| {
+                if window.contains(&t) { (0.0, unit.range) } else { (plan.above[t], plan.above[t]) }
+            };
+            (0..system.periods()).map(|period| Self { is_open: false, outputs: outputs(period) }).collect()
+        };
+        system.units.iter().zip(plans).map(of_unit).collect()
     }
 }
 
@@ -64,7 +68,7 @@ impl Core {
             }
             parts.push((number, on, above));
         }
-        let capacity: f64 = system.units.iter().map(|unit| unit.minimum + unit.range).sum();
+        let capacity = system.capacity();
         for (row, mut sum) in rows.into_iter().enumerate().filter(|own| system.sides[own.0].0.is_finite()) {
             let (least, most) = system.renewable.get(row).copied().unwrap_or((-capacity, 0.0));
             // What is wanted of the generators, if the renewables give their most. Spare reserve is like spilled wind.
