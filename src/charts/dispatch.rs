@@ -27,7 +27,7 @@ fn stairs(frame: &Frame, values: impl Iterator<Item = f64>) -> Vec<Point> {
 fn draw_key(surface: &mut dyn Surface, frame: &Frame, entries: &[(&str, Ink, bool)]) {
     let (mut x, y, theme) = (frame.right, frame.top - 16.0, surface.theme());
     for &(name, ink, is_line) in entries.iter().rev() {
-        x -= 0.9 * text_width(name);
+        x -= 1.1 * text_width(name);
         surface.text(name, (x, y), Align::Left, TEXT, Ink::Text);
         match is_line {
             true => surface.line(&[(x - 18.0, y), (x - 5.0, y)], theme.colour(ink), 2.0),

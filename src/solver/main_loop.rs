@@ -19,6 +19,8 @@ const SWEEPS_BEFORE_TREE: usize = 150;
 /// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
 const DEAR_SWEEP: u64 = 3_000_000;
 const DEAR_SHARE: f64 = 0.15;
+/// For so many rounds, a packing's tree has at most that share until there is a solution. Penalty cycles find one sooner.
+const FIRST_SOLUTION: (u64, f64) = (1000, 0.1);
 
 pub struct MainLoop {
     pub ascent: Ascent,
@@ -181,6 +183,7 @@ impl MainLoop {
             // A best-first tree raises the bound even if it never ends.
             share if is_general && leads => share.max(1.0),
             _ if is_general => SPENT_SHARE,
+            share if run.best.incumbent.is_none() && self.scheduler.rounds < FIRST_SOLUTION.0 => share.min(FIRST_SOLUTION.1),
             share => share,
         };
         let coordination = self.ascent.share(run, at_stake);

@@ -26,7 +26,7 @@ pub const LISTED: [(&str, &str); 13] = [
     ("job-shop", "Job shop with scrap and rework: 12 jobs"),
     ("batch-plant", "Batch plant with changeovers: 8 orders"),
     ("timed-assignment", "Assignment with release times: 16 jobs"),
-    ("unit-commitment", "Unit commitment: 15 generators, 24 hours"),
+    ("unit-commitment", "Unit commitment: 15 generators"),
 ];
 
 fn generated(name: &str) -> Option<String> {
