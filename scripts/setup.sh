@@ -107,6 +107,12 @@ need_test_tools() {
   fi
 }
 
+need_mpi() {
+  { has mpicc && has mpirun; } ||
+    install_packages "Open MPI, for the tests on several ranks" "libopenmpi-dev openmpi-bin" openmpi-devel open-mpi ||
+    fail "Install Open MPI."
+}
+
 # CBC, and a Python with HiGHS and SCIP from their makers' packages. The tests give them exported models.
 need_other_solvers() {
   has cbc || install_packages "CBC, to read exported models" coinor-cbc coin-or-Cbc cbc || fail "Install CBC."

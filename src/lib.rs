@@ -41,8 +41,11 @@ pub mod internal {
     pub use crate::charts::*;
     pub use crate::decompose::{BlockGroup, Candidate, Report, Spot, detect};
     pub use crate::families::*;
-    pub use crate::formats::{Checkpoint, dec, load, mps, orlib, prices, schedules, solution, text, trace};
-    pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, relative_gap};
+    pub use crate::formats::{
+        Checkpoint, dec, load, mps, orlib, prices, schedules, smps, solution, text, trace,
+    };
+    pub use crate::relaxation::cluster::Link;
+    pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, ranks, relative_gap};
     #[cfg(not(target_arch = "wasm32"))]
     pub use crate::work::allow_simd;
 }

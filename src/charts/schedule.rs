@@ -2,6 +2,7 @@
 
 use super::dispatch::DispatchChart;
 use super::gantt::Gantt;
+use super::outcomes::OutcomeChart;
 use super::{Figure, Surface, to_svg};
 use crate::families::schedule::{Heat, Picture};
 
@@ -11,6 +12,7 @@ const WIDTH: f64 = 1100.0;
 pub enum ScheduleChart {
     Gantt(Gantt),
     Dispatch(DispatchChart),
+    Outcomes(OutcomeChart),
 }
 
 impl ScheduleChart {
@@ -18,6 +20,7 @@ impl ScheduleChart {
         match picture {
             Picture::Timetable(own) => Self::Gantt(Gantt::new(own, prices)),
             Picture::Dispatch(own) => Self::Dispatch(DispatchChart::new(own, prices)),
+            Picture::Outcomes(own) => Self::Outcomes(OutcomeChart::new(own)),
         }
     }
 
@@ -25,6 +28,7 @@ impl ScheduleChart {
         match self {
             Self::Gantt(own) => own.height(),
             Self::Dispatch(own) => own.height(),
+            Self::Outcomes(_) => OutcomeChart::HEIGHT,
         }
     }
 
@@ -33,18 +37,19 @@ impl ScheduleChart {
         match self {
             Self::Gantt(own) => own.summary(),
             Self::Dispatch(own) => own.summary(),
+            Self::Outcomes(own) => own.summary(),
         }
     }
 
-    /// What its prices mean, if it has any.
-    pub fn about_prices(&self) -> Option<&'static str> {
+    /// What a reader needs to be told besides.
+    pub fn caption(&self) -> Option<String> {
+        const OF_MACHINES: &str =
+            "A price says what one more period on that machine would save. The bluest row is the bottleneck.";
+        const OF_ENERGY: &str = "Each band is a unit. At these prices the generators, each seeking its own profit, come nearest to meeting the demand.";
         match self {
-            Self::Gantt(own) => own.has_prices().then_some(
-                "A price says what one more period on that machine would save. The bluest row is the bottleneck.",
-            ),
-            Self::Dispatch(own) => own.has_prices().then_some(
-                "Each band is a unit. At these prices the generators, each seeking its own profit, come nearest to meeting the demand.",
-            ),
+            Self::Gantt(own) => own.has_prices().then(|| OF_MACHINES.to_owned()),
+            Self::Dispatch(own) => own.has_prices().then(|| OF_ENERGY.to_owned()),
+            Self::Outcomes(own) => Some(own.caption()),
         }
     }
 
@@ -58,6 +63,7 @@ impl Figure for ScheduleChart {
         match self {
             Self::Gantt(own) => own.draw(surface),
             Self::Dispatch(own) => own.draw(surface),
+            Self::Outcomes(own) => own.draw(surface),
         }
     }
 }

@@ -6,6 +6,7 @@ pub mod jobshop;
 pub mod plant;
 pub mod schedule;
 mod six_variables;
+pub mod stochastic;
 pub mod timed;
 
 pub use six_variables::{SIX_VARIABLE_MULTIPLIERS, six_variables};

@@ -24,7 +24,7 @@ impl Fingerprint {
         Self(0xcbf2_9ce4_8422_2325)
     }
 
-    fn add(&mut self, bytes: impl IntoIterator<Item = u8>) {
+    pub(super) fn add(&mut self, bytes: impl IntoIterator<Item = u8>) {
         self.0 = bytes
             .into_iter()
             .fold(self.0, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));

@@ -18,6 +18,7 @@ mod reading;
 mod recognise;
 pub mod schedules;
 mod sheet;
+pub mod smps;
 pub mod solution;
 pub mod text;
 pub mod trace;
@@ -36,6 +37,8 @@ use schedules::classic;
 
 use crate::families::assignment::Assignment;
 use crate::families::schedule::Scheduling;
+use crate::families::stochastic::Program;
+use crate::model::Sense;
 use crate::solver::Problem;
 
 /// What a file held.
@@ -51,16 +54,44 @@ pub struct Input {
     pub assignment: Option<Assignment>,
     #[doc(hidden)]
     pub scheduling: Option<Arc<dyn Scheduling>>,
+    #[doc(hidden)]
+    pub program: Option<Arc<Program>>,
     text_fingerprint: Option<Fingerprint>,
 }
 
 impl Input {
     fn of(problem: Problem, notes: Vec<String>) -> Self {
-        Self { problem, notes, assignment: None, scheduling: None, text_fingerprint: None }
+        Self { problem, notes, assignment: None, scheduling: None, program: None, text_fingerprint: None }
     }
 
     fn of_schedule(scheduling: Arc<dyn Scheduling>, notes: Vec<String>) -> Self {
         Self { scheduling: Some(scheduling.clone()), ..Self::of(Problem::of_family(scheduling), notes) }
+    }
+
+    fn of_smps(files: [smps::File<'_>; 3]) -> Result<Self, ReadError> {
+        let (program, notes) = smps::read(files)?;
+        let (program, fingerprint) =
+            (Arc::new(program), Fingerprint::of_text(&files.map(|own| own.text).join("\n")));
+        Ok(Self {
+            program: Some(program.clone()),
+            text_fingerprint: Some(fingerprint),
+            ..Self::of_schedule(program, notes)
+        })
+    }
+
+    /// Turns the objective's direction, or says why that cannot be done.
+    #[doc(hidden)]
+    pub fn maximize(&mut self) -> Result<(), &'static str> {
+        match self.program.as_ref().map(|own| Arc::new(own.maximised())) {
+            Some(own) => {
+                self.text_fingerprint.iter_mut().for_each(|own| own.add(*b"max"));
+                self.scheduling = Some(own.clone());
+                (self.problem, self.program) = (Problem::of_family(own.clone()), Some(own));
+            }
+            None if self.scheduling.is_some() => return Err("a schedule's cost cannot be maximised"),
+            None => self.problem.model_mut().set_sense(Sense::Maximize),
+        }
+        Ok(())
     }
 
     fn of_assignment(instance: Assignment, notes: Vec<String>) -> Self {
@@ -71,8 +102,9 @@ impl Input {
     /// Takes the blocks from a .dec file's contents, in place of any it had. `name` is only for messages.
     pub fn with_dec(mut self, name: &str, bytes: &[u8]) -> Result<Self, ReadError> {
         if self.scheduling.is_some() {
+            let what = if self.program.is_some() { "a stochastic program" } else { "a schedule" };
             return Err(
-                ReadError::whole("a schedule has its own blocks, and takes no .dec file").in_file(name)
+                ReadError::whole(format!("{what} has its own blocks, and takes no .dec file")).in_file(name)
             );
         }
         let (decomposition, notes) = dec::read(name, bytes, self.problem.model())?;
@@ -97,10 +129,21 @@ pub struct ReadOptions {
     pub format: Option<Format>,
 }
 
-/// Reads a problem from a file in any [`Format`], with the blocks of its .dec file.
+/// Reads a problem from a file in any [`Format`], with the blocks of its .dec file. An SMPS core file is read with the
+/// time and stoch files beside it.
 pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input, ReadError> {
     let path = path.as_ref();
-    let mut input = read_bytes(&path.display().to_string(), &load(path)?, options)?;
+    let name = path.display().to_string();
+    let lacks = |which: &str, other: PathBuf| {
+        ReadError::whole(format!("{} lies beside this core file, but no {which} file does", other.display()))
+            .in_file(&name)
+    };
+    let mut input = match smps::companions(path) {
+        [Some(time), Some(stoch)] => read_smps([path, &time, &stoch])?,
+        [Some(time), None] => return Err(lacks(".sto", time)),
+        [None, Some(stoch)] => return Err(lacks(".tim", stoch)),
+        [None, None] => read_bytes(&name, &load(path)?, options)?,
+    };
     let mut dec = options.dec.clone();
     if dec.is_none()
         && !options.ignore_dec
@@ -118,12 +161,41 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
     }
 }
 
+fn read_smps(paths: [&Path; 3]) -> Result<Input, ReadError> {
+    let (names, mut texts) = (paths.map(|path| path.display().to_string()), Vec::new());
+    for (path, name) in paths.into_iter().zip(&names) {
+        texts.push(text::decode(&load(path)?).map_err(|error| error.in_file(name))?.into_owned());
+    }
+    Input::of_smps([0, 1, 2].map(|part| smps::File {
+        name: &names[part],
+        text: &texts[part],
+        lines_above: 0,
+    }))
+}
+
 /// Reads a problem from a file's contents. `name` is only for messages.
 ///
 /// No file is opened: give a .dec file's contents to [`Input::with_dec`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
-    let mut input = parse(name, &text, options).map_err(|error| error.in_file(name))?;
+    if let Some(files) =
+        smps::split(name, &text).filter(|_| options.format.is_none_or(|own| own == Format::Mps))
+    {
+        return Input::of_smps(files);
+    }
+    let part = smps::kind(Path::new(name));
+    let mut input = parse(name, &text, options).map_err(|error| match part {
+        Some(1 | 2) => {
+            ReadError::whole("this is one of a stochastic program's three files; give its .cor file")
+                .in_file(name)
+        }
+        _ => error.in_file(name),
+    })?;
+    if part == Some(0) {
+        input.notes.push(
+            "This core file has no .tim and .sto file with it, so it is solved as a plain model.".to_owned(),
+        );
+    }
     input.notes.extend(note);
     input.text_fingerprint = input.scheduling.as_ref().map(|_| Fingerprint::of_text(&text));
     Ok(input)

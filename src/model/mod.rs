@@ -242,6 +242,14 @@ impl Model {
         (0..self.column_count()).map(|column| self.bounds(column)).collect()
     }
 
+    /// A distance that no useful value of a column is likely to exceed.
+    pub(crate) fn far(&self) -> f64 {
+        let ends = [&self.lower, &self.upper, &self.row_lower, &self.row_upper].into_iter().flatten();
+        (10.0 * ends.filter(|end| end.is_finite()).fold(1.0f64, |most, end| most.max(end.abs())))
+            .min(1e9)
+            .ceil()
+    }
+
     pub(crate) fn is_binary(&self, column: usize) -> bool {
         self.integer[column] && self.bounds(column) == (0.0, 1.0)
     }

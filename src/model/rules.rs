@@ -20,6 +20,11 @@ pub trait Rules: Debug + Send + Sync + RefUnwindSafe {
         None
     }
 
+    /// Whether the rules are just the rows of the MILP, which has no further columns.
+    fn only_defers_rows(&self) -> bool {
+        false
+    }
+
     /// How the names of the MILP's further columns begin.
     fn auxiliary_prefixes(&self) -> &'static [&'static str];
 

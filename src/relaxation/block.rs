@@ -38,7 +38,7 @@ pub struct Offer {
 }
 
 /// The cost of the blocks' current solutions, and what they put into each coupling row.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Totals {
     pub cost: f64,
     pub activity: Vec<f64>,

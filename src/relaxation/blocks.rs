@@ -37,6 +37,14 @@ pub struct Blocks {
     team: Team,
     /// Of steps, and of exact evaluations.
     paces: [Pace; 2],
+    /// Given if it is one rank's part: which blocks are its own. Its sums then leave out all that is no block's.
+    owned: Option<Vec<bool>>,
+    /// The activity of all ranks' blocks, for a penalty. Otherwise it is empty.
+    whole_activity: Vec<f64>,
+}
+
+fn is_own(owned: Option<&[bool]>, block: usize) -> bool {
+    owned.is_none_or(|owned| owned[block])
 }
 
 impl Blocks {
@@ -49,12 +57,36 @@ impl Blocks {
             constant,
             team,
             paces: [Pace { seconds: WORTH_SHARING.0, shared: true }; 2],
+            owned: None,
+            whole_activity: Vec::new(),
         }
     }
 
     #[must_use]
     pub fn with_identical(self, identical: Vec<usize>) -> Self {
         Self { identical: [identical.clone(), identical], ..self }
+    }
+
+    /// Leaves all other blocks to other ranks.
+    pub fn keep_only(&mut self, blocks: &[usize]) {
+        if self.owned.is_none() {
+            self.identical = [(); 2].map(|()| (0..self.blocks.len()).collect());
+            self.totals.cost -= std::mem::take(&mut self.constant);
+        }
+        let owned = self.owned.insert(vec![false; self.blocks.len()]);
+        blocks.iter().for_each(|&block| owned[block] = true);
+    }
+
+    pub fn penalise_at(&mut self, activity: &[f64]) {
+        activity.clone_into(&mut self.whole_activity);
+    }
+
+    fn own(&self) -> impl Iterator<Item = (usize, &dyn Block)> {
+        self.blocks
+            .iter()
+            .map(|block| &**block)
+            .enumerate()
+            .filter(|own| is_own(self.owned.as_deref(), own.0))
     }
 
     fn ask(
@@ -65,10 +97,12 @@ impl Blocks {
         exact: bool,
         deadline: &Deadline,
     ) -> Result<Vec<Offer>, Infeasible> {
-        let activity = &self.totals.activity;
+        let activity =
+            if self.whole_activity.is_empty() { &self.totals.activity } else { &self.whole_activity };
         let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
         let (first, identical) = (batch.start, &self.identical[1]);
-        let is_asked = |number: usize| !exact || identical[number] == number;
+        let owned = self.owned.as_deref();
+        let is_asked = |number: usize| is_own(owned, number) && (!exact || identical[number] == number);
         let mut asked: Vec<_> =
             batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
         let ask = |(_, block): &mut (usize, &mut Box<dyn Block>)| block.ask(prices);
@@ -89,6 +123,10 @@ impl Blocks {
                 offers.extend(answers.next().transpose()?);
                 continue;
             }
+            if !is_own(owned, number) {
+                offers.push(Offer { ready: false, fresh: true, found: 0.0, bound: 0.0, magnitude: 0.0 });
+                continue;
+            }
             let (before, rest) = self.blocks.split_at_mut(number);
             let offer = offers[identical[number] - first];
             if offer.ready {
@@ -107,7 +145,9 @@ impl Blocks {
     fn add_up(&self, multipliers: &[f64], offers: &[Offer]) -> Evaluation {
         let mut bound = SafeSum::default();
         bound.add(self.constant);
-        self.coupling.add_priced_ends(multipliers, &mut bound);
+        if self.owned.is_none() {
+            self.coupling.add_priced_ends(multipliers, &mut bound);
+        }
         let mut value = bound;
         for offer in offers {
             bound.add_with_magnitude(offer.bound, offer.magnitude);
@@ -171,23 +211,33 @@ impl Relaxation for Blocks {
         self.blocks.iter().all(|block| block.kind().is_light())
     }
 
+    fn into_blocks(self: Box<Self>) -> Blocks {
+        *self
+    }
+
     fn lend(&mut self, team: Team) {
         self.team = team;
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        self.blocks.iter().fold(true, |all, block| block.visit(visit) & all)
+        self.own().fold(true, |all, (_, block)| block.visit(visit) & all)
     }
 
     fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
-        self.blocks.iter().enumerate().all(|(number, block)| {
+        self.own().all(|(number, block)| {
             let mut own = Totals { cost: 0.0, activity: vec![0.0; self.coupling.count()] };
             block.account(&mut own).then(|| visit(number, &own)).is_some()
         })
     }
 
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
-        let own: Vec<_> = self.blocks.iter_mut().map(|block| block.restrict(bounds)).collect();
+        let own: Vec<_> = (self.blocks.iter_mut().enumerate())
+            .map(
+                |(number, block)| {
+                    if is_own(self.owned.as_deref(), number) { block.restrict(bounds) } else { &[] }
+                },
+            )
+            .collect();
         let [always, now] = &mut self.identical;
         for (number, (&first, now)) in always.iter().zip(now).enumerate() {
             *now = if first != number && own[first] == own[number] { first } else { number };
@@ -207,7 +257,9 @@ impl Relaxation for Blocks {
         let activity = &self.totals.activity;
         let prices =
             Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
-        let mut asked: Vec<_> = self.blocks.iter_mut().zip(offers).filter(|_| bound.is_finite()).collect();
+        let asked = self.blocks.iter_mut().zip(offers).enumerate();
+        let asked = asked.filter(|own| bound.is_finite() && is_own(self.owned.as_deref(), own.0));
+        let mut asked: Vec<_> = asked.map(|own| own.1).collect();
         let team = if self.paces[1].shared { &self.team } else { &Team::default() };
         let flips = team.map(&mut asked, |(block, offer)| block.flip_costs(prices, offer.bound, limit));
         flips.into_iter().flatten().for_each(|(column, value, rise)| visit(column as usize, value, rise));

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::general_form::GeneralForm;
 use super::packing::{AlikeBins, Embedded, PackingBuilder, PackingForm};
+use super::scenarios::Shared;
 use super::switches::switched_knapsacks;
 use super::{Blocks, Coupling, Estimate, Relaxation};
 use crate::model::{Layout, Model, Sparse, tighten};
@@ -26,12 +27,19 @@ pub enum Form {
     Routes,
     /// Units that each decide what to produce at the prices of the periods. Their heuristic solves LPs.
     Units,
+    /// Scenarios, with what they have to agree on.
+    Scenarios(Arc<Shared>),
 }
 
 impl Form {
     /// Whether its heuristics do, so that only the clock can tell their effort.
     pub fn solves_lps(&self) -> bool {
-        matches!(self, Self::General(_) | Self::Units)
+        matches!(self, Self::General(_) | Self::Units | Self::Scenarios(_))
+    }
+
+    /// Whether its blocks may be any MILPs.
+    pub fn is_general(&self) -> bool {
+        matches!(self, Self::General(_) | Self::Scenarios(_))
     }
 }
 

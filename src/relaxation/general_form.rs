@@ -13,8 +13,8 @@ use super::units::units;
 use super::{Block, Blocks, Coupling, Customs, Decomposed, Form};
 use crate::model::{Layout, Model, Sparse};
 use crate::subproblem::{
-    BlockKind, Emulated, MOST_BINARIES, MilpSubproblem, Policy, SingleColumn, Subproblem, Subsolver,
-    SwitchedKnapsack, Tabulated,
+    BlockKind, Emulated, MOST_BINARIES, MilpSubproblem, Policy, SingleColumn, Subsolver, SwitchedKnapsack,
+    Tabulated,
 };
 use crate::work::Team;
 
@@ -65,6 +65,28 @@ fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
         }
     }
     numbers
+}
+
+/// Has a block of no known form solved from its rows. With `tables`, it may be one of so many that keep a table.
+pub(super) fn with_rows(parts: Parts, block: Model, policy: &Policy, tables: Option<usize>) -> Parts {
+    let (columns, is_auto, kind) =
+        (block.column_count(), policy.subsolver == Subsolver::Auto, BlockKind::Milp);
+    let priced: Vec<usize> = (0..columns).filter(|&own| !parts.entries.span(own).is_empty()).collect();
+    let has_table = (is_auto && parts.binary && (1..=MOST_BINARIES.min(columns / 3)).contains(&priced.len()))
+        && tables.is_some_and(|tables| tables <= MOST_TABLE_ENTRIES >> priced.len());
+    let work = WORK_PER_LP_ENTRY * (block.matrix.values.len() + columns) as u64;
+    let general = MilpSubproblem::new(block, policy.clone());
+    if has_table {
+        let work = parts.work + (4 << priced.len());
+        return Parts { kind, subproblem: Box::new(Tabulated::new(general, priced)), work, ..parts };
+    }
+    Parts {
+        kind,
+        subproblem: Box::new(general),
+        thrifty: is_auto.then(|| Arc::clone(&policy.tally)),
+        work,
+        ..parts
+    }
 }
 
 impl<'a> GeneralForm<'a> {
@@ -128,38 +150,17 @@ impl<'a> GeneralForm<'a> {
             binary &= entries.span(shares.len()).is_empty() || self.model.is_binary(column);
             shares.push(1.0 / holders.max(1) as f64);
         }
-        Parts {
-            kind: BlockKind::SingleColumn,
-            columns: columns.iter().map(|&column| column as u32).collect(),
-            cost: columns
-                .iter()
-                .zip(&shares)
-                .map(|(&column, share)| self.model.cost[column] * share)
-                .collect(),
-            bounds,
-            work: 100 + 20 * columns.len() as u64 + 2 * entries.values.len() as u64,
-            shares,
-            entries,
-            binary,
-            subproblem: Box::new(SingleColumn {
-                integer: self.model.integer[columns[0]],
-                far: self.policy.far,
-            }),
-            fallback: None,
-            thrifty: None,
-        }
+        let cost =
+            columns.iter().zip(&shares).map(|(&column, share)| self.model.cost[column] * share).collect();
+        let subproblem =
+            Box::new(SingleColumn { integer: self.model.integer[columns[0]], far: self.policy.far });
+        let columns = columns.iter().map(|&column| column as u32).collect();
+        Parts { subproblem, ..Parts::new(columns, shares, cost, bounds, entries, binary) }
     }
 
     fn block_with_rows(&mut self, Plan { columns, block, custom, shape, .. }: Plan) -> (Parts, Model) {
         let parts = self.parts(&columns, block.all_bounds());
-        let general = MilpSubproblem::new(block.clone(), self.policy.clone());
         let kind = if custom.is_some() { BlockKind::Custom } else { shape.kind() };
-        let priced: Vec<usize> =
-            (0..columns.len()).filter(|&own| !parts.entries.span(own).is_empty()).collect();
-        let is_auto = self.policy.subsolver == Subsolver::Auto;
-        let has_table = (self.recognise && is_auto && parts.binary && !self.links.is_empty())
-            && (1..=MOST_BINARIES.min(columns.len() / 3)).contains(&priced.len())
-            && self.layout.block_rows.len() <= MOST_TABLE_ENTRIES >> priced.len();
         let parts = match custom.or(shape.into_subproblem()) {
             Some(own) if block.row_count() == 0 => {
                 let condition = self.model.conditions.iter().find(|own| own.columns == columns).cloned();
@@ -169,15 +170,14 @@ impl<'a> GeneralForm<'a> {
                     ..parts
                 }
             }
-            Some(subproblem) => Parts { kind, subproblem, fallback: Some(Box::new(general)), ..parts },
-            None if has_table => {
-                let (work, table) = (parts.work + (4 << priced.len()), Tabulated::new(general, priced));
-                Parts { kind, subproblem: Box::new(table) as Box<dyn Subproblem>, work, ..parts }
+            Some(subproblem) => {
+                let general = MilpSubproblem::new(block.clone(), self.policy.clone());
+                Parts { kind, subproblem, fallback: Some(Box::new(general)), ..parts }
             }
             None => {
-                let thrifty = is_auto.then(|| Arc::clone(&self.policy.tally));
-                let work = WORK_PER_LP_ENTRY * (block.matrix.values.len() + columns.len()) as u64;
-                Parts { kind, subproblem: Box::new(general), thrifty, work, ..parts }
+                let tables =
+                    (self.recognise && !self.links.is_empty()).then_some(self.layout.block_rows.len());
+                with_rows(parts, block.clone(), &self.policy, tables)
             }
         };
         (parts, block)

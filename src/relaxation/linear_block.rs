@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::block::{Block, Offer, Prices, Totals};
 use super::{Infeasible, Listing, Pool, listing};
 use crate::model::Sparse;
-use crate::subproblem::{Answer, BlockKind, Hinge, Means, Penalty, Request, Subproblem, Tally};
+use crate::subproblem::{Answer, BlockKind, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally};
 
 /// The most steps that a dear block sits out after fruitless calls.
 const LONGEST_REST: u32 = 8;
@@ -28,6 +28,35 @@ pub struct Parts {
     /// Given if calls are dear, so that the pool should be tried first.
     pub thrifty: Option<Arc<Tally>>,
     pub work: u64,
+}
+
+impl Parts {
+    /// Of a single column, until it is given another kind and subproblem.
+    pub fn new(
+        columns: Vec<u32>,
+        shares: Vec<f64>,
+        cost: Vec<f64>,
+        bounds: Vec<(f64, f64)>,
+        entries: Sparse,
+        binary: bool,
+    ) -> Self {
+        let work = 100 + 20 * columns.len() as u64 + 2 * entries.values.len() as u64;
+        let (kind, subproblem) =
+            (BlockKind::SingleColumn, Box::new(SingleColumn { integer: false, far: 0.0 }));
+        Self {
+            kind,
+            columns,
+            shares,
+            cost,
+            bounds,
+            entries,
+            binary,
+            subproblem,
+            fallback: None,
+            thrifty: None,
+            work,
+        }
+    }
 }
 
 /// The coupling rows that a block touches, for penalties that are not linear in its columns.
@@ -308,7 +337,8 @@ impl Block for LinearBlock {
         for ((own, &widest), &column) in
             self.bounds.iter_mut().zip(&self.parts.bounds).zip(&self.parts.columns)
         {
-            let (lower, upper) = narrowed.map_or(widest, |narrowed| narrowed[column as usize]);
+            let (lower, upper) =
+                narrowed.and_then(|narrowed| narrowed.get(column as usize)).copied().unwrap_or(widest);
             let bounds = (widest.0.max(lower), widest.1.min(upper));
             self.restricted |= bounds != widest;
             if std::mem::replace(own, bounds) != bounds {

@@ -2,6 +2,7 @@
 
 mod block;
 mod blocks;
+pub mod cluster;
 mod coupling;
 mod decomposed;
 mod estimate;
@@ -12,6 +13,7 @@ mod lone_columns;
 pub mod packing;
 mod plans;
 mod pool;
+pub mod scenarios;
 mod switches;
 mod units;
 
@@ -32,7 +34,7 @@ use crate::work::{Deadline, Team};
 pub struct Infeasible;
 
 /// All blocks solved at the same multipliers, with no penalty.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Evaluation {
     /// Proved: no solution of the model costs less. Negative infinity if some block proved nothing.
     pub bound: f64,
@@ -90,6 +92,9 @@ pub trait Relaxation: DualFunction + Send {
     /// Whether no block needs an LP.
     fn is_light(&self) -> bool;
 
+    /// The blocks that are in this process, to be shared among ranks.
+    fn into_blocks(self: Box<Self>) -> Blocks;
+
     /// The threads that it may use from now on.
     fn lend(&mut self, team: Team);
 
@@ -100,7 +105,7 @@ pub trait Relaxation: DualFunction + Send {
     /// Shows each block's number with its own part of the cost and the activity, or returns false if one cannot.
     fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool;
 
-    /// Holds the blocks within these bounds on the model's columns, or without any, within their own.
+    /// Holds the blocks within these bounds on the model's first columns, or without any, within their own.
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>);
 
     /// As [`evaluate`](DualFunction::evaluate), and returns the bound. It shows binary columns with their values,

@@ -39,7 +39,10 @@ pub struct Best {
 /// that cost, to be minimised.
 fn settled_columns(model: &Model) -> (Vec<bool>, f64) {
     let (mut settled, mut offset): (Vec<bool>, _) = (model.integer.iter().map(|whole| !whole).collect(), 0.0);
-    if settled.contains(&true) {
+    if model.rules.is_some() {
+        // Rules may hold any column.
+        settled.fill(false);
+    } else if settled.contains(&true) {
         let held = model.conditions.iter().flat_map(|own| &own.columns).copied();
         for column in model.matrix.indices.iter().map(|&column| column as usize).chain(held) {
             settled[column] &= model.lower[column] == model.upper[column];

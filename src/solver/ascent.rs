@@ -135,15 +135,16 @@ impl Ascent {
         // Where one block holds most of the model, every step solves all. On those dual functions, with their thousands
         // of rows, steps without momentum stall some percent short.
         let whole = !blocks.takes_penalties;
-        let has_ridges = whole || !(prices_only || matches!(blocks.form, Form::General(_)));
+        let has_ridges = whole || !(prices_only || blocks.form.is_general());
         parameters.momentum = parameters.momentum.or((is_default && has_ridges).then_some(MOMENTUM));
-        let threads = if relaxation.is_light() { 1 } else { run.team.size() };
+        let threads = if relaxation.is_light() { 1 } else { run.team.size() * run.ranks };
         let batch = relaxation
             .block_count()
             .div_ceil(if whole { 1 } else { STEPS_PER_SWEEP })
             .next_multiple_of(threads);
         let sweeps_per_bound = run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND);
-        let most_rise = (!blocks.copies.is_empty()).then_some(RISE_WITH_COPIES);
+        let most_rise = (!blocks.copies.is_empty() || matches!(blocks.form, Form::Scenarios(_)))
+            .then_some(RISE_WITH_COPIES);
         let start = Start { multipliers, distance: distance * price, most_rise, batch, sweeps_per_bound };
         let coordinator = Coordinator::start(relaxation, run.settings.method, &parameters, start, deadline)?;
         let steps_per_sweep = coordinator.sweep(relaxation) as u64;

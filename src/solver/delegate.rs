@@ -43,7 +43,7 @@ impl Delegate {
             // A bound that has met the MILP's cost has only the back end's precision.
             run.best.raise_warily(inner.best.bound, by);
         }
-        run.iterations = inner.iterations;
+        (run.iterations, run.best.unbounded) = (inner.iterations, inner.best.unbounded);
         for event in events {
             match event {
                 Event::Note(note) => run.note(note),

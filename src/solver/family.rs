@@ -7,6 +7,7 @@ use super::conflict::Wording;
 use crate::model::{Model, ModelError, Rules, Sense, SharedRules};
 use crate::relaxation::Decomposed;
 use crate::search::Heuristic;
+use crate::subproblem::Policy;
 use crate::work::Team;
 
 /// A family's instance written out in rows.
@@ -18,10 +19,10 @@ pub struct Milp {
 }
 
 pub trait Family: Rules {
-    /// The model that holds the decisions. It is minimised, and has no constant.
+    /// The model that holds the decisions. A schedule's is minimised, and has no constant.
     fn decisions(&self) -> Model;
 
-    fn relax(self: Arc<Self>, team: &Team) -> Decomposed;
+    fn relax(self: Arc<Self>, policy: Policy, team: &Team) -> Decomposed;
 
     /// The names of the relaxation's rows, by which a similar instance finds its prices.
     fn price_names(&self) -> Vec<String>;
@@ -49,6 +50,16 @@ pub trait Family: Rules {
     /// About how many binaries the MILP has, if it is complete.
     fn binaries(&self) -> Option<usize>;
 
+    /// For a family whose blocks are scenarios: about how many entries the MILP has.
+    fn entries(&self) -> usize {
+        0
+    }
+
+    /// Whether its blocks would gain nothing, so that the MILP is solved in its place.
+    fn prefers_milp(&self) -> bool {
+        false
+    }
+
     /// For a family that can be infeasible: the instance that has only these rows of the decisions' model.
     fn restricted(&self, _rows: &[usize]) -> Option<Arc<dyn Family>> {
         None
@@ -60,23 +71,29 @@ pub trait Family: Rules {
     }
 }
 
+/// What a caller must not change of a family's model: its size, its sense and its constant.
+pub type Frame = (usize, usize, Sense, f64);
+
+fn frame(model: &Model) -> Frame {
+    (model.column_count(), model.row_count(), model.sense, model.constant)
+}
+
 impl Problem {
     #[doc(hidden)]
     pub fn of_family(family: Arc<dyn Family>) -> Self {
         let mut model = family.decisions();
         model.rules = Some(SharedRules(family.clone()));
-        let family_size = (model.column_count(), model.row_count());
+        let family_frame = frame(&model);
         let speaker = family.clone();
         let wording: Wording = Arc::new(move |rows| speaker.explain(rows));
-        Self { family: Some(family), family_size, wording: Some(wording), ..Self::new(model) }
+        Self { family: Some(family), family_frame, wording: Some(wording), ..Self::new(model) }
     }
 
     pub(super) fn validate(&self) -> Result<(), ModelError> {
         let model = &self.model;
         let unchanged = |family: &Arc<dyn Family>| {
             model.rules == Some(SharedRules(family.clone()))
-                && (model.sense, model.constant) == (Sense::Minimize, 0.0)
-                && (model.column_count(), model.row_count()) == self.family_size
+                && frame(model) == self.family_frame
                 && self.decomposition.is_none()
                 && self.oracles.is_empty()
                 && model.conditions.is_empty()

@@ -123,7 +123,15 @@ impl Handover {
         let Some(search) = &mut self.search else { return };
         let news = search.look(patient, newer.as_deref());
         if let Some(values) = news.values {
-            run.offer_or_polish(&values[..run.model.column_count()], Phase::Backend);
+            // The run cannot polish these, since its model lacks the rows.
+            let leaning = self
+                .milp
+                .as_ref()
+                .map(|own| &own.1)
+                .filter(|own| run.model.integer.contains(&false) && !own.is_clean(&values));
+            let polished =
+                leaning.and_then(|own| run.settings.backend.polish(&own.minimised(), &values, &run.deadline));
+            run.offer_or_polish(&polished.unwrap_or(values)[..run.model.column_count()], Phase::Backend);
         }
         self.known_cost = run.best.cost();
         if self.attempt != Attempt::AnySolution {

@@ -8,7 +8,7 @@ use crate::model::{Layout, Model};
 use crate::relaxation::{Decomposed, Form};
 use crate::search::penalty::{BlockPenalty, PackingPenalty};
 use crate::search::{
-    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, Enumeration, FewerBins, Heuristic,
+    Assigning, Consensus, CoreSearch, EjectionRepair, Entry, Enumeration, FewerBins, FirstStages, Heuristic,
     Neighbourhoods, Recombiner, Rounding, Windows,
 };
 
@@ -103,6 +103,9 @@ pub fn entries(run: &Run, blocks: &Decomposed, price: f64, extras: Extras<'_>) -
                 is_tied_by_rows.then(|| Entry::with_blocks(Phase::PenaltyCycles, Box::new(penalty())))
             });
         }
+        Form::Scenarios(shared) => add(Part::Consensus, &|| {
+            Some(Entry::with_blocks(Phase::Consensus, Box::new(FirstStages::new(shared.clone(), seed))))
+        }),
         Form::Routes => add(Part::LocalSearch, &|| of_family(Phase::LocalSearch)),
         Form::Units => add(Part::Core, &|| of_family(Phase::Core)),
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ascent::Ascent;
+use super::ascent::{Ascent, SWEEPS_PER_BOUND};
 use super::heuristics::{self, Extras};
 use super::race::Race;
 use super::run::Run;
@@ -19,6 +19,8 @@ const SWEEPS_BEFORE_TREE: usize = 150;
 /// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
 const DEAR_SWEEP: u64 = 3_000_000;
 const DEAR_SHARE: f64 = 0.15;
+/// Scenarios that keep tables learn only what a node needs, while the root's steps wander over many settings.
+const TABLES_SHARE: f64 = 10.0;
 /// For so many rounds, a packing's tree has at most that share until there is a solution. Penalty cycles find one sooner.
 const FIRST_SOLUTION: (u64, f64) = (1000, 0.1);
 
@@ -170,20 +172,26 @@ impl MainLoop {
     }
 
     fn shares(&self, run: &Run, blocks: &Decomposed, guide: Guide<'_>) -> Shares {
-        let (at_stake, is_general) = (self.at_stake(run), matches!(blocks.form, Form::General(_)));
+        let (at_stake, is_general) = (self.at_stake(run), blocks.form.is_general());
         // A node of dear blocks costs as much as dozens of sweeps, which are better spent at the root first.
-        let waits =
-            self.by_clock && self.ascent.sweeps() < SWEEPS_BEFORE_TREE && self.ascent.is_gaining(at_stake);
+        let has_no_bound_yet =
+            matches!(blocks.form, Form::Scenarios(_)) && self.ascent.sweeps() < 3 * SWEEPS_PER_BOUND;
+        let waits = self.by_clock
+            && self.ascent.sweeps() < SWEEPS_BEFORE_TREE
+            && (self.ascent.is_gaining(at_stake) || has_no_bound_yet);
         let is_dear =
             is_general && blocks.relaxation.sweep_work() > DEAR_SWEEP && !blocks.relaxation.is_light();
         let leads = self.tree.is_young() || run.best.bound_by == Some(Phase::TreeSearch);
         let tree = match self.tree.share(self.scheduler.rounds) {
             _ if self.root().is_none() || !run.settings.has(Part::TreeSearch) || waits => 0.0,
+            _ if matches!(&blocks.form, Form::Scenarios(own) if own.is_binary()) => TABLES_SHARE,
             _ if is_dear => DEAR_SHARE,
             // A best-first tree raises the bound even if it never ends.
             share if is_general && leads => share.max(1.0),
             _ if is_general => SPENT_SHARE,
-            share if run.best.incumbent.is_none() && self.scheduler.rounds < FIRST_SOLUTION.0 => share.min(FIRST_SOLUTION.1),
+            share if run.best.incumbent.is_none() && self.scheduler.rounds < FIRST_SOLUTION.0 => {
+                share.min(FIRST_SOLUTION.1)
+            }
             share => share,
         };
         let coordination = self.ascent.share(run, at_stake);

@@ -12,6 +12,8 @@ mod outcome;
 mod prepare;
 mod problem;
 mod race;
+#[allow(missing_docs)]
+pub mod ranks;
 mod run;
 mod settings;
 mod stage;
@@ -36,7 +38,7 @@ use self::prepare::{Prepared, prepare};
 use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
-use crate::model::{Model, ModelError, Solution, Violation};
+use crate::model::{Layout, Model, ModelError, Solution, Violation};
 use crate::relaxation::Form;
 use crate::search::Phase;
 use crate::work::Interrupt;
@@ -85,6 +87,11 @@ struct Explainer {
     wording: Option<Wording>,
 }
 
+fn uses_blocks(family: &dyn Family, settings: &Settings) -> bool {
+    let fits = settings.uses_fast_oracles() || family.only_defers_rows();
+    settings.decompose && fits && (settings.prices_only || !family.prefers_milp())
+}
+
 impl Solver {
     /// Validates the problem and the settings, and prepares the blocks.
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, SolveError> {
@@ -120,7 +127,7 @@ impl Solver {
                 prepare(&mut run, problem.decomposition, problem.oracles, problem.subproblems)?,
                 Stage::Fresh,
             ),
-            Some(family) if settings.decompose && settings.uses_fast_oracles() => {
+            Some(family) if uses_blocks(&*family, settings) => {
                 (Some(Prepared::of_family(&mut run, family)?), Stage::Fresh)
             }
             Some(family) => (None, Stage::Delegated(Delegate::new(&mut run, &*family)?)),
@@ -171,6 +178,20 @@ impl Solver {
         let Some(explainer) = self.explainer.take_if(|_| self.run.best.bound == f64::INFINITY) else {
             return;
         };
+        if let Some(family) = explainer.family.as_ref().filter(|own| own.only_defers_rows()) {
+            self.conflict = family.milp().ok().map(|milp| {
+                let mut run =
+                    Run::new(milp.problem.model, self.run.settings.clone(), self.run.interrupt.clone());
+                (run.spent, run.deadline) =
+                    (Duration::from_secs_f64(self.run.seconds()), self.run.deadline.clone());
+                let layout = milp.problem.decomposition.and_then(|own| Layout::new(&run.model, &own).ok());
+                conflict::find(
+                    &run,
+                    Clues { layout: layout.as_ref(), family: None, multipliers: &[], wording: None },
+                )
+            });
+            return;
+        }
         let clues = Clues {
             layout: self.prepared.as_ref().map(|blocks| &blocks.layout),
             family: explainer.family.as_ref(),
@@ -283,6 +304,7 @@ impl Solver {
             iterations: run.iterations,
             blocks: run.counts.0,
             coupling_rows: run.counts.1,
+            ranks: run.ranks,
             found_by: incumbent.map(|incumbent| incumbent.found_by),
             bound_by: best.bound_by,
             subsolves: run.tally.read(),

@@ -127,6 +127,9 @@ pub struct Outcome {
     pub blocks: usize,
     /// The number of priced rows.
     pub coupling_rows: usize,
+    /// The number of processes, which is more than 1 under MPI.
+    #[serde(default = "one")]
+    pub ranks: usize,
     /// What found the solution.
     pub found_by: Option<Phase>,
     /// What proved the bound.
@@ -153,6 +156,10 @@ pub struct Outcome {
     /// The best multipliers: what one more unit on each coupling row's right-hand side adds to the objective.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+}
+
+fn one() -> usize {
+    1
 }
 
 /// The distance from `objective` to `bound` as a share of the objective, or of the bound if the objective is 0.

@@ -16,6 +16,8 @@ use crate::subproblem::{Policy, Subsolver};
 pub struct Prepared {
     pub layout: Layout,
     pub blocks: Decomposed,
+    /// What the layout was made from.
+    pub decomposition: Option<Decomposition>,
     /// Given if the blocks are a family's own. The layout is then empty.
     pub family: Option<Arc<dyn Family>>,
     /// The caller's, until the main loop takes them.
@@ -68,11 +70,12 @@ impl Prepared {
     }
 
     pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {
-        let blocks = family.clone().relax(&run.team);
+        let blocks = family.clone().relax(policy(run), &run.team);
         spread_first_multipliers(run, blocks.units.len())?;
         Ok(Self {
             layout: Layout::default(),
             blocks,
+            decomposition: None,
             family: Some(family),
             heuristics: Vec::new(),
             has_custom_parts: false,
@@ -92,10 +95,14 @@ fn spread_first_multipliers(run: &mut Run, rows: usize) -> Result<(), SolveError
     Ok(())
 }
 
-/// A distance that no useful value of a column is likely to exceed.
-fn far(model: &Model) -> f64 {
-    let ends = [&model.lower, &model.upper, &model.row_lower, &model.row_upper].into_iter().flatten();
-    (10.0 * ends.filter(|end| end.is_finite()).fold(1.0f64, |most, end| most.max(end.abs()))).min(1e9).ceil()
+pub fn policy(run: &Run) -> Policy {
+    Policy {
+        backend: run.settings.backend,
+        subsolver: run.settings.subsolver,
+        far: run.model.far(),
+        tally: run.tally.clone(),
+        penalises: run.settings.method == Method::Savlr,
+    }
 }
 
 /// The decomposition to use, if the model is to be decomposed.
@@ -135,15 +142,8 @@ pub fn relax(
     if customs.is_empty() && settings.subsolver == Subsolver::Auto {
         layout.share_first_stage(&run.model);
     }
-    let policy = Policy {
-        backend: settings.backend,
-        subsolver: settings.subsolver,
-        far: far(&run.model),
-        tally: run.tally.clone(),
-        penalises: settings.method == Method::Savlr,
-    };
     let blocks =
-        Decomposed::new(&run.model, &layout, customs, settings.uses_fast_oracles(), policy, &run.team);
+        Decomposed::new(&run.model, &layout, customs, settings.uses_fast_oracles(), policy(run), &run.team);
     Ok((layout, blocks))
 }
 
@@ -169,7 +169,14 @@ pub fn prepare(
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
     let (layout, blocks) = relax(run, &decomposition, oracles)?;
     spread_first_multipliers(run, layout.coupling_rows.len())?;
-    let prepared = Prepared { layout, blocks, family: None, heuristics: Vec::new(), has_custom_parts: false };
+    let prepared = Prepared {
+        layout,
+        blocks,
+        decomposition: Some(decomposition),
+        family: None,
+        heuristics: Vec::new(),
+        has_custom_parts: false,
+    };
     let factors = prepared.price_factors(run);
     for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {
         *given /= factor;

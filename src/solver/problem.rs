@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Family;
 use super::conflict::Wording;
+use super::family::Frame;
 use crate::model::{Column, Condition, Decomposition, Model};
 use crate::relaxation::Customs;
 use crate::search::Heuristic;
@@ -21,8 +22,7 @@ pub struct Problem {
     /// Multipliers to start from, by the names of their rows.
     pub(crate) prices: Option<Vec<(String, f64)>>,
     pub(crate) family: Option<Arc<dyn Family>>,
-    /// The columns and rows that the family gave the model.
-    pub(super) family_size: (usize, usize),
+    pub(super) family_frame: Frame,
     pub(crate) wording: Option<Wording>,
 }
 
@@ -38,7 +38,7 @@ impl Problem {
             start: None,
             prices: None,
             family: None,
-            family_size: (0, 0),
+            family_frame: Frame::default(),
             wording: None,
         }
     }
@@ -96,7 +96,7 @@ impl Problem {
         self
     }
 
-    /// The model. That of a schedule holds only its decisions, and checks them by the schedule's own rules.
+    /// The model. That of a schedule or a stochastic program holds only its decisions, and checks them by rules of its own.
     pub fn model(&self) -> &Model {
         &self.model
     }

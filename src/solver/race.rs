@@ -22,6 +22,9 @@ const RESTART: (f64, f64) = (0.5, 0.4);
 const MOST_BINARIES: [usize; 2] = [600, 120];
 /// The back end's turns on that MILP: from which share of the time limit on, and for what share of it.
 const SCHEDULE_TURNS: [(f64, f64); 2] = [(0.0, 0.05), (0.6, 0.4)];
+/// The most entries in a stochastic program's MILP: for a race, and for a try once the search is spent.
+const MOST_SCENARIO_ENTRIES: (usize, usize) = (50_000, 2_000_000);
+const FEW_SCENARIOS: usize = 20;
 /// The seconds that stand for the time limit if there is none.
 const NOMINAL_LIMIT: f64 = 600.0;
 
@@ -66,6 +69,17 @@ impl Race {
                 };
                 vec![(patience.map_or(from, |patience| run.seconds() + patience), f64::INFINITY)]
             }
+            Form::Scenarios(shared) => {
+                // The tree soon runs through a first stage of binaries. Many scenarios need every thread at first.
+                let entries = family.map_or(0, |own| own.entries());
+                let from = match blocks.relaxation.block_count() {
+                    _ if shared.is_binary() || entries > MOST_SCENARIO_ENTRIES.0 => f64::INFINITY,
+                    count if count <= FEW_SCENARIOS && races(run) => SECONDS_PER_ENTRY * entries as f64,
+                    _ => (2.0 * HEAD_START_BEFORE_TAKEOVER.0 * limit).min(HEAD_START_BEFORE_TAKEOVER.1),
+                };
+                let from = if run.is_repeatable() { f64::INFINITY } else { from };
+                Vec::from_iter((entries <= MOST_SCENARIO_ENTRIES.1).then_some((from, f64::INFINITY)))
+            }
             Form::Routes | Form::Units
                 if !run.is_repeatable()
                     && family.and_then(|own| own.binaries()).is_some_and(|own| own <= most) =>
@@ -89,6 +103,10 @@ impl Race {
         self.current.is_none() && !self.turns.is_empty()
     }
 
+    fn is_of_schedule(&self) -> bool {
+        self.family.as_ref().is_some_and(|own| !own.only_defers_rows())
+    }
+
     /// `spent` says that no part of the search gains any more, and `stalled` that the incumbent is long unchanged.
     pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, spent: bool, stalled: bool) {
         let gap = run.best.cost() - run.best.bound;
@@ -98,12 +116,13 @@ impl Race {
             (self.gap, turn.0) = (gap, run.seconds() + patience);
         }
         let halfway = run.iterations > run.iterations_left();
-        let is_due = |&mut (from, _): &mut (f64, f64)| match self.family {
-            Some(_) => stalled && run.seconds() >= from,
-            None => spent || halfway || run.seconds() >= from,
+        let is_of_schedule = self.is_of_schedule();
+        let is_due = |&mut (from, _): &mut (f64, f64)| match is_of_schedule {
+            true => stalled && run.seconds() >= from,
+            false => spent || halfway || run.seconds() >= from,
         };
         let Some((_, length)) = self.turns.pop_if(is_due) else { return };
-        if self.family.is_none() {
+        if !is_of_schedule {
             let why = if spent { "have done what they can" } else { "have had their head start" };
             let how = if races(run) {
                 "now works on the whole model beside them"
@@ -165,7 +184,7 @@ impl Race {
             None => 0.0,
             Some(_) if !races(run) => f64::INFINITY,
             Some(Some(_)) => 0.0,
-            Some(None) if self.family.is_some() => f64::INFINITY,
+            Some(None) if self.is_of_schedule() => f64::INFINITY,
             Some(None) => 1.0,
         }
     }

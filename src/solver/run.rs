@@ -23,6 +23,7 @@ pub struct Run {
     /// The threads that the back end leaves to the search, and their number.
     pub team: Team,
     pub threads: usize,
+    pub ranks: usize,
     pub interrupt: Interrupt,
     pub deadline: Deadline,
     pub best: Best,
@@ -49,6 +50,7 @@ impl Run {
         Self {
             team: Team::new(settings.threads),
             threads: settings.threads,
+            ranks: 1,
             best: Best::new(&model),
             model,
             scaled_from: None,

@@ -1,6 +1,7 @@
 //! Where a run stands: before the first prices, in the main loop, or with the back end alone.
 
-use super::Phase;
+use std::sync::Arc;
+
 use super::ascent::Ascent;
 use super::delegate::Delegate;
 use super::handover::Handover;
@@ -8,6 +9,7 @@ use super::heuristics::Extras;
 use super::main_loop::MainLoop;
 use super::prepare::Prepared;
 use super::run::Run;
+use super::{Family, Phase};
 use crate::backend::{Ending, Task};
 use crate::relaxation::{Form, Infeasible, Relaxation};
 use crate::work::Deadline;
@@ -46,15 +48,15 @@ impl Stage {
         if let Self::Decomposed(main_loop) = self { Some(&main_loop.ascent) } else { None }
     }
 
-    fn whole(run: &mut Run, why: &str) -> Self {
+    fn whole(run: &mut Run, family: Option<Arc<dyn Family>>, why: &str) -> Self {
         run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
-        Self::Whole(Box::new(Handover::start(run, None, None)))
+        Self::Whole(Box::new(Handover::start(run, family, None)))
     }
 
     /// Finds the first prices, and solves every block at them.
     fn open(run: &mut Run, prepared: &mut Prepared) -> Result<Self, Infeasible> {
         let factors = prepared.outer_factors(run);
-        let Prepared { layout, blocks, family, heuristics, has_custom_parts } = prepared;
+        let Prepared { layout, blocks, family, heuristics, has_custom_parts, .. } = prepared;
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
         let general = matches!(blocks.form, Form::General(_)) && !run.settings.prices_only;
         let many = layout.block_count() >= MANY_BLOCKS || run.settings.prices_only;
@@ -77,7 +79,7 @@ impl Stage {
             let model = run.model.minimised();
             let reply = run.settings.backend.solve(&model, &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
-                return Ok(Self::whole(run, "The LP relaxation has no optimum"));
+                return Ok(Self::whole(run, None, "The LP relaxation has no optimum"));
             }
             lp_bound = reply.bound;
             duals = reply.duals.map(|all| {
@@ -99,6 +101,7 @@ impl Stage {
 
     /// Does one piece of work.
     pub fn advance(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) {
+        let family = prepared.as_ref().and_then(|own| own.family.clone());
         let result = match (&mut *self, prepared) {
             (Self::Whole(handover), _) if handover.has_ended() => return *self = Self::Exhausted,
             (Self::Whole(handover), _) => return handover.advance(run, true),
@@ -115,7 +118,8 @@ impl Stage {
             Ok(()) => {}
             Err(Infeasible) if run.best.incumbent.is_none() => run.best.raise(f64::INFINITY, Phase::Prices),
             Err(Infeasible) => {
-                *self = Self::whole(run, "A block's solver denies a solution that has passed the checker")
+                *self =
+                    Self::whole(run, family, "A block's solver denies a solution that has passed the checker")
             }
         }
     }

@@ -230,3 +230,14 @@ pageTest("a Californian case of pglib-uc comes within 0.5%", { route: "#/solve?g
   await until(page, "story", /^Reached the gap/);
   await until(page, "objective", /^48[4-6]\d\d/);
 });
+
+pageTest("takes the three files of a stochastic program together", solve, async (page) => {
+  const [core, time, stoch] = ["cor", "tim", "sto"].map((ending) => [`news.${ending}`, readFileSync(new URL(`../samples/smps/news.${ending}`, import.meta.url), "utf8")]);
+  await upload(page, stoch, core, time);
+  await until(page, "structure", /2 stages and 3 scenarios/);
+  await solvesTo(page, "-9");
+  await until(page, "schedule", /ORDER = 5/);
+  assert.ok((await downloaded(page, "Download scenarios")).startsWith("scenario,probability,cost"));
+  await upload(page, core, time, ["news.sto", stoch[1].replace("DEMAND    5", "NOTHING 5")]);
+  await page.getByRole("alert").filter({ hasText: "news.sto, line 6" }).waitFor();
+});

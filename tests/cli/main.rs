@@ -4,9 +4,12 @@
 mod commitment;
 mod long_runs;
 mod manual;
+#[cfg(all(feature = "mpi", unix))]
+mod mpi;
 mod other_solvers;
 #[cfg(unix)]
 mod outputs;
+mod stochastic;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};

@@ -123,3 +123,11 @@ fn damaged_companions() {
             .is_some()
     });
 }
+
+#[test]
+fn damaged_stochastic_programs() {
+    use crate::smps::{CORE, STOCH, TIME};
+    let blocks = "STOCH\nINDEP DISCRETE ADD\n UP B SELL 2 LATER 1\nBLOCKS\n BL B LATER .5\n SELL COST -9 DEMAND 2\n BL B LATER .5\nENDATA\n";
+    fuzz(&[CORE, TIME, STOCH].concat(), 600, read_and_solve);
+    fuzz(blocks, 600, |text| read_and_solve(&[CORE, TIME, text].concat()));
+}

@@ -165,7 +165,7 @@ impl Component for Shell {
             }
             Message::Opened(documents) => {
                 let (mut decs, mut models): (Vec<_>, Vec<_>) =
-                    documents.into_iter().partition(Document::is_dec);
+                    Document::join_smps(documents).into_iter().partition(Document::is_dec);
                 let several = decs.len() > 1 || models.len() > 1;
                 if !(decs.is_empty() && models.is_empty()) {
                     let model = models.pop().unwrap_or_else(|| self.source.model.clone());

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use serde::{Deserialize, Serialize};
+use slblr::internal::smps;
 use slblr::internal::text::without_packing;
 
 use crate::examples;
@@ -52,6 +53,36 @@ impl Document {
             bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(),
             oversize: None,
         }
+    }
+
+    /// Joins the three files of a stochastic program, if they are among `documents`.
+    pub fn join_smps(mut documents: Vec<Self>) -> Vec<Self> {
+        let kind = |own: &Self| smps::kind(own.name.as_ref());
+        let [Some(core), Some(time), Some(stoch)] =
+            [0, 1, 2].map(|part| documents.iter().find(|own| kind(own) == Some(part)))
+        else {
+            return documents;
+        };
+        let mut bytes = Vec::new();
+        for own in [core, time, stoch] {
+            bytes.extend(format!("{}{}\n", smps::FILE_MARK, own.name).bytes());
+            let mut plain = Vec::new();
+            let is_gzip = flate2::read::MultiGzDecoder::new(&own.bytes[..])
+                .take(LARGEST_FILE as u64)
+                .read_to_end(&mut plain)
+                .is_ok();
+            let text = if is_gzip { &plain[..] } else { &own.bytes };
+            bytes.extend(text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text).iter().chain(b"\n"));
+        }
+        let oversize = [core, time, stoch].iter().find_map(|own| own.oversize);
+        let joined = Self {
+            name: without_packing(core.name.as_ref()).display().to_string(),
+            bytes: bytes.into(),
+            oversize,
+        };
+        documents.retain(|own| kind(own).is_none());
+        documents.push(joined);
+        documents
     }
 
     pub fn is_dec(&self) -> bool {

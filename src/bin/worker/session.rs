@@ -32,7 +32,8 @@ fn read(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Input, ReadError> {
         input = input.with_dec(name, dec)?;
     }
     if job.maximize {
-        input.problem.model_mut().set_sense(Sense::Maximize);
+        // A schedule that is to be maximised is refused by the solver.
+        input.maximize().unwrap_or_else(|_| input.problem.model_mut().set_sense(Sense::Maximize));
     }
     Ok(input)
 }

@@ -9,6 +9,7 @@ use crate::model::wording::listed;
 use crate::relaxation::{Blocks, Coupling, Decomposed, Form};
 use crate::search::Heuristic;
 use crate::solver::{Family, Milp};
+use crate::subproblem::Policy;
 use crate::work::Team;
 
 impl Family for System {
@@ -40,7 +41,7 @@ impl Family for System {
         model
     }
 
-    fn relax(self: Arc<Self>, team: &Team) -> Decomposed {
+    fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
         let mut coupling = Coupling::default();
         self.sides.iter().for_each(|&sides| coupling.push(sides));
         let blocks = Blocks::new(coupling, block::blocks(&self), 0.0, team.clone());

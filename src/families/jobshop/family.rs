@@ -10,6 +10,7 @@ use crate::model::{Model, Rules};
 use crate::relaxation::Decomposed;
 use crate::search::{Annealer, Heuristic};
 use crate::solver::{Family, Milp};
+use crate::subproblem::Policy;
 use crate::work::Team;
 
 /// A second lane for a machine: only `count` of the first attempts that are likelier than `least` fit at once.
@@ -166,7 +167,7 @@ impl Family for Shop {
         model
     }
 
-    fn relax(self: Arc<Self>, team: &Team) -> Decomposed {
+    fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
         let capacities = self.tree.shop.machines.iter().map(|machine| f64::from(machine.capacity));
         let limits = capacities.chain(self.seats.iter().flatten().map(|seats| seats.count));
         relax_routes(self.clone(), self.tree.shop.jobs.len(), limits, self.tree.mean_weight(), team)

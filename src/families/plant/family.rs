@@ -13,6 +13,7 @@ use crate::model::{Model, Rules};
 use crate::relaxation::Decomposed;
 use crate::search::{Annealer, Heuristic};
 use crate::solver::{Family, Milp};
+use crate::subproblem::Policy;
 use crate::work::Team;
 
 /// A plant with its steps numbered through, order by order.
@@ -206,7 +207,7 @@ impl Family for Works {
         model
     }
 
-    fn relax(self: Arc<Self>, team: &Team) -> Decomposed {
+    fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
         Pricing::new(self).relax(team)
     }
 

@@ -8,7 +8,7 @@ mod timetable;
 pub(crate) use block::{Route, Router, Slot, relax_routes};
 pub(crate) use scratch::Scratch;
 pub(crate) use timeline::{Timeline, Tolls};
-pub use timetable::{Band, Bar, BarKind, Dispatch, Heat, Lane, Picture, Table, Timetable};
+pub use timetable::{Band, Bar, BarKind, Dispatch, Heat, Lane, Outcomes, Picture, Table, Timetable};
 
 use crate::model::Model;
 pub(crate) use crate::model::wording::counted;
@@ -40,7 +40,7 @@ pub(crate) fn within_milp_limit(entries: f64) -> Result<(), String> {
     if entries > MOST_ENTRIES as f64 {
         let (millions, most) = ((entries / 1e6).round(), MOST_ENTRIES / 1_000_000);
         return Err(format!(
-            "as a MILP this schedule has about {millions} million entries, and the limit is {most} million"
+            "as a MILP this has about {millions} million entries, and the limit is {most} million"
         ));
     }
     Ok(())

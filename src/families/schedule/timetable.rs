@@ -57,10 +57,20 @@ pub struct Dispatch {
     pub bands: Vec<Band>,
 }
 
+/// A plan under uncertainty.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outcomes {
+    /// The decisions that are not 0.
+    pub first_stage: Vec<(String, f64)>,
+    /// Each scenario's name, probability and objective.
+    pub scenarios: Vec<(String, f64, f64)>,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Picture {
     Timetable(Timetable),
     Dispatch(Dispatch),
+    Outcomes(Outcomes),
 }
 
 /// The price of one period on each machine, or of energy and of reserve, in buckets of `width` periods.

@@ -18,6 +18,7 @@ use crate::relaxation::packing::PackingForm;
 use crate::relaxation::packing::{Bin, Count, Packing};
 use crate::relaxation::{Customs, Decomposed};
 use crate::solver::{Family, Milp};
+use crate::subproblem::Policy;
 use crate::work::Team;
 
 /// The most cells in one machine's table and in all: the jobs that it can take times the periods in which it is open.
@@ -195,7 +196,7 @@ impl Family for Items {
         model
     }
 
-    fn relax(self: Arc<Self>, team: &Team) -> Decomposed {
+    fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
         Decomposed::of_packing(
             PackingForm::of_items(self.packing()),
             vec![1.0; self.instance.jobs.len()],

@@ -12,5 +12,5 @@ mod write;
 
 pub(super) use names::respelt;
 pub use plan::Plan;
-pub(super) use read::read;
+pub(super) use read::{NamedRow, Role, Whole, read, read_whole};
 pub use write::write;

@@ -12,8 +12,33 @@ use crate::formats::text::numbered_lines;
 use crate::formats::{ReadError, number};
 use crate::model::{Model, Sense};
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Objective,
+    Constraint,
+    Free,
+}
+
+pub struct NamedRow<'a> {
+    pub name: &'a str,
+    pub role: Role,
+    pub side: f64,
+}
+
+/// A model with what else a stochastic program needs of its file.
+pub struct Whole<'a> {
+    pub model: Model,
+    pub notes: Vec<String>,
+    pub rows: Vec<NamedRow<'a>>,
+    pub side_set: &'a str,
+}
+
 /// The model, and notes on the choices made.
 pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
+    read_whole(text).map(|own| (own.model, own.notes))
+}
+
+pub fn read_whole(text: &str) -> Result<Whole<'_>, ReadError> {
     // Nothing marks the layout. The others also read as free, unless they have spaces in names or blank ones.
     // If all fail, the one that came further was the right one.
     let further = |one: ReadError, other: ReadError| if other.line > one.line { other } else { one };
@@ -25,7 +50,7 @@ pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
         })
 }
 
-fn read_as(text: &str, layout: Layout) -> Result<(Model, Vec<String>), ReadError> {
+fn read_as(text: &str, layout: Layout) -> Result<Whole<'_>, ReadError> {
     let (mut reader, mut section, mut fields) = (Reader::default(), Section::Name, Vec::new());
     let mut lines = numbered_lines(text);
     while let Some((number, line)) = lines.next() {
@@ -277,10 +302,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Takes ENDATA, and the lines after it.
-    fn finish(
-        mut self,
-        rest: impl Iterator<Item = (usize, &'a str)>,
-    ) -> Result<(Model, Vec<String>), ReadError> {
+    fn finish(mut self, rest: impl Iterator<Item = (usize, &'a str)>) -> Result<Whole<'a>, ReadError> {
         if !self.has_columns {
             return Err(ReadError::at(self.line, "expected ROWS and COLUMNS before ENDATA"));
         }
@@ -312,7 +334,13 @@ impl<'a> Reader<'a> {
         }
         self.settle_sense();
         complete_bounds(&mut self.builder);
-        self.builder.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))
+        let (model, notes) = self.builder.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))?;
+        let rows = self.rows.list.iter().enumerate().map(|(position, row)| {
+            let role = if row.kind == Kind::Free { Role::Free } else { Role::Constraint };
+            let role = if Some(position) == self.objective { Role::Objective } else { role };
+            NamedRow { name: row.name, role, side: row.side.unwrap_or(0.0) }
+        });
+        Ok(Whole { model, notes, rows: rows.collect(), side_set: self.side_set.name.unwrap_or_default() })
     }
 
     /// Without OBJSENSE, a comment may tell the sense.

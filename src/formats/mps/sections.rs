@@ -2,6 +2,7 @@
 
 use crate::formats::builder::Notes;
 use crate::formats::error::quoted;
+use crate::formats::number;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Section {
@@ -56,7 +57,10 @@ impl Section {
             Self::Name => before_rows,
             Self::Sense | Self::ObjectiveName => before_rows || words.len() <= 2,
             Self::Unsupported(_) => true,
-            Self::Sides | Self::Ranges | Self::Bounds => words.len() == 1,
+            // Old files name the set there.
+            Self::Sides | Self::Ranges | Self::Bounds => {
+                words.len() == 1 || (words.len() == 2 && number::parse(words[1]).is_none())
+            }
             // Gurobi adds how lazy the rows are.
             Self::MoreRows => words.len() <= 2,
             _ => alone,
@@ -67,7 +71,7 @@ impl Section {
 /// A file may hold several sets of sides, ranges or bounds. The first is the model's.
 #[derive(Default)]
 pub struct FirstSet<'a> {
-    name: Option<&'a str>,
+    pub name: Option<&'a str>,
     skipping: bool,
 }
 

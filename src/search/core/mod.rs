@@ -2,11 +2,13 @@
 
 mod blocks;
 mod packing;
+mod scenarios;
 
 use std::sync::Arc;
 
 use self::blocks::BlockCore;
 pub use self::packing::PackingCore;
+use self::scenarios::ScenarioCore;
 use super::fixing::Penalties;
 use crate::backend::Backend;
 use crate::relaxation::packing::{Fix, Packing};
@@ -111,6 +113,7 @@ pub fn whole(decomposed: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>>
     match &decomposed.form {
         Form::Packing(form) => Some(Arc::new(PackingCore::whole(form.clone()))),
         Form::General(model) => Some(Arc::new(BlockCore::whole(model.clone(), decomposed, backend))),
+        Form::Scenarios(shared) => Some(Arc::new(ScenarioCore::whole(shared.clone()))),
         Form::Routes | Form::Units => None,
     }
 }

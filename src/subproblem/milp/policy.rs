@@ -57,10 +57,24 @@ impl Tally {
         self.0[means as usize].fetch_add(1, Ordering::Relaxed);
     }
 
-    pub fn read(&self) -> Subsolves {
-        let [remembered, crude, branch_and_cut, for_bounds, failed] =
-            self.0.each_ref().map(|n| n.load(Ordering::Relaxed));
+    fn each(&self, read: impl Fn(&AtomicU64) -> u64) -> Subsolves {
+        let [remembered, crude, branch_and_cut, for_bounds, failed] = self.0.each_ref().map(read);
         Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }
+    }
+
+    pub fn read(&self) -> Subsolves {
+        self.each(|own| own.load(Ordering::Relaxed))
+    }
+
+    /// Reads the counts, and starts again from 0.
+    pub fn take(&self) -> Subsolves {
+        self.each(|own| own.swap(0, Ordering::Relaxed))
+    }
+
+    pub fn add(&self, Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }: Subsolves) {
+        for (own, count) in self.0.iter().zip([remembered, crude, branch_and_cut, for_bounds, failed]) {
+            own.fetch_add(count, Ordering::Relaxed);
+        }
     }
 }
 

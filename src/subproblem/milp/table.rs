@@ -23,7 +23,7 @@ const MOST_FAILURES: u32 = 200;
 /// The work of a setting's first search. Each later one gets more, from the second amount on by the back end. A setting
 /// that stays open past the third ends the table too.
 const FIRST_WORK: u64 = 500_000;
-const MOST_OWN_WORK: u64 = 30_000_000;
+const MOST_OWN_WORK: u64 = 2_000_000_000;
 const HOPELESS: u64 = 1 << 40;
 const WORK_PER_BACKEND_NODE: u64 = 100_000;
 /// The work that a call may take on average once it has a solution: for a step, and for a bound.

@@ -91,7 +91,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         <label class="drop">
             <input type="file" multiple=true {onchange} />
             <b>{"Choose files"}</b>{" or drop them here"}
-            <small>{"MPS or LP, with a .dec if you have one; an assignment as CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case"}</small>
+            <small>{"MPS or LP, with a .dec if you have one; an assignment as CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program together"}</small>
         </label>
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>

@@ -8,7 +8,7 @@ use slblr::internal::commitment::Case;
 use slblr::internal::jobshop::JobShop;
 use slblr::internal::plant::{Objective, Plant};
 use slblr::internal::timed::TimedAssignment;
-use slblr::internal::{orlib, schedules};
+use slblr::internal::{orlib, schedules, smps, stochastic};
 
 use super::Failure;
 use super::output::{self, Destination};
@@ -116,6 +116,21 @@ pub enum Family {
         #[command(flatten)]
         common: Common,
     },
+    /// A two-stage server location in SMPS: three files if --to ends in .cor, and otherwise the three joined
+    #[command(visible_alias = "smps")]
+    Stochastic {
+        /// The number of sites for servers
+        #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u32).range(1..=100))]
+        sites: u32,
+        /// The number of clients that may turn up
+        #[arg(long, value_name = "N", default_value_t = 25, value_parser = value_parser!(u32).range(1..=1000))]
+        clients: u32,
+        /// The number of scenarios
+        #[arg(long, value_name = "N", default_value_t = 50, value_parser = value_parser!(u32).range(1..=100_000))]
+        scenarios: u32,
+        #[command(flatten)]
+        common: Common,
+    },
 }
 
 fn pairs(machines: u32, jobs: u32, most: usize) -> Result<(usize, usize), Failure> {
@@ -148,6 +163,10 @@ impl Family {
                     seed,
                 ))
             }
+            Self::Stochastic { sites, clients, scenarios, .. } => {
+                stochastic::server_location(sites as usize, clients as usize, scenarios as usize, seed)
+                    .concat()
+            }
             Self::UnitCommitment { generators, periods, .. } => {
                 // The two renewable plants count too.
                 let most = schedules::pglib::MOST_CELLS / periods as usize - 2;
@@ -167,8 +186,19 @@ pub fn run(family: &Family) -> Result<(), Failure> {
     | Family::Jobshop { common, .. }
     | Family::Plant { common, .. }
     | Family::TimedAssignment { common, .. }
-    | Family::UnitCommitment { common, .. }) = family;
+    | Family::UnitCommitment { common, .. }
+    | Family::Stochastic { common, .. }) = family;
     let file = Destination::if_given(&common.to, &mut Vec::new())?;
     let text = family.text(common.seed)?;
+    if let Some((core, parts)) =
+        common.to.as_ref().filter(|to| smps::kind(to) == Some(0)).zip(smps::split("", &text))
+    {
+        let place =
+            |part: usize| if part == 0 { core.clone() } else { core.with_extension(smps::ENDINGS[part][0]) };
+        let files = (0..3)
+            .map(|part| Destination::new(&place(part), &mut Vec::new()))
+            .collect::<Result<Vec<_>, _>>()?;
+        return files.iter().zip(parts).try_for_each(|(file, part)| file.write(part.text));
+    }
     file.map_or_else(|| output::print(&text), |file| file.write(&text))
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use slblr::internal::dec;
-use slblr::{Format, Input, ReadOptions, Sense};
+use slblr::internal::{dec, smps};
+use slblr::{Format, Input, ReadOptions};
 
 use super::tuning::choice;
 use super::{Failure, output};
@@ -39,9 +39,17 @@ pub struct Source {
     instance: Option<usize>,
 }
 
+fn tell_notes(input: &Input) {
+    input.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
+}
+
 impl Source {
     /// Reads the model with its blocks, and passes the reader's notes on to standard error.
     pub fn read(&self) -> Result<Input, Failure> {
+        self.read_silently().inspect(tell_notes)
+    }
+
+    pub fn read_silently(&self) -> Result<Input, Failure> {
         let mut options = ReadOptions::default();
         (options.dec, options.ignore_dec) = (self.dec.clone(), self.no_dec);
         self.read_with(options)
@@ -68,23 +76,20 @@ impl Source {
     pub fn read_without_dec(&self) -> Result<Input, Failure> {
         let mut options = ReadOptions::default();
         options.ignore_dec = true;
-        self.read_with(options)
+        self.read_with(options).inspect(tell_notes)
     }
 
     fn read_with(&self, mut options: ReadOptions) -> Result<Input, Failure> {
         (options.instance, options.format) = (self.instance, self.format);
         let mut input = slblr::read_file(&self.file, &options).map_err(|error| {
-            let unasked = self.dec.is_none() && error.file != self.file.display().to_string();
+            let unasked = self.dec.is_none()
+                && dec::beside(&self.file).is_some_and(|own| error.file == own.display().to_string());
             let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };
             Failure::Input(format!("{error}{hint}"))
         })?;
-        if self.maximize && input.scheduling.is_some() {
-            return Err(Failure::Usage("a schedule's cost cannot be maximised".to_owned()));
-        }
         if self.maximize {
-            input.problem.model_mut().set_sense(Sense::Maximize);
+            input.maximize().map_err(|cause| Failure::Usage(cause.to_owned()))?;
         }
-        input.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
         Ok(input)
     }
 
@@ -95,7 +100,11 @@ impl Source {
 
     /// The files that no output may replace.
     pub fn paths(&self) -> Vec<PathBuf> {
-        [self.file.clone()].into_iter().chain(self.dec_path()).collect()
+        [self.file.clone()]
+            .into_iter()
+            .chain(self.dec_path())
+            .chain(smps::companions(&self.file).into_iter().flatten())
+            .collect()
     }
 
     /// Whether the .dec file was named, and not just found.

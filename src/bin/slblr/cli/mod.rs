@@ -8,7 +8,9 @@ mod export;
 mod generate;
 mod input;
 mod inspect;
+mod mpi;
 mod output;
+mod plan;
 mod progress;
 mod signals;
 mod solve;
@@ -111,7 +113,11 @@ pub fn main() -> ! {
         }
     };
     let (message, code) = match result {
-        Ok(()) => exit(0),
+        Ok(()) => {
+            let _ = std::io::Write::flush(&mut std::io::stdout());
+            mpi::leave();
+            exit(0)
+        }
         Err(Failure::Input(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),
     };

@@ -1,15 +1,17 @@
 //! `slblr solve`
 
 use std::path::PathBuf;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use slblr::internal::{ScheduleChart, prices, run_charts, schedules, solution, trace};
-use slblr::{Event, Input, Progress, Solution, SolveError, Solver};
+use slblr::internal::{ScheduleChart, prices, ranks, run_charts, schedules, solution, trace};
+use slblr::{Event, Input, Outcome, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
 use super::checkpoints::{Checkpoints, Saver};
 use super::input::Source;
+use super::mpi::{self, World};
 use super::output::{self, Destination};
+use super::plan::Plan;
 use super::progress::Display;
 use super::signals::interrupt_on_signal;
 use super::summary::summary;
@@ -38,17 +40,28 @@ pub struct Arguments {
     /// Draw how the run converged
     #[arg(long, value_name = "FILE.svg", help_heading = OUTPUT)]
     plot: Option<PathBuf>,
-    /// Draw a schedule with its prices below it: a Gantt chart, or the generators' dispatch
+    /// Draw a schedule with its prices below it: a Gantt chart, or the generators' dispatch. For a stochastic program, draw the objective in each scenario
     #[arg(long, visible_alias = "chart", value_name = "FILE.svg", help_heading = OUTPUT)]
     gantt: Option<PathBuf>,
-    /// Write a schedule as a table
-    #[arg(long, visible_alias = "csv", value_name = "FILE.csv", help_heading = OUTPUT)]
+    /// Write a schedule as a table, or a stochastic program's objective in each scenario
+    #[arg(long, visible_aliases = ["csv", "scenarios"], value_name = "FILE.csv", help_heading = OUTPUT)]
     schedule: Option<PathBuf>,
     /// Write the best multipliers, with the names of their rows
     #[arg(long, value_name = "FILE.csv", help_heading = OUTPUT)]
     prices: Option<PathBuf>,
+    /// For a stochastic program, also find the value of perfect information and of the stochastic solution
+    #[arg(long, visible_aliases = ["evpi", "vss"], help_heading = OUTPUT)]
+    value_of_information: bool,
     #[command(flatten)]
     checkpoints: Checkpoints,
+}
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    outcome: &'a Outcome,
+    #[serde(flatten)]
+    plan: &'a Option<Plan>,
 }
 
 fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<Saver>) -> Vec<Progress> {
@@ -68,8 +81,26 @@ fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<
     samples
 }
 
+/// What the ranks other than 0 do. They print nothing but a fault of their own.
+fn serve(arguments: &Arguments, world: &World) -> Result<(), Failure> {
+    let work = || {
+        let (settings, problem) = (arguments.tuning.settings()?, arguments.source.read_silently()?.problem);
+        ranks::serve(&*world.link, problem, &settings, interrupt_on_signal())
+            .map_err(|error| Failure::Input(error.to_string()))
+    };
+    work().map_err(|(Failure::Input(cause) | Failure::Usage(cause))| {
+        // Rank 0 has most likely met the same fault, and ends the job with it first.
+        std::thread::sleep(Duration::from_secs(5));
+        Failure::Input(format!("rank {}: {cause}", world.rank))
+    })
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let started = Instant::now();
+    let world = mpi::join();
+    if let Some(world) = world.as_ref().filter(|world| world.rank > 0) {
+        return serve(arguments, world);
+    }
     let mut settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
     let checkpoint_file = arguments.checkpoints.destination(&mut in_use)?;
@@ -82,7 +113,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let input = arguments.source.read()?;
     let fingerprint =
         if arguments.checkpoints.need_fingerprint() { input.fingerprint() } else { String::new() };
-    let Input { problem, scheduling, .. } = input;
+    let Input { problem, scheduling, program, .. } = input;
     let problem =
         arguments.checkpoints.apply(problem, &arguments.source.file, &fingerprint, &mut settings)?;
     let mut saver = checkpoint_file.map(|file| Saver::new(file, fingerprint));
@@ -92,12 +123,21 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "--gantt and --schedule need a scheduling problem, and {file} is none"
         )));
     }
+    if program.is_none() && arguments.value_of_information {
+        let file = arguments.source.file.display();
+        return Err(Failure::Usage(format!(
+            "--value-of-information needs a stochastic program, and {file} is none"
+        )));
+    }
+    let interrupt = interrupt_on_signal();
     let mut solver =
-        Solver::with_interrupt(problem, &settings, interrupt_on_signal()).map_err(|error| match error {
+        Solver::with_interrupt(problem, &settings, interrupt.clone()).map_err(|error| match error {
             SolveError::Setting { .. } => Failure::Usage(error.to_string()),
             _ => Failure::Input(format!("{}: {error}", arguments.source.file.display())),
         })?;
+    world.into_iter().for_each(|world| solver.share(world.link));
     let samples = drive(&mut solver, started, arguments.quiet, &mut saver);
+    solver.part();
     let outcome = solver.outcome();
 
     let of_solution =
@@ -131,9 +171,18 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         trace_file.map(|file| file.write(&trace::write(&samples))),
         plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
     ];
-    let json = || serde_json::to_string(&outcome).map_err(|error| Failure::Input(error.to_string()));
+    let further = arguments.value_of_information.then_some(&settings);
+    let plan = program.map(|program| Plan::new(&program, &outcome, further, &interrupt));
+    let json = || {
+        serde_json::to_string(&Json { outcome: &outcome, plan: &plan })
+            .map_err(|error| Failure::Input(error.to_string()))
+    };
     // Dropping it would wait for HiGHS, and the process is about to end.
     std::mem::forget(solver);
-    output::print(&if arguments.json { json()? + "\n" } else { summary(&outcome) })?;
+    output::print(&if arguments.json {
+        json()? + "\n"
+    } else {
+        summary(&outcome, plan.iter().flat_map(Plan::lines).collect())
+    })?;
     written.into_iter().flatten().collect()
 }

@@ -11,7 +11,8 @@ pub fn percentage(share: Option<f64>) -> String {
     share.map_or("unknown".to_owned(), |share| format!("{}%", plain_number(100.0 * share, 2)))
 }
 
-pub fn summary(outcome: &Outcome) -> String {
+/// `further` has the labels and texts that only some kinds of problem have.
+pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> String {
     let reason = match outcome.stop {
         Some(Stop::Gap) => " (reached the gap asked for)",
         Some(Stop::Target) => " (reached the target)",
@@ -39,7 +40,9 @@ pub fn summary(outcome: &Outcome) -> String {
     }
     lines.extend(outcome.gap.map(|gap| ("Gap", percentage(Some(gap)))));
     lines.extend(uplift(outcome).map(|uplift| ("Uplift", uplift)));
+    lines.extend(further);
     let blocks = format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows);
+    let blocks = if outcome.ranks > 1 { format!("{blocks}, with {} ranks", outcome.ranks) } else { blocks };
     lines.push((
         "Blocks",
         if outcome.blocks == 0 { "none: the back end solved the model whole".to_owned() } else { blocks },

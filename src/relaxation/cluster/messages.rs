@@ -1,0 +1,101 @@
+//! What rank 0 and the other ranks say to each other. Only numbers and column ids cross.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::relaxation::{Evaluation, Totals};
+use crate::subproblem::Subsolves;
+
+/// Carries messages between ranks, each pair's in order. Rank 0 sends only to a rank that is waiting.
+pub trait Link: Send + Sync {
+    /// Their number, with rank 0.
+    fn ranks(&self) -> usize;
+
+    /// It may wait until that rank takes the message.
+    fn send(&self, rank: usize, message: &[u8]);
+
+    /// The next message from that rank, if one has come.
+    fn poll(&self, rank: usize) -> Option<Vec<u8>>;
+}
+
+/// Looks this often without a pause, and then sleeps so long between two looks. Ranks may share a core.
+const EAGER_POLLS: u32 = 2000;
+const NAP: Duration = Duration::from_micros(100);
+
+impl dyn Link {
+    pub(crate) fn post(&self, rank: usize, message: &impl Serialize) {
+        self.send(rank, &postcard::to_allocvec(message).expect("messages are plain data"));
+    }
+
+    pub(crate) fn fetch<T: DeserializeOwned>(&self, rank: usize) -> Option<T> {
+        self.poll(rank).map(|bytes| postcard::from_bytes(&bytes).expect("all ranks run the same program"))
+    }
+}
+
+/// Tries until `attempt` gives something.
+pub fn wait<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+    let mut polls = 0;
+    loop {
+        match attempt() {
+            Some(own) => return own,
+            None if polls < EAGER_POLLS => (polls, ()) = (polls + 1, std::thread::yield_now()),
+            None => std::thread::sleep(NAP),
+        }
+    }
+}
+
+/// The first message. It is `None` if the run has no use for other ranks.
+#[derive(Serialize, Deserialize)]
+pub struct Setup {
+    /// Each block's rows, unless the blocks are a family's.
+    pub blocks: Option<Vec<Vec<usize>>>,
+}
+
+/// Each later message. It is `None` at the end.
+#[derive(Serialize, Deserialize)]
+pub struct Request {
+    pub job: Job,
+    pub multipliers: Vec<f64>,
+    /// Given if the bounds have changed since the rank's last request.
+    pub bounds: Option<Option<Vec<(f64, f64)>>>,
+    pub time_left: Option<Duration>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Job {
+    /// Become the owner of these blocks, and solve them for a bound.
+    Take(Vec<usize>),
+    Evaluate {
+        adopt: bool,
+    },
+    /// A penalty needs the activity of all blocks.
+    Improve {
+        batch: Range<usize>,
+        penalty: f64,
+        activity: Vec<f64>,
+    },
+    FlipCosts {
+        limit: f64,
+    },
+    Visit,
+    Account,
+}
+
+/// All of it is of the rank's own blocks alone.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Reply {
+    pub cost: f64,
+    pub activity: Vec<f64>,
+    pub is_infeasible: bool,
+    pub evaluation: Option<Evaluation>,
+    /// Whether a solution changed, or whether all blocks could be shown.
+    pub verdict: bool,
+    /// Columns, their values, and the costs of their flips.
+    pub columns: Vec<(u32, f64, f64)>,
+    pub accounts: Vec<(usize, Totals)>,
+    pub subsolves: Subsolves,
+    pub is_interrupted: bool,
+}

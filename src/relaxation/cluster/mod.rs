@@ -1,0 +1,348 @@
+//! The [`Relaxation`] whose blocks are shared among several ranks. Rank 0 runs the method, and solves blocks too.
+//!
+//! The first evaluation deals the blocks out as the ranks get through them, so a slow rank gets fewer. A step needs only
+//! some of the blocks, so it does not wait long for a rank that is late. A bound needs them all.
+
+mod member;
+mod messages;
+
+use std::cell::RefCell;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use web_time::Instant;
+
+pub use self::member::Member;
+use self::messages::{Job, Reply, Request};
+pub use self::messages::{Link, Setup, wait};
+use super::{Blocks, Coupling, DualFunction, Evaluation, Infeasible, Listing, Pool, Relaxation, Totals};
+use crate::model::numeric::SafeSum;
+use crate::subproblem::Tally;
+use crate::work::{Deadline, Interrupt, Team};
+
+/// A deal is what is left, divided by the ranks and by this. Rank 0 takes a part of that, so that it is soon back.
+const DEALS: (usize, usize) = (16, 4);
+/// A step waits this many times as long as rank 0's own part took, and at least that long.
+const PATIENCE: (u32, Duration) = (4, Duration::from_millis(2));
+/// After a deadline the others get this long to reply. mpirun allows only a second after a signal.
+const GRACE: Duration = Duration::from_millis(200);
+
+#[derive(Default)]
+struct Other {
+    /// From its last reply.
+    cost: f64,
+    activity: Vec<f64>,
+    is_busy: bool,
+    lacks_bounds: bool,
+}
+
+struct Ranks {
+    link: Arc<dyn Link>,
+    /// From rank 1 on.
+    others: Vec<Other>,
+    bounds: Option<Vec<(f64, f64)>>,
+    tally: Arc<Tally>,
+    interrupt: Interrupt,
+}
+
+pub struct Cluster {
+    own: Member,
+    ranks: RefCell<Ranks>,
+    constant: f64,
+    totals: Totals,
+    /// The blocks that have no owner yet.
+    undealt: Vec<usize>,
+    /// Whether nothing may depend on the ranks' speeds.
+    is_repeatable: bool,
+    sweep_work: u64,
+}
+
+impl Ranks {
+    fn send(&mut self, other: usize, job: Job, multipliers: &[f64], deadline: &Deadline) {
+        let bounds = std::mem::take(&mut self.others[other].lacks_bounds).then(|| self.bounds.clone());
+        let time_left = if deadline.has_passed() { Some(Duration::ZERO) } else { deadline.remaining() };
+        self.link
+            .post(other + 1, &Some(Request { job, multipliers: multipliers.to_vec(), bounds, time_left }));
+        self.others[other].is_busy = true;
+    }
+
+    fn receive(&mut self, other: usize) -> Option<Reply> {
+        let mut reply: Reply = self.others[other].is_busy.then(|| self.link.fetch(other + 1))??;
+        let own = &mut self.others[other];
+        (own.cost, own.activity, own.is_busy) = (reply.cost, std::mem::take(&mut reply.activity), false);
+        self.tally.add(reply.subsolves);
+        if reply.is_interrupted {
+            self.interrupt.request();
+        }
+        Some(reply)
+    }
+
+    /// Sends the job to each rank that is free, or has become so. Returns those.
+    fn start(&mut self, job: &Job, multipliers: &[f64], deadline: &Deadline) -> Vec<usize> {
+        let all = 0..self.others.len();
+        let free: Vec<usize> =
+            all.filter(|&other| self.receive(other).is_some() || !self.others[other].is_busy).collect();
+        free.iter().for_each(|&other| self.send(other, job.clone(), multipliers, deadline));
+        free
+    }
+
+    /// The replies of the `asked` ranks that come in time, in the ranks' order.
+    fn gather(&mut self, asked: &[usize], deadline: &Deadline, until: Option<Instant>) -> Vec<Reply> {
+        let (mut replies, mut last) = (Vec::from_iter(asked.iter().map(|_| None)), until);
+        wait(|| {
+            for (reply, &other) in replies.iter_mut().zip(asked).filter(|own| own.0.is_none()) {
+                *reply = self.receive(other);
+            }
+            if last.is_none() && deadline.has_passed() {
+                last = Some(Instant::now() + GRACE);
+            }
+            (replies.iter().all(Option::is_some) || last.is_some_and(|last| Instant::now() > last))
+                .then_some(())
+        });
+        replies.into_iter().flatten().collect()
+    }
+
+    fn busy(&self) -> Vec<usize> {
+        (0..self.others.len()).filter(|&other| self.others[other].is_busy).collect()
+    }
+
+    /// Has all other ranks do a job, while `meanwhile` runs. Nothing unless all reply in time.
+    fn ask_all(
+        &mut self,
+        job: &Job,
+        multipliers: &[f64],
+        deadline: &Deadline,
+        meanwhile: impl FnOnce() -> Reply,
+    ) -> Option<Vec<Reply>> {
+        self.gather(&self.busy(), deadline, None);
+        let asked = self.start(job, multipliers, deadline);
+        let replies = [meanwhile()].into_iter().chain(self.gather(&asked, deadline, None));
+        Some(Vec::from_iter(replies)).filter(|own| own.len() > self.others.len())
+    }
+}
+
+impl Drop for Ranks {
+    fn drop(&mut self) {
+        self.gather(&self.busy(), &Deadline::default(), Some(Instant::now() + GRACE));
+        (1..self.link.ranks()).for_each(|rank| self.link.post(rank, &None::<Request>));
+    }
+}
+
+impl Cluster {
+    /// No block of `relaxation` has been solved yet. The other ranks have made the same.
+    pub fn new(
+        relaxation: Blocks,
+        link: Arc<dyn Link>,
+        tally: Arc<Tally>,
+        interrupt: Interrupt,
+        is_repeatable: bool,
+    ) -> Self {
+        let (sweep_work, activity) = (relaxation.sweep_work(), relaxation.activity().to_vec());
+        // In this order every deal is spread over all blocks, and so is every step over all ranks.
+        let mut undealt: Vec<usize> = (0..relaxation.block_count()).collect();
+        undealt.sort_by_key(|&block| (block as u32).wrapping_mul(0x9e37_79b9));
+        let ((own, constant), others) =
+            (Member::new(relaxation), (1..link.ranks()).map(|_| Other::default()).collect());
+        let ranks = RefCell::new(Ranks { link, others, bounds: None, tally, interrupt });
+        Self {
+            own,
+            ranks,
+            constant,
+            totals: Totals { cost: constant, activity },
+            undealt,
+            is_repeatable,
+            sweep_work,
+        }
+    }
+
+    fn add_up_totals(&mut self) {
+        let Self { own, ranks, totals, .. } = self;
+        totals.cost = self.constant + own.relaxation.cost();
+        totals.activity.copy_from_slice(own.relaxation.activity());
+        for other in &ranks.get_mut().others {
+            totals.cost += other.cost;
+            totals.activity.iter_mut().zip(&other.activity).for_each(|(sum, own)| *sum += own);
+        }
+    }
+
+    fn deal(&mut self, multipliers: &[f64], deadline: &Deadline) -> Option<Vec<Reply>> {
+        let Self { own, ranks, undealt, .. } = self;
+        let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
+        let (count, all) = (ranks.link.ranks(), undealt.len());
+        let mut take = |divisor: usize| {
+            let size = if self.is_repeatable {
+                all.div_ceil(count)
+            } else {
+                undealt.len().div_ceil(count * divisor)
+            };
+            (!undealt.is_empty()).then(|| Job::Take(undealt.split_off(undealt.len().saturating_sub(size))))
+        };
+        loop {
+            for other in 0..count - 1 {
+                replies.extend((!self.is_repeatable).then(|| ranks.receive(other)).flatten());
+                if let Some(job) = (!ranks.others[other].is_busy).then(|| take(DEALS.0)).flatten() {
+                    ranks.send(other, job, multipliers, deadline);
+                }
+            }
+            let Some(job) = take(DEALS.0 * DEALS.1) else { break };
+            replies.push(Reply { activity: Vec::new(), ..own.work(&job, multipliers, deadline) });
+        }
+        replies.extend(ranks.gather(&ranks.busy(), deadline, None));
+        ranks.busy().is_empty().then_some(replies)
+    }
+
+    /// Has every block solved exactly.
+    fn solve_all(
+        &mut self,
+        job: &Job,
+        multipliers: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(Evaluation, Vec<Reply>), Infeasible> {
+        let replies = match self.undealt.is_empty() {
+            true => self
+                .ranks
+                .get_mut()
+                .ask_all(job, multipliers, deadline, || self.own.work(job, multipliers, deadline)),
+            false => self.deal(multipliers, deadline),
+        };
+        self.add_up_totals();
+        let Some(replies) = replies else {
+            return Ok((Evaluation { bound: f64::NEG_INFINITY, value: None }, Vec::new()));
+        };
+        let mut bound = SafeSum::default();
+        bound.add(self.constant);
+        self.coupling().add_priced_ends(multipliers, &mut bound);
+        let mut value = Some(bound);
+        for reply in &replies {
+            let own = reply.evaluation.filter(|_| !reply.is_infeasible).ok_or(Infeasible)?;
+            bound.add(own.bound);
+            value = value.zip(own.value).map(|(mut sum, own)| (sum.add(own), sum).1);
+        }
+        Ok((Evaluation { bound: bound.at_least(), value: value.map(SafeSum::at_least) }, replies))
+    }
+
+    /// The other ranks' replies to a job that changes nothing, if all could do it.
+    fn ask_others(&self, job: &Job) -> Option<Vec<Reply>> {
+        let mut ranks = self.ranks.borrow_mut();
+        let deadline = Deadline::new(None, ranks.interrupt.clone());
+        let replies = ranks.ask_all(job, &[], &deadline, || Reply { verdict: true, ..Reply::default() });
+        replies.filter(|own| own.iter().all(|reply| reply.verdict))
+    }
+}
+
+impl DualFunction for Cluster {
+    fn coupling(&self) -> &Coupling {
+        self.own.relaxation.coupling()
+    }
+
+    fn cost(&self) -> f64 {
+        self.totals.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.totals.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        adopt: bool,
+        deadline: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        self.solve_all(&Job::Evaluate { adopt }, multipliers, deadline).map(|own| own.0)
+    }
+
+    fn block_count(&self) -> usize {
+        self.own.relaxation.block_count()
+    }
+
+    fn improve(
+        &mut self,
+        batch: Range<usize>,
+        multipliers: &[f64],
+        penalty: f64,
+        deadline: &Deadline,
+    ) -> Result<bool, Infeasible> {
+        let activity = if penalty > 0.0 { self.totals.activity.clone() } else { Vec::new() };
+        let (job, ranks) = (Job::Improve { batch, penalty, activity }, self.ranks.get_mut());
+        let (asked, started) = (ranks.start(&job, multipliers, deadline), Instant::now());
+        let mut replies = vec![self.own.work(&job, multipliers, deadline)];
+        let until =
+            (!self.is_repeatable).then(|| Instant::now() + PATIENCE.1.max(PATIENCE.0 * started.elapsed()));
+        replies.extend(ranks.gather(&asked, deadline, until));
+        self.add_up_totals();
+        replies.iter().try_fold(false, |changed, own| {
+            if own.is_infeasible { Err(Infeasible) } else { Ok(changed | own.verdict) }
+        })
+    }
+}
+
+impl Relaxation for Cluster {
+    fn sweep_work(&self) -> u64 {
+        self.sweep_work
+    }
+
+    fn is_light(&self) -> bool {
+        self.own.relaxation.is_light()
+    }
+
+    fn into_blocks(self: Box<Self>) -> Blocks {
+        self.own.relaxation
+    }
+
+    fn lend(&mut self, team: Team) {
+        self.own.relaxation.lend(team);
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
+        let Some(replies) = self.ask_others(&Job::Visit) else { return false };
+        replies.iter().flat_map(|own| &own.columns).for_each(|own| visit(own.0 as usize, own.1));
+        self.own.relaxation.visit(visit) && self.undealt.is_empty()
+    }
+
+    fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
+        let Some(replies) = self.ask_others(&Job::Account) else { return false };
+        replies.iter().flat_map(|own| &own.accounts).for_each(|own| visit(own.0, &own.1));
+        self.own.relaxation.account(visit)
+    }
+
+    fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
+        let ranks = self.ranks.get_mut();
+        if ranks.bounds.as_deref() != bounds {
+            ranks.bounds = bounds.map(<[_]>::to_vec);
+            ranks.others.iter_mut().for_each(|other| other.lacks_bounds = true);
+            self.own.relaxation.restrict(bounds);
+        }
+    }
+
+    fn flip_costs(
+        &mut self,
+        multipliers: &[f64],
+        limit: f64,
+        deadline: &Deadline,
+        visit: &mut dyn FnMut(usize, f64, f64),
+    ) -> Result<f64, Infeasible> {
+        let (evaluation, replies) = self.solve_all(&Job::FlipCosts { limit }, multipliers, deadline)?;
+        let flips = replies.iter().flat_map(|own| &own.columns).filter(|_| evaluation.bound.is_finite());
+        flips.for_each(|&(column, value, rise)| visit(column as usize, value, rise));
+        Ok(evaluation.bound)
+    }
+
+    /// The column pool stays with the ranks, so the heuristics that need it do not run.
+    fn explore(&mut self, _wanted: &Coupling, _multipliers: &[f64], _penalty: f64, _deadline: &Deadline) {}
+
+    fn list(
+        &mut self,
+        _multipliers: &[f64],
+        _integer: &[bool],
+        _limits: (f64, usize),
+        _deadline: &Deadline,
+    ) -> Option<Vec<Listing>> {
+        None
+    }
+
+    fn pools(&self) -> Vec<(&[u32], &Pool)> {
+        Vec::new()
+    }
+}

@@ -1,0 +1,78 @@
+//! A run on several ranks. Each has read the problem, and makes the same blocks. Rank 0 then hands them out.
+
+use std::sync::Arc;
+
+use super::prepare::{self, Prepared};
+use super::run::Run;
+use super::{Part, Problem, Settings, SolveError, Solver};
+use crate::model::Decomposition;
+use crate::relaxation::cluster::{Cluster, Link, Member, Setup, wait};
+use crate::relaxation::{Customs, Decomposed, Form};
+use crate::work::Interrupt;
+
+/// Tells the other ranks that there is nothing for them to do.
+pub fn dismiss(link: &(dyn Link + 'static)) {
+    (1..link.ranks()).for_each(|rank| link.post(rank, &None::<Setup>));
+}
+
+/// What a rank other than 0 does, from start to end. It needs the problem and the settings that rank 0 has.
+pub fn serve(
+    link: &(dyn Link + 'static),
+    problem: Problem,
+    settings: &Settings,
+    interrupt: Interrupt,
+) -> Result<(), SolveError> {
+    let mut run = Run::new(problem.model, settings.clone(), interrupt);
+    let Some(Setup { blocks }) = wait(|| link.fetch::<Option<Setup>>(0)) else { return Ok(()) };
+    let relaxation = match problem.family {
+        Some(family) => family.relax(prepare::policy(&run), &run.team).relaxation,
+        None => {
+            run.scale(true);
+            prepare::relax(&run, &Decomposition { blocks: blocks.unwrap_or_default() }, Customs::new())?
+                .1
+                .relaxation
+        }
+    };
+    (run.model, run.scaled_from) = Default::default();
+    Member::new(relaxation.into_blocks()).0.serve(link, &run.tally, &run.interrupt);
+    Ok(())
+}
+
+impl Solver {
+    /// Shares the blocks with the other ranks, before the first [`advance`](Self::advance). They are dismissed by
+    /// [`part`](Self::part), or when the solver is dropped.
+    #[doc(hidden)]
+    pub fn share(&mut self, link: Arc<dyn Link>) {
+        let Self { run, prepared, .. } = self;
+        run.ranks = link.ranks();
+        // The searches of a packing work on small copies of their own.
+        let is_fit =
+            |own: &mut Prepared| !own.has_custom_parts && !matches!(own.blocks.form, Form::Packing(_));
+        let Some(own) = prepared.take_if(is_fit) else {
+            let why = if prepared.is_some() {
+                "The blocks are solved sooner than they are sent"
+            } else {
+                "The model is solved whole"
+            };
+            run.note(format!("{why}, so rank 0 works alone."));
+            return dismiss(&*link);
+        };
+        let setup = Some(Setup { blocks: own.decomposition.as_ref().map(|own| own.blocks.clone()) });
+        (1..link.ranks()).for_each(|rank| link.post(rank, &setup));
+        run.settings.without.extend([Part::Recombination, Part::Enumeration]);
+        let blocks = own.blocks.relaxation.into_blocks();
+        let cluster =
+            Cluster::new(blocks, link, run.tally.clone(), run.interrupt.clone(), run.is_repeatable());
+        *prepared =
+            Some(Prepared { blocks: Decomposed { relaxation: Box::new(cluster), ..own.blocks }, ..own });
+    }
+
+    /// Lets the other ranks go. The run must have ended.
+    #[doc(hidden)]
+    pub fn part(&mut self) {
+        self.prepared = self.prepared.take().map(|own| {
+            let relaxation = Box::new(own.blocks.relaxation.into_blocks());
+            Prepared { blocks: Decomposed { relaxation, ..own.blocks }, ..own }
+        });
+    }
+}
