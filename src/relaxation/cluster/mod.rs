@@ -21,8 +21,10 @@ use crate::model::numeric::SafeSum;
 use crate::subproblem::Tally;
 use crate::work::{Deadline, Interrupt, Team};
 
-/// A deal is what is left, divided by the ranks and by this. Rank 0 takes a part of that, so that it is soon back.
-const DEALS: (usize, usize) = (16, 4);
+/// A deal is what is left, divided by the ranks and by this.
+const DEALS: usize = 8;
+/// Rank 0 must soon be back to deal. So it takes one block, and twice as many after each deal that took less than this.
+const SHORT_DEAL: Duration = Duration::from_millis(1);
 /// A step waits this many times as long as rank 0's own part took, and at least that long.
 const PATIENCE: (u32, Duration) = (4, Duration::from_millis(2));
 /// After a deadline the others get this long to reply. mpirun allows only a second after a signal.
@@ -170,23 +172,21 @@ impl Cluster {
         let Self { own, ranks, undealt, .. } = self;
         let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
         let (count, all) = (ranks.link.ranks(), undealt.len());
-        let mut take = |divisor: usize| {
-            let size = if self.is_repeatable {
-                all.div_ceil(count)
-            } else {
-                undealt.len().div_ceil(count * divisor)
-            };
+        let mut take = |most: usize| {
+            let size = if self.is_repeatable { all.div_ceil(count) } else { undealt.len().div_ceil(count * DEALS).min(most) };
             (!undealt.is_empty()).then(|| Job::Take(undealt.split_off(undealt.len().saturating_sub(size))))
         };
+        let mut own_size = 1;
         loop {
             for other in 0..count - 1 {
                 replies.extend((!self.is_repeatable).then(|| ranks.receive(other)).flatten());
-                if let Some(job) = (!ranks.others[other].is_busy).then(|| take(DEALS.0)).flatten() {
+                if let Some(job) = (!ranks.others[other].is_busy).then(|| take(all)).flatten() {
                     ranks.send(other, job, multipliers, deadline);
                 }
             }
-            let Some(job) = take(DEALS.0 * DEALS.1) else { break };
+            let (Some(job), started) = (take(own_size), Instant::now()) else { break };
             replies.push(Reply { activity: Vec::new(), ..own.work(&job, multipliers, deadline) });
+            own_size = if started.elapsed() < SHORT_DEAL { all.min(2 * own_size) } else { own_size.div_ceil(2) };
         }
         replies.extend(ranks.gather(&ranks.busy(), deadline, None));
         ranks.busy().is_empty().then_some(replies)
