@@ -21,12 +21,12 @@ use crate::model::numeric::SafeSum;
 use crate::subproblem::Tally;
 use crate::work::{Deadline, Interrupt, Team};
 
-/// A deal is what is left, divided by the ranks and by this.
-const DEALS: usize = 8;
 /// Rank 0 must soon be back to deal. So it takes one block, and twice as many after each deal that took less than this.
 const SHORT_DEAL: Duration = Duration::from_millis(1);
+/// Another rank's deals double until one lasts for this many of rank 0's, so that it seldom waits for the next.
+const OWN_DEALS: usize = 6;
 /// A step waits this many times as long as rank 0's own part took, and at least that long.
-const PATIENCE: (u32, Duration) = (4, Duration::from_millis(2));
+const PATIENCE: (u32, Duration) = (1, Duration::from_millis(2));
 /// After a deadline the others get this long to reply. mpirun allows only a second after a signal.
 const GRACE: Duration = Duration::from_millis(200);
 
@@ -173,15 +173,17 @@ impl Cluster {
         let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
         let (count, all) = (ranks.link.ranks(), undealt.len());
         let mut take = |most: usize| {
-            let size = if self.is_repeatable { all.div_ceil(count) } else { undealt.len().div_ceil(count * DEALS).min(most) };
+            let size = if self.is_repeatable { all.div_ceil(count) } else { undealt.len().div_ceil(count).min(most) };
             (!undealt.is_empty()).then(|| Job::Take(undealt.split_off(undealt.len().saturating_sub(size))))
         };
-        let mut own_size = 1;
-        loop {
-            for other in 0..count - 1 {
+        // For each other rank: the size of its last deal, and when that was.
+        let (mut own_size, mut deals) = (1, vec![(1, 0); count - 1]);
+        for round in 0.. {
+            for (other, (size, since)) in deals.iter_mut().enumerate() {
                 replies.extend((!self.is_repeatable).then(|| ranks.receive(other)).flatten());
-                if let Some(job) = (!ranks.others[other].is_busy).then(|| take(all)).flatten() {
-                    ranks.send(other, job, multipliers, deadline);
+                if !ranks.others[other].is_busy {
+                    (*size, *since) = (if round - *since < OWN_DEALS { all.min(2 * *size) } else { *size }, round);
+                    take(*size).into_iter().for_each(|job| ranks.send(other, job, multipliers, deadline));
                 }
             }
             let (Some(job), started) = (take(own_size), Instant::now()) else { break };
