@@ -113,6 +113,18 @@ need_mpi() {
     fail "Install Open MPI."
 }
 
+# An environment for building and testing the Python package.
+need_python_tools() {
+  python_bin=$tools/python/bin
+  cmp -s "$root/python/requirements-test.txt" "$tools/python/installed" && return
+  python3 -c "import ensurepip" 2>/dev/null || install_packages Python "python3 python3-venv" python3 python ||
+    fail "Install Python 3."
+  say "installing the Python package's test tools in $tools/python"
+  python3 -m venv "$tools/python"
+  "$python_bin/pip" install -q --disable-pip-version-check -r "$root/python/requirements-test.txt" >&2
+  cp "$root/python/requirements-test.txt" "$tools/python/installed"
+}
+
 # CBC, and a Python with HiGHS and SCIP from their makers' packages. The tests give them exported models.
 need_other_solvers() {
   has cbc || install_packages "CBC, to read exported models" coinor-cbc coin-or-Cbc cbc || fail "Install CBC."

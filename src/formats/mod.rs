@@ -60,7 +60,9 @@ pub struct Input {
 }
 
 impl Input {
-    fn of(problem: Problem, notes: Vec<String>) -> Self {
+    /// An input that no file held.
+    #[doc(hidden)]
+    pub fn of(problem: Problem, notes: Vec<String>) -> Self {
         Self { problem, notes, assignment: None, scheduling: None, program: None, text_fingerprint: None }
     }
 

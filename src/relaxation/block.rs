@@ -52,6 +52,9 @@ pub trait Block: Send {
     /// About the nanoseconds that re-solving it takes.
     fn work(&self) -> u64;
 
+    /// Learns what it is about to be asked, before any block of the batch is.
+    fn announce(&mut self, _prices: Prices<'_>) {}
+
     /// Solves the block, and holds the solution ready. The current one stays current.
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible>;
 

@@ -105,6 +105,7 @@ impl Blocks {
         let is_asked = |number: usize| is_own(owned, number) && (!exact || identical[number] == number);
         let mut asked: Vec<_> =
             batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
+        asked.iter_mut().for_each(|(_, block)| block.announce(prices));
         let ask = |(_, block): &mut (usize, &mut Box<dyn Block>)| block.ask(prices);
         let answers = if self.team.size() == 1 {
             self.team.map(&mut asked, ask)

@@ -249,6 +249,16 @@ impl Block for LinearBlock {
         self.parts.work
     }
 
+    fn announce(&mut self, prices: Prices<'_>) {
+        if self.parts.kind == BlockKind::Custom
+            && !self.restricted
+            && (prices.penalty == 0.0 || self.touched.is_none())
+        {
+            self.price(prices);
+            self.parts.subproblem.announce(&self.priced);
+        }
+    }
+
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
         if self.bounds.iter().any(|bounds| bounds.0 > bounds.1) {
             return Err(Infeasible);

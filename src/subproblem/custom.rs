@@ -12,6 +12,10 @@ pub trait Oracle: Send {
     /// Writes a solution to `values`, which has one entry per column of the block. On entry it holds the
     /// block's previous solution, or zeros on the first call.
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer;
+
+    /// Internal: the costs that the next request is likely to have. A whole batch is announced before any is solved.
+    #[doc(hidden)]
+    fn announce(&mut self, _costs: &[f64]) {}
 }
 
 pub struct FromOracle<O>(pub O);
@@ -19,6 +23,10 @@ pub struct FromOracle<O>(pub O);
 impl<O: Oracle> Subproblem for FromOracle<O> {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         self.0.solve(request, values)
+    }
+
+    fn announce(&mut self, costs: &[f64]) {
+        self.0.announce(costs);
     }
 }
 
@@ -79,6 +87,10 @@ impl Subproblem for Emulated {
             Answer::Optimal => answer,
             Answer::Feasible { bound } => Answer::Feasible { bound: bound - paid },
         }
+    }
+
+    fn announce(&mut self, costs: &[f64]) {
+        self.inner.announce(costs);
     }
 
     fn takes_bounds(&self) -> bool {

@@ -50,6 +50,10 @@ pub trait Subproblem: Send {
     /// nothing, and any may be understated, without harm past `limit`.
     #[expect(unused_variables)]
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], limit: f64, flips: &mut [f64]) {}
+
+    /// Internal: the costs that the next request is likely to have. A whole batch is announced before any is solved.
+    #[doc(hidden)]
+    fn announce(&mut self, _costs: &[f64]) {}
 }
 
 /// What solves a block.

@@ -226,7 +226,10 @@ fn the_public_programs_and_their_exports_agree_with_the_known_values() {
         let checked =
             exported.model().check(outcome.solution.as_ref().unwrap().values()).unwrap().objective();
         assert!((checked - outcome.objective.unwrap()).abs() < 1e-6, "{line:?}");
-        assert!(outcome.bound.unwrap() <= known + 1e-5 * known.abs() && checked >= known - 1e-3 * known.abs(), "{line:?} {outcome:?}");
+        assert!(
+            outcome.bound.unwrap() <= known + 1e-5 * known.abs() && checked >= known - 1e-3 * known.abs(),
+            "{line:?} {outcome:?}"
+        );
         if !line[0].starts_with("4node") && settings.target.is_none() {
             assert_solved(&outcome, Some(known));
         }

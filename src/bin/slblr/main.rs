@@ -5,7 +5,7 @@ mod cli;
 
 #[cfg(not(target_arch = "wasm32"))]
 fn main() {
-    cli::main()
+    cli::main(std::env::args_os())
 }
 
 /// Cargo cannot leave a binary out for one target, so on wasm32 this one is empty.

@@ -173,7 +173,11 @@ impl Cluster {
         let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
         let (count, all) = (ranks.link.ranks(), undealt.len());
         let mut take = |most: usize| {
-            let size = if self.is_repeatable { all.div_ceil(count) } else { undealt.len().div_ceil(count).min(most) };
+            let size = if self.is_repeatable {
+                all.div_ceil(count)
+            } else {
+                undealt.len().div_ceil(count).min(most)
+            };
             (!undealt.is_empty()).then(|| Job::Take(undealt.split_off(undealt.len().saturating_sub(size))))
         };
         // For each other rank: the size of its last deal, and when that was.
@@ -182,13 +186,15 @@ impl Cluster {
             for (other, (size, since)) in deals.iter_mut().enumerate() {
                 replies.extend((!self.is_repeatable).then(|| ranks.receive(other)).flatten());
                 if !ranks.others[other].is_busy {
-                    (*size, *since) = (if round - *since < OWN_DEALS { all.min(2 * *size) } else { *size }, round);
+                    (*size, *since) =
+                        (if round - *since < OWN_DEALS { all.min(2 * *size) } else { *size }, round);
                     take(*size).into_iter().for_each(|job| ranks.send(other, job, multipliers, deadline));
                 }
             }
             let (Some(job), started) = (take(own_size), Instant::now()) else { break };
             replies.push(Reply { activity: Vec::new(), ..own.work(&job, multipliers, deadline) });
-            own_size = if started.elapsed() < SHORT_DEAL { all.min(2 * own_size) } else { own_size.div_ceil(2) };
+            own_size =
+                if started.elapsed() < SHORT_DEAL { all.min(2 * own_size) } else { own_size.div_ceil(2) };
         }
         replies.extend(ranks.gather(&ranks.busy(), deadline, None));
         ranks.busy().is_empty().then_some(replies)

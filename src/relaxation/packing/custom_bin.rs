@@ -16,11 +16,25 @@ struct OverItems {
     values: Vec<f64>,
 }
 
+impl OverItems {
+    fn column_costs(&self, item_costs: &[f64]) -> Vec<f64> {
+        let mut costs = vec![0.0; self.start.len()];
+        self.flips
+            .iter()
+            .zip(item_costs)
+            .for_each(|(&own, cost)| costs[own] = cost * (1.0 - 2.0 * self.start[own]));
+        costs
+    }
+}
+
 impl Subproblem for OverItems {
+    fn announce(&mut self, costs: &[f64]) {
+        self.inner.announce(&self.column_costs(costs));
+    }
+
     fn solve(&mut self, request: &Request<'_>, taken: &mut [f64]) -> Answer {
-        let (mut costs, mut offset) = (vec![0.0; self.start.len()], 0.0);
+        let (costs, mut offset) = (self.column_costs(request.costs), 0.0);
         for (item, &column) in self.flips.iter().enumerate() {
-            costs[column] = request.costs[item] * (1.0 - 2.0 * self.start[column]);
             offset += costs[column] * self.start[column];
             if request.previous {
                 self.values[column] = (self.start[column] - taken[item]).abs();

@@ -20,7 +20,7 @@ const FORMATS: &[(&str, Format)] = &[
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: MPS, CPLEX LP, an assignment as numbers or a sheet, a job shop, or a JSON schedule. It may be packed
+    /// The model: MPS, CPLEX LP, an SMPS core file, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be packed
     pub file: PathBuf,
     /// What to read the file as [default: told from its content]
     #[arg(long, value_parser = choice(FORMATS))]
@@ -81,12 +81,17 @@ impl Source {
 
     fn read_with(&self, mut options: ReadOptions) -> Result<Input, Failure> {
         (options.instance, options.format) = (self.instance, self.format);
-        let mut input = slblr::read_file(&self.file, &options).map_err(|error| {
+        let input = slblr::read_file(&self.file, &options).map_err(|error| {
             let unasked = self.dec.is_none()
                 && dec::beside(&self.file).is_some_and(|own| error.file == own.display().to_string());
             let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };
             Failure::Input(format!("{error}{hint}"))
         })?;
+        self.directed(input)
+    }
+
+    /// The input, maximised if the flag says so.
+    pub fn directed(&self, mut input: Input) -> Result<Input, Failure> {
         if self.maximize {
             input.maximize().map_err(|cause| Failure::Usage(cause.to_owned()))?;
         }

@@ -13,7 +13,7 @@ mod output;
 mod plan;
 mod progress;
 mod signals;
-mod solve;
+pub mod solve;
 mod summary;
 mod table;
 mod trial;
@@ -97,8 +97,8 @@ pub fn exit(code: u8) -> ! {
     _exit(code.into())
 }
 
-pub fn main() -> ! {
-    let result = match Arguments::parse().command {
+pub fn main(words: impl IntoIterator<Item = std::ffi::OsString>) -> ! {
+    let result = match Arguments::parse_from(words).command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),

@@ -1,10 +1,12 @@
 //! `slblr solve`
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use slblr::internal::schedule::Scheduling;
 use slblr::internal::{ScheduleChart, prices, ranks, run_charts, schedules, solution, trace};
-use slblr::{Event, Input, Outcome, Progress, Solution, SolveError, Solver};
+use slblr::{Event, Input, Interrupt, Outcome, Progress, Solution, SolveError, Solver};
 
 use super::Failure;
 use super::checkpoints::{Checkpoints, Saver};
@@ -22,7 +24,7 @@ const OUTPUT: &str = "Output";
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(flatten)]
-    source: Source,
+    pub source: Source,
     #[command(flatten)]
     tuning: Tuning,
     /// Print the result as one JSON object
@@ -64,7 +66,48 @@ struct Json<'a> {
     plan: &'a Option<Plan>,
 }
 
-fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<Saver>) -> Vec<Progress> {
+/// What differs between the command line and the Python package.
+pub struct Host<'a> {
+    pub read: &'a mut dyn FnMut() -> Result<Input, Failure>,
+    /// Called once the input has been read.
+    pub interrupt: &'a dyn Fn() -> Interrupt,
+    pub watch: &'a mut dyn FnMut(Progress),
+    pub world: Option<World>,
+}
+
+pub struct Finished {
+    pub solver: Solver,
+    pub outcome: Outcome,
+    pub samples: Vec<Progress>,
+    pub chart: Option<ScheduleChart>,
+    plan: Option<Plan>,
+    /// Whether all files were written.
+    pub written: Result<(), Failure>,
+}
+
+impl Finished {
+    pub fn json(&self) -> String {
+        serde_json::to_string(&Json { outcome: &self.outcome, plan: &self.plan })
+            .expect("an outcome is plain data")
+    }
+
+    pub fn summary(&self) -> String {
+        summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect())
+    }
+}
+
+fn chart(scheduling: Option<&Arc<dyn Scheduling>>, outcome: &Outcome) -> Option<ScheduleChart> {
+    let (scheduling, found) = scheduling.zip(outcome.solution.as_ref())?;
+    Some(ScheduleChart::new(scheduling.picture(found.values()), scheduling.heat(&outcome.multipliers)))
+}
+
+fn drive(
+    solver: &mut Solver,
+    started: Instant,
+    quiet: bool,
+    saver: &mut Option<Saver>,
+    watch: &mut dyn FnMut(Progress),
+) -> Vec<Progress> {
     let (mut display, mut samples) = (Display::new(quiet), Vec::new());
     while !solver.is_finished() {
         saver.iter_mut().for_each(|saver| saver.save_if_due(solver));
@@ -77,6 +120,7 @@ fn drive(solver: &mut Solver, started: Instant, quiet: bool, saver: &mut Option<
             }
         }
         display.update(&solver.progress());
+        watch(solver.progress());
     }
     samples
 }
@@ -101,6 +145,20 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     if let Some(world) = world.as_ref().filter(|world| world.rank > 0) {
         return serve(arguments, world);
     }
+    let read = &mut || arguments.source.read();
+    let finished = execute(
+        arguments,
+        started,
+        Host { read, interrupt: &interrupt_on_signal, watch: &mut |_| {}, world },
+    )?;
+    let report = if arguments.json { finished.json() + "\n" } else { finished.summary() };
+    // Dropping it would wait for HiGHS, and the process is about to end.
+    std::mem::forget(finished.solver);
+    output::print(&report).and(finished.written)
+}
+
+/// Reads, solves and writes the files that were asked for.
+pub fn execute(arguments: &Arguments, started: Instant, host: Host<'_>) -> Result<Finished, Failure> {
     let mut settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
     let checkpoint_file = arguments.checkpoints.destination(&mut in_use)?;
@@ -110,7 +168,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let (plot_file, prices_file) = (destination(&arguments.plot)?, destination(&arguments.prices)?);
     let (gantt_file, schedule_file) = (destination(&arguments.gantt)?, destination(&arguments.schedule)?);
 
-    let input = arguments.source.read()?;
+    let input = (host.read)()?;
     let fingerprint =
         if arguments.checkpoints.need_fingerprint() { input.fingerprint() } else { String::new() };
     let Input { problem, scheduling, program, .. } = input;
@@ -129,16 +187,17 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
             "--value-of-information needs a stochastic program, and {file} is none"
         )));
     }
-    let interrupt = interrupt_on_signal();
+    let interrupt = (host.interrupt)();
     let mut solver =
         Solver::with_interrupt(problem, &settings, interrupt.clone()).map_err(|error| match error {
             SolveError::Setting { .. } => Failure::Usage(error.to_string()),
             _ => Failure::Input(format!("{}: {error}", arguments.source.file.display())),
         })?;
-    world.into_iter().for_each(|world| solver.share(world.link));
-    let samples = drive(&mut solver, started, arguments.quiet, &mut saver);
+    host.world.into_iter().for_each(|world| solver.share(world.link));
+    let samples = drive(&mut solver, started, arguments.quiet, &mut saver, host.watch);
     solver.part();
     let outcome = solver.outcome();
+    let chart = chart(scheduling.as_ref(), &outcome);
 
     let of_solution =
         |file: Option<Destination>, kind: &str, contents: &dyn Fn(&Solution) -> Option<String>| {
@@ -160,29 +219,12 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         of_solution(schedule_file, "schedule", &|found| {
             Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))
         }),
-        of_solution(gantt_file, "chart", &|found| {
-            let scheduling = scheduling.as_ref()?;
-            Some(
-                ScheduleChart::new(scheduling.picture(found.values()), scheduling.heat(&outcome.multipliers))
-                    .svg(),
-            )
-        }),
+        of_solution(gantt_file, "chart", &|_| chart.as_ref().map(ScheduleChart::svg)),
         prices_file.map(|file| file.write(&prices::write(&solver))),
         trace_file.map(|file| file.write(&trace::write(&samples))),
         plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
     ];
     let further = arguments.value_of_information.then_some(&settings);
     let plan = program.map(|program| Plan::new(&program, &outcome, further, &interrupt));
-    let json = || {
-        serde_json::to_string(&Json { outcome: &outcome, plan: &plan })
-            .map_err(|error| Failure::Input(error.to_string()))
-    };
-    // Dropping it would wait for HiGHS, and the process is about to end.
-    std::mem::forget(solver);
-    output::print(&if arguments.json {
-        json()? + "\n"
-    } else {
-        summary(&outcome, plan.iter().flat_map(Plan::lines).collect())
-    })?;
-    written.into_iter().flatten().collect()
+    Ok(Finished { solver, outcome, samples, chart, plan, written: written.into_iter().flatten().collect() })
 }
