@@ -31,7 +31,7 @@ class Data:
 
 
 def generate(sites: int, customers: int, seed: int = 1) -> Data:
-    """As Cornuéjols, Sridharan and Thizy (1991) do, with five times the capacity that is needed."""
+    """Random points in a square, with five times the capacity that is needed."""
     random = np.random.default_rng(seed)
     demand, size = random.integers(5, 36, customers), random.uniform(10, 160, sites)
     distance = np.linalg.norm(random.random((sites, 1, 2)) - random.random((customers, 2)), axis=2)

@@ -133,6 +133,8 @@ def test_other_threads_run_and_a_callback_or_ctrl_c_stops_the_run():
     threading.Thread(target=lambda: has_started.wait() and has_run.set()).start()
     result = slblr.solve(labelled(), callback=lambda progress: has_started.set() or has_run.is_set(), **ENDLESS)
     assert result.stop == "interrupted"
+    # A job in the background starts with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     result = slblr.solve(labelled(), **ENDLESS)
     assert result.stop == "interrupted" and result.bound is not None

@@ -1,6 +1,6 @@
 //! The restricted master: the cheapest mix of the blocks' known solutions that keeps the coupling rows.
 //!
-//! Its duals are the next multipliers, held within a box around the best ones (Marsten, Hogan and Blankenship, 1975).
+//! Its duals are the next multipliers, held within a box around the best ones.
 //! From where SLBLR has got in some dozen sweeps, a few dozen more find the best multipliers exactly. Any mix that
 //! keeps the rows costs at least the best dual value, so the master also shows how much is left to gain.
 

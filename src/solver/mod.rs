@@ -286,7 +286,7 @@ impl Solver {
             None if best.bound == f64::INFINITY => Status::Infeasible,
             None => Status::Unknown,
         };
-        // The uplift at some prices is the cost less their dual value (Gribik, Hogan and Pope, 2007).
+        // The uplift at some prices is the cost less their dual value.
         let is_market = self.prepared.as_ref().is_some_and(|own| matches!(own.blocks.form, Form::Units));
         let uplift = |value: f64| {
             objective.filter(|_| is_market && value.is_finite()).map(|cost| (cost - value).max(0.0))

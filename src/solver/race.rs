@@ -47,7 +47,7 @@ pub struct Race {
 /// Whether the search goes on once the back end has started. A run that has to repeat exactly cannot race.
 /// HiGHS deserves a whole thread, and microlp half of one.
 fn races(run: &Run) -> bool {
-    !run.is_repeatable() && (run.settings.threads > 1 || run.settings.backend != Backend::Highs)
+    !run.is_repeatable() && (run.settings.threads * run.ranks > 1 || run.settings.backend != Backend::Highs)
 }
 
 impl Race {

@@ -39,6 +39,16 @@ fn the_newsvendor_orders_five_and_has_the_values_worked_out_by_hand() {
 }
 
 #[test]
+fn a_mean_scenario_without_a_whole_solution_still_gives_a_plan() {
+    let text = slblr::internal::stochastic::server_location(3, 6, 5, 1).concat();
+    let Input { problem, program, .. } =
+        slblr::read_bytes("a", text.as_bytes(), &ReadOptions::default()).unwrap();
+    let worth =
+        program.unwrap().worth(&solve(problem, &bounded(5000)), &bounded(5000), &Default::default()).unwrap();
+    assert!(!worth.mean_plan_fails && worth.stochastic_solution.is_some(), "{worth:?}");
+}
+
+#[test]
 fn each_kind_of_section_and_entry_changes_what_it_should() {
     for (sections, optimum) in [
         ("INDEP DISCRETE\n RIGHT DEMAND 2 LATER .4\n RHS DEMAND 5 .3\n RIGHT DEMAND 12 LATER .3", -9.0),

@@ -1,4 +1,4 @@
-//! Server location under uncertain demand, after Ntaimo and Sen (2005).
+//! Server location under uncertain demand, in the shape of SIPLIB's sslp.
 
 use std::fmt::Write;
 

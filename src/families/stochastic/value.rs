@@ -1,4 +1,4 @@
-//! What knowing the future would be worth, and what planning for all scenarios is (Birge and Louveaux, 2011, chapter 4).
+//! What knowing the future would be worth, and what planning for all scenarios is.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -73,7 +73,13 @@ impl Program {
         let gains = gains
             .map(|((alone, cost), own)| Some(own.probability * (sign * (cost - alone.as_ref()?.0)).max(0.0)));
 
-        let (plan, ending) = solve(&self.mean_model(), settings, &deadline());
+        let (mut mean, until) = (self.mean_model(), deadline());
+        let (mut plan, mut ending) = solve(&mean, settings, &until);
+        // Half a client cannot be served by whole decisions, but the mean still has to give a first stage.
+        if ending == Ending::Infeasible {
+            mean.integer[self.core.stages[0].0.end..].fill(false);
+            (plan, ending) = solve(&mean, settings, &until);
+        }
         let mut settings = settings.clone();
         (settings.target, settings.parameters) = (None, Default::default());
         let with_plan = plan.and_then(|plan| {

@@ -75,6 +75,7 @@ pub struct Host<'a> {
     pub world: Option<World>,
 }
 
+#[allow(dead_code, reason = "only the Python package reads the samples and the chart")]
 pub struct Finished {
     pub solver: Solver,
     pub outcome: Outcome,

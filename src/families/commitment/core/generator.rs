@@ -1,6 +1,6 @@
 //! One generator's part of a core problem.
 //!
-//! Where its status is open, it gets the tight rows of Knueven, Ostrowski and Watson (2020). Elsewhere its reserve is a
+//! Where its status is open, each piece of its output gets limits of its own, which keeps the LP tight. Elsewhere its reserve is a
 //! concave function of its outputs, so only its ramps need rows.
 
 use super::Freedom;
