@@ -42,7 +42,7 @@ pub mod internal {
     pub use crate::decompose::{BlockGroup, Candidate, Report, Spot, detect};
     pub use crate::families::*;
     pub use crate::formats::{
-        Checkpoint, dec, load, mps, orlib, prices, schedules, smps, solution, text, trace,
+        Checkpoint, dec, load, mps, orlib, prices, read_lp, schedules, smps, solution, text, trace,
     };
     pub use crate::relaxation::cluster::Link;
     pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, ranks, relative_gap};

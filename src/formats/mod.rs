@@ -203,6 +203,11 @@ pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Inp
     Ok(input)
 }
 
+/// For the page's lessons, which would otherwise have to download every reader.
+pub fn read_lp(text: &str) -> Result<crate::model::Model, ReadError> {
+    lp::read(text).map(|own| own.0)
+}
+
 /// A file's bytes, if there are not too many.
 pub fn load(path: &Path) -> Result<Vec<u8>, ReadError> {
     let unreadable = |error: std::io::Error| ReadError::whole(format!("cannot be read: {error}"));

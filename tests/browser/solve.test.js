@@ -233,7 +233,7 @@ pageTest("a Californian case of pglib-uc comes within 0.5%", { route: "#/solve?g
 
 pageTest("takes the three files of a stochastic program together", solve, async (page) => {
   const [core, time, stoch] = ["cor", "tim", "sto"].map((ending) => [`news.${ending}`, readFileSync(new URL(`../samples/smps/news.${ending}`, import.meta.url), "utf8")]);
-  await upload(page, stoch, core, time);
+  await upload(page, core, stoch, time);
   await until(page, "structure", /2 stages and 3 scenarios/);
   await solvesTo(page, "-9");
   await until(page, "schedule", /ORDER = 5/);

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use slblr::internal::read_lp;
 use slblr::internal::{Axis, Ink, LineChart, Moment, Point, Reading, Series, Stepper, Stroke};
-use slblr::{Method, Parameters, Problem, ReadOptions, Settings};
+use slblr::{Method, Parameters, Problem, Settings};
 use yew::prelude::*;
 
 use super::SOUND;
@@ -17,8 +18,8 @@ pub const START: [f64; 2] = [0.2, 2.2];
 
 fn problem() -> Problem {
     let source = crate::examples::example("workshops").expect(SOUND);
-    let input = slblr::read_bytes("", &source.model.bytes, &ReadOptions::default()).expect(SOUND);
-    input.problem.with_decomposition(slblr::Decomposition::new())
+    let model = source.model.text().and_then(|text| read_lp(text).ok()).expect(SOUND);
+    Problem::new(model).with_decomposition(slblr::Decomposition::new())
 }
 
 pub fn reading(prices: [f64; 2]) -> Reading {
