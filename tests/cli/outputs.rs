@@ -88,3 +88,39 @@ fn one_of_a_kind_is_counted_in_the_singular() {
     assert!(folder.ok("inspect one.lp --plot one.svg").contains("1 row, 1 column (0 integer), 1 entry\n"));
     assert!(folder.read("one.svg").contains("1 row down, 1 column across"));
 }
+
+#[test]
+fn the_next_write_removes_abandoned_drafts_and_nothing_else() {
+    let folder = Folder::new();
+    let abandoned = ".slblr-draft-Abandoned123.tmp";
+    let in_use = ".slblr-draft-InUse1234567.tmp";
+    let kept = [in_use, ".slblrconfig", ".slblr-draft-notes.tmp"];
+    for name in kept.into_iter().chain([abandoned]) {
+        folder.write(name, "text");
+    }
+    let lock = std::fs::File::open(folder.0.path().join(in_use)).unwrap();
+    lock.lock().unwrap();
+    folder.ok("solve tiny.txt --solution out.sol");
+    assert!(!folder.0.path().join(abandoned).exists());
+    assert_eq!(kept.map(|name| folder.read(name)), ["text"; 3]);
+}
+
+#[test]
+fn runs_that_are_killed_while_they_write_leave_one_draft_at_most() {
+    let folder = Folder::new();
+    let drafts = || {
+        let entries = std::fs::read_dir(folder.0.path()).unwrap();
+        entries
+            .filter(|entry| entry.as_ref().unwrap().file_name().to_string_lossy().starts_with(".slblr"))
+            .count()
+    };
+    for _ in 0..3 {
+        // A signal ends the run once its file outgrows the limit.
+        let line =
+            "ulimit -c 0; ulimit -f 1; exec slblr generate assignment --machines 20 --jobs 200 --to big.txt";
+        assert_eq!(shell(&folder, line).status().unwrap().code(), None);
+        assert_eq!(drafts(), 1);
+    }
+    folder.ok("generate assignment --to big.txt");
+    assert_eq!(drafts(), 0);
+}

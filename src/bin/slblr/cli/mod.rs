@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod checkpoints;
+mod drafts;
 mod experiment;
 mod export;
 mod generate;

@@ -4,7 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use super::Failure;
+use super::{Failure, drafts};
 
 /// Writes a line to standard error, if anyone is listening.
 pub fn tell(line: &str) {
@@ -93,7 +93,9 @@ impl Destination {
                 return refusal("it is read-only");
             }
             (Way::Replace, _) => {
-                destination.draft().map_err(|error| destination.failure(&error.kind().into()))?;
+                drafts::remove_abandoned(destination.folder());
+                drafts::create(destination.folder())
+                    .map_err(|error| destination.failure(&error.kind().into()))?;
                 in_use.push(path.to_owned());
             }
             _ => {}
@@ -128,11 +130,8 @@ impl Destination {
         Failure::Input(format!("cannot write {}: {cause}", self.shown.display()))
     }
 
-    fn draft(&self) -> io::Result<tempfile::NamedTempFile> {
-        let create = |path: &Path| File::create_new(path);
-        tempfile::Builder::new()
-            .prefix(".slblr")
-            .make_in(self.path.parent().unwrap_or(Path::new(".")), create)
+    fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new("."))
     }
 
     pub fn write_with(&self, contents: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
@@ -146,7 +145,7 @@ impl Destination {
                 Way::Append => return fill(&File::options().append(true).open(&self.path)?),
                 Way::Replace => {}
             }
-            let draft = self.draft()?;
+            let draft = drafts::create(self.folder())?;
             fill(draft.as_file())?;
             if let Ok(old) = self.path.metadata() {
                 draft.as_file().set_permissions(old.permissions())?;
