@@ -15,6 +15,7 @@ from ._result import Progress, Result
 from ._subproblem import Subproblem, wrapped
 
 LIBRARIES = ("pyomo", "pulp", "linopy")
+FILE_SETTINGS = ("dec", "format", "instance", "stoch", "time")
 
 
 def _words(settings: dict[str, Any]) -> list[str]:
@@ -80,7 +81,7 @@ def solve(
     own = model if isinstance(model, Model) else None
     if own is None and subproblem is not None:
         raise TypeError("a subproblem needs a slblr.Model")
-    if own and (unfit := [name for name in ("dec", "format", "instance") if settings.get(name) is not None]):
+    if own and (unfit := [name for name in FILE_SETTINGS if settings.get(name) is not None]):
         raise TypeError(f"{unfit[0]} is for files, and not for a slblr.Model")
     limit = "inf" if time_limit is None else time_limit
     words = _words({"time_limit": limit, "quiet": not verbose, **settings})

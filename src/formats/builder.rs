@@ -20,6 +20,10 @@ impl Notes {
         }
     }
 
+    pub fn into_texts(self) -> impl Iterator<Item = String> {
+        self.0.into_iter().map(|(_, text)| text)
+    }
+
     pub fn lazy_rows(&mut self) {
         self.once("lazy", || "Lazy constraints and user cuts are ordinary rows.".to_owned());
     }
@@ -30,6 +34,31 @@ impl Notes {
 pub struct Stated {
     pub lower: Option<f64>,
     pub upper: Option<f64>,
+}
+
+/// Which of a column's bounds the file states.
+#[derive(Clone, Copy, PartialEq)]
+pub enum BoundKind {
+    None,
+    Lower,
+    Upper,
+    /// Both at once, at one value.
+    Fixed,
+    Both,
+}
+
+impl BoundKind {
+    /// The kind after a further statement.
+    fn with(self, new: Stated) -> Self {
+        let added = match (new.lower, new.upper) {
+            (None, None) => return self,
+            (Some(_), None) => Self::Lower,
+            (None, Some(_)) => Self::Upper,
+            (lower, upper) if lower == upper => Self::Fixed,
+            _ => Self::Both,
+        };
+        if self == Self::None || self == added { added } else { Self::Both }
+    }
 }
 
 #[derive(Clone, Copy, Default)]
@@ -44,6 +73,7 @@ pub struct Builder<'a> {
     /// Has no rows until [`Self::finish`].
     pub model: Model,
     pub stated: Vec<Stated>,
+    pub bound_kinds: Vec<BoundKind>,
     pub notes: Notes,
     /// Whether a solver wrote the file, and so gave no column two costs.
     pub by_solver: bool,
@@ -61,6 +91,7 @@ impl<'a> Builder<'a> {
     pub fn column(&mut self, name: &'a str) -> usize {
         *self.columns.entry(name).or_insert_with(|| {
             self.stated.push(Stated::default());
+            self.bound_kinds.push(BoundKind::None);
             self.model.add_continuous(name, 0.0, 0.0..).index()
         })
     }
@@ -126,11 +157,13 @@ impl<'a> Builder<'a> {
             });
         }
         self.stated[column] = Stated { lower: new.lower.or(old.lower), upper: new.upper.or(old.upper) };
+        self.bound_kinds[column] = self.bound_kinds[column].with(new);
         Ok(())
     }
 
     /// Keeps a binary within both 0 to 1 and the bounds that it has been given.
     pub fn make_binary(&mut self, column: usize) {
+        self.bound_kinds[column] = BoundKind::Both;
         let stated = &mut self.stated[column];
         let (lower, upper) = (stated.lower.unwrap_or(0.0), stated.upper.unwrap_or(1.0));
         *stated = Stated { lower: Some(lower.max(0.0)), upper: Some(upper.min(1.0)) };
@@ -191,7 +224,7 @@ impl<'a> Builder<'a> {
         self.note_crossed_bounds();
         let alike = lookalikes("column", self.model.column_names.iter())
             .or_else(|| lookalikes("row", self.model.row_names.iter()));
-        Ok((self.model, self.notes.0.into_iter().map(|note| note.1).chain(alike).collect()))
+        Ok((self.model, self.notes.into_texts().chain(alike).collect()))
     }
 
     fn note_crossed_bounds(&mut self) {

@@ -8,6 +8,7 @@ mod error;
 mod format;
 mod layout;
 mod lp;
+mod misspelling;
 pub mod mps;
 mod notation;
 mod number;
@@ -70,8 +71,8 @@ impl Input {
         Self { scheduling: Some(scheduling.clone()), ..Self::of(Problem::of_family(scheduling), notes) }
     }
 
-    fn of_smps(files: [smps::File<'_>; 3]) -> Result<Self, ReadError> {
-        let (program, notes) = smps::read(files)?;
+    fn of_smps(files: [smps::File<'_>; 3], options: &ReadOptions) -> Result<Self, ReadError> {
+        let (program, notes) = smps::read(files, options.format)?;
         let (program, fingerprint) =
             (Arc::new(program), Fingerprint::of_text(&files.map(|own| own.text).join("\n")));
         Ok(Self {
@@ -129,22 +130,26 @@ pub struct ReadOptions {
     pub ignore_dec: bool,
     /// What to read the file as. The default is to tell that from its content.
     pub format: Option<Format>,
+    /// The SMPS time file that [`read_file`] reads a core file with. The default is the one that a .smps file lists, or
+    /// that lies beside the core file or the stoch file.
+    pub time: Option<PathBuf>,
+    /// The SMPS stoch file, likewise.
+    pub stoch: Option<PathBuf>,
 }
 
 /// Reads a problem from a file in any [`Format`], with the blocks of its .dec file. An SMPS core file is read with the
-/// time and stoch files beside it.
+/// time and stoch files beside it, and a .smps file stands for the three that it lists.
 pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input, ReadError> {
     let path = path.as_ref();
     let name = path.display().to_string();
-    let lacks = |which: &str, other: PathBuf| {
-        ReadError::whole(format!("{} lies beside this core file, but no {which} file does", other.display()))
-            .in_file(&name)
-    };
-    let mut input = match smps::companions(path) {
-        [Some(time), Some(stoch)] => read_smps([path, &time, &stoch])?,
-        [Some(time), None] => return Err(lacks(".sto", time)),
-        [None, Some(stoch)] => return Err(lacks(".tim", stoch)),
-        [None, None] => read_bytes(&name, &load(path)?, options)?,
+    let mut input = match smps::find(path, options)? {
+        smps::Found::Program(paths) => read_smps(&paths, options)?,
+        smps::Found::Alone(note) => {
+            let mut input = read_bytes(&name, &load(path)?, options)?;
+            // The file may itself be the three joined.
+            input.notes.extend(note.filter(|_| input.program.is_none()));
+            input
+        }
     };
     let mut dec = options.dec.clone();
     if dec.is_none()
@@ -163,16 +168,15 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
     }
 }
 
-fn read_smps(paths: [&Path; 3]) -> Result<Input, ReadError> {
-    let (names, mut texts) = (paths.map(|path| path.display().to_string()), Vec::new());
-    for (path, name) in paths.into_iter().zip(&names) {
+fn read_smps(paths: &[PathBuf; 3], options: &ReadOptions) -> Result<Input, ReadError> {
+    let (names, mut texts) = (paths.each_ref().map(|path| path.display().to_string()), Vec::new());
+    for (path, name) in paths.iter().zip(&names) {
         texts.push(text::decode(&load(path)?).map_err(|error| error.in_file(name))?.into_owned());
     }
-    Input::of_smps([0, 1, 2].map(|part| smps::File {
-        name: &names[part],
-        text: &texts[part],
-        lines_above: 0,
-    }))
+    Input::of_smps(
+        [0, 1, 2].map(|part| smps::File { name: &names[part], text: &texts[part], lines_above: 0 }),
+        options,
+    )
 }
 
 /// Reads a problem from a file's contents. `name` is only for messages.
@@ -181,19 +185,13 @@ fn read_smps(paths: [&Path; 3]) -> Result<Input, ReadError> {
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
     let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
     if let Some(files) =
-        smps::split(name, &text).filter(|_| options.format.is_none_or(|own| own == Format::Mps))
+        smps::split(name, &text).filter(|_| matches!(options.format, None | Some(Format::Mps | Format::Lp)))
     {
-        return Input::of_smps(files);
+        return Input::of_smps(files, options);
     }
-    let part = smps::kind(Path::new(name));
-    let mut input = parse(name, &text, options).map_err(|error| match part {
-        Some(1 | 2) => {
-            ReadError::whole("this is one of a stochastic program's three files; give its .cor file")
-                .in_file(name)
-        }
-        _ => error.in_file(name),
-    })?;
-    if part == Some(0) {
+    let mut input = parse(name, &text, options)
+        .map_err(|error| smps::advice(name, &text).map_or(error, ReadError::whole).in_file(name))?;
+    if smps::Part::of(Path::new(name)) == Some(smps::Part::Core) {
         input.notes.push(
             "This core file has no .tim and .sto file with it, so it is solved as a plain model.".to_owned(),
         );
@@ -240,9 +238,11 @@ fn parse(name: &str, text: &str, options: &ReadOptions) -> Result<Input, ReadErr
         Ok(Start::Mps) => mps::read(text).map(of_model),
         Ok(Start::Lp) => lp::read(text).map(of_model),
         Err(unknown) => {
+            // JSON below a comment has enough commas to pass for a sheet.
+            let has_comment = text.trim_start().starts_with("//");
             return match classic::banner_lines(text) {
                 Some(title_lines) => told(parse_numbers(name, text, title_lines, options)),
-                None if sheet::is_likely(text, 0) => told(sheet::read(text, options)),
+                None if !has_comment && sheet::is_likely(text, 0) => told(sheet::read(text, options)),
                 None => sheet::read(text, options).map(Reading::told).map_err(|_| unknown),
             };
         }

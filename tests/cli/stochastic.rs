@@ -54,3 +54,75 @@ fn a_core_file_is_a_plain_model_only_if_both_companions_are_missing() {
         ended.out
     );
 }
+
+const LP_CORE: &str =
+    "min COST: 2 ORDER - 5 SELL\nst\nSTORE: ORDER <= 20\nSTOCK: SELL - ORDER <= 0\nDEMAND: SELL <= 4\nend\n";
+const HIGH_DEMAND: &str = "STOCH\nINDEP\n RHS DEMAND 10 .5\n RHS DEMAND 12 .5\nENDATA\n";
+
+fn rename(folder: &Folder, from: &str, to: &str) {
+    std::fs::rename(folder.0.path().join(from), folder.0.path().join(to)).unwrap();
+}
+
+#[test]
+fn a_core_may_be_named_mps_or_lp() {
+    let folder = newsvendor();
+    folder.ok("export news.cor --to news.mps");
+    assert!(folder.run("solve news.mps").err.contains("since news.cor is the core"));
+    std::fs::remove_file(folder.0.path().join("news.cor")).unwrap();
+    assert!(folder.run("solve news.mps").err.contains("since it is an exported deterministic equivalent"));
+    assert_eq!(folder.json("solve news.mps")["objective"], -9.0);
+
+    folder.write("news.mps", include_str!("../samples/smps/news.cor"));
+    folder.write("news.LP.gz", LP_CORE);
+    for core in ["news.mps", "news.LP.gz"] {
+        assert_eq!(folder.json(&format!("solve {core}"))["objective"], -9.0);
+        folder.fails(&format!("export {core} --to news.time"), 2, "already an input");
+    }
+    rename(&folder, "news.sto.gz", "other.sto.gz");
+    let ended = folder.run("solve news.mps --no-dec");
+    assert!(ended.err.contains("no .sto file") && ended.out.contains("Objective  -12 "), "{}", ended.err);
+}
+
+#[test]
+fn flags_name_the_other_two_files() {
+    let folder = newsvendor();
+    folder.write("high.txt", HIGH_DEMAND);
+    assert_eq!(folder.json("solve news.cor --stoch high.txt")["objective"], -31.0);
+    rename(&folder, "news.time", "stages");
+    folder.fails("solve news.cor --stoch high.txt", 1, "name one with --time");
+    let files = "news.cor --stoch high.txt --time stages";
+    for command in ["solve --solution s.sol", "inspect", "export --to out.mps"] {
+        folder.ok(&format!("{command} {files}"));
+    }
+    assert!(folder.ok(&format!("check {files} s.sol")).contains("-31"));
+    folder.fails(&format!("solve {files} --trace high.txt"), 2, "already an input");
+    folder.fails("solve news.cor --time missing", 1, "missing: cannot be read");
+    folder.fails("solve tiny.txt --time 10", 2, "--time-limit");
+}
+
+#[test]
+fn a_list_names_the_three_files_from_its_own_folder() {
+    let folder = newsvendor();
+    std::fs::create_dir(folder.0.path().join("runs")).unwrap();
+    folder.write("runs/high demand.sto", HIGH_DEMAND);
+    for (list, objective) in [
+        ("../news.cor\n../news.time\n../news.sto\n", -9.0),
+        ("../news.cor ../news.time ../news.sto.gz", -9.0),
+        ("\u{feff}* a list\r\n\r\nhigh demand.sto # new\r\n\"..\\news.cor\"\r\n  ../news.time\r\n", -31.0),
+    ] {
+        folder.write("runs/a.smps", list);
+        assert_eq!(folder.json("solve runs/a.smps")["objective"], objective, "{list}");
+    }
+    assert_eq!(folder.json("solve runs/a.smps --stoch news.sto.gz")["objective"], -9.0);
+    folder.fails("export runs/a.smps --to news.cor", 2, "already an input");
+    for (list, words) in [
+        ("news.cor\nnews.time\nnone.sto\n", "a.smps, line 3: there is no stoch file \"none.sto\""),
+        ("news.cor\nnews.sto\n", "line 2: the list names no time file"),
+        ("news.cor\nnews.time\nnews.sto\nb.sto\n", "line 4: expected one core, one time and one stoch file"),
+    ] {
+        folder.write("a.smps", list);
+        folder.fails("solve a.smps", 1, words);
+    }
+    folder.ok("generate stochastic --scenarios 2 --to joined.smps");
+    folder.ok("inspect joined.smps");
+}

@@ -131,3 +131,11 @@ fn damaged_stochastic_programs() {
     fuzz(&[CORE, TIME, STOCH].concat(), 600, read_and_solve);
     fuzz(blocks, 600, |text| read_and_solve(&[CORE, TIME, text].concat()));
 }
+
+#[test]
+fn damaged_stochastic_programs_with_an_lp_core() {
+    use crate::smps_spellings::{DEMANDS, EXPLICIT_TIME, LP_CORE, TIME};
+    for time in [TIME, EXPLICIT_TIME] {
+        fuzz(&[LP_CORE, time, DEMANDS].concat(), 600, read_and_solve);
+    }
+}

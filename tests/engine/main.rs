@@ -26,6 +26,7 @@ mod schedule_files;
 mod schedules;
 mod sheets;
 mod smps;
+mod smps_spellings;
 mod solution_files;
 mod support;
 mod textbook;

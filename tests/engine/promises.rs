@@ -113,6 +113,7 @@ fn runs_are_set_up_and_watched() {
 fn files_are_read_and_faults_told() {
     let mut options = ReadOptions::default();
     (options.instance, options.dec, options.ignore_dec) = (Some(1), None, false);
+    (options.time, options.stoch) = (None::<std::path::PathBuf>, None::<std::path::PathBuf>);
     let input = read_bytes("plant", include_bytes!("../samples/plant.lp"), &options).unwrap();
     let Input { problem, notes, .. } =
         input.with_dec("blocks", include_bytes!("../samples/plant.dec")).unwrap();

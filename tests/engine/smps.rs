@@ -8,7 +8,7 @@ pub const CORE: &str = include_str!("../samples/smps/news.cor");
 pub const TIME: &str = include_str!("../samples/smps/news.tim");
 pub const STOCH: &str = include_str!("../samples/smps/news.sto");
 
-fn read([core, time, stoch]: [&str; 3]) -> Result<Input, String> {
+pub fn read([core, time, stoch]: [&str; 3]) -> Result<Input, String> {
     let text = format!("* FILE a.cor\n{core}* FILE a.tim\n{time}* FILE a.sto\n{stoch}");
     slblr::read_bytes("a", text.as_bytes(), &ReadOptions::default()).map_err(|error| error.to_string())
 }
@@ -17,7 +17,7 @@ fn with(sections: &str) -> Result<Input, String> {
     read([CORE, TIME, &format!("STOCH\n{sections}\nENDATA\n")])
 }
 
-fn equivalent(input: &Input) -> slblr::Model {
+pub fn equivalent(input: &Input) -> slblr::Model {
     input.scheduling.as_ref().unwrap().milp().unwrap().problem.model().clone()
 }
 
@@ -115,14 +115,13 @@ fn a_fault_names_its_file_line_and_cause() {
             "SCENARIOS\n SC A ROOT .5 TODAY\n SC B ROOT .5 TODAY\n RIGHT STORE 3",
             "line 5: this entry is of stage \"TODAY\"",
         ),
-        ("SCENARIOS", "no scenario"),
         (&many, "line 303: this makes at least 100000000 scenarios, and the limit is 1000000"),
     ] {
         let error = with(sections).unwrap_err();
         assert!(error.starts_with("a.sto, line ") && error.contains(words), "{sections}: {error}");
     }
     for (from, to, words) in [
-        ("IMPLICIT", "EXPLICIT", "line 2: EXPLICIT"),
+        ("IMPLICIT", "EXPLICIT", "line 3: expected a stage's name alone"),
         ("SELL ", "SOLD ", "line 4: the core file has no column"),
         ("SELL ", "ORDER", "line 4: stage \"LATER\" must start after"),
         ("STOCK ", "DEMAND", "line 4: row \"STOCK\" is in stage \"TODAY\", but holds \"SELL\""),

@@ -165,8 +165,15 @@ impl Component for Shell {
                 });
             }
             Message::Opened(documents) => {
+                let documents = match Document::join_smps(documents) {
+                    Ok(documents) => documents,
+                    Err(warning) => {
+                        self.warning = Some(warning);
+                        return true;
+                    }
+                };
                 let (mut decs, mut models): (Vec<_>, Vec<_>) =
-                    Document::join_smps(documents).into_iter().partition(Document::is_dec);
+                    documents.into_iter().partition(Document::is_dec);
                 let several = decs.len() > 1 || models.len() > 1;
                 if !(decs.is_empty() && models.is_empty()) {
                     let model = models.pop().unwrap_or_else(|| self.source.model.clone());

@@ -55,14 +55,11 @@ impl Document {
         }
     }
 
-    /// Joins the three files of a stochastic program, if they are among `documents`.
-    pub fn join_smps(mut documents: Vec<Self>) -> Vec<Self> {
-        let kind = |own: &Self| smps::kind(own.name.as_ref());
-        let [Some(core), Some(time), Some(stoch)] =
-            [0, 1, 2].map(|part| documents.iter().find(|own| kind(own) == Some(part)))
-        else {
-            return documents;
-        };
+    /// Joins the three files of a stochastic program, if they are among `documents`, or says what is amiss with them.
+    pub fn join_smps(documents: Vec<Self>) -> Result<Vec<Self>, &'static str> {
+        let files: Vec<_> = documents.iter().map(|file| (file.name.as_str(), &file.bytes[..])).collect();
+        let Some(places) = smps::pick(&files)? else { return Ok(documents) };
+        let [core, time, stoch] = places.map(|place| &documents[place]);
         let mut bytes = Vec::new();
         for own in [core, time, stoch] {
             bytes.extend(format!("{}{}\n", smps::FILE_MARK, own.name).bytes());
@@ -80,9 +77,14 @@ impl Document {
             bytes: bytes.into(),
             oversize,
         };
-        documents.retain(|own| kind(own).is_none());
-        documents.push(joined);
-        documents
+        let mut others = Vec::new();
+        for (place, document) in documents.into_iter().enumerate() {
+            if !places.contains(&place) && !smps::has_list_ending(document.name.as_ref()) {
+                others.push(document);
+            }
+        }
+        others.push(joined);
+        Ok(others)
     }
 
     pub fn is_dec(&self) -> bool {

@@ -173,7 +173,8 @@ impl Program {
     /// In the order of their columns.
     fn nodes(&self) -> Vec<&Node> {
         let mut nodes: Vec<&Node> = self.nodes.iter().flatten().collect();
-        nodes.sort_by_key(|node| node.first_column);
+        // A stage may have no columns.
+        nodes.sort_by_key(|node| (node.stage, node.first_column));
         nodes
     }
 

@@ -6,8 +6,8 @@
 use super::read::{Reading, read_as};
 use super::spelling::Writer;
 use super::tokens::{Kind, Token, Tokens};
-use crate::formats::ReadError;
 use crate::formats::error::quoted;
+use crate::formats::{ReadError, number};
 use crate::model::Model;
 
 /// A column's name that the format's rules would cut into pieces.
@@ -48,27 +48,47 @@ impl OddName<'_> {
 
 /// The model, and notes on the choices made.
 pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
+    read_whole(text).map(|reading| (reading.model, reading.notes))
+}
+
+pub fn read_whole(text: &str) -> Result<Reading<'_>, ReadError> {
+    let mut reading = read_either_way(text)?;
+    reading.notes.extend(note_on_glpk_constant(text));
+    Ok(reading)
+}
+
+/// GLPK writes the objective's constant into a comment, where no reader looks for it, not even its own.
+fn note_on_glpk_constant(text: &str) -> Option<String> {
+    const OPENING: &str = "\\* constant term = ";
+    let start = memchr::memmem::find(text.as_bytes(), OPENING.as_bytes())? + OPENING.len();
+    let constant = number::parse(text[start..].split_whitespace().next()?)?;
+    Some(format!(
+        "GLPK has put the objective's constant of {constant} in a comment, so it is left out. To count it, add it to the objective."
+    ))
+}
+
+fn read_either_way(text: &str) -> Result<Reading<'_>, ReadError> {
     let writer = Writer::of(text);
     let by_rules = || read_as(Tokens::new(text), writer);
-    let first = (!writer.is_certain()).then(by_rules);
-    if let Some(Ok(Reading { model, notes, has_joined_terms: false, .. })) = first {
-        return Ok((model, notes));
-    }
+    let first = match (!writer.is_certain()).then(by_rules) {
+        Some(Ok(reading)) if !reading.has_joined_terms => return Ok(reading),
+        first => first,
+    };
     let spaced = read_as(Tokens::parted_by_spaces(text, writer), writer);
     if let Ok(reading) = &spaced
         && reading.odd_names.is_empty()
     {
-        return spaced.map(|reading| (reading.model, reading.notes));
+        return spaced;
     }
     match (first.unwrap_or_else(by_rules), spaced) {
         (by_rules, Ok(spaced)) => choose(by_rules, spaced, writer),
-        (Ok(reading), Err(_)) if !writer.is_certain() => Ok((reading.model, reading.notes)),
+        (Ok(reading), Err(_)) if !writer.is_certain() => Ok(reading),
         (Ok(mut reading), Err(error)) => {
             reading.notes.push(format!(
                 "Names end at each operator, since the file cannot be read otherwise: {}.",
                 error.cause
             ));
-            Ok((reading.model, reading.notes))
+            Ok(reading)
         }
         // The one that came further was the right one.
         (Err(first), Err(second)) if writer != Writer::Unknown && second.line >= first.line => Err(second),
@@ -76,11 +96,11 @@ pub fn read(text: &str) -> Result<(Model, Vec<String>), ReadError> {
     }
 }
 
-fn choose(
-    by_rules: Result<Reading<'_>, ReadError>,
-    mut spaced: Reading<'_>,
+fn choose<'a>(
+    by_rules: Result<Reading<'a>, ReadError>,
+    mut spaced: Reading<'a>,
     writer: Writer,
-) -> Result<(Model, Vec<String>), ReadError> {
+) -> Result<Reading<'a>, ReadError> {
     let odd = &spaced.odd_names;
     let plausible = 2 * odd.iter().filter(|name| name.is_plausible(writer)).count() > odd.len();
     let (example, oddity) = (odd[0].place(), odd[0].oddity());
@@ -105,7 +125,7 @@ fn choose(
         spaced.notes.push(format!(
             "{example} is read as one name, though it {oddity}. Other solvers may read it differently."
         ));
-        return Ok((spaced.model, spaced.notes));
+        return Ok(spaced);
     }
     let mut reading = by_rules?;
     if writer != Writer::Unknown || (plausible && !odd.iter().all(|name| name.of_columns)) {
@@ -113,5 +133,5 @@ fn choose(
             "{example} is not read as one name, since it {oddity}. If it is one, rename it or write the model as MPS."
         ));
     }
-    Ok((reading.model, reading.notes))
+    Ok(reading)
 }

@@ -9,5 +9,5 @@ mod spelling;
 mod strays;
 mod tokens;
 
-pub use choice::read;
+pub use choice::{read, read_whole};
 pub use sections::opens;

@@ -8,7 +8,7 @@ use super::spelling::Writer;
 use super::strays::stem;
 use super::tokens::{Kind, Token, Tokens, is_plain_name};
 use crate::formats::ReadError;
-use crate::formats::builder::Builder;
+use crate::formats::builder::{BoundKind, Builder};
 use crate::formats::error::{quoted, unsupported};
 use crate::model::Model;
 
@@ -27,6 +27,9 @@ pub struct Reader<'a> {
     pub builder: Builder<'a>,
     /// Each row's name, if it has one, and its ends.
     pub rows: Vec<(Option<&'a str>, (f64, f64))>,
+    pub sides: Vec<Option<f64>>,
+    pub objective_name: Option<&'a str>,
+    pub objective_columns: usize,
     pub row_names: HashSet<&'a str>,
     /// The rows whose name an earlier one has.
     pub repeats: Vec<usize>,
@@ -44,6 +47,12 @@ pub struct Reading<'a> {
     pub odd_names: Vec<OddName<'a>>,
     /// Whether a coefficient touches its column, as in `3x`.
     pub has_joined_terms: bool,
+    /// Each row's right-hand side, unless it has two or a constant among its terms.
+    pub sides: Vec<Option<f64>>,
+    pub objective_name: Option<&'a str>,
+    /// How many columns the objective names. They come first.
+    pub objective_columns: usize,
+    pub bound_kinds: Vec<BoundKind>,
 }
 
 pub fn read_as(mut tokens: Tokens<'_>, writer: Writer) -> Result<Reading<'_>, ReadError> {
@@ -58,6 +67,9 @@ pub fn read_as(mut tokens: Tokens<'_>, writer: Writer) -> Result<Reading<'_>, Re
         list_indented: false,
         builder: Builder::default(),
         rows: Vec::new(),
+        sides: Vec::new(),
+        objective_name: None,
+        objective_columns: 0,
         row_names: HashSet::default(),
         repeats: Vec::new(),
         odd_names: HashMap::default(),
@@ -218,8 +230,18 @@ impl<'a> Reader<'a> {
         self.judge_suspects()?;
         self.binaries.iter().for_each(|&column| self.builder.make_binary(column));
         let (odd_names, names) = (self.odd_names(), self.distinct_row_names());
+        let bound_kinds = std::mem::take(&mut self.builder.bound_kinds);
         let (model, notes) =
             self.builder.finish(names.iter().zip(self.rows.iter().map(|row| Some(row.1))))?;
-        Ok(Reading { model, notes, odd_names, has_joined_terms: self.has_joined_terms })
+        Ok(Reading {
+            model,
+            notes,
+            odd_names,
+            has_joined_terms: self.has_joined_terms,
+            sides: self.sides,
+            objective_name: self.objective_name,
+            objective_columns: self.objective_columns,
+            bound_kinds,
+        })
     }
 }

@@ -3,7 +3,7 @@
 use super::read::Reader;
 use super::spelling::Writer;
 use super::tokens::{Kind, Relation, Token};
-use crate::formats::error::quoted;
+use crate::formats::error::{quoted, unsupported};
 use crate::formats::{ReadError, number};
 use crate::model::{LARGEST_NUMBER, Sense};
 
@@ -96,10 +96,11 @@ impl<'a> Reader<'a> {
     pub fn objective(&mut self, sense: Sense) -> Result<(), ReadError> {
         let line = self.token.line;
         if self.token.kind == Kind::Label {
-            self.advance();
+            self.objective_name = Some(self.advance().text);
         }
         self.builder.model.sense = sense;
         self.builder.model.constant = limited(self.sum(None)?.constant, line)?;
+        self.objective_columns = self.builder.stated.len();
         Ok(())
     }
 
@@ -125,6 +126,12 @@ impl<'a> Reader<'a> {
         token.kind == Kind::Number && tokens.take().starts_line
     }
 
+    /// Xpress writes a special ordered set as a row that ends in `= S1` or `= S2`.
+    fn at_xpress_set(&self) -> bool {
+        let word = self.token.text;
+        matches!(word, "S1" | "S2" | "s1" | "s2") && self.builder.find(word).is_none()
+    }
+
     /// Takes `sum <= number`, `number <= sum` or `number <= sum <= number`, with any relation.
     pub fn row(&mut self) -> Result<(), ReadError> {
         let (row, line) = (self.rows.len(), self.token.line);
@@ -136,6 +143,9 @@ impl<'a> Reader<'a> {
         let shown = || name.map_or_else(|| "this row".to_owned(), |name| format!("row {}", quoted(name)));
         let left = self.sum(Some(row))?;
         let relation = self.relation().ok_or_else(|| self.expected("+, -, <=, >= or ="))?;
+        if left.has_columns && relation == Relation::Equal && self.at_xpress_set() {
+            return Err(fault(unsupported("SOS constraints")));
+        }
         let (body, (lower, upper)) = if left.has_columns || left.is_empty || self.at_last_number() {
             (left, relation.ends(self.right_side()?))
         } else {
@@ -169,6 +179,11 @@ impl<'a> Reader<'a> {
         }
         number::reachable(ends, shown).map_err(fault)?;
         self.rows.push((name, ends));
+        let side = match (lower, upper) {
+            (Some(lower), Some(upper)) if lower != upper => None,
+            _ => lower.or(upper),
+        };
+        self.sides.push(side.filter(|_| constant == 0.0));
         Ok(())
     }
 

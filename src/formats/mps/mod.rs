@@ -12,5 +12,6 @@ mod write;
 
 pub(super) use names::respelt;
 pub use plan::Plan;
-pub(super) use read::{NamedRow, Role, Whole, read, read_whole};
+pub(super) use read::{Role, Sets, read, read_whole};
+pub(super) use write::EXPORT_MARK;
 pub use write::write;

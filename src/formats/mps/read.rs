@@ -6,7 +6,7 @@ use super::rows::{Kind, Rows};
 use super::sections::{FirstSet, Section};
 use super::spaced::{Line, Writer};
 use super::write::NEGATED;
-use crate::formats::builder::Builder;
+use crate::formats::builder::{BoundKind, Builder};
 use crate::formats::error::{quoted, unsupported};
 use crate::formats::text::numbered_lines;
 use crate::formats::{ReadError, number};
@@ -30,7 +30,16 @@ pub struct Whole<'a> {
     pub model: Model,
     pub notes: Vec<String>,
     pub rows: Vec<NamedRow<'a>>,
-    pub side_set: &'a str,
+    pub bound_kinds: Vec<BoundKind>,
+    pub sets: Sets<'a>,
+}
+
+/// The names of the sets that the model is made from. A set that is missing or unnamed has an empty one.
+#[derive(Clone, Copy, Default)]
+pub struct Sets<'a> {
+    pub sides: &'a str,
+    pub ranges: &'a str,
+    pub bounds: &'a str,
 }
 
 /// The model, and notes on the choices made.
@@ -87,6 +96,7 @@ struct Reader<'a> {
     /// Whether an export has written a maximisation as a minimisation.
     negated: bool,
     writer: Writer,
+    by_glpk: bool,
     /// The first column whose entries lie apart, and the line on which they go on.
     scattered: Option<(usize, usize)>,
     objective_name: Option<String>,
@@ -103,6 +113,7 @@ impl<'a> Reader<'a> {
     fn comment(&mut self, line: &str) {
         self.comment_maximizes |= line.trim().eq_ignore_ascii_case("*SENSE:Maximize");
         self.negated |= line.split_whitespace().collect::<Vec<_>>().join(" ").starts_with(NEGATED);
+        self.by_glpk |= line.starts_with("* Format:") && line.trim_end().ends_with(" MPS");
         if line.trim() == "* SCIP STATISTICS" {
             self.writer = Writer::Scip;
         }
@@ -332,15 +343,30 @@ impl<'a> Reader<'a> {
                 });
             }
         }
+        let constant = self.builder.model.constant;
+        if self.by_glpk && constant != 0.0 {
+            notes.once("constant", || {
+                format!(
+                    "The objective's constant is {constant}, which is minus its RHS entry. GLPK, which wrote this file, takes it for {}.",
+                    -constant
+                )
+            });
+        }
         self.settle_sense();
         complete_bounds(&mut self.builder);
+        let bound_kinds = std::mem::take(&mut self.builder.bound_kinds);
         let (model, notes) = self.builder.finish(self.rows.list.iter().map(|row| (row.name, row.ends())))?;
         let rows = self.rows.list.iter().enumerate().map(|(position, row)| {
             let role = if row.kind == Kind::Free { Role::Free } else { Role::Constraint };
             let role = if Some(position) == self.objective { Role::Objective } else { role };
             NamedRow { name: row.name, role, side: row.side.unwrap_or(0.0) }
         });
-        Ok(Whole { model, notes, rows: rows.collect(), side_set: self.side_set.name.unwrap_or_default() })
+        let sets = Sets {
+            sides: self.side_set.name.unwrap_or_default(),
+            ranges: self.range_set.name.unwrap_or_default(),
+            bounds: self.bound_set.name.unwrap_or_default(),
+        };
+        Ok(Whole { model, notes, rows: rows.collect(), bound_kinds, sets })
     }
 
     /// Without OBJSENSE, a comment may tell the sense.

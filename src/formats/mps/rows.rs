@@ -59,6 +59,8 @@ impl<'a> Rows<'a> {
             "L" | "l" => Kind::AtMost,
             "G" | "g" => Kind::AtLeast,
             "E" | "e" => Kind::Equal,
+            // Xpress declares special ordered sets as rows.
+            "S1" | "S2" => return Err(unsupported("SOS constraints")),
             other => return Err(format!("expected a row type (N, L, G or E), but found {}", quoted(other))),
         };
         let name = match *fields {

@@ -8,6 +8,8 @@ use crate::model::{Model, Names, Sense};
 
 /// The comment by which a maximisation reads back as one.
 pub(super) const NEGATED: &str = "* The model is a maximisation, written with its objective negated.";
+/// How an export starts. The number of its version follows.
+pub const EXPORT_MARK: &str = "* slblr MPS, version";
 
 /// Writes free format. [`Plan`] tells what is changed.
 pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
@@ -26,7 +28,7 @@ fn write_model(model: &Model, negates: bool, mut lines: Lines<'_>) -> io::Result
     let rows: Vec<_> = model.row_names.iter().zip(forms).collect();
     let sign = if negates { -1.0 } else { 1.0 };
 
-    lines.heading("* slblr MPS, version 2")?;
+    lines.heading(&format!("{EXPORT_MARK} 2"))?;
     if negates {
         lines.heading(NEGATED)?;
     }

@@ -1,23 +1,28 @@
-//! SMPS (Gassmann and Schweitzer, 2001): a core file in MPS, a time file with the stages, and a stoch file with the
-//! distribution.
+//! SMPS (Gassmann and Schweitzer, 2001): a core file in MPS or LP format, a time file with the stages, and a stoch file
+//! with the distribution.
 
 mod core;
+mod find;
+mod joined;
+mod list;
+mod lp_order;
+mod part;
+mod stages;
 mod stoch;
 mod time;
 mod tree;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use self::core::Names;
-use super::text::{numbered_lines, without_packing};
-use super::{ReadError, mps};
+use self::core::{CoreFile, Names};
+pub use self::find::{Found, find, pick};
+pub use self::joined::{FILE_MARK, split};
+pub use self::list::has_list_ending;
+pub use self::part::Part;
+use super::error::quoted;
+use super::text::numbered_lines;
+use super::{Format, ReadError};
 use crate::families::stochastic::{Core, Program};
-
-/// The endings of the core, time and stoch files.
-pub const ENDINGS: [[&str; 2]; 3] = [["cor", "core"], ["tim", "time"], ["sto", "stoch"]];
-const PACKINGS: [&str; 5] = ["", ".gz", ".bz2", ".xz", ".zip"];
-/// In the three files joined, this comment and a name may stand before each.
-pub const FILE_MARK: &str = "* FILE ";
 
 /// One of the three files, which may start further down in a longer one.
 #[derive(Clone, Copy)]
@@ -54,53 +59,36 @@ impl<'a> File<'a> {
     }
 }
 
-/// Which of the three files this is by its name, if any.
-pub fn kind(path: &Path) -> Option<usize> {
-    let ending = without_packing(path).extension()?.to_ascii_lowercase();
-    ENDINGS.iter().position(|own| own.iter().any(|own| ending == *own))
+fn expected(what: &str, words: &[&str]) -> String {
+    format!("expected {what}, but found {}", quoted(&words.join(" ")))
 }
 
-/// The time file and the stoch file that lie beside a core file.
-pub fn companions(core: &Path) -> [Option<PathBuf>; 2] {
-    [1, 2].map(|part| {
-        let endings = ENDINGS[part].iter().flat_map(|own| [own.to_string(), own.to_uppercase()]);
-        let endings = endings.flat_map(|own| PACKINGS.map(|packing| format!("{own}{packing}")));
-        let mut places = endings.map(|ending| without_packing(core).with_extension(ending));
-        places.find(|place| place.is_file()).filter(|_| kind(core) == Some(0))
-    })
-}
-
-/// The three files, if `text` is them one after the other.
-pub fn split<'a>(name: &'a str, text: &'a str) -> Option<[File<'a>; 3]> {
-    let (mut files, mut rest, mut lines_above) = (Vec::new(), text, 0);
-    while files.len() < 3 {
-        let is_line = |&at: &usize| rest[..at].ends_with('\n');
-        let found =
-            memchr::memmem::find_iter(rest.as_bytes(), "ENDATA").find(is_line).filter(|_| files.len() < 2);
-        let end = found.and_then(|at| Some(at + rest[at..].find('\n')? + 1));
-        let (own, after) = rest.split_at(if files.len() < 2 { end? } else { rest.len() });
-        let named = own.trim_start().strip_prefix(FILE_MARK).and_then(|own| own.split_once('\n'));
-        files.push(match named {
-            Some((name, text)) => File { name: name.trim(), text, lines_above: 0 },
-            None => File { name, text: own, lines_above },
-        });
-        (rest, lines_above) = (after, lines_above + own.lines().count());
+/// What to do instead, if a file that could not be read alone is one that goes with others.
+pub(super) fn advice(name: &str, text: &str) -> Option<&'static str> {
+    let path = Path::new(name);
+    if has_list_ending(path) && list::List::read(text).is_some() {
+        return Some("this is a list of a stochastic program's three files, and cannot be read without them");
     }
-    let has_periods = files[1].text.lines().any(|line| line.starts_with("PERIODS"));
-    files.try_into().ok().filter(|_| has_periods)
+    matches!(Part::of(path), Some(Part::Time | Part::Stoch))
+        .then_some("this is one of a stochastic program's three files; give its .cor file")
 }
 
-/// The program, and notes on the choices made.
-pub fn read([core, time, stoch]: [File<'_>; 3]) -> Result<(Program, Vec<String>), ReadError> {
-    let mps::Whole { model, mut notes, rows, side_set } =
-        mps::read_whole(core.text).map_err(|error| core.locate(error))?;
-    // Its writers call the objective as CBC does, but mean to minimise.
-    notes.retain(|note| !note.contains("needs --maximize"));
-    let sides = rows.iter().filter(|row| row.role == mps::Role::Constraint).map(|row| row.side).collect();
-    let names = Names::new(&model, &rows, side_set);
-    let (stage_names, stages) = time::read(time, &model, &names).map_err(|error| time.locate(error))?;
-    let core = Core { model: model.clone(), sides, stages };
-    let tree =
-        stoch::read(stoch, &core, &names, &stage_names, &mut notes).map_err(|error| stoch.locate(error))?;
+/// The program, and notes on the choices made. `format` is that of the core, if it is not to be told from its content.
+pub fn read(
+    [core, time, stoch]: [File<'_>; 3],
+    format: Option<Format>,
+) -> Result<(Program, Vec<String>), ReadError> {
+    let mut notes = Vec::new();
+    let core_file = CoreFile::read(core.text, format, &mut notes).map_err(|error| core.locate(error))?;
+    let staging = time::read(time, &core_file, &mut notes).map_err(|error| time.locate(error))?;
+    let core_file = staging.sort(core_file);
+    let core = Core {
+        model: core_file.model.clone(),
+        // A side that is not known is never random.
+        sides: core_file.sides.iter().map(|side| side.unwrap_or_default()).collect(),
+        stages: staging.ranges(),
+    };
+    let tree = stoch::read(stoch, &core, &Names::new(&core_file), &staging.stages, &mut notes)
+        .map_err(|error| stoch.locate(error))?;
     Ok((Program::new(core, tree.changes, tree.scenarios), notes))
 }

@@ -2,10 +2,12 @@
 
 use foldhash::HashMap;
 
-use super::File;
 use super::core::Names;
+use super::stages::{Stage, by_number};
 use super::tree::{Element, Tree, check_sum, within_limits};
+use super::{File, expected};
 use crate::families::stochastic::{Changes, Core, Entry, Scenario};
+use crate::formats::builder::Notes;
 use crate::formats::error::quoted;
 use crate::formats::{ReadError, number};
 
@@ -27,7 +29,8 @@ enum Effect {
 struct Reader<'a> {
     core: &'a Core,
     names: &'a Names<'a>,
-    stages: &'a [&'a str],
+    stages: &'a [Stage<'a>],
+    notes: Notes,
     section: Option<(Section, Effect)>,
     line: usize,
     tree: Tree,
@@ -43,10 +46,6 @@ struct Reader<'a> {
 fn probability(word: &str) -> Result<f64, String> {
     let sound = number::parse(word).filter(|own| (0.0..=1.0).contains(own));
     sound.ok_or_else(|| format!("expected a probability from 0 to 1, but found {}", quoted(word)))
-}
-
-fn expected(what: &str, words: &[&str]) -> String {
-    format!("expected {what}, but found {}", quoted(&words.join(" ")))
 }
 
 impl<'a> Reader<'a> {
@@ -73,12 +72,29 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn stage(&self, name: &str) -> Result<usize, String> {
+    fn stage(&mut self, name: &str) -> Result<usize, String> {
         let name = name.trim_matches('\'');
-        let place = |is_same: fn(&str, &str) -> bool| self.stages.iter().position(|own| is_same(own, name));
-        place(|a, b| a == b)
-            .or(place(str::eq_ignore_ascii_case))
-            .ok_or_else(|| format!("the time file has no stage {}", quoted(name)))
+        let exact = self.stages.iter().position(|stage| stage.name == name);
+        let in_any_case = || self.stages.iter().position(|stage| stage.name.eq_ignore_ascii_case(name));
+        if let Some(stage) = exact.or_else(in_any_case) {
+            return Ok(stage);
+        }
+        let stage = by_number(self.stages, name)
+            .ok_or_else(|| format!("the time file has no stage {}", quoted(name)))?;
+        let meant = self.stages[stage].name;
+        self.notes.once("stage", || {
+            format!(
+                "The stoch file's stages are matched by their numbers: {} is {}.",
+                quoted(name),
+                quoted(meant)
+            )
+        });
+        Ok(stage)
+    }
+
+    /// Whether the line is an entry, though its first word may look like a keyword.
+    fn is_entry(&self, words: &[&str]) -> bool {
+        matches!(words, [first, second, ..] if self.names.starts_entry(first, second))
     }
 
     fn change(&self, entry: Entry, word: &str) -> Result<(Entry, f64), String> {
@@ -107,9 +123,8 @@ impl<'a> Reader<'a> {
 
     /// The changes at the start of a line, and the words that follow them. `pairs` allows a second entry.
     fn changes<'b>(&self, words: &'b [&'a str], pairs: bool) -> Result<(Changes, &'b [&'a str]), String> {
-        let is_entry = words.len() > 1 && self.names.entry(words[0], words[1]).is_ok();
         let bounds: &[fn(usize) -> Entry] = match words[0].to_ascii_uppercase().as_str() {
-            _ if is_entry => &[],
+            _ if self.is_entry(words) => &[],
             "LO" => &[Entry::Lower],
             "UP" => &[Entry::Upper],
             "FX" => &[Entry::Lower, Entry::Upper],
@@ -120,7 +135,9 @@ impl<'a> Reader<'a> {
             }
             _ => &[],
         };
-        let of = |first: &str, row: &str, value: &str| self.change(self.names.entry(first, row)?, value);
+        let of = |first: &str, second: &str, value: &str| -> Result<Changes, String> {
+            self.names.entries(first, second)?.into_iter().map(|entry| self.change(entry, value)).collect()
+        };
         match *words {
             [_, _, column, value, ..] if !bounds.is_empty() => {
                 let column = self.names.column(column)?;
@@ -131,9 +148,9 @@ impl<'a> Reader<'a> {
             }
             _ if !bounds.is_empty() => Err(expected("a type of bound, a set, a column and a value", words)),
             [first, row, value, other, second] if pairs => {
-                Ok((vec![of(first, row, value)?, of(first, other, second)?], &[]))
+                Ok(([of(first, row, value)?, of(first, other, second)?].concat(), &[]))
             }
-            [first, row, value, ..] => Ok((vec![of(first, row, value)?], &words[3..])),
+            [first, row, value, ..] => Ok((of(first, row, value)?, &words[3..])),
             _ => Err(expected("a column or the right-hand side, a row and a value", words)),
         }
     }
@@ -144,15 +161,23 @@ impl<'a> Reader<'a> {
             own if own >= stage => Ok(()),
             own => Err(format!(
                 "this entry is of stage {}, so it cannot vary at stage {}",
-                quoted(self.stages[own]),
-                quoted(self.stages[stage])
+                quoted(self.stages[own].name),
+                quoted(self.stages[stage].name)
             )),
         }
     }
 
     fn start_scenario(&mut self, words: &[&'a str]) -> Result<(), String> {
-        let [_, name, parent, chance, stage] = *words else {
-            return Err(expected("SC, a name, a parent, a probability and a stage", words));
+        let [name, parent, chance, stage] = match *words {
+            [_, name, parent, chance, stage] => [name, parent, chance, stage],
+            // SCIP takes a bound on the scenario's cost, as a help to its own method.
+            [_, name, parent, chance, stage, bound] if number::parse(bound).is_some() => {
+                self.notes.once("bound", || {
+                    "The bounds on the scenarios' costs, which end the SC lines, are not used.".to_owned()
+                });
+                [name, parent, chance, stage]
+            }
+            _ => return Err(expected("SC, a name, a parent, a probability and a stage", words)),
         };
         let (probability, stage) = (probability(chance)?, self.stage(stage)?);
         let mut path = match self.scenarios.get(parent) {
@@ -204,7 +229,7 @@ impl<'a> Reader<'a> {
     ) -> Result<usize, String> {
         let number = known.unwrap_or(self.elements.len());
         if stage == 0 {
-            return Err(format!("nothing can be random at the first stage, {}", quoted(self.stages[0])));
+            return Err(format!("nothing can be random at the first stage, {}", quoted(self.stages[0].name)));
         }
         if known.is_none() {
             self.elements.push(Element { name, line: self.line, stage, outcomes: Vec::new() });
@@ -215,7 +240,7 @@ impl<'a> Reader<'a> {
                 "on line {}, {} varies at stage {}",
                 own.line,
                 own.name,
-                quoted(self.stages[own.stage])
+                quoted(self.stages[own.stage].name)
             ));
         }
         own.outcomes.push((
@@ -257,11 +282,11 @@ impl<'a> Reader<'a> {
     fn take(&mut self, words: &[&'a str], at_margin: bool) -> Result<(), String> {
         let keyword = words[0].to_ascii_uppercase();
         let is_heading = words.len() <= 3 && number::parse(words[words.len() - 1]).is_none();
-        let is_column = words.len() > 1 && self.names.entry(words[0], words[1]).is_ok();
+        let is_column = self.is_entry(words);
         match (keyword.as_str(), self.section.map(|own| own.0)) {
             ("STOCH" | "NAME", None) => Ok(()),
             ("SCENARIOS", _) if is_heading => self.open_section(Section::Scenarios, words),
-            ("INDEP", _) if is_heading => self.open_section(Section::Independent, words),
+            ("INDEP" | "INDEPENDENT", _) if is_heading => self.open_section(Section::Independent, words),
             ("BLOCKS", _) if is_heading => self.open_section(Section::Blocks, words),
             (_, section) if section.is_none() || (at_margin && is_heading) => Err(format!(
                 "the section {} is not supported: only SCENARIOS, INDEP and BLOCKS are",
@@ -298,7 +323,7 @@ pub fn read<'a>(
     file: File<'a>,
     core: &'a Core,
     names: &'a Names<'a>,
-    stages: &'a [&'a str],
+    stages: &'a [Stage<'a>],
     notes: &mut Vec<String>,
 ) -> Result<Tree, ReadError> {
     let (tree, (scenarios, elements, blocks, owners)) = (Tree::new(core), Default::default());
@@ -306,6 +331,7 @@ pub fn read<'a>(
         core,
         names,
         stages,
+        notes: Notes::default(),
         section: None,
         line: 1,
         tree,
@@ -319,11 +345,12 @@ pub fn read<'a>(
         reader.line = line;
         reader.take(words, at_margin)
     })?;
-    if !reader.elements.is_empty() {
-        return Tree::of_elements(&reader.elements, core, notes);
-    }
+    notes.extend(reader.notes.into_texts());
     if reader.tree.scenarios.is_empty() {
-        return Err(ReadError::at(reader.line, "the file has no scenario and no random entry"));
+        if reader.elements.is_empty() {
+            notes.push("The stoch file has no entries, so the core is the only scenario.".to_owned());
+        }
+        return Tree::of_elements(&reader.elements, core, notes);
     }
     notes.extend(check_sum(
         reader.tree.scenarios.iter().map(|own| own.probability).sum(),

@@ -7,6 +7,7 @@ mod zip;
 use std::borrow::Cow;
 
 pub use names::{composed, lookalikes};
+pub(super) use packing::ending;
 pub use packing::without_packing;
 
 use super::ReadError;

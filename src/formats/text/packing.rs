@@ -29,6 +29,11 @@ pub fn without_packing(path: &Path) -> PathBuf {
     plain
 }
 
+/// The ending of a file's name within any packing, in lower case. It is empty if there is none.
+pub fn ending(path: &Path) -> String {
+    without_packing(path).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
 /// The bytes within all packing, and a note on the files of a zip that were left out.
 pub fn unpack<'a>(
     bytes: &'a [u8],

@@ -7,6 +7,7 @@ use rawzip::{CompressionMethod, ZipArchive, ZipArchiveEntryWayfinder};
 
 use super::packing::{XZ_MEMORY, without_packing};
 use super::{counted, quoted};
+use crate::formats::smps::Part;
 
 pub const WORKBOOK: &str =
     "this is a spreadsheet's workbook or a word processor's document; save it as CSV or as plain text";
@@ -99,6 +100,15 @@ pub fn choose(zip: &[u8], ending: Option<&str>) -> Result<(Member, Option<String
         return Err(WORKBOOK.to_owned());
     }
     files.retain(|file| !file.is_litter());
+    let holds = |part: Part| files.iter().any(|file| file.ends_in(&part.endings()));
+    // Its core would pass for a plain model, unless that is an export beside a .cor file.
+    let has_other_model = holds(Part::Core) && files.iter().any(|file| file.ends_in(&MODEL_ENDINGS));
+    if ending.is_none() && holds(Part::Time) && holds(Part::Stoch) && !has_other_model {
+        return Err(
+            "the zip file holds the files of a stochastic program; unpack it, and name the core file"
+                .to_owned(),
+        );
+    }
     let best = files.iter().map(|file| file.rank(ending)).min().ok_or("the zip file holds no file")?;
     let (mut wanted, others): (Vec<_>, Vec<_>) =
         files.into_iter().partition(|file| file.rank(ending) == best);

@@ -37,7 +37,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let read_dec = source.dec_path().filter(|_| uses_dec);
     let own_dec = dec::beside(&source.file).filter(|_| !is_family);
     let mut inputs: Vec<_> =
-        [Some(source.file.clone()), read_dec.clone(), own_dec].into_iter().flatten().collect();
+        source.model_paths().into_iter().chain(read_dec.clone()).chain(own_dec).collect();
 
     let decomposition = input.problem.decomposition().cloned().or_else(|| {
         let detection = slblr::internal::detect(input.problem.model(), &Default::default());

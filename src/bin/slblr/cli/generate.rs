@@ -200,11 +200,15 @@ pub fn run(family: &Family) -> Result<(), Failure> {
     | Family::Stochastic { common, .. }) = family;
     let file = Destination::if_given(&common.to, &mut Vec::new())?;
     let text = family.text(common.seed)?;
-    if let Some((core, parts)) =
-        common.to.as_ref().filter(|to| smps::kind(to) == Some(0)).zip(smps::split("", &text))
+    if let Some((core, parts)) = common
+        .to
+        .as_ref()
+        .filter(|to| smps::Part::of(to) == Some(smps::Part::Core))
+        .zip(smps::split("", &text))
     {
-        let place =
-            |part: usize| if part == 0 { core.clone() } else { core.with_extension(smps::ENDINGS[part][0]) };
+        let place = |part: usize| {
+            if part == 0 { core.clone() } else { core.with_extension(smps::Part::ALL[part].endings()[0]) }
+        };
         let files = (0..3)
             .map(|part| Destination::new(&place(part), &mut Vec::new()))
             .collect::<Result<Vec<_>, _>>()?;

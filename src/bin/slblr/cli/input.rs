@@ -20,7 +20,7 @@ const FORMATS: &[(&str, Format)] = &[
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: MPS, CPLEX LP, an SMPS core file, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
+    /// The model: MPS, CPLEX LP, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
     pub file: PathBuf,
     /// What to read the file as [default: told from its content]
     #[arg(long, value_parser = choice(FORMATS))]
@@ -31,6 +31,12 @@ pub struct Source {
     /// Ignore the .dec file beside the model
     #[arg(long, conflicts_with = "dec")]
     no_dec: bool,
+    /// The SMPS stoch file [default: the one that is listed, or lies beside the core file]
+    #[arg(long, value_name = "FILE")]
+    stoch: Option<PathBuf>,
+    /// The SMPS time file [default: the one that is listed, or lies beside the core or stoch file]
+    #[arg(long, value_name = "FILE")]
+    time: Option<PathBuf>,
     /// Maximise the objective, whatever the file says
     #[arg(long)]
     maximize: bool,
@@ -50,7 +56,7 @@ impl Source {
     }
 
     pub fn read_silently(&self) -> Result<Input, Failure> {
-        let mut options = ReadOptions::default();
+        let mut options = self.options();
         (options.dec, options.ignore_dec) = (self.dec.clone(), self.no_dec);
         self.read_with(options)
     }
@@ -74,13 +80,30 @@ impl Source {
 
     /// As [`Self::read`], for a command that needs no blocks and so must not fail on a broken .dec file.
     pub fn read_without_dec(&self) -> Result<Input, Failure> {
-        let mut options = ReadOptions::default();
+        let mut options = self.options();
         options.ignore_dec = true;
         self.read_with(options).inspect(tell_notes)
     }
 
-    fn read_with(&self, mut options: ReadOptions) -> Result<Input, Failure> {
-        (options.instance, options.format) = (self.instance, self.format);
+    /// What the flags say, but for those about the .dec file.
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.instance = self.instance;
+        options.format = self.format;
+        options.time = self.time.clone();
+        options.stoch = self.stoch.clone();
+        options
+    }
+
+    fn read_with(&self, options: ReadOptions) -> Result<Input, Failure> {
+        if let Some(time) = &self.time
+            && !time.exists()
+            && time.to_string_lossy().parse::<f64>().is_ok()
+        {
+            return Err(Failure::Usage(
+                "--time names an SMPS time file; a limit in seconds is --time-limit".to_owned(),
+            ));
+        }
         let input = slblr::read_file(&self.file, &options).map_err(|error| {
             let unasked = self.dec.is_none()
                 && dec::beside(&self.file).is_some_and(|own| error.file == own.display().to_string());
@@ -103,13 +126,19 @@ impl Source {
         self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.no_dec))
     }
 
+    /// The named file, and those of the stochastic program that it stands for.
+    pub fn model_paths(&self) -> Vec<PathBuf> {
+        let mut paths = vec![self.file.clone()];
+        // If they cannot be found, reading will say so before anything is written.
+        if let Ok(smps::Found::Program(files)) = smps::find(&self.file, &self.options()) {
+            paths.extend(files);
+        }
+        paths
+    }
+
     /// The files that no output may replace.
     pub fn paths(&self) -> Vec<PathBuf> {
-        [self.file.clone()]
-            .into_iter()
-            .chain(self.dec_path())
-            .chain(smps::companions(&self.file).into_iter().flatten())
-            .collect()
+        self.model_paths().into_iter().chain(self.dec_path()).collect()
     }
 
     /// Whether the .dec file was named, and not just found.
