@@ -9,6 +9,7 @@ mod conflicts;
 mod course;
 mod custom;
 mod faults;
+mod foreign_files;
 mod formats;
 mod fuzz;
 mod general;

@@ -2,15 +2,19 @@
 //!
 //! Each level is parsed when it is asked for. Nothing recurses, however deep a file is nested.
 
+use std::cell::RefCell;
 use std::fmt;
+use std::rc::Rc;
 
 use foldhash::HashSet;
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::further_keys::{FurtherKeys, is_remark, mistaken_for};
 use crate::families::schedule::{LONGEST_TIME, Time};
 use crate::formats::ReadError;
 use crate::formats::error::{json_cause, quoted};
+use crate::formats::misspelling::suggestion;
 use crate::formats::text::composed;
 
 const LONGEST_NAME: usize = 200;
@@ -23,6 +27,8 @@ pub struct Node<'a> {
     text: &'a str,
     /// Such as `job "J3", operation 2, "time"`.
     entry: String,
+    /// Those of the whole file.
+    further_keys: Rc<RefCell<FurtherKeys>>,
 }
 
 pub struct Object<'a> {
@@ -45,28 +51,6 @@ impl<'a> Visitor<'a> for Fields {
     }
 }
 
-/// The number of single-letter changes between two words.
-fn distance(a: &str, b: &str) -> usize {
-    let mut row: Vec<usize> = (0..=b.chars().count()).collect();
-    for (index, a) in a.chars().take(LONGEST_NAME).enumerate() {
-        let mut diagonal = std::mem::replace(&mut row[0], index + 1);
-        for (place, b) in b.chars().enumerate() {
-            let best =
-                (diagonal + usize::from(!a.eq_ignore_ascii_case(&b))).min(row[place].min(row[place + 1]) + 1);
-            diagonal = std::mem::replace(&mut row[place + 1], best);
-        }
-    }
-    row[row.len() - 1]
-}
-
-/// `; did you mean "x"?` if one of `known` is close to `word`.
-pub fn suggestion<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let near = known.take(10_000).map(|known| (distance(word, known), known)).min_by_key(|near| near.0);
-    let near = near
-        .filter(|&(distance, known)| distance <= (known.len() / 3).clamp(usize::from(known.len() > 2), 2));
-    near.map_or(String::new(), |(_, near)| format!("; did you mean {}?", quoted(near)))
-}
-
 impl<'a> Node<'a> {
     pub fn root(file: &'a str) -> Result<Self, ReadError> {
         let raw: &RawValue = serde_json::from_str(file).map_err(|error| {
@@ -76,20 +60,37 @@ impl<'a> Node<'a> {
                 format!("this is not valid JSON: {cause} (column {})", error.column()),
             )
         })?;
-        Ok(Self { file, text: raw.get(), entry: String::new() })
+        Ok(Self { file, text: raw.get(), entry: String::new(), further_keys: Rc::default() })
     }
 
     fn child(&self, raw: &'a RawValue, entry: impl fmt::Display) -> Self {
         let entry =
             if self.entry.is_empty() { entry.to_string() } else { format!("{}, {entry}", self.entry) };
-        Self { file: self.file, text: raw.get(), entry }
+        Self { file: self.file, text: raw.get(), entry, further_keys: self.further_keys.clone() }
+    }
+
+    pub fn line(&self) -> usize {
+        let before = &self.file[..self.text.as_ptr().addr() - self.file.as_ptr().addr()];
+        before.bytes().filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// Such as `line 4, job "J3", "time"`.
+    pub fn place(&self) -> String {
+        format!("line {}, {}", self.line(), self.entry)
+    }
+
+    /// A note on the keys that were passed over so far, anywhere in the file.
+    pub fn note_on_further_keys(&self) -> Option<String> {
+        self.further_keys.borrow().note()
+    }
+
+    fn pass_over(&self, key: &str, value: &'a RawValue) {
+        self.further_keys.borrow_mut().add(key, || self.child(value, "").line());
     }
 
     pub fn fault(&self, cause: impl fmt::Display) -> ReadError {
-        let before = &self.file[..self.text.as_ptr().addr() - self.file.as_ptr().addr()];
-        let line = before.bytes().filter(|&byte| byte == b'\n').count() + 1;
         ReadError::at(
-            line,
+            self.line(),
             if self.entry.is_empty() { cause.to_string() } else { format!("{}: {cause}", self.entry) },
         )
     }
@@ -108,8 +109,8 @@ impl<'a> Node<'a> {
         self.text == "null"
     }
 
-    /// An object whose keys are names.
-    pub fn map(&self) -> Result<Object<'a>, ReadError> {
+    /// An object with all its keys.
+    pub fn any_object(&self) -> Result<Object<'a>, ReadError> {
         let mut fields = serde_json::Deserializer::from_str(self.text)
             .deserialize_map(Fields)
             .map_err(|_| self.expected("an object"))?;
@@ -121,21 +122,42 @@ impl<'a> Node<'a> {
         Ok(Object { node: self.clone(), fields })
     }
 
-    /// An object with no keys but `known`, in any letter case, and "comment".
+    /// An object whose keys are names, but for any remark in words.
+    pub fn map(&self) -> Result<Object<'a>, ReadError> {
+        let mut object = self.any_object()?;
+        for (key, value) in std::mem::take(&mut object.fields) {
+            let text = value.get();
+            let is_words = text.starts_with(['"', '[']) && text.trim_matches('"').parse::<f64>().is_err();
+            if is_words && is_remark(&key) {
+                self.pass_over(&key, value);
+            } else {
+                object.fields.push((key, value));
+            }
+        }
+        Ok(object)
+    }
+
+    /// An object with the keys `known`, in any letter case. Others are passed over, unless they look like one of those.
     pub fn object(&self, known: &[&str]) -> Result<Object<'a>, ReadError> {
-        let mut object = self.map()?;
-        for index in 0..object.fields.len() {
-            let (key, raw) = &object.fields[index];
-            let (node, lower) = (|| self.child(raw, quoted(key)), key.to_lowercase());
-            if !known.contains(&lower.as_str()) && lower != "comment" {
-                let hint = Some(suggestion(key, known.iter().copied())).filter(|hint| !hint.is_empty());
-                let hint = hint.unwrap_or_else(|| format!("; the keys here are {}", known.join(", ")));
-                return Err(node().fault(format_args!("there is no such key{hint}")));
+        let mut object = self.any_object()?;
+        let mut further = Vec::new();
+        for (key, value) in std::mem::take(&mut object.fields) {
+            let lower = key.to_lowercase();
+            if object.raw(&lower).is_some() {
+                return Err(self.child(value, quoted(&key)).fault("this key is given twice"));
             }
-            if object.fields[..index].iter().any(|field| field.0 == lower) {
-                return Err(node().fault("this key is given twice"));
+            if known.contains(&lower.as_str()) {
+                object.fields.push((lower, value));
+            } else if lower != "comment" {
+                further.push((key, value));
             }
-            object.fields[index].0 = lower;
+        }
+        for (key, value) in further {
+            if let meant @ Some(_) = mistaken_for(&key, known, |known| object.raw(known).is_some()) {
+                let cause = format!("there is no such key{}", suggestion(meant));
+                return Err(self.child(value, quoted(&key)).fault(cause));
+            }
+            self.pass_over(&key, value);
         }
         Ok(object)
     }
@@ -261,7 +283,7 @@ impl<'a> Object<'a> {
         })?;
         Ok(items.into_iter().enumerate().map(move |(index, raw)| {
             let numbered = parent.child(raw, format_args!("{noun} {}", index + 1));
-            let object = raw.get().starts_with('{').then(|| numbered.map().ok()).flatten();
+            let object = raw.get().starts_with('{').then(|| numbered.any_object().ok()).flatten();
             let name = object.and_then(|object| object.get("name")).filter(|name| name.text.starts_with('"'));
             let name = name.and_then(|name| serde_json::from_str::<String>(name.text).ok());
             name.map_or(numbered, |name| parent.child(raw, format_args!("{noun} {}", quoted(&name))))

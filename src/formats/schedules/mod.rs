@@ -2,6 +2,7 @@
 
 pub(super) mod classic;
 pub(super) mod fjs;
+mod further_keys;
 pub mod jobshop;
 mod json;
 pub mod pglib;
@@ -11,8 +12,9 @@ pub mod timed;
 
 use foldhash::HashMap;
 
-use self::json::{Node, Object, suggestion};
+use self::json::{Node, Object};
 use super::error::quoted;
+use super::misspelling::{meant, suggestion};
 use super::text::lookalikes;
 use super::{Input, ReadError};
 use crate::families::schedule::Table;
@@ -23,12 +25,34 @@ const VERSION: i64 = 1;
 /// Reads a JSON file of any family.
 pub(super) fn read(text: &str) -> Result<Input, ReadError> {
     let root = Node::root(text)?;
-    let object = root.map()?;
+    let mut input = read_family(&root)?;
+    input.notes.extend(root.note_on_further_keys());
+    Ok(input)
+}
+
+/// The program whose own JSON for unit commitment has these keys at its top, if any.
+fn other_program(has: impl Fn(&str) -> bool) -> Option<&'static str> {
+    if has("elements") && has("system") {
+        return Some("Egret");
+    }
+    let sections = ["Parameters", "Buses", "Generators"].into_iter().filter(|key| has(key)).count();
+    (sections >= 2).then_some("UnitCommitment.jl")
+}
+
+fn read_family(root: &Node<'_>) -> Result<Input, ReadError> {
+    let object = root.any_object()?;
     let field =
         |key: &str| object.entries().find(|entry| entry.0.eq_ignore_ascii_case(key)).map(|entry| entry.1);
     let mut notes = Vec::new();
-    if field("problem").is_none() && object.entries().any(|entry| pglib::is_key(entry.0)) {
-        return pglib::read(&root, &mut notes).map(|case| Input::of_schedule(case.prepare(), notes));
+    let has = |key: &str| field(key).is_some();
+    let is_surely_case = has("thermal_generators") && has("time_periods");
+    if let Some(program) = other_program(has).filter(|_| !has("problem") && !is_surely_case) {
+        return Err(root.fault(format_args!(
+            "this is the JSON of {program}, which cannot be read; a unit commitment must be in the JSON of pglib-uc"
+        )));
+    }
+    if is_surely_case || (!has("problem") && object.entries().any(|(key, _)| pglib::is_key(key))) {
+        return pglib::read(root, &mut notes).map(|case| Input::of_schedule(case.prepare(), notes));
     }
     if let Some(version) = field("version").filter(|version| version.whole(VERSION + 1, i64::MAX).is_ok()) {
         return Err(
@@ -40,9 +64,9 @@ pub(super) fn read(text: &str) -> Result<Input, ReadError> {
         root.fault("\"problem\" is missing; it says which kind this is: \"jobshop\", \"plant\" or \"timed_assignment\"")
     };
     match field("problem").ok_or_else(missing)?.word(&["jobshop", "plant", "timed_assignment"])? {
-        0 => jobshop::read(&root, &mut notes)?.prepare(),
-        1 => plant::read(&root, &mut notes)?.prepare(),
-        _ => timed::read(&root, &mut notes)?.prepare(),
+        0 => jobshop::read(root, &mut notes)?.prepare(),
+        1 => plant::read(root, &mut notes)?.prepare(),
+        _ => timed::read(root, &mut notes)?.prepare(),
     }
     .map(|scheduling| Input::of_schedule(scheduling, notes))
     .map_err(ReadError::whole)
@@ -97,7 +121,7 @@ impl Register {
                 "there is no {} named {}{}",
                 self.noun,
                 quoted(name),
-                suggestion(name, alike)
+                suggestion(meant(name, alike))
             ))
         })
     }

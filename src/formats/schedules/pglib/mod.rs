@@ -1,15 +1,17 @@
 //! Unit commitment in the JSON of pglib-uc.
 
+mod cost_curve;
+mod rounding;
+
+use self::rounding::{Mended, is_near_cost, is_near_output};
 use super::json::{Node, Object, string};
 use super::{Register, joined};
-use crate::families::commitment::{Case, Generator, NOISE, Renewable, Start};
+use crate::families::commitment::{Case, Generator, Renewable, Start};
 use crate::formats::ReadError;
 
 const MOST_PERIODS: i64 = 10_000;
 /// The most generators times periods.
 pub const MOST_CELLS: usize = 5_000_000;
-/// Rounding may leave the cost points this many MW off a limit, and this share of their cost above a convex curve.
-const ROUNDING: (f64, f64) = (1e-6, 1e-9);
 const CASE: [&str; 5] = ["time_periods", "demand", "reserves", "thermal_generators", "renewable_generators"];
 const GENERATOR: [&str; 16] = [
     "name",
@@ -35,8 +37,8 @@ pub(super) fn is_key(key: &str) -> bool {
     CASE.iter().any(|own| own.eq_ignore_ascii_case(key))
 }
 
-/// A number of MW for each period.
-fn series(object: &Object<'_>, key: &str, periods: usize) -> Result<Vec<f64>, ReadError> {
+/// The items of a list that has one for each period.
+fn by_period<'a>(object: &Object<'a>, key: &str, periods: usize) -> Result<Vec<Node<'a>>, ReadError> {
     let list = object.need(key)?;
     let items = list.items("period")?;
     if items.len() != periods {
@@ -44,10 +46,53 @@ fn series(object: &Object<'_>, key: &str, periods: usize) -> Result<Vec<f64>, Re
             list.fault(format_args!("\"time_periods\" is {periods}, but this list has {}", items.len()))
         );
     }
-    items.iter().map(Node::weight).collect()
+    Ok(items)
 }
 
-fn starts(object: &Object<'_>, down_time: usize) -> Result<Vec<Start>, ReadError> {
+/// A number of MW for each period.
+fn series(
+    object: &Object<'_>,
+    key: &str,
+    periods: usize,
+    mended: &mut Mended,
+) -> Result<Vec<f64>, ReadError> {
+    by_period(object, key, periods)?.iter().map(|node| mended.amount(node)).collect()
+}
+
+fn minimum(node: &Node<'_>, maximum: f64, mended: &mut Mended) -> Result<f64, ReadError> {
+    match mended.amount(node)? {
+        minimum if minimum <= maximum => Ok(minimum),
+        minimum if is_near_output(minimum, maximum) => {
+            Ok(mended.change(node, minimum, maximum, "the maximum"))
+        }
+        minimum => Err(node.fault(format_args!("{minimum} MW is above the maximum of {maximum}"))),
+    }
+}
+
+/// A start-up or shut-down limit. Just below the minimum, it would forbid every start or stop.
+fn switching_limit(node: &Node<'_>, minimum: f64, mended: &mut Mended) -> Result<f64, ReadError> {
+    let limit = mended.amount(node)?;
+    let is_just_below = limit < minimum && is_near_output(limit, minimum);
+    Ok(if is_just_below { mended.change(node, limit, minimum, "the minimum") } else { limit })
+}
+
+/// That of a generator which is on at first.
+fn initial_output(node: &Node<'_>, generator: &Generator, mended: &mut Mended) -> Result<f64, ReadError> {
+    let Generator { initial_output: output, minimum, maximum, shutdown_limit, .. } = *generator;
+    let within = output.clamp(minimum, maximum);
+    if !is_near_output(output, within) {
+        return Err(node.fault(format_args!(
+            "the generator is on, but {output} MW is not between its minimum of {minimum} and its maximum of {maximum}"
+        )));
+    }
+    // Just above this limit, it could not stop at once.
+    if (minimum..within).contains(&shutdown_limit) && is_near_output(output, shutdown_limit) {
+        return Ok(mended.change(node, output, shutdown_limit, "the shut-down limit"));
+    }
+    Ok(mended.change(node, output, within, "the nearest output within the limits"))
+}
+
+fn starts(object: &Object<'_>, down_time: usize, mended: &mut Mended) -> Result<Vec<Start>, ReadError> {
     let mut starts: Vec<Start> = Vec::new();
     for node in object.list("startup", "start-up category")? {
         let own = node.object(&["lag", "cost"])?;
@@ -57,6 +102,10 @@ fn starts(object: &Object<'_>, down_time: usize) -> Result<Vec<Start>, ReadError
                 return Err(
                     node.fault(format_args!("the lags must rise, but {} follows {}", start.lag, last.lag))
                 );
+            }
+            Some(last) if start.cost < last.cost && is_near_cost(start.cost, last.cost, 0.0) => {
+                let cost = mended.change(&node, start.cost, last.cost, "the cost of the hotter start");
+                starts.push(Start { cost, ..start });
             }
             Some(last) if start.cost < last.cost => {
                 let (cold, hot) = (start.cost, last.cost);
@@ -76,85 +125,36 @@ fn starts(object: &Object<'_>, down_time: usize) -> Result<Vec<Start>, ReadError
     Ok(starts)
 }
 
-fn points(object: &Object<'_>, (minimum, maximum): (f64, f64)) -> Result<Vec<(f64, f64)>, ReadError> {
-    let nodes: Vec<Node<'_>> = object.list("piecewise_production", "cost point")?.collect();
-    let mut points: Vec<(f64, f64)> = Vec::new();
-    for (number, node) in nodes.iter().enumerate() {
-        let own = node.object(&["mw", "cost"])?;
-        let (mut output, cost) = (own.need("mw")?.weight()?, own.need("cost")?.cost()?);
-        for (place, which, limit) in [(0, "minimum", minimum), (nodes.len() - 1, "maximum", maximum)] {
-            if number == place && (output - limit).abs() > ROUNDING.0 {
-                let end = if which == "minimum" { "start" } else { "end" };
-                return Err(node.fault(format_args!(
-                    "the points must {end} at the {which} of {limit} MW, not at {output}"
-                )));
-            }
-            output = if number == place { limit } else { output };
-        }
-        match points.last() {
-            Some(&last) if last == (output, cost) => continue,
-            Some(last) if output <= last.0 => {
-                return Err(
-                    node.fault(format_args!("the outputs must rise, but {output} MW follows {}", last.0))
-                );
-            }
-            _ => {}
-        }
-        while let [.., first, middle] = points[..] {
-            let excess = middle.1 - first.1 - (cost - first.1) * (middle.0 - first.0) / (output - first.0);
-            if excess > ROUNDING.1 * cost.abs().max(first.1.abs()) {
-                return Err(node.fault(format_args!(
-                    "the costs are not convex: each MW costs {} up to {} MW, and only {} above that",
-                    (middle.1 - first.1) / (middle.0 - first.0),
-                    middle.0,
-                    (cost - middle.1) / (output - middle.0)
-                )));
-            }
-            if excess <= 0.0 {
-                break;
-            }
-            points.pop();
-        }
-        points.push((output, cost));
-    }
-    Ok(points)
-}
-
-fn generator(name: String, node: &Node<'_>) -> Result<Generator, ReadError> {
+fn generator(name: String, node: &Node<'_>, mended: &mut Mended) -> Result<Generator, ReadError> {
     let object = node.object(&GENERATOR)?;
-    let amount = |key: &str| object.need(key)?.weight();
     let time = |key: &str| object.need(key)?.time(0).map(|own| own as usize);
-    let (minimum, maximum) = (amount("power_output_minimum")?, amount("power_output_maximum")?);
-    if minimum > maximum {
-        let node = object.need("power_output_minimum")?;
-        return Err(node.fault(format_args!("{minimum} MW is above the maximum of {maximum}")));
-    }
+    let maximum = mended.amount(&object.need("power_output_maximum")?)?;
+    let minimum = minimum(&object.need("power_output_minimum")?, maximum, mended)?;
+    let startup_limit = switching_limit(&object.need("ramp_startup_limit")?, minimum, mended)?;
+    let shutdown_limit = switching_limit(&object.need("ramp_shutdown_limit")?, minimum, mended)?;
     let down_time = time("time_down_minimum")?;
-    let own = Generator {
+    let mut own = Generator {
         name,
         must_run: object.need("must_run")?.flag()?,
         minimum,
         maximum,
-        ramp_up: amount("ramp_up_limit")?,
-        ramp_down: amount("ramp_down_limit")?,
-        startup_limit: amount("ramp_startup_limit")?,
-        shutdown_limit: amount("ramp_shutdown_limit")?,
+        ramp_up: mended.amount(&object.need("ramp_up_limit")?)?,
+        ramp_down: mended.amount(&object.need("ramp_down_limit")?)?,
+        startup_limit,
+        shutdown_limit,
         up_time: time("time_up_minimum")?,
         down_time,
         was_on: object.need("unit_on_t0")?.flag()?,
-        initial_output: amount("power_output_t0")?,
+        initial_output: mended.amount(&object.need("power_output_t0")?)?,
         initial_up: time("time_up_t0")?,
         initial_down: time("time_down_t0")?,
-        starts: starts(&object, down_time)?,
-        points: points(&object, (minimum, maximum))?,
+        starts: starts(&object, down_time, mended)?,
+        points: cost_curve::read(&object, minimum, maximum, mended)?,
     };
-    if own.was_on && !(minimum - NOISE..=maximum + NOISE).contains(&own.initial_output) {
-        return Err(object.need("power_output_t0")?.fault(format_args!(
-            "the generator is on, but {} MW is not between its minimum of {minimum} and its maximum of {maximum}",
-            own.initial_output
-        )));
+    if own.was_on {
+        own.initial_output = initial_output(&object.need("power_output_t0")?, &own, mended)?;
     }
-    if own.must_run && !own.was_on && (own.forced(0) == Some(false) || own.startup_limit < minimum - NOISE) {
+    if own.must_run && !own.was_on && (own.forced(0) == Some(false) || own.startup_limit < minimum) {
         let why = if own.forced(0) == Some(false) {
             "its minimum down time is not over"
         } else {
@@ -167,19 +167,23 @@ fn generator(name: String, node: &Node<'_>) -> Result<Generator, ReadError> {
     Ok(own)
 }
 
-fn renewable(name: String, node: &Node<'_>, periods: usize) -> Result<Renewable, ReadError> {
+fn renewable(
+    name: String,
+    node: &Node<'_>,
+    periods: usize,
+    mended: &mut Mended,
+) -> Result<Renewable, ReadError> {
     let object = node.object(&["name", "power_output_minimum", "power_output_maximum"])?;
-    let (minimum, maximum) = (
-        series(&object, "power_output_minimum", periods)?,
-        series(&object, "power_output_maximum", periods)?,
-    );
-    if let Some(period) = (0..periods).find(|&period| minimum[period] > maximum[period]) {
-        let item = &object.need("power_output_minimum")?.items("period")?[period];
-        return Err(
-            item.fault(format_args!("{} MW is above the maximum of {}", minimum[period], maximum[period]))
-        );
+    let minima = by_period(&object, "power_output_minimum", periods)?;
+    let mut plant = Renewable {
+        name,
+        minimum: Vec::new(),
+        maximum: series(&object, "power_output_maximum", periods, mended)?,
+    };
+    for (node, &maximum) in minima.iter().zip(&plant.maximum) {
+        plant.minimum.push(minimum(node, maximum, mended)?);
     }
-    Ok(Renewable { name, minimum, maximum })
+    Ok(plant)
 }
 
 /// Why no schedule meets a period's demand, if the generators' limits alone show that.
@@ -222,20 +226,23 @@ pub(super) fn read(root: &Node<'_>, notes: &mut Vec<String>) -> Result<Case, Rea
         _ => {}
     }
     let mut named = |key: &str, node: &Node<'_>| names.add(node.key_as_name(key)?, node);
+    let mut mended = Mended::default();
     let case = Case {
-        demand: series(&root, "demand", periods)?,
-        reserves: root.or("reserves", vec![0.0; periods], |_| series(&root, "reserves", periods))?,
+        demand: series(&root, "demand", periods, &mut mended)?,
+        reserves: root
+            .or("reserves", vec![0.0; periods], |_| series(&root, "reserves", periods, &mut mended))?,
         generators: thermal
             .entries()
-            .map(|(key, node)| generator(named(key, &node)?, &node))
+            .map(|(key, node)| generator(named(key, &node)?, &node, &mut mended))
             .collect::<Result<_, _>>()?,
         renewables: plants()
-            .map(|(key, node)| renewable(named(key, &node)?, &node, periods))
+            .map(|(key, node)| renewable(named(key, &node)?, &node, periods, &mut mended))
             .collect::<Result<_, _>>()?,
     };
     if let Some((period, cause)) = (0..periods).find_map(|period| Some((period, shortage(&case, period)?))) {
         return Err(root.need("demand")?.items("period")?[period].fault(cause));
     }
+    notes.extend(mended.notes());
     notes.extend(names.lookalikes());
     Ok(case)
 }
