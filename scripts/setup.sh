@@ -111,6 +111,10 @@ need_mpi() {
   { has mpicc && has mpirun; } ||
     install_packages "Open MPI, for the tests on several ranks" "libopenmpi-dev openmpi-bin" openmpi-devel open-mpi ||
     fail "Install Open MPI."
+  # Only Debian's packages put both libraries on the path, under names of their own.
+  if has apt-get && ! has mpicc.mpich; then
+    install_packages "MPICH, to run those tests on a second library" "libmpich-dev mpich" "" "" || fail "Install MPICH."
+  fi
 }
 
 # An environment for building and testing the Python package.

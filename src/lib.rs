@@ -49,7 +49,9 @@ pub mod internal {
         Checkpoint, dec, load, mps, orlib, prices, read_lp, schedules, smps, solution, text, trace,
     };
     pub use crate::relaxation::cluster::Link;
-    pub use crate::solver::{Family, Milp, Moment, Part, Reading, Stepper, ranks, relative_gap, walk};
+    pub use crate::solver::{
+        Family, Milp, Moment, Part, Reading, Snapshot, Stepper, ranks, relative_gap, walk,
+    };
 
     #[allow(missing_docs)]
     pub mod course {
@@ -57,5 +59,5 @@ pub mod internal {
     }
 
     #[cfg(not(target_arch = "wasm32"))]
-    pub use crate::work::allow_simd;
+    pub use crate::work::{STACK_SIZE, allow_simd};
 }

@@ -13,7 +13,8 @@ use pyo3::prelude::*;
 fn main(python: Python<'_>, words: Vec<std::ffi::OsString>) {
     python.detach(|| {
         // HiGHS recurses deeply.
-        let thread = std::thread::Builder::new().stack_size(run::STACK_SIZE).spawn(|| cli::main(words));
+        let thread =
+            std::thread::Builder::new().stack_size(slblr::internal::STACK_SIZE).spawn(|| cli::main(words));
         let _ = thread.map(std::thread::JoinHandle::join);
         cli::exit(101)
     })

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use slblr::internal::{prices, run_charts};
+use slblr::internal::{STACK_SIZE, Snapshot, run_charts};
 use slblr::{Input, Interrupt, Progress};
 
 use crate::cli::Failure;
@@ -16,7 +16,6 @@ use crate::cli::solve::{Arguments, Finished, Host, execute};
 use crate::model::{Arrays, bytes};
 use crate::subproblem::{Batches, Block};
 
-pub const STACK_SIZE: usize = 64 << 20;
 /// How often the caller's thread looks for a signal, and calls the callback.
 const PAUSE: Duration = Duration::from_millis(100);
 
@@ -50,17 +49,20 @@ pub struct Report {
 
 impl Report {
     fn new(finished: &Finished, reader_notes: Vec<String>) -> Self {
-        let model = finished.solver.model();
+        let snapshot = finished.snapshot.as_deref();
+        let names = snapshot.map(|Snapshot { model, .. }| {
+            model.columns().map(|column| model.column_name(column)).collect::<Vec<_>>().join("\n")
+        });
         Self {
             json: finished.json(),
             summary: finished.summary(),
             reader_notes,
-            column_names: model.columns().map(|own| model.column_name(own)).collect::<Vec<_>>().join("\n"),
+            column_names: names.unwrap_or_default(),
             values: finished.outcome.solution.as_ref().map(|own| bytes(own.values())),
-            prices: prices::named(&finished.solver),
+            prices: snapshot.map(Snapshot::prices).unwrap_or_default(),
             trace: serde_json::to_string(&finished.samples).unwrap_or_default(),
             plot: run_charts::convergence_svg(&finished.samples),
-            chart: finished.chart.as_ref().map(|own| own.svg()),
+            chart: finished.chart(),
             unwritten: finished
                 .written
                 .as_ref()
@@ -122,30 +124,34 @@ pub fn solve(
     callback: Option<Py<PyAny>>,
 ) -> PyResult<Report> {
     let (started, interrupt) = (Instant::now(), Interrupt::default());
-    let arguments =
-        Words::try_parse_from(words).map_err(|error| PyValueError::new_err(error.to_string()))?.arguments;
+    let words = Words::try_parse_from(words).map_err(|error| PyValueError::new_err(error.to_string()))?;
+    let arguments = Arc::new(words.arguments);
     let batches = subproblem.map(|(function, blocks)| (Batches::new(function, interrupt.clone()), blocks));
     let (latest, (sender, result)) = (Arc::new(Mutex::new(None::<Progress>)), channel());
     let work = {
         let (interrupt, latest, batches) = (interrupt.clone(), latest.clone(), batches.clone());
         move || {
-            let mut notes = Vec::new();
+            let (reader, (note_sender, notes)) = (arguments.clone(), channel());
             let host = Host {
-                read: &mut || {
-                    read(&arguments, arrays.as_ref(), batches.as_ref())
-                        .inspect(|own| notes.clone_from(&own.notes))
-                },
-                interrupt: &|| interrupt.clone(),
+                calls_back: batches.is_some(),
+                read: Box::new(move || {
+                    read(&reader, arrays.as_ref(), batches.as_ref())
+                        .inspect(|input| _ = note_sender.send(input.notes.clone()))
+                }),
+                interrupt,
                 watch: &mut |progress| {
                     *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress)
                 },
-                world: None,
+                leads_ranks: false,
             };
-            // The result goes out first, since dropping the solver waits for HiGHS.
-            _ = match execute(&arguments, started, host) {
-                Ok(finished) => sender.send(Ok(Report::new(&finished, notes))),
-                Err(failure) => sender.send(Err(failure)),
-            };
+            match execute(&arguments, started, host) {
+                // The result goes out first, since the run's thread waits for HiGHS.
+                Ok(finished) => {
+                    _ = sender.send(Ok(Report::new(&finished, notes.try_recv().unwrap_or_default())));
+                    _ = finished.thread.join();
+                }
+                Err(failure) => _ = sender.send(Err(failure)),
+            }
         }
     };
     let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work)?;

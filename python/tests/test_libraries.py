@@ -98,3 +98,16 @@ def test_what_is_not_linear_is_refused_by_name():
     for model, words in (squared, "circle"), (ordered, "one is a SOS"), (problem, "few"), (quadratic, "quadratic"):
         with pytest.raises(slblr.InputError, match=words):
             slblr.solve(model)
+
+
+def test_a_row_of_fixed_variables_may_hold_only_up_to_rounding():
+    model = pyo.ConcreteModel()
+    model.take = pyo.Var(domain=pyo.Binary)
+    model.gain = pyo.Objective(expr=3 * model.take, sense=pyo.maximize)
+    model.share = pyo.Var([1, 2])
+    model.share[1].fix(0.1)
+    model.share[2].fix(0.2)
+    model.total = pyo.Constraint(expr=model.share[1] + model.share[2] == 0.3)
+    assert pyo.check_optimal_termination(pyo.SolverFactory("slblr").solve(model)) and pyo.value(model.gain) == 3
+    model.share[2].fix(0.201)
+    assert slblr.solve(model).status == "infeasible"

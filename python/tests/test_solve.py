@@ -1,5 +1,6 @@
 import itertools
 import json
+import os
 import re
 import signal
 import subprocess
@@ -138,6 +139,15 @@ def test_other_threads_run_and_a_callback_or_ctrl_c_stops_the_run():
     threading.Timer(0.5, signal.raise_signal, [signal.SIGINT]).start()
     result = slblr.solve(labelled(), **ENDLESS)
     assert result.stop == "interrupted" and result.bound is not None
+
+
+def test_the_time_limit_ends_a_run_that_is_still_reading(tmp_path):
+    path = tmp_path / "model"
+    os.mkfifo(path)
+    result = slblr.solve(path, time_limit=0.1)
+    path.write_text("")
+    assert (result.status, result.stop, result.objective) == ("unknown", "time_limit", None)
+    assert "still being read" in result.notes[0] and not result.values
 
 
 def test_it_works_after_highspy_has_used_several_threads():

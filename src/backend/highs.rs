@@ -7,8 +7,8 @@ use highs_sys as ffi;
 use highs_sys::HighsInt;
 
 use super::{Ending, Mailbox, Reply, Task};
-use crate::model::Model;
 use crate::model::numeric::dot;
+use crate::model::{FEASIBILITY_TOLERANCE, Model};
 use crate::work::Deadline;
 
 const SIMPLEX_INTERRUPT: c_int = 1;
@@ -222,9 +222,24 @@ impl<'a> Highs<'a> {
     }
 }
 
+/// HiGHS completes any other start by a MILP with the remaining integers fixed, and reports the bounds of that
+/// MILP as if they were the model's.
+fn sets_all_integers(model: &Model, start: &[f64]) -> bool {
+    let is_set = |column: usize| {
+        let (lower, upper) = model.bounds(column);
+        start[column].fract() == 0.0 && (lower..=upper).contains(&start[column])
+    };
+    start.len() == model.column_count() && (0..start.len()).filter(|&j| model.integer[j]).all(is_set)
+}
+
 pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
     let integers = task.has_integers(model);
     let listener = Listener { deadline: &task.deadline, columns: model.column_count(), mailbox };
+    let rounded = |(&value, &integer): (&f64, &bool)| {
+        if integer && (value - value.round()).abs() <= FEASIBILITY_TOLERANCE { value.round() } else { value }
+    };
+    let start =
+        task.start.as_ref().map(|start| Vec::from_iter(start.iter().zip(&model.integer).map(rounded)));
     let attempt = |presolve: bool| {
         let highs = Highs::new(&listener);
         highs.configure(task);
@@ -234,7 +249,7 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
         if !highs.load(model, integers) {
             return Reply::without_values(Ending::Failed);
         }
-        let start = task.start.as_deref().filter(|start| integers && start.len() == model.column_count());
+        let start = start.as_deref().filter(|start| integers && sets_all_integers(model, start));
         let ending = highs.run(start);
         highs.reply(model, ending, integers)
     };
@@ -264,9 +279,8 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
 mod tests {
     use super::*;
 
-    #[test]
-    fn a_suggested_solution_arrives() {
-        // Market split: each row must take exactly the hidden half of its weights, which no short search finds.
+    /// Each row must take exactly the hidden half of its weights, which no short search finds. Also returns that half.
+    fn market_split() -> (Model, Vec<f64>) {
         use rand::{Rng, SeedableRng};
         let (mut random, mut model) = (crate::work::Random::seed_from_u64(1), Model::default());
         let hidden: Vec<f64> = (0..50).map(|_| f64::from(u8::from(random.random_bool(0.5)))).collect();
@@ -276,10 +290,27 @@ mod tests {
             let sum = dot(&weights, &hidden);
             model.add_row("", columns.iter().copied().zip(weights), sum..=sum);
         }
+        (model, hidden)
+    }
+
+    #[test]
+    fn a_suggested_solution_arrives() {
+        let (model, hidden) = market_split();
         let (task, mailbox) =
             (Task { node_limit: Some(20), light: true, ..Task::default() }, Mailbox::default());
         assert_eq!(solve(&model, &task, Some(&mailbox)).values, None);
         mailbox.open().suggestion = Some(hidden.clone());
         assert_eq!(solve(&model, &task, Some(&mailbox)).values, Some(hidden));
+    }
+
+    #[test]
+    fn a_start_that_would_be_completed_by_a_milp_is_not_passed_on() {
+        let (model, hidden) = market_split();
+        let found_from = |first: f64| {
+            let start = Some([&[first], &hidden[1..]].concat());
+            solve(&model, &Task { start, node_limit: Some(20), light: true, ..Task::default() }, None).values
+        };
+        assert_eq!(found_from(hidden[0]).as_ref(), Some(&hidden));
+        assert_eq!([found_from(0.5), found_from(2.0)], [None, None]);
     }
 }

@@ -10,7 +10,7 @@ use super::text::{composed, decode_companion, decode_uncomposed};
 use super::{Input, ReadError, lp, mps};
 use crate::dual::Method;
 use crate::model::{LARGEST_NUMBER, Model, Sense};
-use crate::solver::{Problem, Settings, Solver};
+use crate::solver::{Problem, Settings, Snapshot};
 
 const FORMAT: &str = "slblr checkpoint";
 const VERSION: u32 = 1;
@@ -90,20 +90,20 @@ struct Heading {
 }
 
 impl Checkpoint {
-    pub fn of(solver: &Solver, fingerprint: &str) -> Self {
+    pub fn of(snapshot: &Snapshot, fingerprint: &str) -> Self {
         let set = |values: &[f64]| {
-            let named = solver.model().column_names.iter().zip(values).filter(|pair| *pair.1 != 0.0);
+            let named = snapshot.model.column_names.iter().zip(values).filter(|pair| *pair.1 != 0.0);
             named.map(|(name, &value)| (name.to_owned(), value)).collect()
         };
-        let (multipliers, level) = solver.prices();
+        let best = snapshot.outcome.solution.as_ref();
         Self {
             format: FORMAT.to_owned(),
             version: VERSION,
             model: fingerprint.to_owned(),
-            objective: solver.solution().map(|best| best.objective()),
-            level,
-            multipliers,
-            solution: solver.solution().map(|best| set(best.values())),
+            objective: best.map(|best| best.objective()),
+            level: snapshot.level,
+            multipliers: snapshot.prices_to_keep(),
+            solution: best.map(|best| set(best.values())),
         }
     }
 

@@ -5,7 +5,7 @@ use super::{Column, Model};
 /// How far a value may lie outside a bound, or off a whole number, and still pass.
 pub const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 /// Rows with fractional terms also get this share of their largest term, which simplex solvers need.
-const RELATIVE_TOLERANCE: f64 = 1e-9;
+pub(super) const RELATIVE_TOLERANCE: f64 = 1e-9;
 /// In small units 1e-6 would let anything pass, so no row or range is missed by more than this share of its size.
 const LARGEST_SHARE: f64 = 1e-4;
 /// A miss of this size is a rounding error, and no use of a back end's tolerance.
@@ -112,11 +112,33 @@ impl Model {
             && (0..self.row_count()).all(keeps_row)
     }
 
+    pub(super) fn column_tolerance(&self, column: usize) -> f64 {
+        let (lower, upper) = (self.lower[column], self.upper[column]);
+        let width = if upper > lower && !self.integer[column] { upper - lower } else { 1.0 };
+        FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * width)
+    }
+
+    /// A row's tolerance at these values, before the allowance for large fractional terms.
+    pub(super) fn row_tolerance(&self, row: usize, activity: f64, value: impl Fn(usize) -> f64) -> f64 {
+        // A row without terms has no units to go by. Modelling tools leave one where all its columns are fixed.
+        if self.matrix.span(row).is_empty() {
+            return FEASIBILITY_TOLERANCE;
+        }
+        let (lower, upper) = self.row_bounds(row);
+        let terms = self.matrix.line(row).map(|(column, entry)| entry.abs() * value(column).abs().max(1.0));
+        let size = terms.fold(activity.max(lower).min(upper).abs(), f64::max);
+        FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * size)
+    }
+
+    /// What a row may be missed by, whatever the values.
+    pub(crate) fn least_tolerance(&self, row: usize) -> f64 {
+        self.row_tolerance(row, 0.0, |_| 0.0)
+    }
+
     fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {
         let name = || self.column_names.get(column).to_owned();
         let (lower, upper) = (self.lower[column], self.upper[column]);
-        let width = if upper > lower && !self.integer[column] { upper - lower } else { 1.0 };
-        if !within(value, (lower, upper), FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * width)) {
+        if !within(value, (lower, upper), self.column_tolerance(column)) {
             return Err(Violation::Bound { name: name(), value, lower, upper });
         }
         if !self.integer[column] || value == 0.0 {
@@ -128,7 +150,7 @@ impl Model {
         Ok(value.round() + 0.0)
     }
 
-    fn check_row(&self, row: usize, values: &[f64]) -> Result<(), Violation> {
+    pub(super) fn check_row(&self, row: usize, values: &[f64]) -> Result<(), Violation> {
         let (mut activity, mut largest_fraction) = (0.0, 0.0f64);
         for (column, coefficient) in self.matrix.line(row).filter(|&(column, _)| values[column] != 0.0) {
             let term = coefficient * values[column];
@@ -139,10 +161,8 @@ impl Model {
         }
         let (lower, upper) = self.row_bounds(row);
         let tolerance = || {
-            let terms =
-                self.matrix.line(row).map(|(column, value)| value.abs() * values[column].abs().max(1.0));
-            let size = terms.fold(activity.max(lower).min(upper).abs(), f64::max);
-            FEASIBILITY_TOLERANCE.min(LARGEST_SHARE * size).max(RELATIVE_TOLERANCE * largest_fraction)
+            self.row_tolerance(row, activity, |column| values[column])
+                .max(RELATIVE_TOLERANCE * largest_fraction)
         };
         if within(activity, (lower, upper), 0.0) || within(activity, (lower, upper), tolerance()) {
             Ok(())

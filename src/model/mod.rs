@@ -2,6 +2,8 @@
 
 mod check;
 mod decomposition;
+mod known;
+mod leeway;
 pub mod numeric;
 mod part;
 mod rules;
@@ -18,6 +20,8 @@ use serde::{Deserialize, Serialize};
 
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
 pub use decomposition::{Decomposition, Layout};
+pub use known::KnownOptimum;
+pub use leeway::Leeway;
 pub use rules::{Condition, Rules, SharedRules};
 pub use scaling::{Magnitudes, Scaling};
 pub use sparse::{Names, Sparse};
@@ -214,6 +218,18 @@ impl Model {
         self.matrix.line(row.0).map(|(column, value)| (Column(column), value))
     }
 
+    /// Internal: a column's bounds, and whether it is an integer.
+    #[doc(hidden)]
+    pub fn domain(&self, column: Column) -> ((f64, f64), bool) {
+        ((self.lower[column.0], self.upper[column.0]), self.integer[column.0])
+    }
+
+    /// Internal: a row's lower and upper side.
+    #[doc(hidden)]
+    pub fn sides(&self, row: Row) -> (f64, f64) {
+        self.row_bounds(row.0)
+    }
+
     pub(crate) fn column_count(&self) -> usize {
         self.cost.len()
     }
@@ -240,6 +256,13 @@ impl Model {
 
     pub(crate) fn all_bounds(&self) -> Vec<(f64, f64)> {
         (0..self.column_count()).map(|column| self.bounds(column)).collect()
+    }
+
+    /// Whether some column or row has a lower end above its upper one.
+    pub(crate) fn has_crossed_range(&self) -> bool {
+        let columns = (0..self.column_count()).map(|column| self.bounds(column));
+        let rows = (0..self.row_count()).map(|row| self.row_bounds(row));
+        columns.chain(rows).any(|(lower, upper)| lower > upper)
     }
 
     /// A distance that no useful value of a column is likely to exceed.

@@ -190,10 +190,7 @@ impl Scaling {
                     return 1.0;
                 }
             }
-            // A row without terms has only its sides to go by.
-            let side = model.row_lower[row].max(-model.row_upper[row]).max(0.0);
-            let size = if largest > 0.0 { largest } else { side };
-            if size > 0.0 && exponent(size) < FINEST { power_of_two(-exponent(size)) } else { 1.0 }
+            if largest > 0.0 { power_of_two(-exponent(largest)) } else { 1.0 }
         };
         let rows: Vec<f64> = (0..model.row_count()).map(factor).collect();
         rows.iter().chain(&units).any(|&factor| factor != 1.0).then_some(Self { rows, columns: units })

@@ -76,7 +76,8 @@ pub trait Block: Send {
         &[]
     }
 
-    /// After an exact solve that proved `bound`: binary columns, their values, and how far a flip would raise it.
+    /// Right after this block was asked for a bound and proved `bound`, and before it adopts that solution: binary
+    /// columns, their values in it, and how far a flip would raise the bound.
     fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
         Vec::new()
     }
@@ -86,7 +87,7 @@ pub trait Block: Send {
         None
     }
 
-    /// Adds the current solution to `totals`, for the restricted master. Returns whether it can.
+    /// Adds the current solution to `totals`, for the restricted master and for debug assertions. Returns whether it can.
     fn account(&self, _totals: &mut Totals) -> bool {
         false
     }

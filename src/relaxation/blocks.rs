@@ -36,6 +36,8 @@ pub struct Blocks {
     blocks: Vec<Box<dyn Block>>,
     constant: f64,
     totals: Totals,
+    /// Kept only for debug assertions: the rounding errors in the totals grow with it.
+    largest_total: f64,
     /// For each block, the first whose subproblem is identical: without restrictions, and under the present ones.
     identical: [Vec<usize>; 2],
     /// The first of those among all ranks' blocks.
@@ -57,6 +59,7 @@ impl Blocks {
     pub fn new(coupling: Coupling, blocks: Vec<Box<dyn Block>>, constant: f64, team: Team) -> Self {
         Self {
             totals: Totals { cost: constant, activity: vec![0.0; coupling.count()] },
+            largest_total: 0.0,
             identical: [(); 2].map(|()| (0..blocks.len()).collect()),
             classes: (0..blocks.len()).collect(),
             coupling,
@@ -187,9 +190,53 @@ impl Blocks {
         Ok(offers)
     }
 
+    /// Shows the flip costs that belong to the `offers`, which all blocks have just made. Of identical blocks only the
+    /// first was solved, so only it can know them.
+    fn visit_flip_costs(
+        &mut self,
+        multipliers: &[f64],
+        offers: &[Offer],
+        limit: f64,
+        deadline: &Deadline,
+        visit: &mut dyn FnMut(usize, f64, f64),
+    ) {
+        let activity = &self.totals.activity;
+        let prices =
+            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
+        let (owned, identical) = (self.owned.as_deref(), &self.identical[1]);
+        let team = if self.paces[1].shared { &self.team } else { &Team::default() };
+        let flips = team.map(&mut Vec::from_iter(self.blocks.iter_mut().enumerate()), |(number, block)| {
+            let was_solved = is_own(owned, *number) && identical[*number] == *number;
+            if was_solved { block.flip_costs(prices, offers[*number].bound, limit) } else { Vec::new() }
+        });
+        let columns = |block: usize| self.blocks[block].pool().map_or(&[][..], |(columns, _)| columns);
+        for (number, &first) in identical.iter().enumerate() {
+            for &(column, value, rise) in &flips[first] {
+                let counterpart = || columns(number)[columns(first).partition_point(|&other| other < column)];
+                visit(if number == first { column } else { counterpart() } as usize, value, rise);
+            }
+        }
+    }
+
     fn adopt(&mut self, batch: Range<usize>, offers: &[Offer]) -> bool {
         let ready = self.blocks[batch].iter_mut().zip(offers).filter(|(_, offer)| offer.ready);
-        ready.fold(false, |changed, (block, _)| block.adopt(&mut self.totals) | changed)
+        let changed = ready.fold(false, |changed, (block, _)| block.adopt(&mut self.totals) | changed);
+        if cfg!(debug_assertions) {
+            let sizes = self.totals.activity.iter().chain([&self.totals.cost]).map(|total| total.abs());
+            self.largest_total = sizes.fold(self.largest_total, f64::max);
+        }
+        changed
+    }
+
+    /// Whether the totals, which are only ever updated, are still the sums over the blocks' current solutions.
+    fn totals_add_up(&self) -> bool {
+        let mut sums = Totals { cost: self.constant, activity: vec![0.0; self.coupling.count()] };
+        if !self.own().all(|(_, block)| block.account(&mut sums)) || self.owned.is_some() {
+            return true;
+        }
+        let agree = |sum: &f64, total: &f64| (sum - total).abs() <= 1e-6 * (1.0 + self.largest_total);
+        agree(&sums.cost, &self.totals.cost)
+            && sums.activity.iter().zip(&self.totals.activity).all(|(sum, total)| agree(sum, total))
     }
 
     fn add_up(&self, multipliers: &[f64], offers: &[Offer]) -> Evaluation {
@@ -233,6 +280,7 @@ impl DualFunction for Blocks {
         if adopt {
             self.adopt(0..self.blocks.len(), &offers);
         }
+        debug_assert!(self.totals_add_up());
         Ok(self.add_up(multipliers, &offers))
     }
 
@@ -306,17 +354,11 @@ impl Relaxation for Blocks {
         visit: &mut dyn FnMut(usize, f64, f64),
     ) -> Result<f64, Infeasible> {
         let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
-        self.adopt(0..self.blocks.len(), &offers);
         let bound = self.add_up(multipliers, &offers).bound;
-        let activity = &self.totals.activity;
-        let prices =
-            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
-        let asked = self.blocks.iter_mut().zip(offers).enumerate();
-        let asked = asked.filter(|own| bound.is_finite() && is_own(self.owned.as_deref(), own.0));
-        let mut asked: Vec<_> = asked.map(|own| own.1).collect();
-        let team = if self.paces[1].shared { &self.team } else { &Team::default() };
-        let flips = team.map(&mut asked, |(block, offer)| block.flip_costs(prices, offer.bound, limit));
-        flips.into_iter().flatten().for_each(|(column, value, rise)| visit(column as usize, value, rise));
+        if bound.is_finite() {
+            self.visit_flip_costs(multipliers, &offers, limit, deadline, visit);
+        }
+        self.adopt(0..self.blocks.len(), &offers);
         Ok(bound)
     }
 

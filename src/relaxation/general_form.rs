@@ -78,7 +78,8 @@ pub(super) fn with_rows(parts: Parts, block: Model, policy: &Policy, tables: Opt
     let general = MilpSubproblem::new(block, policy.clone());
     if has_table {
         let work = parts.work + (4 << priced.len());
-        return Parts { kind, subproblem: Box::new(Tabulated::new(general, priced)), work, ..parts };
+        let known = policy.known.as_ref().map(|known| known.values_of(&parts.columns));
+        return Parts { kind, subproblem: Box::new(Tabulated::new(general, priced, known)), work, ..parts };
     }
     Parts {
         kind,
@@ -238,8 +239,10 @@ impl<'a> GeneralForm<'a> {
             agreement + self.by_column.line(column).map(|term| term.1.abs()).sum::<f64>()
         };
         let typical_price = typical_price((0..model.column_count()).map(|j| (model.cost[j], weight(j))));
-        let mut blocks: Vec<_> =
-            all.into_iter().map(|parts| Box::new(LinearBlock::new(parts)) as Box<dyn Block>).collect();
+        let block = |parts: Parts| -> Box<dyn Block> {
+            Box::new(LinearBlock::new(parts.checked_against(self.policy.known.as_deref())))
+        };
+        let mut blocks: Vec<_> = all.into_iter().map(block).collect();
         blocks.extend(switches.map(|own| Box::new(own) as _));
         if !joined.is_empty() {
             blocks.push(Box::new(LoneColumns::new(&joined, &model.cost, &bounds, &self.by_column)));

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::block::{Block, Offer, Prices, Totals};
 use super::{Infeasible, Listing, Pool, listing};
-use crate::model::Sparse;
-use crate::subproblem::{Answer, BlockKind, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally};
+use crate::model::numeric::dot;
+use crate::model::{KnownOptimum, Sparse};
+use crate::subproblem::{
+    Answer, BlockKind, Checked, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally,
+};
 
 /// The most steps that a dear block sits out after fruitless calls.
 const LONGEST_REST: u32 = 8;
@@ -56,6 +59,15 @@ impl Parts {
             thrifty: None,
             work,
         }
+    }
+
+    /// Has every answer of its subproblems checked, if an optimum is known.
+    pub fn checked_against(self, known: Option<&KnownOptimum>) -> Self {
+        let Some(known) = known else { return self };
+        let checked = |subproblem| -> Box<dyn Subproblem> {
+            Box::new(Checked::new(subproblem, known.values_of(&self.columns)))
+        };
+        Self { subproblem: checked(self.subproblem), fallback: self.fallback.map(checked), ..self }
     }
 }
 
@@ -268,6 +280,7 @@ impl Block for LinearBlock {
         if let Some((_, solution, offer)) =
             self.settled.as_ref().filter(|settled| plain && settled.0 == self.priced)
         {
+            debug_assert!(is_within(solution, &self.bounds) && dot(&self.priced, solution) == offer.found);
             self.trial.copy_from_slice(solution);
             return Ok(*offer);
         }
@@ -319,6 +332,16 @@ impl Block for LinearBlock {
         listing::list(&mut **able, &Request::exact(priced, bounds, prices.deadline), (columns, &free), limits)
     }
 
+    fn account(&self, totals: &mut Totals) -> bool {
+        for (column, &value) in self.values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+            totals.cost += self.parts.cost[column] * value;
+            for (row, coefficient) in self.parts.entries.line(column) {
+                totals.activity[row] += coefficient * value;
+            }
+        }
+        self.solved
+    }
+
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let mut changed = !std::mem::replace(&mut self.solved, true);
         for (column, (old, new)) in
@@ -359,9 +382,9 @@ impl Block for LinearBlock {
     }
 
     fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
-        self.price(prices);
-        let Self { parts, bounds, values, priced, .. } = self;
-        if !self.solved || (self.restricted && !is_within(values, bounds)) {
+        let Self { parts, bounds, trial: values, priced, .. } = self;
+        let is_binary = |&(lower, upper): &(f64, f64)| upper - lower == 1.0;
+        if !bounds.iter().any(is_binary) || (self.restricted && !is_within(values, bounds)) {
             return Vec::new();
         }
         let request = Request { previous: true, ..Request::exact(priced, bounds, prices.deadline) };
@@ -374,8 +397,7 @@ impl Block for LinearBlock {
             .unwrap_or(own)
             .flip_costs(&request, values, limit, &mut flips);
         let unproved = request.total(values) - bound;
-        let claims = (0..values.len())
-            .filter(|&own| flips[own] + unproved > 0.0 && bounds[own].1 - bounds[own].0 == 1.0);
+        let claims = (0..values.len()).filter(|&own| flips[own] + unproved > 0.0 && is_binary(&bounds[own]));
         claims.map(|own| (parts.columns[own], values[own], flips[own] + unproved)).collect()
     }
 }

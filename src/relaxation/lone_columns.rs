@@ -68,6 +68,16 @@ impl Block for LoneColumns {
         Ok(Offer { ready: true, fresh: true, found, bound: found, magnitude })
     }
 
+    fn account(&self, totals: &mut Totals) -> bool {
+        for (column, &value) in self.values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+            totals.cost += self.cost[column] * value;
+            for (row, coefficient) in self.entries.line(column) {
+                totals.activity[row] += coefficient * value;
+            }
+        }
+        self.solved
+    }
+
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let mut changed = !std::mem::replace(&mut self.solved, true);
         for own in self.stale.drain(..).chain(self.active.iter().copied()) {
@@ -104,6 +114,6 @@ impl Block for LoneColumns {
 
     fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
         let binary = self.active.iter().filter(|&&own| self.bounds[own].1 - self.bounds[own].0 == 1.0);
-        binary.map(|&own| (self.columns[own], self.values[own], self.priced[own].abs())).collect()
+        binary.map(|&own| (self.columns[own], self.trial[own], self.priced[own].abs())).collect()
     }
 }

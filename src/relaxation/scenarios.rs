@@ -128,6 +128,7 @@ impl Source {
         let columns = kept.iter().map(|&own| decisions[own] as u32).collect();
         let parts = Parts::new(columns, shares, block.cost.clone(), block.all_bounds(), entries, binary);
         with_rows(parts, block, &self.policy, Some(self.probabilities.len()))
+            .checked_against(self.policy.known.as_deref())
     }
 }
 
@@ -154,11 +155,16 @@ impl Block for ScenarioBlock {
     }
 
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
+        // Making a million blocks only for each to give up would take seconds.
+        if self.made.is_none() && prices.deadline.has_passed() {
+            let (found, bound) = (f64::INFINITY, f64::NEG_INFINITY);
+            return Ok(Offer { ready: false, fresh: false, found, bound, magnitude: 0.0 });
+        }
         self.made().ask(prices)
     }
 
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) -> &[(f64, f64)] {
-        self.made().restrict(bounds)
+        if self.made.is_none() && bounds.is_none() { &[] } else { self.made().restrict(bounds) }
     }
 
     fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
@@ -166,6 +172,10 @@ impl Block for ScenarioBlock {
             (self.source.shared.model.column_count(), self.made().flip_costs(prices, bound, limit));
         flips.retain(|own| (own.0 as usize) < shared);
         flips
+    }
+
+    fn account(&self, totals: &mut Totals) -> bool {
+        self.made.as_ref().is_some_and(|block| block.account(totals))
     }
 
     fn adopt(&mut self, totals: &mut Totals) -> bool {

@@ -253,6 +253,13 @@ impl Block for Switches {
         Ok(Offer { ready: bound.is_finite(), fresh: bound.is_finite(), found, bound, magnitude })
     }
 
+    fn account(&self, totals: &mut Totals) -> bool {
+        for (site, _) in self.sites.iter().zip(&self.current).filter(|(_, switch)| **switch == 1.0) {
+            site.add_current(1.0, totals);
+        }
+        self.solved
+    }
+
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let mut changed = !std::mem::replace(&mut self.solved, true);
         for ((site, was), &is) in self.sites.iter_mut().zip(&mut self.current).zip(&self.trial) {
@@ -310,10 +317,10 @@ impl Block for Switches {
     fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
         let (request, mut rises) =
             (Request::exact(&self.worth, &self.bounds, prices.deadline), vec![0.0; self.sites.len()]);
-        self.master.flip_costs(&request, &self.current, limit, &mut rises);
-        let (unproved, mut flips) = (request.total(&self.current) - bound, Vec::new());
+        self.master.flip_costs(&request, &self.trial, limit, &mut rises);
+        let (unproved, mut flips) = (request.total(&self.trial) - bound, Vec::new());
         for (number, site) in self.sites.iter().enumerate() {
-            let (value, (lower, upper)) = (self.current[number], self.bounds[number]);
+            let (value, (lower, upper)) = (self.trial[number], self.bounds[number]);
             let rise = if lower < upper { (rises[number] + unproved).max(0.0) } else { f64::INFINITY };
             flips.extend((lower < upper).then_some((site.knapsack.switch as u32, value, rise)));
             if site.knapsack.is_binary() {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::core::{Core, Workspace};
+use super::core::{Core, CoreRelaxation, Workspace};
 use super::regrets::{Regrets, Scale};
+use crate::model::KnownOptimum;
 use crate::relaxation::Decomposed;
 use crate::relaxation::packing::Fix;
 use crate::subproblem::knapsack::Knapsack;
@@ -33,6 +34,14 @@ impl Penalties {
             (true, true) => None,
         };
         self.if_in.iter().zip(&self.if_out).map(fix).collect()
+    }
+
+    /// Panics unless the optimum, which the `relaxed` core problem holds, would survive a cutoff at its own cost.
+    pub fn check_against(&self, known: &KnownOptimum, relaxed: &dyn CoreRelaxation, multipliers: &[f64]) {
+        known.check_bound("the bound behind the penalties", self.bound);
+        let rest = self.fixes(known.cost).and_then(|mut fixes| relaxed.restrict(&mut fixes, multipliers));
+        let survives = rest.is_some_and(|(core, _)| core.holds(&known.values));
+        assert!(survives, "the known optimum is cut off by a fixing");
     }
 }
 
@@ -76,11 +85,12 @@ pub struct Fixing {
     /// The dual value and the cutoff for which the root was made.
     made_at: (f64, f64),
     enabled: bool,
+    known: Option<Arc<KnownOptimum>>,
 }
 
 impl Fixing {
-    pub fn new(whole: Arc<dyn Core>, enabled: bool) -> Self {
-        Self { whole, root: None, made_at: (0.0, 0.0), enabled }
+    pub fn new(whole: Arc<dyn Core>, enabled: bool, known: Option<Arc<KnownOptimum>>) -> Self {
+        Self { whole, root: None, made_at: (0.0, 0.0), enabled, known }
     }
 
     pub fn is_due(&self, value: f64, cutoff: f64) -> bool {
@@ -104,7 +114,21 @@ impl Fixing {
         self.made_at = (value, cutoff);
         let old = self.root.take();
         self.root = self.next_root(old, blocks, multipliers, deadline);
+        if let Some(known) = self.known.as_ref().filter(|known| self.whole.holds(&known.values)) {
+            self.check_against(known, blocks);
+        }
         blocks.relaxation.restrict(None);
+    }
+
+    /// Panics if the root has lost the optimum though that is within the cutoff, or would lose it under a lower one.
+    fn check_against(&self, known: &KnownOptimum, decomposed: &mut Decomposed) {
+        let Some(root) = self.root.as_ref().filter(|root| root.core.holds(&known.values)) else {
+            let (_, cutoff) = self.made_at;
+            return known.check_bound("the cutoff at the root", cutoff);
+        };
+        let workspace =
+            Workspace { knapsack: &mut Knapsack::default(), blocks: Some(&mut *decomposed.relaxation) };
+        root.penalties.check_against(known, &*root.core.relax(workspace), &root.multipliers);
     }
 
     fn next_root(
@@ -168,7 +192,8 @@ mod tests {
                 policy,
                 &Team::default(),
             );
-            let mut fixing = Fixing::new(crate::search::core::whole(blocks, settings.backend).unwrap(), true);
+            let mut fixing =
+                Fixing::new(crate::search::core::whole(blocks, settings.backend).unwrap(), true, None);
             fixing.renew(blocks, &outcome.multipliers, value, best.objective() + 0.5, never);
             let fixes = fixing.root.as_ref().unwrap().penalties.fixes(best.objective() + 0.5).unwrap();
             assert!(

@@ -30,7 +30,7 @@ mod window;
 
 pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
 pub use assigning::Assigning;
-pub use best::{Best, Incumbent, OPTIMAL_GAP};
+pub use best::{Best, Contradiction, Gap, Incumbent, OPTIMAL_GAP};
 pub use consensus::Consensus;
 pub use core_search::CoreSearch;
 pub use ejection::EjectionRepair;

@@ -79,7 +79,9 @@ pub struct Scheduler {
     shares: [f64; 4],
     unfinished: Option<usize>,
     pub rounds: u64,
-    last_gain: u64,
+    /// All effort so far, and what it was at the last gain.
+    effort: f64,
+    effort_at_gain: f64,
 }
 
 /// The first of those `active` that has used least. The others are kept level, so that they do not save up turns.
@@ -101,7 +103,8 @@ impl Scheduler {
             shares: [0.0; 4],
             unfinished: None,
             rounds: 0,
-            last_gain: 0,
+            effort: 0.0,
+            effort_at_gain: 0.0,
         }
     }
 
@@ -141,7 +144,10 @@ impl Scheduler {
     /// Books a round. `gained` says whether it markedly lowered the cost.
     pub fn charge(&mut self, turn: Turn, effort: f64, gained: bool, unfinished: bool) {
         self.rounds += 1;
-        self.last_gain = if gained { self.rounds } else { self.last_gain };
+        self.effort += effort;
+        if gained {
+            self.effort_at_gain = self.effort;
+        }
         let (part, heuristic) = match turn {
             Turn::Search(number) => (None, Some(number)),
             Turn::Coordinate { beside } => (Some(1), beside),
@@ -169,8 +175,8 @@ impl Scheduler {
         self.entries.iter().all(|entry| entry.failures >= PATIENCE || !entry.copies[0].is_ready(&context))
     }
 
-    /// Whether the last gain lies well back in the first half of the rounds.
-    pub fn has_stalled(&self) -> bool {
-        self.rounds > 2 * self.last_gain + 50
+    /// Whether the last gain lies in the first half of the effort, by at least `margin`.
+    pub fn has_stalled(&self, margin: f64) -> bool {
+        self.effort > 2.0 * self.effort_at_gain + margin
     }
 }

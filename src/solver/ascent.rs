@@ -7,7 +7,7 @@ use crate::dual::{
     sign_steps,
 };
 use crate::model::numeric::dot;
-use crate::relaxation::{Decomposed, Form, Infeasible};
+use crate::relaxation::{Coupling, Decomposed, Form, Infeasible};
 use crate::search::ROUND;
 use crate::subproblem::Subsolver;
 use crate::work::Deadline;
@@ -79,6 +79,11 @@ impl Ascent {
         lp_duals: Option<Vec<f64>>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
+        // No block need notice a crossed range, and no price or penalty is defined for one.
+        let Coupling { lower, upper, .. } = blocks.relaxation.coupling();
+        if run.model.has_crossed_range() || lower.iter().zip(upper).any(|(lower, upper)| lower > upper) {
+            return Err(Infeasible);
+        }
         let sign = run.model.sense.sign();
         let mut parameters = run.settings.parameters.clone();
         parameters.first_level = parameters.first_level.map(|level| sign * level);
@@ -175,10 +180,7 @@ impl Ascent {
     }
 
     fn report(&self, run: &mut Run, blocks: &Decomposed, by: Phase) {
-        if self.coordinator.bound() > run.best.lagrangian_bound {
-            run.best.lagrangian_bound = self.coordinator.bound();
-            run.best.raise(self.coordinator.bound(), by);
-        }
+        run.best.raise_lagrangian(self.coordinator.bound(), by);
         run.offer_blocks(blocks, by);
     }
 

@@ -1,4 +1,4 @@
-//! A second solver at work on a family's MILP in the family's place, for comparisons.
+//! A second solver at work in the run's place: on a family's MILP, or on the model with looser ranges.
 
 use std::time::Duration;
 
@@ -20,23 +20,33 @@ impl Delegate {
             .incumbent
             .as_ref()
             .and_then(|incumbent| family.complete(problem.model(), &incumbent.values));
-        let solver = Box::new(Solver::nested(problem, &run.settings, run.interrupt.clone())?);
-        (run.counts, run.tally) = (solver.run.counts, solver.run.tally.clone());
+        let solver = Solver::nested(problem, &run.settings, run.interrupt.clone())?;
         if !complete {
             run.note(
                 "The MILP ends at a horizon and the schedule does not, so the MILP's bounds are not used."
                     .to_owned(),
             );
         }
-        Ok(Self { solver, complete })
+        Ok(Self { complete, ..Self::of_relaxed(run, solver) })
+    }
+
+    /// For a problem that has every solution of the run's, with the run's columns first.
+    pub fn of_relaxed(run: &mut Run, solver: Solver) -> Self {
+        (run.counts, run.tally) = (solver.run.counts, solver.run.tally.clone());
+        Self { solver: Box::new(solver), complete: true }
     }
 
     /// Does a slice of its work, and takes over what that found.
     pub fn advance(&mut self, run: &mut Run) {
         self.solver.set_elapsed(Duration::from_secs_f64(run.seconds()));
         let (events, inner) = (self.solver.advance(), &self.solver.run);
-        if let Some(found) = inner.best.incumbent.as_ref().filter(|found| found.cost < run.best.cost()) {
-            run.offer(&found.solution.values()[..run.model.column_count()], found.found_by);
+        if let Some(found) = inner.best.incumbent.as_ref().filter(|found| found.cost < run.best.cost())
+            && let Ok(solution) = run.original.check(&found.solution.values()[..run.model.column_count()])
+        {
+            run.keep(solution, found.found_by);
+        }
+        if inner.best.contradiction.is_some() {
+            run.best.drop_bounds();
         }
         if let Some(by) = inner.best.bound_by.filter(|_| self.complete) {
             run.best.lagrangian_bound = run.best.lagrangian_bound.max(inner.best.lagrangian_bound);

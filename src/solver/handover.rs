@@ -26,6 +26,8 @@ pub struct Handover {
     search: Option<Search>,
     /// Given if the back end works on a family's MILP, whose first columns are the run's.
     milp: Option<(Arc<dyn Family>, Model)>,
+    /// Whether its model is sure to hold an optimal solution. If not, it gives solutions and proves nothing.
+    complete: bool,
     attempt: Attempt,
     /// The cost of the last solution that the search knows of.
     known_cost: f64,
@@ -41,11 +43,11 @@ pub struct Fixed {
 
 impl Handover {
     pub fn start(run: &mut Run, family: Option<Arc<dyn Family>>, fixed: Option<Fixed>) -> Self {
-        let milp =
-            family.as_ref().and_then(|family| Some((family.clone(), family.milp().ok()?.problem.model)));
+        let milp = family.as_ref().and_then(|family| family.milp().ok());
         let mut handover = Self {
             search: None,
-            milp,
+            complete: milp.as_ref().is_none_or(|milp| milp.complete),
+            milp: family.clone().zip(milp.map(|milp| milp.problem.model)),
             attempt: Attempt::Usual,
             known_cost: f64::INFINITY,
             has_warned: false,
@@ -64,7 +66,7 @@ impl Handover {
     }
 
     fn begin(&mut self, run: &mut Run, attempt: Attempt) {
-        let mut model = self.milp.as_ref().map_or(&run.model, |milp| &milp.1).minimised();
+        let mut model = self.milp.as_ref().map_or(&*run.model, |milp| &milp.1).minimised();
         if let Some(fixed) = &self.fixed {
             for column in (0..model.column_count()).filter(|&column| model.integer[column]) {
                 (model.lower[column], model.upper[column]) = fixed.bounds[column];
@@ -92,7 +94,7 @@ impl Handover {
         if let Some(doubt) =
             search.doubt.filter(|_| self.milp.is_none() && !std::mem::replace(&mut self.has_warned, true))
         {
-            let (cause, name) = (doubt.describe(run.original()), backend.name());
+            let (cause, name) = (doubt.describe(&run.original), backend.name());
             run.note(format!(
                 "{cause}. That is beyond what {name} can be trusted with, so only bounds that could be verified are \
                  reported. Other units or a smaller big M would help."
@@ -103,7 +105,7 @@ impl Handover {
 
     fn give_up(run: &mut Run) {
         let cause =
-            Doubt::likeliest(run.original()).map(|doubt| format!(" {}.", doubt.describe(run.original())));
+            Doubt::likeliest(&run.original).map(|doubt| format!(" {}.", doubt.describe(&run.original)));
         let (name, cause) = (run.settings.backend.name(), cause.unwrap_or_default());
         run.note(format!("{name} could not finish this model with a result that could be verified.{cause}"));
     }
@@ -134,7 +136,7 @@ impl Handover {
             run.offer_or_polish(&polished.unwrap_or(values)[..run.model.column_count()], Phase::Backend);
         }
         self.known_cost = run.best.cost();
-        if self.attempt != Attempt::AnySolution {
+        if self.complete && self.attempt != Attempt::AnySolution {
             let cutoff = self.fixed.as_ref().map_or(f64::INFINITY, |fixed| fixed.cutoff);
             run.best.raise(run.best.wary(news.bound).min(cutoff), Phase::Backend);
         }
@@ -148,7 +150,9 @@ impl Handover {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => {
                 run.best.unbounded = run.model.conditions.is_empty();
             }
-            (Ending::Infeasible, _) if !has_solution => run.best.raise(f64::INFINITY, Phase::Backend),
+            (Ending::Infeasible, _) if !has_solution && self.complete => {
+                run.best.raise(f64::INFINITY, Phase::Backend)
+            }
             (Ending::Unbounded, Attempt::Usual | Attempt::Careful | Attempt::Verified) => {
                 self.begin(run, Attempt::AnySolution)
             }
@@ -167,5 +171,25 @@ impl Handover {
             (_, Attempt::Careful) => self.begin(run, Attempt::Verified),
             _ => Self::give_up(run),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::families::jobshop::JobShop;
+    use crate::solver::{Problem, Settings};
+
+    #[test]
+    fn a_milp_that_ends_at_a_horizon_gives_no_bound() {
+        let family: Arc<dyn Family> = JobShop::generate(4, 12, 1, (0.1, 0.3), 1).prepare().unwrap();
+        assert!(!family.milp().unwrap().complete);
+        let settings = Settings { time_limit: None, max_iterations: Some(5), ..Settings::default() };
+        let mut run = Run::new(Problem::of_family(family.clone()).model, settings, Interrupt::default());
+        let mut handover = Handover::start(&mut run, Some(family), None);
+        while !handover.has_ended() {
+            handover.advance(&mut run, true);
+        }
+        assert_eq!((run.best.bound, run.best.bound_by), (f64::NEG_INFINITY, None));
     }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::ascent::{Ascent, SWEEPS_PER_BOUND};
 use super::heuristics::{self, Extras};
-use super::race::Race;
+use super::plateau::Plateau;
+use super::race::{Race, SearchState};
 use super::run::Run;
 use super::{Part, Phase};
 use crate::backend::Backend;
@@ -29,6 +30,9 @@ const TABLES_SHARE: f64 = 10.0;
 const FIRST_SOLUTION: (u64, f64) = (1000, 0.1);
 /// Without HiGHS a long search seldom pays. Heuristics then plan for these seconds, and that many times the run so far.
 const HORIZON: (f64, f64) = (0.3, 2.0);
+/// The effort without a gain after which the search has stalled: in seconds, or else in rounds.
+const STALL_SECONDS: f64 = 0.03;
+const STALL_ROUNDS: f64 = 50.0;
 
 pub struct MainLoop {
     pub ascent: Ascent,
@@ -37,6 +41,7 @@ pub struct MainLoop {
     fixing: Option<Fixing>,
     tree: Tree,
     race: Race,
+    plateau: Plateau,
     /// What turns the coupling rows' multipliers into the model's.
     factors: Vec<f64>,
     /// Whether effort is measured in seconds. Otherwise it is counted in rounds, and runs repeat exactly.
@@ -169,8 +174,9 @@ impl MainLoop {
             fixing: searches
                 .then(|| own_core().or_else(|| core::whole(blocks, settings.backend)))
                 .flatten()
-                .map(|whole| Fixing::new(whole, settings.has(Part::Fixing))),
+                .map(|whole| Fixing::new(whole, settings.has(Part::Fixing), run.best.known.clone())),
             tree: Tree::default(),
+            plateau: Plateau::default(),
             by_clock: by_clock && !run.is_repeatable(),
             ascent,
             factors,
@@ -183,6 +189,18 @@ impl MainLoop {
 
     fn is_best_first(&self) -> bool {
         self.root().is_some_and(|root| root.core.strategy() == Strategy::BestFirst)
+    }
+
+    /// Whether a run without a time limit has got all that the prices, the heuristics and the tree can give it.
+    fn is_search_over(&self, run: &Run) -> bool {
+        let has_tree = self.fixing.is_some() && run.settings.has(Part::TreeSearch);
+        let has_no_proof_ahead = if has_tree { self.tree.is_stuck() } else { !run.is_repeatable() };
+        !run.has_time_limit() && has_no_proof_ahead && self.plateau.is_long()
+    }
+
+    /// Whether the back end has had its turns too.
+    pub fn has_nothing_to_gain(&self, run: &Run) -> bool {
+        self.is_search_over(run) && self.race.is_over()
     }
 
     /// The rise in the dual value that would make a difference to the search.
@@ -245,8 +263,11 @@ impl MainLoop {
                 && self.scheduler.are_spent(known.guide(self.fixing.as_ref(), &self.factors, &run.deadline))
                 && !self.ascent.is_gaining(self.at_stake(run))
                 && !tree_will_do;
+            let margin = if self.by_clock { STALL_SECONDS } else { STALL_ROUNDS };
+            let stalled = self.scheduler.has_stalled(margin) && !tree_will_do;
+            let search = SearchState { spent, stalled, over: self.is_search_over(run) };
             let root = self.fixing.as_ref().and_then(|fixing| fixing.root.as_ref());
-            self.race.start_if_due(run, root, spent, self.scheduler.has_stalled() && !tree_will_do);
+            self.race.start_if_due(run, root, search);
         }
         self.race.exchange(run, blocks)
     }
@@ -297,5 +318,6 @@ impl MainLoop {
         };
         let gained = run.best.cost() < known.cost - least_gain || run.best.bound > known.bound + least_gain;
         self.scheduler.charge(turn, effort, gained, unfinished);
+        self.plateau.observe(&run.best);
     }
 }

@@ -7,8 +7,10 @@ mod delegate;
 mod family;
 mod handover;
 mod heuristics;
+mod infeasibility;
 mod main_loop;
 mod outcome;
+mod plateau;
 mod prepare;
 mod problem;
 mod race;
@@ -16,6 +18,8 @@ mod race;
 pub mod ranks;
 mod run;
 mod settings;
+#[allow(missing_docs)]
+mod snapshot;
 mod stage;
 #[allow(missing_docs)]
 mod stepper;
@@ -32,17 +36,18 @@ pub use family::{Family, Milp};
 pub use outcome::{Event, Outcome, Progress, Status, Stop, relative_gap};
 pub use problem::Problem;
 pub use settings::{Part, Settings};
+pub use snapshot::Snapshot;
 pub use stepper::{Moment, Reading, Stepper};
 
-use self::conflict::{Clues, Conflict, Wording};
 use self::delegate::Delegate;
-use self::prepare::{Prepared, prepare};
+use self::infeasibility::Infeasibility;
+use self::prepare::{Prepared, PriceNames, prepare};
 use self::run::Run;
 use self::stage::Stage;
 use crate::dual::Coordinator;
-use crate::model::{Layout, Model, ModelError, Solution, Violation};
+use crate::model::{Model, ModelError, Solution, Violation};
 use crate::relaxation::Form;
-use crate::search::Phase;
+use crate::search::{OPTIMAL_GAP, Phase};
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
@@ -77,16 +82,10 @@ pub struct Solver {
     prepared: Option<Prepared>,
     stage: Stage,
     stop: Option<Stop>,
-    given_prices: Vec<(String, f64)>,
-    /// Given until infeasibility has been explained, unless this solver works for another.
-    explainer: Option<Explainer>,
-    conflict: Option<Conflict>,
-}
-
-/// What a conflict needs of the problem besides its model.
-struct Explainer {
-    family: Option<Arc<dyn Family>>,
-    wording: Option<Wording>,
+    price_names: Option<PriceNames>,
+    given_prices: Arc<[(String, f64)]>,
+    /// Nothing if this solver works for another.
+    infeasibility: Option<Infeasibility>,
 }
 
 fn uses_blocks(family: &dyn Family, settings: &Settings) -> bool {
@@ -106,23 +105,47 @@ impl Solver {
         settings: &Settings,
         interrupt: Interrupt,
     ) -> Result<Self, SolveError> {
-        let explainer = Explainer { family: problem.family.clone(), wording: problem.wording.clone() };
-        Ok(Self { explainer: Some(explainer), ..Self::nested(problem, settings, interrupt)? })
+        Self::after(Duration::ZERO, problem, settings, interrupt)
     }
 
-    /// A solver that works for another, and so looks for no conflict.
+    /// Internal: as [`with_interrupt`](Self::with_interrupt), for a caller that has `spent` some of the time.
+    #[doc(hidden)]
+    pub fn after(
+        spent: Duration,
+        problem: Problem,
+        settings: &Settings,
+        interrupt: Interrupt,
+    ) -> Result<Self, SolveError> {
+        let infeasibility = Some(Infeasibility::new(&problem));
+        Ok(Self { infeasibility, ..Self::prepare(spent, problem, settings, interrupt)? })
+    }
+
+    /// A solver that works for another, and so neither confirms nor explains that a model is infeasible.
     fn nested(problem: Problem, settings: &Settings, interrupt: Interrupt) -> Result<Self, SolveError> {
+        Self::prepare(Duration::ZERO, problem, settings, interrupt)
+    }
+
+    fn prepare(
+        spent: Duration,
+        problem: Problem,
+        settings: &Settings,
+        interrupt: Interrupt,
+    ) -> Result<Self, SolveError> {
         settings.validate()?;
         problem.validate()?;
         let has_custom_parts = problem.has_custom_parts();
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
+        run.spent = spent;
         run.begin_slice();
         if problem.family.is_none() {
             // The caller's code knows the columns in the caller's units.
-            run.scale(!has_custom_parts);
+            run.condition(!has_custom_parts);
+        }
+        if let Some(optimum) = problem.known_optimum {
+            run.expect(&run.original.check(&optimum).map_err(SolveError::Start)?);
         }
         if let Some(start) = problem.start {
-            run.keep(run.original().check(&start).map_err(SolveError::Start)?, Phase::Given);
+            run.keep(run.original.check(&start).map_err(SolveError::Start)?, Phase::Given);
         }
         let (blocks, stage) = match problem.family {
             None => (
@@ -144,8 +167,9 @@ impl Solver {
         run.counts = blocks.as_ref().map_or(run.counts, Prepared::counts);
         run.end_slice();
         let prepared = blocks.map(|own| Prepared { heuristics: problem.heuristics, has_custom_parts, ..own });
-        let given_prices = problem.prices.unwrap_or_default();
-        Ok(Self { run, prepared, stage, stop: None, given_prices, explainer: None, conflict: None })
+        let price_names = prepared.as_ref().map(|prepared| prepared.price_names(&run));
+        let given_prices = problem.prices.unwrap_or_default().into();
+        Ok(Self { run, prepared, stage, stop: None, price_names, given_prices, infeasibility: None })
     }
 
     /// Runs to the end.
@@ -165,44 +189,30 @@ impl Solver {
     pub fn advance(&mut self) -> Vec<Event> {
         self.run.begin_slice();
         let started = Instant::now();
-        let had_solution = self.solution().is_some();
-        // The next piece may be long, and a first solution should not wait for it.
-        while self.stop.is_none() && started.elapsed() < SLICE && self.solution().is_some() == had_solution {
-            self.stage.advance(&mut self.run, self.prepared.as_mut());
-            self.stop =
-                self.run.due_stop().or(matches!(self.stage, Stage::Exhausted).then_some(Stop::Exhausted));
+        let cost = self.run.best.cost();
+        // The next piece may be long, and a new solution should not wait for it.
+        while self.stop.is_none() && started.elapsed() < SLICE && self.run.best.cost() == cost {
+            self.stop = self.work();
             self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
         }
-        self.explain_if_infeasible();
         self.run.end_slice();
         std::mem::take(&mut self.run.events)
     }
 
-    fn explain_if_infeasible(&mut self) {
-        let Some(explainer) = self.explainer.take_if(|_| self.run.best.bound == f64::INFINITY) else {
-            return;
-        };
-        if let Some(family) = explainer.family.as_ref().filter(|own| own.only_defers_rows()) {
-            self.conflict = family.milp().ok().map(|milp| {
-                let mut run =
-                    Run::new(milp.problem.model, self.run.settings.clone(), self.run.interrupt.clone());
-                (run.spent, run.deadline) =
-                    (Duration::from_secs_f64(self.run.seconds()), self.run.deadline.clone());
-                let layout = milp.problem.decomposition.and_then(|own| Layout::new(&run.model, &own).ok());
-                conflict::find(
-                    &run,
-                    Clues { layout: layout.as_ref(), family: None, multipliers: &[], wording: None },
-                )
-            });
-            return;
+    /// Does one piece of work, and returns the reason to stop after it, if there is one.
+    fn work(&mut self) -> Option<Stop> {
+        let Self { run, stage, prepared, infeasibility, .. } = self;
+        if !infeasibility.as_ref().is_some_and(Infeasibility::is_being_confirmed) {
+            stage.advance(run, prepared.as_mut());
         }
-        let clues = Clues {
-            layout: self.prepared.as_ref().map(|blocks| &blocks.layout),
-            family: explainer.family.as_ref(),
-            multipliers: self.stage.ascent().map_or(&[], |ascent| ascent.coordinator.best()),
-            wording: explainer.wording.as_ref(),
-        };
-        self.conflict = Some(conflict::find(&self.run, clues));
+        if let Some(infeasibility) = infeasibility {
+            infeasibility.advance(run, stage, prepared.as_ref());
+            if infeasibility.is_being_confirmed() {
+                return None;
+            }
+        }
+        run.note_contradiction(prepared.as_ref().is_some_and(|prepared| prepared.has_custom_parts));
+        run.due_stop().or(matches!(stage, Stage::Exhausted).then_some(Stop::Exhausted))
     }
 
     /// Sets the time used so far, for a caller whose own work, such as reading, counts toward the limit.
@@ -222,7 +232,7 @@ impl Solver {
 
     /// The model being solved.
     pub fn model(&self) -> &Model {
-        self.run.original()
+        &self.run.original
     }
 
     /// The best solution so far.
@@ -232,8 +242,8 @@ impl Solver {
 
     /// The coordinator's multipliers as those of the model's coupling rows, and then of the copies.
     fn with_copies(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
-        if let Stage::Delegated(delegate) = &self.stage {
-            return delegate.solver.with_copies(pick);
+        if let Some(delegate) = self.stage.delegate() {
+            return delegate.with_copies(pick);
         }
         let Some((ascent, prepared)) = self.stage.ascent().zip(self.prepared.as_ref()) else {
             return Vec::new();
@@ -256,25 +266,6 @@ impl Solver {
         self.shown(Coordinator::multipliers)
     }
 
-    /// The best multipliers, each with the name of its row or copy.
-    pub(crate) fn named_multipliers(&self) -> Vec<(String, f64)> {
-        if let Stage::Delegated(delegate) = &self.stage {
-            return delegate.solver.named_multipliers();
-        }
-        let names = self.prepared.iter().flat_map(|prepared| prepared.price_names(&self.run.model));
-        names.zip(self.with_copies(Coordinator::best)).collect()
-    }
-
-    /// The multipliers and the level for a checkpoint. Until there is an ascent, they are those that were given.
-    pub(crate) fn prices(&self) -> (Vec<(String, f64)>, Option<f64>) {
-        match self.stage.ascent() {
-            Some(ascent) => {
-                (self.named_multipliers(), ascent.coordinator.level().and_then(|level| self.run.shown(level)))
-            }
-            None => (self.given_prices.clone(), self.run.settings.parameters.first_level),
-        }
-    }
-
     /// The result so far.
     pub fn outcome(&self) -> Outcome {
         let (run, best) = (&self.run, &self.run.best);
@@ -287,7 +278,7 @@ impl Solver {
             _ if best.unbounded => Status::Unbounded,
             Some(_) if best.is_optimal() => Status::Optimal,
             Some(_) => Status::Feasible,
-            None if best.bound == f64::INFINITY => Status::Infeasible,
+            None if best.is_infeasible() => Status::Infeasible,
             None => Status::Unknown,
         };
         // The uplift at some prices is the cost less their dual value.
@@ -295,13 +286,19 @@ impl Solver {
         let uplift = |value: f64| {
             objective.filter(|_| is_market && value.is_finite()).map(|cost| (cost - value).max(0.0))
         };
+        // At a cost of 0, any distance is a large share of it.
+        let gap = objective.zip(bound).map(|(objective, bound)| match relative_gap(objective, bound) {
+            share if share > OPTIMAL_GAP && status == Status::Optimal => 0.0,
+            share => share,
+        });
+        let conflict = self.infeasibility.as_ref().and_then(|infeasibility| infeasibility.conflict.as_ref());
         Outcome {
             status,
             stop: self.stop,
             sense: run.model.sense,
             objective,
             bound,
-            gap: objective.zip(bound).map(|(objective, bound)| relative_gap(objective, bound)),
+            gap,
             lagrangian_bound: run.shown(best.lagrangian_bound),
             seconds: run.seconds(),
             seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
@@ -313,8 +310,8 @@ impl Solver {
             bound_by: best.bound_by,
             subsolves: run.tally.read(),
             notes: run.notes.clone(),
-            conflict: self.conflict.as_ref().map(|conflict| conflict.names.clone()),
-            why_infeasible: self.conflict.as_ref().map_or(Vec::new(), |conflict| conflict.lines.clone()),
+            conflict: conflict.map(|conflict| conflict.names.clone()),
+            why_infeasible: conflict.map_or(Vec::new(), |conflict| conflict.lines.clone()),
             uplift: uplift(best.lagrangian_bound),
             least_uplift: self
                 .stage

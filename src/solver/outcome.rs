@@ -13,7 +13,7 @@ use crate::subproblem::Subsolves;
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Status {
-    /// The solution is proved to be within a relative 1e-6 of the best.
+    /// The solution is proved to be within a relative 1e-6 of the best, or near a cost of 0 within at most 1e-6.
     Optimal,
     /// There is a solution, but a better one may exist.
     Feasible,
@@ -113,7 +113,7 @@ pub struct Outcome {
     pub objective: Option<f64>,
     /// No solution is better than this.
     pub bound: Option<f64>,
-    /// The distance from objective to bound, as a share of the objective.
+    /// The distance from objective to bound, as a share of the objective. It is 0 where an optimum near 0 is proved.
     pub gap: Option<f64>,
     /// The best bound from the prices alone, not rounded.
     pub lagrangian_bound: Option<f64>,
@@ -156,6 +156,38 @@ pub struct Outcome {
     /// The best multipliers: what one more unit on each coupling row's right-hand side adds to the objective.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+}
+
+impl Outcome {
+    /// Internal: the outcome of a run that had to stop before it had a solver.
+    #[doc(hidden)]
+    pub fn of_nothing(sense: Sense) -> Self {
+        Self {
+            status: Status::Unknown,
+            stop: None,
+            sense,
+            objective: None,
+            bound: None,
+            gap: None,
+            lagrangian_bound: None,
+            seconds: 0.0,
+            seconds_to_best: None,
+            iterations: 0,
+            blocks: 0,
+            coupling_rows: 0,
+            ranks: 1,
+            found_by: None,
+            bound_by: None,
+            subsolves: Subsolves::default(),
+            notes: Vec::new(),
+            conflict: None,
+            why_infeasible: Vec::new(),
+            uplift: None,
+            least_uplift: None,
+            solution: None,
+            multipliers: Vec::new(),
+        }
+    }
 }
 
 fn one() -> usize {

@@ -8,10 +8,13 @@ use super::run::Run;
 use super::{Family, Part, SolveError, trial};
 use crate::decompose::detect;
 use crate::dual::Method;
-use crate::model::{Decomposition, Layout, Model, ModelError};
+use crate::model::{Decomposition, Layout, ModelError};
 use crate::relaxation::{Copy, Customs, Decomposed};
 use crate::search::Heuristic;
 use crate::subproblem::{Policy, Subsolver};
+
+/// Names the coupling rows, and then the copies. A million names take a while, so they are made only when asked for.
+pub type PriceNames = Arc<dyn Fn() -> Vec<String> + Send + Sync>;
 
 pub struct Prepared {
     pub layout: Layout,
@@ -32,18 +35,22 @@ impl Prepared {
         (own.unwrap_or(self.layout.block_count()), self.blocks.units.len())
     }
 
-    pub fn price_names(&self, model: &Model) -> Vec<String> {
-        if let Some(family) = &self.family {
-            return family.price_names();
+    pub fn price_names(&self, run: &Run) -> PriceNames {
+        if let Some(family) = self.family.clone() {
+            return Arc::new(move || family.price_names());
         }
-        let rows = self.layout.coupling_rows.iter().map(|&row| model.row_names.get(row).to_owned());
-        let copy = |copy: &Copy| format!("{} copy {}", model.column_names.get(copy.column), copy.number);
-        rows.chain(self.blocks.copies.iter().map(copy)).collect()
+        let (model, rows) = (run.original.clone(), self.layout.coupling_rows.clone());
+        let copies = self.blocks.copies.clone();
+        Arc::new(move || {
+            let rows = rows.iter().map(|&row| model.row_names.get(row).to_owned());
+            let copy = |copy: &Copy| format!("{} copy {}", model.column_names.get(copy.column), copy.number);
+            rows.chain(copies.iter().map(copy)).collect()
+        })
     }
 
     /// What the multiplier of each coupling row, and then of each copy, is multiplied by for the original model.
     pub fn price_factors(&self, run: &Run) -> Vec<f64> {
-        let Some((_, scaling)) = &run.scaled_from else {
+        let Some(scaling) = &run.scaling else {
             return vec![1.0; self.blocks.units.len() + self.blocks.copies.len()];
         };
         let copies = self.blocks.copies.iter().map(|copy| 1.0 / scaling.columns[copy.column]);
@@ -62,7 +69,7 @@ impl Prepared {
     /// Finds the coupling rows' prices among `given`, and says how many it found.
     pub fn take_prices(&self, run: &mut Run, given: &[(String, f64)]) {
         let known: HashMap<&str, f64> = given.iter().map(|(name, price)| (name.as_str(), *price)).collect();
-        let named = self.price_names(&run.model).into_iter().zip(self.price_factors(run));
+        let named = self.price_names(run)().into_iter().zip(self.price_factors(run));
         run.warm = named.map(|(name, factor)| Some(known.get(name.as_str())? / factor)).collect();
         let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
         let copies = if self.blocks.copies.is_empty() { "" } else { " and copies of linking columns" };
@@ -103,6 +110,7 @@ pub fn policy(run: &Run) -> Policy {
         tally: run.tally.clone(),
         penalises: run.settings.method == Method::Savlr,
         joins_switches: run.settings.has(super::Part::SwitchRow),
+        known: run.best.known.clone(),
     }
 }
 

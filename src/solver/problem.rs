@@ -19,6 +19,7 @@ pub struct Problem {
     pub(crate) subproblems: Customs,
     pub(crate) heuristics: Vec<Box<dyn Heuristic>>,
     pub(crate) start: Option<Vec<f64>>,
+    pub(super) known_optimum: Option<Vec<f64>>,
     /// Multipliers to start from, by the names of their rows.
     pub(crate) prices: Option<Vec<(String, f64)>>,
     pub(crate) family: Option<Arc<dyn Family>>,
@@ -36,6 +37,7 @@ impl Problem {
             subproblems: Customs::new(),
             heuristics: Vec::new(),
             start: None,
+            known_optimum: None,
             prices: None,
             family: None,
             family_frame: Frame::default(),
@@ -93,6 +95,14 @@ impl Problem {
     #[must_use]
     pub fn with_start(mut self, values: Vec<f64>) -> Self {
         self.start = Some(values);
+        self
+    }
+
+    /// Internal, for tests: the run panics as soon as a bound, a fixing, a table or the tree cuts this optimum off.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_known_optimum(mut self, values: Vec<f64>) -> Self {
+        self.known_optimum = Some(values);
         self
     }
 

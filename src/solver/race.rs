@@ -30,6 +30,17 @@ const FEW_SCENARIOS: usize = 20;
 /// The seconds that stand for the time limit if there is none.
 const NOMINAL_LIMIT: f64 = 600.0;
 
+/// How far the search that uses the blocks has got.
+#[derive(Clone, Copy)]
+pub struct SearchState {
+    /// No part of it gains any more.
+    pub spent: bool,
+    /// The incumbent and the bound are long unchanged.
+    pub stalled: bool,
+    /// The run would end but for the back end.
+    pub over: bool,
+}
+
 #[derive(Default)]
 pub struct Race {
     /// Given if the back end is to work on this family's MILP.
@@ -56,6 +67,7 @@ impl Race {
     pub fn new(run: &Run, blocks: &Decomposed, family: Option<&Arc<dyn Family>>) -> Self {
         let limit = run.settings.time_limit.map_or(NOMINAL_LIMIT, |limit| limit.as_secs_f64().min(1e6));
         let most = MOST_BINARIES[usize::from(run.settings.backend != Backend::Highs)];
+        let is_small = family.and_then(|family| family.binaries()).is_some_and(|binaries| binaries <= most);
         let mut patience = None;
         let turns = match &blocks.form {
             _ if !run.settings.has(Part::Backend) => Vec::new(),
@@ -82,10 +94,9 @@ impl Race {
                 let from = if run.is_repeatable() { f64::INFINITY } else { from };
                 Vec::from_iter((entries <= MOST_SCENARIO_ENTRIES.1).then_some((from, f64::INFINITY)))
             }
-            Form::Routes | Form::Units
-                if !run.is_repeatable()
-                    && family.and_then(|own| own.binaries()).is_some_and(|own| own <= most) =>
-            {
+            // Units have no tree, so nothing else can prove their optimum.
+            Form::Units if is_small && run.is_repeatable() => vec![(0.0, f64::INFINITY)],
+            Form::Routes | Form::Units if is_small && !run.is_repeatable() => {
                 SCHEDULE_TURNS.iter().rev().map(|(from, length)| (from * limit, length * limit)).collect()
             }
             _ => Vec::new(),
@@ -105,12 +116,16 @@ impl Race {
         self.current.is_none() && !self.turns.is_empty()
     }
 
+    pub fn is_over(&self) -> bool {
+        self.current.is_none() && self.turns.is_empty()
+    }
+
     fn is_of_schedule(&self) -> bool {
         self.family.as_ref().is_some_and(|own| !own.only_defers_rows())
     }
 
-    /// `spent` says that no part of the search gains any more, and `stalled` that the incumbent is long unchanged.
-    pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, spent: bool, stalled: bool) {
+    pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, search: SearchState) {
+        let SearchState { spent, stalled, over } = search;
         let gap = run.best.cost() - run.best.bound;
         if let Some((patience, turn)) =
             self.patience.zip(self.turns.last_mut()).filter(|_| gap < 0.5 * self.gap)
@@ -120,12 +135,13 @@ impl Race {
         let halfway = run.iterations > run.iterations_left();
         let is_of_schedule = self.is_of_schedule();
         let is_due = |&mut (from, _): &mut (f64, f64)| match is_of_schedule {
-            true => stalled && run.seconds() >= from,
+            _ if over => true,
+            true => halfway || (stalled && run.seconds() >= from),
             false => spent || halfway || run.seconds() >= from,
         };
         let Some((_, length)) = self.turns.pop_if(is_due) else { return };
         if !is_of_schedule {
-            let why = if spent { "have done what they can" } else { "have had their head start" };
+            let why = if spent || over { "have done what they can" } else { "have had their head start" };
             let how = if races(run) {
                 "now works on the whole model beside them"
             } else {

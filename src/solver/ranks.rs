@@ -32,13 +32,13 @@ pub fn serve(
     let relaxation = match problem.family {
         Some(family) => family.relax(prepare::policy(&run), &run.team).relaxation,
         None => {
-            run.scale(true);
+            run.condition(true);
             prepare::relax(&run, &Decomposition { blocks: blocks.unwrap_or_default() }, Customs::new())?
                 .1
                 .relaxation
         }
     };
-    (run.model, run.scaled_from) = Default::default();
+    (run.model, run.original) = Default::default();
     Member::new(relaxation.into_blocks()).0.serve(link, shares_pool, &run.tally, &run.interrupt);
     Ok(())
 }

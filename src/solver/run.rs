@@ -1,14 +1,15 @@
 //! What all phases of a run share: the model, the limits, the best results and the events.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use web_time::Instant;
 
 use super::{Event, Phase, Progress, Settings, Stop};
-use crate::model::{Model, Scaling, Solution};
+use crate::model::{KnownOptimum, Model, Scaling, Solution};
 use crate::relaxation::Decomposed;
-use crate::search::{Best, Incumbent, OPTIMAL_GAP};
+use crate::search::{Best, Contradiction, Gap, Incumbent, OPTIMAL_GAP};
 use crate::subproblem::Tally;
 use crate::work::{Deadline, Interrupt, Team};
 
@@ -16,9 +17,11 @@ use crate::work::{Deadline, Interrupt, Team};
 const SAMPLE_SPACING: f64 = 0.005;
 
 pub struct Run {
-    /// The model in the units that the engine works in, and the original if its units are others.
-    pub model: Model,
-    pub scaled_from: Option<(Model, Scaling)>,
+    /// The model as the caller gave it, and as the engine works on it. Mostly they are one.
+    pub original: Arc<Model>,
+    pub model: Arc<Model>,
+    /// Given if their units differ.
+    pub scaling: Option<Scaling>,
     pub settings: Settings,
     /// The threads that the back end leaves to the search, and their number.
     pub team: Team,
@@ -47,13 +50,15 @@ pub struct Run {
 
 impl Run {
     pub fn new(model: Model, settings: Settings, interrupt: Interrupt) -> Self {
+        let model = Arc::new(model);
         Self {
             team: Team::new(settings.threads),
             threads: settings.threads,
             ranks: 1,
             best: Best::new(&model),
+            original: model.clone(),
             model,
-            scaled_from: None,
+            scaling: None,
             settings,
             interrupt,
             deadline: Deadline::default(),
@@ -72,18 +77,31 @@ impl Run {
         }
     }
 
-    /// Changes to units in which absolute tolerances mean something. Without `columns`, only rows get new ones.
-    pub fn scale(&mut self, columns: bool) {
-        if let Some(scaling) = Scaling::of(&self.model, columns) {
-            let scaled = scaling.apply(&self.model);
-            self.best = Best::new(&scaled);
-            self.scaled_from = Some((std::mem::replace(&mut self.model, scaled), scaling));
+    /// Mends the model's rounding errors, and changes to units in which absolute tolerances mean something. Without
+    /// `columns`, only rows get new ones.
+    pub fn condition(&mut self, columns: bool) {
+        let mut model = self.original.without_rounding_errors();
+        self.scaling = Scaling::of(&model, columns);
+        if let Some(scaling) = &self.scaling {
+            model = Cow::Owned(scaling.apply(&model));
+        }
+        if let Cow::Owned(model) = model {
+            self.best = Best::new(&model);
+            self.model = Arc::new(model);
         }
     }
 
-    /// The model as the caller gave it.
-    pub fn original(&self) -> &Model {
-        self.scaled_from.as_ref().map_or(&self.model, |scaled_from| &scaled_from.0)
+    fn in_own_units(&self, solution: &Solution) -> Vec<f64> {
+        let values = solution.values();
+        self.scaling.as_ref().map_or_else(|| values.to_vec(), |scaling| scaling.to_scaled(values))
+    }
+
+    /// Has every claim from now on checked against this optimum of the original model.
+    pub fn expect(&mut self, optimum: &Solution) {
+        let cost = self.model.sense.sign() * optimum.objective();
+        let room = 10.0 * OPTIMAL_GAP * (1.0 + cost.abs() + self.model.constant.abs());
+        self.best.known =
+            Some(Arc::new(KnownOptimum { values: self.in_own_units(optimum), cost: cost + room }));
     }
 
     pub fn begin_slice(&mut self) {
@@ -115,6 +133,10 @@ impl Run {
         self.settings.max_iterations.map_or(u64::MAX, |most| most.saturating_sub(self.iterations))
     }
 
+    pub fn has_time_limit(&self) -> bool {
+        self.deadline.remaining().is_some()
+    }
+
     /// Counts the iterations of a round. A round is not cut short, but it counts only up to the limit.
     pub fn count(&mut self, iterations: u64) {
         self.iterations += iterations.max(1).min(self.iterations_left());
@@ -122,12 +144,16 @@ impl Run {
 
     /// The cost up to which a solution is worth finding. Within the gap asked for, a better one still shortens the proof.
     pub fn improvement_cutoff(&self) -> f64 {
-        self.best.cutoff(self.settings.gap.min(OPTIMAL_GAP))
+        self.best.cutoff(Gap { relative: self.settings.gap.min(OPTIMAL_GAP), absolute: 0.0 })
     }
 
     /// The cost up to which solutions must be ruled out.
     pub fn cutoff(&self) -> f64 {
-        self.best.cutoff(self.settings.gap)
+        self.best.cutoff(self.gap())
+    }
+
+    fn gap(&self) -> Gap {
+        Gap { relative: self.settings.gap, absolute: self.settings.absolute_gap }
     }
 
     /// A cost to minimise as a value in the model's own sense, if it is finite.
@@ -139,9 +165,10 @@ impl Run {
     /// they passed.
     pub fn offer(&mut self, values: &[f64], found_by: Phase) -> bool {
         let Ok(scaled) = self.model.check(values) else { return false };
-        let solution = match &self.scaled_from {
-            Some((original, scaling)) => original.check(&scaling.to_original(scaled.values())),
-            None => Ok(scaled),
+        let solution = match &self.scaling {
+            Some(scaling) => self.original.check(&scaling.to_original(scaled.values())),
+            None if Arc::ptr_eq(&self.model, &self.original) => Ok(scaled),
+            None => self.original.check(scaled.values()),
         };
         solution.map(|solution| self.keep(solution, found_by)).is_ok()
     }
@@ -150,12 +177,9 @@ impl Run {
     pub fn keep(&mut self, solution: Solution, found_by: Phase) {
         let cost = self.model.sense.sign() * solution.objective();
         if cost < self.best.cost() {
-            let scaling = self.scaled_from.as_ref().map(|scaled_from| &scaled_from.1);
-            let values =
-                scaling.map_or_else(|| solution.values().to_vec(), |own| own.to_scaled(solution.values()));
-            self.best.incumbent =
-                Some(Incumbent { solution, values: values.into(), cost, found_by, seconds: self.seconds() });
-            self.best.bound = self.best.bound.min(cost);
+            let values = self.in_own_units(&solution).into();
+            let incumbent = Incumbent { solution, values, cost, found_by, seconds: self.seconds() };
+            self.best.improve(incumbent, &self.model);
             self.events.push(Event::Solution(self.progress(found_by)));
         }
     }
@@ -178,6 +202,26 @@ impl Run {
         if !polished.is_some_and(|polished| self.offer(&polished, found_by)) {
             self.offer(values, found_by);
         }
+    }
+
+    /// Says why no bound is reported, if a solution has beaten one.
+    pub fn note_contradiction(&mut self, has_custom_parts: bool) {
+        let Some(Contradiction { bound, by }) = self.best.contradiction else { return };
+        let claim = match self.shown(bound) {
+            Some(bound) => format!("the bound of {bound}"),
+            None => "the claim that there is none".to_owned(),
+        };
+        let cause = if has_custom_parts {
+            "The likely cause is a subproblem that calls a solution optimal when it is not. One that proves nothing \
+             should answer that its solution is feasible, with no bound."
+        } else {
+            "Either the solution gains much from the checker's tolerance, or this is a fault in slblr."
+        };
+        let objective = self.shown(self.best.cost()).unwrap_or_default();
+        self.note(format!(
+            "A checked solution with the objective {objective} contradicts {claim} (by {by}), so no bound is \
+             reported and nothing is proved. {cause}"
+        ));
     }
 
     pub fn note(&mut self, note: String) {
@@ -239,11 +283,12 @@ impl Run {
 
     /// The reason to stop now, if there is one.
     pub fn due_stop(&self) -> Option<Stop> {
-        let Settings { gap, target, prices_only, .. } = self.settings;
-        let closed = !prices_only && self.best.is_within(gap);
+        let Settings { target, prices_only, .. } = self.settings;
+        let closed = !prices_only && self.best.is_within(self.gap());
         [
+            (self.best.contradiction.is_some(), Stop::Exhausted),
             (
-                self.best.bound == f64::INFINITY || self.best.unbounded || (closed && self.best.is_optimal()),
+                self.best.is_infeasible() || self.best.unbounded || (closed && self.best.is_optimal()),
                 Stop::Proved,
             ),
             (closed, Stop::Gap),

@@ -27,13 +27,15 @@ pub struct Settings {
     pub fast_oracles: bool,
     /// Whether to use blocks at all. Without, the back end solves the model whole, which is for comparisons.
     pub decompose: bool,
-    /// 60 seconds by default.
+    /// 60 seconds by default. Without one, a run ends when it has nothing more to gain.
     pub time_limit: Option<Duration>,
     /// The most updates of the multipliers, over all phases. A back end that takes the whole model over
     /// may use what is left as nodes.
     pub max_iterations: Option<u64>,
     /// Stop when cost and bound differ by at most this share of the cost.
     pub gap: f64,
+    /// Stop when they differ by at most this amount. It is 0 by default.
+    pub absolute_gap: f64,
     /// Stop at a solution at least this good.
     pub target: Option<f64>,
     /// One by default. In WebAssembly there is only one.
@@ -95,6 +97,7 @@ impl Default for Settings {
             time_limit: Some(Duration::from_secs(60)),
             max_iterations: None,
             gap: OPTIMAL_GAP,
+            absolute_gap: 0.0,
             target: None,
             threads: 1,
             seed: 0,
@@ -118,6 +121,11 @@ impl Settings {
     pub fn validate(&self) -> Result<(), SolveError> {
         let own = [
             ((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1"),
+            (
+                (0.0..f64::INFINITY).contains(&self.absolute_gap),
+                "the absolute gap",
+                "a finite number, from 0 up",
+            ),
             (self.backend.is_available(), "the back end", "microlp, since this build has no HiGHS"),
             (self.target.is_none_or(f64::is_finite), "target", "a finite number"),
             ((1..=1024).contains(&self.threads), "threads", "between 1 and 1024"),

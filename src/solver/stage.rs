@@ -9,7 +9,7 @@ use super::heuristics::Extras;
 use super::main_loop::MainLoop;
 use super::prepare::Prepared;
 use super::run::Run;
-use super::{Family, Phase};
+use super::{Family, Phase, Solver};
 use crate::backend::{Ending, Task};
 use crate::relaxation::{Form, Infeasible, Relaxation};
 use crate::work::Deadline;
@@ -30,7 +30,7 @@ pub enum Stage {
     Fresh,
     Decomposed(Box<MainLoop>),
     Whole(Box<Handover>),
-    /// A family's MILP is solved in place of the family, as the settings ask.
+    /// A family's MILP is solved in place of the family, as the settings ask, or a loosened model in the model's.
     Delegated(Delegate),
     Exhausted,
 }
@@ -46,6 +46,11 @@ fn needs_no_prices(relaxation: &mut dyn Relaxation, deadline: &Deadline) -> Resu
 impl Stage {
     pub fn ascent(&self) -> Option<&Ascent> {
         if let Self::Decomposed(main_loop) = self { Some(&main_loop.ascent) } else { None }
+    }
+
+    /// The solver that works in the run's place, if one does.
+    pub fn delegate(&self) -> Option<&Solver> {
+        if let Self::Delegated(delegate) = self { Some(&delegate.solver) } else { None }
     }
 
     fn whole(run: &mut Run, family: Option<Arc<dyn Family>>, why: &str) -> Self {
@@ -109,6 +114,9 @@ impl Stage {
                 return *self = Self::Exhausted;
             }
             (Self::Delegated(delegate), _) => return delegate.advance(run),
+            (Self::Decomposed(main_loop), _) if main_loop.has_nothing_to_gain(run) => {
+                return *self = Self::Exhausted;
+            }
             (Self::Exhausted, _) => return,
             (_, None) => return *self = Self::Whole(Box::new(Handover::start(run, None, None))),
             (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),

@@ -79,7 +79,7 @@ impl Stepper {
     }
 
     pub(super) fn price_names(&self) -> Vec<String> {
-        self.prepared.price_names(&self.run.model)
+        self.prepared.price_names(&self.run)()
     }
 
     pub(super) fn block_count(&self) -> usize {

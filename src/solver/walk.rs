@@ -162,5 +162,5 @@ pub fn prices_and_slack(solver: &Solver, solution: Option<&Solution>) -> Vec<(St
         let ((lower, upper), activity) = (model.row_bounds(row), model.matrix.dot(row, solution.values()));
         Some((activity - lower).min(upper - activity).max(0.0)).filter(|slack| slack.is_finite())
     };
-    solver.named_multipliers().into_iter().map(|(name, price)| (name.clone(), price, slack(&name))).collect()
+    solver.snapshot().prices().into_iter().map(|(name, price)| (name.clone(), price, slack(&name))).collect()
 }

@@ -83,6 +83,15 @@ impl BoundedKnapsack {
         Some(Self { columns, limit, shape, hint, profits, taken })
     }
 
+    /// Makes the shape that of these bounds. Returns whether they allow one.
+    fn fit(&mut self, bounds: &[(f64, f64)]) -> bool {
+        if self.columns.iter().zip(bounds).all(|(column, bounds)| column.1 == *bounds) {
+            return true;
+        }
+        let columns = self.columns.iter().zip(bounds).map(|(column, &bounds)| (column.0, bounds));
+        Self::new(columns.collect(), self.limit).map(|narrowed| *self = narrowed).is_some()
+    }
+
     fn pack(&mut self, costs: &[f64], knapsack: &mut Knapsack) -> (Sack<'_>, Packed, &[bool]) {
         let KnapsackShape { ref moves, ref sizes, capacity, whole, .. } = self.shape;
         self.profits.clear();
@@ -96,10 +105,8 @@ impl BoundedKnapsack {
 
 impl Subproblem for BoundedKnapsack {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
-        if self.columns.iter().zip(request.bounds).any(|(column, bounds)| column.1 != *bounds) {
-            let columns = self.columns.iter().zip(request.bounds).map(|(column, &bounds)| (column.0, bounds));
-            let Some(narrowed) = Self::new(columns.collect(), self.limit) else { return Answer::Failed };
-            *self = narrowed;
+        if !self.fit(request.bounds) {
+            return Answer::Failed;
         }
         if self.shape.capacity < 0.0 {
             return Answer::Infeasible;
@@ -117,6 +124,9 @@ impl Subproblem for BoundedKnapsack {
     }
 
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], limit: f64, flips: &mut [f64]) {
+        if !self.fit(request.bounds) {
+            return;
+        }
         let mut of_items = vec![0.0; self.shape.moves.len()];
         let ceiling = knapsack::with_shared(|knapsack| {
             let (sack, packed, taken) = self.pack(request.costs, knapsack);
@@ -124,8 +134,12 @@ impl Subproblem for BoundedKnapsack {
             packed.ceiling
         });
         let unproved = dot(request.costs, values) - (dot(request.costs, &self.shape.start) - ceiling);
-        for (&(column, _), flip) in self.shape.moves.iter().zip(of_items) {
-            flips[column as usize] = flip - unproved;
+        for ((&(column, _), flip), &taken) in self.shape.moves.iter().zip(of_items).zip(&self.taken) {
+            // The flips are those of the packing just found, which may differ from `values`.
+            let column = column as usize;
+            if taken == (values[column] != self.shape.start[column]) {
+                flips[column] = flip - unproved;
+            }
         }
     }
 }

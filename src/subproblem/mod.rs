@@ -1,6 +1,7 @@
 //! What solves one block at given costs: the [`Subproblem`] seam, and the kinds that are built in.
 
 mod bounded_knapsack;
+mod checked;
 mod custom;
 pub mod knapsack;
 mod lot_sizing;
@@ -13,6 +14,7 @@ mod switched;
 use serde::{Deserialize, Serialize};
 
 pub use bounded_knapsack::KnapsackShape;
+pub use checked::Checked;
 pub use custom::{Emulated, FromOracle, Oracle};
 pub use milp::{
     MOST_BINARIES, Means, MilpSubproblem, Policy, Subsolver, Subsolves, Tabulated, Tally, solve_briefly,

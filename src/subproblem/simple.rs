@@ -1,5 +1,7 @@
 //! Subproblems that need no search.
 
+use std::ops::RangeInclusive;
+
 use super::{Answer, Penalty, Request, Subproblem};
 
 /// A block of one column and no rows.
@@ -69,35 +71,36 @@ impl Subproblem for SingleColumn {
 #[derive(Clone, Debug)]
 pub struct Choose {
     range: (f64, f64),
-    /// The columns that are not fixed, and how many of them are to be chosen at least and at most.
+    /// Room for the columns that are not fixed. Nothing is kept in it from one call to the next.
     free: Vec<usize>,
-    counts: (usize, usize),
 }
 
 impl Choose {
     pub fn new(range: (f64, f64)) -> Self {
-        Self { range, free: Vec::new(), counts: (0, 0) }
+        Self { range, free: Vec::new() }
+    }
+
+    /// Lists the columns that are not fixed, and returns how many of them may be chosen. Nothing if no number will do.
+    fn list_free(&mut self, bounds: &[(f64, f64)]) -> Option<RangeInclusive<usize>> {
+        self.free.clear();
+        self.free.extend((0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1));
+        let fixed: f64 = bounds.iter().map(|bounds| bounds.0).sum();
+        let least = (self.range.0 - fixed).ceil().max(0.0);
+        let most = (self.range.1 - fixed).floor().min(self.free.len() as f64);
+        (least <= most).then_some(least as usize..=most as usize)
     }
 }
 
 impl Subproblem for Choose {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         let Request { costs, bounds, .. } = *request;
-        self.free.clear();
-        self.free.extend((0..bounds.len()).filter(|&column| bounds[column].0 < bounds[column].1));
-        let fixed: f64 = bounds.iter().map(|bounds| bounds.0).sum();
-        let least = (self.range.0 - fixed).ceil().max(0.0);
-        let most = (self.range.1 - fixed).floor().min(self.free.len() as f64);
-        if least > most {
-            return Answer::Infeasible;
-        }
-        self.counts = (least as usize, most as usize);
+        let Some(counts) = self.list_free(bounds) else { return Answer::Infeasible };
         let count = self
             .free
             .iter()
             .filter(|&&column| costs[column] < 0.0)
             .count()
-            .clamp(self.counts.0, self.counts.1);
+            .clamp(*counts.start(), *counts.end());
         if count < self.free.len() {
             self.free.select_nth_unstable_by(count, |&a, &b| costs[a].total_cmp(&costs[b]));
         }
@@ -112,11 +115,12 @@ impl Subproblem for Choose {
 
     /// A column that comes in is added or replaces the dearest chosen one, and one that leaves likewise.
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], _limit: f64, flips: &mut [f64]) {
-        let (costs, is_chosen) =
-            (request.costs, |column: &usize| values[*column] > request.bounds[*column].0);
-        let (chosen, others) = self.free.split_at(self.free.partition_point(is_chosen));
-        let unless_full = if chosen.len() < self.counts.1 { 0.0 } else { f64::NEG_INFINITY };
-        let unless_needed = if chosen.len() > self.counts.0 { 0.0 } else { f64::INFINITY };
+        let Request { costs, bounds, .. } = *request;
+        let Some(counts) = self.list_free(bounds) else { return };
+        let (chosen, others): (Vec<usize>, Vec<usize>) =
+            self.free.iter().partition(|&&column| values[column] > bounds[column].0);
+        let unless_full = if chosen.len() < *counts.end() { 0.0 } else { f64::NEG_INFINITY };
+        let unless_needed = if chosen.len() > *counts.start() { 0.0 } else { f64::INFINITY };
         let dearest = chosen.iter().fold(unless_full, |most, &column| most.max(costs[column]));
         let cheapest = others.iter().fold(unless_needed, |least, &column| least.min(costs[column]));
         chosen.iter().for_each(|&column| flips[column] = cheapest - costs[column]);

@@ -2,6 +2,9 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod commitment;
+mod faults;
+#[cfg(unix)]
+mod limits;
 mod long_runs;
 mod manual;
 #[cfg(all(feature = "mpi", unix))]
@@ -58,7 +61,9 @@ impl Folder {
     }
 
     fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.ok(&format!("{line} --json"))).unwrap()
+        let text = self.ok(&format!("{line} --json"));
+        assert!(!text.contains("contradicts"), "{line}: {text}");
+        serde_json::from_str(&text).unwrap()
     }
 
     fn fails(&self, line: &str, code: i32, message: &str) {

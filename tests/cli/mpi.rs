@@ -1,5 +1,7 @@
-//! Real ranks under Open MPI, on loopback.
+//! Real ranks on one machine. `SLBLR_MPIRUN` names the launcher of the library that was built in, and
+//! `SLBLR_OTHER_MPIRUN` that of another.
 
+use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::Duration;
 
@@ -16,17 +18,46 @@ fn servers() -> Folder {
     folder
 }
 
+/// Starts groups of ranks, each with its own line. Open MPI is held to shared memory, whose sends wait for the receiver
+/// from 4 kB on.
+fn launch_with(launcher: &str, folder: &Folder, groups: &[(usize, &str)]) -> Child {
+    let mut command = Command::new(launcher);
+    for (number, (ranks, line)) in groups.iter().enumerate() {
+        command.args((number > 0).then_some(":")).args([
+            "-n",
+            &ranks.to_string(),
+            env!("CARGO_BIN_EXE_slblr"),
+        ]);
+        command.args(line.split(' ')).args(["--json", "--threads", "1"]);
+    }
+    command.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("OMPI_MCA_pml", "ob1"),
+        ("OMPI_MCA_btl", "self,vader"),
+        ("OMPI_MCA_oob_tcp_if_include", "lo"),
+        ("HYDRA_IFACE", "lo"),
+        ("UCX_TLS", "self,sm"),
+    ]);
+    command.current_dir(folder.0.path()).stdin(Stdio::null());
+    command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn launcher() -> String {
+    std::env::var("SLBLR_MPIRUN").unwrap_or("mpirun".to_owned())
+}
+
 fn launch(folder: &Folder, ranks: usize, line: &str) -> Child {
-    let flags = "--allow-run-as-root --oversubscribe --mca btl self,tcp --mca btl_tcp_if_include lo --mca oob_tcp_if_include lo";
-    let mut command = Command::new("mpirun");
-    command.args(flags.split(' ')).args(["-n", &ranks.to_string(), env!("CARGO_BIN_EXE_slblr")]);
-    command.args(line.split(' ')).args(["--json", "--threads", "1"]).current_dir(folder.0.path());
-    command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    launch_with(&launcher(), folder, &[(ranks, line)])
 }
 
 /// Fails unless exactly one rank has printed.
 fn json(output: &Output) -> Value {
-    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| panic!("{output:?}"))
+    // MPICH's launcher adds lines of its own.
+    let text = String::from_utf8_lossy(&output.stdout);
+    let reports: Vec<Value> = text.lines().filter_map(|line| serde_json::from_str(line).ok()).collect();
+    <[Value; 1]>::try_from(reports).map_or_else(|_| panic!("{output:?}"), |[report]| report)
 }
 
 fn finished(folder: &Folder, ranks: usize, line: &str) -> Value {
@@ -35,14 +66,29 @@ fn finished(folder: &Folder, ranks: usize, line: &str) -> Value {
     json(&output)
 }
 
-/// Starts an endless run, and returns it once it has saved some prices, with its ranks' process ids.
-fn under_way(folder: &Folder) -> (Child, Vec<i32>) {
-    let child = launch(folder, 3, ENDLESS);
+/// The processes below `process` that have started none of their own.
+fn leaves(process: i32) -> Vec<i32> {
+    let listed = Command::new("pgrep").args(["-P", &process.to_string()]).output().unwrap().stdout;
+    let children: Vec<i32> =
+        String::from_utf8(listed).unwrap().lines().map(|id| id.parse().unwrap()).collect();
+    if children.is_empty() { vec![process] } else { children.into_iter().flat_map(leaves).collect() }
+}
+
+/// Starts three ranks, and returns the run once it has saved some prices, with its ranks' process ids.
+fn under_way(folder: &Folder, line: &str) -> (Child, Vec<i32>) {
+    let child = launch(folder, 3, line);
     let has_prices =
         || std::fs::read_to_string(folder.0.path().join("s.ckpt")).is_ok_and(|own| own.contains("open_1 in"));
     assert!((0..1200).any(|_| (std::thread::sleep(Duration::from_millis(50)), has_prices()).1));
-    let listed = Command::new("pgrep").args(["-P", &child.id().to_string()]).output().unwrap().stdout;
-    (child, String::from_utf8(listed).unwrap().lines().map(|own| own.parse().unwrap()).collect())
+    let ranks = leaves(child.id() as i32);
+    (child, ranks)
+}
+
+/// So many scenarios that each message is larger than what shared memory takes at once.
+fn many_servers() -> Folder {
+    let folder = Folder::new();
+    folder.ok("generate stochastic --sites 4 --clients 3 --scenarios 500 --to s.cor");
+    folder
 }
 
 fn signal(process: i32, signal: i32) {
@@ -77,7 +123,7 @@ fn a_signal_to_the_launcher_or_to_any_rank_ends_all_with_a_report() {
         [(None, libc::SIGINT), (None, libc::SIGTERM), (Some(0), libc::SIGTERM), (Some(2), libc::SIGTERM)]
     {
         let folder = servers();
-        let (child, ranks) = under_way(&folder);
+        let (child, ranks) = under_way(&folder, ENDLESS);
         signal(target.map_or(child.id() as i32, |rank| ranks[rank]), kind);
         assert_eq!(json(&child.wait_with_output().unwrap())["stop"], "interrupted");
     }
@@ -86,7 +132,7 @@ fn a_signal_to_the_launcher_or_to_any_rank_ends_all_with_a_report() {
 #[test]
 fn a_dead_rank_ends_the_job_and_other_ranks_resume_it() {
     let folder = servers();
-    let (child, ranks) = under_way(&folder);
+    let (child, ranks) = under_way(&folder, ENDLESS);
     signal(ranks[2], libc::SIGKILL);
     let output = child.wait_with_output().unwrap();
     assert!(!output.status.success() && !String::from_utf8_lossy(&output.stdout).contains("time_limit"));
@@ -94,5 +140,64 @@ fn a_dead_rank_ends_the_job_and_other_ranks_resume_it() {
     assert!(
         result["status"] == "optimal" && result["notes"][0].as_str().unwrap().contains("156 of the 156"),
         "{result}"
+    );
+}
+
+#[test]
+fn a_late_rank_is_heard_out_before_the_job_ends() {
+    let folder = many_servers();
+    let (mut child, ranks) = under_way(&folder, ENDLESS);
+    signal(ranks[2], libc::SIGSTOP);
+    signal(ranks[0], libc::SIGTERM);
+    let mut report = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut report).unwrap();
+    signal(ranks[2], libc::SIGCONT);
+    let output = child.wait_with_output().unwrap();
+    assert!(report.contains("interrupted") && output.status.success(), "{report} {output:?}");
+}
+
+#[test]
+fn a_stalled_rank_does_not_defeat_the_time_limit() {
+    let folder = many_servers();
+    let (child, ranks) = under_way(&folder, "solve s.cor --prices-only --time-limit 5 --checkpoint s.ckpt");
+    signal(ranks[2], libc::SIGSTOP);
+    let output = child.wait_with_output().unwrap();
+    let result = json(&output);
+    assert!(result["stop"] == "time_limit" && result["bound"].is_number(), "{result}");
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("does not answer"),
+        "{output:?}"
+    );
+}
+
+fn assert_refused(child: Child, words: &str) {
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        !output.status.success() && !String::from_utf8_lossy(&output.stdout).contains("status"),
+        "{output:?}"
+    );
+    assert!(String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+}
+
+#[test]
+fn ranks_with_different_jobs_are_refused() {
+    let folder = servers();
+    folder.ok("generate stochastic --sites 4 --clients 10 --scenarios 40 --seed 2 --to other.cor");
+    for (line, words) in [
+        ("solve other.cor", "rank 2: the model that it has read differs from s.cor"),
+        ("solve s.cor --subsolver crude", "rank 2: its flags differ"),
+        ("solve nothing.cor", "rank 2: nothing.cor"),
+    ] {
+        assert_refused(launch_with(&launcher(), &folder, &[(2, "solve s.cor"), (1, line)]), words);
+    }
+}
+
+#[test]
+#[ignore = "needs SLBLR_OTHER_MPIRUN"]
+fn the_launcher_of_another_library_is_refused() {
+    let (other, folder) = (std::env::var("SLBLR_OTHER_MPIRUN").unwrap(), servers());
+    assert_refused(
+        launch_with(&other, &folder, &[(2, "solve s.cor")]),
+        "needs the launcher of that MPI library",
     );
 }

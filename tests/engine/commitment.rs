@@ -2,7 +2,7 @@ use slblr::internal::commitment::Case;
 use slblr::internal::{Part, schedules};
 use slblr::{Phase, Problem, ReadOptions, Status};
 
-use crate::support::{assert_solved, bounded, expected, instances, optimum_of_whole, solve};
+use crate::support::*;
 
 pub const CASE: &str = include_str!("../samples/pglib-uc.json");
 
@@ -16,7 +16,7 @@ fn the_frozen_case_has_the_cost_worked_out_by_hand() {
     // Coal gives 80, 120, 150 and 80, and gas 20 and 40 in between: 1480 + 2240 + 2900 + 1480 + 200 + 900 + 1700.
     let input = read(CASE).unwrap();
     let optimum = optimum_of_whole(input.scheduling.unwrap().milp().unwrap().problem.model().clone());
-    let outcome = solve(input.problem, &bounded(1000));
+    let outcome = solve(input.problem, &without_back_end(1000));
     assert!((optimum.unwrap() - 10900.0).abs() < 1e-6, "{optimum:?}");
     assert!((outcome.objective.unwrap() - 10900.0).abs() < 1e-6, "{outcome:?}");
     assert_eq!((outcome.blocks, outcome.coupling_rows), (6, 8));
@@ -111,8 +111,8 @@ fn a_generated_case_is_read_back_and_solved_by_prices_and_cores_alone() {
 #[test]
 fn the_master_finds_the_convex_hull_prices_and_says_how_near_it_is() {
     let run = |iterations: u64, without: &[Part]| {
-        let mut settings = bounded(iterations);
-        settings.without = without.to_vec();
+        let mut settings = without_back_end(iterations);
+        settings.without.extend(without);
         solve(Problem::of_family(Case::generate(10, 12, 2).prepare()), &settings)
     };
     let (own, plain) = (run(1500, &[]), run(6000, &[Part::Master]));

@@ -86,12 +86,12 @@ proptest! {
             if marking == 2 { problem } else { problem.with_decomposition(decomposition) }
         };
         for backend in backends() {
-            let mut settings = bounded(200_000);
+            let mut settings = without_back_end(200_000);
             (settings.method, settings.backend, settings.threads) = (METHODS[method], backend, threads);
             settings.subsolver = *[Subsolver::Exact, Subsolver::Crude, Subsolver::CrudeOnly].get(subsolver).unwrap_or(&Subsolver::Auto);
             assert_solved(&solve(problem(), &settings), optimum);
             (settings.prices_only, settings.max_iterations) = (true, Some(60));
-            assert_sound(&solve(problem(), &settings), optimum);
+            assert_bounded(&solve(problem(), &settings), optimum);
         }
     }
 }
@@ -125,7 +125,7 @@ fn outcomes(text: &str) -> Vec<slblr::Outcome> {
         blocks.add_block(model.rows().filter(|&row| model.row_name(row).starts_with(label)));
     }
     let run = |backend: Backend| {
-        let mut settings = bounded(50_000);
+        let mut settings = without_back_end(50_000);
         settings.backend = backend;
         solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings)
     };
@@ -231,7 +231,7 @@ fn tiny_blocks_are_solved_whether_or_not_their_row_binds() {
         }
         model.add_row("supply", uses, ..=supply);
         for threads in [1, 2] {
-            let mut settings = bounded(2000);
+            let mut settings = without_back_end(2000);
             settings.threads = threads;
             let outcome = solve(Problem::new(model.clone()).with_decomposition(blocks.clone()), &settings);
             assert_solved(&outcome, Some(optimum));

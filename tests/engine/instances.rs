@@ -61,7 +61,7 @@ fn no_block_model_gets_a_wrong_bound_or_solution() {
     {
         let mut settings = bounded(12);
         settings.threads = 2;
-        assert_sound(&solve(problem("blocks", &line[0]), &settings), line[3].parse().ok());
+        assert_bounded(&solve(problem("blocks", &line[0]), &settings), line[3].parse().ok());
     }
 }
 
@@ -117,6 +117,6 @@ fn the_field_models_blocks_are_found_and_their_bounds_hold() {
             "{}: {outcome:?}",
             line[0]
         );
-        assert_sound(&outcome, line[3].parse().ok());
+        assert_bounded(&outcome, line[3].parse().ok());
     }
 }

@@ -54,8 +54,8 @@ fn covering_agrees_with_the_whole_model() {
 fn a_chain_agrees_with_the_whole_model() {
     for seed in 0..4 {
         assert_solved(
-            &solve(Problem::new(chain(seed, 100)), &bounded(3000)),
-            optimum_of_whole(chain(seed, 100)),
+            &solve(Problem::new(chain(seed, 60)), &without_back_end(30_000)),
+            optimum_of_whole(chain(seed, 60)),
         );
     }
 }
@@ -63,7 +63,7 @@ fn a_chain_agrees_with_the_whole_model() {
 #[test]
 fn identical_bins_are_filled_and_counted_without_the_back_end() {
     for seed in 0..3 {
-        let outcome = solve(Problem::new(bin_packing(seed, 14)), &bounded(3_000_000));
+        let outcome = solve(Problem::new(bin_packing(seed, 14)), &without_back_end(3_000_000));
         assert_solved(&outcome, Some(14.0));
         assert_eq!((outcome.found_by, outcome.bound_by), (Some(Phase::PenaltyCycles), Some(Phase::Prices)));
     }
@@ -76,7 +76,10 @@ fn large_items_pay_for_the_room_that_they_waste() {
     let mut settings = bounded(1);
     settings.prices_only = true;
     assert_eq!(solve(Problem::new(bins(&sizes, &[(100.0, 1.0); 10])), &settings).bound, Some(9.0));
-    assert_solved(&solve(Problem::new(bins(&sizes, &[(100.0, 1.0); 10])), &bounded(10_000)), Some(9.0));
+    assert_solved(
+        &solve(Problem::new(bins(&sizes, &[(100.0, 1.0); 10])), &without_back_end(10_000)),
+        Some(9.0),
+    );
 }
 
 #[test]

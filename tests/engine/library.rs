@@ -92,7 +92,7 @@ fn subsolvers_report_what_sufficed() {
         let mut settings = bounded(60);
         (settings.subsolver, settings.fast_oracles, settings.prices_only) = (subsolver, false, true);
         let outcome = solve(instance().problem(), &settings);
-        assert_sound(&outcome, optimum());
+        assert_bounded(&outcome, optimum());
         (outcome.subsolves.crude > 0, outcome.subsolves.branch_and_cut > 0)
     };
     assert_eq!(

@@ -4,7 +4,7 @@ use rand::{Rng, SeedableRng};
 use slblr::internal::Part;
 use slblr::internal::assignment::{Assignment, Kind};
 use slblr::internal::jobshop::JobShop;
-use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings, Status};
+use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings};
 
 use crate::support::*;
 use crate::textbook;
@@ -56,9 +56,7 @@ pub fn general() -> Problem {
 }
 
 pub fn optimum(problem: Problem) -> f64 {
-    let outcome = solve(problem, &bounded(1_000_000));
-    assert_eq!(outcome.status, Status::Optimal);
-    outcome.objective.unwrap()
+    optimum_of_whole(problem.model().clone()).unwrap()
 }
 
 pub fn assert_found(outcome: &Outcome, by: Phase, most: f64) {

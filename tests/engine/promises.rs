@@ -39,6 +39,7 @@ fn settings() -> Settings {
     (settings.fast_oracles, settings.decompose, settings.prices_only) = (true, true, false);
     (settings.time_limit, settings.max_iterations, settings.gap, settings.target) =
         (None, Some(5000), 1e-6, None);
+    settings.absolute_gap = 0.0;
     (settings.threads, settings.seed, settings.parameters) = (1, 7, Parameters::default());
     let p = &mut settings.parameters;
     (p.detector, p.first_multipliers) = (Detector::Auto, Some(vec![0.0]));

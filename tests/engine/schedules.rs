@@ -11,7 +11,7 @@ use slblr::{Outcome, Phase, Problem, Status, Subsolver};
 use crate::parts::with_only;
 use crate::support::*;
 
-fn shop(random: &mut Random, defect: f64) -> Arc<dyn Scheduling> {
+pub fn shop(random: &mut Random, defect: f64) -> Arc<dyn Scheduling> {
     let (count, most) = (if defect > 0.0 { 2 } else { 3 }, random.random_range(1..=2));
     let machines = ["A", "B"]
         .map(|name| jobshop::Machine { name: name.into(), capacity: random.random_range(1..=most) })
@@ -36,7 +36,7 @@ fn shop(random: &mut Random, defect: f64) -> Arc<dyn Scheduling> {
     jobshop::JobShop { machines, jobs, defect, rework, shift: random.random_range(1..=3) }.prepare().unwrap()
 }
 
-fn plant(random: &mut Random, shortest: i64) -> Arc<dyn Scheduling> {
+pub fn plant(random: &mut Random, shortest: i64) -> Arc<dyn Scheduling> {
     let longest = [1, 3, 12][random.random_range(0..3)];
     let unit = |_| plant::Unit {
         changeovers: Some((0..9).map(|_| random.random_range(0..longest)).collect()),
@@ -65,7 +65,7 @@ fn plant(random: &mut Random, shortest: i64) -> Arc<dyn Scheduling> {
         .unwrap()
 }
 
-fn timed(random: &mut Random) -> Arc<dyn Scheduling> {
+pub fn timed(random: &mut Random) -> Arc<dyn Scheduling> {
     let machine = |_| timed::Machine {
         name: "M".into(),
         from: random.random_range(0..5),
@@ -97,7 +97,7 @@ pub fn agrees_with_its_milp(family: &Arc<dyn Scheduling>) -> bool {
     assert!(matches!(exact.status, Status::Optimal | Status::Infeasible), "{exact:?}");
 
     let problem = Problem::of_family(family.clone());
-    let (decisions, own) = (problem.model().clone(), solve(problem, &bounded(3000)));
+    let (decisions, own) = (problem.model().clone(), solve(problem, &without_back_end(3000)));
     assert_sound(&own, exact.objective);
     assert_eq!(own.solution.is_some(), exact.solution.is_some(), "{family:?}");
     let Some((found, best)) = own.solution.as_ref().zip(exact.solution.as_ref()) else {
@@ -152,7 +152,7 @@ fn the_papers_big_m_blocks_are_sound_with_either_subsolver() {
         let mut settings = bounded(60);
         (settings.fast_oracles, settings.subsolver) = (false, subsolver);
         let outcome = solve(Problem::of_family(family.clone()), &settings);
-        assert_sound(&outcome, optimum);
+        assert_bounded(&outcome, optimum);
         assert!(outcome.blocks == 2 && outcome.subsolves.for_bounds > 0, "{outcome:?}");
     }
 }
@@ -179,7 +179,7 @@ fn solve_with(family: &Arc<dyn Scheduling>, parts: &[Part], iterations: u64) -> 
 }
 
 /// Four orders visit three units in any sequence, some twice and some in no time.
-fn classic_shop(random: &mut Random, objective: plant::Objective) -> Arc<dyn Scheduling> {
+pub fn classic_shop(random: &mut Random, objective: plant::Objective) -> Arc<dyn Scheduling> {
     let order = |number: usize| plant::Order {
         name: format!("O{number}"),
         steps: (0..3)

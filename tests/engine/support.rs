@@ -24,16 +24,38 @@ pub fn bounded(iterations: u64) -> Settings {
     settings
 }
 
+/// As [`bounded`], where the back end may solve parts but never the whole model.
+pub fn without_back_end(iterations: u64) -> Settings {
+    let mut settings = bounded(iterations);
+    settings.without = vec![slblr::internal::Part::Backend];
+    settings
+}
+
 pub fn backends() -> Vec<Backend> {
     [Backend::Highs, Backend::Microlp].into_iter().filter(|backend| backend.is_available()).collect()
 }
 
+/// No run may have a solution that beats its own bound.
 pub fn solve(problem: Problem, settings: &Settings) -> Outcome {
-    Solver::new(problem, settings).unwrap().solve()
+    let outcome = Solver::new(problem, settings).unwrap().solve();
+    assert!(!outcome.notes.iter().any(|note| note.contains("contradicts")), "{outcome:?}");
+    outcome
+}
+
+/// For a run that need not find a solution: it has a bound, and nothing that it claims is false.
+pub fn assert_bounded(outcome: &Outcome, optimum: Option<f64>) {
+    assert!(outcome.bound.is_some() || outcome.status == Status::Infeasible, "{outcome:?}");
+    assert_nothing_false(outcome, optimum);
+}
+
+/// For a run that need not prove its solution optimal.
+pub fn assert_sound(outcome: &Outcome, optimum: Option<f64>) {
+    assert_ne!(outcome.status, Status::Unknown, "{outcome:?}");
+    assert_bounded(outcome, optimum);
 }
 
 /// Holds everything that an outcome claims against the true optimum, which is `None` if there is no solution.
-pub fn assert_sound(outcome: &Outcome, optimum: Option<f64>) {
+fn assert_nothing_false(outcome: &Outcome, optimum: Option<f64>) {
     let Some(optimum) = optimum else {
         assert!(matches!(outcome.status, Status::Infeasible | Status::Unknown), "{outcome:?}");
         return;
@@ -74,10 +96,14 @@ pub fn expected(folder: &str) -> Vec<Vec<String>> {
 }
 
 /// What the back end makes of the model without blocks.
-pub fn optimum_of_whole(model: slblr::Model) -> Option<f64> {
+pub fn solution_of_whole(model: slblr::Model) -> Option<slblr::Solution> {
     let mut settings = bounded(10_000_000);
     settings.decompose = false;
     let outcome = solve(Problem::new(model), &settings);
     assert!(matches!(outcome.status, Status::Optimal | Status::Infeasible), "{outcome:?}");
-    outcome.objective
+    outcome.solution
+}
+
+pub fn optimum_of_whole(model: slblr::Model) -> Option<f64> {
+    solution_of_whole(model).map(|solution| solution.objective())
 }

@@ -14,6 +14,10 @@ impl Dice {
         f64::from(self.0.random_range(range))
     }
 
+    pub fn below(&mut self, count: usize) -> usize {
+        self.0.random_range(0..count)
+    }
+
     fn list(&mut self, count: usize, range: std::ops::Range<i32>) -> Vec<f64> {
         (0..count).map(|_| self.whole(range.clone())).collect()
     }

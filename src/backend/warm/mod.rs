@@ -64,6 +64,8 @@ pub struct WarmLp {
     units: Vec<f64>,
     boxes: Vec<(f64, f64)>,
     cost_unit: f64,
+    /// How much further each row's slack may leave its range, with a solution that still passes the checker.
+    leeways: Vec<f64>,
     basis: Vec<usize>,
     inverse: Inverse,
     updates: usize,
@@ -105,6 +107,7 @@ impl WarmLp {
             units,
             boxes: (0..columns).map(|column| boxed(model.bounds(column))).collect(),
             cost_unit: 1.0,
+            leeways: (0..rows).map(|row| 0.9 * factors[row] * model.least_tolerance(row)).collect(),
             basis: (columns..columns + rows).collect(),
             inverse: Inverse::default(),
             updates: 0,
@@ -297,6 +300,7 @@ impl WarmLp {
                     self.bound = f64::INFINITY;
                     return LpEnding::CutOff;
                 }
+                Pivot::Loosened => {}
                 Pivot::Unsure if self.updates == 0 => break,
                 Pivot::Unsure => self.updates = MOST_UPDATES,
             }

@@ -15,6 +15,8 @@ pub enum Pivot {
     Made(f64),
     Optimal,
     Infeasible,
+    /// Some rows clashed only by rounding, and have been given room.
+    Loosened,
     /// Rounding errors have shown.
     Unsure,
 }
@@ -125,8 +127,8 @@ impl WarmLp {
         chosen.map(|number| number as usize)
     }
 
-    /// Whether the pivot row, which every solution makes 0, cannot be 0 within the boxes.
-    fn is_infeasible(&self, excess: f64) -> bool {
+    /// How far from 0 the pivot row stays within the boxes, though every solution makes it 0.
+    fn miss(&self, excess: f64) -> f64 {
         let (inverse_row, columns) = (&self.scratch.row, self.units.len());
         let size = |number: usize| match number.checked_sub(columns) {
             Some(row) => inverse_row[row].abs(),
@@ -135,7 +137,26 @@ impl WarmLp {
         let entry = |number: usize| -excess.signum() * self.scratch.entries[number];
         self.least(
             |number| if entry(number).abs() < 1e-200 { (0.0, 0.0) } else { (entry(number), size(number)) },
-        ) > 0.0
+        )
+    }
+
+    /// Widens the rows behind the pivot row so that it can be 0, if their leeways suffice. They stay so, which can only
+    /// weaken a bound.
+    fn loosen(&mut self, miss: f64) -> bool {
+        let weights = &self.scratch.row;
+        let available: f64 =
+            weights.iter().zip(&self.leeways).map(|(weight, leeway)| weight.abs() * leeway).sum();
+        let share = 1.01 * miss / available;
+        if share > 1.0 {
+            return false;
+        }
+        let slacks = self.variables[self.units.len()..].iter_mut().zip(&mut self.leeways);
+        for ((slack, leeway), _) in slacks.zip(weights).filter(|(_, weight)| weight.abs() > LEAST_PIVOT) {
+            slack.lower -= share * *leeway;
+            slack.upper += share * *leeway;
+            *leeway *= 1.0 - share;
+        }
+        true
     }
 
     fn add_column(&self, number: usize, factor: f64, vector: &mut [f64]) {
@@ -172,7 +193,11 @@ impl WarmLp {
         self.work +=
             (3 * self.inverse.size() + 8 * self.basis.len() + 12 * self.scratch.touched.len() + 100) as u64;
         let Some(entering) = self.ratio_test(excess) else {
-            return if self.is_infeasible(excess) { Pivot::Infeasible } else { Pivot::Unsure };
+            return match self.miss(excess) {
+                miss if miss > 0.0 && self.loosen(miss) => Pivot::Loosened,
+                miss if miss > 0.0 => Pivot::Infeasible,
+                _ => Pivot::Unsure,
+            };
         };
         let mut column = std::mem::take(&mut self.scratch.column);
         column.fill(0.0);

@@ -52,3 +52,17 @@ fn agrees_with_a_cold_solve_while_costs_and_bounds_change() {
     }
     assert!(endings.iter().all(|&count| count > 20), "{endings:?}");
 }
+
+#[test]
+fn rows_that_clash_only_by_rounding_have_a_solution_that_passes() {
+    for (clash, ending) in [(3e-8, LpEnding::Solved), (1e-6, LpEnding::Solved), (1e-5, LpEnding::CutOff)] {
+        let mut model = Model::default();
+        let [x, y] = ["x", "y"].map(|name| model.add_continuous(name, 1.0, 0.0..=90.0));
+        model.add_row("once", [(x, 1.0), (y, -1.0)], 12.5..=12.5);
+        model.add_row("again", [(x, 2.0), (y, -2.0)], 25.0 + clash..=25.0 + clash);
+        let mut lp = WarmLp::new(&model, 1e4);
+        lp.set_costs(&model.cost);
+        assert_eq!(lp.solve(f64::INFINITY, &Deadline::default()), ending, "{clash}");
+        assert_eq!(model.check(&[lp.value(0), lp.value(1)]).is_ok(), ending == LpEnding::Solved);
+    }
+}

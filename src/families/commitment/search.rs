@@ -17,8 +17,10 @@ use crate::search::{Context, Guide, Heuristic};
 
 /// By then the prices are near their best. Earlier ones commit so poorly that the repair takes longer than the wait.
 const FIRST_SWEEPS: usize = 55;
-/// A round goes on for this many seconds, so that the threads seldom wait for each other.
-const ROUND: f64 = 0.5;
+/// Rounds double from the first of these seconds to the second. A small case is then soon left to the back end, and on
+/// a large one the threads seldom wait for each other.
+const FIRST_ROUND: f64 = 0.01;
+const LONGEST_ROUND: f64 = 0.5;
 /// The statuses that the first core leaves open, and their factors after a full search and after one that was cut short.
 const FIRST_SIZE: f64 = 100.0;
 const SIZE_FACTORS: (f64, f64) = (1.1, 0.85);
@@ -48,6 +50,7 @@ pub struct Search {
     size: f64,
     work: f64,
     penalty: f64,
+    round_seconds: f64,
     /// The schedule under way, and an earlier one whose parts it may take.
     current: Option<Schedule>,
     partner: Option<Schedule>,
@@ -64,6 +67,7 @@ impl Search {
             size: FIRST_SIZE,
             work: WORK.0,
             penalty: PENALTY.0,
+            round_seconds: FIRST_ROUND,
             current: None,
             partner: None,
             next_period: 0,
@@ -191,11 +195,12 @@ impl Heuristic for Search {
             if is_first
                 || guide.repeatable
                 || context.should_stop()
-                || started.elapsed().as_secs_f64() > ROUND
+                || started.elapsed().as_secs_f64() > self.round_seconds
             {
                 break;
             }
         }
+        self.round_seconds = (2.0 * self.round_seconds).min(LONGEST_ROUND);
         context.report.iterations = std::mem::take(&mut self.sampler.samples);
     }
 }

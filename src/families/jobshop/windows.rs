@@ -123,6 +123,11 @@ impl Core for WindowCore {
         all.to_vec()
     }
 
+    fn holds(&self, values: &[f64]) -> bool {
+        let mut windows = self.shared.tasks.iter().zip(&self.windows);
+        windows.all(|(&task, &(earliest, latest))| (earliest..=latest).contains(&(values[task] as Time)))
+    }
+
     fn strategy(&self) -> Strategy {
         if self.prefers_graph == Some(true) { Strategy::RisingCutoffs } else { Strategy::BestFirst }
     }

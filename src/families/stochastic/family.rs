@@ -1,8 +1,9 @@
 //! What the solver is given for a stochastic program: a block for each scenario, or else the deterministic equivalent.
 
+use std::fmt;
 use std::sync::Arc;
 
-use super::{Node, Program};
+use super::{Entry, Node, Program};
 use crate::families::schedule::within_milp_limit;
 use crate::model::{Decomposition, Model, Rules};
 use crate::relaxation::scenarios::{Group, Scenarios, Shared};
@@ -11,19 +12,44 @@ use crate::solver::{Family, Milp, Problem};
 use crate::subproblem::Policy;
 use crate::work::Team;
 
+/// Written straight into a model's names, of which there may be millions.
+struct Name<'a> {
+    stem: &'a str,
+    scenario: Option<usize>,
+}
+
+impl fmt::Display for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.stem)?;
+        self.scenario.map_or(Ok(()), |scenario| write!(formatter, "@{scenario}"))
+    }
+}
+
 impl Program {
     /// After the first stage, a name ends with the number of the first scenario that has the node.
-    fn name(node: &Node, name: &str) -> String {
-        if node.stage == 0 { name.to_owned() } else { format!("{name}@{}", node.scenario + 1) }
+    fn name<'a>(node: &Node, name: &'a str) -> Name<'a> {
+        Name { stem: name, scenario: (node.stage > 0).then_some(node.scenario + 1) }
     }
 
     /// Adds a node's columns, with their expected costs.
     fn add_columns(&self, node: &Node, model: &mut Model) {
-        let own = self.model_of(node.scenario);
-        for column in self.core.stages[node.stage].0.clone() {
-            let (name, cost) =
-                (Self::name(node, own.column_names.get(column)), node.probability * own.cost[column]);
-            model.add_column(name, cost, (own.lower[column], own.upper[column]), own.integer[column]);
+        let (core, columns) = (&self.core.model, self.core.stages[node.stage].0.clone());
+        let first = model.column_count();
+        for column in columns.clone() {
+            let name = Self::name(node, core.column_names.get(column));
+            let cost = node.probability * core.cost[column];
+            model.add_column(name, cost, (core.lower[column], core.upper[column]), core.integer[column]);
+        }
+        let place = |column: usize| first + column - columns.start;
+        for (entry, value) in
+            self.changes_of(node.scenario).filter(|&(entry, _)| self.core.stage_of(entry) == node.stage)
+        {
+            match entry {
+                Entry::Cost(column) => model.cost[place(column)] = node.probability * value,
+                Entry::Lower(column) => model.lower[place(column)] = value,
+                Entry::Upper(column) => model.upper[place(column)] = value,
+                Entry::Coefficient(..) | Entry::Side(_) => {}
+            }
         }
     }
 

@@ -45,7 +45,7 @@ impl dyn Link {
     }
 
     /// Tries until `attempt` gives something.
-    pub(crate) fn wait<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> T {
+    pub fn wait<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> T {
         let mut looks = 0;
         loop {
             match attempt() {

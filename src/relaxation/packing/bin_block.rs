@@ -163,6 +163,13 @@ impl Block for BinBlock {
         }))
     }
 
+    fn account(&self, totals: &mut Totals) -> bool {
+        self.visit(&mut |item, _| {
+            totals.cost += self.packing.cost[item];
+            totals.activity[self.packing.row[item] as usize] += 1.0;
+        })
+    }
+
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let list = &mut self.list;
         let mut changed = !std::mem::replace(&mut self.solved, true);

@@ -32,6 +32,12 @@ impl PackingForm {
         values
     }
 
+    /// Whether values of the model's columns take an item.
+    pub fn takes(&self, values: &[f64], item: u32) -> bool {
+        let column = self.column[item as usize] as usize;
+        values[column] != self.start[column]
+    }
+
     /// A block for each bin. `customs` are over the bins' items.
     pub fn blocks(&self, mut customs: Customs, team: Team) -> Blocks {
         let block = |bin: usize| -> Box<dyn Block> {

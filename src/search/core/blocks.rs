@@ -126,6 +126,10 @@ impl Core for BlockCore {
         all.to_vec()
     }
 
+    fn holds(&self, values: &[f64]) -> bool {
+        super::are_within(values, &self.narrowed())
+    }
+
     fn bounds(&self) -> Option<Vec<(f64, f64)>> {
         Some(self.narrowed())
     }
@@ -133,6 +137,10 @@ impl Core for BlockCore {
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
         let (blocks, bounds) =
             (workspace.blocks.expect("only packings are solved on other threads"), self.narrowed());
+        debug_assert_eq!(
+            self.free,
+            self.shared.variables.iter().filter(|&&(j, _)| bounds[j].0 < bounds[j].1).count()
+        );
         blocks.restrict(Some(&bounds));
         let (shared, work) =
             (&*self.shared, 2 * bounds.len() as u64 + 10 * self.shared.variables.len() as u64);

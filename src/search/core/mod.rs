@@ -67,6 +67,9 @@ pub trait Core: Send + Sync {
     /// Its rows' entries of multipliers for all coupling rows.
     fn own_multipliers(&self, all: &[f64]) -> Vec<f64>;
 
+    /// Whether a solution of the model is among its own. Only a known optimum is asked about.
+    fn holds(&self, values: &[f64]) -> bool;
+
     fn strategy(&self) -> Strategy {
         Strategy::Diving
     }
@@ -139,6 +142,10 @@ pub trait CoreRelaxation {
 
     /// Tries to solve what remains without prices. Returns a bound, and the best solution found, if that is within `cutoff`.
     fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>);
+}
+
+fn are_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
+    values.iter().zip(bounds).all(|(value, &(lower, upper))| (lower - 1e-9..=upper + 1e-9).contains(value))
 }
 
 /// The whole model as a core problem, if its blocks take branching decisions.

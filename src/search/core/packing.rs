@@ -47,6 +47,13 @@ impl Core for PackingCore {
         self.packing().inherit(&self.form.packing, all)
     }
 
+    fn holds(&self, values: &[f64]) -> bool {
+        let packing = self.packing();
+        let taken = |ids: &[u32]| ids.iter().filter(|&&id| self.form.takes(values, id)).count();
+        taken(&packing.settled) == packing.settled.len()
+            && packing.settled.len() + taken(&packing.id) == taken(&self.form.packing.id)
+    }
+
     fn strategy(&self) -> Strategy {
         Strategy::RisingCutoffs
     }

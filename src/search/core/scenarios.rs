@@ -47,6 +47,10 @@ impl Core for ScenarioCore {
         all.to_vec()
     }
 
+    fn holds(&self, values: &[f64]) -> bool {
+        super::are_within(values, &self.bounds)
+    }
+
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
         let blocks = workspace.blocks.expect("only packings are solved on other threads");
         blocks.restrict(Some(&self.bounds));

@@ -41,12 +41,14 @@ pub struct Tree {
     /// How far above the bound the next cutoff lies, and the nodes that the last one took.
     rise: f64,
     last_nodes: u64,
+    /// Whether its last whole search left nodes that it could neither cut off nor split.
+    is_stuck: bool,
 }
 
 impl Default for Tree {
     fn default() -> Self {
         let goal = Goal { cutoff: f64::NEG_INFINITY, reach: 0.0, overshoot: 0.0, fixing: true };
-        Self { threads: Vec::new(), goal, start: 0.0, rounds: 0, rise: 0.0, last_nodes: 0 }
+        Self { threads: Vec::new(), goal, start: 0.0, rounds: 0, rise: 0.0, last_nodes: 0, is_stuck: false }
     }
 }
 
@@ -86,6 +88,11 @@ impl Tree {
     /// The effort of its last round, in rounds. One node of a large shop takes many.
     pub fn effort(&self) -> f64 {
         self.threads.iter().map(|thread| thread.0.tally.work as f64 / ROUND as f64).fold(1.0, f64::max)
+    }
+
+    /// Whether searching again would only end as the last search did.
+    pub fn is_stuck(&self) -> bool {
+        self.is_stuck
     }
 
     pub fn is_young(&self) -> bool {
@@ -179,6 +186,7 @@ impl Tree {
                         node,
                         goal,
                         blocks.as_deref_mut().map(|blocks| blocks as _),
+                        best.known.as_ref(),
                         deadline,
                         open,
                     );
@@ -201,6 +209,9 @@ impl Tree {
             (worker.tally.found.take(), std::mem::take(&mut worker.tally.iterations))
         });
         blocks.restrict(None);
+        if self.open().next().is_none() {
+            self.is_stuck = self.bound(best) < self.goal.cutoff;
+        }
         let iterations = results.iter().map(|result| result.1).sum();
         (
             results.into_iter().filter_map(|result| result.0).min_by(|a, b| a.cost.total_cmp(&b.cost)),

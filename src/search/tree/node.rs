@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::dual::{Coordinator, Deflected};
+use crate::model::KnownOptimum;
 use crate::relaxation::packing::Fix;
 use crate::relaxation::{Infeasible, Relaxation};
 use crate::search::core::{Candidate, Core, CoreRelaxation, Pseudocosts, Split, Strategy, Workspace};
@@ -72,6 +73,8 @@ pub struct Tally {
     pub floor: f64,
     /// Of other core problems, and of packings. One tree can hold both, whose variables have different keys.
     pseudocosts: [Pseudocosts; 2],
+    /// The known optimum, while the node at hand holds it.
+    known: Option<Arc<KnownOptimum>>,
 }
 
 impl Default for Worker {
@@ -84,6 +87,7 @@ impl Default for Worker {
             incumbent: f64::INFINITY,
             floor: f64::INFINITY,
             pseudocosts: Default::default(),
+            known: None,
         };
         Self { knapsack: Knapsack::default(), tally }
     }
@@ -96,13 +100,22 @@ impl Worker {
         node: Node,
         goal: Goal,
         blocks: Option<&mut dyn Relaxation>,
+        known: Option<&Arc<KnownOptimum>>,
         deadline: &Deadline,
         open: &mut Vec<Node>,
     ) {
         let core = node.core.clone();
+        self.tally.known = known.filter(|known| core.holds(&known.values)).cloned();
         let mut relaxed =
             core.relax(Workspace { knapsack: &mut self.knapsack, blocks: blocks.map(|blocks| blocks as _) });
-        open.extend(self.tally.children(node, &mut *relaxed, goal, deadline).unwrap_or_default());
+        let children = self.tally.children(node, &mut *relaxed, goal, deadline).unwrap_or_default();
+        if let Some(known) = &self.tally.known {
+            match children.iter().find(|child| child.core.holds(&known.values)) {
+                Some(child) => known.check_bound("a node's bound", child.bound),
+                None => known.check_bound("a pruned node's bound", goal.cutoff.min(self.tally.floor)),
+            }
+        }
+        open.extend(children);
         self.tally.nodes += 1;
         self.tally.work += relaxed.work();
     }
@@ -204,10 +217,11 @@ impl Tally {
             relaxed.narrow(&node.multipliers, if goal.fixing { goal.cutoff } else { f64::INFINITY });
         node.bound = narrowed.ok().filter(|&bound| bound <= goal.cutoff)?.max(node.bound);
         if free > 0 && goal.fixing {
-            fixes = relaxed
-                .penalties(&node.multipliers, goal.cutoff - node.bound, deadline)
-                .ok()?
-                .fixes(goal.cutoff)?;
+            let penalties = relaxed.penalties(&node.multipliers, goal.cutoff - node.bound, deadline).ok()?;
+            if let Some(known) = self.known.as_ref().filter(|known| known.cost <= goal.cutoff) {
+                penalties.check_against(known, relaxed, &node.multipliers);
+            }
+            fixes = penalties.fixes(goal.cutoff)?;
         }
         let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
         let branch = relaxed.choose(&fixes, &self.pseudocosts[kind]);

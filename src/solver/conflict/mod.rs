@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use propagate::clashing_rows;
 pub use words::{Conflict, Wording};
 
 use super::run::Run;
@@ -217,7 +218,7 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     let crossed = |&column: &usize| model.bounds(column).0 > model.bounds(column).1;
     if let Some(column) = (0..model.column_count()).find(crossed) {
         return Conflict::new(
-            run.original(),
+            &run.original,
             &[],
             &[false, true].map(|upper| Bound { column, upper }),
             None,
@@ -227,7 +228,7 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     if !model.conditions.is_empty() {
         let sentence = "No solutions of the custom blocks satisfy all the rows.".to_owned();
         return Conflict::new(
-            run.original(),
+            &run.original,
             &Vec::from_iter(0..model.row_count()),
             &[],
             Some(sentence),
@@ -252,5 +253,5 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     let (irreducible, sentence) =
         (search.irreducible, search.clues.wording.and_then(|wording| wording(&rows)));
     let bounds = if sentence.is_some() { Vec::new() } else { search.needed_bounds(&rows) };
-    Conflict::new(run.original(), &rows, &bounds, sentence, irreducible)
+    Conflict::new(&run.original, &rows, &bounds, sentence, irreducible)
 }

@@ -60,6 +60,8 @@ pub struct BranchAndBound {
     pseudocosts: Vec<[f64; 2]>,
     mean_pseudocost: f64,
     cost_size: f64,
+    /// The least bound of all that the present search is done with, whether it was cut off or not.
+    closed: f64,
     /// Given if the optimum is a whole multiple of it.
     pub step: Option<f64>,
 }
@@ -75,6 +77,7 @@ impl BranchAndBound {
             pseudocosts: vec![[f64::NAN; 2]; model.column_count()],
             mean_pseudocost: 0.0,
             cost_size: 0.0,
+            closed: f64::INFINITY,
             step: None,
         }
     }
@@ -144,6 +147,7 @@ impl BranchAndBound {
             let ((lower, upper), reduced) = (self.bounds[column], self.lp.reduced_cost(column));
             if reduced.abs() * (upper - lower) > allowance && (upper - lower).is_finite() {
                 let reach = (allowance / reduced.abs()).floor();
+                self.closed = self.closed.min(self.lp.bound() + (reach + 1.0) * reduced.abs());
                 self.narrow(
                     column,
                     if reduced > 0.0 { (lower, lower + reach) } else { (upper - reach, upper) },
@@ -168,9 +172,9 @@ impl BranchAndBound {
             None => cost - LEAST_GAIN.0 * cost.abs() - least_gain,
         };
         let (mut cutoff, last_work) = (below(incumbent), self.lp.work.saturating_add(limits.work));
-        // The least bound of the nodes that ended without being cut off.
-        let (mut open, mut child, mut unresolved, mut nodes) =
-            (Vec::<Open>::new(), None::<Open>, f64::INFINITY, 0);
+        let (mut open, mut child, mut nodes) = (Vec::<Open>::new(), None::<Open>, 0);
+        let mut best = incumbent;
+        self.closed = f64::INFINITY;
         loop {
             nodes += 1;
             let ending = self.lp.solve(cutoff, deadline);
@@ -182,7 +186,8 @@ impl BranchAndBound {
             let mut column = None;
             if ending == LpEnding::Solved {
                 column = self.choose(WHOLE).or_else(|| {
-                    accept(&self.lp).into_iter().for_each(|cost| cutoff = cutoff.min(below(cost)));
+                    best = best.min(accept(&self.lp).unwrap_or(best));
+                    cutoff = below(best);
                     self.choose(0.0).filter(|_| bound < cutoff && bound.is_finite())
                 });
             }
@@ -197,9 +202,11 @@ impl BranchAndBound {
                     child.into_iter().for_each(|own| open.insert(at, Open { bound, is_known: true, ..own }));
                 }
                 Some(column) => self.branch(column, bound, cutoff, &mut open),
-                None => unresolved = unresolved.min(bound),
+                None => self.closed = self.closed.min(bound),
             }
-            open.truncate(open.iter().rposition(|child| child.bound < cutoff).map_or(0, |last| last + 1));
+            while let Some(pruned) = open.pop_if(|child| child.bound >= cutoff) {
+                self.closed = self.closed.min(pruned.bound);
+            }
             let content = nodes >= limits.content_after && cutoff < below(incumbent);
             if content
                 || nodes >= limits.nodes
@@ -214,7 +221,7 @@ impl BranchAndBound {
             child = Some(next);
         }
         self.undo(0);
-        let bound = open.iter().fold(cutoff.min(unresolved), |least, child| least.min(child.bound));
+        let bound = open.iter().fold(best.min(self.closed), |least, child| least.min(child.bound));
         Proof {
             bound: step.map_or(bound, |step| round_up(bound, step).max(bound)),
             finished: open.is_empty(),

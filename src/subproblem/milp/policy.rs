@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use serde::{Deserialize, Serialize};
 
 use crate::backend::Backend;
+use crate::model::KnownOptimum;
 
 /// How blocks are solved between two bounds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,11 +91,20 @@ pub struct Policy {
     pub penalises: bool,
     /// Whether switched knapsacks may be solved together, under a row over their switches.
     pub joins_switches: bool,
+    pub known: Option<Arc<KnownOptimum>>,
 }
 
 #[cfg(test)]
 impl Policy {
     pub fn plain(backend: Backend, subsolver: Subsolver) -> Self {
-        Self { backend, subsolver, far: 100.0, tally: Arc::default(), penalises: false, joins_switches: true }
+        Self {
+            backend,
+            subsolver,
+            far: 100.0,
+            tally: Arc::default(),
+            penalises: false,
+            joins_switches: true,
+            known: None,
+        }
     }
 }

@@ -13,6 +13,7 @@ use super::{Best, GROWTH, Means, MilpSubproblem};
 use crate::backend::Backend;
 use crate::model::Model;
 use crate::model::numeric::greater;
+use crate::subproblem::checked::assert_not_above;
 use crate::subproblem::{Answer, Request, Subproblem};
 use crate::work::Deadline;
 
@@ -46,6 +47,8 @@ pub struct Tabulated {
     failures: u32,
     /// Found when first needed.
     step: Option<Option<f64>>,
+    /// The block's part of a known optimum, for tests.
+    known: Option<Vec<f64>>,
 }
 
 /// Writes `constant` plus the sum of `ends[k][bit k]`, for every setting.
@@ -61,14 +64,15 @@ fn tabulate(constant: f64, ends: impl Iterator<Item = [f64; 2]>, sums: &mut Vec<
 }
 
 /// A number of which the optimum is a whole multiple, once the columns without cost are fixed at whole numbers. A
-/// continuous column counts as whole if it is the slack of a row in whole numbers.
-fn cost_step(block: &Model, costs: &[f64]) -> Option<f64> {
+/// continuous column counts as whole if it is the slack of a row in whole numbers. One that is in no row pays for the
+/// cheaper of its `bounds`, which must then be a multiple too.
+fn cost_step(block: &Model, bounds: &[(f64, f64)], costs: &[f64]) -> Option<f64> {
     let is_whole = |value: f64| value.fract() == 0.0 || value.is_infinite();
     let mut heights = vec![0; costs.len()];
     for row in 0..block.row_count() {
         let mut slacks = block.matrix.line(row).filter(|term| !block.integer[term.0]);
         if let Some((column, value)) = slacks.next() {
-            let ends = [block.row_lower[row], block.row_upper[row], block.lower[column]];
+            let ends = [block.row_lower[row], block.row_upper[row], bounds[column].0];
             let numbers = block.matrix.line(row).map(|term| term.1).chain(ends);
             heights[column] += 1;
             (heights[column] == 1 && value.abs() == 1.0 && costs[column] >= 0.0 && slacks.next().is_none())
@@ -76,7 +80,12 @@ fn cost_step(block: &Model, costs: &[f64]) -> Option<f64> {
             numbers.into_iter().all(is_whole).then_some(())?;
         }
     }
-    let sizes = || costs.iter().map(|cost| cost.abs()).filter(|&size| size > 0.0);
+    let unit_of_cost = |column: usize| {
+        let (cost, (lower, upper)) = (costs[column], bounds[column]);
+        let is_stepping = cost == 0.0 || block.integer[column] || heights[column] > 0;
+        if is_stepping { cost } else { (cost * lower).min(cost * upper) }
+    };
+    let sizes = || (0..costs.len()).map(|column| unit_of_cost(column).abs()).filter(|&size| size > 0.0);
     let least = sizes().reduce(f64::min)?;
     let divides = |step: &f64| {
         sizes().all(|size| {
@@ -87,7 +96,7 @@ fn cost_step(block: &Model, costs: &[f64]) -> Option<f64> {
 }
 
 impl Tabulated {
-    pub fn new(block: MilpSubproblem, binaries: Vec<usize>) -> Self {
+    pub fn new(block: MilpSubproblem, binaries: Vec<usize>, known: Option<Vec<f64>>) -> Self {
         // Finite, so that a setting that is ruled out adds up to infinity.
         Self {
             block,
@@ -99,7 +108,20 @@ impl Tabulated {
             repeats: (None, 0),
             failures: 0,
             step: None,
+            known,
         }
+    }
+
+    /// Panics if the table overstates the cost of the known optimum's setting.
+    fn check_against_known(&self, costs: &[f64]) {
+        let Some(known) = &self.known else { return };
+        let mut rest = costs.to_vec();
+        let mut setting = 0;
+        for (place, &column) in self.binaries.iter().enumerate() {
+            rest[column] = 0.0;
+            setting |= usize::from(known[column] == 1.0) << place;
+        }
+        assert_not_above("a table entry", self.table[setting], &rest, known);
     }
 
     /// Whether only the priced columns have been narrowed.
@@ -148,7 +170,8 @@ impl Tabulated {
             let bit = (setting >> place & 1) as f64;
             (costs[column], bounds[column]) = (0.0, (bit, bit));
         }
-        self.block.step = *self.step.get_or_insert_with(|| cost_step(&self.block.model, &costs));
+        let step = || cost_step(&self.block.model, &self.block.widest, &costs);
+        self.block.step = *self.step.get_or_insert_with(step);
         let fixed = Request::exact(&costs, &bounds, request.deadline);
         self.block.load(&fixed);
         let Some(mut work) = self.efforts.insert(setting, FIRST_WORK) else {
@@ -159,6 +182,7 @@ impl Tabulated {
         let (mut values, known) = (vec![0.0; costs.len()], self.solutions.get(&setting));
         known.iter().flat_map(|own| &own.1).for_each(|&(column, value)| values[column as usize] = value);
         let before = known.map_or(f64::INFINITY, |own| own.0);
+        debug_assert!(known.is_none() || before == fixed.total(&values));
         let MilpSubproblem { model, searches: [Some(search), _], policy, .. } = &mut self.block else {
             return work;
         };
@@ -223,6 +247,7 @@ impl Subproblem for Tabulated {
             }
             means.take().into_iter().for_each(|own| self.block.policy.tally.count(own));
             self.credit -= self.refine(setting, cost - prices[setting], request) as i64;
+            self.check_against_known(request.costs);
             let is_hopeless = self.efforts[&setting] > HOPELESS;
             self.failures +=
                 if is_hopeless { MOST_FAILURES } else { u32::from(self.table[setting] == f64::INFINITY) };

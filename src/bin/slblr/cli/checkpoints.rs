@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use slblr::internal::{Checkpoint, load};
-use slblr::{Problem, Settings, Solver};
+use slblr::internal::{Checkpoint, Snapshot, load};
+use slblr::{Problem, Settings};
 
 use super::Failure;
 use super::output::{self, Destination};
@@ -71,28 +71,27 @@ impl Checkpoints {
 
 pub struct Saver {
     file: Destination,
-    fingerprint: String,
     due: Instant,
     pause: Duration,
     failing: bool,
 }
 
 impl Saver {
-    pub fn new(file: Destination, fingerprint: String) -> Self {
-        Self { file, fingerprint, due: Instant::now(), pause: PAUSES.0, failing: false }
+    pub fn new(file: Destination) -> Self {
+        Self { file, due: Instant::now(), pause: PAUSES.0, failing: false }
     }
 
-    pub fn save(&self, solver: &Solver) -> Result<(), Failure> {
-        self.file.write(&Checkpoint::of(solver, &self.fingerprint).write())
+    pub fn save(&self, snapshot: &Snapshot, fingerprint: &str) -> Result<(), Failure> {
+        self.file.write(&Checkpoint::of(snapshot, fingerprint).write())
     }
 
     /// A checkpoint that cannot be written does not end the run. The last good one stays.
-    pub fn save_if_due(&mut self, solver: &Solver) {
+    pub fn save_if_due(&mut self, snapshot: &Snapshot, fingerprint: &str) {
         let started = Instant::now();
         if started < self.due {
             return;
         }
-        let result = self.save(solver);
+        let result = self.save(snapshot, fingerprint);
         if let (Err(Failure::Input(cause) | Failure::Usage(cause)), false) = (&result, self.failing) {
             output::tell(&format!("note: {cause}. The run goes on, and will try again."));
         }

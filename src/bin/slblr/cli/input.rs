@@ -39,7 +39,7 @@ pub struct Source {
     time: Option<PathBuf>,
     /// Maximise the objective, whatever the file says
     #[arg(long)]
-    maximize: bool,
+    pub maximize: bool,
     /// Which instance to take from a file that holds several, from 1
     #[arg(long, value_name = "N")]
     instance: Option<usize>,

@@ -16,6 +16,7 @@ mod progress;
 mod signals;
 pub mod solve;
 mod summary;
+pub mod supervisor;
 mod table;
 mod trial;
 mod tuning;
@@ -77,6 +78,7 @@ enum Command {
 }
 
 /// Why a command failed.
+#[derive(Clone)]
 pub enum Failure {
     /// Input that cannot be used, output that cannot be written, or a failed check.
     Input(String),
@@ -100,7 +102,7 @@ pub fn exit(code: u8) -> ! {
 
 pub fn main(words: impl IntoIterator<Item = std::ffi::OsString>) -> ! {
     let result = match Arguments::parse_from(words).command {
-        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Solve(arguments) => solve::run(*arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
@@ -114,11 +116,7 @@ pub fn main(words: impl IntoIterator<Item = std::ffi::OsString>) -> ! {
         }
     };
     let (message, code) = match result {
-        Ok(()) => {
-            let _ = std::io::Write::flush(&mut std::io::stdout());
-            mpi::leave();
-            exit(0)
-        }
+        Ok(()) => exit(0),
         Err(Failure::Input(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),
     };

@@ -2,21 +2,27 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::sync::mpsc::Sender;
+use std::thread::JoinHandle;
+use std::time::Instant;
 
 use slblr::internal::schedule::Scheduling;
-use slblr::internal::{ScheduleChart, prices, ranks, run_charts, schedules, solution, trace};
-use slblr::{Event, Input, Interrupt, Outcome, Progress, Solution, SolveError, Solver};
+use slblr::internal::stochastic::Program;
+use slblr::internal::{ScheduleChart, Snapshot, prices, run_charts, schedules, solution, trace};
+use slblr::{
+    Event, Input, Interrupt, Outcome, Progress, Sense, Settings, Solution, SolveError, Solver, Stop,
+};
 
 use super::Failure;
 use super::checkpoints::{Checkpoints, Saver};
 use super::input::Source;
-use super::mpi::{self, World};
+use super::mpi;
 use super::output::{self, Destination};
 use super::plan::Plan;
 use super::progress::Display;
 use super::signals::interrupt_on_signal;
 use super::summary::summary;
+use super::supervisor::{Limit, News, Silence, Supervisor, drive};
 use super::tuning::Tuning;
 
 const OUTPUT: &str = "Output";
@@ -68,22 +74,46 @@ struct Json<'a> {
 
 /// What differs between the command line and the Python package.
 pub struct Host<'a> {
-    pub read: &'a mut dyn FnMut() -> Result<Input, Failure>,
-    /// Called once the input has been read.
-    pub interrupt: &'a dyn Fn() -> Interrupt,
+    pub read: Box<dyn FnOnce() -> Result<Input, Failure> + Send>,
+    pub interrupt: Interrupt,
     pub watch: &'a mut dyn FnMut(Progress),
-    pub world: Option<World>,
+    /// Whether this is rank 0 of several.
+    pub leads_ranks: bool,
+    /// Whether the run calls the caller's code, and so must not be left running.
+    pub calls_back: bool,
 }
 
-#[allow(dead_code, reason = "only the Python package reads the samples and the chart")]
+/// What the report needs of the input, besides the model.
+#[derive(Default)]
+struct Subject {
+    sense: Sense,
+    fingerprint: String,
+    scheduling: Option<Arc<dyn Scheduling>>,
+    program: Option<Arc<Program>>,
+}
+
+/// What the supervisor has heard of a run.
+#[derive(Default)]
+struct Record {
+    subject: Option<Subject>,
+    snapshot: Option<Box<Snapshot>>,
+    samples: Vec<Progress>,
+    /// Given if the run did not end by itself.
+    overran: Option<Stop>,
+}
+
+#[allow(dead_code, reason = "only the Python package reads the snapshot and the samples")]
 pub struct Finished {
-    pub solver: Solver,
     pub outcome: Outcome,
+    /// Nothing if the run had to stop before it had a solver.
+    pub snapshot: Option<Box<Snapshot>>,
     pub samples: Vec<Progress>,
-    pub chart: Option<ScheduleChart>,
+    scheduling: Option<Arc<dyn Scheduling>>,
     plan: Option<Plan>,
     /// Whether all files were written.
     pub written: Result<(), Failure>,
+    /// The run's own, which ends once HiGHS and the other ranks have.
+    pub thread: JoinHandle<()>,
 }
 
 impl Finished {
@@ -95,111 +125,188 @@ impl Finished {
     pub fn summary(&self) -> String {
         summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect())
     }
+
+    /// The schedule's chart, as SVG.
+    pub fn chart(&self) -> Option<String> {
+        let (scheduling, found) = self.scheduling.as_ref().zip(self.outcome.solution.as_ref())?;
+        let heat = scheduling.heat(&self.outcome.multipliers);
+        Some(ScheduleChart::new(scheduling.picture(found.values()), heat).svg())
+    }
 }
 
-fn chart(scheduling: Option<&Arc<dyn Scheduling>>, outcome: &Outcome) -> Option<ScheduleChart> {
-    let (scheduling, found) = scheduling.zip(outcome.solution.as_ref())?;
-    Some(ScheduleChart::new(scheduling.picture(found.values()), scheduling.heat(&outcome.multipliers)))
-}
-
-fn drive(
-    solver: &mut Solver,
-    started: Instant,
-    quiet: bool,
-    saver: &mut Option<Saver>,
-    watch: &mut dyn FnMut(Progress),
-) -> Vec<Progress> {
-    let (mut display, mut samples) = (Display::new(quiet), Vec::new());
-    while !solver.is_finished() {
-        saver.iter_mut().for_each(|saver| saver.save_if_due(solver));
-        solver.set_elapsed(started.elapsed());
-        for event in solver.advance() {
-            match event {
-                Event::Progress(sample) | Event::Solution(sample) => samples.push(sample),
-                Event::Note(note) => display.note(&note),
-                _ => {}
+impl Record {
+    /// Listens until the run ends or has overrun its limit.
+    fn follow(
+        supervisor: &mut Supervisor<Subject>,
+        mut display: Display,
+        saver: &mut Option<Saver>,
+        watch: &mut dyn FnMut(Progress),
+        patient: bool,
+    ) -> Result<Self, Failure> {
+        let mut record = Self::default();
+        loop {
+            match supervisor.next(patient) {
+                Ok(News::Read(subject)) => record.subject = Some(subject),
+                Ok(News::Advanced(events, progress)) => {
+                    for event in events {
+                        match event {
+                            Event::Progress(sample) | Event::Solution(sample) => record.samples.push(sample),
+                            Event::Note(note) => display.note(&note),
+                            _ => {}
+                        }
+                    }
+                    display.update(&progress);
+                    watch(progress);
+                }
+                Ok(News::Snapshot(snapshot)) => {
+                    let snapshot = record.snapshot.insert(snapshot);
+                    if snapshot.outcome.stop.is_some() {
+                        return Ok(record);
+                    }
+                    if let Some((saver, subject)) = saver.as_mut().zip(record.subject.as_ref()) {
+                        saver.save_if_due(snapshot, &subject.fingerprint);
+                    }
+                }
+                Ok(News::Failed(failure)) => return Err(failure),
+                Err(Silence::Overran(stop)) => return Ok(Self { overran: Some(stop), ..record }),
+                Err(Silence::Crashed) => panic!("the solver's thread has panicked"),
             }
         }
-        display.update(&solver.progress());
-        watch(solver.progress());
     }
-    samples
+
+    fn outcome(&self, arguments: &Arguments, started: Instant) -> Outcome {
+        let asked_for = if arguments.source.maximize { Sense::Maximize } else { Sense::Minimize };
+        let sense = self.subject.as_ref().map_or(asked_for, |subject| subject.sense);
+        let latest = self.snapshot.as_ref().map(|snapshot| snapshot.outcome.clone());
+        let mut outcome = latest.unwrap_or_else(|| Outcome::of_nothing(sense));
+        if self.overran.is_some() {
+            outcome.stop = self.overran;
+            outcome.seconds = started.elapsed().as_secs_f64();
+        }
+        if self.snapshot.is_none() {
+            let doing = if self.subject.is_none() { "read" } else { "prepared" };
+            let note = format!("The run had to stop while the model was still being {doing}.");
+            Display::new(arguments.quiet).note(&note);
+            outcome.notes.push(note);
+        }
+        outcome
+    }
 }
 
-/// What the ranks other than 0 do. They print nothing but a fault of their own.
-fn serve(arguments: &Arguments, world: &World) -> Result<(), Failure> {
-    let work = || {
-        let (settings, problem) = (arguments.tuning.settings()?, arguments.source.read_silently()?.problem);
-        ranks::serve(&*world.link, problem, &settings, interrupt_on_signal())
-            .map_err(|error| Failure::Input(error.to_string()))
-    };
-    work().map_err(|(Failure::Input(cause) | Failure::Usage(cause))| {
-        // Rank 0 has most likely met the same fault, and ends the job with it first.
-        std::thread::sleep(Duration::from_secs(5));
-        Failure::Input(format!("rank {}: {cause}", world.rank))
-    })
+impl Arguments {
+    /// Refuses outputs that this kind of input does not have.
+    fn check_outputs(&self, input: &Input) -> Result<(), Failure> {
+        let need = if input.scheduling.is_none() && (self.gantt.is_some() || self.schedule.is_some()) {
+            "--gantt and --schedule need a scheduling problem"
+        } else if input.program.is_none() && self.value_of_information {
+            "--value-of-information needs a stochastic program"
+        } else {
+            return Ok(());
+        };
+        Err(Failure::Usage(format!("{need}, and {} is none", self.source.file.display())))
+    }
+
+    /// What the run's own thread does. With `ranks`, this process is rank 0.
+    fn solve(
+        &self,
+        input: Input,
+        limit: &Limit,
+        ranks: Option<&mpi::World>,
+        news: &Sender<News<Subject>>,
+    ) -> Result<Solver, Failure> {
+        self.check_outputs(&input)?;
+        let mut settings = self.tuning.settings()?;
+        let needs_fingerprint = self.checkpoints.need_fingerprint() || ranks.is_some();
+        let fingerprint = if needs_fingerprint { input.fingerprint() } else { String::new() };
+        let job = mpi::Job::new(&fingerprint, &settings);
+        let Input { problem, scheduling, program, .. } = input;
+        let problem = self.checkpoints.apply(problem, &self.source.file, &fingerprint, &mut settings)?;
+        _ = news.send(News::Read(Subject {
+            sense: problem.model().sense(),
+            fingerprint,
+            scheduling,
+            program,
+        }));
+
+        let mut solver = self.solver(problem, settings, limit)?;
+        if let Some(world) = ranks {
+            world.expect_all_to_have(&job, &self.source.file)?;
+            solver.share(world.link());
+        }
+        drive(&mut solver, limit.started, news);
+        solver.part();
+        Ok(solver)
+    }
+
+    fn solver(&self, problem: slblr::Problem, settings: Settings, limit: &Limit) -> Result<Solver, Failure> {
+        let spent = limit.started.elapsed();
+        Solver::after(spent, problem, &settings, limit.interrupt.clone()).map_err(|error| match error {
+            SolveError::Setting { .. } => Failure::Usage(error.to_string()),
+            _ => Failure::Input(format!("{}: {error}", self.source.file.display())),
+        })
+    }
 }
 
-pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+pub fn run(arguments: Arguments) -> Result<(), Failure> {
     let started = Instant::now();
-    let world = mpi::join();
-    if let Some(world) = world.as_ref().filter(|world| world.rank > 0) {
-        return serve(arguments, world);
+    let launch = mpi::launch();
+    if launch.is_some_and(|launch| launch.rank > 0) {
+        return mpi::serve(&arguments.source, &arguments.tuning);
     }
-    let read = &mut || arguments.source.read();
-    let finished = execute(
-        arguments,
-        started,
-        Host { read, interrupt: &interrupt_on_signal, watch: &mut |_| {}, world },
-    )?;
+    let (arguments, interrupt) = (Arc::new(arguments), interrupt_on_signal());
+    let reader = arguments.clone();
+    let host = Host {
+        read: Box::new(move || reader.source.read()),
+        interrupt: interrupt.clone(),
+        watch: &mut |_| {},
+        leads_ranks: launch.is_some(),
+        calls_back: false,
+    };
+    let finished = execute(&arguments, started, host)?;
     let report = if arguments.json { finished.json() + "\n" } else { finished.summary() };
-    // Dropping it would wait for HiGHS, and the process is about to end.
-    std::mem::forget(finished.solver);
-    output::print(&report).and(finished.written)
+    let printed = output::print(&report).and(finished.written.clone());
+    if launch.is_some() && printed.is_ok() {
+        mpi::wait_or_abort(&Limit { started, time: arguments.tuning.settings()?.time_limit, interrupt });
+    }
+    // Freeing a large model takes a while, and the process is about to end.
+    std::mem::forget(finished);
+    printed
 }
 
 /// Reads, solves and writes the files that were asked for.
-pub fn execute(arguments: &Arguments, started: Instant, host: Host<'_>) -> Result<Finished, Failure> {
-    let mut settings = arguments.tuning.settings()?;
+pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> Result<Finished, Failure> {
+    let settings = arguments.tuning.settings()?;
     let mut in_use = arguments.source.paths();
-    let checkpoint_file = arguments.checkpoints.destination(&mut in_use)?;
+    let mut saver = arguments.checkpoints.destination(&mut in_use)?.map(Saver::new);
     in_use.extend(arguments.checkpoints.source());
     let mut destination = |path| Destination::if_given(path, &mut in_use);
     let (solution_file, trace_file) = (destination(&arguments.solution)?, destination(&arguments.trace)?);
     let (plot_file, prices_file) = (destination(&arguments.plot)?, destination(&arguments.prices)?);
     let (gantt_file, schedule_file) = (destination(&arguments.gantt)?, destination(&arguments.schedule)?);
 
-    let input = (host.read)()?;
-    let fingerprint =
-        if arguments.checkpoints.need_fingerprint() { input.fingerprint() } else { String::new() };
-    let Input { problem, scheduling, program, .. } = input;
-    let problem =
-        arguments.checkpoints.apply(problem, &arguments.source.file, &fingerprint, &mut settings)?;
-    let mut saver = checkpoint_file.map(|file| Saver::new(file, fingerprint));
-    if scheduling.is_none() && (gantt_file.is_some() || schedule_file.is_some()) {
-        let file = arguments.source.file.display();
-        return Err(Failure::Usage(format!(
-            "--gantt and --schedule need a scheduling problem, and {file} is none"
-        )));
-    }
-    if program.is_none() && arguments.value_of_information {
-        let file = arguments.source.file.display();
-        return Err(Failure::Usage(format!(
-            "--value-of-information needs a stochastic program, and {file} is none"
-        )));
-    }
-    let interrupt = (host.interrupt)();
-    let mut solver =
-        Solver::with_interrupt(problem, &settings, interrupt.clone()).map_err(|error| match error {
-            SolveError::Setting { .. } => Failure::Usage(error.to_string()),
-            _ => Failure::Input(format!("{}: {error}", arguments.source.file.display())),
-        })?;
-    host.world.into_iter().for_each(|world| solver.share(world.link));
-    let samples = drive(&mut solver, started, arguments.quiet, &mut saver, host.watch);
-    solver.part();
-    let outcome = solver.outcome();
-    let chart = chart(scheduling.as_ref(), &outcome);
+    let Host { read, interrupt, watch, leads_ranks, calls_back } = host;
+    let limit = Limit { started, time: settings.time_limit, interrupt: interrupt.clone() };
+    let mut supervisor = Supervisor::start(limit.clone(), {
+        let arguments = arguments.clone();
+        move |news| {
+            let world = leads_ranks.then(mpi::World::join).transpose()?;
+            // Dropping it waits for HiGHS, so the other ranks go first.
+            let _solver = arguments.solve(read()?, &limit, world.as_ref(), news)?;
+            world.into_iter().for_each(mpi::World::leave_last);
+            Ok(())
+        }
+    })?;
+    let record =
+        Record::follow(&mut supervisor, Display::new(arguments.quiet), &mut saver, watch, calls_back)?;
+    let outcome = record.outcome(arguments, started);
+    let Record { subject, snapshot, samples, .. } = record;
+    let Subject { fingerprint, scheduling, program, .. } = subject.unwrap_or_default();
+    let thread = supervisor.thread;
+    let mut finished =
+        Finished { outcome, snapshot, samples, scheduling, plan: None, written: Ok(()), thread };
 
+    let Finished { outcome, snapshot, samples, scheduling, .. } = &finished;
+    let snapshot = snapshot.as_deref();
     let of_solution =
         |file: Option<Destination>, kind: &str, contents: &dyn Fn(&Solution) -> Option<String>| {
             let (file, text) = (file?, outcome.solution.as_ref().and_then(contents));
@@ -208,24 +315,27 @@ pub fn execute(arguments: &Arguments, started: Instant, host: Host<'_>) -> Resul
             }
             Some(file.write(&text?))
         };
-    if prices_file.is_some() && outcome.multipliers.is_empty() {
+    if prices_file.is_some() && snapshot.is_none() {
+        output::tell("note: There are no prices yet, so no list of them was written.");
+    } else if prices_file.is_some() && outcome.multipliers.is_empty() {
         output::tell(
             "note: No row was priced, so the list of prices is empty. --prices-only prices any model.",
         );
     }
     // One output that fails must not cost the others.
     let written = [
-        saver.map(|saver| saver.save(&solver)),
-        of_solution(solution_file, "solution file", &|found| Some(solution::write(solver.model(), found))),
+        saver.zip(snapshot).map(|(saver, snapshot)| saver.save(snapshot, &fingerprint)),
+        of_solution(solution_file, "solution file", &|found| Some(solution::write(&snapshot?.model, found))),
         of_solution(schedule_file, "schedule", &|found| {
             Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))
         }),
-        of_solution(gantt_file, "chart", &|_| chart.as_ref().map(ScheduleChart::svg)),
-        prices_file.map(|file| file.write(&prices::write(&solver))),
-        trace_file.map(|file| file.write(&trace::write(&samples))),
-        plot_file.map(|file| file.write(&run_charts::convergence_svg(&samples))),
+        of_solution(gantt_file, "chart", &|_| finished.chart()),
+        prices_file.zip(snapshot).map(|(file, snapshot)| file.write(&prices::write(snapshot))),
+        trace_file.map(|file| file.write(&trace::write(samples))),
+        plot_file.map(|file| file.write(&run_charts::convergence_svg(samples))),
     ];
     let further = arguments.value_of_information.then_some(&settings);
-    let plan = program.map(|program| Plan::new(&program, &outcome, further, &interrupt));
-    Ok(Finished { solver, outcome, samples, chart, plan, written: written.into_iter().flatten().collect() })
+    finished.plan = program.map(|program| Plan::new(&program, outcome, further, &interrupt));
+    finished.written = written.into_iter().flatten().collect();
+    Ok(finished)
 }

@@ -66,7 +66,7 @@ pub struct Tuning {
     /// Use no blocks: the back end solves the model whole
     #[arg(long, conflicts_with = "prices_only")]
     whole: bool,
-    /// Stop after this many seconds, reading included
+    /// Stop after this many seconds, reading included; `inf` is no limit
     #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
     time_limit: Duration,
     /// Stop after this many updates of the multipliers
@@ -75,6 +75,9 @@ pub struct Tuning {
     /// Stop when cost and bound differ by at most this share of the cost (0.01 is 1%) [default: 1e-6]
     #[arg(long, value_name = "G")]
     gap: Option<f64>,
+    /// Stop when cost and bound differ by at most this amount
+    #[arg(long, value_name = "A", default_value_t = 0.0)]
+    absolute_gap: f64,
     /// Stop at a cost at least this good
     #[arg(long, value_name = "COST")]
     target: Option<f64>,
@@ -137,9 +140,10 @@ impl Tuning {
         settings.backend = self.backend.unwrap_or_default();
         settings.fast_oracles = !self.no_fast_oracles;
         settings.decompose = !self.whole;
-        settings.time_limit = Some(self.time_limit);
+        settings.time_limit = Some(self.time_limit).filter(|&limit| limit < Duration::MAX);
         settings.max_iterations = self.max_iterations;
         settings.gap = self.gap.unwrap_or(settings.gap);
+        settings.absolute_gap = self.absolute_gap;
         settings.target = self.target;
         settings.threads = self.threads.unwrap_or_else(all_cores);
         settings.seed = self.seed;

@@ -75,6 +75,18 @@ impl<const N: usize> Core for GraphCore<N> {
         Vec::new()
     }
 
+    fn holds(&self, starts: &[f64]) -> bool {
+        let (shop, graph) = (&self.shop, &self.graph);
+        let end = |step: usize| starts[step] + f64::from(shop.steps[step].time);
+        let is_in_place = |step: usize| {
+            starts[step] >= f64::from(graph.heads[step])
+                && starts[step] + f64::from(graph.tails[step][N - 1]) < f64::from(shop.dues[N - 1]) + 0.5
+                && shop.marked(step, graph.after[step]).all(|later| end(step) <= starts[later])
+        };
+        (0..shop.steps.len()).all(is_in_place)
+            && self.pair.is_none_or(|[first, second]| end(first) <= starts[second])
+    }
+
     fn strategy(&self) -> Strategy {
         Strategy::RisingCutoffs
     }
