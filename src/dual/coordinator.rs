@@ -152,6 +152,8 @@ impl Coordinator {
         } else {
             0.0
         };
+        // Blocks can prove nothing at infinite prices, but may seem to.
+        let size = if size.is_finite() { size } else { 0.0 };
         let length_squared = self.move_by(size, relaxation);
         if length_squared > 0.0 {
             let (to, change) = (&self.multipliers[..], &self.change[..]);

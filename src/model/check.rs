@@ -7,7 +7,7 @@ pub const FEASIBILITY_TOLERANCE: f64 = 1e-6;
 /// Rows with fractional terms also get this share of their largest term, which simplex solvers need.
 pub(super) const RELATIVE_TOLERANCE: f64 = 1e-9;
 /// In small units 1e-6 would let anything pass, so no row or range is missed by more than this share of its size.
-const LARGEST_SHARE: f64 = 1e-4;
+pub(super) const LARGEST_SHARE: f64 = 1e-4;
 /// A miss of this size is a rounding error, and no use of a back end's tolerance.
 const ROUNDING: f64 = 1e-10;
 

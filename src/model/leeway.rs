@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::check::RELATIVE_TOLERANCE;
+use super::check::{LARGEST_SHARE, RELATIVE_TOLERANCE};
 use super::numeric::common_step;
 use super::{Magnitudes, Model};
 
@@ -14,7 +14,7 @@ use super::{Magnitudes, Model};
 pub struct Leeway {
     pub rows: f64,
     pub columns: f64,
-    /// Whether a column of small values gets less in proportion. In such units the tolerance is no mere rounding.
+    /// Whether a row or column of very small values gets less. In such units the tolerance is no mere rounding.
     pub is_relative: bool,
 }
 
@@ -78,21 +78,25 @@ impl Model {
     pub(crate) fn loosened(&self, leeway: Leeway) -> Self {
         let mut model = self.clone();
         let magnitudes = Magnitudes::new(self, |column| !self.is_binary(column));
+        let limited = |tolerance: f64, size: f64| {
+            if leeway.is_relative { tolerance.min(LARGEST_SHARE * size) } else { tolerance }
+        };
         for column in (0..self.column_count()).filter(|&column| !self.integer[column]) {
-            let size = if leeway.is_relative { magnitudes.of(column).min(1.0) } else { 1.0 };
-            let room = leeway.columns * size * self.column_tolerance(column);
+            let room = leeway.columns * limited(self.column_tolerance(column), magnitudes.of(column));
             model.lower[column] -= room;
             model.upper[column] += room;
         }
         for row in 0..self.row_count() {
             let (lower, upper) = self.row_bounds(row);
-            let tolerance = self.row_tolerance(row, 0.0, |column| magnitudes.of(column));
+            let side = 0f64.max(lower).min(upper).abs();
+            let terms = self.matrix.line(row).map(|(column, entry)| entry.abs() * magnitudes.of(column));
+            let size = terms.reduce(f64::max).map_or(1.0, |largest| largest.max(side));
+            let tolerance = limited(self.row_tolerance(row, 0.0, |column| magnitudes.of(column)), size);
             (model.row_lower[row], model.row_upper[row]) = match self.activity_step(row) {
                 Some(step) => {
                     self.sides_on_step(row, step, leeway.rows * tolerance).unwrap_or((lower, upper))
                 }
                 None => {
-                    let side = 0f64.max(lower).min(upper).abs();
                     let room = leeway.rows * tolerance.max(RELATIVE_TOLERANCE * side);
                     (lower - room, upper + room)
                 }

@@ -19,13 +19,22 @@ pub struct Entry {
     borrows_blocks: bool,
     used: f64,
     failures: u32,
+    was_tried: bool,
     /// Whether the attempt under way has gained.
     has_gained: bool,
 }
 
 impl Entry {
     pub fn on_each_thread(phase: Phase, copies: Vec<Box<dyn Heuristic>>) -> Self {
-        Self { phase, copies, borrows_blocks: false, used: 0.0, failures: 0, has_gained: false }
+        Self {
+            phase,
+            copies,
+            borrows_blocks: false,
+            used: 0.0,
+            failures: 0,
+            was_tried: false,
+            has_gained: false,
+        }
     }
 
     pub fn with_blocks(phase: Phase, heuristic: Box<dyn Heuristic>) -> Self {
@@ -161,6 +170,7 @@ impl Scheduler {
         let entry = &mut self.entries[number];
         entry.has_gained |= gained;
         if !unfinished {
+            entry.was_tried = true;
             entry.failures =
                 if std::mem::take(&mut entry.has_gained) { 0 } else { entry.failures.saturating_add(1) };
         }
@@ -173,6 +183,12 @@ impl Scheduler {
     pub fn are_spent(&self, guide: Guide<'_>) -> bool {
         let context = Context::new(guide, None);
         self.entries.iter().all(|entry| entry.failures >= PATIENCE || !entry.copies[0].is_ready(&context))
+    }
+
+    /// Whether a heuristic that is ready has not yet finished an attempt.
+    pub fn has_untried(&self, guide: Guide<'_>) -> bool {
+        let context = Context::new(guide, None);
+        self.entries.iter().any(|entry| !entry.was_tried && entry.copies[0].is_ready(&context))
     }
 
     /// Whether the last gain lies in the first half of the effort, by at least `margin`.

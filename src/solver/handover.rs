@@ -177,19 +177,71 @@ impl Handover {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::families::jobshop::JobShop;
-    use crate::solver::{Problem, Settings};
+    use crate::model::Rules;
+    use crate::relaxation::Decomposed;
+    use crate::solver::{Milp, Problem, Settings};
+    use crate::subproblem::Policy;
+    use crate::work::Team;
+
+    /// A job that gains by starting late. Its MILP ends at a horizon before the last start.
+    #[derive(Debug)]
+    struct LateJob;
+
+    fn starting_by(latest: f64) -> Model {
+        let mut model = Model::default();
+        model.add_integer("start", -1.0, 0.0..=latest);
+        model
+    }
+
+    impl Rules for LateJob {
+        fn check(&self, _: &[f64]) -> Result<f64, String> {
+            Ok(0.0)
+        }
+
+        fn cost_units(&self) -> Vec<f64> {
+            Vec::new()
+        }
+
+        fn auxiliary_prefixes(&self) -> &'static [&'static str] {
+            &[]
+        }
+
+        fn auxiliaries(&self, _: &[f64]) -> Vec<(String, f64)> {
+            Vec::new()
+        }
+    }
+
+    impl Family for LateJob {
+        fn decisions(&self) -> Model {
+            starting_by(9.0)
+        }
+
+        fn relax(self: Arc<Self>, _: Policy, _: &Team) -> Decomposed {
+            unreachable!("the back end needs no blocks")
+        }
+
+        fn price_names(&self) -> Vec<String> {
+            Vec::new()
+        }
+
+        fn milp(&self) -> Result<Milp, String> {
+            Ok(Milp { problem: Problem::new(starting_by(5.0)), complete: false })
+        }
+
+        fn binaries(&self) -> Option<usize> {
+            None
+        }
+    }
 
     #[test]
-    fn a_milp_that_ends_at_a_horizon_gives_no_bound() {
-        let family: Arc<dyn Family> = JobShop::generate(4, 12, 1, (0.1, 0.3), 1).prepare().unwrap();
-        assert!(!family.milp().unwrap().complete);
+    fn a_milp_that_ends_at_a_horizon_gives_a_solution_and_no_bound() {
+        let family: Arc<dyn Family> = Arc::new(LateJob);
         let settings = Settings { time_limit: None, max_iterations: Some(5), ..Settings::default() };
         let mut run = Run::new(Problem::of_family(family.clone()).model, settings, Interrupt::default());
         let mut handover = Handover::start(&mut run, Some(family), None);
         while !handover.has_ended() {
             handover.advance(&mut run, true);
         }
-        assert_eq!((run.best.bound, run.best.bound_by), (f64::NEG_INFINITY, None));
+        assert_eq!((run.best.cost(), run.best.bound, run.best.bound_by), (-5.0, f64::NEG_INFINITY, None));
     }
 }

@@ -11,7 +11,7 @@ use super::{Part, Phase};
 use crate::backend::Backend;
 use crate::relaxation::{Decomposed, Form, Infeasible};
 use crate::search::core::Strategy;
-use crate::search::{Fixing, Guide, Report, Root, Scheduler, Shares, Tree, Turn, core};
+use crate::search::{Fixing, Guide, ROUND, Report, Root, Scheduler, Shares, Tree, Turn, core};
 use crate::work::Deadline;
 
 /// A heuristic's solution or bound counts as a gain if it closes this share of the gap.
@@ -211,7 +211,22 @@ impl MainLoop {
             .min(self.root().map_or(f64::INFINITY, |root| root.unit))
     }
 
+    /// Half of an iteration limit is kept for the back end. Before that takes over, each heuristic gets one attempt.
+    fn is_last_call(&self, run: &Run, guide: Guide<'_>) -> bool {
+        let is_in_third_quarter = run.is_past_half() && run.iterations / 3 < run.iterations_left();
+        is_in_third_quarter && self.race.is_waiting() && self.scheduler.has_untried(guide)
+    }
+
     fn shares(&self, run: &Run, blocks: &Decomposed, guide: Guide<'_>) -> Shares {
+        if self.is_last_call(run, guide) {
+            return Shares {
+                heuristics: 1.0,
+                coordination: 0.0,
+                tree: 0.0,
+                backend: 0.0,
+                spare_threads: false,
+            };
+        }
         let (at_stake, is_general) = (self.at_stake(run), blocks.form.is_general());
         // A node of dear blocks costs as much as dozens of sweeps, which are better spent at the root first.
         let has_no_bound_yet = is_general && self.ascent.sweeps() < 3 * SWEEPS_PER_BOUND;
@@ -259,13 +274,15 @@ impl MainLoop {
             let tree_will_do = run.settings.has(Part::TreeSearch)
                 && self.fixing.is_some()
                 && self.tree.is_in_sight(self.scheduler.rounds);
+            let guide = known.guide(self.fixing.as_ref(), &self.factors, &run.deadline);
+            let had_its_half = run.is_past_half() && !self.is_last_call(run, guide);
             let spent = self.root().is_some()
-                && self.scheduler.are_spent(known.guide(self.fixing.as_ref(), &self.factors, &run.deadline))
+                && self.scheduler.are_spent(guide)
                 && !self.ascent.is_gaining(self.at_stake(run))
                 && !tree_will_do;
             let margin = if self.by_clock { STALL_SECONDS } else { STALL_ROUNDS };
             let stalled = self.scheduler.has_stalled(margin) && !tree_will_do;
-            let search = SearchState { spent, stalled, over: self.is_search_over(run) };
+            let search = SearchState { spent, stalled, had_its_half, over: self.is_search_over(run) };
             let root = self.fixing.as_ref().and_then(|fixing| fixing.root.as_ref());
             self.race.start_if_due(run, root, search);
         }
@@ -318,6 +335,7 @@ impl MainLoop {
         };
         let gained = run.best.cost() < known.cost - least_gain || run.best.bound > known.bound + least_gain;
         self.scheduler.charge(turn, effort, gained, unfinished);
-        self.plateau.observe(&run.best);
+        let nominal_seconds = 1e-9 * (self.scheduler.rounds * ROUND) as f64;
+        self.plateau.observe(&run.best, if run.is_repeatable() { nominal_seconds } else { run.seconds() });
     }
 }

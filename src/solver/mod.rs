@@ -231,6 +231,7 @@ impl Solver {
     }
 
     /// The model being solved.
+    #[expect(clippy::misnamed_getters, reason = "the run's own model may be scaled")]
     pub fn model(&self) -> &Model {
         &self.run.original
     }

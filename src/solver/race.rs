@@ -37,6 +37,8 @@ pub struct SearchState {
     pub spent: bool,
     /// The incumbent and the bound are long unchanged.
     pub stalled: bool,
+    /// It has used its half of the iterations.
+    pub had_its_half: bool,
     /// The run would end but for the back end.
     pub over: bool,
 }
@@ -125,19 +127,18 @@ impl Race {
     }
 
     pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, search: SearchState) {
-        let SearchState { spent, stalled, over } = search;
+        let SearchState { spent, stalled, had_its_half, over } = search;
         let gap = run.best.cost() - run.best.bound;
         if let Some((patience, turn)) =
             self.patience.zip(self.turns.last_mut()).filter(|_| gap < 0.5 * self.gap)
         {
             (self.gap, turn.0) = (gap, run.seconds() + patience);
         }
-        let halfway = run.iterations > run.iterations_left();
         let is_of_schedule = self.is_of_schedule();
         let is_due = |&mut (from, _): &mut (f64, f64)| match is_of_schedule {
             _ if over => true,
-            true => halfway || (stalled && run.seconds() >= from),
-            false => spent || halfway || run.seconds() >= from,
+            true => had_its_half || (stalled && run.seconds() >= from),
+            false => spent || had_its_half || run.seconds() >= from,
         };
         let Some((_, length)) = self.turns.pop_if(is_due) else { return };
         if !is_of_schedule {

@@ -133,6 +133,11 @@ impl Run {
         self.settings.max_iterations.map_or(u64::MAX, |most| most.saturating_sub(self.iterations))
     }
 
+    /// Whether more than half of the iteration limit is used.
+    pub fn is_past_half(&self) -> bool {
+        self.iterations > self.iterations_left()
+    }
+
     pub fn has_time_limit(&self) -> bool {
         self.deadline.remaining().is_some()
     }

@@ -7,7 +7,7 @@ use slblr::{Answer, Model, Oracle, Problem, Request, Sense, Settings, Solver, St
 
 use crate::support::*;
 
-/// Takes the items that pay, the best ratio first, and says that this is `answer`.
+/// Takes the items that pay, the best ratio first, until one does not fit. It says that this is `answer`.
 struct Greedy {
     sizes: Vec<f64>,
     capacity: f64,
@@ -22,10 +22,8 @@ impl Oracle for Greedy {
         values.fill(0.0);
         let mut room = self.capacity;
         for item in items {
-            if self.sizes[item] <= room {
-                room -= self.sizes[item];
-                values[item] = 1.0;
-            }
+            room -= self.sizes[item];
+            values[item] = f64::from(room >= 0.0);
         }
         self.answer
     }
@@ -120,7 +118,7 @@ fn a_run_without_limits_ends_when_it_has_nothing_more_to_gain() {
     let whole = |values: &[f64]| (values[0].fract() == 0.0).then_some(()).ok_or("a fraction".to_owned());
     let with_block = |problem: Problem, column| problem.with_subproblem([column], Unproved, whole);
     let unproved = columns.into_iter().fold(Problem::new(model), with_block).with_start(vec![1.0, 0.0]);
-    let with_scrap = jobshop::JobShop::generate(2, 2, 1, (0.2, 0.3), 1).prepare().unwrap();
+    let with_scrap = jobshop::JobShop::generate(2, 3, 1, (0.2, 0.3), 1).prepare().unwrap();
     let mut settings = Settings::default();
     (settings.time_limit, settings.without) = (None, vec![Part::Backend]);
     for problem in
@@ -128,7 +126,7 @@ fn a_run_without_limits_ends_when_it_has_nothing_more_to_gain() {
     {
         let mut solver = Solver::new(problem, &settings).unwrap();
         // A fault must fail the test, and not hang it.
-        while !solver.is_finished() && solver.progress().seconds < 120.0 {
+        while !solver.is_finished() && solver.progress().seconds < 60.0 {
             solver.advance();
         }
         let outcome = solver.outcome();

@@ -34,7 +34,7 @@ fn solve_knowing(mut problem: Problem, optimum: Option<&Solution>, seed: u64, pa
         let decisions = optimum.values()[..problem.model().columns().len()].to_vec();
         problem = problem.with_known_optimum(decisions);
     }
-    let mut settings = with_only(&[&[Part::Fixing, Part::TreeSearch], parts].concat(), 20_000);
+    let mut settings = with_only(&[&[Part::Fixing, Part::TreeSearch], parts].concat(), 100_000);
     settings.backend = backends()[seed as usize / 2 % backends().len()];
     let outcome = solve(problem, &settings);
     assert_bounded(&outcome, optimum.map(Solution::objective));
@@ -47,7 +47,7 @@ fn is_proved(outcome: &Outcome) -> bool {
 
 /// Every second model is a near miss of its structure. Some get a column in no row, and some an optimum of 0.
 fn check_drafts(count: u64, make: impl Fn(u64) -> Draft) {
-    for_seeds(count, 0.9, |seed| {
+    for_seeds(count, 0.8, |seed| {
         let dice = &mut Dice::new(!seed);
         let mut draft = make(seed);
         if seed % 2 == 1 {

@@ -1,5 +1,7 @@
 //! Each part of the search by itself, with the others and the back end's takeover turned off.
 
+use std::sync::LazyLock;
+
 use rand::{Rng, SeedableRng};
 use slblr::internal::Part;
 use slblr::internal::assignment::{Assignment, Kind};
@@ -55,9 +57,11 @@ pub fn general() -> Problem {
     Problem::new(model).with_decomposition(blocks)
 }
 
-pub fn optimum(problem: Problem) -> f64 {
-    optimum_of_whole(problem.model().clone()).unwrap()
-}
+/// By the back end, which needs some seconds for each.
+static PACKING_OPTIMUM: LazyLock<f64> =
+    LazyLock::new(|| optimum_of_whole(packing().model().clone()).unwrap());
+pub static GENERAL_OPTIMUM: LazyLock<f64> =
+    LazyLock::new(|| optimum_of_whole(general().model().clone()).unwrap());
 
 pub fn assert_found(outcome: &Outcome, by: Phase, most: f64) {
     assert!(outcome.found_by == Some(by) && outcome.objective.unwrap() <= most, "{most}: {outcome:?}");
@@ -65,14 +69,14 @@ pub fn assert_found(outcome: &Outcome, by: Phase, most: f64) {
 
 #[test]
 fn each_heuristic_finds_a_good_solution_by_itself() {
-    let best = optimum(packing());
+    let best = *PACKING_OPTIMUM;
     assert_found(&solve(packing(), &with_only(&[Part::Repair], 2000)), Phase::Repair, 1.05 * best);
     assert_found(
         &solve(packing(), &with_only(&[Part::PenaltyCycles], 20_000)),
         Phase::PenaltyCycles,
         1.002 * best,
     );
-    let best = optimum(general());
+    let best = *GENERAL_OPTIMUM;
     for (part, phase, share) in [
         (Part::Repair, Phase::Repair, 1.05),
         (Part::PenaltyCycles, Phase::PenaltyCycles, 1.05),
@@ -84,7 +88,7 @@ fn each_heuristic_finds_a_good_solution_by_itself() {
 
 #[test]
 fn enumeration_finds_and_proves_the_optimum_from_a_good_start() {
-    let best = optimum(general());
+    let best = *GENERAL_OPTIMUM;
     let start = solve(general(), &with_only(&[Part::Recombination], 600)).solution.unwrap();
     assert!(start.objective() > best);
     for backend in backends() {
@@ -103,7 +107,7 @@ fn neighbourhood_search_improves_a_poor_start() {
     let start = solve(dearest, &bounded(10_000)).solution.unwrap();
     let outcome =
         solve(general().with_start(start.values().to_vec()), &with_only(&[Part::Neighbourhood], 300));
-    assert_found(&outcome, Phase::Neighbourhood, 0.5 * (start.objective() + optimum(general())));
+    assert_found(&outcome, Phase::Neighbourhood, 0.5 * (start.objective() + *GENERAL_OPTIMUM));
 }
 
 #[test]
@@ -140,10 +144,10 @@ fn windows_improve_a_poor_start() {
 
 #[test]
 fn the_tree_finds_and_proves_the_optimum_with_and_without_fixing() {
-    for problem in [packing, general] {
+    for (problem, best) in [(packing as fn() -> Problem, *PACKING_OPTIMUM), (general, *GENERAL_OPTIMUM)] {
         for parts in [&[Part::TreeSearch][..], &[Part::TreeSearch, Part::Fixing]] {
             let outcome = solve(problem(), &with_only(parts, 10_000_000));
-            assert_solved(&outcome, Some(optimum(problem())));
+            assert_solved(&outcome, Some(best));
             assert_eq!(
                 (outcome.found_by, outcome.bound_by),
                 (Some(Phase::TreeSearch), Some(Phase::TreeSearch))
@@ -168,7 +172,7 @@ fn the_back_end_races_the_search_in_the_default_mode() {
         let mut settings = with_only(&[Part::Backend], 0);
         (settings.max_iterations, settings.backend, settings.threads) = (None, backend, threads);
         let outcome = solve(general(), &settings);
-        assert_solved(&outcome, Some(optimum(general())));
+        assert_solved(&outcome, Some(*GENERAL_OPTIMUM));
         let races = threads > 1 || backend == slblr::Backend::Microlp;
         assert_eq!(outcome.notes.iter().any(|note| note.contains("beside them")), races, "{outcome:?}");
         settings.without.clear();

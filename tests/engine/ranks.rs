@@ -8,7 +8,7 @@ use slblr::internal::commitment::Case;
 use slblr::internal::{Link, Part, ranks, stochastic};
 use slblr::{Decomposition, Model, Outcome, Phase, Problem, ReadOptions, Sense, Settings, Solver};
 
-use crate::parts::{assert_found, general, optimum, with_only};
+use crate::parts::{GENERAL_OPTIMUM, assert_found, general, with_only};
 use crate::support::{assert_solved, bounded, solve};
 
 const RANKS: usize = 3;
@@ -88,7 +88,7 @@ fn ranks_prove_what_one_process_does() {
 
 #[test]
 fn recombination_and_enumeration_see_the_other_ranks_solutions() {
-    let best = optimum(general());
+    let best = *GENERAL_OPTIMUM;
     let mixed = together(general, &with_only(&[Part::Recombination], 600), Duration::ZERO).0;
     assert_found(&mixed, Phase::Recombination, 1.05 * best);
     let start = solve(general(), &with_only(&[Part::Recombination], 600)).solution.unwrap();

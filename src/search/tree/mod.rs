@@ -181,7 +181,7 @@ impl Tree {
             {
                 let Some(node) = open.pop() else { break };
                 let known = open.len();
-                if node.bound <= goal.cutoff {
+                if goal.admits(node.bound) {
                     worker.expand(
                         node,
                         goal,

@@ -54,6 +54,13 @@ pub struct Goal {
     pub fixing: bool,
 }
 
+impl Goal {
+    /// Whether a node with this bound may hold such a solution. The cutoff too is infinite while there is none.
+    pub fn admits(&self, bound: f64) -> bool {
+        bound <= self.cutoff && bound < f64::INFINITY
+    }
+}
+
 /// One thread's means to process nodes, and what came of that.
 #[derive(Debug)]
 pub struct Worker {
@@ -160,7 +167,7 @@ impl Tally {
             let Some(dual) = relaxed.dual() else { break };
             let size = coordinator.step(dual, deadline)?.size;
             relaxed.average(AVERAGING.max(1.0 / (step + 1) as f64));
-            if coordinator.bound() > goal.cutoff {
+            if !goal.admits(coordinator.bound()) {
                 break;
             }
             self.note(relaxed.candidate(self.incumbent));
@@ -187,7 +194,7 @@ impl Tally {
         let solved =
             found.as_ref().is_some_and(|found| node.bound >= found.cost - 5e-7 * found.cost.abs() - 1e-9);
         self.note(found);
-        solved || node.bound > goal.cutoff
+        solved || !goal.admits(node.bound)
     }
 
     /// Nothing if the node holds no solution within the cutoff.
@@ -211,11 +218,11 @@ impl Tally {
                 .take()
                 .into_iter()
                 .for_each(|(split, side)| self.pseudocosts[kind].learn(split, side, after - before));
-            ascent.ok().filter(|()| node.bound <= goal.cutoff)?;
+            ascent.ok().filter(|()| goal.admits(node.bound))?;
         }
         let narrowed =
             relaxed.narrow(&node.multipliers, if goal.fixing { goal.cutoff } else { f64::INFINITY });
-        node.bound = narrowed.ok().filter(|&bound| bound <= goal.cutoff)?.max(node.bound);
+        node.bound = narrowed.ok().filter(|&bound| goal.admits(bound))?.max(node.bound);
         if free > 0 && goal.fixing {
             let penalties = relaxed.penalties(&node.multipliers, goal.cutoff - node.bound, deadline).ok()?;
             if let Some(known) = self.known.as_ref().filter(|known| known.cost <= goal.cutoff) {
