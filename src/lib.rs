@@ -10,27 +10,26 @@ mod charts;
 #[allow(missing_docs)]
 mod course;
 #[allow(missing_docs)]
-mod decompose;
-mod dual;
+mod detect;
 #[allow(missing_docs)]
-mod families;
+mod engine;
 #[allow(missing_docs)]
 mod formats;
+mod heuristics;
 mod model;
 mod presolve;
-mod relaxation;
-mod search;
 mod solver;
-mod subproblem;
+#[allow(missing_docs)]
+mod structures;
 mod work;
 
 pub use backend::Backend;
-pub use dual::{Detector, Method, Parameters};
+pub use engine::dual::{Detector, Method, Parameters};
+pub use engine::subproblem::{Answer, Oracle, Request, Subproblem, Subsolver, Subsolves};
+pub use engine::{Context, Event, Heuristic, Phase, Problem, Progress, Settings, SolveError, Stop};
 pub use formats::{Format, Input, ReadError, ReadOptions, read_bytes, read_file};
 pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
-pub use search::{Context, Heuristic, Phase};
-pub use solver::{Event, Outcome, Problem, Progress, Settings, SolveError, Solver, Status, Stop};
-pub use subproblem::{Answer, Oracle, Request, Subproblem, Subsolver, Subsolves};
+pub use solver::{Outcome, Solver, Status};
 pub use work::Interrupt;
 
 #[cfg(doctest)]
@@ -41,17 +40,17 @@ struct LibraryManual;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
-    pub use crate::decompose::{
-        BlockGroup, Candidate, Report, RowFamily, Spot, detect, relaxing, row_families,
-    };
-    pub use crate::families::*;
+    pub use crate::course::{SIX_VARIABLE_MULTIPLIERS, six_variables};
+    pub use crate::detect::{BlockGroup, Candidate, Report, RowFamily, Spot, detect, relaxing, row_families};
+    pub use crate::engine::relaxation::cluster::Link;
+    pub use crate::engine::{Family, Milp, Part};
     pub use crate::formats::{
         Checkpoint, dec, load, mps, orlib, prices, read_lp, schedules, smps, solution, text, trace,
     };
-    pub use crate::relaxation::cluster::Link;
-    pub use crate::solver::{
-        Family, Milp, Moment, Part, Reading, Snapshot, Stepper, ranks, relative_gap, walk,
-    };
+    pub use crate::solver::{Moment, Reading, Snapshot, Stepper, ranks, relative_gap, walk};
+    pub use crate::structures::packing::assignment;
+    pub use crate::structures::scenarios::program as stochastic;
+    pub use crate::structures::{commitment, plant, schedule, shop as jobshop, timed};
 
     #[allow(missing_docs)]
     pub mod course {

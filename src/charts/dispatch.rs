@@ -1,9 +1,9 @@
 //! Generators' outputs stacked up to the demand, and the prices below on the same time axis.
 
-use super::frame::{TEXT, text_width};
-use super::{Align, Axis, Figure, Frame, Ink, Point, Surface, format_number};
-use crate::families::schedule::{Dispatch, Heat};
+use super::frame::text_width;
+use super::{Align, Axis, Figure, Frame, Ink, Point, Surface, TEXT, format_number};
 use crate::model::wording::counted;
+use crate::structures::schedule::{Dispatch, Heat};
 
 /// Heights: of the outputs, and of the prices.
 const HEIGHTS: (f64, f64) = (400.0, 200.0);

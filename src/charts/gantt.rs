@@ -1,9 +1,9 @@
 //! A schedule as bars on a lane for each machine, and its prices as a heat map on the same time axis.
 
-use super::frame::{TEXT, text_width};
-use super::{Align, Axis, Colour, Figure, Ink, Surface, format_number};
-use crate::families::schedule::{Bar, BarKind, Heat, Lane, Time, Timetable};
+use super::frame::text_width;
+use super::{Align, Axis, Colour, Figure, Ink, Surface, TEXT, format_number};
 use crate::model::wording::counted;
+use crate::structures::schedule::{Bar, BarKind, Heat, Lane, Time, Timetable};
 
 const LONGEST_NAME: usize = 14;
 /// Heights: of a caption, of the time axis, and of the strip that shows a lane's reserve.

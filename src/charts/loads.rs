@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::frame::{TEXT, text_width};
-use super::{Align, Figure, Ink, Surface, format_number};
-use crate::families::assignment::Assignment;
+use super::frame::text_width;
+use super::{Align, Figure, Ink, Surface, TEXT, format_number};
 use crate::model::Solution;
+use crate::structures::packing::assignment::Assignment;
 
 /// A name that is cut to fewer characters says nothing.
 const SHORTEST_LABEL: usize = 5;

@@ -1,8 +1,8 @@
 //! The picture of a reordered matrix.
 
-use super::frame::{TEXT, text_width};
-use super::{Align, Figure, Ink, Surface};
-use crate::decompose::Report;
+use super::frame::text_width;
+use super::{Align, Figure, Ink, Surface, TEXT};
+use crate::detect::Report;
 use crate::model::wording::counted;
 
 impl Figure for Report {

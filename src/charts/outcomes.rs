@@ -1,9 +1,9 @@
 //! The objective in each scenario, from the least up. Each bar is as wide as its scenario is likely.
 
-use super::frame::{TEXT, text_width};
-use super::{Align, Axis, Figure, Frame, Ink, Surface, format_number};
-use crate::families::schedule::Outcomes;
+use super::frame::text_width;
+use super::{Align, Axis, Figure, Frame, Ink, Surface, TEXT, format_number};
 use crate::model::wording::counted;
+use crate::structures::schedule::Outcomes;
 
 /// A summary lists at most this many decisions.
 const MOST_DECISIONS: usize = 12;

@@ -1,7 +1,7 @@
 //! The charts of a run, from its samples.
 
 use super::{Axis, Ink, LineChart, Point, Series, Stack, Stroke};
-use crate::solver::Progress;
+use crate::engine::Progress;
 
 fn points(samples: &[Progress], value: impl Fn(&Progress) -> Option<f64>) -> Vec<Point> {
     samples.iter().filter_map(|sample| Some((sample.iteration.max(1) as f64, value(sample)?))).collect()

@@ -4,7 +4,7 @@ use super::dispatch::DispatchChart;
 use super::gantt::Gantt;
 use super::outcomes::OutcomeChart;
 use super::{Figure, Surface, to_svg};
-use crate::families::schedule::{Heat, Picture};
+use crate::structures::schedule::{Heat, Picture};
 
 /// The width of a saved chart.
 const WIDTH: f64 = 1100.0;

@@ -3,7 +3,7 @@
 use rand::Rng;
 
 use super::{Exercise, drawn, list, n};
-use crate::families::assignment::Assignment;
+use crate::structures::packing::assignment::Assignment;
 
 const JOBS: usize = 4;
 const CAPACITY: f64 = 5.0;

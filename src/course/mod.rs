@@ -7,6 +7,7 @@ mod market;
 mod power;
 mod rows;
 mod sheet;
+mod six_variables;
 mod workshops;
 
 use rand::SeedableRng;
@@ -16,6 +17,7 @@ pub use self::market::Market;
 pub use self::power::{Day, Generator, HOURS};
 pub use self::rows::{SIDE, TwoRows};
 pub use self::sheet::sheet;
+pub use self::six_variables::{SIX_VARIABLE_MULTIPLIERS, six_variables};
 pub use self::workshops::{MOST_PRICE, Workshops};
 use crate::charts::format_number;
 use crate::work::Random;

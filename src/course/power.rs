@@ -3,8 +3,8 @@
 use rand::Rng;
 
 use super::{Exercise, drawn, n};
+use crate::engine::Problem;
 use crate::model::{Decomposition, Model, Sense};
-use crate::solver::Problem;
 
 pub const HOURS: usize = 24;
 const DEMAND: [u8; HOURS] = [

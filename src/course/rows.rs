@@ -3,8 +3,8 @@
 use rand::Rng;
 
 use super::{Exercise, drawn, n};
+use crate::engine::Problem;
 use crate::model::{Decomposition, Model, Sense};
-use crate::solver::Problem;
 
 /// Both variables run from 0 to this.
 pub const SIDE: i32 = 4;

@@ -4,8 +4,8 @@ use rand::Rng;
 use rand::seq::{IteratorRandom, SliceRandom};
 
 use super::{Exercise, drawn, list, n};
+use crate::engine::Problem;
 use crate::model::{Decomposition, Model, Sense};
-use crate::solver::Problem;
 use crate::work::Random;
 
 /// Both prices run from 0 to this in the pictures.

@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use super::error::{json_cause, quoted};
 use super::text::{composed, decode_companion, decode_uncomposed};
 use super::{Input, ReadError, lp, mps};
-use crate::dual::Method;
+use crate::engine::dual::Method;
+use crate::engine::{Problem, Settings};
 use crate::model::{LARGEST_NUMBER, Model, Sense};
-use crate::solver::{Problem, Settings, Snapshot};
+use crate::solver::Snapshot;
 
 const FORMAT: &str = "slblr checkpoint";
 const VERSION: u32 = 1;

@@ -4,8 +4,8 @@
 //! order. But people who type a table mean its rows and columns.
 
 use super::Format;
-use super::text::counted;
-use crate::families::assignment::Assignment;
+use crate::model::wording::counted;
+use crate::structures::packing::assignment::Assignment;
 
 /// Lines of at least this many numbers may have been wrapped at a count of characters, and so vary in length.
 const LONG_LINE: usize = 12;

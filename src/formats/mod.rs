@@ -36,11 +36,11 @@ use reading::{Misfit, Reading, chosen};
 use recognise::{Start, recognise};
 use schedules::classic;
 
-use crate::families::assignment::Assignment;
-use crate::families::schedule::Scheduling;
-use crate::families::stochastic::Program;
+use crate::engine::Problem;
 use crate::model::Sense;
-use crate::solver::Problem;
+use crate::structures::packing::assignment::Assignment;
+use crate::structures::scenarios::program::Program;
+use crate::structures::schedule::Scheduling;
 
 /// What a file held.
 #[derive(Debug)]

@@ -8,7 +8,7 @@ use super::numbers::Numbers;
 use super::reading::{Misfit, Reading, attempt, chosen};
 use super::text::finite_number;
 use super::{Format, Input, ReadError, ReadOptions};
-use crate::families::assignment::Assignment;
+use crate::structures::packing::assignment::Assignment;
 
 /// The most machine-job pairs in one instance.
 pub const MOST_PAIRS: usize = 50_000_000;

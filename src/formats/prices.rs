@@ -1,8 +1,8 @@
 //! The best multipliers as CSV.
 
 use super::schedules::csv;
-use crate::families::schedule::Table;
 use crate::solver::Snapshot;
+use crate::structures::schedule::Table;
 
 /// A line for each coupling row, and then one for each copy of a linking column.
 pub fn write(snapshot: &Snapshot) -> String {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::solver::Progress;
+use crate::engine::Progress;
 
 pub fn write(samples: &[Progress]) -> String {
     let mut text =

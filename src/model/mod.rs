@@ -1,11 +1,13 @@
 //! The mixed-integer program, its division into blocks, and the checker that every solution passes.
 
 mod check;
+mod components;
 mod decomposition;
 mod known;
 mod leeway;
 pub mod numeric;
 mod part;
+mod rows;
 mod rules;
 mod scaling;
 mod sparse;
@@ -19,6 +21,7 @@ use std::ops::{Bound, RangeBounds};
 use serde::{Deserialize, Serialize};
 
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
+pub use components::{NONE, components};
 pub use decomposition::{Decomposition, Layout};
 pub use known::KnownOptimum;
 pub use leeway::Leeway;

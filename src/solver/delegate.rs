@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use super::family::{Family, Milp};
-use super::run::Run;
-use super::{Event, SolveError, Solver};
+use super::Solver;
+use crate::engine::{Event, Family, Milp, Run, SolveError};
 use crate::model::ModelError;
 
 pub struct Delegate {
@@ -51,7 +50,7 @@ impl Delegate {
         if let Some(by) = inner.best.bound_by.filter(|_| self.complete) {
             run.best.lagrangian_bound = run.best.lagrangian_bound.max(inner.best.lagrangian_bound);
             // A bound that has met the MILP's cost has only the back end's precision.
-            run.best.raise_warily(inner.best.bound, by);
+            run.best.raise_inexact(inner.best.bound, by);
         }
         (run.iterations, run.best.unbounded) = (inner.iterations, inner.best.unbounded);
         for event in events {

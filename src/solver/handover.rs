@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::run::Run;
-use super::{Family, Phase, Stop};
 use crate::backend::{Doubt, Ending, Search, Task};
+use crate::engine::{Family, Phase, Run, Stop};
 use crate::model::Model;
 use crate::work::Interrupt;
 
@@ -138,7 +137,7 @@ impl Handover {
         self.known_cost = run.best.cost();
         if self.complete && self.attempt != Attempt::AnySolution {
             let cutoff = self.fixed.as_ref().map_or(f64::INFINITY, |fixed| fixed.cutoff);
-            run.best.raise(run.best.wary(news.bound).min(cutoff), Phase::Backend);
+            run.best.raise(run.best.less_tolerance(news.bound).min(cutoff), Phase::Backend);
         }
         if patient {
             run.sample_by_time(Phase::Backend);
@@ -177,10 +176,12 @@ impl Handover {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::engine::Milp;
+    use crate::engine::Problem;
+    use crate::engine::Settings;
+    use crate::engine::relaxation::Decomposed;
+    use crate::engine::subproblem::Policy;
     use crate::model::Rules;
-    use crate::relaxation::Decomposed;
-    use crate::solver::{Milp, Problem, Settings};
-    use crate::subproblem::Policy;
     use crate::work::Team;
 
     /// A job that gains by starting late. Its MILP ends at a horizon before the last start.

@@ -7,12 +7,12 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::conflict::{self, Clues, Conflict, Wording};
+use super::conflict::{Clues, Conflict};
 use super::delegate::Delegate;
 use super::prepare::Prepared;
-use super::run::Run;
 use super::stage::Stage;
-use super::{Family, Phase, Problem, Settings, Solver};
+use super::{Solver, conflict};
+use crate::engine::{Family, Phase, Problem, Run, Settings, Wording};
 use crate::model::{Decomposition, Layout, Leeway, Model};
 
 const FULL_LEEWAY: Leeway = Leeway { rows: 1.0, columns: 1.0, is_relative: false };

@@ -1,23 +1,14 @@
 //! A run from start to end: settings, phases, stopping, events and the outcome.
 
-mod ascent;
 mod conflict;
 mod delegate;
-#[allow(missing_docs)]
-mod family;
 mod handover;
-mod heuristics;
 mod infeasibility;
-mod main_loop;
 mod outcome;
-mod plateau;
 mod prepare;
-mod problem;
 mod race;
 #[allow(missing_docs)]
 pub mod ranks;
-mod run;
-mod settings;
 #[allow(missing_docs)]
 mod snapshot;
 mod stage;
@@ -32,40 +23,22 @@ use std::time::Duration;
 
 use web_time::Instant;
 
-pub use family::{Family, Milp};
-pub use outcome::{Event, Outcome, Progress, Status, Stop, relative_gap};
-pub use problem::Problem;
-pub use settings::{Part, Settings};
+pub use outcome::{Outcome, Status, relative_gap};
 pub use snapshot::Snapshot;
 pub use stepper::{Moment, Reading, Stepper};
 
 use self::delegate::Delegate;
 use self::infeasibility::Infeasibility;
 use self::prepare::{Prepared, PriceNames, prepare};
-use self::run::Run;
 use self::stage::Stage;
-use crate::dual::Coordinator;
-use crate::model::{Model, ModelError, Solution, Violation};
-use crate::relaxation::Form;
-use crate::search::{OPTIMAL_GAP, Phase};
+use crate::engine::dual::Coordinator;
+use crate::engine::{Event, Family, OPTIMAL_GAP, Phase, Problem, Progress, Run, Settings, SolveError, Stop};
+use crate::model::{Model, Solution};
 use crate::work::Interrupt;
 
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
 /// work, not time, so where the slices fall does not change the run.
 const SLICE: Duration = Duration::from_millis(10);
-
-/// Why a run cannot start.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum SolveError {
-    #[error(transparent)]
-    Model(#[from] ModelError),
-    #[error("{name} must be {expected}")]
-    Setting { name: &'static str, expected: String },
-    #[error("the solution to start from is not feasible: {0}")]
-    Start(Violation),
-}
 
 impl Model {
     /// Solves the model and leaves it as it is, so that rows can be added for another round.
@@ -283,7 +256,7 @@ impl Solver {
             None => Status::Unknown,
         };
         // The uplift at some prices is the cost less their dual value.
-        let is_market = self.prepared.as_ref().is_some_and(|own| matches!(own.blocks.form, Form::Units));
+        let is_market = self.prepared.as_ref().is_some_and(|prepared| prepared.blocks.tuning.is_market);
         let uplift = |value: f64| {
             objective.filter(|_| is_market && value.is_finite()).map(|cost| (cost - value).max(0.0))
         };

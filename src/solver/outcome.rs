@@ -1,12 +1,12 @@
-//! What a run reports: events while it goes, and an outcome at any time.
+//! The outcome of a run, which it can give at any time.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::engine::subproblem::Subsolves;
+use crate::engine::{Phase, Stop, write_name};
 use crate::model::{Sense, Solution};
-use crate::search::Phase;
-use crate::subproblem::Subsolves;
 
 /// What is known about the model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -25,78 +25,10 @@ pub enum Status {
     Unknown,
 }
 
-/// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Stop {
-    /// Optimality, infeasibility or unboundedness was proved.
-    Proved,
-    /// The gap that was asked for was reached.
-    Gap,
-    /// The target cost was reached.
-    Target,
-    /// Time ran out.
-    TimeLimit,
-    /// The iterations ran out.
-    IterationLimit,
-    /// The caller asked.
-    Interrupted,
-    /// Nothing was left to try.
-    Exhausted,
-}
-
-/// Writes an enum as its JSON name with spaces for underscores.
-macro_rules! display_as_name {
-    ($($kind:ty),*) => {$(
-        impl fmt::Display for $kind {
-            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let name = serde_json::to_value(self).map_err(|_| fmt::Error)?;
-                formatter.pad(&name.as_str().unwrap_or_default().replace('_', " "))
-            }
-        }
-    )*};
-}
-display_as_name!(Status, Stop, Phase);
-
-/// The state of a run at one moment. All values are in the model's own sense.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Progress {
-    /// Time used so far.
-    pub seconds: f64,
-    /// Updates of the multipliers so far.
-    pub iteration: u64,
-    /// What the solver is doing.
-    pub phase: Phase,
-    /// The best solution's objective.
-    pub objective: Option<f64>,
-    /// The best proved bound.
-    pub bound: Option<f64>,
-    /// The best proved bound from the prices alone, not rounded.
-    pub lagrangian_bound: Option<f64>,
-    /// The Lagrangian at the blocks' current solutions. It is no bound.
-    pub surrogate: Option<f64>,
-    /// The estimate of the best dual value that the step aimed at.
-    pub level: Option<f64>,
-    /// The step size.
-    pub step: Option<f64>,
-    /// The length of the vector of coupling-row violations.
-    pub violation: Option<f64>,
-    /// The weight of the penalty on violations.
-    pub penalty: Option<f64>,
-}
-
-/// Something that happened during [`Solver::advance`](crate::Solver::advance).
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Event {
-    /// A sample of the run. Samples thin out as it goes on, so that a long run has a few thousand.
-    Progress(Progress),
-    /// A better solution passed the checker. [`Solver::solution`](crate::Solver::solution) has the latest.
-    Solution(Progress),
-    /// A decision that a person may want to know of.
-    Note(String),
+impl fmt::Display for Status {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_name(self, formatter)
+    }
 }
 
 /// The result of a run. It serialises as the command line's JSON, which leaves out the two vectors.

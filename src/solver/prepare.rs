@@ -4,14 +4,15 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::run::Run;
-use super::{Family, Part, SolveError, trial};
-use crate::decompose::detect;
-use crate::dual::Method;
-use crate::model::{Decomposition, Layout, ModelError};
-use crate::relaxation::{Copy, Customs, Decomposed};
-use crate::search::Heuristic;
-use crate::subproblem::{Policy, Subsolver};
+use super::trial;
+use crate::detect::detect;
+use crate::engine::dual::Method;
+use crate::engine::relaxation::{Copy, Customs, Decomposed};
+use crate::engine::subproblem::{Policy, Subsolver};
+use crate::engine::{Family, Heuristic, Part, Run, SolveError};
+use crate::model::{Decomposition, Layout, ModelError, tighten};
+use crate::structures;
+use crate::structures::Marked;
 
 /// Names the coupling rows, and then the copies. A million names take a while, so they are made only when asked for.
 pub type PriceNames = Arc<dyn Fn() -> Vec<String> + Send + Sync>;
@@ -109,7 +110,7 @@ pub fn policy(run: &Run) -> Policy {
         far: run.model.far(),
         tally: run.tally.clone(),
         penalises: run.settings.method == Method::Savlr,
-        joins_switches: run.settings.has(super::Part::SwitchRow),
+        joins_switches: run.settings.has(Part::SwitchRow),
         known: run.best.known.clone(),
     }
 }
@@ -151,8 +152,15 @@ pub fn relax(
     if customs.is_empty() && settings.subsolver == Subsolver::Auto {
         layout.share_first_stage(&run.model);
     }
-    let blocks =
-        Decomposed::new(&run.model, &layout, customs, settings.uses_fast_oracles(), policy(run), &run.team);
+    let marked = Marked {
+        model: tighten(&run.model),
+        layout: &layout,
+        customs,
+        recognises: settings.uses_fast_oracles(),
+        policy: policy(run),
+        team: &run.team,
+    };
+    let blocks = structures::relax(marked);
     Ok((layout, blocks))
 }
 

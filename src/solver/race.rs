@@ -3,48 +3,27 @@
 use std::sync::Arc;
 
 use super::handover::{Fixed, Handover};
-use super::run::Run;
-use super::{Family, Part, Phase};
 use crate::backend::Backend;
-use crate::relaxation::{Decomposed, Form};
-use crate::search::{Report, Root};
+use crate::engine::relaxation::Decomposed;
+use crate::engine::{Family, Part, Phase, Race, Root, Run, SearchState, Takeover, Wait};
 use crate::work::{Deadline, Team};
 
-/// The search's head start on general blocks when the back end will replace it: a share of the time limit, and the most seconds.
-const HEAD_START_BEFORE_TAKEOVER: (f64, f64) = (0.3, 600.0);
-/// Beside the search, it starts once the gap has not halved for this many seconds per entry of the model, which is about
-/// what its root takes. Blocks that need no LP leave a thread idle, and wait for that share of it.
+/// The search's head start lasts at most this many seconds.
+const LONGEST_HEAD_START: f64 = 600.0;
+/// About what the back end's root takes for each entry of the model.
 const SECONDS_PER_ENTRY: f64 = 2e-5;
-const LIGHT_SHARE: f64 = 0.1;
 /// It starts anew when fixing has cut the free integers to this share, within that share of the time limit.
 const RESTART: (f64, f64) = (0.5, 0.4);
 /// The most binaries for which a schedule's MILP is tried: by HiGHS, and by microlp.
 const MOST_BINARIES: [usize; 2] = [600, 120];
 /// The back end's turns on that MILP: from which share of the time limit on, and for what share of it.
 const SCHEDULE_TURNS: [(f64, f64); 2] = [(0.0, 0.05), (0.6, 0.4)];
-/// The most entries in a stochastic program's MILP: for a race, and for a try once the search is spent.
-const MOST_SCENARIO_ENTRIES: (usize, usize) = (50_000, 2_000_000);
 /// microlp's share of the thread while the bound is not its own.
 const TRAILING_SHARE: f64 = 0.15;
-const FEW_SCENARIOS: usize = 20;
 /// The seconds that stand for the time limit if there is none.
 const NOMINAL_LIMIT: f64 = 600.0;
 
-/// How far the search that uses the blocks has got.
-#[derive(Clone, Copy)]
-pub struct SearchState {
-    /// No part of it gains any more.
-    pub spent: bool,
-    /// The incumbent and the bound are long unchanged.
-    pub stalled: bool,
-    /// It has used its half of the iterations.
-    pub had_its_half: bool,
-    /// The run would end but for the back end.
-    pub over: bool,
-}
-
-#[derive(Default)]
-pub struct Race {
+pub struct BackendRace {
     /// Given if the back end is to work on this family's MILP.
     family: Option<Arc<dyn Family>>,
     /// When each turn that is left may begin and how long it lasts, in seconds. The next comes last.
@@ -65,46 +44,34 @@ fn races(run: &Run) -> bool {
     !run.is_repeatable() && (run.settings.threads * run.ranks > 1 || run.settings.backend != Backend::Highs)
 }
 
-impl Race {
-    pub fn new(run: &Run, blocks: &Decomposed, family: Option<&Arc<dyn Family>>) -> Self {
+impl BackendRace {
+    pub fn new(run: &Run, blocks: &Decomposed, family: Option<Arc<dyn Family>>) -> Self {
         let limit = run.settings.time_limit.map_or(NOMINAL_LIMIT, |limit| limit.as_secs_f64().min(1e6));
         let most = MOST_BINARIES[usize::from(run.settings.backend != Backend::Highs)];
-        let is_small = family.and_then(|family| family.binaries()).is_some_and(|binaries| binaries <= most);
+        let is_small =
+            family.as_ref().and_then(|family| family.binaries()).is_some_and(|binaries| binaries <= most);
         let mut patience = None;
-        let turns = match &blocks.form {
-            _ if !run.settings.has(Part::Backend) => Vec::new(),
-            // The back end does not know the rules of custom blocks that have no rows.
-            Form::General(model) if model.conditions.is_empty() && blocks.embedded.is_none() => {
-                let (share, most) = HEAD_START_BEFORE_TAKEOVER;
-                let light = if blocks.relaxation.is_light() { LIGHT_SHARE } else { 1.0 };
-                patience = races(run).then_some(light * SECONDS_PER_ENTRY * model.matrix.values.len() as f64);
-                let from = if run.is_repeatable() || !blocks.takes_penalties {
-                    f64::INFINITY
-                } else {
-                    (share * limit).min(most)
+        let turns = match blocks.tuning.takeover {
+            _ if !run.settings.has(Part::Backend) || !run.searches() => Vec::new(),
+            Takeover::Final { head_start, beside } => {
+                let from = match (beside.filter(|_| races(run)), head_start) {
+                    (Some(Wait::FromStart { entries }), _) => SECONDS_PER_ENTRY * entries,
+                    (Some(Wait::FromLastHalving { entries }), _) => {
+                        run.seconds() + *patience.insert(SECONDS_PER_ENTRY * entries)
+                    }
+                    (None, Some(share)) if !run.is_repeatable() => (share * limit).min(LONGEST_HEAD_START),
+                    (None, _) => f64::INFINITY,
                 };
-                vec![(patience.map_or(from, |patience| run.seconds() + patience), f64::INFINITY)]
+                vec![(from, f64::INFINITY)]
             }
-            Form::Scenarios(shared) => {
-                // The tree soon runs through a first stage of binaries. Many scenarios need every thread at first.
-                let entries = family.map_or(0, |own| own.entries());
-                let from = match blocks.relaxation.block_count() {
-                    _ if shared.is_binary() || entries > MOST_SCENARIO_ENTRIES.0 => f64::INFINITY,
-                    count if count <= FEW_SCENARIOS && races(run) => SECONDS_PER_ENTRY * entries as f64,
-                    _ => (2.0 * HEAD_START_BEFORE_TAKEOVER.0 * limit).min(HEAD_START_BEFORE_TAKEOVER.1),
-                };
-                let from = if run.is_repeatable() { f64::INFINITY } else { from };
-                Vec::from_iter((entries <= MOST_SCENARIO_ENTRIES.1).then_some((from, f64::INFINITY)))
-            }
-            // Units have no tree, so nothing else can prove their optimum.
-            Form::Units if is_small && run.is_repeatable() => vec![(0.0, f64::INFINITY)],
-            Form::Routes | Form::Units if is_small && !run.is_repeatable() => {
+            Takeover::Turns { .. } if is_small && !run.is_repeatable() => {
                 SCHEDULE_TURNS.iter().rev().map(|(from, length)| (from * limit, length * limit)).collect()
             }
-            _ => Vec::new(),
+            Takeover::Turns { is_only_proof: true } if is_small => vec![(0.0, f64::INFINITY)],
+            Takeover::Turns { .. } | Takeover::Never => Vec::new(),
         };
         Self {
-            family: family.cloned(),
+            family,
             turns,
             current: None,
             gap: f64::INFINITY,
@@ -114,19 +81,36 @@ impl Race {
         }
     }
 
-    pub fn is_waiting(&self) -> bool {
-        self.current.is_none() && !self.turns.is_empty()
-    }
-
-    pub fn is_over(&self) -> bool {
-        self.current.is_none() && self.turns.is_empty()
-    }
-
     fn is_of_schedule(&self) -> bool {
         self.family.as_ref().is_some_and(|own| !own.only_defers_rows())
     }
 
-    pub fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, search: SearchState) {
+    fn start(&mut self, run: &mut Run, root: Option<&Root>, length: f64) {
+        let known =
+            root.zip(run.best.incumbent.as_ref()).and_then(|(root, own)| Some((root.core.bounds()?, own)));
+        let fixed = known.map(|(mut bounds, incumbent)| {
+            bounds
+                .iter_mut()
+                .zip(&*incumbent.values)
+                .for_each(|(own, &value)| *own = (own.0.min(value), own.1.max(value)));
+            Fixed { bounds, cutoff: run.improvement_cutoff() }
+        });
+        self.free =
+            root.map_or(run.model.integer.iter().filter(|&&whole| whole).count(), |root| root.core.free());
+        self.current = Some((Handover::start(run, self.family.clone(), fixed), run.seconds() + length));
+    }
+}
+
+impl Race for BackendRace {
+    fn is_waiting(&self) -> bool {
+        self.current.is_none() && !self.turns.is_empty()
+    }
+
+    fn is_over(&self) -> bool {
+        self.current.is_none() && self.turns.is_empty()
+    }
+
+    fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, search: SearchState) {
         let SearchState { spent, stalled, had_its_half, over } = search;
         let gap = run.best.cost() - run.best.bound;
         if let Some((patience, turn)) =
@@ -153,23 +137,7 @@ impl Race {
         self.start(run, root, length);
     }
 
-    fn start(&mut self, run: &mut Run, root: Option<&Root>, length: f64) {
-        let known =
-            root.zip(run.best.incumbent.as_ref()).and_then(|(root, own)| Some((root.core.bounds()?, own)));
-        let fixed = known.map(|(mut bounds, incumbent)| {
-            bounds
-                .iter_mut()
-                .zip(&*incumbent.values)
-                .for_each(|(own, &value)| *own = (own.0.min(value), own.1.max(value)));
-            Fixed { bounds, cutoff: run.improvement_cutoff() }
-        });
-        self.free =
-            root.map_or(run.model.integer.iter().filter(|&&whole| whole).count(), |root| root.core.free());
-        self.current = Some((Handover::start(run, self.family.clone(), fixed), run.seconds() + length));
-    }
-
-    /// Gives the back end the newer fixings, if they are worth losing its work for.
-    pub fn renew(&mut self, run: &mut Run, root: &Root) {
+    fn renew(&mut self, run: &mut Run, root: &Root) {
         let has_shrunk = (root.core.free() as f64) < RESTART.0 * self.free as f64;
         if has_shrunk
             && self.patience.is_some()
@@ -180,8 +148,7 @@ impl Race {
         }
     }
 
-    /// Takes the news of a back end that has a thread of its own, and leaves the search the other threads.
-    pub fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline {
+    fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline {
         if let Some((handover, _)) =
             self.current.as_mut().filter(|current| current.0.ending_signal().is_some())
         {
@@ -197,8 +164,7 @@ impl Race {
         run.deadline.clone().or(signal)
     }
 
-    /// Its share of the main thread, beside 1 for all of the search.
-    pub fn share(&self, run: &Run) -> f64 {
+    fn share(&self, run: &Run) -> f64 {
         match self.current.as_ref().map(|current| current.0.ending_signal()) {
             None => 0.0,
             Some(_) if !races(run) => f64::INFINITY,
@@ -209,8 +175,7 @@ impl Race {
         }
     }
 
-    pub fn work(&mut self, run: &mut Run) -> Vec<Report> {
+    fn work(&mut self, run: &mut Run) {
         self.current.iter_mut().for_each(|current| current.0.advance(run, true));
-        Vec::new()
     }
 }

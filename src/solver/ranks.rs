@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::prepare::{self, Prepared};
-use super::run::Run;
-use super::{Problem, Settings, SolveError, Solver};
+use super::Solver;
+use super::prepare::{Prepared, policy, relax};
+use crate::engine::relaxation::cluster::{Cluster, Link, Member, Setup};
+use crate::engine::relaxation::{Customs, Decomposed};
+use crate::engine::{Problem, Run, Settings, SolveError};
 use crate::model::Decomposition;
-use crate::relaxation::cluster::{Cluster, Link, Member, Setup};
-use crate::relaxation::{Customs, Decomposed, Form};
 use crate::work::Interrupt;
 
 /// The work of a sweep, in about nanoseconds.
@@ -30,12 +30,10 @@ pub fn serve(
         return Ok(());
     };
     let relaxation = match problem.family {
-        Some(family) => family.relax(prepare::policy(&run), &run.team).relaxation,
+        Some(family) => family.relax(policy(&run), &run.team).relaxation,
         None => {
             run.condition(true);
-            prepare::relax(&run, &Decomposition { blocks: blocks.unwrap_or_default() }, Customs::new())?
-                .1
-                .relaxation
+            relax(&run, &Decomposition { blocks: blocks.unwrap_or_default() }, Customs::new())?.1.relaxation
         }
     };
     (run.model, run.original) = Default::default();
@@ -58,9 +56,7 @@ impl Solver {
     pub fn share(&mut self, link: Arc<dyn Link>) {
         let Self { run, prepared, .. } = self;
         run.ranks = link.ranks();
-        // The searches of a packing work on small copies of their own.
-        let is_fit =
-            |own: &mut Prepared| !own.has_custom_parts && !matches!(own.blocks.form, Form::Packing(_));
+        let is_fit = |own: &mut Prepared| !own.has_custom_parts && own.blocks.tuning.is_worth_sending;
         let Some(own) = prepared.take_if(is_fit) else {
             let why = if prepared.is_some() {
                 "The blocks are solved sooner than they are sent"
@@ -70,8 +66,7 @@ impl Solver {
             run.note(format!("{why}, so rank 0 works alone."));
             return dismiss(&*link);
         };
-        let shares_pool =
-            matches!(own.blocks.form, Form::General(_)) && own.layout.linking_columns.is_empty();
+        let shares_pool = own.blocks.tuning.shares_pool;
         let setup =
             Some(Setup { blocks: own.decomposition.as_ref().map(|own| own.blocks.clone()), shares_pool });
         (1..link.ranks()).for_each(|rank| link.post(rank, &setup));

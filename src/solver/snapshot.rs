@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::prepare::PriceNames;
 use super::{Outcome, Solver};
-use crate::dual::Coordinator;
+use crate::engine::dual::Coordinator;
 use crate::model::Model;
 
 pub struct Snapshot {

@@ -2,16 +2,14 @@
 
 use std::sync::Arc;
 
-use super::ascent::Ascent;
+use super::Solver;
 use super::delegate::Delegate;
 use super::handover::Handover;
-use super::heuristics::Extras;
-use super::main_loop::MainLoop;
 use super::prepare::Prepared;
-use super::run::Run;
-use super::{Family, Phase, Solver};
+use super::race::BackendRace;
 use crate::backend::{Ending, Task};
-use crate::relaxation::{Form, Infeasible, Relaxation};
+use crate::engine::relaxation::{Infeasible, Relaxation};
+use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
 use crate::work::Deadline;
 
 /// The mean number of entries in blocks that are first tried without prices.
@@ -63,7 +61,7 @@ impl Stage {
         let factors = prepared.outer_factors(run);
         let Prepared { layout, blocks, family, heuristics, has_custom_parts, .. } = prepared;
         let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
-        let general = matches!(blocks.form, Form::General(_)) && !run.settings.prices_only;
+        let general = blocks.tuning.starts_from_lp && !run.settings.prices_only;
         let many = layout.block_count() >= MANY_BLOCKS || run.settings.prices_only;
         // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
         let tiny = many && run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
@@ -98,9 +96,10 @@ impl Stage {
         }
         let share = if many { FIRST_EVALUATION_SHARES.0 } else { FIRST_EVALUATION_SHARES.1 };
         let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
-        run.best.raise_warily(lp_bound, Phase::Backend);
-        let (family, heuristics) = (family.as_ref(), std::mem::take(heuristics));
-        let extras = Extras { layout, family, heuristics, has_custom_parts: *has_custom_parts };
+        run.best.raise_inexact(lp_bound, Phase::Backend);
+        let race = Box::new(BackendRace::new(run, blocks, family.clone()));
+        let heuristics = std::mem::take(heuristics);
+        let extras = Extras { layout, race, heuristics, has_custom_parts: *has_custom_parts };
         Ok(Self::Decomposed(Box::new(MainLoop::new(run, blocks, ascent, extras, factors))))
     }
 

@@ -1,16 +1,14 @@
 //! The engine taken one step at a time, with everything on show: what the lessons are made of.
 
-use super::ascent::SWEEPS_PER_BOUND;
 use super::prepare::{Prepared, prepare};
-use super::run::Run;
 use super::walk::TypedPrice;
-use super::{Part, Problem, Settings, SolveError};
 use crate::backend::{Backend, Task};
-use crate::dual::{Coordinator, Start, Step};
+use crate::engine::dual::{Coordinator, Start, Step};
+use crate::engine::relaxation::{Decomposed, Infeasible};
+use crate::engine::subproblem::Subsolves;
+use crate::engine::{Part, Problem, Run, SWEEPS_PER_BOUND, Settings, SolveError};
 use crate::model::numeric::dot;
 use crate::model::{FEASIBILITY_TOLERANCE, Model, ModelError, Solution};
-use crate::relaxation::{Form, Infeasible};
-use crate::subproblem::Subsolves;
 
 /// The blocks' solutions, valued at some multipliers.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,10 +101,8 @@ impl Stepper {
     pub(super) fn columns_of(&self, blocks: std::ops::Range<usize>) -> Vec<usize> {
         if self.prepared.family.is_some() {
             let mut columns = Vec::new();
-            self.prepared.blocks.relaxation.visit_batch(blocks, &mut |shown, _| columns.push(shown));
-            if let Form::Packing(form) = &self.prepared.blocks.form {
-                columns.iter_mut().for_each(|item| *item = form.column[*item] as usize);
-            }
+            let Decomposed { relaxation, structure, .. } = &self.prepared.blocks;
+            relaxation.visit_batch(blocks, &mut |variable, _| columns.push(structure.column_of(variable)));
             return columns;
         }
         let (own, loose) = (&self.prepared.layout.block_columns, &self.prepared.layout.loose_columns);

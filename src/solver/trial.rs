@@ -1,9 +1,9 @@
 //! Where detection's scores are close, a short ascent on each guess decides among them.
 
 use super::prepare::relax;
-use super::run::Run;
-use crate::decompose::Detection;
-use crate::dual::sign_steps;
+use crate::detect::Detection;
+use crate::engine::Run;
+use crate::engine::dual::sign_steps;
 use crate::model::Decomposition;
 
 /// Each guess gets this share of the time.
@@ -37,8 +37,8 @@ pub fn decide(run: &Run, detection: &mut Detection) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Settings;
-    use crate::decompose::Candidate;
+    use crate::detect::Candidate;
+    use crate::engine::Settings;
     use crate::model::Model;
 
     /// Each of 12 blocks needs two of its three columns, where its LP needs one and a half.

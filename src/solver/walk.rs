@@ -3,8 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::stepper::as_chosen;
-use super::{Moment, Problem, Settings, SolveError, Solver, Stepper};
+use super::{Moment, Solver, Stepper};
 use crate::backend::{Backend, Ending, Task};
+use crate::engine::{Problem, Settings, SolveError};
 use crate::model::numeric::dot;
 use crate::model::{Model, Solution};
 use crate::work::{Deadline, Interrupt};

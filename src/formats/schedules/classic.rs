@@ -4,13 +4,13 @@
 //! machines. Banners and titles may stand around each of several instances.
 
 use super::shop_text::{Machines, input, size, time};
-use crate::families::plant::{MOST_OPTIONS, Step};
-use crate::families::schedule::Time;
 use crate::formats::error::quoted;
 use crate::formats::numbers::{Numbers, is_all_numbers};
 use crate::formats::reading::{Guess, Misfit, Reading, attempt, chosen};
-use crate::formats::text::counted;
 use crate::formats::{Format, ReadError, ReadOptions};
+use crate::model::wording::counted;
+use crate::structures::plant::{MOST_OPTIONS, Step};
+use crate::structures::schedule::Time;
 
 /// Taillard's first line goes on with two seeds and two bounds.
 const MOST_EXTRAS: usize = 4;

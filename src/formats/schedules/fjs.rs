@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::shop_text::{Machines, count, input, size, time};
-use crate::families::plant::{MOST_CHANGEOVERS, MOST_OPTIONS, Plant, Step};
-use crate::families::schedule::Time;
 use crate::formats::numbers::Numbers;
 use crate::formats::reading::{Misfit, Reading, attempt, chosen};
 use crate::formats::{Format, ReadError, ReadOptions};
+use crate::structures::plant::{MOST_CHANGEOVERS, MOST_OPTIONS, Plant, Step};
+use crate::structures::schedule::Time;
 
 fn step(
     numbers: &mut Numbers<'_>,

@@ -2,9 +2,9 @@
 
 use super::json::{Node, string};
 use super::{Register, VERSION, joined, lines};
-use crate::families::jobshop::{Job, JobShop, Machine, Operation};
-use crate::families::schedule::LONGEST_TIME;
 use crate::formats::ReadError;
+use crate::structures::schedule::LONGEST_TIME;
+use crate::structures::shop::{Job, JobShop, Machine, Operation};
 
 const LARGEST_CAPACITY: i64 = 10_000;
 

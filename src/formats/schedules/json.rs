@@ -11,11 +11,11 @@ use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::further_keys::{FurtherKeys, is_remark, mistaken_for};
-use crate::families::schedule::{LONGEST_TIME, Time};
 use crate::formats::ReadError;
 use crate::formats::error::{json_cause, quoted};
 use crate::formats::misspelling::suggestion;
 use crate::formats::text::composed;
+use crate::structures::schedule::{LONGEST_TIME, Time};
 
 const LONGEST_NAME: usize = 200;
 /// The largest weight or cost. Times that, the longest time is still exact enough in an `f64`.

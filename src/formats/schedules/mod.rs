@@ -17,7 +17,7 @@ use super::error::quoted;
 use super::misspelling::{meant, suggestion};
 use super::text::lookalikes;
 use super::{Input, ReadError};
-use crate::families::schedule::Table;
+use crate::structures::schedule::Table;
 
 /// The newest version of the JSON formats. A file without one is of version 1.
 const VERSION: i64 = 1;

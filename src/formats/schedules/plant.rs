@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::json::{Node, Object, string};
 use super::{Register, VERSION, joined, lines};
-use crate::families::plant::{MOST_CHANGEOVERS, Objective, Order, Plant, Step, Unit};
-use crate::families::schedule::LONGEST_TIME;
 use crate::formats::ReadError;
+use crate::structures::plant::{MOST_CHANGEOVERS, Objective, Order, Plant, Step, Unit};
+use crate::structures::schedule::LONGEST_TIME;
 
 struct Reader {
     units: Vec<Unit>,

@@ -1,10 +1,10 @@
 //! What the text formats of job shops share: whole numbers, machines that count from 0 or 1, and the makespan.
 
-use crate::families::plant::{MOST_OPTIONS, Objective, Order, Plant, Step, Unit};
-use crate::families::schedule::{LONGEST_TIME, Time};
 use crate::formats::error::quoted;
 use crate::formats::numbers::{Numbers, Word};
 use crate::formats::{Input, ReadError};
+use crate::structures::plant::{MOST_OPTIONS, Objective, Order, Plant, Step, Unit};
+use crate::structures::schedule::{LONGEST_TIME, Time};
 
 const MOST_MACHINES: usize = 10_000;
 

@@ -2,8 +2,8 @@
 
 use super::json::{Node, string};
 use super::{Register, VERSION, joined, lines};
-use crate::families::timed::{Job, Machine, Offer, TimedAssignment};
 use crate::formats::ReadError;
+use crate::structures::timed::{Job, Machine, Offer, TimedAssignment};
 
 pub(super) fn read(root: &Node<'_>, notes: &mut Vec<String>) -> Result<TimedAssignment, ReadError> {
     let root = root.object(&["problem", "version", "name", "machines", "jobs"])?;

@@ -4,12 +4,14 @@ use foldhash::{HashMap, HashSet};
 
 use super::roles::Parts;
 use super::tables::{Entry, Table};
-use super::words::{self, Axis, Role};
-use crate::families::assignment::Assignment;
+use super::words;
+use super::words::{Axis, Role};
 use crate::formats::ReadError;
 use crate::formats::error::quoted;
 use crate::formats::notation::Notation;
-use crate::formats::text::{counted, finite_number, lookalikes};
+use crate::formats::text::{finite_number, lookalikes};
+use crate::model::wording::counted;
+use crate::structures::packing::assignment::Assignment;
 
 /// Whether these are names, and not just a caption such as "Capacity" on a list.
 fn are_names(names: &[Entry<'_>]) -> bool {

@@ -14,7 +14,7 @@ use self::tables::Table;
 use super::notation::{Notation, is_number};
 use super::reading::{Misfit, Reading, attempt, chosen};
 use super::{Format, Input, ReadError, ReadOptions};
-use crate::families::assignment::Assignment;
+use crate::structures::packing::assignment::Assignment;
 
 /// Cells take many times the memory of their text, and no one types more than this.
 const LARGEST_SHEET: usize = 64 << 20;

@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use crate::families::stochastic::Entry;
 use crate::formats::builder::BoundKind;
 use crate::formats::error::quoted;
 use crate::formats::misspelling::distance;
 use crate::formats::mps::Role;
 use crate::formats::{Format, ReadError, lp, mps};
 use crate::model::Model;
+use crate::structures::scenarios::program::Entry;
 
 /// Writers call the right-hand side by one of these, whatever the core calls it.
 const USUAL_SIDE_SETS: [&str; 3] = ["RHS", "RIGHT", "RHS1"];

@@ -22,7 +22,7 @@ pub use self::part::Part;
 use super::error::quoted;
 use super::text::numbered_lines;
 use super::{Format, ReadError};
-use crate::families::stochastic::{Core, Program};
+use crate::structures::scenarios::program::{Core, Program};
 
 /// One of the three files, which may start further down in a longer one.
 #[derive(Clone, Copy)]

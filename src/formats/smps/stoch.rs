@@ -6,10 +6,10 @@ use super::core::Names;
 use super::stages::{Stage, by_number};
 use super::tree::{Element, Tree, check_sum, within_limits};
 use super::{File, expected};
-use crate::families::stochastic::{Changes, Core, Entry, Scenario};
 use crate::formats::builder::Notes;
 use crate::formats::error::quoted;
 use crate::formats::{ReadError, number};
+use crate::structures::scenarios::program::{Changes, Core, Entry, Scenario};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {

@@ -1,7 +1,7 @@
 //! The scenario tree, from scenarios or from independent random elements.
 
-use crate::families::stochastic::{Changes, Core, Scenario};
 use crate::formats::ReadError;
+use crate::structures::scenarios::program::{Changes, Core, Scenario};
 
 const MOST_SCENARIOS: f64 = 1e6;
 /// Scenarios times the core's columns.

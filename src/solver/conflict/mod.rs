@@ -11,10 +11,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use propagate::clashing_rows;
-pub use words::{Conflict, Wording};
+pub use words::Conflict;
 
-use super::run::Run;
-use super::{Family, Problem, Settings, Solver, Status};
+use super::{Solver, Status};
+use crate::engine::{Family, Problem, Run, Settings, Wording};
 use crate::model::{Decomposition, Layout, Model};
 use crate::work::Deadline;
 

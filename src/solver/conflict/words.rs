@@ -1,7 +1,5 @@
 //! A conflict as names, and as lines for a person to read.
 
-use std::sync::Arc;
-
 use super::Bound;
 use crate::model::Model;
 use crate::model::wording::counted;
@@ -9,9 +7,6 @@ use crate::model::wording::counted;
 /// The most rows and bounds that are written out, and the most terms of a row.
 const MOST_LINES: usize = 20;
 const MOST_TERMS: usize = 6;
-
-/// Says in a family's own words why these rows clash, if it knows them.
-pub type Wording = Arc<dyn Fn(&[usize]) -> Option<String> + Send + Sync>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Conflict {

@@ -6,8 +6,8 @@ mod rounding;
 use self::rounding::{Mended, is_near_cost, is_near_output};
 use super::json::{Node, Object, string};
 use super::{Register, joined};
-use crate::families::commitment::{Case, Generator, Renewable, Start};
 use crate::formats::ReadError;
+use crate::structures::commitment::{Case, Generator, Renewable, Start};
 
 const MOST_PERIODS: i64 = 10_000;
 /// The most generators times periods.

@@ -1,8 +1,8 @@
 //! What rounding may have done to a case's numbers, and the notes on those that were put right.
 
-use crate::families::commitment::NOISE;
 use crate::formats::ReadError;
 use crate::formats::schedules::json::Node;
+use crate::structures::commitment::NOISE;
 
 /// The most that rounding to two decimals changes, with room for the arithmetic.
 const HALF_A_HUNDREDTH: f64 = 0.005 + NOISE;

@@ -1,0 +1,11 @@
+//! Finding a model's blocks, and describing them.
+
+mod families;
+mod guesses;
+mod kind;
+mod outlook;
+mod report;
+
+pub use families::{RowFamily, relaxing, row_families};
+pub use guesses::{Candidate, Detection, detect};
+pub use report::{BlockGroup, Report, Spot};

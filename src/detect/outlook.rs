@@ -1,0 +1,60 @@
+//! Whether decomposition is likely to pay on a model, in a sentence. The thresholds follow `docs/benchmarks.md`.
+
+use super::BlockGroup;
+use super::kind::BlockKind;
+use crate::model::wording::counted;
+use crate::model::{Layout, Model};
+
+/// With fewer blocks, or a larger share of the columns in one, a sweep costs about as much as the whole model.
+const MANY_BLOCKS: usize = 10;
+const LARGEST_SHARE: f64 = 0.25;
+/// With more multipliers per column than this, they converge slowly.
+const MANY_PRICES: f64 = 0.25;
+
+/// `layout` is empty if there are no blocks.
+pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String {
+    let count = |counts: fn(BlockKind) -> bool| -> usize {
+        groups.iter().filter(|group| counts(group.kind)).map(|group| group.count).sum()
+    };
+    let fast = count(|kind| matches!(kind, BlockKind::Shaped(shape) if shape.beats_lp));
+    let general = count(|kind| kind == BlockKind::Milp);
+    let columns = model.column_count() as f64;
+    let holds_integers = layout.block_columns.iter().flatten().any(|&column| model.integer[column]);
+    let largest = layout.block_columns.iter().map(Vec::len).max().unwrap_or(0) as f64 / columns;
+    let held: usize = layout.block_columns.iter().map(Vec::len).sum();
+    let copies = (held + layout.loose_columns.len()).saturating_sub(model.column_count());
+    let prices = layout.coupling_rows.len() + copies;
+    let (verdict, reason) = if !model.integer.contains(&true) {
+        ("will not pay", "the model is an LP, which is solved whole".to_owned())
+    } else if groups.is_empty() {
+        ("is unlikely to pay", "the model has no useful blocks, so it is solved whole".to_owned())
+    } else if prices == 0 && layout.block_count() > 1 {
+        ("is likely to pay", "nothing ties the blocks, so each is solved once, by itself".to_owned())
+    } else if fast + general == 0 || !holds_integers {
+        let reason = "the blocks are no harder than their LPs, so the prices cannot beat the LP's bound";
+        ("may find good solutions sooner, but not a proof", reason.to_owned())
+    } else if general == 0 {
+        (
+            "is likely to pay",
+            "every block has a fast exact solver, so thousands of steps take seconds".to_owned(),
+        )
+    } else if largest > LARGEST_SHARE || fast + general < MANY_BLOCKS {
+        let (blocks, share) = (counted(fast + general, "block"), 100.0 * largest);
+        let reason = format!(
+            "with {blocks} and {share:.0}% of the columns in the largest, a step is not cheap beside the whole model"
+        );
+        ("may not pay", reason)
+    } else if prices as f64 > MANY_PRICES * columns {
+        let reason = format!("the blocks are small, but need branching, and {prices} prices converge slowly");
+        ("may pay, mostly in the bound", reason)
+    } else {
+        (
+            "is likely to pay",
+            format!(
+                "{} need branching, but they are small and few prices tie them",
+                counted(general, "block")
+            ),
+        )
+    };
+    format!("Decomposition {verdict}: {reason}.")
+}

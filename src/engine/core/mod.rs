@@ -1,0 +1,173 @@
+//! Core problems: what remains of the model after fixing and branching. Fixing and the tree know only these traits.
+
+mod pseudocosts;
+
+use std::any::Any;
+use std::sync::Arc;
+
+pub use self::pseudocosts::{Pseudocosts, Split};
+use super::fixing::{Penalties, Root};
+use super::relaxation::{DualFunction, Infeasible, Relaxation};
+use super::tree::{NodeEffort, TreeTuning};
+use crate::work::Deadline;
+
+/// What is decided of a variable: nothing, the upper part of its range, or the lower part.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fix {
+    Free,
+    In,
+    Out,
+}
+
+/// What is left of a core problem, and its entries of the multipliers.
+pub type Restricted = (Arc<dyn Core>, Vec<f64>);
+
+/// Values for the model's columns, unchecked, and what they cost.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    pub cost: f64,
+    pub values: Vec<f64>,
+}
+
+/// A variable to branch on.
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub variable: usize,
+    /// The child that the subproblem solutions lean to.
+    pub first: Fix,
+    /// Given if the pseudocosts are to learn from it.
+    pub split: Option<Split>,
+    /// Whether they agree on all variables, so that branching has little to go by.
+    pub blind: bool,
+}
+
+/// Memory that a thread keeps from one node to the next, of whatever type its core problems want.
+#[derive(Default)]
+pub struct Scratch(Option<Box<dyn Any + Send>>);
+
+impl Scratch {
+    pub fn get<T: Any + Send + Default>(&mut self) -> &mut T {
+        self.0.take_if(|held| !held.is::<T>());
+        self.0.get_or_insert_with(|| Box::<T>::default()).downcast_mut().expect("any other type was dropped")
+    }
+}
+
+/// What a thread lends a core problem to be solved with.
+pub struct Workspace<'a> {
+    pub scratch: &'a mut Scratch,
+    /// Given if the core problem [needs them](Core::needs_blocks).
+    pub blocks: Option<&'a mut dyn Relaxation>,
+}
+
+/// What a core problem makes of the best multipliers, as the root of the search.
+pub struct Appraisal {
+    pub penalties: Penalties,
+    /// A difference in cost that matters to the search.
+    pub unit: f64,
+    /// For the structure's own heuristics.
+    pub notes: Box<dyn Any + Send + Sync>,
+}
+
+pub trait Core: Any + Send + Sync {
+    /// The integer variables that are still free.
+    fn free(&self) -> usize;
+
+    fn bytes(&self) -> usize;
+
+    /// Its rows' entries of multipliers for all coupling rows.
+    fn own_multipliers(&self, all: &[f64]) -> Vec<f64>;
+
+    /// Whether a solution of the model is among its own. Only a known optimum is asked about.
+    fn holds(&self, values: &[f64]) -> bool;
+
+    /// Whether it is solved by the run's own blocks, which only one thread can have.
+    fn needs_blocks(&self) -> bool {
+        false
+    }
+
+    fn tuning(&self) -> TreeTuning;
+
+    /// The steps that a node with so many multipliers gets.
+    fn node_effort(&self, _multipliers: usize) -> NodeEffort {
+        NodeEffort::default()
+    }
+
+    /// The most that one branching can be expected to raise the bound, if it knows.
+    fn unit(&self) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Given if it has its own way to measure a root. `earlier` is the root that it replaces.
+    fn appraise(
+        &self,
+        _multipliers: &[f64],
+        _earlier: Option<&Root>,
+        _deadline: &Deadline,
+    ) -> Option<Appraisal> {
+        None
+    }
+
+    /// Its bounds on the model's columns, if that is all that sets it apart from the model.
+    fn bounds(&self) -> Option<Vec<(f64, f64)>> {
+        None
+    }
+
+    fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a>;
+}
+
+/// A core problem while it is being worked on. Its variables are numbered in its own way.
+pub trait CoreRelaxation {
+    /// Nothing if it is worked on without prices.
+    fn dual(&mut self) -> Option<&mut dyn DualFunction> {
+        None
+    }
+
+    fn variables(&self) -> usize;
+
+    /// Effort so far, in units of about a nanosecond.
+    fn work(&self) -> u64;
+
+    /// Moves the primal estimate toward the current subproblem solutions, by this share.
+    fn average(&mut self, _weight: f64) {}
+
+    /// The current subproblem solutions, if they satisfy the coupling rows and cost less than `cost`.
+    fn candidate(&self, _cost: f64) -> Option<Candidate> {
+        None
+    }
+
+    /// Shrinks the problem to what solutions within `cutoff` can use, in ways that are no fixing of a variable.
+    /// Returns a bound.
+    fn narrow(&mut self, _multipliers: &[f64], _cutoff: f64) -> Result<f64, Infeasible> {
+        Ok(f64::NEG_INFINITY)
+    }
+
+    /// Penalties past `limit` may be understated.
+    fn penalties(
+        &mut self,
+        _multipliers: &[f64],
+        _limit: f64,
+        _deadline: &Deadline,
+    ) -> Result<Penalties, Infeasible> {
+        let none = vec![0.0; self.variables()];
+        Ok(Penalties { bound: f64::NEG_INFINITY, if_in: none.clone(), if_out: none })
+    }
+
+    /// What remains under `fixes`, which may gain their consequences, with its entries of `multipliers`. Nothing if
+    /// that is plainly infeasible.
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted>;
+
+    /// Given if the problem has become one of a kind that is solved faster: that, as [`restrict`](Self::restrict) would return it.
+    fn specialised(&self, _multipliers: &[f64]) -> Option<Option<Restricted>> {
+        None
+    }
+
+    /// Nothing if no variable is free.
+    fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch>;
+
+    /// Tries to solve what remains without prices. Returns a bound, and the best solution found, if that is within `cutoff`.
+    fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>);
+}
+
+pub fn are_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
+    values.iter().zip(bounds).all(|(value, &(lower, upper))| (lower - 1e-9..=upper + 1e-9).contains(value))
+}

@@ -1,0 +1,88 @@
+//! From the settings to a method. Whatever is not given follows from the first evaluation.
+
+use super::coordinator::PenaltyRule;
+use super::rivals::{Contraction, PathLevel, Polyak};
+use super::safeguards::{DEFAULT_ZETA, Safeguarded};
+use super::{Coordinator, DualMethod, Method, Parameters};
+use crate::engine::relaxation::{DualFunction, Infeasible};
+use crate::work::Deadline;
+
+/// SLR's M for each step of a sweep, and its r. Steps then shrink by about 5% a sweep, and ever more slowly.
+const SLR_M_PER_STEP: f64 = 10.0;
+const SLR_R: f64 = 0.02;
+/// SAVLR's penalty starts at this share of the distance, and needs some hundred sweeps to rival the prices.
+const FIRST_PENALTY: f64 = 0.01;
+const PENALTY_GROWTH_PER_SWEEP: f64 = 1.01;
+/// The path-based level's R, in guessed distances to the best multipliers.
+const PATH_LENGTH: f64 = 4.0;
+
+/// The first level lies at least this share of the way that the distance suggests, in case the dual value is near 0.
+const LEAST_RISE: f64 = 1e-3;
+
+/// Where coordination begins.
+#[derive(Clone, Debug)]
+pub struct Start {
+    pub multipliers: Vec<f64>,
+    /// A guess at how far a typical multiplier is from its best value. All defaults scale with it.
+    pub distance: f64,
+    /// A guess at the most that the dual value will rise, as a share of its size.
+    pub most_rise: Option<f64>,
+    /// How many blocks one step re-solves.
+    pub batch: usize,
+    /// Sweeps over the blocks between two exact evaluations, if there are to be any.
+    pub sweeps_per_bound: Option<usize>,
+}
+
+impl Coordinator {
+    /// Solves every block at the first multipliers, and sets up the method. A first level is one to minimise.
+    pub fn start(
+        relaxation: &mut dyn DualFunction,
+        method: Method,
+        parameters: &Parameters,
+        Start { multipliers, distance, most_rise, batch, sweeps_per_bound }: Start,
+        deadline: &Deadline,
+    ) -> Result<Self, Infeasible> {
+        let mut own = Self::new(relaxation, multipliers, Box::new(Polyak::new(0.0, 0.0, false)));
+        own.evaluate_here(relaxation, deadline)?;
+        let (surrogate, norm_squared) = own.measure(relaxation);
+        let value = Some(own.best_value()).filter(|value| value.is_finite()).unwrap_or(surrogate);
+        let norm = if norm_squared > 0.0 { norm_squared.sqrt() } else { 1.0 };
+        let (rows, blocks) = (own.multipliers().len(), relaxation.block_count().max(1));
+        own.batch = if method == Method::Subgradient { blocks } else { batch.clamp(1, blocks) };
+        let sweep = own.sweep(relaxation);
+        let gamma = 1.0 / sweep as f64;
+
+        // Level and first step fix each other through the step formula. By default a sweep covers `distance`.
+        let share =
+            gamma * if method == Method::Slblr { parameters.zeta.unwrap_or(DEFAULT_ZETA) } else { 1.0 };
+        let reach = distance * (rows.max(1) as f64).sqrt();
+        let given_rise = parameters.first_level.map(|level| level - value);
+        let rise = given_rise
+            .or(parameters.first_step.map(|step| step * norm * norm / share))
+            .or(most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(reach * norm)))
+            .unwrap_or(reach * norm);
+        let rise = if rise > 0.0 || method == Method::Subgradient { rise } else { reach * norm };
+        own.method = match method {
+            Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise))
+                as Box<dyn DualMethod>,
+            Method::Subgradient => Box::new(Polyak::new(value, value + rise, given_rise.is_none())),
+            Method::Level => {
+                let path = parameters.path_length.unwrap_or(PATH_LENGTH * reach);
+                Box::new(PathLevel::new(gamma, value, parameters.delta.unwrap_or(rise), path))
+            }
+            Method::Slr | Method::Savlr => {
+                let m = parameters.slr_m.unwrap_or(SLR_M_PER_STEP * sweep as f64);
+                Box::new(Contraction::new(m, parameters.slr_r.unwrap_or(SLR_R), share * rise / norm))
+            }
+        };
+        own.penalty = (method == Method::Savlr).then(|| PenaltyRule {
+            weight: parameters.first_penalty.unwrap_or(FIRST_PENALTY * distance),
+            growth: parameters.penalty_growth.unwrap_or(PENALTY_GROWTH_PER_SWEEP.powf(gamma)),
+            failures: 0,
+        });
+        own.steps_per_bound =
+            if method == Method::Level { Some(1) } else { sweeps_per_bound }.map(|sweeps| sweeps * sweep);
+        own.momentum = parameters.momentum.unwrap_or(0.0);
+        Ok(own)
+    }
+}

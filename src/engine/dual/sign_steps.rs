@@ -1,0 +1,79 @@
+//! First multipliers without an LP: each one follows the sign of its row's violation, with a step of its own.
+//!
+//! A step grows while the sign stays and halves when it turns (Riedmiller and Braun, 1993). That finds each price's
+//! size in a few dozen evaluations, whatever its unit. It stalls at kinks, and SLBLR goes on from there.
+
+use super::{Coordinator, DualMethod};
+use crate::engine::relaxation::{DualFunction, Infeasible};
+use crate::work::Deadline;
+
+/// The factor on a step: until its sign first turns, at each turn, and between turns.
+const DOUBLING: f64 = 2.0;
+const SHRINKING: f64 = 0.5;
+const GROWTH: f64 = 1.2;
+/// It ends when so many evaluations have brought less than this share of the whole rise, or after that many.
+const SETTLED: (usize, f64) = (6, 0.003);
+const MOST_EVALUATIONS: usize = 60;
+/// The first step, in typical prices. One too short costs a few cheap evaluations, and one too long many dear ones.
+const FIRST_STEP: f64 = 0.02;
+/// The first level lies at least this share above the best value.
+const LEAST_LEAD: f64 = 1e-3;
+
+struct SignSteps {
+    /// For each row: its step, the last sign, and the factor on the step while that stays.
+    rows: Vec<(f64, f64, f64)>,
+}
+
+impl DualMethod for SignSteps {
+    fn step_size(&mut self, _value: f64, direction: &mut [f64], _norm_squared: f64) -> f64 {
+        for ((step, last, growth), entry) in self.rows.iter_mut().zip(direction) {
+            let sign = if *entry == 0.0 { 0.0 } else { entry.signum() };
+            if sign * *last < 0.0 {
+                (*step, *growth) = (SHRINKING * *step, GROWTH);
+            } else if sign * *last > 0.0 {
+                *step *= *growth;
+            }
+            (*last, *entry) = (if sign == 0.0 { *last } else { sign }, sign * *step);
+        }
+        1.0
+    }
+}
+
+pub struct FirstPrices {
+    pub multipliers: Vec<f64>,
+    /// The best dual value plus what the later half of the steps gained.
+    pub level: Option<f64>,
+    pub bound: f64,
+    pub evaluations: usize,
+}
+
+/// Starts from 0. `price` is a guess at the multipliers' size.
+pub fn sign_steps(
+    relaxation: &mut dyn DualFunction,
+    price: f64,
+    deadline: &Deadline,
+) -> Result<FirstPrices, Infeasible> {
+    let rows = relaxation.coupling().count();
+    let method = SignSteps { rows: vec![(FIRST_STEP * price, 0.0, DOUBLING); rows] };
+    let (mut coordinator, mut values) =
+        (Coordinator::new(relaxation, vec![0.0; rows], Box::new(method)), Vec::new());
+    while values.len() < MOST_EVALUATIONS && !deadline.has_passed() {
+        let step = coordinator.step(relaxation, deadline)?;
+        let best = coordinator.best_value();
+        values.push(best);
+        let earlier = values.len().checked_sub(SETTLED.0 + 1).map(|then| values[then]);
+        if step.size == 0.0 || earlier.is_some_and(|earlier| best - earlier < SETTLED.1 * (best - values[0]))
+        {
+            break;
+        }
+    }
+    let best = coordinator.best_value();
+    let lead = values.get(values.len() / 2).map(|half| (best - half).max(LEAST_LEAD * best.abs()));
+    let level = lead.filter(|lead| lead.is_normal()).map(|lead| best + lead);
+    Ok(FirstPrices {
+        multipliers: coordinator.best().to_vec(),
+        level,
+        bound: coordinator.bound(),
+        evaluations: values.len(),
+    })
+}

@@ -1,0 +1,117 @@
+//! The dual methods against mock subproblems whose best multipliers are known.
+
+use super::*;
+use crate::engine::relaxation::{Block, Blocks, Coupling, Infeasible, Offer, Prices, Totals};
+use crate::work::{Deadline, Team};
+
+/// Supplies one unit to `row` if its price covers `cost`. It fails on every `fails`-th call.
+struct Supplier {
+    row: usize,
+    cost: f64,
+    supplies: [f64; 2],
+    calls: u32,
+    fails: u32,
+}
+
+impl Block for Supplier {
+    fn work(&self) -> u64 {
+        1
+    }
+
+    fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
+        let priced = self.cost - prices.multipliers[self.row];
+        self.calls += 1;
+        if self.calls.is_multiple_of(self.fails) {
+            let found = priced * self.supplies[0];
+            return Ok(Offer { ready: false, fresh: false, found, bound: f64::NEG_INFINITY, magnitude: 0.0 });
+        }
+        self.supplies[1] = f64::from(priced < 0.0);
+        Ok(Offer { ready: true, fresh: true, found: priced.min(0.0), bound: priced.min(0.0), magnitude: 0.0 })
+    }
+
+    fn adopt(&mut self, totals: &mut Totals) -> bool {
+        let change = self.supplies[1] - self.supplies[0];
+        self.supplies[0] += change;
+        totals.cost += self.cost * change;
+        totals.activity[self.row] += change;
+        change != 0.0
+    }
+
+    fn visit(&self, _visit: &mut dyn FnMut(usize, f64)) -> bool {
+        true
+    }
+}
+
+/// Each row needs 2.5 units from suppliers that cost 1 to 5 times its number. So the third one sets the price.
+fn market(rows: usize, fails: u32) -> (Blocks, f64) {
+    let mut coupling = Coupling::default();
+    (0..rows).for_each(|_| coupling.push((2.5, f64::INFINITY)));
+    let supplier = |number: usize| -> Box<dyn Block> {
+        let (row, fails) = (number % rows, if number == 0 { fails } else { u32::MAX });
+        Box::new(Supplier {
+            row,
+            cost: ((row + 1) * (number / rows + 1)) as f64,
+            supplies: [0.0; 2],
+            calls: 0,
+            fails,
+        })
+    };
+    (
+        Blocks::new(coupling, (0..5 * rows).map(supplier).collect(), 0.0, Team::default()),
+        4.5 * (rows * (rows + 1) / 2) as f64,
+    )
+}
+
+fn run(blocks: &mut Blocks, rows: usize, method: Method) -> Coordinator {
+    let (start, never) = (
+        Start {
+            multipliers: vec![0.0; rows],
+            distance: 5.0,
+            most_rise: None,
+            batch: rows,
+            sweeps_per_bound: Some(5),
+        },
+        &Deadline::default(),
+    );
+    let mut coordinator = Coordinator::start(blocks, method, &Parameters::default(), start, never).unwrap();
+    (0..4000).for_each(|_| _ = coordinator.step(blocks, never).unwrap());
+    coordinator
+}
+
+#[test]
+fn every_method_finds_the_market_prices() {
+    for method in [Method::Slblr, Method::Slr, Method::Level, Method::Subgradient] {
+        // Half-spaces, and balls.
+        for rows in [2, 12] {
+            let (mut blocks, optimum) = market(rows, u32::MAX);
+            let bound = run(&mut blocks, rows, method).bound();
+            assert!(
+                (0.99 * optimum..=optimum).contains(&bound),
+                "{method:?} on {rows} rows: {bound} of {optimum}"
+            );
+        }
+    }
+}
+
+#[test]
+fn deflected_steps_pass_a_cutoff_below_the_optimum() {
+    let (mut blocks, optimum) = market(12, u32::MAX);
+    let mut coordinator = Coordinator::new(
+        &blocks,
+        vec![0.0; 12],
+        Box::new(Deflected::new(0.95 * optimum, 0.1 * optimum, 0.8)),
+    );
+    (0..30).for_each(|_| _ = coordinator.step(&mut blocks, &Deadline::default()).unwrap());
+    assert!((0.95 * optimum..=optimum).contains(&coordinator.bound()), "{}", coordinator.bound());
+}
+
+#[test]
+fn a_block_that_fails_never_steers_the_level() {
+    let (mut blocks, optimum) = market(2, 2);
+    let coordinator = run(&mut blocks, 2, Method::Slblr);
+    assert!(coordinator.best_value() <= optimum && coordinator.bound() > 0.99 * optimum);
+
+    // At a price of 1 or more the failing supplier's old solution, which supplies nothing, overstates the dual value.
+    let coordinator = run(&mut market(2, 1).0, 2, Method::Slblr);
+    assert_eq!((coordinator.best_value(), coordinator.bound()), (f64::NEG_INFINITY, f64::NEG_INFINITY));
+}

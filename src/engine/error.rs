@@ -1,0 +1,16 @@
+//! Why a run cannot start.
+
+use crate::model::{ModelError, Violation};
+
+/// Why a run cannot start.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum SolveError {
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error("{name} must be {expected}")]
+    Setting { name: &'static str, expected: String },
+    #[error("the solution to start from is not feasible: {0}")]
+    Start(Violation),
+}

@@ -1,0 +1,43 @@
+//! The method, for any blocks. It names no structure: what differs between them comes through [`Structure`].
+
+mod ascent;
+mod best;
+pub mod core;
+pub mod dual;
+mod error;
+mod events;
+mod family;
+mod fixing;
+mod heuristic;
+pub mod integer_master;
+mod lineup;
+mod main_loop;
+mod phase;
+mod plateau;
+mod problem;
+mod race;
+pub mod relaxation;
+mod run;
+mod scheduler;
+mod settings;
+mod structure;
+pub mod subproblem;
+pub mod tree;
+
+pub use ascent::{Ascent, SWEEPS_PER_BOUND};
+pub use best::OPTIMAL_GAP;
+pub use error::SolveError;
+pub use events::{Event, Progress, Stop, write_name};
+pub use family::{Family, Milp, Wording};
+#[cfg(test)]
+pub use fixing::Fixing;
+pub use fixing::{Penalties, Root};
+pub use heuristic::{BoundingSearch, Context, Guide, Heuristic, ROUND};
+pub use lineup::Lineup;
+pub use main_loop::{Extras, MainLoop};
+pub use phase::Phase;
+pub use problem::Problem;
+pub use race::{Race, SearchState, Takeover, Wait};
+pub use run::Run;
+pub use settings::{Part, Settings};
+pub use structure::{FirstPrices, Structure, TreePrior, Tuning};

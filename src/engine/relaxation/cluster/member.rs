@@ -1,0 +1,109 @@
+//! One rank's share of the blocks, and its part of each job. Rank 0 is a member too.
+
+use super::Link;
+use super::messages::{Job, Reply, Request};
+use crate::engine::relaxation::{Blocks, DualFunction, Evaluation, Infeasible, Relaxation};
+use crate::engine::subproblem::Tally;
+use crate::work::{Deadline, Interrupt};
+
+pub struct Member {
+    pub relaxation: Blocks,
+    owned: Vec<usize>,
+}
+
+impl Member {
+    /// It owns no block yet. Also returns the constant of the cost, which is no member's.
+    pub fn new(mut relaxation: Blocks) -> (Self, f64) {
+        let constant = relaxation.cost();
+        relaxation.keep_only(&[]);
+        (Self { relaxation, owned: Vec::new() }, constant)
+    }
+
+    fn attempt(
+        &mut self,
+        job: &Job,
+        multipliers: &[f64],
+        deadline: &Deadline,
+        reply: &mut Reply,
+    ) -> Result<(), Infeasible> {
+        let own = &mut self.relaxation;
+        match job {
+            Job::Take(blocks) => {
+                own.keep_only(blocks);
+                let evaluation = own.evaluate(multipliers, true, deadline);
+                self.owned.extend(blocks);
+                own.keep_only(&self.owned);
+                reply.evaluation = Some(evaluation?);
+            }
+            Job::Evaluate { adopt } => {
+                reply.evaluation = Some(own.evaluate(multipliers, *adopt, deadline)?)
+            }
+            Job::Improve { batch, penalty, activity } => {
+                own.penalise_at(activity);
+                reply.verdict = own.improve(batch.clone(), multipliers, *penalty, deadline)?;
+            }
+            Job::FlipCosts { limit } => {
+                let visit = &mut |column: usize, value: f64, rise: f64| {
+                    reply.columns.push((column as u32, value, rise))
+                };
+                reply.evaluation = Some(Evaluation {
+                    bound: own.flip_costs(multipliers, *limit, deadline, visit)?,
+                    value: None,
+                });
+            }
+            Job::Explore { wanted, penalty, activity } => {
+                own.penalise_at(activity);
+                own.explore(wanted, multipliers, *penalty, deadline);
+            }
+            Job::List { integer, limits } => {
+                let (evaluation, lists) = own.list_beyond(multipliers, integer, |_| *limits, deadline)?;
+                (reply.evaluation, reply.verdict) = (Some(evaluation), lists.is_some());
+                reply.lists = lists.unwrap_or_default();
+            }
+            Job::Visit => {
+                reply.verdict =
+                    own.visit(&mut |column, value| reply.columns.push((column as u32, value, 0.0)))
+            }
+            Job::Account => {
+                reply.verdict = own.account(&mut |block, totals| reply.accounts.push((block, totals.clone())))
+            }
+        }
+        Ok(())
+    }
+
+    pub fn work(&mut self, job: &Job, multipliers: &[f64], deadline: &Deadline) -> Reply {
+        let mut reply = Reply::default();
+        reply.is_infeasible = self.attempt(job, multipliers, deadline, &mut reply).is_err();
+        Reply { cost: self.relaxation.cost(), activity: self.relaxation.activity().to_vec(), ..reply }
+    }
+
+    /// What has come to the pools since they had the latest solutions that are `known`.
+    fn newly_pooled(&self, known: &mut [Option<u64>]) -> Vec<(usize, Vec<(u32, f64)>)> {
+        let news = self.owned.iter().filter_map(|&block| {
+            let (hash, solution) = self.relaxation.pool(block)?.latest()?;
+            (known[block].replace(hash) != Some(hash)).then(|| (block, solution.to_vec()))
+        });
+        news.collect()
+    }
+
+    /// Does rank 0's jobs until that has no more. A signal only cuts the jobs short, and is passed on.
+    pub fn serve(
+        mut self,
+        link: &(dyn Link + 'static),
+        shares_pool: bool,
+        tally: &Tally,
+        interrupt: &Interrupt,
+    ) {
+        let mut known = vec![None; self.relaxation.block_count()];
+        link.post(0, &Reply::default());
+        while let Some(Request { job, multipliers, bounds, time_left }) =
+            link.wait(|| link.fetch::<Option<Request>>(0))
+        {
+            bounds.iter().for_each(|own| self.relaxation.restrict(own.as_deref()));
+            let reply = self.work(&job, &multipliers, &Deadline::new(time_left, interrupt.clone()));
+            let pooled = if shares_pool { self.newly_pooled(&mut known) } else { Vec::new() };
+            let (subsolves, is_interrupted) = (tally.take(), interrupt.is_requested());
+            link.post(0, &Reply { pooled, subsolves, is_interrupted, ..reply });
+        }
+    }
+}

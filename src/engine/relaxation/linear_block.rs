@@ -1,0 +1,412 @@
+//! A block of the model's columns: it turns multipliers into column costs for its [`Subproblem`].
+
+use std::sync::Arc;
+
+use super::{Block, Infeasible, Listing, Offer, Pool, Prices, Totals, listing};
+use crate::engine::subproblem::{
+    Answer, Checked, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally,
+};
+use crate::model::numeric::dot;
+use crate::model::{KnownOptimum, Sparse};
+
+/// The most steps that a dear block sits out after fruitless calls.
+const LONGEST_REST: u32 = 8;
+
+/// What solves a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BlockKind {
+    SingleColumn,
+    /// The subproblem of a structure that has recognised the block.
+    Recognised,
+    Milp,
+    Custom,
+}
+
+/// What a block is made of.
+pub struct Parts {
+    pub kind: BlockKind,
+    /// For each of its columns: the model's column, its share of it if that is linking, its cost and its bounds.
+    pub columns: Vec<u32>,
+    pub shares: Vec<f64>,
+    pub cost: Vec<f64>,
+    pub bounds: Vec<(f64, f64)>,
+    /// One line per column: its coefficients in the coupling rows.
+    pub entries: Sparse,
+    /// Whether every column with such a coefficient is 0 or 1.
+    pub binary: bool,
+    pub subproblem: Box<dyn Subproblem>,
+    /// The block's rows, for the penalties and bounds that `subproblem` cannot take.
+    pub fallback: Option<Box<dyn Subproblem>>,
+    /// Given if calls are dear, so that the pool should be tried first.
+    pub pool_first: Option<Arc<Tally>>,
+    pub work: u64,
+}
+
+impl Parts {
+    /// Of a single column, until it is given another kind and subproblem.
+    pub fn new(
+        columns: Vec<u32>,
+        shares: Vec<f64>,
+        cost: Vec<f64>,
+        bounds: Vec<(f64, f64)>,
+        entries: Sparse,
+        binary: bool,
+    ) -> Self {
+        let work = 100 + 20 * columns.len() as u64 + 2 * entries.values.len() as u64;
+        let (kind, subproblem) =
+            (BlockKind::SingleColumn, Box::new(SingleColumn { integer: false, far: 0.0 }));
+        Self {
+            kind,
+            columns,
+            shares,
+            cost,
+            bounds,
+            entries,
+            binary,
+            subproblem,
+            fallback: None,
+            pool_first: None,
+            work,
+        }
+    }
+
+    /// Has every answer of its subproblems checked, if an optimum is known.
+    pub fn checked_against(self, known: Option<&KnownOptimum>) -> Self {
+        let Some(known) = known else { return self };
+        let checked = |subproblem| -> Box<dyn Subproblem> {
+            Box::new(Checked::new(subproblem, known.values_of(&self.columns)))
+        };
+        Self { subproblem: checked(self.subproblem), fallback: self.fallback.map(checked), ..self }
+    }
+}
+
+/// The coupling rows that a block touches, for penalties that are not linear in its columns.
+#[derive(Debug, Default)]
+struct Touched {
+    rows: Vec<usize>,
+    terms: Sparse,
+    hinges: Vec<Hinge>,
+}
+
+pub struct LinearBlock {
+    parts: Parts,
+    bounds: Vec<(f64, f64)>,
+    restricted: bool,
+    /// The current solution, if `solved`, and the one that is ready.
+    values: Vec<f64>,
+    solved: bool,
+    trial: Vec<f64>,
+    priced: Vec<f64>,
+    touched: Option<Touched>,
+    pool: Pool,
+    /// Steps left to sit out, and how many it will be after the next fruitless call.
+    rest: (u32, u32),
+    /// Priced costs for which the block was solved to optimality, with that solution and its offer.
+    settled: Option<(Vec<f64>, Vec<f64>, Offer)>,
+}
+
+fn is_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
+    values.iter().zip(bounds).all(|(&value, &(lower, upper))| value >= lower - 1e-6 && value <= upper + 1e-6)
+}
+
+pub(super) fn scatter(solution: &[(u32, f64)], values: &mut [f64]) {
+    values.fill(0.0);
+    solution.iter().for_each(|&(column, value)| values[column as usize] = value);
+}
+
+impl LinearBlock {
+    pub fn new(parts: Parts) -> Self {
+        let mut rows: Vec<usize> = parts.entries.indices.iter().map(|&row| row as usize).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        // Where a block enters each row through one binary, the penalty is linear in the block's columns.
+        let touched = (!parts.binary || rows.len() < parts.entries.indices.len()).then(|| {
+            let mut local = parts.entries.clone();
+            local
+                .indices
+                .iter_mut()
+                .for_each(|row| *row = rows.partition_point(|&r| r < *row as usize) as u32);
+            Touched { terms: local.transposed(rows.len()), hinges: Vec::new(), rows }
+        });
+        let [values, trial, priced] = [(); 3].map(|()| vec![0.0; parts.cost.len()]);
+        let (bounds, pool) = (parts.bounds.clone(), Pool::default());
+        Self {
+            parts,
+            bounds,
+            restricted: false,
+            values,
+            solved: false,
+            trial,
+            priced,
+            touched,
+            pool,
+            rest: (0, 1),
+            settled: None,
+        }
+    }
+
+    fn price(&mut self, prices: Prices<'_>) {
+        for (column, priced) in self.priced.iter_mut().enumerate() {
+            let cost = self.parts.cost[column];
+            *priced = cost - self.parts.entries.dot(column, prices.multipliers);
+            // What cancellation leaves of a zero would send an unbounded column to infinity.
+            if priced.abs() <= 1e-13 * cost.abs() {
+                *priced = 0.0;
+            }
+        }
+        match &mut self.touched {
+            _ if prices.penalty == 0.0 => {}
+            Some(Touched { rows, terms, hinges }) => {
+                let others = |line: usize, row: usize| prices.activity[row] - terms.dot(line, &self.values);
+                hinges.clear();
+                hinges.extend(
+                    rows.iter().enumerate().map(|(line, &row)| prices.hinge(row).beyond(others(line, row))),
+                );
+            }
+            None => {
+                for (column, priced) in self.priced.iter_mut().enumerate() {
+                    for (row, value) in self.parts.entries.line(column) {
+                        *priced += prices
+                            .hinge(row)
+                            .change(prices.activity[row] - value * self.values[column], value);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Puts in `trial` the best solution of the pool, if it beats `before`, or else the current one. Returns its cost.
+    fn recall(
+        pool: &Pool,
+        request: &Request<'_>,
+        restricted: bool,
+        before: f64,
+        trial: &mut [f64],
+    ) -> Option<f64> {
+        let mut cost = |solution: &[(u32, f64)]| {
+            if request.penalty.is_none() && !restricted {
+                return solution.iter().map(|&(column, value)| request.costs[column as usize] * value).sum();
+            }
+            scatter(solution, trial);
+            if is_within(trial, request.bounds) { request.total(trial) } else { f64::INFINITY }
+        };
+        let best =
+            pool.solutions().map(|solution| (cost(solution), solution)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let best = best.filter(|best| best.0 + 1e-12 * best.0.abs() < before)?;
+        scatter(best.1, trial);
+        Some(best.0)
+    }
+
+    /// Puts a solution in `trial`. Returns its priced cost, the current solution's, and a bound.
+    fn search(&mut self, prices: Prices<'_>) -> Result<(f64, f64, f64), Infeasible> {
+        let Self { parts, bounds, restricted, values, trial, rest, .. } = self;
+        let touched =
+            self.touched.as_ref().filter(|touched| prices.penalty > 0.0 && !touched.rows.is_empty());
+        let penalty = touched.map(|touched| Penalty { terms: &touched.terms, hinges: &touched.hinges });
+        let previous = self.solved && (!*restricted || is_within(values, bounds));
+        let mut request =
+            Request { penalty, previous, ..Request::exact(&self.priced, bounds, prices.deadline) };
+        let before = if previous { request.total(values) } else { f64::INFINITY };
+        request.good_enough = (!prices.exact).then_some(before);
+
+        let recalled = parts
+            .pool_first
+            .as_ref()
+            .and_then(|_| Self::recall(&self.pool, &request, *restricted, before, trial));
+        request.previous |= recalled.is_some();
+        if recalled.is_none() {
+            trial.copy_from_slice(values);
+        }
+        if let Some(tally) = parts.pool_first.as_ref().filter(|_| !prices.exact && previous) {
+            if let Some(after) = recalled {
+                tally.count(Means::Remembered);
+                return Ok((after, before, f64::NEG_INFINITY));
+            }
+            if rest.0 > 0 {
+                rest.0 -= 1;
+                return Ok((before, before, f64::NEG_INFINITY));
+            }
+        }
+
+        let own = &mut parts.subproblem;
+        let is_able = (penalty.is_none() || own.takes_penalties()) && (!*restricted || own.takes_bounds());
+        let mut answer =
+            if is_able || parts.fallback.is_none() { own.solve(&request, trial) } else { Answer::Failed };
+        if let Some(fallback) = parts
+            .fallback
+            .as_mut()
+            .filter(|_| answer == Answer::Failed && (!is_able || parts.kind != BlockKind::Custom))
+        {
+            answer = fallback.solve(&request, trial);
+        }
+        let (after, bound) = match answer {
+            Answer::Optimal => (request.total(trial), f64::INFINITY),
+            Answer::Feasible { bound } => (request.total(trial), bound.max(f64::NEG_INFINITY)),
+            Answer::Infeasible => return Err(Infeasible),
+            Answer::Failed => (f64::INFINITY, f64::NEG_INFINITY),
+        };
+        let fruitful = after < before - 1e-9 * after.abs();
+        *rest = if fruitful { (0, 1) } else { (rest.1, (2 * rest.1).min(LONGEST_REST)) };
+        Ok(if after.is_finite() {
+            (after, before, bound)
+        } else {
+            (f64::INFINITY, before, f64::NEG_INFINITY)
+        })
+    }
+
+    fn add_trial_to_pool(&mut self) {
+        if self.parts.kind != BlockKind::SingleColumn {
+            self.pool.add(&self.trial);
+        }
+    }
+}
+
+impl Block for LinearBlock {
+    fn needs_lp(&self) -> bool {
+        self.parts.kind == BlockKind::Milp
+    }
+
+    fn work(&self) -> u64 {
+        self.parts.work
+    }
+
+    fn announce(&mut self, prices: Prices<'_>) {
+        if self.parts.kind == BlockKind::Custom
+            && !self.restricted
+            && (prices.penalty == 0.0 || self.touched.is_none())
+        {
+            self.price(prices);
+            self.parts.subproblem.announce(&self.priced);
+        }
+    }
+
+    fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
+        if self.bounds.iter().any(|bounds| bounds.0 > bounds.1) {
+            return Err(Infeasible);
+        }
+        self.price(prices);
+        let plain = prices.penalty == 0.0 || self.parts.entries.values.is_empty();
+        if let Some((_, solution, offer)) =
+            self.settled.as_ref().filter(|settled| plain && settled.0 == self.priced)
+        {
+            debug_assert!(is_within(solution, &self.bounds) && dot(&self.priced, solution) == offer.found);
+            self.trial.copy_from_slice(solution);
+            return Ok(*offer);
+        }
+        let (after, before, bound) = self.search(prices)?;
+        let terms = self.parts.cost.iter().zip(&self.priced).zip(&self.trial);
+        let magnitude = terms
+            .map(|((cost, priced), value)| (cost.abs() + priced.abs()) * value.abs())
+            .sum::<f64>()
+            .max(0.0);
+        let found = after.min(before);
+        let proved = bound >= found - 1e-7 * found.abs();
+        let fresh = after.is_finite() && (proved || !prices.exact || !prices.deadline.has_passed());
+        let offer = Offer {
+            ready: after.is_finite() && after <= before,
+            fresh,
+            found,
+            bound: bound.min(found),
+            magnitude,
+        };
+        if offer.ready {
+            self.add_trial_to_pool();
+            if plain && proved && self.parts.kind == BlockKind::Milp {
+                self.settled = Some((self.priced.clone(), self.trial.clone(), offer));
+            }
+        }
+        Ok(offer)
+    }
+
+    fn ready(&self) -> &[f64] {
+        &self.trial
+    }
+
+    fn make_ready(&mut self, values: &[f64]) {
+        self.trial.copy_from_slice(values);
+        self.add_trial_to_pool();
+    }
+
+    fn pool(&self) -> Option<(&[u32], &Pool)> {
+        (self.parts.kind != BlockKind::SingleColumn).then_some((&self.parts.columns, &self.pool))
+    }
+
+    fn list(&mut self, prices: Prices<'_>, integer: &[bool], limits: (f64, usize)) -> Option<Listing> {
+        self.price(prices);
+        let Self { parts: Parts { columns, entries, subproblem, fallback, .. }, bounds, priced, .. } = self;
+        let is_free = |&own: &usize| bounds[own].0 < bounds[own].1 && !entries.span(own).is_empty();
+        let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
+        free.iter().all(|&own| integer[columns[own] as usize]).then_some(())?;
+        let able = if subproblem.takes_bounds() { subproblem } else { fallback.as_mut()? };
+        listing::list(&mut **able, &Request::exact(priced, bounds, prices.deadline), (columns, &free), limits)
+    }
+
+    fn account(&self, totals: &mut Totals) -> bool {
+        for (column, &value) in self.values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+            totals.cost += self.parts.cost[column] * value;
+            for (row, coefficient) in self.parts.entries.line(column) {
+                totals.activity[row] += coefficient * value;
+            }
+        }
+        self.solved
+    }
+
+    fn adopt(&mut self, totals: &mut Totals) -> bool {
+        let mut changed = !std::mem::replace(&mut self.solved, true);
+        for (column, (old, new)) in
+            self.values.iter().zip(&self.trial).enumerate().filter(|(_, (old, new))| old != new)
+        {
+            changed = true;
+            totals.cost += self.parts.cost[column] * (new - old);
+            self.parts
+                .entries
+                .line(column)
+                .for_each(|(row, value)| totals.activity[row] += value * (new - old));
+        }
+        std::mem::swap(&mut self.values, &mut self.trial);
+        changed
+    }
+
+    fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
+        for (own, &value) in self.values.iter().enumerate().filter(|pair| *pair.1 != 0.0) {
+            visit(self.parts.columns[own] as usize, self.parts.shares[own] * value);
+        }
+        self.solved
+    }
+
+    fn restrict(&mut self, narrowed: Option<&[(f64, f64)]>) -> &[(f64, f64)] {
+        self.restricted = false;
+        for ((own, &widest), &column) in
+            self.bounds.iter_mut().zip(&self.parts.bounds).zip(&self.parts.columns)
+        {
+            let (lower, upper) =
+                narrowed.and_then(|narrowed| narrowed.get(column as usize)).copied().unwrap_or(widest);
+            let bounds = (widest.0.max(lower), widest.1.min(upper));
+            self.restricted |= bounds != widest;
+            if std::mem::replace(own, bounds) != bounds {
+                self.settled = None;
+            }
+        }
+        &self.bounds
+    }
+
+    fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
+        let Self { parts, bounds, trial: values, priced, .. } = self;
+        let is_binary = |&(lower, upper): &(f64, f64)| upper - lower == 1.0;
+        if !bounds.iter().any(is_binary) || (self.restricted && !is_within(values, bounds)) {
+            return Vec::new();
+        }
+        let request = Request { previous: true, ..Request::exact(priced, bounds, prices.deadline) };
+        let (mut flips, own) = (vec![f64::NEG_INFINITY; values.len()], &mut parts.subproblem);
+        let is_able = !self.restricted || own.takes_bounds();
+        parts
+            .fallback
+            .as_mut()
+            .filter(|_| !is_able)
+            .unwrap_or(own)
+            .flip_costs(&request, values, limit, &mut flips);
+        let unproved = request.total(values) - bound;
+        let claims = (0..values.len()).filter(|&own| flips[own] + unproved > 0.0 && is_binary(&bounds[own]));
+        claims.map(|own| (parts.columns[own], values[own], flips[own] + unproved)).collect()
+    }
+}

@@ -1,0 +1,100 @@
+//! The [`Structure`] seam: all that the engine learns of the kind of model that it works on.
+
+use std::sync::Arc;
+
+use super::core::Core;
+use super::lineup::Lineup;
+use super::race::Takeover;
+use super::relaxation::{Decomposed, Relaxation};
+use crate::backend::Backend;
+use crate::work::Deadline;
+
+/// What a model has besides its blocks, once it has been recognised.
+pub trait Structure: Send + Sync {
+    fn tuning(&self, relaxation: &dyn Relaxation) -> Tuning;
+
+    fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>);
+
+    /// The whole model as a core problem, for fixing and the tree. Nothing if its blocks take no branching decisions.
+    fn core(self: Arc<Self>, _blocks: &Decomposed, _backend: Backend) -> Option<Arc<dyn Core>> {
+        None
+    }
+
+    /// Multipliers to start from, if it has a way of its own to find them.
+    fn first_prices(&self, _typical_price: f64, _deadline: &Deadline) -> Option<FirstPrices> {
+        None
+    }
+
+    /// The blocks' current solutions as values of the model's `columns`, once every block has one. A linking column
+    /// has the mean of its copies.
+    fn values(&self, relaxation: &dyn Relaxation, columns: usize) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; columns];
+        relaxation.visit(&mut |column, value| values[column] += value).then_some(values)
+    }
+
+    /// The model's column behind a variable that the blocks show.
+    fn column_of(&self, variable: usize) -> usize {
+        variable
+    }
+}
+
+pub struct FirstPrices {
+    pub multipliers: Vec<f64>,
+    /// How far they are taken to be from the best ones, in typical prices.
+    pub distance: f64,
+}
+
+/// The properties by which the engine adapts to a structure. The default suits blocks that need no LP.
+#[derive(Clone, Copy, Debug)]
+pub struct Tuning {
+    /// Whether its heuristics solve LPs, so that only the clock can tell their effort.
+    pub is_timed_by_clock: bool,
+    /// False if most columns are in one block that is solved at the prices alone.
+    pub takes_penalties: bool,
+    /// Whether its dual function has long ridges, along which the steps need momentum.
+    pub has_ridges: bool,
+    /// Whether first prices may come from the duals of the model's LP, and failing that, from sign steps.
+    pub starts_from_lp: bool,
+    pub starts_by_sign_steps: bool,
+    /// The share by which the dual value can be expected to rise from the first prices, if that is known.
+    pub most_rise: Option<f64>,
+    /// Whether a restricted master finishes the ascent.
+    pub has_master: bool,
+    /// Whether its prices are those of a market, so that the outcome has an uplift.
+    pub is_market: bool,
+    /// Whether other ranks can help, and whether they are to send rank 0 the solutions that they find.
+    pub is_worth_sending: bool,
+    pub shares_pool: bool,
+    pub tree: TreePrior,
+    pub takeover: Takeover,
+}
+
+/// The tree's share of the effort, beside 1 for the heuristics, before its own progress is taken into account.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TreePrior {
+    /// Its nodes are cheap, and it gets a large share while its end is in sight.
+    Cheap,
+    /// A node costs dozens of sweeps. It waits for a bound from the prices, and has a large share while it gives the bound.
+    Costly,
+    /// As `Costly`, with a share that stays as it is.
+    Fixed(f64),
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            is_timed_by_clock: false,
+            takes_penalties: true,
+            has_ridges: true,
+            starts_from_lp: false,
+            starts_by_sign_steps: false,
+            most_rise: None,
+            has_master: false,
+            is_market: false,
+            is_worth_sending: true,
+            shares_pool: false,
+            tree: TreePrior::Cheap,
+            takeover: Takeover::Never,
+        }
+    }
+}

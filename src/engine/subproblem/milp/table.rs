@@ -1,0 +1,276 @@
+//! A block whose only priced columns are a few binaries, such as a scenario and its first stage.
+//!
+//! What the rest of the block costs at each setting of those binaries does not depend on the prices, so it is kept in a
+//! table. The table starts as lower bounds. The setting that looks best gets its LP solved, whose reduced costs raise
+//! the whole table, and only if it still looks best its MILP: the integer L-shaped method (Laporte and Louveaux, 1993).
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::branch::{Limits, round_up};
+use super::{Best, GROWTH};
+use crate::backend::Backend;
+use crate::engine::subproblem::checked::assert_not_above;
+use crate::engine::subproblem::{Answer, Means, MilpSubproblem, Request, Subproblem};
+use crate::model::Model;
+use crate::model::numeric::greater;
+use crate::work::Deadline;
+
+/// Beyond this many, a pass over the table costs more than the LPs that it saves.
+pub const MOST_BINARIES: usize = 16;
+/// With this many settings infeasible the table learns too slowly, and is given up.
+const MOST_FAILURES: u32 = 200;
+/// The work of a setting's first search. Each later one gets more, from the second amount on by the back end. A setting
+/// that stays open past the third ends the table too.
+const FIRST_WORK: u64 = 500_000;
+const MOST_OWN_WORK: u64 = 2_000_000_000;
+const HOPELESS: u64 = 1 << 40;
+const WORK_PER_BACKEND_NODE: u64 = 100_000;
+/// The work that a call may take on average once it has a solution: for a step, and for a bound.
+const ALLOWANCE: (i64, i64) = (300_000, 1_500_000);
+/// It goes on all the same while its gap is wider than this, since such a solution would mislead the prices.
+const WIDEST_GAP: f64 = 0.05;
+
+pub struct Tabulated {
+    block: MilpSubproblem,
+    /// The priced columns. Bit k of a setting is the value of the k-th.
+    binaries: Vec<usize>,
+    table: Vec<f64>,
+    /// For each setting whose LP has been solved, the work for its next search.
+    efforts: HashMap<usize, u64>,
+    /// A setting's best solution: its cost without the priced columns, and its values that are not 0.
+    solutions: BTreeMap<usize, (f64, Vec<(u32, f64)>)>,
+    /// The work that is left of the allowance, and the setting that the last calls were held to, with their number.
+    credit: i64,
+    repeats: (Option<usize>, u32),
+    failures: u32,
+    /// Found when first needed.
+    step: Option<Option<f64>>,
+    /// The block's part of a known optimum, for tests.
+    known: Option<Vec<f64>>,
+}
+
+/// Writes `constant` plus the sum of `ends[k][bit k]`, for every setting.
+fn tabulate(constant: f64, ends: impl Iterator<Item = [f64; 2]>, sums: &mut Vec<f64>) {
+    sums.clear();
+    sums.push(constant);
+    for [off, on] in ends {
+        let half = sums.len();
+        sums.extend_from_within(..);
+        sums[..half].iter_mut().for_each(|sum| *sum += off);
+        sums[half..].iter_mut().for_each(|sum| *sum += on);
+    }
+}
+
+/// A number of which the optimum is a whole multiple, once the columns without cost are fixed at whole numbers. A
+/// continuous column counts as whole if it is the slack of a row in whole numbers. One that is in no row pays for the
+/// cheaper of its `bounds`, which must then be a multiple too.
+fn cost_step(block: &Model, bounds: &[(f64, f64)], costs: &[f64]) -> Option<f64> {
+    let is_whole = |value: f64| value.fract() == 0.0 || value.is_infinite();
+    let mut heights = vec![0; costs.len()];
+    for row in 0..block.row_count() {
+        let mut slacks = block.matrix.line(row).filter(|term| !block.integer[term.0]);
+        if let Some((column, value)) = slacks.next() {
+            let ends = [block.row_lower[row], block.row_upper[row], bounds[column].0];
+            let numbers = block.matrix.line(row).map(|term| term.1).chain(ends);
+            heights[column] += 1;
+            (heights[column] == 1 && value.abs() == 1.0 && costs[column] >= 0.0 && slacks.next().is_none())
+                .then_some(())?;
+            numbers.into_iter().all(is_whole).then_some(())?;
+        }
+    }
+    let unit_of_cost = |column: usize| {
+        let (cost, (lower, upper)) = (costs[column], bounds[column]);
+        let is_stepping = cost == 0.0 || block.integer[column] || heights[column] > 0;
+        if is_stepping { cost } else { (cost * lower).min(cost * upper) }
+    };
+    let sizes = || (0..costs.len()).map(|column| unit_of_cost(column).abs()).filter(|&size| size > 0.0);
+    let least = sizes().reduce(f64::min)?;
+    let divides = |step: &f64| {
+        sizes().all(|size| {
+            size < 1e7 * step && (size / step - (size / step).round()).abs() <= 1e-14 * size / step
+        })
+    };
+    (1..=100).map(|parts| least / f64::from(parts)).find(divides)
+}
+
+impl Tabulated {
+    pub fn new(block: MilpSubproblem, binaries: Vec<usize>, known: Option<Vec<f64>>) -> Self {
+        // Finite, so that a setting that is ruled out adds up to infinity.
+        Self {
+            block,
+            table: vec![f64::MIN / 2.0; 1 << binaries.len()],
+            binaries,
+            efforts: HashMap::default(),
+            solutions: BTreeMap::new(),
+            credit: 0,
+            repeats: (None, 0),
+            failures: 0,
+            step: None,
+            known,
+        }
+    }
+
+    /// Panics if the table overstates the cost of the known optimum's setting.
+    fn check_against_known(&self, costs: &[f64]) {
+        let Some(known) = &self.known else { return };
+        let mut rest = costs.to_vec();
+        let mut setting = 0;
+        for (place, &column) in self.binaries.iter().enumerate() {
+            rest[column] = 0.0;
+            setting |= usize::from(known[column] == 1.0) << place;
+        }
+        assert_not_above("a table entry", self.table[setting], &rest, known);
+    }
+
+    /// Whether only the priced columns have been narrowed.
+    fn applies(&self, request: &Request<'_>) -> bool {
+        let mut narrowed =
+            (0..request.bounds.len()).filter(|&column| request.bounds[column] != self.block.widest[column]);
+        request.penalty.is_none()
+            && self.failures < MOST_FAILURES
+            && narrowed.all(|column| self.binaries.contains(&column))
+    }
+
+    /// The priced columns' cost at each setting, or infinity outside the bounds.
+    fn prices(&self, request: &Request<'_>) -> Vec<f64> {
+        let ends = |&column: &usize| {
+            let (lower, upper) = request.bounds[column];
+            [0.0, 1.0].map(|value| {
+                if (lower..=upper).contains(&value) { value * request.costs[column] } else { f64::INFINITY }
+            })
+        };
+        let mut prices = Vec::with_capacity(self.table.len());
+        tabulate(0.0, self.binaries.iter().map(ends), &mut prices);
+        prices
+    }
+
+    /// Solves the LP of a setting that has been loaded, and raises the whole table.
+    fn cut(&mut self, setting: usize, deadline: &Deadline) {
+        let Some(lp) = self.block.searches[0].as_mut().map(|search| &mut search.lp) else { return };
+        lp.solve(f64::INFINITY, deadline);
+        if lp.bound().is_finite() {
+            let change = |(place, &column): (usize, &usize)| {
+                let (slope, bit) = (lp.reduced_cost(column), (setting >> place & 1) as f64);
+                [-bit, 1.0 - bit].map(|change| slope * change - 1e-12 * (slope * change).abs())
+            };
+            let mut cut = Vec::with_capacity(self.table.len());
+            tabulate(lp.bound(), self.binaries.iter().enumerate().map(change), &mut cut);
+            self.table.iter_mut().zip(cut).for_each(|(own, cut)| *own = greater(*own, cut));
+        }
+        let bound = self.table[setting].max(lp.bound());
+        self.table[setting] = self.block.step.map_or(bound, |step| round_up(bound, step).max(bound));
+    }
+
+    /// Learns more of a setting, which is of no interest if it costs `cutoff` or more. Returns the work that it took.
+    fn refine(&mut self, setting: usize, cutoff: f64, request: &Request<'_>) -> u64 {
+        let (mut costs, mut bounds) = (request.costs.to_vec(), request.bounds.to_vec());
+        for (place, &column) in self.binaries.iter().enumerate() {
+            let bit = (setting >> place & 1) as f64;
+            (costs[column], bounds[column]) = (0.0, (bit, bit));
+        }
+        let step = || cost_step(&self.block.model, &self.block.widest, &costs);
+        self.block.step = *self.step.get_or_insert_with(step);
+        let fixed = Request::exact(&costs, &bounds, request.deadline);
+        self.block.load(&fixed);
+        let Some(mut work) = self.efforts.insert(setting, FIRST_WORK) else {
+            self.cut(setting, request.deadline);
+            return FIRST_WORK / 10 + self.table.len() as u64;
+        };
+        self.efforts.insert(setting, work.saturating_mul(GROWTH));
+        let (mut values, known) = (vec![0.0; costs.len()], self.solutions.get(&setting));
+        known.iter().flat_map(|own| &own.1).for_each(|&(column, value)| values[column as usize] = value);
+        let before = known.map_or(f64::INFINITY, |own| own.0);
+        debug_assert!(known.is_none() || before == fixed.total(&values));
+        let MilpSubproblem { model, searches: [Some(search), _], policy, .. } = &mut self.block else {
+            return work;
+        };
+        let mut best = Best { block: model, request: &fixed, values: &mut values, cost: before.min(cutoff) };
+        let bound = if work < MOST_OWN_WORK || (policy.backend == Backend::Microlp && before.is_finite()) {
+            let start = search.lp.work;
+            let bound = best.search(search, Limits { nodes: u64::MAX, work, content_after: u64::MAX }).bound;
+            work = search.lp.work - start;
+            bound
+        } else {
+            best.cost = before;
+            best.call(policy.backend, model, work / WORK_PER_BACKEND_NODE).0
+        };
+        if best.cost < before && best.cost != cutoff {
+            let cost = best.cost;
+            self.solutions
+                .insert(setting, (cost, (0..).zip(values).filter(|entry| entry.1 != 0.0).collect()));
+        }
+        self.table[setting] = self.table[setting].max(bound);
+        work
+    }
+}
+
+impl Subproblem for Tabulated {
+    fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
+        let prices = self.prices(request);
+        // A setting that is asked for by itself, again and again, is wanted exactly.
+        let only = prices.iter().position(|price| price.is_finite());
+        let only = only.filter(|_| {
+            self.binaries.iter().all(|&column| request.bounds[column].0 == request.bounds[column].1)
+        });
+        self.repeats = (only, if only.is_some() && only == self.repeats.0 { self.repeats.1 + 1 } else { 0 });
+        let allowance = if request.good_enough.is_some() { ALLOWANCE.0 } else { ALLOWANCE.1 };
+        self.credit = self.credit.min(0) + (allowance << (2 * self.repeats.1).min(30));
+        let mut means =
+            Some(if request.good_enough.is_some() { Means::BranchAndCut } else { Means::ForBounds });
+        while self.applies(request) {
+            let totals = prices.iter().zip(&self.table).map(|(price, rest)| price + rest).enumerate();
+            let (setting, bound) =
+                totals.fold((0, f64::INFINITY), |best, own| if own.1 < best.1 { own } else { best });
+            if bound == f64::INFINITY {
+                return Answer::Infeasible;
+            }
+            let known = self.solutions.iter().map(|(&own, (cost, entries))| (prices[own] + cost, entries));
+            let best = known.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0.is_finite());
+            let cost = best.map_or(f64::INFINITY, |best| best.0);
+            let size = cost.abs() + prices[setting].abs();
+            let is_open = bound < cost - 1e-8 * size - 1e-10;
+            let may_rest = self.efforts.get(&setting).is_some_and(|&work| work > FIRST_WORK)
+                && cost - bound < WIDEST_GAP * size;
+            if let Some((_, entries)) =
+                best.filter(|_| !is_open || (self.credit <= 0 && may_rest) || request.should_stop())
+            {
+                values.fill(0.0);
+                entries.iter().for_each(|&(column, value)| values[column as usize] = value);
+                return Answer::Feasible {
+                    bound: if bound < f64::MIN / 4.0 { f64::NEG_INFINITY } else { bound },
+                };
+            }
+            if request.should_stop() {
+                return Answer::Failed;
+            }
+            means.take().into_iter().for_each(|own| self.block.policy.tally.count(own));
+            self.credit -= self.refine(setting, cost - prices[setting], request) as i64;
+            self.check_against_known(request.costs);
+            let is_hopeless = self.efforts[&setting] > HOPELESS;
+            self.failures +=
+                if is_hopeless { MOST_FAILURES } else { u32::from(self.table[setting] == f64::INFINITY) };
+        }
+        self.block.step = None;
+        self.block.solve(request, values)
+    }
+
+    fn takes_bounds(&self) -> bool {
+        true
+    }
+
+    fn takes_penalties(&self) -> bool {
+        true
+    }
+
+    fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], _limit: f64, flips: &mut [f64]) {
+        let totals: Vec<f64> =
+            self.prices(request).iter().zip(&self.table).map(|(price, rest)| price + rest).collect();
+        let now = request.total(values);
+        for (place, &column) in self.binaries.iter().enumerate() {
+            let flipped = totals.chunks(1 << place).skip(usize::from(values[column] == 0.0)).step_by(2);
+            flips[column] = flipped.flatten().fold(f64::INFINITY, |least, &total| least.min(total)) - now;
+        }
+    }
+}

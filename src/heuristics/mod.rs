@@ -1,0 +1,24 @@
+//! The heuristics that serve any structure. They know a model by its rows, and blocks through the engine's seams.
+
+mod annealer;
+mod consensus;
+mod core_search;
+mod enumeration;
+mod flips;
+mod neighbourhood;
+pub mod penalty;
+mod recombine;
+mod room;
+mod rounding;
+pub mod subsearch;
+mod window;
+
+pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
+pub use consensus::Consensus;
+pub use core_search::CoreSearch;
+pub use enumeration::Enumeration;
+pub use flips::Flips;
+pub use neighbourhood::Neighbourhoods;
+pub use recombine::Recombiner;
+pub use rounding::Rounding;
+pub use window::Windows;

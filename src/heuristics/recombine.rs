@@ -1,0 +1,143 @@
+//! Recombination: one small MILP picks, for each block, one of the solutions that the block has had.
+//!
+//! The choices are whole solutions, so this MILP's LP bound is near the Lagrangian one and it solves far more
+//! easily than the model. It gets more to choose from by two kinds of variation: the prices are shaken, and
+//! each block is nudged to use one unit more or less of one row.
+
+use rand::{Rng, SeedableRng};
+
+use crate::backend::{Backend, Task};
+use crate::engine::integer_master::Master;
+use crate::engine::relaxation::{Coupling, Relaxation};
+use crate::engine::{Context, Heuristic};
+use crate::model::{Layout, Model};
+use crate::work::{Deadline, Random};
+
+/// Shaking grows or shrinks so that about this share of the blocks find a new solution.
+const NOVELTY: f64 = 0.35;
+/// Variations per turn.
+const SHAKES: u32 = 6;
+const MOST_NUDGES: usize = 12;
+const NODES: u64 = 1000;
+/// The share of the time left that one variation or the MILP may take.
+const TIME_SHARE: f64 = 0.09;
+
+pub struct Recombiner {
+    master: Master,
+    shake: f64,
+    /// A penalty that outweighs the cost of any one column.
+    firm: f64,
+    /// The coupling rows that blocks can change, each with its smallest change, and the nudges given so far.
+    rows: Vec<(usize, f64)>,
+    nudges: usize,
+    /// The variations made since the last MILP.
+    variations: u32,
+    random: Random,
+}
+
+impl Recombiner {
+    /// `model` is minimised, `units` are the relaxation's rows' units, and `price` is the size of a typical multiplier. Nothing if blocks share columns.
+    pub fn new(
+        model: &Model,
+        layout: &Layout,
+        units: &[f64],
+        backend: Backend,
+        price: f64,
+        seed: u64,
+    ) -> Option<Self> {
+        let master = Master::new(model, layout, backend)?;
+        let coupled = &master.model;
+        let free = |row: usize| {
+            coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column])
+        };
+        let smallest =
+            |row: usize| Some((row, free(row).map(|term| term.1.abs()).reduce(f64::min)? / units[row].abs()));
+        let rows: Vec<_> = (0..coupled.row_count()).filter_map(smallest).collect();
+        let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.1));
+        let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs())) / finest;
+        Some(Self {
+            master,
+            shake: 0.5 * price,
+            firm,
+            rows,
+            nudges: 0,
+            variations: 0,
+            random: Random::seed_from_u64(seed),
+        })
+    }
+
+    /// Has the blocks solve the next variation on the prices `best`, for their pools.
+    fn vary(&mut self, relaxation: &mut dyn Relaxation, best: &[f64], deadline: &Deadline) {
+        if self.variations == 0 {
+            let _ = relaxation.evaluate(best, true, deadline);
+            return;
+        }
+        if self.variations > SHAKES {
+            return relaxation.explore(&self.next_nudge(relaxation), best, self.firm, deadline);
+        }
+        let discoveries = |relaxation: &dyn Relaxation| {
+            Vec::from_iter(relaxation.pools().iter().map(|own| own.1.discoveries))
+        };
+        let before = discoveries(relaxation);
+        let mut prices: Vec<f64> =
+            best.iter().map(|price| price + self.shake * self.random.random_range(-1.0..1.0)).collect();
+        relaxation.coupling().project(&mut prices);
+        let _ = relaxation.evaluate(&prices, false, deadline);
+        let novel = discoveries(relaxation).iter().zip(&before).filter(|(now, before)| now > before).count();
+        self.shake = (self.shake * if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 })
+            .min(self.firm);
+    }
+
+    /// Rows that ask for a little more or less than now of one row, and for no worse than now of the others.
+    fn next_nudge(&mut self, relaxation: &dyn Relaxation) -> Coupling {
+        let ((row, unit), sign) =
+            (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
+        // Once every row has had its nudges, larger ones follow.
+        let amount = sign * unit * (1 + self.nudges / (2 * self.rows.len()) % 3) as f64;
+        self.nudges += 1;
+        let (mut wanted, coupling) = (Coupling::default(), relaxation.coupling());
+        for (number, &activity) in relaxation.activity().iter().enumerate() {
+            let target = activity + if number == row { amount } else { 0.0 };
+            let end = |end: f64| if end.is_finite() || number == row { target } else { end };
+            wanted.push((end(coupling.lower[number]), end(coupling.upper[number])));
+        }
+        wanted
+    }
+
+    /// The best combination found, unchecked. The incumbent's blocks are among the choices.
+    fn combine(
+        &self,
+        relaxation: &dyn Relaxation,
+        incumbent: Option<&[f64]>,
+        deadline: &Deadline,
+    ) -> Option<Vec<f64>> {
+        let blocks = relaxation.pools().into_iter().map(|(columns, pool)| {
+            let in_model = |&(own, value): &(u32, f64)| (columns[own as usize] as usize, value);
+            (columns, pool.solutions().map(|solution| solution.iter().map(in_model).collect()).collect())
+        });
+        let task = Task { node_limit: Some(NODES), gap: 1e-6, ..Task::for_solutions(deadline) };
+        self.master.solve(blocks, incumbent, task).values
+    }
+}
+
+impl Heuristic for Recombiner {
+    fn is_ready(&self, context: &Context<'_>) -> bool {
+        context.guide.root.is_some()
+    }
+
+    fn search(&mut self, context: &mut Context<'_>) {
+        let (guide, deadline) = (context.guide, context.deadline(TIME_SHARE));
+        let Some(relaxation) = context.blocks.as_mut().map(|blocks| &mut *blocks.relaxation) else { return };
+        context.report.unfinished = self.variations <= SHAKES + (2 * self.rows.len()).min(MOST_NUDGES) as u32;
+        if context.report.unfinished {
+            self.vary(relaxation, guide.multipliers, &deadline);
+            self.variations += 1;
+        } else {
+            self.variations = 0;
+            context
+                .report
+                .found
+                .extend(self.combine(relaxation, guide.incumbent, &deadline).map(|values| (values, None)));
+        }
+    }
+}

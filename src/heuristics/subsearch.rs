@@ -1,0 +1,114 @@
+//! The model within narrower bounds, presolved and solved: what heuristics and the tree's leaves have in common.
+
+use crate::backend::{Backend, Ending, LpEnding, Reply, Task, WarmLp};
+use crate::engine::subproblem::solve_briefly;
+use crate::model::Model;
+use crate::model::numeric::dot;
+use crate::presolve::{Reduced, Reduction};
+
+/// An LP of at most this many rows is solved sooner by the warm LP than by a call to HiGHS. microlp is never faster.
+const MOST_WARM_ROWS: usize = 1500;
+/// How far a column goes toward an infinite bound there.
+const FAR: f64 = 1e9;
+
+/// Branching on the warm LP gets about what HiGHS needs for its root, before HiGHS is called.
+const BRIEF_WORK: u64 = 30_000_000;
+/// Its nodes have no cuts and no strong branching, so it gets this many for each of HiGHS's: before HiGHS, and with
+/// no HiGHS to follow. Then more and smaller searches pay better.
+const NODE_FACTORS: (u64, u64) = (30, 8);
+/// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
+const GROWTH: f64 = 1.4;
+
+/// How much a heuristic leaves free.
+#[derive(Clone, Copy)]
+pub struct Size(f64);
+
+impl Size {
+    pub fn new(first: f64) -> Self {
+        Self(first)
+    }
+
+    pub fn get(self) -> usize {
+        self.0.round() as usize
+    }
+
+    pub fn adapt(&mut self, ending: Ending, gained: bool, most: f64) {
+        let factor = match ending {
+            _ if gained => 1.0,
+            Ending::Optimal | Ending::Infeasible => GROWTH,
+            _ => 1.0 / GROWTH,
+        };
+        self.0 = (self.0 * factor).min(most).max(2.0);
+    }
+}
+
+/// Nothing if presolve shows that there is no solution.
+pub fn within(model: &Model, bounds: Vec<(f64, f64)>) -> Option<Reduced> {
+    Some(Reduction::of_all_rows(model, bounds)?.apply(model))
+}
+
+/// Nothing unless it ends with a proof.
+fn solve_warm(model: &Model, task: &Task) -> Option<Reply> {
+    let (mut lp, cutoff) = (WarmLp::new(model, FAR), task.cutoff.unwrap_or(f64::INFINITY));
+    lp.set_costs(&model.cost);
+    let (ending, bound) = (lp.solve(cutoff - model.constant, &task.deadline), model.constant + lp.bound());
+    let values: Vec<f64> =
+        (0..model.column_count()).map(|j| lp.value(j).max(model.lower[j]).min(model.upper[j])).collect();
+    match ending {
+        LpEnding::CutOff => Some(Reply { ending: Ending::Stopped, values: None, bound, duals: None }),
+        LpEnding::Solved if bound.is_finite() && model.check(&values).is_ok() => {
+            Some(Reply { ending: Ending::Optimal, values: Some(values), bound, duals: None })
+        }
+        _ => None,
+    }
+}
+
+/// The task's start and the reply's values are for the whole model. Those are unchecked.
+pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
+    let (model, cutoff) = (&reduced.model, task.cutoff.unwrap_or(f64::INFINITY));
+    task.start = task.start.map(|start| reduced.columns.iter().map(|&column| start[column]).collect());
+    task.start = task.start.filter(|start| model.check(start).is_ok());
+    let has_integers = model.integer.contains(&true);
+    let briefly = |factor: u64, work: u64| {
+        let node_limit = task.node_limit.map(|nodes| nodes.saturating_mul(factor));
+        solve_briefly(model, &Task { node_limit, ..task.clone() }, FAR, work)
+    };
+    let reply = match backend {
+        Backend::Highs if model.row_count() > MOST_WARM_ROWS => backend.solve(model, &task),
+        _ if !has_integers => solve_warm(model, &task).unwrap_or_else(|| backend.solve(model, &task)),
+        _ if !task.solutions_only => backend.solve(model, &task),
+        Backend::Microlp => briefly(NODE_FACTORS.1, u64::MAX),
+        Backend::Highs => match briefly(NODE_FACTORS.0, BRIEF_WORK) {
+            own if own.ending == Ending::Optimal => own,
+            own => {
+                let reply = backend.solve(model, &Task { start: own.values.clone().or(task.start), ..task });
+                Reply { values: reply.values.or(own.values), ..reply }
+            }
+        },
+    };
+    let cost = |values: &Vec<f64>| model.constant + dot(&model.cost, values);
+    let reply = Reply { values: reply.values.filter(|values| cost(values) <= cutoff), ..reply };
+    Reply { values: reply.values.map(|values| reduced.complete(&values)), ..reply }
+}
+
+/// Looks for a solution within the task's cutoff that differs from `base` only in the free columns. It is unchecked.
+pub fn around(
+    model: &Model,
+    base: &[f64],
+    is_free: impl Fn(usize) -> bool,
+    backend: Backend,
+    task: Task,
+) -> (Ending, Option<Vec<f64>>) {
+    let bounds =
+        (0..base.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
+    let reply =
+        within(model, bounds).map(|rest| solve(&rest, backend, Task { gap: 1e-6, light: true, ..task }));
+    reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values))
+}
+
+/// The best continuous columns for the integers of `values`, if that costs less than the task's cutoff.
+pub fn complete(model: &Model, values: &[f64], backend: Backend, task: Task) -> Option<Vec<f64>> {
+    let range =
+        |j: usize| if model.integer[j] { (values[j].round(), values[j].round()) } else { model.bounds(j) };
+    solve(&within(model, (0..model.column_count()).map(range).collect())?, backend, task).values
+}

@@ -1,0 +1,102 @@
+//! What the solver is given for a case.
+
+use std::sync::Arc;
+
+use super::search::Search;
+use super::{System, block};
+use crate::engine::Part;
+use crate::engine::relaxation::{Blocks, Coupling, Decomposed, Relaxation};
+use crate::engine::subproblem::Policy;
+use crate::engine::{Family, Lineup, Milp, Phase, Structure, Takeover, Tuning};
+use crate::model::Model;
+use crate::model::wording::listed;
+use crate::work::Team;
+
+impl Structure for System {
+    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
+        Tuning {
+            is_timed_by_clock: true,
+            starts_by_sign_steps: true,
+            has_master: true,
+            is_market: true,
+            takeover: Takeover::Turns { is_only_proof: true },
+            ..Tuning::default()
+        }
+    }
+
+    fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
+        lineup.add_on_each_thread(Part::Core, Phase::Core, |seed| {
+            Some(Box::new(Search::new(self.clone(), seed)))
+        });
+    }
+}
+
+impl Family for System {
+    fn decisions(&self) -> Model {
+        let (mut model, periods) = (Model::default(), self.periods());
+        for (unit, own) in (1..).zip(&self.case.generators) {
+            for period in 1..=periods {
+                model.add_binary(format_args!("on_{unit}_{period}"), 0.0);
+                model.add_continuous(format_args!("power_{unit}_{period}"), 0.0, 0.0..=own.maximum);
+                model.add_continuous(
+                    format_args!("reserve_{unit}_{period}"),
+                    0.0,
+                    0.0..=own.maximum - own.minimum,
+                );
+            }
+        }
+        for (plant, own) in (1..).zip(&self.case.renewables) {
+            for (period, (&least, &most)) in (1..).zip(own.minimum.iter().zip(&own.maximum)) {
+                model.add_continuous(format_args!("renewable_{plant}_{period}"), 0.0, least..=most);
+            }
+        }
+        for (row, name) in self.price_names().into_iter().enumerate() {
+            let (period, plants) =
+                (row % periods, if row < periods { self.case.renewables.len() } else { 0 });
+            let thermal = (0..self.units.len()).map(|unit| self.column(unit, period) + 1 + row / periods);
+            let renewable = (0..plants).map(|plant| self.renewable_column(plant, period));
+            model.push_row(name, thermal.chain(renewable).map(|column| (column, 1.0)), self.sides[row]);
+        }
+        model
+    }
+
+    fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
+        let mut coupling = Coupling::default();
+        self.sides.iter().for_each(|&sides| coupling.push(sides));
+        let blocks = Blocks::new(coupling, block::blocks(&self), 0.0, team.clone());
+        Decomposed::new(blocks, self.clone(), vec![1.0; self.sides.len()], self.typical_price())
+    }
+
+    fn price_names(&self) -> Vec<String> {
+        let names = |stem: &'static str| (1..=self.periods()).map(move |period| format!("{stem}_{period}"));
+        names("demand").chain(names("reserves")).collect()
+    }
+
+    fn milp(&self) -> Result<Milp, String> {
+        self.three_binary_milp()
+    }
+
+    fn binaries(&self) -> Option<usize> {
+        Some(self.units.iter().filter(|unit| !unit.must_run).count() * self.periods())
+    }
+
+    fn restricted(&self, rows: &[usize]) -> Option<Arc<dyn Family>> {
+        let mut sides = vec![(f64::NEG_INFINITY, f64::INFINITY); self.sides.len()];
+        rows.iter().for_each(|&row| sides[row] = self.sides[row]);
+        Some(Arc::new(Self { sides, ..self.clone() }))
+    }
+
+    fn explain(&self, rows: &[usize]) -> Option<String> {
+        let need = |(part, what): (usize, &str)| {
+            let own = rows.iter().filter(|&row| row / self.periods() == part);
+            let periods: Vec<String> = own.map(|row| (row % self.periods() + 1).to_string()).collect();
+            let noun = if periods.len() == 1 { "period" } else { "periods" };
+            (!periods.is_empty()).then(|| format!("the {what} of {noun} {}", listed(&periods)))
+        };
+        let needs: Vec<String> = ["demand", "reserves"].into_iter().enumerate().filter_map(need).collect();
+        Some(format!(
+            "Within their limits, ramps and minimum times, the generators cannot meet {}.",
+            needs.join(" together with ")
+        ))
+    }
+}

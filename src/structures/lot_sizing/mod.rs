@@ -1,0 +1,24 @@
+//! Blocks that plan the lots of one item.
+
+mod recursion;
+
+use self::recursion::LotSizing;
+use super::{Recogniser, Shape};
+use crate::model::Model;
+use crate::structures::recogniser::Telltale;
+
+pub const RECOGNISER: Recogniser = Recogniser {
+    shape: Some(Shape {
+        key: "lot_sizing",
+        noun: "lot-sizing problem",
+        beats_lp: true,
+        detection: Some(Telltale { plural: "single-item lot-sizing problems", least_columns: 0 }),
+        fits: |block| as_lot_sizing(block).is_some(),
+        subproblem: |block| Some(Box::new(as_lot_sizing(block)?)),
+    }),
+    ..Recogniser::NONE
+};
+
+fn as_lot_sizing(block: &Model) -> Option<LotSizing> {
+    block.integer.contains(&false).then(|| LotSizing::of(block))?
+}

@@ -1,0 +1,70 @@
+//! The kinds of model that the engine has special means for, a folder each.
+//!
+//! Those in the list are recognised in any model's rows. The families below it come from files of their own.
+
+/// Declares each module, and lists its `RECOGNISER`.
+macro_rules! recognised {
+    ($($name:ident,)*) => {
+        $(pub mod $name;)*
+        const ALL: &[Recogniser] = &[$($name::RECOGNISER),*];
+    };
+}
+
+// A block gets the first shape that fits it. A whole model goes to the last structure that takes it, so one that
+// refines another comes after it. rustfmt does not look into this list: `scripts/format` does.
+recognised! {
+    packing,
+    choice,
+    switched,
+    lot_sizing,
+    covering,
+}
+
+pub mod commitment;
+pub mod general;
+pub mod plant;
+mod recogniser;
+pub mod scenarios;
+pub mod schedule;
+pub mod shop;
+pub mod timed;
+
+pub use recogniser::{Marked, Recogniser, Shape};
+
+use crate::engine::relaxation::Decomposed;
+use crate::engine::subproblem::Subproblem;
+use crate::model::Model;
+
+/// The blocks of the structure that recognises the whole model, or else general ones.
+pub fn relax(mut marked: Marked<'_>) -> Decomposed {
+    if marked.recognises {
+        for recognise in ALL.iter().rev().filter_map(|recogniser| recogniser.model) {
+            if let Some(blocks) = recognise(&mut marked) {
+                return blocks;
+            }
+        }
+    }
+    general::relax(marked)
+}
+
+pub fn shapes() -> impl Iterator<Item = &'static Shape> {
+    ALL.iter().filter_map(|recogniser| recogniser.shape.as_ref())
+}
+
+/// Takes a block as a model of its own.
+pub fn shape_of(block: &Model) -> Option<&'static Shape> {
+    shapes().find(|shape| !block.has_crossed_column() && (shape.fits)(block))
+}
+
+/// A fast subproblem for the block, if some structure has one.
+pub fn subproblem_for(block: &Model) -> Option<Box<dyn Subproblem>> {
+    if block.has_crossed_column() {
+        return None;
+    }
+    shapes().find_map(|shape| (shape.subproblem)(block))
+}
+
+#[cfg(test)]
+mod subproblem_tests;
+#[cfg(test)]
+mod tests;

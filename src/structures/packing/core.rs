@@ -1,0 +1,231 @@
+//! A packing as a core problem. Its variables are the items that are left.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use super::bins::BinSolutions;
+use super::form::PackingForm;
+use super::items::Packing;
+use super::knapsack::Knapsack;
+use super::regrets::{Regrets, Scale};
+use crate::engine::core::{
+    Appraisal, Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
+};
+use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
+use crate::engine::tree::{NodeEffort, TreeTuning};
+use crate::engine::{Penalties, Root};
+use crate::work::Deadline;
+
+/// Until an item has been branched on this many times, the typical rise counts for more than its own.
+const PRIOR_WEIGHT: f64 = 3.0;
+/// An item that is taken less often is no candidate, and its pseudocosts are not looked up.
+const SELDOM: f64 = 0.1;
+
+pub struct PackingCore {
+    form: Arc<PackingForm>,
+    /// Nothing for the form's own.
+    rest: Option<Packing>,
+}
+
+impl PackingCore {
+    pub fn whole(form: Arc<PackingForm>) -> Self {
+        Self { form, rest: None }
+    }
+
+    pub fn of(form: Arc<PackingForm>, rest: Packing) -> Self {
+        Self { form, rest: Some(rest) }
+    }
+
+    fn packing(&self) -> &Packing {
+        self.rest.as_ref().unwrap_or(&self.form.packing)
+    }
+
+    pub fn priced<'a>(&'a self, knapsack: &'a mut Knapsack) -> PricedPacking<'a> {
+        let packing = self.packing();
+        knapsack.work = 2000 + 40 * packing.items() as u64;
+        PricedPacking {
+            form: &self.form,
+            packing,
+            knapsack,
+            bins: BinSolutions::empty(packing),
+            coupling: packing.coupling(),
+            activity: vec![0.0; packing.rows.len()],
+            estimate: vec![0.0; packing.items()],
+        }
+    }
+}
+
+/// The root's packing and its regrets, if it is one.
+pub fn packing_of(root: &Root) -> Option<(&Packing, &Regrets)> {
+    let core: &PackingCore = (&*root.core as &dyn Any).downcast_ref()?;
+    Some((core.packing(), root.notes.as_ref()?.downcast_ref()?))
+}
+
+impl Core for PackingCore {
+    fn free(&self) -> usize {
+        self.packing().items()
+    }
+
+    fn bytes(&self) -> usize {
+        40 * (self.packing().items() + self.packing().rows.len()) + 10 * self.packing().settled.len()
+    }
+
+    fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
+        self.packing().inherit(&self.form.packing, all)
+    }
+
+    fn holds(&self, values: &[f64]) -> bool {
+        let packing = self.packing();
+        let taken = |ids: &[u32]| ids.iter().filter(|&&id| self.form.takes(values, id)).count();
+        taken(&packing.settled) == packing.settled.len()
+            && packing.settled.len() + taken(&packing.id) == taken(&self.form.packing.id)
+    }
+
+    fn tuning(&self) -> TreeTuning {
+        TreeTuning::RISING_CUTOFFS
+    }
+
+    fn node_effort(&self, _: usize) -> NodeEffort {
+        NodeEffort { steps: 20, stretches: 1, damping: 0.8 }
+    }
+
+    fn appraise(
+        &self,
+        multipliers: &[f64],
+        earlier: Option<&Root>,
+        deadline: &Deadline,
+    ) -> Option<Appraisal> {
+        let scale: Option<Scale> = earlier.and_then(packing_of).map(|(_, regrets)| regrets.scale);
+        let mut knapsack = Knapsack::default();
+        let mut relaxed = self.priced(&mut knapsack);
+        // Rough penalties show how far the exact ones are worth computing.
+        let rough = relaxed.penalties(multipliers, 0.0, deadline).ok()?;
+        let exact_limit = Regrets::new(self.packing(), multipliers, &rough, scale).exact_limit();
+        let penalties = relaxed.penalties(multipliers, exact_limit, deadline).ok()?;
+        let regrets = Regrets::new(self.packing(), multipliers, &penalties, scale);
+        Some(Appraisal { penalties, unit: regrets.scale.unit, notes: Box::new(regrets) })
+    }
+
+    fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
+        Box::new(self.priced(workspace.scratch.get()))
+    }
+}
+
+pub struct PricedPacking<'a> {
+    form: &'a Arc<PackingForm>,
+    packing: &'a Packing,
+    knapsack: &'a mut Knapsack,
+    bins: BinSolutions,
+    coupling: Coupling,
+    activity: Vec<f64>,
+    estimate: Vec<f64>,
+}
+
+impl DualFunction for PricedPacking<'_> {
+    fn coupling(&self) -> &Coupling {
+        &self.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        self.packing.offset + self.bins.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        _adopt: bool,
+        _: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        self.knapsack.work += (self.packing.items() + 4 * multipliers.len()) as u64;
+        let bound = self.bins.evaluate(self.packing, multipliers, self.knapsack);
+        self.activity
+            .iter_mut()
+            .zip(&self.bins.count)
+            .for_each(|(activity, &count)| *activity = f64::from(count));
+        Ok(Evaluation { bound, value: Some(bound) })
+    }
+}
+
+impl CoreRelaxation for PricedPacking<'_> {
+    fn dual(&mut self) -> Option<&mut dyn DualFunction> {
+        (self.packing.items() > 0).then_some(self)
+    }
+
+    fn variables(&self) -> usize {
+        self.packing.items()
+    }
+
+    fn work(&self) -> u64 {
+        self.knapsack.work
+    }
+
+    fn average(&mut self, weight: f64) {
+        for (share, &taken) in self.estimate.iter_mut().zip(&self.bins.taken) {
+            *share += weight * (f64::from(taken) - *share);
+        }
+    }
+
+    fn candidate(&self, cost: f64) -> Option<Candidate> {
+        let choice =
+            (self.cost() < cost && self.is_feasible()).then(|| self.packing.choice(&self.bins.taken))?;
+        Some(Candidate { cost: choice.cost, values: self.form.values(&choice) })
+    }
+
+    fn penalties(&mut self, multipliers: &[f64], limit: f64, _: &Deadline) -> Result<Penalties, Infeasible> {
+        let packing = self.packing;
+        let (mut if_in, mut if_out) = (vec![0.0; packing.items()], vec![0.0; packing.items()]);
+        let bound = self.bins.evaluate_flips(packing, multipliers, self.knapsack, limit, &mut if_in);
+        let mut all_out = vec![0.0; packing.rows.len()];
+        for item in (0..packing.items()).filter(|&item| self.bins.taken[item]) {
+            if_out[item] = std::mem::take(&mut if_in[item]);
+            all_out[packing.row[item] as usize] += if_out[item];
+        }
+        // An item that fills its row drives the row's other items out of their bins.
+        for (item, &row) in packing.row.iter().enumerate() {
+            if packing.rows[row as usize].limit == 1 {
+                if_in[item] += (all_out[row as usize] - if_out[item]).max(0.0);
+            }
+        }
+        Ok(Penalties { bound, if_in, if_out })
+    }
+
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
+        let rest = self.packing.restrict(fixes)?;
+        let multipliers = rest.inherit(self.packing, multipliers);
+        Some((Arc::new(PackingCore { form: self.form.clone(), rest: Some(rest) }), multipliers))
+    }
+
+    /// Large items that the subproblem solutions disagree on move the bound most, and those that did before.
+    fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
+        let typical = pseudocosts.typical();
+        let score = |item: usize| {
+            let (key, share) = (self.packing.id[item] as usize, self.estimate[item]);
+            let learnt =
+                if share > SELDOM { pseudocosts.product(key, 1.0, PRIOR_WEIGHT) / typical } else { 1.0 };
+            (share.min(1.0 - share) + 0.01) * self.packing.size[item] * learnt.powi(2)
+        };
+        let free = (0..self.packing.items()).filter(|&item| fixes[item] == Fix::Free);
+        let (_, variable) = free.map(|item| (score(item), item)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        Some(Branch {
+            variable,
+            first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },
+            split: Some(Split {
+                key: self.packing.id[variable] as usize,
+                distances: [self.estimate[variable], 1.0 - self.estimate[variable]],
+            }),
+            blind: false,
+        })
+    }
+
+    fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
+        if self.packing.items() == 0 {
+            (self.cost(), self.candidate(f64::INFINITY))
+        } else {
+            (f64::NEG_INFINITY, None)
+        }
+    }
+}

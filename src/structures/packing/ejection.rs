@@ -1,0 +1,283 @@
+//! Repair of a packing's subproblem solutions that break a few rows, by ejection chains.
+//!
+//! A row that is short puts an item in a bin. That may eject another item, whose row is then short in turn.
+//! The chain ends in a bin with room, or by ejecting an item that its row can spare. Chains are shortest
+//! paths under the priced costs, at which good exchanges cost next to nothing.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::form::PackingForm;
+use super::items::{Choice, Packing, RowIndex};
+use crate::engine::{Context, Heuristic};
+
+/// One repair gives up after this much work, about a tenth of a second, so that it cannot overrun a time limit.
+const MOST_WORK: u64 = 60_000_000;
+/// Rows that one chain may look at while the prices are still poor.
+const EARLY_BREADTH: usize = 40;
+const NONE: usize = usize::MAX;
+
+/// One exchange in a chain, and the chain's loss up to and including it.
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    loss: f64,
+    put: usize,
+    ejected: usize,
+    bin: usize,
+}
+
+const UNSEEN: Link = Link { loss: f64::INFINITY, put: NONE, ejected: NONE, bin: NONE };
+
+/// An item in a bin.
+#[derive(Clone, Copy, Debug)]
+struct Held {
+    size: f64,
+    priced: f64,
+    item: usize,
+    row: usize,
+}
+
+/// What a repair works on.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub packing: &'a Packing,
+    pub index: &'a RowIndex,
+    pub prices: &'a [f64],
+}
+
+impl Site<'_> {
+    fn held(&self, item: usize) -> Held {
+        Held {
+            size: self.packing.size[item],
+            priced: self.priced(item),
+            item,
+            row: self.packing.row[item] as usize,
+        }
+    }
+
+    fn priced(&self, item: usize) -> f64 {
+        self.packing.cost[item] - self.prices[self.packing.row[item] as usize]
+    }
+}
+
+#[derive(Default)]
+pub struct Repair {
+    taken: Vec<bool>,
+    count: Vec<i32>,
+    room: Vec<f64>,
+    contents: Vec<Vec<Held>>,
+    /// For each row, the last link of the cheapest known chain that leaves it short.
+    links: Vec<Link>,
+    closed: Vec<bool>,
+    open: BinaryHeap<Reverse<(u64, usize)>>,
+    /// Effort spent, in the knapsack solver's units.
+    pub work: u64,
+}
+
+impl Repair {
+    /// Mends `taken`, whose bins are within their capacities. Gives up on chains that would add more than
+    /// `allowance` to the priced cost, and looks at about `breadth` rows per chain.
+    pub fn run(
+        &mut self,
+        site: Site<'_>,
+        taken: &[bool],
+        mut allowance: f64,
+        breadth: usize,
+    ) -> Option<Choice> {
+        let packing = site.packing;
+        let last_work = self.work + MOST_WORK;
+        self.load(site, taken);
+        for (number, row) in packing.rows.iter().enumerate() {
+            while self.count[number] < row.need {
+                if self.work > last_work {
+                    return None;
+                }
+                allowance -= self.fill(site, number, allowance, breadth)?;
+            }
+        }
+        for (number, row) in packing.rows.iter().enumerate() {
+            while self.count[number] > row.limit {
+                let inside = site.index.of(number).filter(|&(item, _)| self.taken[item]);
+                let (item, bin) = inside.max_by(|a, b| packing.cost[a.0].total_cmp(&packing.cost[b.0]))?;
+                self.toggle(site, item, bin);
+            }
+        }
+        self.shift_to_cheaper(site, last_work);
+        Some(packing.choice(&self.taken))
+    }
+
+    fn load(&mut self, site: Site<'_>, taken: &[bool]) {
+        let packing = site.packing;
+        self.work += 4 * packing.items() as u64;
+        self.taken.clear();
+        self.taken.extend_from_slice(taken);
+        self.count.clear();
+        self.count.resize(packing.rows.len(), 0);
+        self.room.clear();
+        self.room.extend(packing.bins.iter().map(|bin| bin.capacity));
+        self.contents.resize_with(packing.bins.len(), Vec::new);
+        for (number, bin) in packing.bins.iter().enumerate() {
+            self.contents[number].clear();
+            self.contents[number]
+                .extend(bin.items.clone().filter(|&item| taken[item]).map(|item| site.held(item)));
+            for held in &self.contents[number] {
+                self.count[held.row] += 1;
+                self.room[number] -= held.size;
+            }
+        }
+    }
+
+    fn toggle(&mut self, site: Site<'_>, item: usize, bin: usize) {
+        self.taken[item] ^= true;
+        let own = site.held(item);
+        let sign = if self.taken[item] { 1 } else { -1 };
+        self.count[own.row] += sign;
+        self.room[bin] -= f64::from(sign) * own.size;
+        if self.taken[item] {
+            let place = self.contents[bin].partition_point(|held| held.item < item);
+            self.contents[bin].insert(place, own);
+        } else {
+            self.contents[bin].retain(|held| held.item != item);
+        }
+    }
+
+    /// Whether the items keep within their own rooms, if they have any, when `put` replaces `ejected`.
+    #[inline(always)]
+    fn has_room(&self, packing: &Packing, bin: usize, put: usize, ejected: usize) -> bool {
+        if packing.room.is_empty() {
+            return true;
+        }
+        let staying = self.contents[bin].iter().map(|held| held.item).filter(|&item| item != ejected);
+        let (before, after) =
+            (staying.clone().filter(|&item| item < put), staying.filter(|&item| item > put));
+        let mut load = 0.0;
+        before.chain([put]).chain(after).all(|item| {
+            load += packing.size[item];
+            load <= packing.room[item]
+        })
+    }
+
+    /// The chain that leaves `row` short, from its end back to its start.
+    fn chain<'a>(&'a self, packing: &'a Packing, row: usize) -> impl Iterator<Item = Link> + 'a {
+        let link = |row: usize| Some(self.links[row]).filter(|link| link.put != NONE);
+        std::iter::successors(link(row), move |last| link(packing.row[last.put] as usize))
+    }
+
+    /// Gives row `short` one more item through the cheapest chain found, and returns what that lost.
+    fn fill(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Option<f64> {
+        let packing = site.packing;
+        self.links.clear();
+        self.links.resize(packing.rows.len(), UNSEEN);
+        self.closed.clear();
+        self.closed.resize(packing.rows.len(), false);
+        self.work += 2 * packing.rows.len() as u64;
+        self.links[short].loss = 0.0;
+        self.open.clear();
+        self.open.push(Reverse((0, short)));
+        let (mut end, mut looked_at) = (Link { loss: allowance, ..UNSEEN }, 0);
+        while let Some(Reverse((_, row))) = self.open.pop()
+            && looked_at < breadth
+            && (end.put == NONE || self.links[row].loss < end.loss)
+        {
+            if std::mem::replace(&mut self.closed[row], true) {
+                continue;
+            }
+            looked_at += 1;
+            // A chain visits each bin once, so the room it counts on is really there.
+            let visited =
+                self.chain(packing, row).fold(0u128, |visited, link| visited | 1 << (link.bin % 128));
+            for (put, bin) in
+                site.index.of(row).filter(|&(item, bin)| !self.taken[item] && visited >> (bin % 128) & 1 == 0)
+            {
+                let (loss, lacking) =
+                    (self.links[row].loss + site.priced(put), packing.size[put] - self.room[bin]);
+                if lacking <= 0.0 && loss < end.loss && self.has_room(packing, bin, put, NONE) {
+                    end = Link { loss, put, ejected: NONE, bin };
+                }
+                self.work += 30 + self.contents[bin].len() as u64;
+                for held in self.contents[bin]
+                    .iter()
+                    .filter(|held| (held.size >= lacking) & (loss - held.priced < allowance))
+                {
+                    let link = Link { loss: loss - held.priced, put, ejected: held.item, bin };
+                    if self.closed[held.row] || !self.has_room(packing, bin, put, held.item) {
+                        continue;
+                    }
+                    if self.count[held.row] > packing.rows[held.row].need {
+                        end = if link.loss < end.loss { link } else { end };
+                    } else if link.loss < self.links[held.row].loss {
+                        self.links[held.row] = link;
+                        self.open.push(Reverse((link.loss.max(0.0).to_bits(), held.row)));
+                        self.work += 20;
+                    }
+                }
+            }
+        }
+        let rest = self.chain(packing, *packing.row.get(end.put)? as usize);
+        for link in [end].into_iter().chain(rest).collect::<Vec<_>>() {
+            if link.ejected != NONE {
+                self.toggle(site, link.ejected, link.bin);
+            }
+            self.toggle(site, link.put, link.bin);
+        }
+        Some(end.loss)
+    }
+
+    /// Moves items to cheaper places in their row while there is room.
+    fn shift_to_cheaper(&mut self, site: Site<'_>, last_work: u64) {
+        let Site { packing, index, .. } = site;
+        let mut moved = true;
+        while std::mem::take(&mut moved) && self.work < last_work {
+            self.work += 6 * packing.items() as u64;
+            for row in 0..packing.rows.len() {
+                let by_cost =
+                    |a: &(usize, usize), b: &(usize, usize)| packing.cost[a.0].total_cmp(&packing.cost[b.0]);
+                let dearest = index.of(row).filter(|&(item, _)| self.taken[item]).max_by(by_cost);
+                let fits = |&(item, bin): &(usize, usize)| {
+                    !self.taken[item]
+                        && packing.size[item] <= self.room[bin]
+                        && self.has_room(packing, bin, item, NONE)
+                };
+                if let (Some(old), Some(new)) = (dearest, index.of(row).filter(fits).min_by(by_cost))
+                    && by_cost(&new, &old).is_lt()
+                {
+                    self.toggle(site, old.0, old.1);
+                    self.toggle(site, new.0, new.1);
+                    moved = true;
+                }
+            }
+        }
+    }
+}
+
+/// Mends the blocks' current solutions during the opening, each time the number of sweeps has doubled.
+pub struct EjectionRepair {
+    form: Arc<PackingForm>,
+    index: RowIndex,
+    next_sweeps: usize,
+}
+
+impl EjectionRepair {
+    pub fn new(form: Arc<PackingForm>) -> Self {
+        Self { index: RowIndex::new(&form.packing), form, next_sweeps: 4 }
+    }
+}
+
+impl Heuristic for EjectionRepair {
+    fn is_ready(&self, context: &Context<'_>) -> bool {
+        context.guide.sweeps >= self.next_sweeps && context.guide.root.is_none()
+    }
+
+    fn search(&mut self, context: &mut Context<'_>) {
+        self.next_sweeps = 2 * context.guide.sweeps;
+        let site =
+            Site { packing: &self.form.packing, index: &self.index, prices: context.guide.multipliers };
+        let taken = context.blocks.as_ref().and_then(|blocks| self.form.taken(&*blocks.relaxation));
+        let choice =
+            taken.and_then(|taken| Repair::default().run(site, &taken, f64::INFINITY, EARLY_BREADTH));
+        if let Some(choice) = choice.filter(|choice| choice.cost < context.guide.cost) {
+            context.offer(self.form.values(&choice));
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! For bins that are all alike: open as many as a better solution may, and refill those until every item is in.
+
+use std::sync::Arc;
+
+use super::alike::AlikeBins;
+use super::form::PackingForm;
+use super::items::Packing;
+use super::refill::Refill;
+use crate::engine::core::Fix;
+use crate::engine::{Context, Heuristic};
+
+/// An item is chosen by its size, moved this far toward its price. One whose price is 0 must still get in.
+const TRUST: f64 = 0.5;
+
+pub struct FewerBins {
+    form: Arc<PackingForm>,
+    bins: AlikeBins,
+    /// The number of closed bins, the packing that the others make, and the search on it.
+    attempt: Option<(usize, Packing, Refill)>,
+    seed: u64,
+}
+
+impl FewerBins {
+    pub fn new(form: Arc<PackingForm>, seed: u64) -> Option<Self> {
+        Some(Self { bins: AlikeBins::of(&form.packing)?, form, attempt: None, seed })
+    }
+
+    fn begin(&self, closed: usize, multipliers: &[f64]) -> Option<(usize, Packing, Refill)> {
+        let mut fixes = vec![Fix::Free; self.form.packing.items()];
+        for (bin, &item) in self.bins.closing.iter().enumerate() {
+            fixes[item] = if bin < closed { Fix::In } else { Fix::Out };
+        }
+        let open = self.form.packing.restrict(&mut fixes)?;
+        let (mut refill, weights) = (Refill::new(&open, self.seed)?, self.bins.weights(multipliers));
+        refill.preferences =
+            open.rows.iter().map(|row| 1.0 + TRUST * (weights[row.id as usize] - 1.0)).collect();
+        Some((closed, open, refill))
+    }
+}
+
+impl Heuristic for FewerBins {
+    fn search(&mut self, context: &mut Context<'_>) {
+        let closed =
+            ((self.bins.all_open - context.guide.cutoff) / self.bins.saving).ceil().max(0.0) as usize;
+        if self.attempt.as_ref().is_none_or(|attempt| attempt.0 != closed) {
+            self.attempt = self.begin(closed, context.guide.multipliers);
+        }
+        let Some((_, open, refill)) = &mut self.attempt else { return };
+        let found;
+        (context.report.iterations, found) = refill.search(open);
+        let Some(mut choice) = found else { return };
+        let bins = &self.form.packing.bins;
+        let mut is_empty = vec![true; bins.len()];
+        for &item in &choice.items {
+            is_empty[bins.partition_point(|bin| bin.items.end <= item as usize)] = false;
+        }
+        let closing = self.bins.closing.iter().zip(is_empty).filter(|own| own.1);
+        choice.items.extend(closing.map(|own| *own.0 as u32));
+        context.offer(self.form.values(&choice));
+        self.attempt = None;
+    }
+}

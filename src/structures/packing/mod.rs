@@ -1,0 +1,111 @@
+//! Packings: bins that are 0-1 knapsacks, under rows that count items. They have a fast path from end to end.
+
+mod alike;
+pub mod assignment;
+mod bin_block;
+mod bins;
+mod bounded_knapsack;
+mod capacity_prices;
+mod core;
+mod custom_bin;
+mod ejection;
+mod fewer_bins;
+mod form;
+mod items;
+pub mod knapsack;
+mod penalty;
+mod recognise;
+mod refill;
+mod regrets;
+
+pub use alike::AlikeBins;
+pub use core::{PackingCore, packing_of};
+pub use form::PackingForm;
+pub use items::{Bin, Count, Packing};
+pub use penalty::PackingPenalty;
+pub use recognise::as_packing;
+pub use refill::Refill;
+
+use std::sync::Arc;
+
+use self::capacity_prices::{capacity_prices, lift_together};
+use self::ejection::EjectionRepair;
+use self::fewer_bins::FewerBins;
+use self::recognise::as_knapsack;
+use super::{Marked, Recogniser, Shape};
+use crate::backend::Backend;
+use crate::engine::core::Core;
+use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
+use crate::engine::{FirstPrices, Part};
+use crate::engine::{Lineup, Phase, Structure, Tuning};
+use crate::work::{Deadline, Team};
+
+/// How far the LP's duals are taken to be from the best multipliers, in typical prices, and how much further for each
+/// typical price by which they were lifted.
+const DISTANCE_FROM_LP: f64 = 0.002;
+const DISTANCE_PER_LIFT: f64 = 0.1;
+
+pub const RECOGNISER: Recogniser = Recogniser {
+    shape: Some(Shape {
+        key: "knapsack",
+        noun: "knapsack",
+        beats_lp: true,
+        detection: None,
+        fits: |block| as_knapsack(block).is_some(),
+        subproblem: |block| Some(Box::new(as_knapsack(block)?)),
+    }),
+    model: Some(recognise),
+    ..Recogniser::NONE
+};
+
+fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
+    let (form, units) = as_packing(marked)?;
+    let mut customs = Customs::new();
+    for (bin, custom) in std::mem::take(&mut marked.customs) {
+        customs.insert(bin, form.over_items(&marked.model, bin, &marked.layout.block_columns[bin], custom));
+    }
+    Some(relax(form, units, customs, marked.team))
+}
+
+/// `units` says what one item adds to each coupling row. The relaxation's variables are the packing's items.
+pub fn relax(form: PackingForm, units: Vec<f64>, customs: Customs, team: &Team) -> Decomposed {
+    let items = form.packing.cost.iter().zip(&form.packing.row);
+    let price = typical_price(items.map(|(&cost, &row)| (cost, f64::from((row as usize) < units.len()))));
+    Decomposed::new(form.blocks(customs, team.clone()), Arc::new(form), units, price)
+}
+
+impl Structure for PackingForm {
+    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
+        // The searches work on small copies of their own.
+        Tuning { is_worth_sending: false, ..Tuning::default() }
+    }
+
+    fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
+        lineup.add(Part::Repair, Phase::Repair, || Some(EjectionRepair::new(self.clone())));
+        lineup.add_on_each_thread(Part::PenaltyCycles, Phase::PenaltyCycles, |seed| {
+            match FewerBins::new(self.clone(), seed) {
+                Some(fewer_bins) => Some(Box::new(fewer_bins)),
+                None => Some(Box::new(PackingPenalty::new(self.clone(), seed))),
+            }
+        });
+    }
+
+    fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+        Some(Arc::new(PackingCore::whole(self)))
+    }
+
+    fn first_prices(&self, typical_price: f64, deadline: &Deadline) -> Option<FirstPrices> {
+        let mut multipliers = capacity_prices(&self.packing, deadline);
+        let lift = lift_together(&self.packing, &mut multipliers, typical_price, deadline);
+        let distance = DISTANCE_FROM_LP.max(DISTANCE_PER_LIFT * lift / typical_price);
+        Some(FirstPrices { multipliers, distance })
+    }
+
+    fn values(&self, relaxation: &dyn Relaxation, _: usize) -> Option<Vec<f64>> {
+        Some(PackingForm::values(self, &self.packing.choice(&self.taken(relaxation)?)))
+    }
+
+    fn column_of(&self, item: usize) -> usize {
+        self.column[item] as usize
+    }
+}

@@ -1,0 +1,120 @@
+//! The penalty heuristic for packings in which an item costs the same in every bin, as in bin packing.
+//!
+//! Prices then say only that room is scarce, and every bin wants the same items. So no row is ever overfilled. A few
+//! bins are filled anew, each as full as can be, from their own items and those that are in no bin. The multipliers of
+//! the latter drift up, and decide whether the change stands.
+
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
+
+use super::items::{Choice, Packing, RowIndex};
+use super::knapsack::{Hint, Knapsack, Sack};
+use crate::engine::ROUND;
+use crate::work::Random;
+
+/// A row's multiplier is its item's size times a weight. That grows by about this much for each sweep in no bin, and
+/// all weights fall back toward 1 by that share.
+const DRIFT: f64 = 0.001;
+const DECAY: f64 = 0.02;
+
+/// Profits are off by up to this share, so that ties fall either way. An item of size 0 counts for that much.
+const NOISE: f64 = 1e-4;
+const LEAST_SIZE: f64 = 1e-6;
+const MOST_BINS: usize = 4;
+
+pub struct Refill {
+    index: RowIndex,
+    /// Each bin's items, each row's weight, and the rows that have no item in a bin.
+    bins: Vec<Vec<usize>>,
+    weights: Vec<f64>,
+    /// A further factor for each row, which does not drift and by which a bin also chooses its items.
+    pub preferences: Vec<f64>,
+    missing: Vec<usize>,
+    order: Vec<usize>,
+    knapsack: Knapsack,
+    random: Random,
+}
+
+impl Refill {
+    /// Nothing unless each row needs one item, all of one cost.
+    pub fn new(packing: &Packing, seed: u64) -> Option<Self> {
+        let (index, rows, bins) = (RowIndex::new(packing), packing.rows.len(), packing.bins.len());
+        let is_flat = |row: usize| {
+            let mut costs = index.of(row).map(|(item, _)| packing.cost[item]);
+            packing.rows[row].need == 1 && costs.next().is_some_and(|first| costs.all(|cost| cost == first))
+        };
+        ((0..rows).all(is_flat) && packing.room.is_empty()).then(|| Self {
+            index,
+            bins: vec![Vec::new(); bins],
+            weights: vec![1.0; rows],
+            preferences: vec![1.0; rows],
+            missing: (0..rows).collect(),
+            order: (0..bins).collect(),
+            knapsack: Knapsack::default(),
+            random: Random::seed_from_u64(seed),
+        })
+    }
+
+    fn repack(&mut self, packing: &Packing, bin: usize) {
+        let mut items = Vec::new();
+        self.missing.retain(|&row| {
+            let own = self.index.item_in(row, bin);
+            items.extend(own);
+            own.is_none()
+        });
+        let sizes: Vec<f64> = items.iter().map(|&item| packing.size[item]).collect();
+        let profit = |&item: &usize| {
+            let noise = 1.0 + NOISE * self.random.random::<f64>();
+            (packing.size[item] + LEAST_SIZE) * self.preferences[packing.row[item] as usize] * noise
+        };
+        let profits: Vec<f64> = items.iter().map(profit).collect();
+        let (capacity, whole) = (packing.bins[bin].capacity, packing.bins[bin].whole);
+        let sack =
+            Sack { profits: &profits, sizes: &sizes, capacity, rooms: &[], whole, most_flips: usize::MAX };
+        let mut taken = vec![false; items.len()];
+        self.knapsack.solve(sack, &mut Hint::default(), &mut taken);
+        self.knapsack.work += 1000;
+        for (item, taken) in items.into_iter().zip(taken) {
+            if taken { self.bins[bin].push(item) } else { self.missing.push(packing.row[item] as usize) }
+        }
+    }
+
+    /// Empties some bins, and re-packs them in turn. That gathers their spare room in the last. It is undone if they
+    /// then hold less.
+    fn repack_together(&mut self, packing: &Packing, bins: &[usize]) {
+        let held = |own: &Self| {
+            let items = bins.iter().flat_map(|&bin| &own.bins[bin]);
+            items
+                .map(|&item| (packing.size[item] + LEAST_SIZE, packing.row[item] as usize))
+                .map(|(size, row)| size * own.preferences[row] * own.weights[row])
+                .sum::<f64>()
+        };
+        let (least, missing) = (held(self) * (1.0 - 1e-12), self.missing.clone());
+        let before: Vec<Vec<usize>> = bins.iter().map(|&bin| std::mem::take(&mut self.bins[bin])).collect();
+        self.missing.extend(before.iter().flatten().map(|&item| packing.row[item] as usize));
+        bins.iter().for_each(|&bin| self.repack(packing, bin));
+        if held(self) < least {
+            self.missing = missing;
+            bins.iter().zip(before).for_each(|(&bin, items)| self.bins[bin] = items);
+        }
+    }
+
+    /// One round on the packing that it was made for. Returns the sweeps, and a solution if it has found one.
+    pub fn search(&mut self, packing: &Packing) -> (u64, Option<Choice>) {
+        let (end, mut sweeps) = (self.knapsack.work + ROUND, 0);
+        while !self.missing.is_empty() && self.knapsack.work < end {
+            self.order.shuffle(&mut self.random);
+            for bins in self.order.clone().chunks(self.random.random_range(2..=MOST_BINS)) {
+                self.repack_together(packing, bins);
+            }
+            self.weights.iter_mut().for_each(|weight| *weight += DECAY * (1.0 - *weight));
+            self.missing
+                .iter()
+                .for_each(|&row| self.weights[row] += DRIFT * self.random.random_range(0.0..2.0));
+            sweeps += 1;
+        }
+        let mut taken = vec![false; packing.items()];
+        self.bins.iter().flatten().for_each(|&item| taken[item] = true);
+        (sweeps, self.missing.is_empty().then(|| packing.choice(&taken)))
+    }
+}

@@ -1,0 +1,84 @@
+//! How promising each item of a packing is at the best prices. The penalty heuristic works on the promising ones.
+
+use super::items::Packing;
+use crate::engine::Penalties;
+use crate::engine::core::Fix;
+
+/// Regrets below this share of the median are ties that imperfect prices have blurred.
+const TIE: f64 = 0.002;
+/// Regrets are computed exactly for about this many spare items per row, and estimated for the rest.
+const EXACT_WIDTH: f64 = 6.0;
+
+/// The sizes of a packing's regrets. A restriction inherits them: what it has left may be nothing but ties.
+#[derive(Clone, Copy, Debug)]
+pub struct Scale {
+    median: f64,
+    /// What it typically costs to give a row its second choice.
+    pub unit: f64,
+    pub coarse: bool,
+}
+
+pub struct Regrets {
+    /// How much worse each item is than the best of its row.
+    of_items: Vec<f64>,
+    /// The smallest regrets that are no ties, sorted.
+    ranked: Vec<f64>,
+    rows: usize,
+    pub scale: Scale,
+}
+
+impl Regrets {
+    pub fn new(packing: &Packing, prices: &[f64], penalties: &Penalties, inherited: Option<Scale>) -> Self {
+        let (items, rows) = (|| packing.row.iter().zip(&penalties.if_in), packing.rows.len());
+        let mut least = vec![f64::INFINITY; rows];
+        items().for_each(|(&row, &penalty)| least[row as usize] = least[row as usize].min(penalty));
+        let of_items: Vec<f64> = items().map(|(&row, penalty)| penalty - least[row as usize]).collect();
+
+        let largest = prices.iter().chain(&packing.cost).fold(0.0f64, |most, value| most.max(value.abs()));
+        let mut ranked: Vec<f64> =
+            of_items.iter().copied().filter(|&own| own > 1e-9 * largest && own.is_finite()).collect();
+        let middle = ranked.len() / 2;
+        let median = (middle > 0).then(|| *ranked.select_nth_unstable_by(middle, f64::total_cmp).1);
+        let median = inherited.map(|scale| scale.median).or(median).unwrap_or(if largest > 0.0 {
+            largest
+        } else {
+            1.0
+        });
+        ranked.retain(|&regret| regret > TIE * median);
+        let needed = (EXACT_WIDTH * rows as f64) as usize + 1;
+        if needed < ranked.len() {
+            ranked.select_nth_unstable_by(needed, f64::total_cmp);
+            ranked.truncate(needed);
+        }
+        ranked.sort_unstable_by(f64::total_cmp);
+        let unit = ranked.get(rows).or(ranked.last()).map_or(median, |own| own.min(median));
+        Self {
+            of_items,
+            ranked,
+            rows,
+            scale: inherited.unwrap_or(Scale { median, unit, coarse: packing.is_coarse() }),
+        }
+    }
+
+    /// The regret within which rows have, on average, `width` items besides their best and its ties.
+    pub fn threshold(&self, width: f64) -> f64 {
+        self.ranked
+            .get((width * self.rows as f64) as usize)
+            .or(self.ranked.last())
+            .copied()
+            .unwrap_or(self.scale.median)
+    }
+
+    pub fn exact_limit(&self) -> f64 {
+        self.threshold(EXACT_WIDTH)
+    }
+
+    /// The packing without the items whose regret passes `threshold`, or with more if it plainly needs them.
+    pub fn narrow(&self, packing: &Packing, threshold: f64) -> Option<Packing> {
+        [1.0, 2.0, 4.0, 16.0].into_iter().find_map(|times| {
+            let limit = times * threshold.max(2.0 * TIE * self.scale.median);
+            let fix = |&regret: &f64| if regret > limit { Fix::Out } else { Fix::Free };
+            packing.restrict(&mut self.of_items.iter().map(fix).collect::<Vec<_>>())
+        })
+    }
+}

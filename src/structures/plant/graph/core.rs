@@ -1,0 +1,134 @@
+//! The disjunctive graph as a core problem. Its one variable is the order of the pair that overlaps worst.
+
+use std::sync::Arc;
+
+use super::{Graph, Shop, horizon};
+use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Workspace};
+use crate::engine::relaxation::Infeasible;
+use crate::engine::tree::TreeTuning;
+use crate::structures::plant::{Objective, Works};
+use crate::structures::schedule::Time;
+use crate::work::Deadline;
+
+/// The numbers of ends that graphs are made for. One of them is the horizon's.
+const SIZES: [usize; 3] = [2, 16, 32];
+/// Single precision holds sums of a few such times exactly.
+const LONGEST: Time = 1 << 22;
+/// With more pairs, one node takes longer than a round.
+const MOST_PAIRS: usize = 40_000;
+
+/// Whether the plant is a shop, and small enough.
+pub fn fits(works: &Works) -> bool {
+    let (plant, counts) = (&works.plant, || works.eligible.iter().map(Vec::len));
+    let is_shop = !works.is_flexible() && !plant.zero_wait && !plant.has_changeovers();
+    let is_tame = |order: &crate::structures::plant::Order| {
+        order.due > -LONGEST && (order.weight == 0.0 || (1e-9..1e9).contains(&order.weight))
+    };
+    is_shop
+        && (plant.objective == Objective::Makespan
+            || (plant.orders.len() < SIZES[2] && plant.orders.iter().all(is_tame)))
+        && counts().all(|count| count <= u64::BITS as usize)
+        && counts().map(|count| count * count.div_ceil(2)).sum::<usize>() <= MOST_PAIRS
+        && horizon(works) < LONGEST
+}
+
+/// For a plant that [`fits`]: its schedules whose steps start within `windows`. Nothing if there is plainly none.
+pub fn graph_core(works: &Works, windows: &[(Time, Time)]) -> Option<Arc<dyn Core>> {
+    fn sized<const N: usize>(works: &Works, windows: &[(Time, Time)]) -> Option<Arc<dyn Core>> {
+        let shop = Arc::new(Shop::<N>::new(works));
+        Some(Arc::new(GraphCore {
+            graph: Arc::new(Graph::new(&shop, windows).ok()?),
+            shop,
+            pair: None,
+            work: 0,
+        }))
+    }
+    match works.plant.objective {
+        Objective::Makespan => sized::<{ SIZES[0] }>(works, windows),
+        Objective::Lateness if works.plant.orders.len() < SIZES[1] => sized::<{ SIZES[1] }>(works, windows),
+        Objective::Lateness => sized::<{ SIZES[2] }>(works, windows),
+    }
+}
+
+#[derive(Clone)]
+struct GraphCore<const N: usize> {
+    shop: Arc<Shop<N>>,
+    /// Two children share their parent's, until each is narrowed.
+    graph: Arc<Graph<N>>,
+    /// Before that, the order that sets it apart from its parent. After it, the pair to branch on.
+    pair: Option<[usize; 2]>,
+    work: u64,
+}
+
+impl<const N: usize> Core for GraphCore<N> {
+    fn free(&self) -> usize {
+        self.graph.pairs.len()
+    }
+
+    fn bytes(&self) -> usize {
+        (4 * N + 20) * self.graph.heads.len() + 4 * self.graph.pairs.len()
+    }
+
+    fn own_multipliers(&self, _all: &[f64]) -> Vec<f64> {
+        Vec::new()
+    }
+
+    fn holds(&self, starts: &[f64]) -> bool {
+        let (shop, graph) = (&self.shop, &self.graph);
+        let end = |step: usize| starts[step] + f64::from(shop.steps[step].time);
+        let is_in_place = |step: usize| {
+            starts[step] >= f64::from(graph.heads[step])
+                && starts[step] + f64::from(graph.tails[step][N - 1]) < f64::from(shop.dues[N - 1]) + 0.5
+                && shop.marked(step, graph.after[step]).all(|later| end(step) <= starts[later])
+        };
+        (0..shop.steps.len()).all(is_in_place)
+            && self.pair.is_none_or(|[first, second]| end(first) <= starts[second])
+    }
+
+    fn tuning(&self) -> TreeTuning {
+        TreeTuning::RISING_CUTOFFS
+    }
+
+    fn relax<'a>(&'a self, _: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
+        Box::new(self.clone())
+    }
+}
+
+impl<const N: usize> CoreRelaxation for GraphCore<N> {
+    fn variables(&self) -> usize {
+        1
+    }
+
+    fn work(&self) -> u64 {
+        self.work
+    }
+
+    fn narrow(&mut self, _: &[f64], cutoff: f64) -> Result<f64, Infeasible> {
+        let copying = 1000 + self.bytes() as u64 / 8;
+        let graph = Arc::make_mut(&mut self.graph);
+        let result = graph.propagate(&self.shop, self.pair, cutoff);
+        self.work = copying + std::mem::take(&mut graph.work);
+        result?;
+        self.pair = graph.worst_overlap(&self.shop);
+        Ok(graph.cost(&self.shop))
+    }
+
+    fn restrict(&self, fixes: &mut [Fix], _: &[f64]) -> Option<Restricted> {
+        let pair = match fixes[0] {
+            Fix::Free => None,
+            Fix::In => self.pair,
+            Fix::Out => self.pair.map(|[first, second]| [second, first]),
+        };
+        Some((Arc::new(Self { pair, work: 0, ..self.clone() }), Vec::new()))
+    }
+
+    fn choose(&self, _: &[Fix], _: &Pseudocosts) -> Option<Branch> {
+        self.pair.map(|_| Branch { variable: 0, first: Fix::In, split: None, blind: false })
+    }
+
+    fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
+        let (cost, starts) =
+            (self.graph.cost(&self.shop), self.graph.heads.iter().map(|&head| f64::from(head)));
+        (cost, Some(Candidate { cost, values: starts.collect() }))
+    }
+}

@@ -1,0 +1,318 @@
+//! The disjunctive graph of a shop whose steps each have one unit, and what follows in it from a cutoff.
+//!
+//! Each step has a head, its earliest start, and a tail to the end of every order. Delaying a step then has a cost
+//! that adds up over all the orders that it holds back. Where that would pass the cutoff, the order of a pair is forced.
+
+mod core;
+
+use std::collections::VecDeque;
+
+pub use self::core::{fits, graph_core};
+use super::{Objective, Works};
+use crate::engine::relaxation::Infeasible;
+use crate::structures::schedule::Time;
+
+/// The rounding error of a sum of costs in single precision, as a share.
+const ROUNDING: f64 = 1e-6;
+/// In the choice of a pair, a period's delay that makes no order late counts as this share of the mean weight.
+const HARMLESS_DELAY: f32 = 0.15;
+
+/// One number for each order's end, or one for the makespan. The last entry stands for the horizon, which nothing may
+/// pass. Times are whole and small, so single precision holds them exactly.
+type Ends<const N: usize> = [f32; N];
+
+struct Operation {
+    time: f32,
+    unit: usize,
+    /// Its bit among the unit's steps, or 0 if it takes no time.
+    bit: u64,
+    is_first: bool,
+    /// Given for an order's last step.
+    end: Option<usize>,
+}
+
+struct Shop<const N: usize> {
+    steps: Vec<Operation>,
+    on: Vec<Vec<usize>>,
+    exact_weights: [f64; N],
+    weights: Ends<N>,
+    dues: Ends<N>,
+    mean_weight: f32,
+}
+
+#[derive(Clone)]
+struct Graph<const N: usize> {
+    heads: Vec<f32>,
+    /// The longest paths from each step's start. Negative infinity where there is none.
+    tails: Vec<Ends<N>>,
+    /// The steps of its unit that it is known to follow, and to precede.
+    before: Vec<u64>,
+    after: Vec<u64>,
+    /// The pairs whose order is open.
+    pairs: Vec<[u16; 2]>,
+    /// The earliest ends, or the due dates if those are later.
+    ends: Ends<N>,
+    /// Effort, in units of about a nanosecond.
+    work: u64,
+}
+
+#[inline(always)]
+fn later(a: f32, b: f32) -> f32 {
+    if b > a { b } else { a }
+}
+
+/// No step of a schedule without needless waits ends later.
+fn horizon(works: &Works) -> Time {
+    let release = works.plant.orders.iter().map(|order| order.release).max().unwrap_or(0);
+    release + (0..works.steps()).map(|step| works.step(step).fastest()).sum::<Time>()
+}
+
+impl<const N: usize> Shop<N> {
+    fn new(works: &Works) -> Self {
+        let (horizon, is_makespan) = (horizon(works), works.plant.objective == Objective::Makespan);
+        let (mut exact_weights, mut dues) = ([0.0; N], [0.0; N]);
+        match is_makespan {
+            true => exact_weights[0] = 1.0,
+            false => works.plant.orders.iter().enumerate().for_each(|(number, order)| {
+                (exact_weights[number], dues[number]) = (order.weight, order.due.min(horizon) as f32);
+            }),
+        }
+        dues[N - 1] = horizon as f32;
+        let mut weights = exact_weights.map(|weight| weight as f32);
+        weights[N - 1] = f32::MAX;
+        let mut on = vec![Vec::new(); works.plant.units.len()];
+        let operation = |step: usize| {
+            let (order, (unit, time)) = (works.order_of[step], works.step(step).options[0]);
+            let bit = if time > 0 { 1 << on[unit].len() } else { 0 };
+            on[unit].extend((time > 0).then_some(step));
+            let end = (step + 1 == works.steps_of[order].end).then_some(if is_makespan { 0 } else { order });
+            Operation { time: time as f32, unit, bit, is_first: step == works.steps_of[order].start, end }
+        };
+        let steps = (0..works.steps()).map(operation).collect();
+        Self { steps, on, exact_weights, weights, dues, mean_weight: works.mean_weight() as f32 }
+    }
+
+    /// The steps that `bits` marks on the unit of `step`.
+    fn marked(&self, step: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+        let on = &self.on[self.steps[step].unit];
+        std::iter::from_fn(move || {
+            let next = on.get(bits.trailing_zeros() as usize).copied();
+            bits &= bits.wrapping_sub(1);
+            next
+        })
+    }
+}
+
+impl<const N: usize> Graph<N> {
+    /// No pair is ordered yet, and each step starts within its window.
+    fn new(shop: &Shop<N>, windows: &[(Time, Time)]) -> Result<Self, Infeasible> {
+        let count = shop.steps.len();
+        let pairs = shop.on.iter().flat_map(|on| {
+            (0..on.len()).flat_map(move |a| (0..a).map(move |b| [on[a] as u16, on[b] as u16]))
+        });
+        let mut graph = Self {
+            heads: vec![-1.0; count],
+            tails: vec![[f32::NEG_INFINITY; N]; count],
+            before: vec![0; count],
+            after: vec![0; count],
+            pairs: pairs.collect(),
+            ends: shop.dues,
+            work: 0,
+        };
+        let queue = &mut VecDeque::new();
+        for (step, (own, &(earliest, latest))) in shop.steps.iter().zip(windows).enumerate() {
+            graph.raise_head(shop, step, earliest as f32, None, queue)?;
+            let mut tail = [f32::NEG_INFINITY; N];
+            own.end.into_iter().for_each(|end| tail[end] = 0.0);
+            tail[N - 1] = later(0.0, shop.dues[N - 1] - latest as f32 - own.time);
+            graph.raise_tail(shop, step, tail, queue);
+        }
+        Ok(graph)
+    }
+
+    fn cost(&self, shop: &Shop<N>) -> f64 {
+        (0..N - 1).map(|end| shop.exact_weights[end] * f64::from(self.ends[end] - shop.dues[end])).sum()
+    }
+
+    /// How much the cost rises if the step starts at `start`.
+    #[inline(always)]
+    fn rise(&self, shop: &Shop<N>, step: usize, start: f32) -> f32 {
+        let (tail, mut sums) = (&self.tails[step], [0.0; 4]);
+        for end in 0..N {
+            sums[end % 4] += shop.weights[end] * later(0.0, start + tail[end] - self.ends[end]);
+        }
+        (sums[0] + sums[2]) + (sums[1] + sums[3])
+    }
+
+    /// Delays a step and all that follow it. Coming back to `source` shows a cycle.
+    fn raise_head(
+        &mut self,
+        shop: &Shop<N>,
+        step: usize,
+        head: f32,
+        source: Option<usize>,
+        queue: &mut VecDeque<usize>,
+    ) -> Result<(), Infeasible> {
+        queue.clear();
+        queue.extend((head > self.heads[step]).then_some(step));
+        self.heads[step] = later(self.heads[step], head);
+        while let Some(step) = queue.pop_front() {
+            let (own, end) = (&shop.steps[step], self.heads[step] + shop.steps[step].time);
+            if Some(step) == source || self.heads[step] + self.tails[step][N - 1] > shop.dues[N - 1] {
+                return Err(Infeasible);
+            }
+            own.end.into_iter().for_each(|own| self.ends[own] = later(self.ends[own], end));
+            for next in shop.marked(step, self.after[step]).chain(own.end.is_none().then_some(step + 1)) {
+                if end > self.heads[next] {
+                    self.heads[next] = end;
+                    queue.push_back(next);
+                }
+            }
+            self.work += 30;
+        }
+        Ok(())
+    }
+
+    /// Puts paths of these lengths behind the step's end. Returns whether any is longer than those known.
+    #[inline(always)]
+    fn lengthen(&mut self, shop: &Shop<N>, step: usize, rest: &Ends<N>) -> bool {
+        let (time, mut changed) = (shop.steps[step].time, false);
+        for (own, rest) in self.tails[step].iter_mut().zip(rest) {
+            changed |= rest + time > *own;
+            *own = later(*own, rest + time);
+        }
+        changed
+    }
+
+    /// As [`lengthen`](Self::lengthen), for all earlier steps too.
+    fn raise_tail(
+        &mut self,
+        shop: &Shop<N>,
+        step: usize,
+        rest: Ends<N>,
+        queue: &mut VecDeque<usize>,
+    ) -> bool {
+        let changed = self.lengthen(shop, step, &rest);
+        queue.clear();
+        queue.extend(changed.then_some(step));
+        while let Some(step) = queue.pop_front() {
+            let (tail, in_order) = (self.tails[step], (!shop.steps[step].is_first).then(|| step - 1));
+            for earlier in shop.marked(step, self.before[step]).chain(in_order) {
+                if self.lengthen(shop, earlier, &tail) {
+                    queue.push_back(earlier);
+                }
+            }
+            self.work += 30 + 2 * N as u64;
+        }
+        changed
+    }
+
+    fn order(
+        &mut self,
+        shop: &Shop<N>,
+        [first, second]: [usize; 2],
+        queue: &mut VecDeque<usize>,
+    ) -> Result<(), Infeasible> {
+        self.after[first] |= shop.steps[second].bit;
+        self.before[second] |= shop.steps[first].bit;
+        self.raise_head(shop, second, self.heads[first] + shop.steps[first].time, Some(first), queue)?;
+        self.raise_tail(shop, first, self.tails[second], queue);
+        Ok(())
+    }
+
+    /// The most that the cost may still rise.
+    fn slack(&self, shop: &Shop<N>, cutoff: f64) -> Result<f32, Infeasible> {
+        let slack = cutoff - self.cost(shop);
+        let fits = slack >= 0.0 && self.ends[N - 1] <= shop.dues[N - 1];
+        fits.then_some(((slack * (1.0 + ROUNDING)) as f32).min(0.5 * f32::MAX)).ok_or(Infeasible)
+    }
+
+    /// Orders the pairs that have only one way left. Returns whether there were any.
+    fn force_pairs(
+        &mut self,
+        shop: &Shop<N>,
+        cutoff: f64,
+        queue: &mut VecDeque<usize>,
+    ) -> Result<bool, Infeasible> {
+        let (open, mut slack, mut place) = (self.pairs.len(), self.slack(shop, cutoff)?, 0);
+        while let Some([a, b]) = self.pairs.get(place).map(|pair| pair.map(usize::from)) {
+            let may_lead = |first: usize, second: usize| {
+                self.before[first] & shop.steps[second].bit == 0
+                    && self.rise(shop, second, self.heads[first] + shop.steps[first].time) <= slack
+            };
+            match (may_lead(a, b), may_lead(b, a)) {
+                (true, true) => place += 1,
+                (false, false) => return Err(Infeasible),
+                (a_leads, _) => {
+                    self.pairs.swap_remove(place);
+                    self.order(shop, if a_leads { [a, b] } else { [b, a] }, queue)?;
+                    slack = self.slack(shop, cutoff)?;
+                }
+            }
+        }
+        self.work += open as u64 * (8 + N as u64);
+        Ok(self.pairs.len() < open)
+    }
+
+    /// The time from a step's end to each order's end, since the steps that follow it on its unit run one at a time.
+    fn after_successors(&self, shop: &Shop<N>, step: usize) -> Ends<N> {
+        let mut longest = [f32::NEG_INFINITY; N];
+        for last in shop.marked(step, self.after[step]) {
+            let least = self.tails[last].map(|tail| tail - shop.steps[last].time);
+            let mut sum = least;
+            for other in shop.marked(step, self.after[step]) {
+                let (time, tail) = (shop.steps[other].time, &self.tails[other]);
+                (0..N).for_each(|end| sum[end] += if tail[end] - time >= least[end] { time } else { 0.0 });
+            }
+            (0..N).for_each(|end| longest[end] = later(longest[end], sum[end]));
+        }
+        longest
+    }
+
+    /// Raises heads and tails by all the steps that come before and after on a unit. Returns whether any rose.
+    fn queue_up(&mut self, shop: &Shop<N>, queue: &mut VecDeque<usize>) -> Result<bool, Infeasible> {
+        let (mut changed, mut by_head) = (false, Vec::new());
+        for on in &shop.on {
+            by_head.clone_from(on);
+            by_head.sort_unstable_by(|&a, &b| self.heads[a].total_cmp(&self.heads[b]));
+            for &step in &by_head {
+                let earlier = by_head.iter().filter(|&&other| self.before[step] & shop.steps[other].bit != 0);
+                let head =
+                    earlier.fold(0.0, |free, &other| later(free, self.heads[other]) + shop.steps[other].time);
+                changed |= head > self.heads[step];
+                self.raise_head(shop, step, head, None, queue)?;
+                let followers = u64::from(self.after[step].count_ones());
+                if followers > 1 && self.raise_tail(shop, step, self.after_successors(shop, step), queue) {
+                    let (head, tail) = (self.heads[step], &self.tails[step]);
+                    self.ends.iter_mut().zip(tail).for_each(|(end, tail)| *end = later(*end, head + tail));
+                    changed = true;
+                }
+                self.work += 3 * on.len() as u64 + followers * followers * (2 + N as u64 / 4);
+            }
+        }
+        Ok(changed)
+    }
+
+    /// Draws all conclusions, after ordering `pair` if one is given.
+    fn propagate(&mut self, shop: &Shop<N>, pair: Option<[usize; 2]>, cutoff: f64) -> Result<(), Infeasible> {
+        let queue = &mut VecDeque::new();
+        pair.into_iter().try_for_each(|pair| self.order(shop, pair, queue))?;
+        while self.force_pairs(shop, cutoff, queue)? || self.queue_up(shop, queue)? {}
+        Ok(())
+    }
+
+    /// Of the pairs that overlap when all steps start at their heads, the one that costs most either way. The cheaper
+    /// way is given. Nothing if the heads are a schedule.
+    fn worst_overlap(&self, shop: &Shop<N>) -> Option<[usize; 2]> {
+        let cost = |[first, second]: [usize; 2]| {
+            let start = self.heads[first] + shop.steps[first].time;
+            let delay = start - self.heads[second];
+            (delay > 0.0).then(|| self.rise(shop, second, start) + HARMLESS_DELAY * shop.mean_weight * delay)
+        };
+        let scored = self.pairs.iter().map(|pair| pair.map(usize::from)).filter_map(|[a, b]| {
+            let (forth, back) = (cost([a, b])?, cost([b, a])?);
+            Some((forth * back, if forth < back { [a, b] } else { [b, a] }))
+        });
+        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+    }
+}

@@ -1,0 +1,218 @@
+//! A second relaxation of a plant, with a block for each unit, whose bound sees the changeovers.
+//!
+//! Orders and units each choose the steps' starts, and every start has a price that is to make them agree: Lagrangian
+//! decomposition. That is up to millions of prices, of which a subgradient would move a few hundred. So the dual function
+//! is smoothed. All paths get a probability, which moves all prices at once, and the temperature falls slowly. The first
+//! prices are those of the units' time.
+
+mod order;
+mod soft;
+#[cfg(test)]
+mod tests;
+mod unit;
+
+use std::sync::Arc;
+
+use fearless_simd::dispatch;
+
+use self::order::{Lateness, OrderBlock};
+use self::unit::{UnitBlock, Visit};
+use super::router::Pricing;
+use super::{Objective, Works};
+use crate::engine::{BoundingSearch, Context, Guide, ROUND};
+use crate::structures::schedule::{PriceSums, Router, Slot, Time};
+use crate::work::{Team, simd};
+
+/// The most prices, and the most pairs of visits times periods: about 50 MB, and a tenth of a second for a sweep.
+const MOST_PRICES: f64 = 2.5e6;
+const MOST_ARCS: f64 = 3e8;
+/// Costs of such weights stay far within single precision.
+const WEIGHTS: std::ops::Range<f64> = 1e-9..1e12;
+/// It waits for this many sweeps over the orders.
+const FIRST_SWEEPS: usize = 300;
+/// The first temperature as a share of a busy period's price. It has halved after so many sweeps, and then falls as 1/n.
+const WARMTH: f64 = 0.06;
+const COOLING: f64 = 120.0;
+const MOST_SWEEPS: u32 = 6000;
+/// Later sweeps gain less. So after this many it leaves the search twice the time between two, and so on.
+const YIELDING: f64 = 800.0;
+const SWEEPS_PER_BOUND: u32 = 10;
+/// A makespan is bounded by showing that no schedule keeps a deadline. That lies this share of the gap above the bound
+/// at first, and later nearer. It is set anew once it is refuted, or has stood for so many sweeps.
+const DEADLINE_LEAD: f64 = 0.06;
+const SWEEPS_PER_DEADLINE: u32 = 200;
+
+struct Blocks {
+    orders: Vec<OrderBlock>,
+    units: Vec<UnitBlock>,
+    horizon: usize,
+    /// For the makespan.
+    deadline: Option<Time>,
+    first_temperature: f64,
+}
+
+impl Blocks {
+    fn new(works: &Arc<Works>, multipliers: &[f64], horizon: usize) -> Self {
+        let (plant, pricing) = (&works.plant, Pricing::new(works.clone()));
+        let mut tolls = PriceSums::new(pricing.timeline(), multipliers);
+        let unit = |unit: usize| {
+            let visit = |(step, time): (usize, Time)| {
+                let option = works.step(step).options.iter().position(|own| own.0 == unit).unwrap_or(0);
+                Visit { step, option, time: time as usize, starts: 0..0 }
+            };
+            let mut block =
+                UnitBlock::new(works, unit, works.occupants(unit).into_iter().map(visit).collect(), horizon);
+            for (visit, prices) in block.visits.iter().zip(block.prices.chunks_mut(horizon)) {
+                let mut row = vec![0.0; horizon];
+                tolls.add_windows(
+                    unit,
+                    pricing.held(visit.step, Slot { start: 0, option: visit.option }).1,
+                    1.0,
+                    &mut row,
+                );
+                prices.iter_mut().zip(row).for_each(|(price, own)| *price = own as f32);
+            }
+            block
+        };
+        let units: Vec<UnitBlock> = (0..plant.units.len()).map(unit).collect();
+        let order = |(number, own): (usize, &super::Order)| {
+            OrderBlock::new(
+                works,
+                number,
+                &units,
+                horizon,
+                Lateness { due: own.due, weight: Some(own.weight) },
+            )
+        };
+        let (squares, sum) =
+            multipliers.iter().fold((0.0, 0.0), |sums, own| (sums.0 + own * own, sums.1 - own));
+        let least_price = if plant.objective == Objective::Makespan {
+            1.0 / units.len() as f64
+        } else {
+            works.mean_weight()
+        };
+        let price = (squares / sum / pricing.timeline().width as f64).max(least_price);
+        let orders = plant.orders.iter().enumerate().map(order).collect();
+        let mut blocks = Self { orders, units, horizon, deadline: None, first_temperature: WARMTH * price };
+        blocks.set_deadline(works, None);
+        blocks
+    }
+
+    fn set_deadline(&mut self, works: &Works, deadline: Option<Time>) {
+        self.deadline = deadline;
+        for (order, due) in self.orders.iter_mut().zip(deadline.into_iter().cycle()) {
+            order.lateness = Lateness { due, weight: None };
+        }
+        let fastest =
+            |steps: std::ops::Range<usize>| steps.map(|step| works.step(step).fastest()).sum::<Time>();
+        for visit in self.units.iter_mut().flat_map(|unit| &mut unit.visits) {
+            let (order, horizon) = (works.order_of[visit.step], self.horizon as Time);
+            let steps = &works.steps_of[order];
+            let after = visit.time as Time + fastest(visit.step + 1..steps.end);
+            let until = deadline.map_or(horizon, |deadline| (deadline + 1 - after).clamp(0, horizon));
+            let from = works.plant.orders[order].release + fastest(steps.start..visit.step);
+            visit.starts = from.min(until) as usize..until as usize;
+        }
+    }
+
+    fn sweep(&mut self, works: &Works, temperature: f32, team: &Team) {
+        let (Self { orders, units, .. }, level) = (self, simd());
+        team.map(orders, |order| dispatch!(level, _ => order.weigh(units, temperature)));
+        let demand = |visit: &Visit| {
+            let order = works.order_of[visit.step];
+            orders[order].demand(visit.step - works.steps_of[order].start, visit.option)
+        };
+        team.map(units, |unit| dispatch!(level, _ => unit.reprice(temperature, demand)));
+    }
+
+    /// The dual function, without smoothing.
+    fn value(&mut self, team: &Team) -> f64 {
+        let (Self { orders, units, .. }, level) = (self, simd());
+        let paid: f64 = team.map(orders, |order| dispatch!(level, _ => order.bound(units))).iter().sum();
+        paid + team.map(units, |unit| dispatch!(level, _ => unit.bound())).iter().sum::<f64>()
+    }
+}
+
+pub struct UnitPaths {
+    works: Arc<Works>,
+    team: Team,
+    blocks: Option<Blocks>,
+    sweeps: u32,
+    /// The work that it has done ahead of its rounds.
+    ahead: u64,
+}
+
+impl UnitPaths {
+    /// Nothing for a plant without changeovers, whose orders' routes give the same bound.
+    pub fn new(works: Arc<Works>, team: &Team) -> Option<Self> {
+        let is_tame =
+            works.plant.orders.iter().all(|order| order.weight == 0.0 || WEIGHTS.contains(&order.weight));
+        (works.plant.has_changeovers() && is_tame).then(|| Self {
+            works,
+            team: team.clone(),
+            blocks: None,
+            sweeps: 0,
+            ahead: 0,
+        })
+    }
+
+    /// The number of prices, and of arcs in the units' paths.
+    fn size(&self, horizon: usize) -> (f64, f64) {
+        let own = |steps: &Vec<(usize, Time)>| {
+            let span = horizon as f64 + steps.iter().map(|step| step.1).max().unwrap_or(0) as f64;
+            (steps.len() as f64 * span, (steps.len() as f64).powi(2) * span)
+        };
+        self.works.eligible.iter().map(own).fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1))
+    }
+
+    fn start(&self, guide: Guide<'_>) -> Option<Blocks> {
+        let slots = self.works.slots(guide.incumbent?);
+        let horizon = (0..slots.len()).map(|step| self.works.end(step, &slots)).max()? as usize;
+        let (prices, arcs) = self.size(horizon);
+        (horizon > 0 && prices <= MOST_PRICES && arcs <= MOST_ARCS)
+            .then(|| Blocks::new(&self.works, guide.multipliers, horizon))
+    }
+}
+
+impl BoundingSearch for UnitPaths {
+    fn is_ready(&self, context: &Context<'_>) -> bool {
+        self.sweeps < MOST_SWEEPS && context.guide.incumbent.is_some() && context.guide.sweeps >= FIRST_SWEEPS
+    }
+
+    fn search(&mut self, context: &mut Context<'_>) -> Option<f64> {
+        let (guide, round) = (context.guide, ROUND * self.team.size() as u64);
+        let Some(mut blocks) = self.blocks.take().or_else(|| self.start(guide)) else {
+            self.sweeps = MOST_SWEEPS;
+            return None;
+        };
+        let (works, (prices, arcs), mut bound) =
+            (&self.works, self.size(blocks.horizon), guide.bound.max(0.0));
+        while self.ahead < round && !context.should_stop() {
+            let cooled = 1.0 / (1.0 + f64::from(self.sweeps) / COOLING);
+            let is_over =
+                |deadline: Time| (deadline as f64) < bound || self.sweeps.is_multiple_of(SWEEPS_PER_DEADLINE);
+            if works.plant.objective == Objective::Makespan && blocks.deadline.is_none_or(is_over) {
+                blocks.set_deadline(
+                    works,
+                    Some((bound + DEADLINE_LEAD * cooled.sqrt() * (guide.cost - bound)) as Time),
+                );
+            }
+            let temperature = blocks.first_temperature * cooled;
+            blocks.sweep(works, temperature as f32, &self.team);
+            self.sweeps += 1;
+            self.ahead +=
+                ((5e4 + 20.0 * prices + 0.4 * arcs) * (1.0 + f64::from(self.sweeps) / YIELDING)) as u64;
+            if self.sweeps.is_multiple_of(SWEEPS_PER_BOUND) {
+                let value = blocks.value(&self.team);
+                bound = match blocks.deadline {
+                    Some(deadline) if value > 0.0 => (deadline + 1) as f64,
+                    Some(_) => bound,
+                    None => bound.max(value),
+                };
+            }
+        }
+        self.ahead = self.ahead.saturating_sub(round);
+        self.blocks = Some(blocks);
+        Some(bound)
+    }
+}

@@ -1,0 +1,266 @@
+//! Schedules in which every unit takes its orders in the sequence of one queue.
+//!
+//! A new schedule is made so: the prices give a first queue, which is annealed while each step chooses its own
+//! unit. Without storage the search then goes on with queues. Toward the end of each run an order may also fit in
+//! before earlier ones on some units, and so overtake them.
+
+use std::sync::Arc;
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+
+use super::Works;
+use super::construction::Construction;
+use super::line::{Line, Plan, UNCHOSEN};
+use crate::heuristics::{CoolingSchedule, Landscape, tolerance};
+use crate::structures::schedule::{Router, Slot};
+use crate::work::Random;
+
+/// While a queue is made: the moves for each order, the temperatures, and the charge for a unit's time.
+const MAKING_MOVES: f64 = 300.0;
+const MAKING_TEMPERATURES: (f64, f64) = (1.5, 0.3);
+const THRIFT: std::ops::Range<f64> = 0.2..1.5;
+/// For the search that goes on with queues.
+const TEMPERATURES: (f64, f64) = (1.5, 0.15);
+const MOVES_PER_STEP: f64 = 300.0;
+
+pub struct Queue {
+    works: Arc<Works>,
+    router: Arc<dyn Router>,
+    line: Line,
+    pub construction: Construction,
+    queue: Vec<usize>,
+    pub plan: Plan,
+    trial_queue: Vec<usize>,
+    trial: Plan,
+    /// While a new schedule is being made: the moves left, and all of them.
+    making: (u64, u64),
+    made: i32,
+    /// The unit of temperatures, which takes a pass over all steps to work out.
+    change: f64,
+}
+
+impl Queue {
+    pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
+        let (line, queue) = (Line::new(&works), Vec::from_iter(0..works.steps_of.len()));
+        let (plan, construction) = (Plan::new(&line), Construction::default());
+        let mut own = Self {
+            trial: plan.clone(),
+            plan,
+            trial_queue: queue.clone(),
+            queue,
+            construction,
+            making: (0, 0),
+            made: 0,
+            change: works.typical_change(),
+            line,
+            router,
+            works,
+        };
+        own.try_queue(0, f64::INFINITY);
+        own
+    }
+
+    /// Times the trial from the order at position `from` on, and keeps it if its energy is at most `limit`. Says whether.
+    fn try_queue(&mut self, from: usize, limit: f64) -> bool {
+        let kept: usize = self.trial_queue[..from].iter().map(|&order| self.line.steps_of[order].len()).sum();
+        self.trial.list.clear();
+        self.trial.list.extend_from_slice(&self.plan.list[..kept]);
+        for &order in &self.trial_queue[from..] {
+            self.trial.list.extend(self.line.steps_of[order].clone().map(|step| step as u32));
+        }
+        self.trial.end.copy_from_slice(&self.plan.end);
+        self.line.time(&mut self.trial, kept);
+        let is_kept = self.trial.energy <= limit;
+        if is_kept {
+            std::mem::swap(&mut self.plan, &mut self.trial);
+            std::mem::swap(&mut self.queue, &mut self.trial_queue);
+        }
+        is_kept
+    }
+
+    /// Lets orders overtake from now on, unless that raises the energy by more than `tolerance`. One order that
+    /// slips into a gap can upset all that follow.
+    fn try_overtaking(&mut self, tolerance: f64) {
+        if !std::mem::replace(&mut self.line.overtakes, true) {
+            self.trial.way.copy_from_slice(&self.plan.way);
+            self.trial_queue.copy_from_slice(&self.queue);
+            self.line.overtakes = self.try_queue(0, self.plan.energy + tolerance);
+        }
+    }
+
+    /// Queues the orders so that the units keep the sequences of `slots`, as far as one queue can.
+    fn queue_by(&mut self, slots: &[Slot]) {
+        let works = &self.works;
+        let (mut waits, mut followers) =
+            (vec![0usize; works.steps_of.len()], vec![Vec::new(); works.steps_of.len()]);
+        for pair in works.sequences(slots).iter().flat_map(|steps| steps.windows(2)) {
+            waits[works.order_of[pair[1]]] += 1;
+            followers[works.order_of[pair[0]]].push(works.order_of[pair[1]]);
+        }
+        let mut rest: Vec<usize> = (0..waits.len()).collect();
+        rest.sort_by_key(|&order| slots[works.steps_of[order].start].start);
+        self.trial_queue.clear();
+        while !rest.is_empty() {
+            let order = rest.remove(rest.iter().take(64).position(|&order| waits[order] == 0).unwrap_or(0));
+            followers[order].iter().for_each(|&follower| waits[follower] -= 1);
+            self.trial_queue.push(order);
+        }
+    }
+
+    fn two_places(&self, random: &mut Random) -> (usize, usize) {
+        let (count, place) = (self.queue.len(), random.random_range(0..self.queue.len()));
+        let distance = (count as f32).powf(random.random::<f32>().powf(1.5)) as usize;
+        (
+            place,
+            if random.random() { (place + distance).min(count - 1) } else { place.saturating_sub(distance) },
+        )
+    }
+
+    /// Queues the orders as the construction has them, and charges for each unit's time by its share of the prices.
+    fn follow_draft(&mut self, multipliers: &[f64], random: &mut Random) {
+        let (slots, steps_of) = (&self.construction.slots, &self.works.steps_of);
+        self.trial_queue
+            .sort_by_key(|&order| slots[steps_of[order].start].start + slots[steps_of[order].end - 1].start);
+        let totals: Vec<f64> = multipliers
+            .chunks(self.router.timeline().buckets)
+            .map(|lane| -lane.iter().sum::<f64>())
+            .collect();
+        let (mean, thrift) = (totals.iter().sum::<f64>() / totals.len() as f64, random.random_range(THRIFT));
+        for (own, total) in self.line.thrift.iter_mut().zip(totals) {
+            *own = (thrift * if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 }) as f32;
+        }
+        self.trial.way.iter_mut().for_each(|way| way.unit = UNCHOSEN);
+        self.try_queue(0, f64::INFINITY);
+    }
+
+    /// Moves one order or swaps two, and lets all from there on choose their units again.
+    fn reorder(&mut self, tolerance: f64, random: &mut Random) {
+        self.trial.way.copy_from_slice(&self.plan.way);
+        self.trial_queue.copy_from_slice(&self.queue);
+        let (place, other) = self.two_places(random);
+        if random.random() {
+            self.trial_queue.swap(place, other);
+        } else {
+            let order = self.trial_queue.remove(place);
+            self.trial_queue.insert(other, order);
+        }
+        (place.min(other)..self.queue.len()).for_each(|position| self.rechoose(self.trial_queue[position]));
+        self.try_queue(place.min(other), self.plan.energy + tolerance);
+    }
+
+    fn rechoose(&mut self, order: usize) {
+        self.trial.way[self.line.steps_of[order].clone()].iter_mut().for_each(|way| way.unit = UNCHOSEN);
+    }
+
+    /// Gives each of two orders the other's unit wherever it can use that, for all steps or for one.
+    fn trade_units(&mut self, orders: [usize; 2], only: Option<usize>) {
+        let [first, second] = orders.map(|order| self.line.steps_of[order].clone());
+        let pairs = first.zip(second).enumerate().filter(|(place, _)| only.is_none_or(|only| only == *place));
+        for (own, other) in pairs.flat_map(|(_, (a, b))| [(a, b), (b, a)]) {
+            self.trial.way[own] =
+                self.line.way_on(own, self.plan.way[other].unit).unwrap_or(self.plan.way[own]);
+        }
+    }
+}
+
+impl Landscape for Queue {
+    fn cooling_schedule(&self) -> CoolingSchedule {
+        let (steps, unit) = (self.works.steps(), self.change);
+        CoolingSchedule {
+            hot: TEMPERATURES.0 * unit,
+            cold: TEMPERATURES.1 * unit,
+            moves: MOVES_PER_STEP * steps as f64,
+            growth: self.works.growth(),
+            is_brief: false,
+            work: 100 + 4 * steps as u64,
+        }
+    }
+
+    fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
+        if self.making.0 == 0 {
+            let (work, routed) = self.construction.advance(&self.works, &*self.router, multipliers, random);
+            if routed {
+                self.line.draw_slope(random);
+                self.line.overtakes = false;
+                self.follow_draft(multipliers, random);
+                let flexible = self.works.is_flexible();
+                let moves = if flexible {
+                    MAKING_MOVES
+                        * self.queue.len() as f64
+                        * if self.made == 0 { 0.1 } else { self.works.growth().powi(2 * self.made - 2) }
+                } else {
+                    0.0
+                };
+                (self.making, self.made) = ((moves as u64, moves as u64), self.made + 1);
+            }
+            return (work, routed && self.making.0 == 0);
+        }
+        let (work, (hot, cold)) = (200 + 8 * self.works.steps() as u64, MAKING_TEMPERATURES);
+        let temperature = self.change * cold * (hot / cold).powf(self.making.0 as f64 / self.making.1 as f64);
+        let moves = (100_000 / work).clamp(1, self.making.0);
+        (0..moves).for_each(|_| self.reorder(tolerance(temperature, random), random));
+        self.making.0 -= moves;
+        (moves * work, self.making.0 == 0)
+    }
+
+    fn adopt(&mut self, values: &[f64]) {
+        let slots = self.works.slots(values);
+        self.line.overtakes = false;
+        self.queue_by(&slots);
+        self.trial
+            .way
+            .iter_mut()
+            .zip(&self.line.ways)
+            .zip(&slots)
+            .for_each(|((way, ways), slot)| *way = ways[slot.option]);
+        self.try_queue(0, f64::INFINITY);
+        self.try_overtaking(-0.5);
+    }
+
+    fn step(&mut self, tolerance: f64, random: &mut Random) {
+        self.trial.way.copy_from_slice(&self.plan.way);
+        self.trial_queue.copy_from_slice(&self.queue);
+        let (count, (place, other)) = (self.queue.len(), self.two_places(random));
+        let (orders, mut from) = ([self.queue[place], self.queue[other]], place.min(other));
+        let steps = self.line.steps_of[orders[0]].clone();
+        match random.random_range(0..10) {
+            0..2 => {
+                let step = random.random_range(steps);
+                self.trial.way[step] =
+                    self.line.ways[step].choose(random).copied().unwrap_or(self.plan.way[step]);
+                from = place;
+            }
+            2..4 => self.trade_units(orders, Some(random.random_range(0..steps.len()))),
+            4..6 => {
+                self.trial_queue.swap(place, other);
+                if random.random() {
+                    self.trade_units(orders, None)
+                } else {
+                    orders.into_iter().for_each(|order| self.rechoose(order))
+                }
+            }
+            kind => {
+                self.trial_queue.remove(place);
+                self.trial_queue.insert(other, orders[0]);
+                // The orders that now follow it may do better on other units too.
+                for position in (other..count).take([0, 1, 1, 3][kind - 6]) {
+                    self.rechoose(self.trial_queue[position]);
+                }
+            }
+        }
+        self.try_queue(from, self.plan.energy + tolerance);
+    }
+
+    fn begin_finish(&mut self) {
+        self.try_overtaking(self.change);
+    }
+
+    fn cost(&self) -> f64 {
+        self.plan.cost
+    }
+
+    fn values(&self) -> Vec<f64> {
+        self.plan.values(&self.works)
+    }
+}

@@ -1,0 +1,393 @@
+//! Tabu search for the makespan, on the critical path (Dell'Amico and Trubian, 1993; Balas and Vazacopoulos, 1998).
+//!
+//! Each move takes a critical step to another place in its run of steps on one unit, or to another unit. Heads and tails
+//! estimate all moves, and the best is made unless it undoes a recent one.
+
+use std::sync::Arc;
+
+use rand::Rng;
+
+use super::queue::Queue;
+use super::{Objective, Works};
+use crate::heuristics::{CoolingSchedule, Landscape};
+use crate::structures::schedule::{Router, Slot, Time};
+use crate::work::Random;
+
+const NONE: usize = usize::MAX;
+/// The most steps, for each two of which it remembers when their order was last reversed.
+const MOST_STEPS: usize = 2500;
+/// A move may not be undone for at least this many moves, plus the orders per unit, and for up to that factor more.
+const TENURE: (f64, f64) = (4.0, 1.0);
+/// The moves for each step in the first run, and how much longer each run is than the last.
+const MOVES_PER_STEP: f64 = 200.0;
+const GROWTH: f64 = 1.15;
+
+/// A step goes to a place in the sequence of one of its options, counted without the step itself.
+#[derive(Clone, Copy)]
+struct Move {
+    step: usize,
+    option: usize,
+    place: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Node {
+    option: usize,
+    unit: usize,
+    time: Time,
+    product: usize,
+    release: Time,
+    /// Its neighbours in its order, and on its unit.
+    in_order: [usize; 2],
+    on_unit: [usize; 2],
+    place: usize,
+    /// The longest path to its start, and from its start.
+    head: Time,
+    tail: Time,
+}
+
+pub struct Tabu {
+    works: Arc<Works>,
+    queue: Queue,
+    nodes: Vec<Node>,
+    sequences: Vec<Vec<usize>>,
+    makespan: Time,
+    /// The run's best, which a tabu move may beat.
+    best: Time,
+    moves: u32,
+    /// Until which move one step may not be put before another, and a step may not return to an option.
+    pairs: Vec<u32>,
+    options: Vec<Vec<u32>>,
+    has_changeovers: bool,
+    /// About the most work that a move saves.
+    most_saved: Time,
+    sorted: Vec<usize>,
+    waits: Vec<u8>,
+}
+
+impl Tabu {
+    pub fn suits(works: &Works) -> bool {
+        let takes_time = |step: usize| works.step(step).fastest() > 0;
+        works.plant.objective == Objective::Makespan
+            && !works.plant.zero_wait
+            && works.steps() <= MOST_STEPS
+            && (0..works.steps()).all(takes_time)
+    }
+
+    pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
+        let steps = works.steps();
+        let node = |step: usize| {
+            let order = works.order_of[step];
+            let within = |other: usize| if works.steps_of[order].contains(&other) { other } else { NONE };
+            let (product, release) = (works.step(step).product, works.plant.orders[order].release);
+            Node {
+                in_order: [within(step.wrapping_sub(1)), within(step + 1)],
+                product,
+                release,
+                ..Node::default()
+            }
+        };
+        let mut tabu = Self {
+            queue: Queue::new(works.clone(), router),
+            nodes: (0..steps).map(node).collect(),
+            sequences: Vec::new(),
+            makespan: 0,
+            best: 0,
+            moves: 0,
+            pairs: vec![0; steps * steps],
+            options: (0..steps).map(|step| vec![0; works.step(step).options.len()]).collect(),
+            has_changeovers: works.plant.has_changeovers(),
+            most_saved: if works.is_flexible() || works.plant.has_changeovers() {
+                works.mean_time() as Time / 2
+            } else {
+                0
+            },
+            sorted: Vec::new(),
+            waits: vec![0; steps],
+            works,
+        };
+        let in_turn = |step: usize| Slot {
+            start: (step - tabu.works.steps_of[tabu.works.order_of[step]].start) as Time,
+            option: 0,
+        };
+        tabu.follow(&Vec::from_iter((0..steps).map(in_turn)));
+        tabu
+    }
+
+    /// Takes the units and the sequences of `slots`, whose starts rise along each order.
+    fn follow(&mut self, slots: &[Slot]) {
+        slots.iter().enumerate().for_each(|(step, slot)| self.choose(step, slot.option));
+        self.sequences = self.works.sequences(slots);
+        (0..self.sequences.len()).for_each(|unit| self.link(unit));
+        self.time();
+        self.best = self.makespan;
+    }
+
+    fn choose(&mut self, step: usize, option: usize) {
+        let node = &mut self.nodes[step];
+        (node.option, (node.unit, node.time)) = (option, self.works.step(step).options[option]);
+    }
+
+    fn link(&mut self, unit: usize) {
+        let sequence = &self.sequences[unit];
+        for (place, &step) in sequence.iter().enumerate() {
+            let neighbours =
+                [place.wrapping_sub(1), place + 1].map(|at| sequence.get(at).copied().unwrap_or(NONE));
+            (self.nodes[step].place, self.nodes[step].on_unit) = (place, neighbours);
+        }
+    }
+
+    #[inline(always)]
+    fn changeover(&self, unit: usize, from: usize, to: usize) -> Time {
+        match self.has_changeovers {
+            true => self.works.plant.changeover(unit, self.nodes[from].product, self.nodes[to].product),
+            false => 0,
+        }
+    }
+
+    /// When the step's order lets it start, and how long that takes after it.
+    #[inline(always)]
+    fn ready(&self, step: usize) -> Time {
+        let own = &self.nodes[step];
+        self.nodes.get(own.in_order[0]).map_or(own.release, |before| before.head + before.time)
+    }
+
+    #[inline(always)]
+    fn rest(&self, step: usize) -> Time {
+        self.nodes.get(self.nodes[step].in_order[1]).map_or(0, |after| after.tail)
+    }
+
+    /// The same for a unit, on which it follows `before` or precedes `after`.
+    #[inline(always)]
+    fn free(&self, unit: usize, before: usize, step: usize) -> Time {
+        self.nodes.get(before).map_or(0, |own| own.head + own.time + self.changeover(unit, before, step))
+    }
+
+    #[inline(always)]
+    fn queued(&self, unit: usize, step: usize, after: usize) -> Time {
+        self.nodes.get(after).map_or(0, |own| own.tail + self.changeover(unit, step, after))
+    }
+
+    /// Works out heads and tails. No move makes a cycle.
+    fn time(&mut self) {
+        self.sorted.clear();
+        for (step, (node, waits)) in self.nodes.iter().zip(&mut self.waits).enumerate() {
+            *waits = u8::from(node.in_order[0] != NONE) + u8::from(node.on_unit[0] != NONE);
+            self.sorted.extend((*waits == 0).then_some(step));
+        }
+        self.makespan = 0;
+        for next in 0..self.nodes.len() {
+            let (step, own) = (self.sorted[next], self.nodes[self.sorted[next]]);
+            self.nodes[step].head = self.ready(step).max(self.free(own.unit, own.on_unit[0], step));
+            self.makespan = self.makespan.max(self.nodes[step].head + own.time);
+            for after in [own.in_order[1], own.on_unit[1]].into_iter().filter(|&after| after != NONE) {
+                self.waits[after] -= 1;
+                self.sorted.extend((self.waits[after] == 0).then_some(after));
+            }
+        }
+        for &step in self.sorted.iter().rev() {
+            let own = &self.nodes[step];
+            self.nodes[step].tail =
+                own.time + self.rest(step).max(self.queued(own.unit, step, own.on_unit[1]));
+        }
+    }
+
+    /// One of the longest paths, from its end.
+    fn critical_path(&self, random: &mut Random) -> Vec<usize> {
+        let lasts = self.sequences.iter().filter_map(|sequence| sequence.last().copied());
+        let lasts = lasts.filter(|&step| self.nodes[step].head + self.nodes[step].time == self.makespan);
+        let last = lasts.map(|step| (random.random::<u32>(), step)).max().map(|own| own.1);
+        let before = |&step: &usize| {
+            let own = &self.nodes[step];
+            let by_order = own.in_order[0] != NONE && self.ready(step) == own.head;
+            let by_unit = own.on_unit[0] != NONE && self.free(own.unit, own.on_unit[0], step) == own.head;
+            (by_order || by_unit).then(|| {
+                if by_order && (!by_unit || random.random()) { own.in_order[0] } else { own.on_unit[0] }
+            })
+        };
+        std::iter::successors(last, before).collect()
+    }
+
+    /// Whether there is surely no path from one step to another.
+    #[inline(always)]
+    fn cannot_lead(&self, from: usize, to: usize) -> bool {
+        self.nodes
+            .get(from)
+            .zip(self.nodes.get(to))
+            .is_none_or(|(a, b)| from != to && (a.head + a.time > b.head || a.tail - a.time < b.tail))
+    }
+
+    /// The longest path through the steps that change places when one moves along its unit, and whether that is tabu.
+    fn shifted(&self, step: usize, to: usize, heads: &mut Vec<(usize, Time)>) -> Option<(Time, bool)> {
+        let Node { unit, place, in_order, .. } = self.nodes[step];
+        let (sequence, forward) = (&self.sequences[unit], to > place);
+        let passed = if forward { &sequence[place + 1..=to] } else { &sequence[to..place] };
+        let is_safe = if forward {
+            self.cannot_lead(in_order[1], sequence[to])
+        } else {
+            self.cannot_lead(sequence[to], in_order[0])
+        };
+        is_safe.then_some(())?;
+        let at = |place: usize| sequence.get(place).copied().unwrap_or(NONE);
+        let (before, after) = (at(place.min(to).wrapping_sub(1)), at(place.max(to) + 1));
+        heads.clear();
+        for own in (!forward)
+            .then_some(step)
+            .into_iter()
+            .chain(passed.iter().copied())
+            .chain(forward.then_some(step))
+        {
+            let free = heads.last().map_or_else(
+                || self.free(unit, before, own),
+                |&(last, head)| head + self.nodes[last].time + self.changeover(unit, last, own),
+            );
+            heads.push((own, free.max(self.ready(own))));
+        }
+        let ways_out = heads.iter().map(|&(own, head)| head + self.nodes[own].time + self.rest(own));
+        let (last, head) = heads[heads.len() - 1];
+        let longest = ways_out.fold(head + self.nodes[last].time + self.queued(unit, last, after), Time::max);
+        let pair = |other: usize| {
+            if forward { other * self.nodes.len() + step } else { step * self.nodes.len() + other }
+        };
+        Some((longest, passed.iter().any(|&other| self.pairs[pair(other)] > self.moves)))
+    }
+
+    /// Shows each move with its estimate, and whether it is tabu.
+    fn neighbours(&self, path: &[usize], mut show: impl FnMut(Move, Time, bool)) {
+        let heads = &mut Vec::new();
+        for run in path.chunk_by(|&later, &earlier| self.nodes[later].on_unit[0] == earlier) {
+            let (first, last) = (self.nodes[run[run.len() - 1]].place, self.nodes[run[0]].place);
+            for &step in run {
+                let Node { option, place, in_order, .. } = self.nodes[step];
+                // Without changeovers, only a new first or last step can shorten a run.
+                let helps = |to: usize| {
+                    self.has_changeovers || [place, to].iter().any(|&own| own == first || own == last)
+                };
+                for to in (first..=last).filter(|&to| to != place && to + 1 != place && helps(to)) {
+                    if let Some((estimate, is_tabu)) = self.shifted(step, to, heads) {
+                        show(Move { step, option, place: to }, estimate, is_tabu);
+                    }
+                }
+                let (ready, rest) = (self.ready(step), self.rest(step));
+                for (other, &(unit, time)) in
+                    self.works.step(step).options.iter().enumerate().filter(|own| own.0 != option)
+                {
+                    let at = |place: usize| self.sequences[unit].get(place).copied().unwrap_or(NONE);
+                    for place in (0..=self.sequences[unit].len())
+                        .filter(|&place| self.cannot_lead(at(place), in_order[0]))
+                    {
+                        let before = at(place.wrapping_sub(1));
+                        if !self.cannot_lead(in_order[1], before) {
+                            break;
+                        }
+                        let estimate = ready.max(self.free(unit, before, step))
+                            + time
+                            + rest.max(self.queued(unit, step, at(place)));
+                        show(
+                            Move { step, option: other, place },
+                            estimate,
+                            self.options[step][other] > self.moves,
+                        );
+                    }
+                }
+            }
+        }
+    }
+
+    /// How much a move adds to the time for which units are busy, with their changeovers.
+    fn added_work(&self, Move { step, option, place }: Move) -> Time {
+        let busy = |unit: usize, time: Time, [before, after]: [usize; 2]| {
+            let between = |from: usize, to: usize| {
+                if from.max(to) == NONE { 0 } else { self.changeover(unit, from, to) }
+            };
+            time + between(before, step) + between(step, after) - between(before, after)
+        };
+        let (old, (unit, time)) = (&self.nodes[step], self.works.step(step).options[option]);
+        let place = place + usize::from(option == old.option && place > old.place);
+        let neighbours =
+            [place.wrapping_sub(1), place].map(|at| self.sequences[unit].get(at).copied().unwrap_or(NONE));
+        busy(unit, time, neighbours) - busy(old.unit, old.time, old.on_unit)
+    }
+
+    fn make(&mut self, Move { step, option, place }: Move, until: u32) {
+        let (old, steps) = (self.nodes[step], self.nodes.len());
+        let sequence = &mut self.sequences[old.unit];
+        sequence.remove(old.place);
+        match option == old.option {
+            true if place > old.place => {
+                sequence[old.place..place].iter().for_each(|other| self.pairs[step * steps + other] = until)
+            }
+            true => {
+                sequence[place..old.place].iter().for_each(|other| self.pairs[other * steps + step] = until)
+            }
+            false => self.options[step][old.option] = until,
+        }
+        self.choose(step, option);
+        self.sequences[self.nodes[step].unit].insert(place, step);
+        [old.unit, self.nodes[step].unit].into_iter().for_each(|unit| self.link(unit));
+        self.time();
+    }
+}
+
+impl Landscape for Tabu {
+    /// It takes no notice of temperatures.
+    fn cooling_schedule(&self) -> CoolingSchedule {
+        let steps = self.nodes.len();
+        CoolingSchedule {
+            hot: 1.0,
+            cold: 1.0,
+            moves: MOVES_PER_STEP * steps as f64,
+            growth: GROWTH,
+            is_brief: false,
+            work: 1000 + steps as u64 * if self.most_saved > 0 { 60 } else { 25 },
+        }
+    }
+
+    fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
+        let (work, finished) = self.queue.build(multipliers, random);
+        if finished && !self.works.is_flexible() {
+            self.follow(&self.queue.construction.slots.clone());
+        } else if finished || self.queue.cost() < self.cost() {
+            self.adopt(&self.queue.values());
+        }
+        (work, finished)
+    }
+
+    fn adopt(&mut self, values: &[f64]) {
+        self.follow(&self.works.slots(values));
+    }
+
+    fn step(&mut self, _tolerance: f64, random: &mut Random) {
+        let (path, mut chosen) = (self.critical_path(random), None::<((bool, Time, u32), Move)>);
+        // If all moves are tabu, any is made.
+        self.neighbours(&path, |own, estimate, is_tabu| {
+            let is_barred = is_tabu && estimate >= self.best;
+            if chosen
+                .is_some_and(|(best, _)| !best.0 && (is_barred || 2 * estimate > best.1 + self.most_saved))
+            {
+                return;
+            }
+            // Where every unit is busy, a move that saves work pays later. That counts half.
+            let rank =
+                (is_barred, if is_barred { 0 } else { 2 * estimate + self.added_work(own) }, random.random());
+            chosen = chosen.filter(|best| best.0 <= rank).or(Some((rank, own)));
+        });
+        let least = TENURE.0 + self.works.steps_of.len() as f64 / self.sequences.len() as f64;
+        let tenure = (least * (1.0 + TENURE.1 * random.random::<f64>())) as u32;
+        if self.moves > u32::MAX / 2 {
+            self.moves = 0;
+            self.pairs.iter_mut().chain(self.options.iter_mut().flatten()).for_each(|until| *until = 0);
+        }
+        self.moves += 1;
+        chosen.into_iter().for_each(|(_, own)| self.make(own, self.moves + tenure));
+        self.best = self.best.min(self.makespan);
+    }
+
+    fn cost(&self) -> f64 {
+        self.makespan as f64
+    }
+
+    fn values(&self) -> Vec<f64> {
+        self.works.values(self.nodes.iter().map(|node| Slot { start: node.head, option: node.option }))
+    }
+}

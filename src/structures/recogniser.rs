@@ -1,0 +1,58 @@
+//! What a structure in the list declares.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::engine::Lineup;
+use crate::engine::relaxation::{Customs, Decomposed};
+use crate::engine::subproblem::{Policy, Subproblem};
+use crate::model::{Layout, Model};
+use crate::work::Team;
+
+/// A structure fills in what it has, and takes the rest from [`Recogniser::NONE`].
+pub struct Recogniser {
+    /// A kind of block that it can solve, in any model.
+    pub shape: Option<Shape>,
+    /// Takes a whole model that is of its kind, and gives it blocks and a [`Structure`](crate::engine::Structure) of
+    /// its own. If it declines, it leaves the model as it is.
+    pub model: Option<fn(&mut Marked<'_>) -> Option<Decomposed>>,
+    /// Adds its heuristics to those of general blocks, if they suit this model, which is minimised.
+    pub heuristics: Option<fn(&Arc<Model>, &mut Lineup<'_>)>,
+}
+
+impl Recogniser {
+    pub const NONE: Self = Self { shape: None, model: None, heuristics: None };
+}
+
+/// A kind of block. Its functions take the block as a model of its own, in which no column's bounds cross.
+pub struct Shape {
+    /// Its name in the JSON of `slblr inspect`, and in a sentence.
+    pub key: &'static str,
+    pub noun: &'static str,
+    /// Whether its solutions span less than its LP, so that the prices can beat the LP's bound.
+    pub beats_lp: bool,
+    /// Given if detection is to prefer a guess whose blocks all have this shape.
+    pub detection: Option<Telltale>,
+    pub fits: fn(&Model) -> bool,
+    pub subproblem: fn(&Model) -> Option<Box<dyn Subproblem>>,
+}
+
+pub struct Telltale {
+    /// Ends the sentence "the blocks are …".
+    pub plural: &'static str,
+    /// Smaller blocks have the shape by chance.
+    pub least_columns: usize,
+}
+
+/// A model with its blocks marked.
+pub struct Marked<'a> {
+    /// With the bounds that its rows imply.
+    pub model: Cow<'a, Model>,
+    pub layout: &'a Layout,
+    /// The caller's own subproblems, by block.
+    pub customs: Customs,
+    /// If not, every block with rows is a general one, but for those in `customs`.
+    pub recognises: bool,
+    pub policy: Policy,
+    pub team: &'a Team,
+}

@@ -1,0 +1,123 @@
+//! The time-indexed MILP: a binary for each period in which a task on a machine may start.
+
+use super::{MOST_PERIODS, Tree};
+use crate::engine::{Milp, Problem};
+use crate::model::{Decomposition, Model};
+use crate::structures::schedule::{Time, within_milp_limit};
+
+/// A MILP whose horizon is sure to be long enough is preferred while it has at most this many binaries.
+const MOST_SAFE_BINARIES: usize = 50_000;
+
+impl Tree {
+    /// Some optimal schedule ends by then: in one with no needless delay, the shop stands still only to wait
+    /// for a release or for a shift.
+    pub(super) fn safe_horizon(&self) -> Time {
+        let release = self.shop.jobs.iter().map(|job| job.release).max().unwrap_or(0);
+        let waits = |job: &super::Job| {
+            if self.shop.defect > 0.0 { job.operations.len() as Time * (self.shop.shift - 1) } else { 0 }
+        };
+        release
+            + self.tasks.iter().map(|task| task.time).sum::<Time>()
+            + self.shop.jobs.iter().map(waits).sum::<Time>()
+    }
+
+    /// The horizon for the search and the MILP, given the makespan of a first schedule.
+    pub(super) fn horizon(&self, makespan: Time) -> Time {
+        let (safe, longest) = (self.safe_horizon(), (MOST_PERIODS / self.shop.machines.len().max(1)) as Time);
+        let small = safe as f64 * self.tasks.len() as f64 <= MOST_SAFE_BINARIES as f64;
+        if small { safe } else { safe.min(makespan + makespan / 2 + self.shop.shift) }.min(longest)
+    }
+
+    pub(super) fn milp(&self, mut model: Model, horizon: Time) -> Result<Milp, String> {
+        let busy = self.tasks.iter().filter(|task| task.machine.is_some());
+        within_milp_limit(busy.map(|task| (task.time + 2) as f64 * horizon as f64).sum())?;
+        let (mut earliest, mut decomposition) = (vec![0; self.tasks.len()], Decomposition::new());
+        let mut loads = vec![Vec::new(); self.shop.machines.len() * horizon as usize];
+        for job in 0..self.shop.jobs.len() {
+            let first_row = model.row_count();
+            for number in self.tasks_of(job) {
+                let (task, label) = (self.tasks[number], self.task_label(number));
+                earliest[number] = self.ready(number, &earliest);
+                (model.lower[number], model.upper[number]) =
+                    (earliest[number] as f64, self.safe_horizon() as f64);
+                let Some(machine) = task.machine else { continue };
+                let (first, starts) = (model.column_count(), earliest[number]..=horizon - task.time);
+                for start in starts.clone() {
+                    let column = model.add_binary(format_args!("at_{label}_{start}"), 0.0).index();
+                    let periods =
+                        &mut loads[machine * horizon as usize + start as usize..][..task.time as usize];
+                    periods.iter_mut().for_each(|terms| terms.push((column, task.probability)));
+                }
+                model.push_row(
+                    format_args!("once_{label}"),
+                    (first..model.column_count()).map(|at| (at, 1.0)),
+                    (1.0, 1.0),
+                );
+                let terms =
+                    (first..).zip(starts).map(|(at, start)| (at, start as f64)).chain([(number, -1.0)]);
+                model.push_row(format_args!("when_{label}"), terms, (0.0, 0.0));
+            }
+            self.add_order_rows(job, &mut model);
+            decomposition.blocks.push((first_row..model.row_count()).collect());
+        }
+        for (index, terms) in loads.into_iter().enumerate().filter(|(_, terms)| !terms.is_empty()) {
+            let (machine, period) = (index / horizon as usize, index % horizon as usize);
+            let capacity = f64::from(self.shop.machines[machine].capacity);
+            model.push_row(
+                format_args!("capacity_{}_{period}", machine + 1),
+                terms,
+                (f64::NEG_INFINITY, capacity),
+            );
+        }
+        let problem = Problem::new(model).with_decomposition(decomposition);
+        Ok(Milp { problem, complete: horizon >= self.safe_horizon() })
+    }
+
+    /// Adds the order of a job's tasks, its waits for shifts, and its tardiness.
+    fn add_order_rows(&self, job: usize, model: &mut Model) {
+        let (own, shift) = (&self.shop.jobs[job], self.shop.shift as f64);
+        let at_least = |least: Time| (least as f64, f64::INFINITY);
+        for attempt in self.attempts(job) {
+            let (label, last) = (self.label(attempt), attempt.tasks.end - 1);
+            if let Some(failed) = attempt.after {
+                let index = model.add_integer(format_args!("shift_{label}"), 0.0, 0.0..).index();
+                model.push_row(
+                    format_args!("found_{label}"),
+                    [(index, shift), (failed, -1.0)],
+                    at_least(self.tasks[failed].time),
+                );
+                model.push_row(
+                    format_args!("again_{label}"),
+                    [(attempt.tasks.start, 1.0), (index, -shift)],
+                    at_least(0),
+                );
+            }
+            for task in attempt.tasks.start..last {
+                let name = format!("order_{}", self.task_label(task + 1));
+                model.push_row(name, [(task + 1, 1.0), (task, -1.0)], at_least(self.tasks[task].time));
+            }
+            let late = model
+                .add_continuous(format_args!("late_{label}"), attempt.finishes * own.weight, 0.0..)
+                .index();
+            model.push_row(
+                format_args!("due_{label}"),
+                [(late, 1.0), (last, -1.0)],
+                at_least(self.tasks[last].time - own.due),
+            );
+        }
+    }
+
+    pub(super) fn auxiliaries(&self, starts: &[Time]) -> Vec<(String, f64)> {
+        let busy = (0..starts.len()).filter(|&task| self.tasks[task].machine.is_some());
+        let mut values: Vec<_> =
+            busy.map(|task| (format!("at_{}_{}", self.task_label(task), starts[task]), 1.0)).collect();
+        for attempt in &self.attempts {
+            let (label, late) =
+                (self.label(attempt), self.end(attempt, starts) - self.shop.jobs[attempt.job].due);
+            let shift = self.ready(attempt.tasks.start, starts) / self.shop.shift;
+            values.extend(attempt.after.map(|_| (format!("shift_{label}"), shift as f64)));
+            values.push((format!("late_{label}"), late.max(0) as f64));
+        }
+        values
+    }
+}

@@ -1,0 +1,228 @@
+//! The moves on a shop's schedule: wish some tasks earlier or later, and place everything again.
+
+use std::sync::Arc;
+
+use rand::Rng;
+
+use super::cycles::ShopSweep;
+use super::family::Shop;
+use super::placer::Rooms;
+use super::{Tree, to_starts};
+use crate::heuristics::penalty::Cycle;
+use crate::heuristics::{CoolingSchedule, Landscape};
+use crate::structures::schedule::Time;
+use crate::work::Random;
+
+/// Cycles double from the first number of sweeps to the second. Longer ones end no better.
+const SWEEPS: (u64, u64) = (10, 200);
+/// A cycle cannot stop within a job, so a shop with a larger one gets no cycles.
+const MOST_CELLS_PER_JOB: f64 = 2e7;
+/// The cycles find the good regions, so annealing is short and cool: in units of a mean task's delay.
+const TEMPERATURES: (f64, f64) = (0.07, 0.02);
+const MOVES_PER_JOB: f64 = 150.0;
+const GROWTH: f64 = 1.04;
+
+pub struct Shifting {
+    shop: Arc<Shop>,
+    rooms: Rooms,
+    starts: Vec<Time>,
+    cost: f64,
+    /// The tasks by their starts.
+    order: Vec<u32>,
+    wishes: Vec<Time>,
+    trial_order: Vec<u32>,
+    trial: Vec<Time>,
+    cycle: Option<(Cycle, ShopSweep)>,
+    cycles: u32,
+    mean_time: f64,
+}
+
+impl Shifting {
+    pub fn new(shop: Arc<Shop>) -> Self {
+        let starts = shop.first_starts.clone();
+        Self {
+            rooms: Rooms::new(&shop.tree, shop.horizon),
+            cost: shop.tree.cost(&starts),
+            order: shop.tree.by_start(&starts),
+            wishes: starts.clone(),
+            trial_order: Vec::new(),
+            trial: starts.clone(),
+            starts,
+            cycle: None,
+            cycles: 0,
+            mean_time: shop.tree.mean_time(),
+            shop,
+        }
+    }
+
+    /// Places the tasks in the trial's order, and keeps the result if it costs at most `limit`.
+    fn try_order(&mut self, kept: usize, limit: f64) {
+        let tree = &self.shop.tree;
+        self.trial.copy_from_slice(&self.starts);
+        if !tree.place(&self.trial_order, kept, &mut self.rooms, &mut self.trial) {
+            return;
+        }
+        let cost = tree.cost(&self.trial);
+        if cost <= limit && self.trial != self.starts {
+            std::mem::swap(&mut self.starts, &mut self.trial);
+            std::mem::swap(&mut self.order, &mut self.trial_order);
+            self.order.sort_by_key(|&task| self.starts[task as usize]);
+            self.wishes.copy_from_slice(&self.starts);
+            self.cost = cost;
+        }
+    }
+
+    /// Makes a job's wishes keep its order. Second attempts follow the shift that their failure now falls in.
+    fn settle(tree: &Tree, job: usize, starts: &[Time], wishes: &mut [Time]) {
+        for attempt in tree.attempts(job) {
+            let first = attempt.tasks.start;
+            let lag = if attempt.after.is_some() {
+                tree.ready(first, wishes) - tree.ready(first, starts)
+            } else {
+                0
+            };
+            for task in attempt.tasks.clone() {
+                let own = if lag == 0 {
+                    wishes[task]
+                } else {
+                    (wishes[task] + lag).min(tree.ready(task, wishes) + tree.shop.shift)
+                };
+                wishes[task] = own.max(tree.ready(task, wishes));
+            }
+        }
+    }
+
+    /// Moves one task, and those before it as far as they are in its way.
+    fn shift(&mut self, task: usize, by: Time) {
+        let tree = &self.shop.tree;
+        self.wishes[task] += by;
+        for before in (tree.attempts[tree.tasks[task].attempt].tasks.start..task).rev() {
+            self.wishes[before] = self.wishes[before].min(self.wishes[before + 1] - tree.tasks[before].time);
+        }
+    }
+
+    /// Changes some wishes, and returns the jobs that they belong to.
+    fn wish(&mut self, random: &mut Random) -> [usize; 2] {
+        let shop = self.shop.clone();
+        let (tree, job) = (&shop.tree, random.random_range(0..shop.tree.shop.jobs.len()));
+        let (attempts, first) = (tree.attempts(job), tree.attempts(job)[0].tasks.clone());
+        let reach = self.mean_time * 8f64.powf(random.random());
+        let by = random.random_range(1..=reach as Time + 1) * if random.random() { 1 } else { -1 };
+        match random.random_range(0..10) {
+            0..3 => self.shift(random.random_range(first), by),
+            3..5 => first.for_each(|task| self.wishes[task] += by),
+            5..7 if attempts.len() > 1 => {
+                let attempt = &attempts[random.random_range(1..attempts.len())];
+                attempt.tasks.clone().for_each(|task| self.wishes[task] += by);
+            }
+            _ => {
+                // Trade places with another job that uses the same machine at about that time.
+                let task = random.random_range(first.clone());
+                let rival = |&&other: &&u32| {
+                    let own = &tree.tasks[other as usize];
+                    let attempt = &tree.attempts[own.attempt];
+                    own.machine == tree.tasks[task].machine && attempt.after.is_none() && attempt.job != job
+                };
+                let from = self
+                    .order
+                    .partition_point(|&other| self.starts[other as usize] < self.starts[task] + by.abs() - 1);
+                let Some(other) = self.order[from..].iter().find(rival).map(|&other| other as usize) else {
+                    return [job; 2];
+                };
+                let (attempt, lag) =
+                    (&tree.attempts[tree.tasks[other].attempt], self.starts[other] - self.starts[task]);
+                if random.random() {
+                    first.for_each(|task| self.wishes[task] += lag);
+                    attempt.tasks.clone().for_each(|task| self.wishes[task] -= lag);
+                } else {
+                    self.shift(task, lag);
+                    self.shift(other, -lag);
+                }
+                return [job, attempt.job];
+            }
+        }
+        [job; 2]
+    }
+}
+
+impl Landscape for Shifting {
+    fn cooling_schedule(&self) -> CoolingSchedule {
+        let (tree, unit) = (&self.shop.tree, self.shop.tree.mean_weight() * self.mean_time);
+        let moves = MOVES_PER_JOB * tree.shop.jobs.len() as f64;
+        CoolingSchedule {
+            hot: TEMPERATURES.0 * unit,
+            cold: TEMPERATURES.1 * unit,
+            moves,
+            growth: GROWTH,
+            is_brief: false,
+            work: tree.tasks.len() as u64 * (15 + self.mean_time as u64) + tree.scanned() as u64 / 4,
+        }
+    }
+
+    fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
+        let (tree, horizon) = (&self.shop.tree, self.shop.timeline.horizon() as f64);
+        if self.cycle.is_none()
+            && (0..tree.shop.jobs.len())
+                .any(|job| tree.tasks_of(job).len() as f64 * horizon > MOST_CELLS_PER_JOB)
+        {
+            return (0, true);
+        }
+        let (mut cycle, mut sweep) = self.cycle.take().unwrap_or_else(|| {
+            self.cycles += 1;
+            let (sweep, schedule) =
+                ShopSweep::new(&self.shop, multipliers, (SWEEPS.0 << (self.cycles - 1).min(8)).min(SWEEPS.1));
+            (Cycle::new(schedule), sweep)
+        });
+        // A cycle's first sweep replaces the schedule that was there before it.
+        let limit = if sweep.placed { self.cost } else { f64::INFINITY };
+        if cycle.advance(&mut sweep, random).is_some() {
+            self.trial_order = self.shop.tree.by_start(&sweep.starts);
+            self.try_order(0, limit);
+        }
+        let work = std::mem::take(&mut sweep.work);
+        self.cycle = (!cycle.has_ended()).then_some((cycle, sweep));
+        (work, self.cycle.is_none())
+    }
+
+    fn adopt(&mut self, values: &[f64]) {
+        self.trial_order = self.shop.tree.by_start(&to_starts(values));
+        self.try_order(0, f64::INFINITY);
+    }
+
+    fn step(&mut self, tolerance: f64, random: &mut Random) {
+        let jobs = self.wish(random);
+        let (tree, jobs) = (&self.shop.tree, &jobs[..1 + usize::from(jobs[0] != jobs[1])]);
+        jobs.iter().for_each(|&job| Self::settle(tree, job, &self.starts, &mut self.wishes));
+        let (starts, wishes) = (&self.starts, &self.wishes);
+        // Whole jobs are taken out and put back, so that their tasks keep their order among equal wishes.
+        let spans = [jobs[0], jobs[jobs.len() - 1]].map(|job| tree.tasks_of(job));
+        let mut moved: Vec<(Time, u32)> =
+            jobs.iter().flat_map(|&job| tree.tasks_of(job)).map(|task| (wishes[task], task as u32)).collect();
+        let changed =
+            moved.iter().map(|&(wish, task)| (wish, starts[task as usize])).filter(|pair| pair.0 != pair.1);
+        let Some(from) = changed.map(|pair| pair.0.min(pair.1)).min() else { return };
+        moved.sort_unstable();
+        let mut waiting = moved.iter().peekable();
+        self.trial_order.clear();
+        for &task in
+            self.order.iter().filter(|&&task| !spans.iter().any(|span| span.contains(&(task as usize))))
+        {
+            while let Some(next) = waiting.next_if(|next| next.0 <= starts[task as usize]) {
+                self.trial_order.push(next.1);
+            }
+            self.trial_order.push(task);
+        }
+        self.trial_order.extend(waiting.map(|next| next.1));
+        let kept = self.trial_order.partition_point(|&task| wishes[task as usize] < from);
+        moved.iter().for_each(|&(_, task)| self.wishes[task as usize] = self.starts[task as usize]);
+        self.try_order(kept, self.cost + tolerance);
+    }
+
+    fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    fn values(&self) -> Vec<f64> {
+        self.starts.iter().map(|&start| start as f64).collect()
+    }
+}

@@ -1,0 +1,324 @@
+//! A shop as a core problem: each operation of a first attempt starts within a window.
+//!
+//! Lagrangian penalties shrink the windows, and a branching splits one at the mean of the routes' starts.
+//! Where the prices leave a wide gap, a shop of single machines goes on as its disjunctive graph.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Task;
+use super::family::Shop;
+use super::router::{Chain, Outlook};
+use crate::engine::core::{
+    Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
+};
+use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible, Totals};
+use crate::engine::tree::{NodeEffort, TreeTuning};
+use crate::model::numeric::SafeSum;
+use crate::structures::plant::graph;
+use crate::structures::schedule::{PriceSums, Router, Slot, Time};
+use crate::work::Deadline;
+
+/// Each step moves few of the prices on time. So a node gets a step for so many rows, within these limits, and all of
+/// them damp the length by e to that power.
+const ROWS_PER_STEP: usize = 20;
+const LEAST_STEPS: usize = 50;
+const MOST_STEPS: usize = 250;
+const TOTAL_DAMPING: f64 = 3.3;
+/// The graph takes over if the first root's bound is below this share of the incumbent's cost.
+const WEAK_BOUND: f64 = 0.93;
+/// A branching may cost about as much as delaying a job by this many operations.
+const REACH: f64 = 2.0;
+/// In the choice of a window, a period costs at least this share of the mean weight.
+const LEAST_PRICE: f64 = 0.1;
+/// Until a window has been split this many times, the typical rise counts for more than its own.
+const PRIOR_WEIGHT: f64 = 4.0;
+
+struct Shared {
+    shop: Arc<Shop>,
+    coupling: Coupling,
+    /// The variables: the tasks of first attempts. And for each job, its own among them.
+    tasks: Vec<usize>,
+    of_job: Vec<Range<usize>>,
+}
+
+#[derive(Clone)]
+pub struct WindowCore {
+    shared: Arc<Shared>,
+    /// For each variable, its earliest and its latest start.
+    windows: Vec<(Time, Time)>,
+    prefers_graph: Option<bool>,
+}
+
+impl WindowCore {
+    pub fn whole(shop: Arc<Shop>) -> Self {
+        let (tree, mut tasks, mut of_job, mut windows) = (&shop.tree, Vec::new(), Vec::new(), Vec::new());
+        let latest = tree.safe_horizon();
+        for (number, job) in tree.shop.jobs.iter().enumerate() {
+            of_job.push(tasks.len()..tasks.len() + job.operations.len());
+            tasks.extend(tree.attempts(number)[0].tasks.clone());
+            windows.resize(tasks.len(), (job.release, latest));
+        }
+        let prefers_graph = (!shop.plant.as_deref().is_some_and(graph::fits)).then_some(false);
+        let shared =
+            Arc::new(Shared { coupling: shop.timeline.coupling(shop.limits()), shop, tasks, of_job });
+        let mut core = Self { shared, windows, prefers_graph };
+        (0..core.shared.of_job.len()).for_each(|job| _ = core.settle(job));
+        core
+    }
+
+    fn task(&self, variable: usize) -> Task {
+        self.shared.shop.tree.tasks[self.shared.tasks[variable]]
+    }
+
+    /// The variables that need a machine, and whose start is open.
+    fn open(&self) -> impl Iterator<Item = usize> {
+        (0..self.windows.len())
+            .filter(|&own| self.windows[own].0 < self.windows[own].1 && self.task(own).machine.is_some())
+    }
+
+    /// Makes each window leave time for the job's other operations. Returns whether none is empty.
+    fn settle(&mut self, job: usize) -> bool {
+        let own = self.shared.of_job[job].clone();
+        for next in own.clone().skip(1) {
+            self.windows[next].0 =
+                self.windows[next].0.max(self.windows[next - 1].0 + self.task(next - 1).time);
+        }
+        for last in own.clone().rev().skip(1) {
+            self.windows[last].1 = self.windows[last].1.min(self.windows[last + 1].1 - self.task(last).time);
+        }
+        self.windows[own].iter().all(|window| window.0 <= window.1)
+    }
+
+    /// Shows the table of each job's first attempt within its windows, and returns the bound.
+    fn sweep(&self, multipliers: &[f64], mut visit: impl FnMut(usize, Outlook<'_>, Chain)) -> f64 {
+        let (shop, mut bound) = (&self.shared.shop, SafeSum::default());
+        let mut tolls = PriceSums::new(shop.timeline, multipliers);
+        self.shared.coupling.add_priced_ends(multipliers, &mut bound);
+        for (job, own) in self.shared.of_job.iter().enumerate() {
+            let (outlook, windows) = (shop.outlook(job, &mut tolls), &self.windows[own.clone()]);
+            let (last, earliest) = (windows[own.len() - 1], outlook.earliest[own.len() - 1]);
+            let needed = (outlook.delays as Time).max(last.0 - earliest + 1).min(shop.delays(job) as Time);
+            let width = needed.min(last.1 - earliest + 1) as usize;
+            // The table's last delay stands for all longer ones.
+            let table = shop.first_attempt(job, width, &outlook, &mut tolls, |task, earliest, row| {
+                let (from, to) = windows[shop.tree.tasks[task].operation];
+                row[..(from - earliest).min(width as Time - 1) as usize].fill(f64::INFINITY);
+                row[(to - earliest + 1).min(width as Time) as usize..].fill(f64::INFINITY);
+            });
+            bound.add_with_magnitude(
+                table.least(),
+                table.least() + 10.0 * std::mem::take(&mut tolls.magnitude),
+            );
+            visit(job, outlook, table);
+        }
+        bound.at_least()
+    }
+}
+
+impl Core for WindowCore {
+    fn free(&self) -> usize {
+        self.open().count()
+    }
+
+    fn bytes(&self) -> usize {
+        16 * self.windows.len()
+    }
+
+    fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
+        all.to_vec()
+    }
+
+    fn holds(&self, values: &[f64]) -> bool {
+        let mut windows = self.shared.tasks.iter().zip(&self.windows);
+        windows.all(|(&task, &(earliest, latest))| (earliest..=latest).contains(&(values[task] as Time)))
+    }
+
+    fn tuning(&self) -> TreeTuning {
+        if self.prefers_graph == Some(true) { TreeTuning::RISING_CUTOFFS } else { TreeTuning::BEST_FIRST }
+    }
+
+    fn node_effort(&self, multipliers: usize) -> NodeEffort {
+        let steps = (multipliers / ROWS_PER_STEP).clamp(LEAST_STEPS, MOST_STEPS);
+        NodeEffort { steps, damping: (-TOTAL_DAMPING / steps as f64).exp(), ..NodeEffort::default() }
+    }
+
+    fn unit(&self) -> f64 {
+        let tree = &self.shared.shop.tree;
+        if self.prefers_graph == Some(true) {
+            f64::INFINITY
+        } else {
+            REACH * tree.mean_weight() * tree.mean_time()
+        }
+    }
+
+    fn relax<'a>(&'a self, _: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
+        let (shop, jobs) = (&self.shared.shop, 0..self.shared.of_job.len());
+        Box::new(Relaxed {
+            core: self.clone(),
+            totals: Totals { cost: 0.0, activity: vec![0.0; self.shared.coupling.count()] },
+            routes: vec![Vec::new(); jobs.len()],
+            moments: vec![(0.0, 0.0); self.windows.len()],
+            prices: vec![0.0; self.windows.len()],
+            sweep_work: jobs.map(|job| 500 + 2 * shop.cells(job) as u64).sum(),
+            sweeps: 0,
+        })
+    }
+}
+
+struct Relaxed {
+    core: WindowCore,
+    totals: Totals,
+    routes: Vec<Vec<Slot>>,
+    /// For each variable: the means of its start and of that start's square over the steps, and what a period costs there.
+    moments: Vec<(f64, f64)>,
+    prices: Vec<f64>,
+    sweep_work: u64,
+    sweeps: u64,
+}
+
+impl Relaxed {
+    /// The last start of a window's earlier part.
+    fn split(&self, variable: usize) -> Time {
+        let (from, to) = self.core.windows[variable];
+        (self.moments[variable].0 as Time).min(to - 1).max(from)
+    }
+
+    fn checked(&self, starts: &[Time]) -> Option<Candidate> {
+        let cost = self.core.shared.shop.tree.check(starts).ok()?;
+        Some(Candidate { cost, values: starts.iter().map(|&start| start as f64).collect() })
+    }
+
+    fn note_prices(&mut self, multipliers: &[f64]) {
+        let Shared { shop, tasks, .. } = &*self.core.shared;
+        let mut tolls = PriceSums::new(shop.timeline, multipliers);
+        for variable in self.core.open() {
+            let start = self.moments[variable].0 as Time;
+            let (from, to) = (start - 1, start + self.core.task(variable).time + 2);
+            let paid = shop.lanes(tasks[variable]).map(|(lane, load)| load * tolls.window(lane, (from, to)));
+            self.prices[variable] = paid.sum::<f64>() / (to - from) as f64;
+        }
+    }
+}
+
+impl DualFunction for Relaxed {
+    fn coupling(&self) -> &Coupling {
+        &self.core.shared.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        self.totals.cost
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.totals.activity
+    }
+
+    fn evaluate(
+        &mut self,
+        multipliers: &[f64],
+        _adopt: bool,
+        _: &Deadline,
+    ) -> Result<Evaluation, Infeasible> {
+        let (shop, totals) = (&self.core.shared.shop, &mut self.totals);
+        self.sweeps += 1;
+        let bound = self.core.sweep(multipliers, |job, outlook, table| {
+            let (slots, old) = (shop.slots(job, &outlook, &table), &mut self.routes[job]);
+            if slots != *old {
+                (!old.is_empty()).then(|| shop.account(job, old, -1.0, totals));
+                shop.account(job, &slots, 1.0, totals);
+                *old = slots;
+            }
+        });
+        Ok(Evaluation { bound, value: Some(bound) })
+    }
+}
+
+impl CoreRelaxation for Relaxed {
+    fn dual(&mut self) -> Option<&mut dyn DualFunction> {
+        Some(self)
+    }
+
+    fn variables(&self) -> usize {
+        self.moments.len()
+    }
+
+    fn work(&self) -> u64 {
+        1000 + self.sweeps * self.sweep_work
+    }
+
+    fn average(&mut self, weight: f64) {
+        let firsts =
+            self.routes.iter().zip(&self.core.shared.of_job).flat_map(|(route, own)| &route[..own.len()]);
+        let starts = firsts.map(|slot| slot.start as f64);
+        for (own, start) in self.moments.iter_mut().zip(starts) {
+            *own = (own.0 + weight * (start - own.0), own.1 + weight * (start * start - own.1));
+        }
+    }
+
+    fn candidate(&self, cost: f64) -> Option<Candidate> {
+        (self.totals.cost < cost && self.is_feasible())
+            .then(|| self.checked(&Vec::from_iter(self.routes.iter().flatten().map(|slot| slot.start))))
+            .flatten()
+    }
+
+    fn narrow(&mut self, multipliers: &[f64], cutoff: f64) -> Result<f64, Infeasible> {
+        let mut tables = Vec::new();
+        let bound = self.core.sweep(multipliers, |_, outlook, table| tables.push((outlook.earliest, table)));
+        self.sweeps += 2;
+        self.note_prices(multipliers);
+        let (core, allowance) = (&mut self.core, cutoff - bound + 1e-9 * (1.0 + bound.abs()));
+        core.prefers_graph.get_or_insert(bound < WEAK_BOUND * cutoff);
+        for (job, (earliest, table)) in tables.iter().enumerate() {
+            let windows = &mut core.windows[core.shared.of_job[job].clone()];
+            for ((window, earliest), delays) in
+                windows.iter_mut().zip(earliest).zip(table.delays_within(allowance))
+            {
+                let (least, longest) = delays.ok_or(Infeasible)?;
+                window.0 = window.0.max(earliest + least);
+                window.1 = longest.map_or(window.1, |longest| window.1.min(earliest + longest));
+            }
+            core.settle(job).then_some(()).ok_or(Infeasible)?;
+        }
+        Ok(bound)
+    }
+
+    fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
+        let (mut core, tree) = (self.core.clone(), &self.core.shared.shop.tree);
+        for (variable, fix) in fixes.iter().enumerate().filter(|own| *own.1 != Fix::Free) {
+            let (last, window) = (self.split(variable), &mut core.windows[variable]);
+            *window = if *fix == Fix::In { (window.0, last) } else { (last + 1, window.1) };
+            core.settle(tree.attempts[core.task(variable).attempt].job).then_some(())?;
+        }
+        Some((Arc::new(core), multipliers.to_vec()))
+    }
+
+    fn specialised(&self, _: &[f64]) -> Option<Option<Restricted>> {
+        let works = self.core.shared.shop.plant.as_ref().filter(|_| self.core.prefers_graph == Some(true))?;
+        Some(graph::graph_core(works, &self.core.windows).map(|core| (core, Vec::new())))
+    }
+
+    /// Long operations in dear periods move the bound most, if the routes disagree on their starts.
+    fn choose(&self, _: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
+        let spread = |own: usize| (self.moments[own].1 - self.moments[own].0.powi(2)).max(1e-6).sqrt();
+        let least_price = LEAST_PRICE * self.core.shared.shop.tree.mean_weight();
+        let score = |own: usize| {
+            let size = (self.core.task(own).time as f64).powi(2) * (self.prices[own] + least_price);
+            spread(own) * size * pseudocosts.product(own, 1.0, PRIOR_WEIGHT).powf(1.5)
+        };
+        let (_, variable) =
+            self.core.open().map(|own| (score(own), own)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let is_early = self.moments[variable].0 <= self.split(variable) as f64 + 0.5;
+        let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
+        Some(Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, blind: false })
+    }
+
+    /// Every first attempt is fixed. That settles the node unless there are second ones.
+    fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
+        if self.core.shared.shop.tree.tasks.len() > self.variables() {
+            return (f64::NEG_INFINITY, None);
+        }
+        let found = self.checked(&Vec::from_iter(self.core.windows.iter().map(|window| window.0)));
+        (found.as_ref().map_or(f64::INFINITY, |found| found.cost), found)
+    }
+}

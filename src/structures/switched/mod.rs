@@ -1,0 +1,85 @@
+//! Knapsacks that a binary switches on: sites and their customers, or arcs and their flows.
+
+mod assigning;
+mod block;
+mod embedded;
+mod knapsack;
+mod relocation;
+
+use std::sync::Arc;
+
+use self::assigning::Assigning;
+use self::block::{Switches, switched_knapsacks};
+use self::embedded::Embedded;
+use self::knapsack::SwitchedKnapsack;
+use super::{Marked, Recogniser, Shape};
+use crate::backend::Backend;
+use crate::engine::Part;
+use crate::engine::core::Core;
+use crate::engine::relaxation::{Decomposed, Relaxation};
+use crate::engine::{Lineup, Phase, Structure, Takeover, Tuning};
+use crate::model::Model;
+use crate::structures::general::{BlockCore, GeneralForm};
+use crate::structures::packing::{AlikeBins, as_packing};
+use crate::structures::recogniser::Telltale;
+
+pub const RECOGNISER: Recogniser = Recogniser {
+    shape: Some(Shape {
+        key: "switched",
+        noun: "switched knapsack",
+        beats_lp: true,
+        detection: Some(Telltale { plural: "knapsacks that a binary switches on", least_columns: 3 }),
+        fits: |block| SwitchedKnapsack::of(block).is_some(),
+        // They are solved all together, or else as general blocks.
+        subproblem: |_| None,
+    }),
+    model: Some(recognise),
+    ..Recogniser::NONE
+};
+
+fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
+    if !marked.policy.joins_switches || marked.policy.penalises || !marked.customs.is_empty() {
+        return None;
+    }
+    let knapsacks = switched_knapsacks(&marked.model, marked.layout)?;
+    let packing = as_packing(marked);
+    if packing.as_ref().is_some_and(|(form, _)| AlikeBins::of(&form.packing).is_some()) {
+        return None;
+    }
+    let switches = knapsacks.iter().map(|knapsack| knapsack.switch).collect();
+    let form = GeneralForm::new(marked);
+    let model = form.model.clone();
+    let joint = Switches::new(knapsacks, &model, &form.coupling, &form.by_column);
+    let mut blocks = form.build(joint.map(|joint| Box::new(joint) as _));
+    if let Some((form, units)) = packing {
+        let factors = units.iter().zip(&blocks.units).map(|(packed, general)| packed / general).collect();
+        let embedded = Arc::new(Embedded { form: Arc::new(form), switches, factors });
+        blocks.structure = Arc::new(SwitchedPacking { model, embedded, general: blocks.tuning });
+        blocks.tuning = blocks.structure.tuning(&*blocks.relaxation);
+    }
+    Some(blocks)
+}
+
+/// Switched knapsacks that are a packing too. Others need no more than general blocks have.
+struct SwitchedPacking {
+    model: Arc<Model>,
+    embedded: Arc<Embedded>,
+    general: Tuning,
+}
+
+impl Structure for SwitchedPacking {
+    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
+        Tuning { takeover: Takeover::Never, ..self.general }
+    }
+
+    fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
+        let seed = lineup.run.settings.seed;
+        lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
+            Some(Assigning::new(self.embedded.clone(), seed))
+        });
+    }
+
+    fn core(self: Arc<Self>, blocks: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
+        Some(Arc::new(BlockCore::whole(self.model.clone(), blocks, backend, Some(self.embedded.clone()))))
+    }
+}
