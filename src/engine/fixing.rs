@@ -10,7 +10,8 @@ use crate::model::KnownOptimum;
 use crate::work::Deadline;
 
 /// The root is made anew when the gap has shrunk to this share, or the dual value has risen by that many units.
-const RENEWAL: (f64, f64) = (0.8, 0.05);
+const RENEWAL_GAP: f64 = 0.8;
+const RENEWAL_RISE: f64 = 0.05;
 /// Unless the core problem appraises itself, the unit is this share of the gap, or of a tenth of the bound if that is less.
 const UNIT_OF_GAP: f64 = 0.3;
 
@@ -69,22 +70,23 @@ pub struct Fixing {
     whole: Arc<dyn Core>,
     pub root: Option<Root>,
     /// The dual value and the cutoff for which the root was made.
-    made_at: (f64, f64),
+    value: f64,
+    cutoff: f64,
     enabled: bool,
     known: Option<Arc<KnownOptimum>>,
 }
 
 impl Fixing {
     pub fn new(whole: Arc<dyn Core>, enabled: bool, known: Option<Arc<KnownOptimum>>) -> Self {
-        Self { whole, root: None, made_at: (0.0, 0.0), enabled, known }
+        Self { whole, root: None, value: 0.0, cutoff: 0.0, enabled, known }
     }
 
     pub fn is_due(&self, value: f64, cutoff: f64) -> bool {
-        let (old_value, old_cutoff) = self.made_at;
-        self.root.as_ref().is_none_or(|root| {
-            (cutoff < old_cutoff && cutoff - value <= RENEWAL.0 * (old_cutoff - old_value) - 0.01 * root.unit)
-                || (value > old_value && value - old_value >= RENEWAL.1 * root.unit)
-        })
+        let Some(root) = &self.root else { return true };
+        let narrow_gap = RENEWAL_GAP * (self.cutoff - self.value) - 0.01 * root.unit;
+        let gap_has_shrunk = cutoff < self.cutoff && cutoff - value <= narrow_gap;
+        let value_has_risen = value > self.value && value - self.value >= RENEWAL_RISE * root.unit;
+        gap_has_shrunk || value_has_risen
     }
 
     /// Fixes what the old root's penalties allow, and prices the rest at `multipliers`, whose dual value is `value`.
@@ -97,7 +99,8 @@ impl Fixing {
         cutoff: f64,
         deadline: &Deadline,
     ) {
-        self.made_at = (value, cutoff);
+        self.value = value;
+        self.cutoff = cutoff;
         let old = self.root.take();
         self.root = self.next_root(old, blocks, multipliers, deadline);
         if let Some(known) = self.known.as_ref().filter(|known| self.whole.holds(&known.values)) {
@@ -109,8 +112,7 @@ impl Fixing {
     /// Panics if the root has lost the optimum though that is within the cutoff, or would lose it under a lower one.
     fn check_against(&self, known: &KnownOptimum, decomposed: &mut Decomposed) {
         let Some(root) = self.root.as_ref().filter(|root| root.core.holds(&known.values)) else {
-            let (_, cutoff) = self.made_at;
-            return known.check_bound("the cutoff at the root", cutoff);
+            return known.check_bound("the cutoff at the root", self.cutoff);
         };
         let workspace =
             Workspace { scratch: &mut Scratch::default(), blocks: Some(&mut *decomposed.relaxation) };
@@ -124,8 +126,11 @@ impl Fixing {
         all: &[f64],
         deadline: &Deadline,
     ) -> Option<Root> {
-        let ((value, cutoff), scratch, blocks) =
-            (self.made_at, &mut Scratch::default(), &mut *decomposed.relaxation);
+        let Self { value, cutoff, .. } = *self;
+        let scratch = &mut Scratch::default();
+        let blocks = &mut *decomposed.relaxation;
+
+        // Shrink the old root's core problem.
         let source = old.as_ref().filter(|_| self.enabled);
         let core = source.map_or(&self.whole, |root| &root.core);
         let mut relaxed = core.relax(Workspace { scratch, blocks: Some(blocks) });
@@ -137,6 +142,7 @@ impl Fixing {
         let (core, multipliers) = relaxed.restrict(&mut fixes, &multipliers)?;
         drop(relaxed);
 
+        // Find the penalties of what is left.
         if let Some(appraisal) = core.appraise(&multipliers, old.as_ref(), deadline) {
             return Some(Root::appraised(core, multipliers, appraisal, self.enabled));
         }

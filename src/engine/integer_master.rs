@@ -52,9 +52,12 @@ struct Draft {
 impl Master {
     /// `model` is minimised. Nothing if blocks share columns.
     pub fn new(model: &Model, layout: &Layout, backend: Backend) -> Option<Self> {
-        (layout.linking_columns.is_empty() && !layout.block_rows.is_empty()).then_some(())?;
+        if !layout.linking_columns.is_empty() || layout.block_rows.is_empty() {
+            return None;
+        }
         let mut coupled = model.block(&layout.coupling_rows, &(0..model.column_count()).collect::<Vec<_>>());
-        (coupled.cost, coupled.constant) = (model.cost.clone(), model.constant);
+        coupled.cost.clone_from(&model.cost);
+        coupled.constant = model.constant;
         Some(Self { by_column: coupled.matrix.transposed(model.column_count()), model: coupled, backend })
     }
 
@@ -213,7 +216,7 @@ mod tests {
     use crate::backend::Ending;
     use crate::model::Decomposition;
 
-    /// Thirty blocks each take one of three sizes, which must add up to 101. Only the size 3 is odd, and it is dear.
+    /// Thirty blocks each take one of three sizes, which must add up to 101. Only the size 3 is odd, and it is costly.
     #[test]
     fn identical_blocks_are_counted_and_not_permuted() {
         let mut model = Model::default();

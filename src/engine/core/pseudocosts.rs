@@ -11,17 +11,24 @@ pub struct Split {
     pub distances: [f64; 2],
 }
 
-/// Rises of the bound per unit of distance: their sum, and their number.
-type Tally = (f64, f64);
-
-fn mean((sum, count): Tally) -> f64 {
-    (sum + 1e-9) / (count + 1e-9)
+/// Rises of the bound per unit of distance.
+#[derive(Clone, Copy, Debug, Default)]
+struct Rises {
+    sum: f64,
+    count: f64,
 }
 
+impl Rises {
+    fn mean(self) -> f64 {
+        (self.sum + 1e-9) / (self.count + 1e-9)
+    }
+}
+
+/// Each pair is for the child that has the variable out, and for the one that has it in.
 #[derive(Debug, Default)]
 pub struct Pseudocosts {
-    own: Vec<[Tally; 2]>,
-    all: [Tally; 2],
+    by_key: Vec<[Rises; 2]>,
+    all: [Rises; 2],
 }
 
 /// A shorter distance says nothing of a rise per unit.
@@ -31,24 +38,25 @@ impl Pseudocosts {
     pub fn learn(&mut self, Split { key, distances }: Split, child: Fix, rise: f64) {
         let side = usize::from(child == Fix::In);
         if distances[side] > LEAST_DISTANCE && rise.is_finite() {
-            self.own.resize(self.own.len().max(key + 1), Default::default());
-            for tally in [&mut self.own[key][side], &mut self.all[side]] {
-                *tally = (tally.0 + rise / distances[side], tally.1 + 1.0);
+            self.by_key.resize(self.by_key.len().max(key + 1), Default::default());
+            for rises in [&mut self.by_key[key][side], &mut self.all[side]] {
+                rises.sum += rise / distances[side];
+                rises.count += 1.0;
             }
         }
     }
 
     /// The [`product`](Self::product) for a variable of which nothing is known.
     pub fn typical(&self) -> f64 {
-        self.all.into_iter().map(mean).product()
+        self.all.into_iter().map(Rises::mean).product()
     }
 
     /// The product of the two children's expected rises per unit. The guess that they are `prior` times the typical
     /// ones counts as `weight` branchings.
     pub fn product(&self, key: usize, prior: f64, weight: f64) -> f64 {
-        let own = self.own.get(key).copied().unwrap_or_default();
+        let of_key = self.by_key.get(key).copied().unwrap_or_default();
         let expected =
-            |((sum, count), all): (Tally, Tally)| (sum + weight * prior * mean(all)) / (count + weight);
-        own.into_iter().zip(self.all).map(expected).product()
+            |(rises, all): (Rises, Rises)| (rises.sum + weight * prior * all.mean()) / (rises.count + weight);
+        of_key.into_iter().zip(self.all).map(expected).product()
     }
 }

@@ -37,6 +37,14 @@ pub struct Offer {
     pub magnitude: f64,
 }
 
+/// A binary column of the model with its value in a block's solution, and how far the other value would raise the bound.
+#[derive(Clone, Copy, Debug)]
+pub struct Flip {
+    pub column: u32,
+    pub value: f64,
+    pub rise: f64,
+}
+
 /// The cost of the blocks' current solutions, and what they put into each coupling row.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Totals {
@@ -44,7 +52,7 @@ pub struct Totals {
     pub activity: Vec<f64>,
 }
 
-/// What [`Blocks`](super::Blocks) holds. Most are a [`Subproblem`](crate::Subproblem) over columns. Bins and routes
+/// What [`Blocks`](super::Blocks) holds. Most are a [`Subproblem`](crate::Subproblem) over columns. Others
 /// read the multipliers directly, which spares them a pass over all their columns.
 pub trait Block: Send {
     /// Whether solving it takes an LP.
@@ -60,6 +68,11 @@ pub trait Block: Send {
 
     /// Solves the block, and holds the solution ready. The current one stays current.
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible>;
+
+    /// As [`ask`](Self::ask) for a bound, with the flips of that solution. Past `limit` they may be understated.
+    fn ask_with_flips(&mut self, prices: Prices<'_>, _limit: f64) -> Result<(Offer, Vec<Flip>), Infeasible> {
+        Ok((self.ask(prices)?, Vec::new()))
+    }
 
     /// The solution that is ready, for identical blocks. Those that are never identical need not give it.
     fn ready(&self) -> &[f64] {
@@ -77,12 +90,6 @@ pub trait Block: Send {
     /// Takes bounds on the model's columns, and returns its own. One that ignores them still gives valid bounds.
     fn restrict(&mut self, _bounds: Option<&[(f64, f64)]>) -> &[(f64, f64)] {
         &[]
-    }
-
-    /// Right after this block was asked for a bound and proved `bound`, and before it adopts that solution: binary
-    /// columns, their values in it, and how far a flip would raise the bound.
-    fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
-        Vec::new()
     }
 
     /// For a block that has a pool: its solutions up to a priced cost, and up to a number.

@@ -4,16 +4,19 @@ use std::ops::Range;
 
 use web_time::Instant;
 
+use super::identical::Identical;
 use super::linear_block::scatter;
 use super::{
-    Block, Coupling, DualFunction, Evaluation, Infeasible, Listing, Offer, Pool, Prices, Relaxation, Totals,
+    Block, Coupling, DualFunction, Evaluation, Flip, Infeasible, Listing, Offer, Pool, Prices, Relaxation,
+    Totals,
 };
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Team};
 
 /// Batches are shared among the threads once they take the first of these seconds, and until they take less than the
 /// second. Shorter ones are done before another thread has woken up.
-const WORTH_SHARING: (f64, f64) = (4e-4, 2.5e-4);
+const START_SHARING: f64 = 4e-4;
+const STOP_SHARING: f64 = 2.5e-4;
 
 /// How long batches of one kind have lately taken. Sharing them changes no result.
 #[derive(Clone, Copy)]
@@ -23,11 +26,46 @@ struct Pace {
 }
 
 impl Pace {
-    fn note(&mut self, seconds: f64) {
-        self.seconds += 0.1 * (seconds - self.seconds);
-        self.shared = self.seconds > if self.shared { WORTH_SHARING.1 } else { WORTH_SHARING.0 };
+    /// Does a batch, on the `team` if that has paid.
+    fn map<T: Send, R: Send>(
+        &mut self,
+        team: &Team,
+        items: &mut [T],
+        work: impl Fn(&mut T) -> R + Send + Sync,
+    ) -> Vec<R> {
+        if team.size() == 1 {
+            return team.map(items, work);
+        }
+        let started = Instant::now();
+        let results = if self.shared { team.map(items, work) } else { Team::default().map(items, work) };
+        self.seconds += 0.1 * (started.elapsed().as_secs_f64() - self.seconds);
+        self.shared = self.seconds > if self.shared { STOP_SHARING } else { START_SHARING };
+        results
     }
 }
+
+/// What a batch of blocks is asked. See [`Prices`].
+#[derive(Clone, Copy)]
+struct Question<'a> {
+    multipliers: &'a [f64],
+    penalty: f64,
+    exact: bool,
+    deadline: &'a Deadline,
+}
+
+impl<'a> Question<'a> {
+    fn for_bound(multipliers: &'a [f64], deadline: &'a Deadline) -> Self {
+        Self { multipliers, penalty: 0.0, exact: true, deadline }
+    }
+
+    fn prices(self, coupling: &'a Coupling, activity: &'a [f64]) -> Prices<'a> {
+        let Self { multipliers, penalty, exact, deadline } = self;
+        Prices { coupling, multipliers, activity, penalty, exact, deadline }
+    }
+}
+
+/// What stands for the offer of another rank's block.
+const NO_OFFER: Offer = Offer { ready: false, fresh: true, found: 0.0, bound: 0.0, magnitude: 0.0 };
 
 /// Blocks' numbers, each with its list.
 pub type Lists = Vec<(usize, Listing)>;
@@ -39,10 +77,7 @@ pub struct Blocks {
     totals: Totals,
     /// Kept only for debug assertions: the rounding errors in the totals grow with it.
     largest_total: f64,
-    /// For each block, the first whose subproblem is identical: without restrictions, and under the present ones.
-    identical: [Vec<usize>; 2],
-    /// The first of those among all ranks' blocks.
-    classes: Vec<usize>,
+    identical: Identical,
     team: Team,
     /// Of steps, and of exact evaluations.
     paces: [Pace; 2],
@@ -52,7 +87,7 @@ pub struct Blocks {
     whole_activity: Vec<f64>,
 }
 
-fn is_own(owned: Option<&[bool]>, block: usize) -> bool {
+fn is_here(owned: Option<&[bool]>, block: usize) -> bool {
     owned.is_none_or(|owned| owned[block])
 }
 
@@ -61,34 +96,31 @@ impl Blocks {
         Self {
             totals: Totals { cost: constant, activity: vec![0.0; coupling.count()] },
             largest_total: 0.0,
-            identical: [(); 2].map(|()| (0..blocks.len()).collect()),
-            classes: (0..blocks.len()).collect(),
+            identical: Identical::new((0..blocks.len()).collect()),
             coupling,
             blocks,
             constant,
             team,
-            paces: [Pace { seconds: WORTH_SHARING.0, shared: true }; 2],
+            paces: [Pace { seconds: START_SHARING, shared: true }; 2],
             owned: None,
             whole_activity: Vec::new(),
         }
     }
 
+    /// Takes for each block the first one that is identical to it.
     #[must_use]
-    pub fn with_identical(self, identical: Vec<usize>) -> Self {
-        Self { identical: [identical.clone(), identical.clone()], classes: identical, ..self }
+    pub fn with_identical(self, firsts: Vec<usize>) -> Self {
+        Self { identical: Identical::new(firsts), ..self }
     }
 
     /// Leaves all other blocks to other ranks. None is restricted yet.
     pub fn keep_only(&mut self, blocks: &[usize]) {
         self.totals.cost -= std::mem::take(&mut self.constant);
         let owned = self.owned.insert(vec![false; self.blocks.len()]);
-        blocks.iter().for_each(|&block| owned[block] = true);
-        let mut firsts = vec![None; owned.len()];
-        let first = |block: usize| {
-            if owned[block] { *firsts[self.classes[block]].get_or_insert(block) } else { block }
-        };
-        let identical = Vec::from_iter((0..owned.len()).map(first));
-        self.identical = [identical.clone(), identical];
+        for &block in blocks {
+            owned[block] = true;
+        }
+        self.identical.keep_only(owned);
     }
 
     pub fn penalise_at(&mut self, activity: &[f64]) {
@@ -96,15 +128,19 @@ impl Blocks {
     }
 
     pub fn pool(&self, block: usize) -> Option<&Pool> {
-        self.blocks[block].pool().map(|own| own.1)
+        self.blocks[block].pool().map(|(_, pool)| pool)
+    }
+
+    /// A block's columns in the model, if it keeps a pool.
+    fn columns(&self, block: usize) -> &[u32] {
+        self.blocks[block].pool().map_or(&[], |(columns, _)| columns)
     }
 
     /// Puts a solution that another rank has found into the block's pool.
     pub fn remember(&mut self, block: usize, solution: &[(u32, f64)]) {
-        let block = &mut self.blocks[block];
-        let mut values = vec![0.0; block.pool().map_or(0, |own| own.0.len())];
+        let mut values = vec![0.0; self.columns(block).len()];
         scatter(solution, &mut values);
-        block.make_ready(&values);
+        self.blocks[block].make_ready(&values);
     }
 
     /// Solves the blocks for a bound, and then lists by block the solutions that add at most the first of the `limits`
@@ -116,112 +152,105 @@ impl Blocks {
         limits: impl FnOnce(f64) -> (f64, usize),
         deadline: &Deadline,
     ) -> Result<(Evaluation, Option<Lists>), Infeasible> {
-        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
+        let question = Question::for_bound(multipliers, deadline);
+        let offers = self.ask(0..self.blocks.len(), question)?;
         let evaluation = self.add_up(multipliers, &offers);
         if !evaluation.bound.is_finite() {
             return Ok((evaluation, None));
         }
-        let ((rise, most), activity) = (limits(evaluation.bound), &self.totals.activity);
-        let prices =
-            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
-        let asked = self.blocks.iter_mut().zip(offers).enumerate();
-        let mut asked: Vec<_> =
-            asked.filter(|own| is_own(self.owned.as_deref(), own.0) && own.1.0.pool().is_some()).collect();
-        let lists = self.team.map(&mut asked, |(number, (block, offer))| {
-            let own = block.list(prices, integer, (offer.bound + rise, most))?;
-            Some((*number, Listing { others: own.others - offer.bound, ..own }))
+        let (rise, most) = limits(evaluation.bound);
+        let prices = question.prices(&self.coupling, &self.totals.activity);
+        let mut asked: Vec<_> = self.blocks.iter_mut().enumerate().collect();
+        asked.retain(|(number, block)| is_here(self.owned.as_deref(), *number) && block.pool().is_some());
+        let lists = self.team.map(&mut asked, |(number, block)| {
+            let bound = offers[*number].bound;
+            let listing = block.list(prices, integer, (bound + rise, most))?;
+            Some((*number, Listing { others: listing.others - bound, ..listing }))
         });
         Ok((evaluation, lists.into_iter().collect()))
     }
 
-    fn own(&self) -> impl Iterator<Item = (usize, &dyn Block)> {
-        self.blocks
-            .iter()
-            .map(|block| &**block)
-            .enumerate()
-            .filter(|own| is_own(self.owned.as_deref(), own.0))
+    /// The blocks of this process, with their numbers.
+    fn here(&self) -> impl Iterator<Item = (usize, &dyn Block)> {
+        let all = self.blocks.iter().map(|block| &**block).enumerate();
+        all.filter(|&(number, _)| is_here(self.owned.as_deref(), number))
     }
 
-    fn ask(
-        &mut self,
-        batch: Range<usize>,
-        multipliers: &[f64],
-        penalty: f64,
-        exact: bool,
-        deadline: &Deadline,
-    ) -> Result<Vec<Offer>, Infeasible> {
-        let activity =
-            if self.whole_activity.is_empty() { &self.totals.activity } else { &self.whole_activity };
-        let prices = Prices { coupling: &self.coupling, multipliers, activity, penalty, exact, deadline };
-        let (first, identical) = (batch.start, &self.identical[1]);
-        let owned = self.owned.as_deref();
-        let is_asked = |number: usize| is_own(owned, number) && (!exact || identical[number] == number);
-        let mut asked: Vec<_> =
-            batch.clone().zip(&mut self.blocks[batch.clone()]).filter(|pair| is_asked(pair.0)).collect();
-        asked.iter_mut().for_each(|(_, block)| block.announce(prices));
-        let ask = |(_, block): &mut (usize, &mut Box<dyn Block>)| block.ask(prices);
-        let answers = if self.team.size() == 1 {
-            self.team.map(&mut asked, ask)
-        } else {
-            let (pace, started, alone) =
-                (&mut self.paces[usize::from(exact)], Instant::now(), Team::default());
-            let answers = (if pace.shared { &self.team } else { &alone }).map(&mut asked, ask);
-            pace.note(started.elapsed().as_secs_f64());
-            answers
-        };
-        let mut answers = answers.into_iter();
-
-        let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
-        for number in batch {
-            if is_asked(number) {
-                offers.extend(answers.next().transpose()?);
-                continue;
-            }
-            if !is_own(owned, number) {
-                offers.push(Offer { ready: false, fresh: true, found: 0.0, bound: 0.0, magnitude: 0.0 });
-                continue;
-            }
-            let (before, rest) = self.blocks.split_at_mut(number);
-            let offer = offers[identical[number] - first];
-            if offer.ready {
-                rest[0].make_ready(before[identical[number]].ready());
-            }
-            offers.push(offer);
-        }
+    fn ask(&mut self, batch: Range<usize>, question: Question<'_>) -> Result<Vec<Offer>, Infeasible> {
+        let (offers, _) = self.ask_by(batch, question, |block, prices| Ok((block.ask(prices)?, ())))?;
         Ok(offers)
     }
 
-    /// Shows the flip costs that belong to the `offers`, which all blocks have just made. Of identical blocks only the
-    /// first was solved, so only it can know them.
-    fn visit_flip_costs(
+    /// Returns each block's offer, and what else came from those that were asked. For a bound only the
+    /// first of identical blocks is, and the others get its solution.
+    fn ask_by<Extra: Send>(
         &mut self,
-        multipliers: &[f64],
-        offers: &[Offer],
-        limit: f64,
-        deadline: &Deadline,
-        visit: &mut dyn FnMut(usize, f64, f64),
-    ) {
-        let activity = &self.totals.activity;
-        let prices =
-            Prices { coupling: &self.coupling, multipliers, activity, penalty: 0.0, exact: true, deadline };
-        let (owned, identical) = (self.owned.as_deref(), &self.identical[1]);
-        let team = if self.paces[1].shared { &self.team } else { &Team::default() };
-        let flips = team.map(&mut Vec::from_iter(self.blocks.iter_mut().enumerate()), |(number, block)| {
-            let was_solved = is_own(owned, *number) && identical[*number] == *number;
-            if was_solved { block.flip_costs(prices, offers[*number].bound, limit) } else { Vec::new() }
-        });
-        let columns = |block: usize| self.blocks[block].pool().map_or(&[][..], |(columns, _)| columns);
-        for (number, &first) in identical.iter().enumerate() {
-            for &(column, value, rise) in &flips[first] {
-                let counterpart = || columns(number)[columns(first).partition_point(|&other| other < column)];
-                visit(if number == first { column } else { counterpart() } as usize, value, rise);
+        batch: Range<usize>,
+        question: Question<'_>,
+        ask: impl Fn(&mut dyn Block, Prices<'_>) -> Result<(Offer, Extra), Infeasible> + Sync,
+    ) -> Result<(Vec<Offer>, Vec<Extra>), Infeasible> {
+        let activity =
+            if self.whole_activity.is_empty() { &self.totals.activity } else { &self.whole_activity };
+        let prices = question.prices(&self.coupling, activity);
+        let owned = self.owned.as_deref();
+        let is_asked =
+            |number| is_here(owned, number) && (!question.exact || self.identical.first(number) == number);
+        let all = batch.clone().zip(&mut self.blocks[batch.clone()]);
+        let mut asked: Vec<_> = all.filter(|&(number, _)| is_asked(number)).collect();
+        for (_, block) in &mut asked {
+            block.announce(prices);
+        }
+        let pace = &mut self.paces[usize::from(question.exact)];
+        let mut answers =
+            pace.map(&self.team, &mut asked, |(_, block)| ask(&mut ***block, prices)).into_iter();
+
+        let mut offers: Vec<Offer> = Vec::with_capacity(batch.len());
+        let mut extras = Vec::new();
+        for number in batch.clone() {
+            if is_asked(number) {
+                let (offer, extra) = answers.next().expect("each block that was asked has answered")?;
+                offers.push(offer);
+                extras.push(extra);
+            } else if is_here(owned, number) {
+                let first = self.identical.first(number);
+                let offer = offers[first - batch.start];
+                if offer.ready {
+                    let (earlier, rest) = self.blocks.split_at_mut(number);
+                    rest[0].make_ready(earlier[first].ready());
+                }
+                offers.push(offer);
+            } else {
+                offers.push(NO_OFFER);
+            }
+        }
+        Ok((offers, extras))
+    }
+
+    /// Takes the flips of the blocks that were asked. Each other block has those of its first, on its own columns.
+    fn visit_flips(&self, flips: Vec<Vec<Flip>>, visit: &mut dyn FnMut(usize, f64, f64)) {
+        let mut by_block = vec![Vec::new(); self.blocks.len()];
+        let asked =
+            self.here().map(|(number, _)| number).filter(|&number| self.identical.first(number) == number);
+        for (number, flips) in asked.zip(flips) {
+            by_block[number] = flips;
+        }
+        for (number, _) in self.here() {
+            let first = self.identical.first(number);
+            for &Flip { mut column, value, rise } in &by_block[first] {
+                if number != first {
+                    column =
+                        self.columns(number)[self.columns(first).partition_point(|&other| other < column)];
+                }
+                visit(column as usize, value, rise);
             }
         }
     }
 
     fn adopt(&mut self, batch: Range<usize>, offers: &[Offer]) -> bool {
-        let ready = self.blocks[batch].iter_mut().zip(offers).filter(|(_, offer)| offer.ready);
-        let changed = ready.fold(false, |changed, (block, _)| block.adopt(&mut self.totals) | changed);
+        let mut changed = false;
+        for (block, offer) in self.blocks[batch].iter_mut().zip(offers) {
+            changed |= offer.ready && block.adopt(&mut self.totals);
+        }
         if cfg!(debug_assertions) {
             let sizes = self.totals.activity.iter().chain([&self.totals.cost]).map(|total| total.abs());
             self.largest_total = sizes.fold(self.largest_total, f64::max);
@@ -232,7 +261,7 @@ impl Blocks {
     /// Whether the totals, which are only ever updated, are still the sums over the blocks' current solutions.
     fn totals_add_up(&self) -> bool {
         let mut sums = Totals { cost: self.constant, activity: vec![0.0; self.coupling.count()] };
-        if !self.own().all(|(_, block)| block.account(&mut sums)) || self.owned.is_some() {
+        if !self.here().all(|(_, block)| block.account(&mut sums)) || self.owned.is_some() {
             return true;
         }
         let agree = |sum: &f64, total: &f64| (sum - total).abs() <= 1e-6 * (1.0 + self.largest_total);
@@ -277,7 +306,7 @@ impl DualFunction for Blocks {
         adopt: bool,
         deadline: &Deadline,
     ) -> Result<Evaluation, Infeasible> {
-        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
+        let offers = self.ask(0..self.blocks.len(), Question::for_bound(multipliers, deadline))?;
         if adopt {
             self.adopt(0..self.blocks.len(), &offers);
         }
@@ -296,7 +325,7 @@ impl DualFunction for Blocks {
         penalty: f64,
         deadline: &Deadline,
     ) -> Result<bool, Infeasible> {
-        let offers = self.ask(batch.clone(), multipliers, penalty, false, deadline)?;
+        let offers = self.ask(batch.clone(), Question { multipliers, penalty, exact: false, deadline })?;
         Ok(self.adopt(batch, &offers))
     }
 }
@@ -319,32 +348,36 @@ impl Relaxation for Blocks {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        self.own().fold(true, |all, (_, block)| block.visit(visit) & all)
+        let mut all_are_solved = true;
+        for (_, block) in self.here() {
+            all_are_solved &= block.visit(visit);
+        }
+        all_are_solved
     }
 
     fn visit_batch(&self, batch: Range<usize>, visit: &mut dyn FnMut(usize, f64)) {
-        self.own().filter(|own| batch.contains(&own.0)).for_each(|(_, block)| _ = block.visit(visit));
+        for (_, block) in self.here().filter(|(number, _)| batch.contains(number)) {
+            block.visit(visit);
+        }
     }
 
     fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
-        self.own().all(|(number, block)| {
-            let mut own = Totals { cost: 0.0, activity: vec![0.0; self.coupling.count()] };
-            block.account(&mut own).then(|| visit(number, &own)).is_some()
-        })
+        for (number, block) in self.here() {
+            let mut part = Totals { cost: 0.0, activity: vec![0.0; self.coupling.count()] };
+            if !block.account(&mut part) {
+                return false;
+            }
+            visit(number, &part);
+        }
+        true
     }
 
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
-        let own: Vec<_> = (self.blocks.iter_mut().enumerate())
-            .map(
-                |(number, block)| {
-                    if is_own(self.owned.as_deref(), number) { block.restrict(bounds) } else { &[] }
-                },
-            )
-            .collect();
-        let [always, now] = &mut self.identical;
-        for (number, (&first, now)) in always.iter().zip(now).enumerate() {
-            *now = if first != number && own[first] == own[number] { first } else { number };
+        let mut by_block = Vec::with_capacity(self.blocks.len());
+        for (number, block) in self.blocks.iter_mut().enumerate() {
+            by_block.push(if is_here(self.owned.as_deref(), number) { block.restrict(bounds) } else { &[] });
         }
+        self.identical.restrict(&by_block);
     }
 
     fn flip_costs(
@@ -354,12 +387,15 @@ impl Relaxation for Blocks {
         deadline: &Deadline,
         visit: &mut dyn FnMut(usize, f64, f64),
     ) -> Result<f64, Infeasible> {
-        let offers = self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline)?;
+        let all = 0..self.blocks.len();
+        let question = Question::for_bound(multipliers, deadline);
+        let (offers, flips) =
+            self.ask_by(all.clone(), question, |block, prices| block.ask_with_flips(prices, limit))?;
         let bound = self.add_up(multipliers, &offers).bound;
         if bound.is_finite() {
-            self.visit_flip_costs(multipliers, &offers, limit, deadline, visit);
+            self.visit_flips(flips, visit);
         }
-        self.adopt(0..self.blocks.len(), &offers);
+        self.adopt(all, &offers);
         Ok(bound)
     }
 
@@ -367,8 +403,9 @@ impl Relaxation for Blocks {
         let activity =
             if self.whole_activity.is_empty() { &self.totals.activity } else { &self.whole_activity };
         let prices = Prices { coupling: wanted, multipliers, activity, penalty, exact: true, deadline };
-        let asked = self.blocks.iter_mut().enumerate().filter(|own| is_own(self.owned.as_deref(), own.0));
-        self.team.map(&mut Vec::from_iter(asked), |(_, block)| _ = block.ask(prices));
+        let mut asked: Vec<_> = self.blocks.iter_mut().enumerate().collect();
+        asked.retain(|&(number, _)| is_here(self.owned.as_deref(), number));
+        self.team.map(&mut asked, |(_, block)| _ = block.ask(prices));
     }
 
     fn list(
@@ -379,10 +416,15 @@ impl Relaxation for Blocks {
         deadline: &Deadline,
     ) -> Option<Vec<Listing>> {
         // A hard block gives its full effort when it is asked the same again.
-        self.ask(0..self.blocks.len(), multipliers, 0.0, true, deadline).ok()?;
+        self.ask(0..self.blocks.len(), Question::for_bound(multipliers, deadline)).ok()?;
         let (Evaluation { bound, .. }, lists) =
             self.list_beyond(multipliers, integer, |bound| (cutoff - bound, most), deadline).ok()?;
-        Some(lists?.into_iter().map(|(_, own)| Listing { others: own.others + bound, ..own }).collect())
+        Some(
+            lists?
+                .into_iter()
+                .map(|(_, listing)| Listing { others: listing.others + bound, ..listing })
+                .collect(),
+        )
     }
 
     fn pools(&self) -> Vec<(&[u32], &Pool)> {

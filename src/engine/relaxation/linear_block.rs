@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Block, Infeasible, Listing, Offer, Pool, Prices, Totals, listing};
+use super::{Block, Flip, Infeasible, Listing, Offer, Pool, Prices, Totals, listing};
 use crate::engine::subproblem::{
     Answer, Checked, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally,
 };
 use crate::model::numeric::dot;
 use crate::model::{KnownOptimum, Sparse};
 
-/// The most steps that a dear block sits out after fruitless calls.
+/// The most steps that a costly block sits out after fruitless calls.
 const LONGEST_REST: u32 = 8;
 
 /// What solves a block.
@@ -37,7 +37,7 @@ pub struct Parts {
     pub subproblem: Box<dyn Subproblem>,
     /// The block's rows, for the penalties and bounds that `subproblem` cannot take.
     pub fallback: Option<Box<dyn Subproblem>>,
-    /// Given if calls are dear, so that the pool should be tried first.
+    /// Given if calls are costly, so that the pool should be tried first.
     pub pool_first: Option<Arc<Tally>>,
     pub work: u64,
 }
@@ -67,6 +67,20 @@ impl Parts {
             fallback: None,
             pool_first: None,
             work,
+        }
+    }
+
+    /// Asks the subproblem, or the fallback if that cannot take the request or fails. The caller's own may fail for good.
+    fn solve(&mut self, request: &Request<'_>, restricted: bool, values: &mut [f64]) -> Answer {
+        let Some(fallback) = &mut self.fallback else { return self.subproblem.solve(request, values) };
+        let lacks_penalties = request.penalty.is_some() && !self.subproblem.takes_penalties();
+        let lacks_bounds = restricted && !self.subproblem.takes_bounds();
+        if lacks_penalties || lacks_bounds {
+            return fallback.solve(request, values);
+        }
+        match self.subproblem.solve(request, values) {
+            Answer::Failed if self.kind != BlockKind::Custom => fallback.solve(request, values),
+            answer => answer,
         }
     }
 
@@ -100,9 +114,29 @@ pub struct LinearBlock {
     touched: Option<Touched>,
     pool: Pool,
     /// Steps left to sit out, and how many it will be after the next fruitless call.
-    rest: (u32, u32),
-    /// Priced costs for which the block was solved to optimality, with that solution and its offer.
-    settled: Option<(Vec<f64>, Vec<f64>, Offer)>,
+    resting: u32,
+    next_rest: u32,
+    settled: Option<Settled>,
+}
+
+/// Priced costs for which the block was solved to optimality, and what came of that.
+struct Settled {
+    priced: Vec<f64>,
+    solution: Vec<f64>,
+    offer: Offer,
+}
+
+/// The priced costs of the solution that a search has found and of the current one, and a bound.
+struct Searched {
+    after: f64,
+    before: f64,
+    bound: f64,
+}
+
+impl Searched {
+    fn unproved(after: f64, before: f64) -> Self {
+        Self { after, before, bound: f64::NEG_INFINITY }
+    }
 }
 
 fn is_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
@@ -111,7 +145,9 @@ fn is_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
 
 pub(super) fn scatter(solution: &[(u32, f64)], values: &mut [f64]) {
     values.fill(0.0);
-    solution.iter().for_each(|&(column, value)| values[column as usize] = value);
+    for &(column, value) in solution {
+        values[column as usize] = value;
+    }
 }
 
 impl LinearBlock {
@@ -122,25 +158,24 @@ impl LinearBlock {
         // Where a block enters each row through one binary, the penalty is linear in the block's columns.
         let touched = (!parts.binary || rows.len() < parts.entries.indices.len()).then(|| {
             let mut local = parts.entries.clone();
-            local
-                .indices
-                .iter_mut()
-                .for_each(|row| *row = rows.partition_point(|&r| r < *row as usize) as u32);
+            for row in &mut local.indices {
+                *row = rows.partition_point(|&other| other < *row as usize) as u32;
+            }
             Touched { terms: local.transposed(rows.len()), hinges: Vec::new(), rows }
         });
-        let [values, trial, priced] = [(); 3].map(|()| vec![0.0; parts.cost.len()]);
-        let (bounds, pool) = (parts.bounds.clone(), Pool::default());
+        let zeros = vec![0.0; parts.cost.len()];
         Self {
+            bounds: parts.bounds.clone(),
             parts,
-            bounds,
             restricted: false,
-            values,
+            values: zeros.clone(),
             solved: false,
-            trial,
-            priced,
+            trial: zeros.clone(),
+            priced: zeros,
             touched,
-            pool,
-            rest: (0, 1),
+            pool: Pool::default(),
+            resting: 0,
+            next_rest: 1,
             settled: None,
         }
     }
@@ -190,16 +225,18 @@ impl LinearBlock {
             scatter(solution, trial);
             if is_within(trial, request.bounds) { request.total(trial) } else { f64::INFINITY }
         };
-        let best =
-            pool.solutions().map(|solution| (cost(solution), solution)).min_by(|a, b| a.0.total_cmp(&b.0));
-        let best = best.filter(|best| best.0 + 1e-12 * best.0.abs() < before)?;
-        scatter(best.1, trial);
-        Some(best.0)
+        let priced = pool.solutions().map(|solution| (cost(solution), solution));
+        let (least, best) = priced.min_by(|(a, _), (b, _)| a.total_cmp(b))?;
+        let is_better = least + 1e-12 * least.abs() < before;
+        is_better.then(|| {
+            scatter(best, trial);
+            least
+        })
     }
 
-    /// Puts a solution in `trial`. Returns its priced cost, the current solution's, and a bound.
-    fn search(&mut self, prices: Prices<'_>) -> Result<(f64, f64, f64), Infeasible> {
-        let Self { parts, bounds, restricted, values, trial, rest, .. } = self;
+    /// Puts a solution in `trial`.
+    fn search(&mut self, prices: Prices<'_>) -> Result<Searched, Infeasible> {
+        let Self { parts, bounds, restricted, values, trial, .. } = self;
         let touched =
             self.touched.as_ref().filter(|touched| prices.penalty > 0.0 && !touched.rows.is_empty());
         let penalty = touched.map(|touched| Penalty { terms: &touched.terms, hinges: &touched.hinges });
@@ -209,6 +246,7 @@ impl LinearBlock {
         let before = if previous { request.total(values) } else { f64::INFINITY };
         request.good_enough = (!prices.exact).then_some(before);
 
+        // A costly block looks in its pool first. For a step that is enough, and after fruitless calls it rests.
         let recalled = parts
             .pool_first
             .as_ref()
@@ -220,38 +258,52 @@ impl LinearBlock {
         if let Some(tally) = parts.pool_first.as_ref().filter(|_| !prices.exact && previous) {
             if let Some(after) = recalled {
                 tally.count(Means::Remembered);
-                return Ok((after, before, f64::NEG_INFINITY));
+                return Ok(Searched::unproved(after, before));
             }
-            if rest.0 > 0 {
-                rest.0 -= 1;
-                return Ok((before, before, f64::NEG_INFINITY));
+            if self.resting > 0 {
+                self.resting -= 1;
+                return Ok(Searched::unproved(before, before));
             }
         }
 
-        let own = &mut parts.subproblem;
-        let is_able = (penalty.is_none() || own.takes_penalties()) && (!*restricted || own.takes_bounds());
-        let mut answer =
-            if is_able || parts.fallback.is_none() { own.solve(&request, trial) } else { Answer::Failed };
-        if let Some(fallback) = parts
-            .fallback
-            .as_mut()
-            .filter(|_| answer == Answer::Failed && (!is_able || parts.kind != BlockKind::Custom))
-        {
-            answer = fallback.solve(&request, trial);
-        }
-        let (after, bound) = match answer {
+        let (after, bound) = match parts.solve(&request, *restricted, trial) {
             Answer::Optimal => (request.total(trial), f64::INFINITY),
             Answer::Feasible { bound } => (request.total(trial), bound.max(f64::NEG_INFINITY)),
             Answer::Infeasible => return Err(Infeasible),
             Answer::Failed => (f64::INFINITY, f64::NEG_INFINITY),
         };
-        let fruitful = after < before - 1e-9 * after.abs();
-        *rest = if fruitful { (0, 1) } else { (rest.1, (2 * rest.1).min(LONGEST_REST)) };
+        let is_fruitful = after < before - 1e-9 * after.abs();
+        self.resting = if is_fruitful { 0 } else { self.next_rest };
+        self.next_rest = if is_fruitful { 1 } else { (2 * self.next_rest).min(LONGEST_REST) };
         Ok(if after.is_finite() {
-            (after, before, bound)
+            Searched { after, before, bound }
         } else {
-            (f64::INFINITY, before, f64::NEG_INFINITY)
+            Searched::unproved(f64::INFINITY, before)
         })
+    }
+
+    /// Of the solution in `trial`, for which the block has just proved `bound`.
+    fn flips(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<Flip> {
+        let Self { parts, bounds, trial: values, priced, .. } = self;
+        let is_binary = |&(lower, upper): &(f64, f64)| upper - lower == 1.0;
+        if !bounds.iter().any(is_binary) || (self.restricted && !is_within(values, bounds)) {
+            return Vec::new();
+        }
+        let request = Request { previous: true, ..Request::exact(priced, bounds, prices.deadline) };
+        let mut rises = vec![f64::NEG_INFINITY; values.len()];
+        let subproblem = match &mut parts.fallback {
+            Some(fallback) if self.restricted && !parts.subproblem.takes_bounds() => fallback,
+            _ => &mut parts.subproblem,
+        };
+        subproblem.flip_costs(&request, values, limit, &mut rises);
+        let unproved = request.total(values) - bound;
+        let binaries = (0..values.len()).filter(|&place| is_binary(&bounds[place]));
+        let flip = |place: usize| Flip {
+            column: parts.columns[place],
+            value: values[place],
+            rise: rises[place] + unproved,
+        };
+        binaries.map(flip).filter(|flip| flip.rise > 0.0).collect()
     }
 
     fn add_trial_to_pool(&mut self) {
@@ -271,29 +323,27 @@ impl Block for LinearBlock {
     }
 
     fn announce(&mut self, prices: Prices<'_>) {
-        if self.parts.kind == BlockKind::Custom
-            && !self.restricted
-            && (prices.penalty == 0.0 || self.touched.is_none())
-        {
+        let is_linear = prices.penalty == 0.0 || self.touched.is_none();
+        if self.parts.kind == BlockKind::Custom && !self.restricted && is_linear {
             self.price(prices);
             self.parts.subproblem.announce(&self.priced);
         }
     }
 
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
-        if self.bounds.iter().any(|bounds| bounds.0 > bounds.1) {
+        if self.bounds.iter().any(|(lower, upper)| lower > upper) {
             return Err(Infeasible);
         }
         self.price(prices);
         let plain = prices.penalty == 0.0 || self.parts.entries.values.is_empty();
-        if let Some((_, solution, offer)) =
-            self.settled.as_ref().filter(|settled| plain && settled.0 == self.priced)
+        if let Some(Settled { solution, offer, .. }) =
+            self.settled.as_ref().filter(|settled| plain && settled.priced == self.priced)
         {
             debug_assert!(is_within(solution, &self.bounds) && dot(&self.priced, solution) == offer.found);
             self.trial.copy_from_slice(solution);
             return Ok(*offer);
         }
-        let (after, before, bound) = self.search(prices)?;
+        let Searched { after, before, bound } = self.search(prices)?;
         let terms = self.parts.cost.iter().zip(&self.priced).zip(&self.trial);
         let magnitude = terms
             .map(|((cost, priced), value)| (cost.abs() + priced.abs()) * value.abs())
@@ -312,10 +362,16 @@ impl Block for LinearBlock {
         if offer.ready {
             self.add_trial_to_pool();
             if plain && proved && self.parts.kind == BlockKind::Milp {
-                self.settled = Some((self.priced.clone(), self.trial.clone(), offer));
+                self.settled =
+                    Some(Settled { priced: self.priced.clone(), solution: self.trial.clone(), offer });
             }
         }
         Ok(offer)
+    }
+
+    fn ask_with_flips(&mut self, prices: Prices<'_>, limit: f64) -> Result<(Offer, Vec<Flip>), Infeasible> {
+        let offer = self.ask(prices)?;
+        Ok((offer, if offer.bound.is_finite() { self.flips(prices, offer.bound, limit) } else { Vec::new() }))
     }
 
     fn ready(&self) -> &[f64] {
@@ -334,9 +390,14 @@ impl Block for LinearBlock {
     fn list(&mut self, prices: Prices<'_>, integer: &[bool], limits: (f64, usize)) -> Option<Listing> {
         self.price(prices);
         let Self { parts: Parts { columns, entries, subproblem, fallback, .. }, bounds, priced, .. } = self;
-        let is_free = |&own: &usize| bounds[own].0 < bounds[own].1 && !entries.span(own).is_empty();
+        let is_free = |&place: &usize| {
+            let (lower, upper) = bounds[place];
+            lower < upper && !entries.span(place).is_empty()
+        };
         let free: Vec<usize> = (0..columns.len()).filter(is_free).collect();
-        free.iter().all(|&own| integer[columns[own] as usize]).then_some(())?;
+        if free.iter().any(|&place| !integer[columns[place] as usize]) {
+            return None;
+        }
         let able = if subproblem.takes_bounds() { subproblem } else { fallback.as_mut()? };
         listing::list(&mut **able, &Request::exact(priced, bounds, prices.deadline), (columns, &free), limits)
     }
@@ -358,55 +419,35 @@ impl Block for LinearBlock {
         {
             changed = true;
             totals.cost += self.parts.cost[column] * (new - old);
-            self.parts
-                .entries
-                .line(column)
-                .for_each(|(row, value)| totals.activity[row] += value * (new - old));
+            for (row, coefficient) in self.parts.entries.line(column) {
+                totals.activity[row] += coefficient * (new - old);
+            }
         }
         std::mem::swap(&mut self.values, &mut self.trial);
         changed
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        for (own, &value) in self.values.iter().enumerate().filter(|pair| *pair.1 != 0.0) {
-            visit(self.parts.columns[own] as usize, self.parts.shares[own] * value);
+        for (place, &value) in self.values.iter().enumerate().filter(|(_, value)| **value != 0.0) {
+            visit(self.parts.columns[place] as usize, self.parts.shares[place] * value);
         }
         self.solved
     }
 
     fn restrict(&mut self, narrowed: Option<&[(f64, f64)]>) -> &[(f64, f64)] {
         self.restricted = false;
-        for ((own, &widest), &column) in
+        for ((bounds, &widest), &column) in
             self.bounds.iter_mut().zip(&self.parts.bounds).zip(&self.parts.columns)
         {
+            let (least, most) = widest;
             let (lower, upper) =
                 narrowed.and_then(|narrowed| narrowed.get(column as usize)).copied().unwrap_or(widest);
-            let bounds = (widest.0.max(lower), widest.1.min(upper));
-            self.restricted |= bounds != widest;
-            if std::mem::replace(own, bounds) != bounds {
+            let new = (least.max(lower), most.min(upper));
+            self.restricted |= new != widest;
+            if std::mem::replace(bounds, new) != new {
                 self.settled = None;
             }
         }
         &self.bounds
-    }
-
-    fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
-        let Self { parts, bounds, trial: values, priced, .. } = self;
-        let is_binary = |&(lower, upper): &(f64, f64)| upper - lower == 1.0;
-        if !bounds.iter().any(is_binary) || (self.restricted && !is_within(values, bounds)) {
-            return Vec::new();
-        }
-        let request = Request { previous: true, ..Request::exact(priced, bounds, prices.deadline) };
-        let (mut flips, own) = (vec![f64::NEG_INFINITY; values.len()], &mut parts.subproblem);
-        let is_able = !self.restricted || own.takes_bounds();
-        parts
-            .fallback
-            .as_mut()
-            .filter(|_| !is_able)
-            .unwrap_or(own)
-            .flip_costs(&request, values, limit, &mut flips);
-        let unproved = request.total(values) - bound;
-        let claims = (0..values.len()).filter(|&own| flips[own] + unproved > 0.0 && is_binary(&bounds[own]));
-        claims.map(|own| (parts.columns[own], values[own], flips[own] + unproved)).collect()
     }
 }

@@ -6,6 +6,7 @@ pub mod cluster;
 mod coupling;
 mod decomposed;
 mod estimate;
+mod identical;
 mod linear_block;
 mod listing;
 mod pool;
@@ -13,7 +14,7 @@ mod units;
 
 use std::ops::Range;
 
-pub use block::{Block, Offer, Prices, Totals};
+pub use block::{Block, Flip, Offer, Prices, Totals};
 pub use blocks::Blocks;
 pub use coupling::Coupling;
 pub use decomposed::{Copy, Custom, Customs, Decomposed, typical_price};

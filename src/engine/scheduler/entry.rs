@@ -1,0 +1,115 @@
+//! A heuristic as the scheduler holds it.
+
+use super::Round;
+use crate::engine::heuristic::Report;
+use crate::engine::relaxation::Decomposed;
+use crate::engine::{BoundingSearch, Context, Guide, Heuristic, Phase};
+use crate::work::Team;
+
+/// A heuristic is spent after this many fruitless attempts.
+const PATIENCE: u32 = 3;
+/// Its share halves with each one after the first, up to so many times.
+const MOST_HALVINGS: u32 = 5;
+
+enum Searcher {
+    /// A copy for each thread.
+    OnEachThread(Vec<Box<dyn Heuristic>>),
+    WithBlocks(Box<dyn Heuristic>),
+    Bounding(Box<dyn BoundingSearch>),
+}
+
+/// What came of an entry's round.
+#[derive(Default)]
+pub struct Findings {
+    /// One for each thread.
+    pub reports: Vec<Report>,
+    pub bound: Option<f64>,
+}
+
+/// A heuristic with its account.
+pub struct Entry {
+    pub phase: Phase,
+    searcher: Searcher,
+    /// Its effort so far, in which fruitless attempts count for more.
+    pub(super) used: f64,
+    /// Its fruitless attempts since the last gain.
+    failures: u32,
+    pub(super) was_tried: bool,
+    /// Whether the attempt under way has gained.
+    has_gained: bool,
+}
+
+impl Entry {
+    fn new(phase: Phase, searcher: Searcher) -> Self {
+        Self { phase, searcher, used: 0.0, failures: 0, was_tried: false, has_gained: false }
+    }
+
+    pub fn on_each_thread(phase: Phase, copies: Vec<Box<dyn Heuristic>>) -> Self {
+        Self::new(phase, Searcher::OnEachThread(copies))
+    }
+
+    pub fn with_blocks(phase: Phase, heuristic: Box<dyn Heuristic>) -> Self {
+        Self::new(phase, Searcher::WithBlocks(heuristic))
+    }
+
+    pub fn bounding(phase: Phase, search: Box<dyn BoundingSearch>) -> Self {
+        Self::new(phase, Searcher::Bounding(search))
+    }
+
+    pub(super) fn borrows_blocks(&self) -> bool {
+        !matches!(self.searcher, Searcher::OnEachThread(_))
+    }
+
+    pub(super) fn is_ready(&self, context: &Context<'_>) -> bool {
+        match &self.searcher {
+            Searcher::OnEachThread(copies) => copies[0].is_ready(context),
+            Searcher::WithBlocks(heuristic) => heuristic.is_ready(context),
+            Searcher::Bounding(search) => search.is_ready(context),
+        }
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.failures >= PATIENCE
+    }
+
+    pub(super) fn charge(&mut self, round: Round) {
+        self.has_gained |= round.has_gained;
+        if !round.is_unfinished {
+            self.was_tried = true;
+            self.failures = if self.has_gained { 0 } else { self.failures.saturating_add(1) };
+            self.has_gained = false;
+        }
+        let halvings = self.failures.saturating_sub(1).min(MOST_HALVINGS);
+        self.used += round.effort * f64::from(1 << halvings);
+    }
+
+    /// One round on `threads` of the team's threads.
+    pub fn search(
+        &mut self,
+        guide: Guide<'_>,
+        blocks: Option<&mut Decomposed>,
+        team: &Team,
+        threads: usize,
+    ) -> Findings {
+        let mut context = Context::new(guide, blocks);
+        match &mut self.searcher {
+            Searcher::OnEachThread(copies) => {
+                let resting = copies.len().saturating_sub(threads);
+                let reports = team.map(&mut copies[resting..], |copy| {
+                    let mut context = Context::new(guide, None);
+                    copy.search(&mut context);
+                    context.report
+                });
+                Findings { reports, bound: None }
+            }
+            Searcher::WithBlocks(heuristic) => {
+                heuristic.search(&mut context);
+                Findings { reports: vec![context.report], bound: None }
+            }
+            Searcher::Bounding(search) => {
+                let bound = search.search(&mut context);
+                Findings { reports: vec![context.report], bound }
+            }
+        }
+    }
+}

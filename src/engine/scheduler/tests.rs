@@ -1,0 +1,120 @@
+use super::*;
+use crate::engine::{Heuristic, Phase};
+use crate::work::Deadline;
+
+struct Mock {
+    is_ready: bool,
+}
+
+impl Heuristic for Mock {
+    fn search(&mut self, _: &mut Context<'_>) {}
+
+    fn is_ready(&self, _: &Context<'_>) -> bool {
+        self.is_ready
+    }
+}
+
+fn scheduler(are_ready: &[bool]) -> Scheduler {
+    let entry = |&is_ready: &bool| Entry::with_blocks(Phase::Custom, Box::new(Mock { is_ready }));
+    Scheduler::new(are_ready.iter().map(entry).collect())
+}
+
+fn guide(deadline: &Deadline) -> Guide<'_> {
+    Guide {
+        multipliers: &[],
+        factors: &[],
+        columns: 0,
+        incumbent: None,
+        cost: f64::INFINITY,
+        cutoff: f64::INFINITY,
+        bound: 0.0,
+        root: None,
+        sweeps: 0,
+        iterations: 0,
+        deadline,
+        repeatable: true,
+        horizon: f64::INFINITY,
+    }
+}
+
+const COORDINATE: Turn = Turn::Coordinate { beside: None };
+const FRUITLESS: Round = Round { effort: 1.0, has_gained: false, is_unfinished: false };
+
+fn play(
+    scheduler: &mut Scheduler,
+    shares: Shares,
+    rounds: usize,
+    outcome: impl Fn(Turn) -> Round,
+) -> Vec<Turn> {
+    let one_round = |_| {
+        let turn = scheduler.next(shares, guide(&Deadline::default()));
+        scheduler.charge(turn, outcome(turn));
+        turn
+    };
+    (0..rounds).map(one_round).collect()
+}
+
+fn assert_about(turns: &[Turn], wanted: Turn, expected: usize) {
+    let count = turns.iter().filter(|&&turn| turn == wanted).count();
+    assert!(count.abs_diff(expected) <= 2 + expected / 50, "{wanted:?} had {count} rounds, not {expected}");
+}
+
+#[test]
+fn effort_follows_the_shares_whatever_a_round_takes() {
+    let shares = Shares { heuristics: 1.0, coordination: 2.0, tree: 4.0, ..Shares::default() };
+    let outcome = |turn| Round { effort: if turn == Turn::Branch { 8.0 } else { 1.0 }, ..FRUITLESS };
+    let turns = play(&mut scheduler(&[true]), shares, 700, outcome);
+    for (turn, expected) in
+        [(Turn::Search(0), 200), (COORDINATE, 400), (Turn::Branch, 100), (Turn::Backend, 0)]
+    {
+        assert_about(&turns, turn, expected);
+    }
+}
+
+#[test]
+fn a_heuristic_that_gains_gets_most_and_one_that_is_not_ready_nothing() {
+    let mut scheduler = scheduler(&[true, true, false]);
+    let shares = Shares { heuristics: 1.0, ..Shares::default() };
+    let turns =
+        play(&mut scheduler, shares, 330, |turn| Round { has_gained: turn == Turn::Search(1), ..FRUITLESS });
+    assert_about(&turns, Turn::Search(0), 14);
+    assert!(!turns.contains(&Turn::Search(2)));
+    assert!(!scheduler.are_spent(guide(&Deadline::default())) && !scheduler.has_stalled(0.0));
+
+    play(&mut scheduler, shares, 340, |_| FRUITLESS);
+    assert!(scheduler.are_spent(guide(&Deadline::default())) && scheduler.has_stalled(0.0));
+}
+
+#[test]
+fn a_part_without_a_share_saves_up_no_turns() {
+    let mut scheduler = scheduler(&[]);
+    let shares = Shares { coordination: 1.0, ..Shares::default() };
+    assert_about(&play(&mut scheduler, shares, 100, |_| FRUITLESS), COORDINATE, 100);
+    assert_about(&play(&mut scheduler, Shares { tree: 1.0, ..shares }, 40, |_| FRUITLESS), Turn::Branch, 20);
+}
+
+#[test]
+fn a_share_that_grows_takes_effect_at_once() {
+    let mut scheduler = scheduler(&[]);
+    let shares = Shares { coordination: 1.0, tree: 0.001, ..Shares::default() };
+    assert!(play(&mut scheduler, shares, 10, |_| FRUITLESS).contains(&Turn::Branch));
+    assert_about(&play(&mut scheduler, Shares { tree: 1.0, ..shares }, 40, |_| FRUITLESS), Turn::Branch, 20);
+}
+
+#[test]
+fn an_unfinished_attempt_keeps_the_blocks_from_all_but_the_back_end() {
+    let mut scheduler = scheduler(&[true, true]);
+    let shares = Shares { heuristics: 1.0, coordination: 1.0, tree: 1.0, backend: 1.0, spare_threads: false };
+    let turns = play(&mut scheduler, shares, 20, |_| Round { is_unfinished: true, ..FRUITLESS });
+    assert!(turns.iter().all(|turn| matches!(turn, Turn::Search(0) | Turn::Backend)), "{turns:?}");
+    assert!(scheduler.has_untried(guide(&Deadline::default())));
+}
+
+#[test]
+fn only_a_heuristic_without_the_blocks_works_beside_the_coordination() {
+    let shares = Shares { coordination: 1.0, spare_threads: true, ..Shares::default() };
+    let mut scheduler = scheduler(&[true]);
+    assert_eq!(play(&mut scheduler, shares, 1, |_| FRUITLESS), [COORDINATE]);
+    scheduler.entries[0] = Entry::on_each_thread(Phase::Custom, vec![Box::new(Mock { is_ready: true })]);
+    assert_eq!(play(&mut scheduler, shares, 1, |_| FRUITLESS), [Turn::Coordinate { beside: Some(0) }]);
+}
