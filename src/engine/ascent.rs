@@ -22,9 +22,10 @@ const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
 /// For dual functions that have long ridges. At 1 the multipliers swing.
 const MOMENTUM: f64 = 0.9;
-/// The opening, before fixing and most heuristics, lasts this many sweeps. It goes on to that many while the last third
-/// of them closed this share of the gap.
-const OPENING_SWEEPS: (usize, usize) = (250, 2000);
+/// The opening, before fixing and most heuristics, lasts this many sweeps.
+const OPENING_SWEEPS: usize = 250;
+/// It goes on to this many while the last third of them closed `OPENING_GAIN` of the gap.
+const LONG_OPENING_SWEEPS: usize = 2000;
 const OPENING_GAIN: f64 = 0.1;
 /// It ends sooner at this share of the time, or at that share of the iterations.
 const OPENING_TIME: f64 = 0.15;
@@ -42,9 +43,11 @@ const SMALL_SHARE: f64 = 1.0 / 32.0;
 const LONGEST_ROUND: f64 = 0.1;
 /// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
 const RUNAWAY: f64 = 1e9;
-/// A restricted master collects solutions from the first of these sweeps on, and takes over at the second. Its LP is
-/// dense in the coupling rows, so it needs them to be few.
-const MASTER_SWEEPS: (usize, usize) = (20, 30);
+/// A restricted master collects solutions from this sweep on.
+const MASTER_COLLECTS_FROM: usize = 20;
+/// It takes over at this sweep.
+const MASTER_TAKES_OVER_AT: usize = 30;
+/// Its LP is dense in the coupling rows, so it needs them to be few.
 const MOST_MASTER_ROWS: usize = 1000;
 /// Where its LP takes more work than this many sweeps, SLBLR gets as much between two of its rounds.
 const CHEAP_MASTER: u64 = 10;
@@ -153,7 +156,7 @@ impl Ascent {
         let ascent = Self {
             coordinator,
             master: has_master.then(|| RestrictedMaster::new(relaxation, price)),
-            master_due: MASTER_SWEEPS.1,
+            master_due: MASTER_TAKES_OVER_AT,
             price,
             steps_per_sweep,
             steps_per_round,
@@ -183,7 +186,9 @@ impl Ascent {
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
         let sweeps = self.sweeps();
-        if let Some(master) = self.master.as_mut().filter(|own| !own.has_ended && sweeps >= self.master_due) {
+        if let Some(master) =
+            self.master.as_mut().filter(|master| !master.has_ended && sweeps >= self.master_due)
+        {
             master.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
             let dearness = master.work / blocks.relaxation.sweep_work().max(ROUND / 4);
             self.master_due = sweeps + if dearness > CHEAP_MASTER { dearness as usize } else { 0 };
@@ -216,10 +221,14 @@ impl Ascent {
             });
             if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
                 self.history.push(self.coordinator.best_value());
-                let collects = |own: &&mut RestrictedMaster| {
-                    !own.has_ended && (MASTER_SWEEPS.0..=MASTER_SWEEPS.1).contains(&self.history.len())
+                let collects = |master: &&mut RestrictedMaster| {
+                    !master.has_ended
+                        && (MASTER_COLLECTS_FROM..=MASTER_TAKES_OVER_AT).contains(&self.history.len())
                 };
-                self.master.iter_mut().filter(collects).for_each(|own| own.collect(&*blocks.relaxation));
+                self.master
+                    .iter_mut()
+                    .filter(collects)
+                    .for_each(|master| master.collect(&*blocks.relaxation));
                 blocks.estimate.sample(&*blocks.relaxation);
             }
         }
@@ -237,9 +246,9 @@ impl Ascent {
     fn goes_on_opening(&self, run: &Run) -> bool {
         let gap = run.improvement_cutoff() - self.coordinator.best_value();
         let sweeps = if self.recent_gain(1.0 / 3.0) > OPENING_GAIN * gap {
-            OPENING_SWEEPS.1
+            LONG_OPENING_SWEEPS
         } else {
-            OPENING_SWEEPS.0
+            OPENING_SWEEPS
         };
         let limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
         self.sweeps() < sweeps
@@ -259,14 +268,18 @@ impl Ascent {
 
     pub fn is_gaining(&self, at_stake: f64) -> bool {
         self.recent_gain(RECENT) > GAIN * at_stake
-            && self.coordinator.best().iter().all(|own| own.abs() < RUNAWAY * self.price)
+            && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < RUNAWAY * self.price)
     }
 
     pub fn share(&self, run: &Run, at_stake: f64) -> f64 {
         let early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
         match run.settings.has(Part::Prices) {
             false => 0.0,
-            true if self.master.as_ref().is_some_and(|own| own.has_ended && own.ceiling.is_finite()) => {
+            true if self
+                .master
+                .as_ref()
+                .is_some_and(|master| master.has_ended && master.ceiling.is_finite()) =>
+            {
                 SMALL_SHARE
             }
             true if early || self.is_gaining(at_stake) => 1.0,

@@ -70,7 +70,7 @@ fn settled_columns(model: &Model) -> (Vec<bool>, f64) {
         // Rules may hold any column.
         settled.fill(false);
     } else if settled.contains(&true) {
-        let held = model.conditions.iter().flat_map(|own| &own.columns).copied();
+        let held = model.conditions.iter().flat_map(|condition| &condition.columns).copied();
         for column in model.matrix.indices.iter().map(|&column| column as usize).chain(held) {
             settled[column] &= model.lower[column] == model.upper[column];
         }
@@ -102,10 +102,10 @@ impl Best {
             .map(most)
             .chain(continuous)
             .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-        let own_units = model.rules.as_ref().map_or(Vec::new(), |rules| rules.0.cost_units());
-        let units = || stepping().map(|column| model.cost[column]).chain(own_units.iter().copied());
+        let rule_units = model.rules.as_ref().map_or(Vec::new(), |rules| rules.0.cost_units());
+        let units = || stepping().map(|column| model.cost[column]).chain(rule_units.iter().copied());
         let smallest = units().filter(|&unit| unit != 0.0).map(f64::abs).fold(1.0, f64::min);
-        let sum = if own_units.is_empty() { sum } else { f64::INFINITY };
+        let sum = if rule_units.is_empty() { sum } else { f64::INFINITY };
         Self {
             incumbent: None,
             bound: f64::NEG_INFINITY,

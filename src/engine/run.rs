@@ -91,7 +91,7 @@ impl Run {
         }
     }
 
-    fn in_own_units(&self, solution: &Solution) -> Vec<f64> {
+    fn in_engine_units(&self, solution: &Solution) -> Vec<f64> {
         let values = solution.values();
         self.scaling.as_ref().map_or_else(|| values.to_vec(), |scaling| scaling.to_scaled(values))
     }
@@ -101,7 +101,7 @@ impl Run {
         let cost = self.model.sense.sign() * optimum.objective();
         let room = 10.0 * OPTIMAL_GAP * (1.0 + cost.abs() + self.model.constant.abs());
         self.best.known =
-            Some(Arc::new(KnownOptimum { values: self.in_own_units(optimum), cost: cost + room }));
+            Some(Arc::new(KnownOptimum { values: self.in_engine_units(optimum), cost: cost + room }));
     }
 
     pub fn begin_slice(&mut self) {
@@ -187,7 +187,7 @@ impl Run {
     pub fn keep(&mut self, solution: Solution, found_by: Phase) {
         let cost = self.model.sense.sign() * solution.objective();
         if cost < self.best.cost() {
-            let values = self.in_own_units(&solution).into();
+            let values = self.in_engine_units(&solution).into();
             let incumbent = Incumbent { solution, values, cost, found_by, seconds: self.seconds() };
             self.best.improve(incumbent, &self.model);
             self.events.push(Event::Solution(self.progress(found_by)));

@@ -119,7 +119,7 @@ impl Settings {
 
     /// Checks that every setting is within its range. [`Solver::new`](crate::Solver::new) does so too.
     pub fn validate(&self) -> Result<(), SolveError> {
-        let own = [
+        let checks = [
             ((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1"),
             (
                 (0.0..f64::INFINITY).contains(&self.absolute_gap),
@@ -130,7 +130,7 @@ impl Settings {
             (self.target.is_none_or(f64::is_finite), "target", "a finite number"),
             ((1..=1024).contains(&self.threads), "threads", "between 1 and 1024"),
         ];
-        let fault = own.into_iter().find(|check| !check.0).map(|(_, name, expected)| (name, expected));
+        let fault = checks.into_iter().find(|check| !check.0).map(|(_, name, expected)| (name, expected));
         match fault.or_else(|| self.parameters.fault()) {
             Some((name, expected)) => Err(SolveError::Setting { name, expected: expected.to_owned() }),
             None => Ok(()),

@@ -42,14 +42,14 @@ impl Coordinator {
         Start { multipliers, distance, most_rise, batch, sweeps_per_bound }: Start,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
-        let mut own = Self::new(relaxation, multipliers, Box::new(Polyak::new(0.0, 0.0, false)));
-        own.evaluate_here(relaxation, deadline)?;
-        let (surrogate, norm_squared) = own.measure(relaxation);
-        let value = Some(own.best_value()).filter(|value| value.is_finite()).unwrap_or(surrogate);
+        let mut coordinator = Self::new(relaxation, multipliers, Box::new(Polyak::new(0.0, 0.0, false)));
+        coordinator.evaluate_here(relaxation, deadline)?;
+        let (surrogate, norm_squared) = coordinator.measure(relaxation);
+        let value = Some(coordinator.best_value()).filter(|value| value.is_finite()).unwrap_or(surrogate);
         let norm = if norm_squared > 0.0 { norm_squared.sqrt() } else { 1.0 };
-        let (rows, blocks) = (own.multipliers().len(), relaxation.block_count().max(1));
-        own.batch = if method == Method::Subgradient { blocks } else { batch.clamp(1, blocks) };
-        let sweep = own.sweep(relaxation);
+        let (rows, blocks) = (coordinator.multipliers().len(), relaxation.block_count().max(1));
+        coordinator.batch = if method == Method::Subgradient { blocks } else { batch.clamp(1, blocks) };
+        let sweep = coordinator.sweep(relaxation);
         let gamma = 1.0 / sweep as f64;
 
         // Level and first step fix each other through the step formula. By default a sweep covers `distance`.
@@ -62,7 +62,7 @@ impl Coordinator {
             .or(most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(reach * norm)))
             .unwrap_or(reach * norm);
         let rise = if rise > 0.0 || method == Method::Subgradient { rise } else { reach * norm };
-        own.method = match method {
+        coordinator.method = match method {
             Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise))
                 as Box<dyn DualMethod>,
             Method::Subgradient => Box::new(Polyak::new(value, value + rise, given_rise.is_none())),
@@ -75,14 +75,14 @@ impl Coordinator {
                 Box::new(Contraction::new(m, parameters.slr_r.unwrap_or(SLR_R), share * rise / norm))
             }
         };
-        own.penalty = (method == Method::Savlr).then(|| PenaltyRule {
+        coordinator.penalty = (method == Method::Savlr).then(|| PenaltyRule {
             weight: parameters.first_penalty.unwrap_or(FIRST_PENALTY * distance),
             growth: parameters.penalty_growth.unwrap_or(PENALTY_GROWTH_PER_SWEEP.powf(gamma)),
             failures: 0,
         });
-        own.steps_per_bound =
+        coordinator.steps_per_bound =
             if method == Method::Level { Some(1) } else { sweeps_per_bound }.map(|sweeps| sweeps * sweep);
-        own.momentum = parameters.momentum.unwrap_or(0.0);
-        Ok(own)
+        coordinator.momentum = parameters.momentum.unwrap_or(0.0);
+        Ok(coordinator)
     }
 }

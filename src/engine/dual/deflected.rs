@@ -38,9 +38,9 @@ impl DualMethod for Deflected {
         self.steps += 1.0;
         let weight = DEFLECTION.max(1.0 / self.steps);
         self.direction.resize(direction.len(), 0.0);
-        for (own, entry) in self.direction.iter_mut().zip(direction.iter_mut()) {
-            *own += weight * (*entry - *own);
-            *entry = *own;
+        for (deflected, entry) in self.direction.iter_mut().zip(direction.iter_mut()) {
+            *deflected += weight * (*entry - *deflected);
+            *entry = *deflected;
         }
         // Subgradients that cancel each other must not make the step grow without limit.
         let norm_squared = dot(direction, direction).max(0.25 * weight * weight * norm_squared);

@@ -11,10 +11,13 @@ use crate::model::Model;
 use crate::model::numeric::dot;
 use crate::work::Deadline;
 
-/// The box's first half-width in typical prices, and its factors after a rise of the dual value and after none.
+/// The box's first half-width, in typical prices.
 const FIRST_REACH: f64 = 0.03;
-const REACH_FACTORS: (f64, f64) = (1.4, 0.9);
-/// It ends this near to the best dual value, relatively, or after so many rounds.
+/// The factor on the half-width after a rise of the dual value.
+const REACH_GROWTH: f64 = 1.4;
+/// The factor on it after none.
+const REACH_SHRINKING: f64 = 0.9;
+/// The master ends this near to the best dual value, relatively, or after so many rounds.
 const CONVERGED: f64 = 1e-8;
 const MOST_ROUNDS: usize = 300;
 /// Differences in a row below this are rounding errors.
@@ -44,10 +47,10 @@ impl RestrictedMaster {
     /// Adds the blocks' current solutions.
     pub fn collect(&mut self, relaxation: &dyn Relaxation) {
         self.constant = relaxation.cost();
-        self.has_ended |= !relaxation.account(&mut |block, own| {
-            self.constant -= own.cost;
-            if !self.solutions[block].contains(own) {
-                self.solutions[block].push(own.clone());
+        self.has_ended |= !relaxation.account(&mut |block, solution| {
+            self.constant -= solution.cost;
+            if !self.solutions[block].contains(solution) {
+                self.solutions[block].push(solution.clone());
             }
         });
     }
@@ -59,25 +62,26 @@ impl RestrictedMaster {
         let (mut rows, mut fixed) = (vec![Vec::new(); centre.len()], vec![0.0; centre.len()]);
         for solutions in &self.solutions {
             // Each column is the change from the solution that is best at the centre, which makes it sparse.
-            let costs: Vec<f64> = solutions.iter().map(|own| own.cost - dot(centre, &own.activity)).collect();
+            let costs: Vec<f64> =
+                solutions.iter().map(|solution| solution.cost - dot(centre, &solution.activity)).collect();
             let (base, first) =
                 ((0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?, model.column_count());
             model.constant += costs[base];
-            fixed.iter_mut().zip(&solutions[base].activity).for_each(|(sum, own)| *sum += own);
+            fixed.iter_mut().zip(&solutions[base].activity).for_each(|(sum, activity)| *sum += activity);
             for (other, cost) in solutions.iter().zip(&costs) {
                 let changes =
                     || other.activity.iter().zip(&solutions[base].activity).map(|(new, old)| new - old);
                 // Otherwise no duals within the box would choose it.
                 if cost - costs[base] < self.reach * changes().map(f64::abs).sum::<f64>() {
                     let column = model.add_continuous("", cost - costs[base], 0.0..=1.0);
-                    let entries = rows.iter_mut().zip(changes()).filter(|own| own.1.abs() > NOISE);
+                    let entries = rows.iter_mut().zip(changes()).filter(|entry| entry.1.abs() > NOISE);
                     entries.for_each(|(row, change)| row.push((column, change)));
                 }
             }
             if model.column_count() > first + 1 {
                 model.push_row(
                     "",
-                    (first..model.column_count()).map(|own| (own, 1.0)),
+                    (first..model.column_count()).map(|column| (column, 1.0)),
                     (f64::NEG_INFINITY, 1.0),
                 );
             }
@@ -109,7 +113,7 @@ impl RestrictedMaster {
         (ending == LpEnding::Solved).then_some(())?;
         let values: Vec<f64> = (0..model.column_count()).map(|column| lp.value(column)).collect();
         let activities = (values.len() - 3 * centre.len()..values.len()).step_by(3);
-        if activities.clone().all(|own| values[own + 1].max(values[own + 2]) <= NOISE)
+        if activities.clone().all(|column| values[column + 1].max(values[column + 2]) <= NOISE)
             && model.check(&values).is_ok()
         {
             self.ceiling = self.ceiling.min(model.constant + dot(&model.cost, &values));
@@ -132,7 +136,7 @@ impl RestrictedMaster {
         coordinator.evaluate_at(&duals, relaxation, deadline)?;
         self.collect(relaxation);
         let value = coordinator.best_value();
-        self.reach *= if value > before { REACH_FACTORS.0 } else { REACH_FACTORS.1 };
+        self.reach *= if value > before { REACH_GROWTH } else { REACH_SHRINKING };
         self.rounds += 1;
         if self.ceiling - value <= CONVERGED * value.abs() || self.rounds >= MOST_ROUNDS {
             (self.has_ended, self.solutions) = (true, Vec::new());

@@ -11,10 +11,12 @@ use crate::work::Deadline;
 const DOUBLING: f64 = 2.0;
 const SHRINKING: f64 = 0.5;
 const GROWTH: f64 = 1.2;
-/// It ends when so many evaluations have brought less than this share of the whole rise, or after that many.
-const SETTLED: (usize, f64) = (6, 0.003);
+/// The steps have settled when so many evaluations have brought less than `SETTLED_GAIN` of the whole rise.
+const SETTLED_EVALUATIONS: usize = 6;
+const SETTLED_GAIN: f64 = 0.003;
+/// They end after this many, settled or not.
 const MOST_EVALUATIONS: usize = 60;
-/// The first step, in typical prices. One too short costs a few cheap evaluations, and one too long many dear ones.
+/// The first step, in typical prices. One too short costs a few cheap evaluations, and one too long many costly ones.
 const FIRST_STEP: f64 = 0.02;
 /// The first level lies at least this share above the best value.
 const LEAST_LEAD: f64 = 1e-3;
@@ -61,8 +63,9 @@ pub fn sign_steps(
         let step = coordinator.step(relaxation, deadline)?;
         let best = coordinator.best_value();
         values.push(best);
-        let earlier = values.len().checked_sub(SETTLED.0 + 1).map(|then| values[then]);
-        if step.size == 0.0 || earlier.is_some_and(|earlier| best - earlier < SETTLED.1 * (best - values[0]))
+        let earlier = values.len().checked_sub(SETTLED_EVALUATIONS + 1).map(|then| values[then]);
+        if step.size == 0.0
+            || earlier.is_some_and(|earlier| best - earlier < SETTLED_GAIN * (best - values[0]))
         {
             break;
         }

@@ -59,7 +59,7 @@ impl Emulated {
 impl Subproblem for Emulated {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         if let Some(condition) =
-            self.condition.as_ref().filter(|_| request.bounds.iter().all(|own| own.0 == own.1))
+            self.condition.as_ref().filter(|_| request.bounds.iter().all(|range| range.0 == range.1))
         {
             values.iter_mut().zip(request.bounds).for_each(|(value, bounds)| *value = bounds.0);
             return condition.check_own(values).map_or(Answer::Infeasible, |()| Answer::Optimal);

@@ -6,9 +6,11 @@ use crate::work::Deadline;
 
 /// A value this near to a whole number is rounded and offered, and branched on only if that is refused.
 const WHOLE: f64 = 1e-6;
-/// A better solution must gain this share of the incumbent's cost, and that share of all costs.
-const LEAST_GAIN: (f64, f64) = (1e-9, 1e-11);
-
+/// A better solution must gain this share of the incumbent's cost.
+const LEAST_GAIN_OF_INCUMBENT: f64 = 1e-9;
+/// It must also gain this share of all costs, since the incumbent's may be near 0.
+const LEAST_GAIN_OF_COSTS: f64 = 1e-11;
+/// For so many nodes, a dive takes the better of two siblings. A poor turn near the root would not be undone for long.
 const CAREFUL_NODES: u64 = 150;
 /// A cost within this share of a step above a multiple counts as that multiple.
 const STEP_TOLERANCE: f64 = 1e-4;
@@ -85,10 +87,10 @@ impl BranchAndBound {
     pub fn load(&mut self, costs: &[f64], bounds: &[(f64, f64)]) {
         self.lp.set_costs(costs);
         self.cost_size = costs.iter().map(|cost| cost.abs()).sum();
-        for (column, (own, &range)) in
+        for (column, (loaded, &range)) in
             self.bounds.iter_mut().zip(bounds).enumerate().filter(|(_, pair)| pair.0 != pair.1)
         {
-            *own = range;
+            *loaded = range;
             self.lp.set_bounds(column, range);
         }
     }
@@ -119,8 +121,8 @@ impl BranchAndBound {
     fn learn(&mut self, child: Open, bound: f64) {
         let rise = (bound - child.bound).max(0.0) / child.change.abs();
         if rise.is_finite() {
-            let own = &mut self.pseudocosts[child.column][usize::from(child.change > 0.0)];
-            *own = if own.is_nan() { rise } else { 0.75 * *own + 0.25 * rise };
+            let pseudocost = &mut self.pseudocosts[child.column][usize::from(child.change > 0.0)];
+            *pseudocost = if pseudocost.is_nan() { rise } else { 0.75 * *pseudocost + 0.25 * rise };
             self.mean_pseudocost += 0.05 * (rise - self.mean_pseudocost);
         }
     }
@@ -132,8 +134,9 @@ impl BranchAndBound {
             let ((lower, upper), value) = (self.bounds[column], self.lp.value(column));
             let down = value - value.floor();
             (value > lower && value < upper && down.min(1.0 - down) > least).then(|| {
-                let rises = self.pseudocosts[column]
-                    .map(|own| small + if own.is_nan() { 2.0 * self.mean_pseudocost } else { own });
+                let rises = self.pseudocosts[column].map(|pseudocost| {
+                    small + if pseudocost.is_nan() { 2.0 * self.mean_pseudocost } else { pseudocost }
+                });
                 (rises[0] * down * rises[1] * (1.0 - down), column)
             })
         };
@@ -164,12 +167,12 @@ impl BranchAndBound {
         accept: Accept<'_>,
         deadline: &Deadline,
     ) -> Proof {
-        let least_gain = LEAST_GAIN.1 * self.cost_size;
+        let least_gain = LEAST_GAIN_OF_COSTS * self.cost_size;
         let step = self.step;
         let below = |cost: f64| match step {
             _ if cost.is_infinite() => cost,
             Some(step) => round_up(cost, step) - (1.0 - 2.0 * STEP_TOLERANCE) * step,
-            None => cost - LEAST_GAIN.0 * cost.abs() - least_gain,
+            None => cost - LEAST_GAIN_OF_INCUMBENT * cost.abs() - least_gain,
         };
         let (mut cutoff, last_work) = (below(incumbent), self.lp.work.saturating_add(limits.work));
         let (mut open, mut child, mut nodes) = (Vec::<Open>::new(), None::<Open>, 0);
@@ -191,15 +194,16 @@ impl BranchAndBound {
                     self.choose(0.0).filter(|_| bound < cutoff && bound.is_finite())
                 });
             }
-            // A first dive takes the better of two siblings. A poor turn near the root would not be undone for long.
-            let has_better_sibling = |own: &Open| {
-                let is_better = |other: &Open| other.trail == own.trail && other.bound + least_gain < bound;
-                !own.is_known && nodes < CAREFUL_NODES && open.last().is_some_and(is_better)
+            let has_better_sibling = |child: &Open| {
+                let is_better = |other: &Open| other.trail == child.trail && other.bound + least_gain < bound;
+                !child.is_known && nodes < CAREFUL_NODES && open.last().is_some_and(is_better)
             };
             match column {
                 Some(_) if child.as_ref().is_some_and(has_better_sibling) => {
                     let at = open.len() - 1;
-                    child.into_iter().for_each(|own| open.insert(at, Open { bound, is_known: true, ..own }));
+                    child
+                        .into_iter()
+                        .for_each(|child| open.insert(at, Open { bound, is_known: true, ..child }));
                 }
                 Some(column) => self.branch(column, bound, cutoff, &mut open),
                 None => self.closed = self.closed.min(bound),

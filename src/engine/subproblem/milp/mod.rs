@@ -16,10 +16,14 @@ use super::{Answer, Penalty, Request, Subproblem};
 use crate::backend::{Backend, Ending, Reply, Task, WarmLp};
 use crate::model::Model;
 
-/// A step needs only a better solution. Any will do after the first number of nodes, and the second ends the search.
-const STEP_NODES: (u64, u64) = (20, 200);
-/// About half of what a call to HiGHS takes, for the call and for each entry. Branching goes on for that long first.
-const BACKEND_WORK: (u64, u64) = (4_000_000, 40_000);
+/// A step needs only a better solution, so after this many nodes any will do.
+const STEP_CONTENT_NODES: u64 = 20;
+/// A step's search ends after this many nodes.
+const MOST_STEP_NODES: u64 = 200;
+/// About half of what a call to HiGHS takes. Branching goes on for that long first.
+const BACKEND_WORK_PER_CALL: u64 = 4_000_000;
+/// What each entry of the block's matrix adds to that.
+const BACKEND_WORK_PER_ENTRY: u64 = 40_000;
 /// The back end's first node limit. That and the work above grow by this factor each time they do not suffice, so
 /// one hard block cannot take a whole run's time at prices that are still poor.
 const FIRST_NODE_LIMIT: u64 = 4000;
@@ -144,7 +148,7 @@ pub fn solve_briefly(model: &Model, task: &Task, far: f64, work: u64) -> Reply {
     search.load(&model.cost, &bounds);
     let nodes = task.node_limit.unwrap_or(u64::MAX);
     let content_after = if task.good_enough.is_some_and(|cost| cost - model.constant >= cutoff) {
-        STEP_NODES.1
+        MOST_STEP_NODES
     } else {
         u64::MAX
     };
@@ -208,7 +212,7 @@ impl Subproblem for MilpSubproblem {
         let before = if request.previous { request.total(values) } else { f64::INFINITY };
         let mut best = Best { block: &self.model, request, values, cost: before };
 
-        let work = BACKEND_WORK.0 + BACKEND_WORK.1 * self.model.matrix.values.len() as u64;
+        let work = BACKEND_WORK_PER_CALL + BACKEND_WORK_PER_ENTRY * self.model.matrix.values.len() as u64;
         let work = if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD };
         if request.cutoff.is_finite() && !request.previous {
             best.cost = request.cutoff;
@@ -225,7 +229,7 @@ impl Subproblem for MilpSubproblem {
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits { nodes: u64::MAX, work, content_after: u64::MAX },
-            Subsolver::Auto => Limits { nodes: STEP_NODES.1, work, content_after: STEP_NODES.0 },
+            Subsolver::Auto => Limits { nodes: MOST_STEP_NODES, work, content_after: STEP_CONTENT_NODES },
             _ => Limits { nodes: u64::MAX, work, content_after: 0 },
         };
         let crude_only = subsolver == Subsolver::CrudeOnly;

@@ -64,17 +64,17 @@ impl Tally {
     }
 
     pub fn read(&self) -> Subsolves {
-        self.each(|own| own.load(Ordering::Relaxed))
+        self.each(|counter| counter.load(Ordering::Relaxed))
     }
 
     /// Reads the counts, and starts again from 0.
     pub fn take(&self) -> Subsolves {
-        self.each(|own| own.swap(0, Ordering::Relaxed))
+        self.each(|counter| counter.swap(0, Ordering::Relaxed))
     }
 
     pub fn add(&self, Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }: Subsolves) {
-        for (own, count) in self.0.iter().zip([remembered, crude, branch_and_cut, for_bounds, failed]) {
-            own.fetch_add(count, Ordering::Relaxed);
+        for (counter, count) in self.0.iter().zip([remembered, crude, branch_and_cut, for_bounds, failed]) {
+            counter.fetch_add(count, Ordering::Relaxed);
         }
     }
 }

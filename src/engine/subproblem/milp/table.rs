@@ -24,12 +24,14 @@ const MOST_FAILURES: u32 = 200;
 /// The work of a setting's first search. Each later one gets more, from the second amount on by the back end. A setting
 /// that stays open past the third ends the table too.
 const FIRST_WORK: u64 = 500_000;
-const MOST_OWN_WORK: u64 = 2_000_000_000;
+const MOST_BRANCHING_WORK: u64 = 2_000_000_000;
 const HOPELESS: u64 = 1 << 40;
 const WORK_PER_BACKEND_NODE: u64 = 100_000;
-/// The work that a call may take on average once it has a solution: for a step, and for a bound.
-const ALLOWANCE: (i64, i64) = (300_000, 1_500_000);
-/// It goes on all the same while its gap is wider than this, since such a solution would mislead the prices.
+/// The work that a call for a step may take on average, once it has a solution.
+const STEP_ALLOWANCE: i64 = 300_000;
+/// The same for a call for a bound.
+const BOUND_ALLOWANCE: i64 = 1_500_000;
+/// A call goes on all the same while its gap is wider than this, since such a solution would mislead the prices.
 const WIDEST_GAP: f64 = 0.05;
 
 pub struct Tabulated {
@@ -157,7 +159,7 @@ impl Tabulated {
             };
             let mut cut = Vec::with_capacity(self.table.len());
             tabulate(lp.bound(), self.binaries.iter().enumerate().map(change), &mut cut);
-            self.table.iter_mut().zip(cut).for_each(|(own, cut)| *own = greater(*own, cut));
+            self.table.iter_mut().zip(cut).for_each(|(entry, cut)| *entry = greater(*entry, cut));
         }
         let bound = self.table[setting].max(lp.bound());
         self.table[setting] = self.block.step.map_or(bound, |step| round_up(bound, step).max(bound));
@@ -180,14 +182,19 @@ impl Tabulated {
         };
         self.efforts.insert(setting, work.saturating_mul(GROWTH));
         let (mut values, known) = (vec![0.0; costs.len()], self.solutions.get(&setting));
-        known.iter().flat_map(|own| &own.1).for_each(|&(column, value)| values[column as usize] = value);
-        let before = known.map_or(f64::INFINITY, |own| own.0);
+        known
+            .iter()
+            .flat_map(|solution| &solution.1)
+            .for_each(|&(column, value)| values[column as usize] = value);
+        let before = known.map_or(f64::INFINITY, |solution| solution.0);
         debug_assert!(known.is_none() || before == fixed.total(&values));
         let MilpSubproblem { model, searches: [Some(search), _], policy, .. } = &mut self.block else {
             return work;
         };
         let mut best = Best { block: model, request: &fixed, values: &mut values, cost: before.min(cutoff) };
-        let bound = if work < MOST_OWN_WORK || (policy.backend == Backend::Microlp && before.is_finite()) {
+        let bound = if work < MOST_BRANCHING_WORK
+            || (policy.backend == Backend::Microlp && before.is_finite())
+        {
             let start = search.lp.work;
             let bound = best.search(search, Limits { nodes: u64::MAX, work, content_after: u64::MAX }).bound;
             work = search.lp.work - start;
@@ -215,18 +222,19 @@ impl Subproblem for Tabulated {
             self.binaries.iter().all(|&column| request.bounds[column].0 == request.bounds[column].1)
         });
         self.repeats = (only, if only.is_some() && only == self.repeats.0 { self.repeats.1 + 1 } else { 0 });
-        let allowance = if request.good_enough.is_some() { ALLOWANCE.0 } else { ALLOWANCE.1 };
+        let allowance = if request.good_enough.is_some() { STEP_ALLOWANCE } else { BOUND_ALLOWANCE };
         self.credit = self.credit.min(0) + (allowance << (2 * self.repeats.1).min(30));
         let mut means =
             Some(if request.good_enough.is_some() { Means::BranchAndCut } else { Means::ForBounds });
         while self.applies(request) {
             let totals = prices.iter().zip(&self.table).map(|(price, rest)| price + rest).enumerate();
             let (setting, bound) =
-                totals.fold((0, f64::INFINITY), |best, own| if own.1 < best.1 { own } else { best });
+                totals.fold((0, f64::INFINITY), |best, total| if total.1 < best.1 { total } else { best });
             if bound == f64::INFINITY {
                 return Answer::Infeasible;
             }
-            let known = self.solutions.iter().map(|(&own, (cost, entries))| (prices[own] + cost, entries));
+            let known =
+                self.solutions.iter().map(|(&setting, (cost, entries))| (prices[setting] + cost, entries));
             let best = known.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0.is_finite());
             let cost = best.map_or(f64::INFINITY, |best| best.0);
             let size = cost.abs() + prices[setting].abs();
@@ -245,7 +253,7 @@ impl Subproblem for Tabulated {
             if request.should_stop() {
                 return Answer::Failed;
             }
-            means.take().into_iter().for_each(|own| self.block.policy.tally.count(own));
+            means.take().into_iter().for_each(|means| self.block.policy.tally.count(means));
             self.credit -= self.refine(setting, cost - prices[setting], request) as i64;
             self.check_against_known(request.costs);
             let is_hopeless = self.efforts[&setting] > HOPELESS;
