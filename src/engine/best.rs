@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Phase;
 use crate::model::numeric::common_step;
-use crate::model::{FEASIBILITY_TOLERANCE, KnownOptimum, Model, Solution};
+use crate::model::{FEASIBILITY_TOLERANCE, KnownOptimum, Model, SharedRules, Solution};
 
 /// The relative gap within which a solution counts as optimal.
 pub const OPTIMAL_GAP: f64 = 1e-6;
@@ -62,50 +62,62 @@ pub struct Best {
     leaning: f64,
 }
 
-/// The continuous columns whose cost is the same in every optimal solution, since they are fixed or in no row. With
-/// that cost, to be minimised.
-fn settled_columns(model: &Model) -> (Vec<bool>, f64) {
-    let (mut settled, mut offset): (Vec<bool>, _) = (model.integer.iter().map(|whole| !whole).collect(), 0.0);
+/// The continuous columns whose cost is the same in every optimal solution, since they are fixed or in no row.
+struct Settled {
+    is_settled: Vec<bool>,
+    /// Their cost, to be minimised.
+    cost: f64,
+}
+
+fn settled_columns(model: &Model) -> Settled {
+    let mut is_settled: Vec<bool> = model.integer.iter().map(|whole| !whole).collect();
     if model.rules.is_some() {
         // Rules may hold any column.
-        settled.fill(false);
-    } else if settled.contains(&true) {
+        is_settled.fill(false);
+    } else if is_settled.contains(&true) {
         let held = model.conditions.iter().flat_map(|condition| &condition.columns).copied();
         for column in model.matrix.indices.iter().map(|&column| column as usize).chain(held) {
-            settled[column] &= model.lower[column] == model.upper[column];
+            is_settled[column] &= model.lower[column] == model.upper[column];
         }
     }
-    for (column, settled) in
-        settled.iter_mut().enumerate().filter(|pair| *pair.1 && model.cost[pair.0] != 0.0)
-    {
-        let cost = model.sense.sign() * model.cost[column];
-        let least = (cost * model.lower[column]).min(cost * model.upper[column]);
-        *settled = least.is_finite();
-        offset += if *settled { least } else { 0.0 };
+    let mut total = 0.0;
+    for (column, settled) in is_settled.iter_mut().enumerate() {
+        if *settled && model.cost[column] != 0.0 {
+            let cost = model.sense.sign() * model.cost[column];
+            let least = (cost * model.lower[column]).min(cost * model.upper[column]);
+            *settled = least.is_finite();
+            total += if *settled { least } else { 0.0 };
+        }
     }
-    (settled, offset)
+    Settled { is_settled, cost: total }
 }
 
 impl Best {
     pub fn new(model: &Model) -> Self {
         let sign = model.sense.sign();
+        let rules = model.rules.as_ref().map(|SharedRules(rules)| rules);
         let costly = || (0..model.column_count()).filter(|&column| model.cost[column] != 0.0);
-        let (settled, offset) = settled_columns(model);
-        let stepping = || costly().filter(|&column| !settled[column]);
-        let continuous = model.rules.as_ref().and_then(|rules| rules.0.continuous_cost());
-        let all_whole = continuous.is_none() && stepping().all(|column| model.integer[column]);
-        let most = |column: usize| {
-            let (cost, (lower, upper)) = (sign * model.cost[column], model.bounds(column));
-            (cost * lower).max(cost * upper)
-        };
-        let (sum, size) = costly()
-            .map(most)
-            .chain(continuous)
-            .fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-        let rule_units = model.rules.as_ref().map_or(Vec::new(), |rules| rules.0.cost_units());
+        let settled = settled_columns(model);
+        let stepping = || costly().filter(|&column| !settled.is_settled[column]);
+        let continuous_cost = rules.and_then(|rules| rules.continuous_cost());
+        let all_whole = continuous_cost.is_none() && stepping().all(|column| model.integer[column]);
+
+        let rule_units = rules.map_or(Vec::new(), |rules| rules.cost_units());
         let units = || stepping().map(|column| model.cost[column]).chain(rule_units.iter().copied());
         let smallest = units().filter(|&unit| unit != 0.0).map(f64::abs).fold(1.0, f64::min);
-        let sum = if rule_units.is_empty() { sum } else { f64::INFINITY };
+
+        let highest_term = |column: usize| {
+            let cost = sign * model.cost[column];
+            let (lower, upper) = model.bounds(column);
+            (cost * lower).max(cost * upper)
+        };
+        let mut sum = 0.0;
+        let mut size = 0.0;
+        for term in costly().map(highest_term).chain(continuous_cost) {
+            sum += term;
+            size += term.abs();
+        }
+        let highest = if rule_units.is_empty() { sum } else { f64::INFINITY };
         Self {
             incumbent: None,
             bound: f64::NEG_INFINITY,
@@ -115,8 +127,8 @@ impl Best {
             contradiction: None,
             known: None,
             step: all_whole.then(|| common_step(units())).flatten(),
-            constant: sign * model.constant + offset,
-            ceiling: sign * model.constant + sum + 1e-6 * (size + model.constant.abs() + smallest),
+            constant: sign * model.constant + settled.cost,
+            ceiling: sign * model.constant + highest + 1e-6 * (size + model.constant.abs() + smallest),
             smallest_cost: smallest,
             negligible: OPTIMAL_GAP * smallest,
             leaning: 0.0,
@@ -179,7 +191,8 @@ impl Best {
         }
         let bound = self.reconciled(bound, by);
         if bound > self.bound {
-            (self.bound, self.bound_by) = (bound, Some(by));
+            self.bound = bound;
+            self.bound_by = Some(by);
         }
     }
 
@@ -197,10 +210,8 @@ impl Best {
 
     /// A bound that is good only to a back end's tolerance, less what rounding up must allow for.
     pub fn less_tolerance(&self, bound: f64) -> f64 {
-        bound
-            - self
-                .step
-                .map_or(0.0, |step| (1e-5 * step + 1e-7 * (bound - self.constant).abs()).min(0.1 * step))
+        let tolerance = |step: f64| (1e-5 * step + 1e-7 * (bound - self.constant).abs()).min(0.1 * step);
+        bound - self.step.map_or(0.0, tolerance)
     }
 
     pub fn raise_inexact(&mut self, bound: f64, by: Phase) {
@@ -225,9 +236,8 @@ impl Best {
 
     /// A cutoff that admits solutions of cost `cost` despite rounding, and none of the next cost up.
     pub fn just_above(&self, cost: f64) -> f64 {
-        cost + self
-            .step
-            .map_or(0.0, |step| (1e-5 * step + 1e-11 * (cost.abs() + self.constant.abs())).min(0.5 * step))
+        let room = |step: f64| (1e-5 * step + 1e-11 * (cost.abs() + self.constant.abs())).min(0.5 * step);
+        cost + self.step.map_or(0.0, room)
     }
 
     pub fn is_within(&self, gap: Gap) -> bool {

@@ -14,3 +14,8 @@ pub enum SolveError {
     #[error("the solution to start from is not feasible: {0}")]
     Start(Violation),
 }
+
+/// Fails unless the setting `name` is valid, and then says what was `expected` of it.
+pub fn require(is_valid: bool, name: &'static str, expected: &str) -> Result<(), SolveError> {
+    if is_valid { Ok(()) } else { Err(SolveError::Setting { name, expected: expected.to_owned() }) }
+}

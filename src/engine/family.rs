@@ -39,8 +39,8 @@ pub trait Family: Rules {
             .iter()
             .skip(decisions.len())
             .map(|name| auxiliaries.get(name).copied().unwrap_or(0.0));
-        Some(decisions.iter().copied().chain(rest).collect::<Vec<_>>())
-            .filter(|values| milp.check(values).is_ok())
+        let values: Vec<f64> = decisions.iter().copied().chain(rest).collect();
+        milp.check(&values).is_ok().then_some(values)
     }
 
     /// About how many binaries the MILP has, if it is complete.
@@ -62,11 +62,24 @@ pub trait Family: Rules {
     }
 }
 
-/// What a caller must not change of a family's model: its size, its sense and its constant.
-pub type Frame = (usize, usize, Sense, f64);
+/// What a caller must not change of a family's model.
+#[derive(Default, PartialEq)]
+pub struct Frame {
+    columns: usize,
+    rows: usize,
+    sense: Sense,
+    constant: f64,
+}
 
-fn frame(model: &Model) -> Frame {
-    (model.column_count(), model.row_count(), model.sense, model.constant)
+impl Frame {
+    fn of(model: &Model) -> Self {
+        Self {
+            columns: model.column_count(),
+            rows: model.row_count(),
+            sense: model.sense,
+            constant: model.constant,
+        }
+    }
 }
 
 impl Problem {
@@ -74,7 +87,7 @@ impl Problem {
     pub fn of_family(family: Arc<dyn Family>) -> Self {
         let mut model = family.decisions();
         model.rules = Some(SharedRules(family.clone()));
-        let family_frame = frame(&model);
+        let family_frame = Frame::of(&model);
         let speaker = family.clone();
         let wording: Wording = Arc::new(move |rows| speaker.explain(rows));
         Self { family: Some(family), family_frame, wording: Some(wording), ..Self::new(model) }
@@ -82,14 +95,16 @@ impl Problem {
 
     pub(crate) fn validate(&self) -> Result<(), ModelError> {
         let model = &self.model;
-        let unchanged = |family: &Arc<dyn Family>| {
-            model.rules == Some(SharedRules(family.clone()))
-                && frame(model) == self.family_frame
-                && self.decomposition.is_none()
-                && self.oracles.is_empty()
-                && model.conditions.is_empty()
+        let is_unchanged = match &self.family {
+            Some(family) => {
+                let has_its_rules = model.rules == Some(SharedRules(family.clone()));
+                let has_no_blocks =
+                    self.decomposition.is_none() && self.oracles.is_empty() && model.conditions.is_empty();
+                has_its_rules && Frame::of(model) == self.family_frame && has_no_blocks
+            }
+            None => model.rules.is_none(),
         };
-        if !self.family.as_ref().map_or(self.model.rules.is_none(), unchanged) {
+        if !is_unchanged {
             return Err(ModelError::ChangedSchedule);
         }
         self.model.validate()

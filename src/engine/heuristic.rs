@@ -1,5 +1,7 @@
 //! The [`Heuristic`] seam.
 
+use std::fmt;
+
 use super::Phase;
 use super::fixing::Root;
 use super::relaxation::Decomposed;
@@ -114,8 +116,8 @@ impl<'a> Context<'a> {
     }
 }
 
-impl std::fmt::Debug for Context<'_> {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("Context").finish_non_exhaustive()
     }
 }

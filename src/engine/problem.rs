@@ -1,5 +1,7 @@
 //! What a solver is given.
 
+use std::collections::BTreeSet;
+use std::fmt;
 use std::sync::Arc;
 
 use super::family::{Frame, Wording};
@@ -56,7 +58,7 @@ impl Problem {
     /// Those rows must still describe the block, since the checker and the back end go by them.
     #[must_use]
     pub fn with_oracle(mut self, block: usize, oracle: impl Oracle + 'static) -> Self {
-        self.oracles.insert(block, Box::new(FromOracle(oracle)));
+        self.oracles.insert(block, Box::new(FromOracle { oracle }));
         self
     }
 
@@ -72,7 +74,7 @@ impl Problem {
         subproblem: impl Subproblem + 'static,
         check: impl Fn(&[f64]) -> Result<(), String> + Send + Sync + 'static,
     ) -> Self {
-        let columns: std::collections::BTreeSet<usize> = columns.into_iter().map(Column::index).collect();
+        let columns: BTreeSet<usize> = columns.into_iter().map(Column::index).collect();
         self.subproblems.insert(self.model.conditions.len(), Box::new(subproblem));
         self.model.conditions.push(Condition::new(columns.into_iter().collect(), Box::new(check)));
         self
@@ -120,8 +122,8 @@ impl Problem {
     }
 }
 
-impl std::fmt::Debug for Problem {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Debug for Problem {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = formatter.debug_struct("Problem");
         fields.field("model", &self.model).field("decomposition", &self.decomposition).finish_non_exhaustive()
     }

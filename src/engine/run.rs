@@ -180,7 +180,9 @@ impl Run {
             None if Arc::ptr_eq(&self.model, &self.original) => Ok(scaled),
             None => self.original.check(scaled.values()),
         };
-        solution.map(|solution| self.keep(solution, found_by)).is_ok()
+        let Ok(solution) = solution else { return false };
+        self.keep(solution, found_by);
+        true
     }
 
     /// Keeps a solution of the original model if it is the best yet.
@@ -198,10 +200,10 @@ impl Run {
     /// cheaper than any true solution, the continuous columns are first solved for again.
     pub fn offer_or_polish(&mut self, values: &[f64], found_by: Phase) {
         // A family's rules are not among the rows, so no LP of them can polish.
-        if values.len() != self.model.column_count()
-            || !self.model.integer.contains(&false)
-            || self.model.rules.is_some()
-        {
+        let can_polish = values.len() == self.model.column_count()
+            && self.model.integer.contains(&false)
+            && self.model.rules.is_none();
+        if !can_polish {
             self.offer(values, found_by);
             return;
         }
@@ -293,22 +295,37 @@ impl Run {
 
     /// The reason to stop now, if there is one.
     pub fn due_stop(&self) -> Option<Stop> {
+        if self.best.contradiction.is_some() {
+            return Some(Stop::Exhausted);
+        }
+        let goal = if self.waiting { None } else { self.reached_goal() };
+        goal.or_else(|| self.reached_limit())
+    }
+
+    fn reached_goal(&self) -> Option<Stop> {
         let Settings { target, prices_only, .. } = self.settings;
-        let closed = !prices_only && self.best.is_within(self.gap());
-        [
-            (self.best.contradiction.is_some(), Stop::Exhausted),
-            (
-                self.best.is_infeasible() || self.best.unbounded || (closed && self.best.is_optimal()),
-                Stop::Proved,
-            ),
-            (closed, Stop::Gap),
-            (target.is_some_and(|target| self.best.cost() <= self.model.sense.sign() * target), Stop::Target),
-            (self.interrupt.is_requested(), Stop::Interrupted),
-            (self.iterations_left() == 0, Stop::IterationLimit),
-            (self.deadline.has_passed(), Stop::TimeLimit),
-        ]
-        .into_iter()
-        .filter(|(_, stop)| !(self.waiting && matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)))
-        .find_map(|(due, stop)| due.then_some(stop))
+        let is_closed = !prices_only && self.best.is_within(self.gap());
+        let is_optimal = is_closed && self.best.is_optimal();
+        if self.best.is_infeasible() || self.best.unbounded || is_optimal {
+            Some(Stop::Proved)
+        } else if is_closed {
+            Some(Stop::Gap)
+        } else if target.is_some_and(|target| self.best.cost() <= self.model.sense.sign() * target) {
+            Some(Stop::Target)
+        } else {
+            None
+        }
+    }
+
+    fn reached_limit(&self) -> Option<Stop> {
+        if self.interrupt.is_requested() {
+            Some(Stop::Interrupted)
+        } else if self.iterations_left() == 0 {
+            Some(Stop::IterationLimit)
+        } else if self.deadline.has_passed() {
+            Some(Stop::TimeLimit)
+        } else {
+            None
+        }
     }
 }

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::SolveError;
 use super::best::OPTIMAL_GAP;
 use super::dual::{Method, Parameters};
+use super::error::require;
 use super::subproblem::Subsolver;
 use crate::backend::Backend;
 
@@ -119,21 +120,12 @@ impl Settings {
 
     /// Checks that every setting is within its range. [`Solver::new`](crate::Solver::new) does so too.
     pub fn validate(&self) -> Result<(), SolveError> {
-        let checks = [
-            ((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1"),
-            (
-                (0.0..f64::INFINITY).contains(&self.absolute_gap),
-                "the absolute gap",
-                "a finite number, from 0 up",
-            ),
-            (self.backend.is_available(), "the back end", "microlp, since this build has no HiGHS"),
-            (self.target.is_none_or(f64::is_finite), "target", "a finite number"),
-            ((1..=1024).contains(&self.threads), "threads", "between 1 and 1024"),
-        ];
-        let fault = checks.into_iter().find(|check| !check.0).map(|(_, name, expected)| (name, expected));
-        match fault.or_else(|| self.parameters.fault()) {
-            Some((name, expected)) => Err(SolveError::Setting { name, expected: expected.to_owned() }),
-            None => Ok(()),
-        }
+        let is_gap_finite = (0.0..f64::INFINITY).contains(&self.absolute_gap);
+        require((0.0..=1.0).contains(&self.gap), "gap", "between 0 and 1")?;
+        require(is_gap_finite, "the absolute gap", "a finite number, from 0 up")?;
+        require(self.backend.is_available(), "the back end", "microlp, since this build has no HiGHS")?;
+        require(self.target.is_none_or(f64::is_finite), "target", "a finite number")?;
+        require((1..=1024).contains(&self.threads), "threads", "between 1 and 1024")?;
+        self.parameters.validate()
     }
 }

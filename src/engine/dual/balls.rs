@@ -38,10 +38,9 @@ impl MergedBall {
             a
         };
         let along = weight / epsilon - 1.0;
-        self.centre
-            .iter_mut()
-            .zip(change)
-            .for_each(|(centre, change)| *centre = (1.0 - weight) * *centre + along * change);
+        for (centre, change) in self.centre.iter_mut().zip(change) {
+            *centre = (1.0 - weight) * *centre + along * change;
+        }
         self.radius_squared >= 0.0
     }
 }

@@ -1,6 +1,6 @@
 //! From the settings to a method. Whatever is not given follows from the first evaluation.
 
-use super::coordinator::PenaltyRule;
+use super::coordinator::{PenaltyRule, Surrogate};
 use super::rivals::{Contraction, PathLevel, Polyak};
 use super::safeguards::{DEFAULT_ZETA, Safeguarded};
 use super::{Coordinator, DualMethod, Method, Parameters};
@@ -33,6 +33,60 @@ pub struct Start {
     pub sweeps_per_bound: Option<usize>,
 }
 
+/// What the first evaluation tells of the problem's size. A method's defaults follow from it.
+struct Scale {
+    /// The dual value, and the subgradient's length.
+    value: f64,
+    norm: f64,
+    rows: usize,
+    /// The steps of a sweep.
+    sweep: usize,
+    /// A guess at the length of the way to the best multipliers.
+    reach: f64,
+    most_rise: Option<f64>,
+}
+
+impl Scale {
+    /// γ, the share of the blocks that one step re-solves.
+    fn gamma(&self) -> f64 {
+        1.0 / self.sweep as f64
+    }
+
+    /// How far above the dual value the first level lies, when a step goes `share` of the way there.
+    fn first_rise(&self, method: Method, parameters: &Parameters, share: f64) -> f64 {
+        let Self { value, norm, reach, most_rise, .. } = *self;
+        // Level and first step fix each other through the step formula. By default a sweep covers the reach.
+        let default = reach * norm;
+        let of_level = parameters.first_level.map(|level| level - value);
+        let of_step = parameters.first_step.map(|step| step * norm * norm / share);
+        let expected = most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(default));
+        let rise = of_level.or(of_step).or(expected).unwrap_or(default);
+        if rise > 0.0 || method == Method::Subgradient { rise } else { default }
+    }
+
+    fn set_up(&self, method: Method, parameters: &Parameters) -> Box<dyn DualMethod> {
+        let Self { value, norm, rows, sweep, reach, .. } = *self;
+        let gamma = self.gamma();
+        let zeta = if method == Method::Slblr { parameters.zeta.unwrap_or(DEFAULT_ZETA) } else { 1.0 };
+        let share = gamma * zeta;
+        let rise = self.first_rise(method, parameters, share);
+        match method {
+            Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise)),
+            Method::Subgradient => {
+                Box::new(Polyak::new(value, value + rise, parameters.first_level.is_none()))
+            }
+            Method::Level => {
+                let path = parameters.path_length.unwrap_or(PATH_LENGTH * reach);
+                Box::new(PathLevel::new(gamma, value, parameters.delta.unwrap_or(rise), path))
+            }
+            Method::Slr | Method::Savlr => {
+                let m = parameters.slr_m.unwrap_or(SLR_M_PER_STEP * sweep as f64);
+                Box::new(Contraction::new(m, parameters.slr_r.unwrap_or(SLR_R), share * rise / norm))
+            }
+        }
+    }
+}
+
 impl Coordinator {
     /// Solves every block at the first multipliers, and sets up the method. A first level is one to minimise.
     pub fn start(
@@ -42,46 +96,31 @@ impl Coordinator {
         Start { multipliers, distance, most_rise, batch, sweeps_per_bound }: Start,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
+        // The method depends on the first evaluation, so another stands in until then.
         let mut coordinator = Self::new(relaxation, multipliers, Box::new(Polyak::new(0.0, 0.0, false)));
         coordinator.evaluate_here(relaxation, deadline)?;
-        let (surrogate, norm_squared) = coordinator.measure(relaxation);
-        let value = Some(coordinator.best_value()).filter(|value| value.is_finite()).unwrap_or(surrogate);
-        let norm = if norm_squared > 0.0 { norm_squared.sqrt() } else { 1.0 };
-        let (rows, blocks) = (coordinator.multipliers().len(), relaxation.block_count().max(1));
+        let Surrogate { value: surrogate, norm_squared } = coordinator.measure(relaxation);
+        let dual_value = coordinator.best_value();
+        let rows = coordinator.multipliers().len();
+        let blocks = relaxation.block_count().max(1);
         coordinator.batch = if method == Method::Subgradient { blocks } else { batch.clamp(1, blocks) };
-        let sweep = coordinator.sweep(relaxation);
-        let gamma = 1.0 / sweep as f64;
-
-        // Level and first step fix each other through the step formula. By default a sweep covers `distance`.
-        let share =
-            gamma * if method == Method::Slblr { parameters.zeta.unwrap_or(DEFAULT_ZETA) } else { 1.0 };
-        let reach = distance * (rows.max(1) as f64).sqrt();
-        let given_rise = parameters.first_level.map(|level| level - value);
-        let rise = given_rise
-            .or(parameters.first_step.map(|step| step * norm * norm / share))
-            .or(most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(reach * norm)))
-            .unwrap_or(reach * norm);
-        let rise = if rise > 0.0 || method == Method::Subgradient { rise } else { reach * norm };
-        coordinator.method = match method {
-            Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise))
-                as Box<dyn DualMethod>,
-            Method::Subgradient => Box::new(Polyak::new(value, value + rise, given_rise.is_none())),
-            Method::Level => {
-                let path = parameters.path_length.unwrap_or(PATH_LENGTH * reach);
-                Box::new(PathLevel::new(gamma, value, parameters.delta.unwrap_or(rise), path))
-            }
-            Method::Slr | Method::Savlr => {
-                let m = parameters.slr_m.unwrap_or(SLR_M_PER_STEP * sweep as f64);
-                Box::new(Contraction::new(m, parameters.slr_r.unwrap_or(SLR_R), share * rise / norm))
-            }
+        let scale = Scale {
+            value: if dual_value.is_finite() { dual_value } else { surrogate },
+            norm: if norm_squared > 0.0 { norm_squared.sqrt() } else { 1.0 },
+            rows,
+            sweep: coordinator.sweep(relaxation),
+            reach: distance * (rows.max(1) as f64).sqrt(),
+            most_rise,
         };
+
+        coordinator.method = scale.set_up(method, parameters);
         coordinator.penalty = (method == Method::Savlr).then(|| PenaltyRule {
             weight: parameters.first_penalty.unwrap_or(FIRST_PENALTY * distance),
-            growth: parameters.penalty_growth.unwrap_or(PENALTY_GROWTH_PER_SWEEP.powf(gamma)),
+            growth: parameters.penalty_growth.unwrap_or(PENALTY_GROWTH_PER_SWEEP.powf(scale.gamma())),
             failures: 0,
         });
-        coordinator.steps_per_bound =
-            if method == Method::Level { Some(1) } else { sweeps_per_bound }.map(|sweeps| sweeps * sweep);
+        let sweeps_per_bound = if method == Method::Level { Some(1) } else { sweeps_per_bound };
+        coordinator.steps_per_bound = sweeps_per_bound.map(|sweeps| sweeps * scale.sweep);
         coordinator.momentum = parameters.momentum.unwrap_or(0.0);
         Ok(coordinator)
     }

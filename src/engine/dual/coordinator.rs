@@ -1,5 +1,7 @@
 //! The coordination step, which all methods share.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, dispatch};
 
 use super::{DualMethod, Move};
@@ -12,7 +14,7 @@ use crate::work::Deadline;
 #[allow(missing_docs)]
 pub struct Step {
     /// The blocks that were re-solved.
-    pub blocks: std::ops::Range<usize>,
+    pub blocks: Range<usize>,
     /// The surrogate value L before the move, without the penalty.
     pub value: f64,
     /// The level that the step aimed at.
@@ -29,6 +31,14 @@ pub(super) struct PenaltyRule {
     pub weight: f64,
     pub growth: f64,
     pub failures: usize,
+}
+
+/// The Lagrangian at the blocks' current solutions.
+pub(super) struct Surrogate {
+    /// L
+    pub value: f64,
+    /// ‖g‖²
+    pub norm_squared: f64,
 }
 
 pub struct Coordinator {
@@ -61,18 +71,18 @@ impl Coordinator {
         method: Box<dyn DualMethod>,
     ) -> Self {
         relaxation.coupling().project(&mut multipliers);
-        let [direction, change, sum] = [(); 3].map(|()| vec![0.0; multipliers.len()]);
+        let rows = multipliers.len();
         Self {
             best: multipliers.clone(),
             multipliers,
-            direction,
-            change,
+            direction: vec![0.0; rows],
+            change: vec![0.0; rows],
             method,
             penalty: None,
             batch: relaxation.block_count().max(1),
             next_block: 0,
             steps_per_bound: None,
-            sum,
+            sum: vec![0.0; rows],
             summed: 0,
             momentum: 0.0,
             last_mean: Vec::new(),
@@ -139,13 +149,14 @@ impl Coordinator {
             self.adjust_penalty(changed, self.sweep(relaxation));
         }
 
-        let (mut value, mut norm_squared) = self.measure(relaxation);
-        if !whole && self.method.level().is_some_and(|level| value >= level) {
+        let mut surrogate = self.measure(relaxation);
+        if !whole && self.method.level().is_some_and(|level| surrogate.value >= level) {
             // Blocks solved at older multipliers overstate L. Re-solve them all before concluding that the level is too low.
             self.evaluate_here(relaxation, deadline)?;
-            (value, norm_squared) = self.measure(relaxation);
+            surrogate = self.measure(relaxation);
             blocks = all;
         }
+        let Surrogate { value, norm_squared } = surrogate;
         let level = self.method.level();
         let size = if norm_squared > 0.0 {
             self.method.step_size(value, &mut self.direction, norm_squared)
@@ -156,7 +167,8 @@ impl Coordinator {
         let size = if size.is_finite() { size } else { 0.0 };
         let length_squared = self.move_by(size, relaxation);
         if length_squared > 0.0 {
-            let (to, change) = (&self.multipliers[..], &self.change[..]);
+            let to = &self.multipliers;
+            let change = &self.change;
             self.method.moved(Move { to, change, length_squared, size, value, norm_squared, deadline });
         }
         if !whole && self.steps_per_bound.is_some_and(|steps| self.summed >= steps) {
@@ -165,14 +177,14 @@ impl Coordinator {
         Ok(Step { blocks, value, level, size, norm_squared, penalty })
     }
 
-    /// Sets the direction, and returns the surrogate value and the direction's squared length.
-    pub(super) fn measure(&mut self, relaxation: &dyn DualFunction) -> (f64, f64) {
+    /// Sets the direction to the surrogate subgradient g.
+    pub(super) fn measure(&mut self, relaxation: &dyn DualFunction) -> Surrogate {
         dispatch!(self.simd, _ => {
                 relaxation.coupling().violations(&self.multipliers, relaxation.activity(), &mut self.direction);
                 let value = relaxation.cost() + dot(&self.multipliers, &self.direction);
                 relaxation.coupling().drop_blocked(&self.multipliers, &mut self.direction);
                 let first_copies = relaxation.coupling().centre(&mut self.direction);
-                (value, first_copies + dot(&self.direction, &self.direction))
+                Surrogate { value, norm_squared: first_copies + dot(&self.direction, &self.direction) }
         })
     }
 
@@ -184,7 +196,9 @@ impl Coordinator {
         dispatch!(self.simd, _ => {
                 for ((price, change), entry) in self.multipliers.iter_mut().zip(&mut self.change).zip(&self.direction) {
                     let step = size * entry + inertia * *change;
-                    (*change, *price) = (*price, *price + step);
+                    // It holds the old price until the new one is projected.
+                    *change = *price;
+                    *price += step;
                 }
                 relaxation.coupling().project(&mut self.multipliers);
                 for ((change, sum), price) in self.change.iter_mut().zip(&mut self.sum).zip(&self.multipliers) {
@@ -231,11 +245,15 @@ impl Coordinator {
         relaxation: &mut dyn DualFunction,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
-        self.sum.iter_mut().for_each(|sum| *sum /= self.summed as f64);
+        for sum in &mut self.sum {
+            *sum /= self.summed as f64;
+        }
         relaxation.coupling().project(&mut self.sum);
         if self.momentum > 0.0 {
             let drift = self.sum.iter().zip(&self.last_mean).map(|(mean, last)| mean - last);
-            self.multipliers.iter_mut().zip(drift).for_each(|(price, drift)| *price += self.momentum * drift);
+            for (price, drift) in self.multipliers.iter_mut().zip(drift) {
+                *price += self.momentum * drift;
+            }
             relaxation.coupling().project(&mut self.multipliers);
             self.last_mean.clone_from(&self.sum);
         }

@@ -44,8 +44,8 @@ impl DualMethod for Deflected {
         }
         // Subgradients that cancel each other must not make the step grow without limit.
         let norm_squared = dot(direction, direction).max(0.25 * weight * weight * norm_squared);
-        self.factor * weight * (self.target.max(self.best_value).max(value) + self.lead - value)
-            / norm_squared
+        let level = self.target.max(self.best_value).max(value) + self.lead;
+        self.factor * weight * (level - value) / norm_squared
     }
 
     fn evaluated(&mut self, value: f64) {

@@ -44,7 +44,8 @@ impl HalfSpaces {
         if self.origin.is_empty() {
             self.open(step);
         }
-        let (rows, length) = (step.to.len(), step.length_squared.sqrt());
+        let rows = step.to.len();
+        let length = step.length_squared.sqrt();
         let normal = step.change.iter().map(|change| change / length);
         let midpoint = |row: usize| (step.to[row] - 0.5 * step.change[row] - self.origin[row]) / self.unit;
         let offset: f64 = normal.clone().enumerate().map(|(row, normal)| normal * midpoint(row)).sum();

@@ -7,8 +7,8 @@
 use super::Coordinator;
 use crate::backend::{LpEnding, WarmLp};
 use crate::engine::relaxation::{Coupling, Infeasible, Relaxation, Totals};
-use crate::model::Model;
 use crate::model::numeric::dot;
+use crate::model::{Column, Model};
 use crate::work::Deadline;
 
 /// The box's first half-width, in typical prices.
@@ -22,6 +22,14 @@ const CONVERGED: f64 = 1e-8;
 const MOST_ROUNDS: usize = 300;
 /// Differences in a row below this are rounding errors.
 const NOISE: f64 = 1e-9;
+
+/// A coupling row of the LP, while the blocks' columns are being added.
+#[derive(Clone, Default)]
+struct MasterRow {
+    terms: Vec<(Column, f64)>,
+    /// The activity of the blocks' base solutions.
+    base_activity: f64,
+}
 
 pub struct RestrictedMaster {
     /// Each block's known solutions.
@@ -40,8 +48,15 @@ pub struct RestrictedMaster {
 impl RestrictedMaster {
     /// `price` is the size of a typical multiplier.
     pub fn new(relaxation: &dyn Relaxation, price: f64) -> Self {
-        let (solutions, reach) = (vec![Vec::new(); relaxation.block_count()], FIRST_REACH * price);
-        Self { solutions, constant: 0.0, reach, rounds: 0, work: 0, ceiling: f64::INFINITY, has_ended: false }
+        Self {
+            solutions: vec![Vec::new(); relaxation.block_count()],
+            constant: 0.0,
+            reach: FIRST_REACH * price,
+            rounds: 0,
+            work: 0,
+            ceiling: f64::INFINITY,
+            has_ended: false,
+        }
     }
 
     /// Adds the blocks' current solutions.
@@ -59,48 +74,69 @@ impl RestrictedMaster {
     /// three for each coupling row: the activity, and what the box allows it to lack and to exceed.
     fn model(&self, coupling: &Coupling, centre: &[f64]) -> Option<Model> {
         let mut model = Model { constant: self.constant, ..Model::default() };
-        let (mut rows, mut fixed) = (vec![Vec::new(); centre.len()], vec![0.0; centre.len()]);
+        let mut rows = vec![MasterRow::default(); centre.len()];
         for solutions in &self.solutions {
-            // Each column is the change from the solution that is best at the centre, which makes it sparse.
             let costs: Vec<f64> =
                 solutions.iter().map(|solution| solution.cost - dot(centre, &solution.activity)).collect();
-            let (base, first) =
-                ((0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?, model.column_count());
-            model.constant += costs[base];
-            fixed.iter_mut().zip(&solutions[base].activity).for_each(|(sum, activity)| *sum += activity);
-            for (other, cost) in solutions.iter().zip(&costs) {
-                let changes =
-                    || other.activity.iter().zip(&solutions[base].activity).map(|(new, old)| new - old);
-                // Otherwise no duals within the box would choose it.
-                if cost - costs[base] < self.reach * changes().map(f64::abs).sum::<f64>() {
-                    let column = model.add_continuous("", cost - costs[base], 0.0..=1.0);
-                    let entries = rows.iter_mut().zip(changes()).filter(|entry| entry.1.abs() > NOISE);
-                    entries.for_each(|(row, change)| row.push((column, change)));
-                }
-            }
-            if model.column_count() > first + 1 {
-                model.push_row(
-                    "",
-                    (first..model.column_count()).map(|column| (column, 1.0)),
-                    (f64::NEG_INFINITY, 1.0),
-                );
-            }
+            let base = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?;
+            self.add_block(&mut model, &mut rows, solutions, &costs, base);
         }
-        for (row, mut terms) in rows.into_iter().enumerate() {
-            let (lower, upper) = (coupling.lower[row], coupling.upper[row]);
-            let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
-            let far = 1.0
-                + ends.chain([fixed[row]]).chain(terms.iter().map(|term| term.1)).map(f64::abs).sum::<f64>();
-            terms.push((
-                model.add_continuous("", centre[row], lower.max(-2.0 * far)..=upper.min(2.0 * far)),
-                -1.0,
-            ));
-            terms.extend(
-                [1.0, -1.0].map(|sign| (model.add_continuous("", self.reach, 0.0..=4.0 * far), sign)),
+        for (index, row) in rows.into_iter().enumerate() {
+            self.add_coupling_row(
+                &mut model,
+                row,
+                (coupling.lower[index], coupling.upper[index]),
+                centre[index],
             );
-            model.add_row("", terms, -fixed[row]..=-fixed[row]);
         }
         Some(model)
+    }
+
+    /// Each column is the change from solution `base`, the best at the centre, which makes it sparse.
+    fn add_block(
+        &self,
+        model: &mut Model,
+        rows: &mut [MasterRow],
+        solutions: &[Totals],
+        costs: &[f64],
+        base: usize,
+    ) {
+        let first_column = model.column_count();
+        model.constant += costs[base];
+        for (row, activity) in rows.iter_mut().zip(&solutions[base].activity) {
+            row.base_activity += activity;
+        }
+        for (solution, cost) in solutions.iter().zip(costs) {
+            let extra_cost = cost - costs[base];
+            let changes =
+                || solution.activity.iter().zip(&solutions[base].activity).map(|(new, old)| new - old);
+            // Otherwise no duals within the box would choose it.
+            if extra_cost < self.reach * changes().map(f64::abs).sum::<f64>() {
+                let column = model.add_continuous("", extra_cost, 0.0..=1.0);
+                for (row, change) in rows.iter_mut().zip(changes()) {
+                    if change.abs() > NOISE {
+                        row.terms.push((column, change));
+                    }
+                }
+            }
+        }
+        if model.column_count() > first_column + 1 {
+            let shares = (first_column..model.column_count()).map(|column| (column, 1.0));
+            model.push_row("", shares, (f64::NEG_INFINITY, 1.0));
+        }
+    }
+
+    /// Adds the row with its three columns. `price` is its multiplier at the centre.
+    fn add_coupling_row(&self, model: &mut Model, row: MasterRow, (lower, upper): (f64, f64), price: f64) {
+        let MasterRow { mut terms, base_activity } = row;
+        let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
+        let numbers = ends.chain([base_activity]).chain(terms.iter().map(|&(_, change)| change));
+        let far = 1.0 + numbers.map(f64::abs).sum::<f64>();
+        let activity = model.add_continuous("", price, lower.max(-2.0 * far)..=upper.min(2.0 * far));
+        let lack = model.add_continuous("", self.reach, 0.0..=4.0 * far);
+        let excess = model.add_continuous("", self.reach, 0.0..=4.0 * far);
+        terms.extend([(activity, -1.0), (lack, 1.0), (excess, -1.0)]);
+        model.add_row("", terms, -base_activity..=-base_activity);
     }
 
     /// Solves the LP, and returns its duals.
@@ -110,12 +146,13 @@ impl RestrictedMaster {
         lp.set_costs(&model.cost);
         let ending = lp.solve(f64::INFINITY, deadline);
         self.work = lp.work;
-        (ending == LpEnding::Solved).then_some(())?;
+        if ending != LpEnding::Solved {
+            return None;
+        }
         let values: Vec<f64> = (0..model.column_count()).map(|column| lp.value(column)).collect();
         let activities = (values.len() - 3 * centre.len()..values.len()).step_by(3);
-        if activities.clone().all(|column| values[column + 1].max(values[column + 2]) <= NOISE)
-            && model.check(&values).is_ok()
-        {
+        let keeps_rows = activities.clone().all(|column| values[column + 1].max(values[column + 2]) <= NOISE);
+        if keeps_rows && model.check(&values).is_ok() {
             self.ceiling = self.ceiling.min(model.constant + dot(&model.cost, &values));
         }
         Some(activities.map(|column| lp.reduced_cost(column)).collect())
@@ -139,7 +176,8 @@ impl RestrictedMaster {
         self.reach *= if value > before { REACH_GROWTH } else { REACH_SHRINKING };
         self.rounds += 1;
         if self.ceiling - value <= CONVERGED * value.abs() || self.rounds >= MOST_ROUNDS {
-            (self.has_ended, self.solutions) = (true, Vec::new());
+            self.has_ended = true;
+            self.solutions = Vec::new();
         }
         Ok(())
     }

@@ -21,6 +21,8 @@ pub use master::RestrictedMaster;
 pub use parameters::{Detector, Method, Parameters};
 pub use sign_steps::sign_steps;
 
+use crate::work::Deadline;
+
 /// One update of the multipliers, as a method and its detector see it.
 #[derive(Clone, Copy, Debug)]
 pub struct Move<'a> {
@@ -32,7 +34,7 @@ pub struct Move<'a> {
     size: f64,
     value: f64,
     norm_squared: f64,
-    deadline: &'a crate::work::Deadline,
+    deadline: &'a Deadline,
 }
 
 /// Gives the next multipliers, as a step along a direction.

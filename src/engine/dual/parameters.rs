@@ -1,6 +1,13 @@
 //! The methods, and the papers' parameters.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
+
+use crate::engine::error::{SolveError, require};
+
+/// No parameter may be larger in size.
+const LARGEST: f64 = 1e30;
 
 /// How the multipliers are updated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -69,29 +76,28 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// The first parameter that is out of range, and what it must be.
-    pub(crate) fn fault(&self) -> Option<(&'static str, &'static str)> {
-        let positive = (f64::MIN_POSITIVE..=1e30, "a positive number");
-        let fraction = (f64::MIN_POSITIVE..=1f64.next_down(), "between 0 and 1");
-        let sound = |values: &Vec<f64>| values.iter().all(|value| value.abs() <= 1e30);
-        let multipliers =
-            self.first_multipliers.as_ref().map(|values| if sound(values) { 0.0 } else { f64::NAN });
-        [
-            ("zeta", self.zeta, fraction.clone()),
-            ("nu", self.nu, positive.clone()),
-            ("first step", self.first_step, positive.clone()),
-            ("first level", self.first_level, (-1e30..=1e30, "a finite number")),
-            ("first multipliers", multipliers, (0.0..=0.0, "finite numbers")),
-            ("M", self.slr_m, (1.0..=1e30, "at least 1")),
-            ("r", self.slr_r, fraction),
-            ("path length", self.path_length, positive.clone()),
-            ("delta", self.delta, positive.clone()),
-            ("first penalty", self.first_penalty, positive),
-            ("momentum", self.momentum, (0.0..=1f64.next_down(), "from 0 to below 1")),
-            ("penalty growth", self.penalty_growth, (1f64.next_up()..=1e3, "above 1 and at most 1000")),
-        ]
-        .into_iter()
-        .find(|(_, value, (range, _))| value.is_some_and(|value| !range.contains(&value)))
-        .map(|(name, _, (_, expected))| (name, expected))
+    /// Fails at the first parameter that is out of range.
+    pub(crate) fn validate(&self) -> Result<(), SolveError> {
+        let within = |name, value: Option<f64>, range: RangeInclusive<f64>, expected| {
+            require(value.is_none_or(|value| range.contains(&value)), name, expected)
+        };
+        let positive = |name, value| within(name, value, f64::MIN_POSITIVE..=LARGEST, "a positive number");
+        let fraction =
+            |name, value| within(name, value, f64::MIN_POSITIVE..=1f64.next_down(), "between 0 and 1");
+        let multipliers_are_finite =
+            self.first_multipliers.iter().flatten().all(|value| value.abs() <= LARGEST);
+
+        fraction("zeta", self.zeta)?;
+        positive("nu", self.nu)?;
+        positive("first step", self.first_step)?;
+        within("first level", self.first_level, -LARGEST..=LARGEST, "a finite number")?;
+        require(multipliers_are_finite, "first multipliers", "finite numbers")?;
+        within("M", self.slr_m, 1.0..=LARGEST, "at least 1")?;
+        fraction("r", self.slr_r)?;
+        positive("path length", self.path_length)?;
+        positive("delta", self.delta)?;
+        positive("first penalty", self.first_penalty)?;
+        within("momentum", self.momentum, 0.0..=1f64.next_down(), "from 0 to below 1")?;
+        within("penalty growth", self.penalty_growth, 1f64.next_up()..=1e3, "above 1 and at most 1000")
     }
 }

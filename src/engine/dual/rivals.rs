@@ -36,7 +36,8 @@ impl DualMethod for Polyak {
         let reached = self.target - self.best_value < 0.25 * self.span;
         if self.guessed && (reached || self.stalled >= Self::PATIENCE) {
             self.span *= if reached { 2.0 } else { 0.5 };
-            (self.target, self.stalled) = (self.best_value + self.span, 0);
+            self.target = self.best_value + self.span;
+            self.stalled = 0;
         }
     }
 }
@@ -58,7 +59,8 @@ impl PathLevel {
     }
 
     fn start_round(&mut self) {
-        (self.round_best, self.path) = (self.best_value, 0.0);
+        self.round_best = self.best_value;
+        self.path = 0.0;
     }
 }
 

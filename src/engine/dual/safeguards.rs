@@ -42,10 +42,8 @@ impl Safeguarded {
                 parameters.nu.map_or(Rate::Sweeps(FIRST_WINDOW), Rate::Nu),
             ),
         };
-        let (slblr, lead) = (
-            Slblr::new(level, parameters.zeta.unwrap_or(DEFAULT_ZETA), gamma, window),
-            (level - value).abs(),
-        );
+        let slblr = Slblr::new(level, parameters.zeta.unwrap_or(DEFAULT_ZETA), gamma, window);
+        let lead = (level - value).abs();
         Self { slblr, best_value: value, lead, first_lead: lead, trusted: false }
     }
 

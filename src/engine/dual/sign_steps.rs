@@ -21,21 +21,33 @@ const FIRST_STEP: f64 = 0.02;
 /// The first level lies at least this share above the best value.
 const LEAST_LEAD: f64 = 1e-3;
 
+/// How one row's multiplier moves.
+#[derive(Clone, Copy)]
+struct RowStep {
+    length: f64,
+    /// The last sign that was not 0, and the factor on the length while that stays.
+    last_sign: f64,
+    growth: f64,
+}
+
 struct SignSteps {
-    /// For each row: its step, the last sign, and the factor on the step while that stays.
-    rows: Vec<(f64, f64, f64)>,
+    rows: Vec<RowStep>,
 }
 
 impl DualMethod for SignSteps {
     fn step_size(&mut self, _value: f64, direction: &mut [f64], _norm_squared: f64) -> f64 {
-        for ((step, last, growth), entry) in self.rows.iter_mut().zip(direction) {
+        for (row, entry) in self.rows.iter_mut().zip(direction) {
             let sign = if *entry == 0.0 { 0.0 } else { entry.signum() };
-            if sign * *last < 0.0 {
-                (*step, *growth) = (SHRINKING * *step, GROWTH);
-            } else if sign * *last > 0.0 {
-                *step *= *growth;
+            if sign * row.last_sign < 0.0 {
+                row.length *= SHRINKING;
+                row.growth = GROWTH;
+            } else if sign * row.last_sign > 0.0 {
+                row.length *= row.growth;
             }
-            (*last, *entry) = (if sign == 0.0 { *last } else { sign }, sign * *step);
+            if sign != 0.0 {
+                row.last_sign = sign;
+            }
+            *entry = sign * row.length;
         }
         1.0
     }
@@ -56,17 +68,17 @@ pub fn sign_steps(
     deadline: &Deadline,
 ) -> Result<FirstPrices, Infeasible> {
     let rows = relaxation.coupling().count();
-    let method = SignSteps { rows: vec![(FIRST_STEP * price, 0.0, DOUBLING); rows] };
-    let (mut coordinator, mut values) =
-        (Coordinator::new(relaxation, vec![0.0; rows], Box::new(method)), Vec::new());
+    let first_step = RowStep { length: FIRST_STEP * price, last_sign: 0.0, growth: DOUBLING };
+    let method = SignSteps { rows: vec![first_step; rows] };
+    let mut coordinator = Coordinator::new(relaxation, vec![0.0; rows], Box::new(method));
+    let mut values = Vec::new();
     while values.len() < MOST_EVALUATIONS && !deadline.has_passed() {
         let step = coordinator.step(relaxation, deadline)?;
         let best = coordinator.best_value();
         values.push(best);
         let earlier = values.len().checked_sub(SETTLED_EVALUATIONS + 1).map(|then| values[then]);
-        if step.size == 0.0
-            || earlier.is_some_and(|earlier| best - earlier < SETTLED_GAIN * (best - values[0]))
-        {
+        let has_settled = earlier.is_some_and(|earlier| best - earlier < SETTLED_GAIN * (best - values[0]));
+        if step.size == 0.0 || has_settled {
             break;
         }
     }

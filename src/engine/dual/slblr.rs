@@ -69,7 +69,8 @@ impl Slblr {
 
     /// Starts a new window.
     pub fn set_level(&mut self, level: f64) {
-        (self.level, self.next_level) = (level, f64::NEG_INFINITY);
+        self.level = level;
+        self.next_level = f64::NEG_INFINITY;
         match &mut self.window {
             Window::HalfSpaces(window) => window.clear(),
             Window::Balls(window, _) => window.clear(),

@@ -8,7 +8,9 @@ use crate::work::{Deadline, Team};
 struct Supplier {
     row: usize,
     cost: f64,
-    supplies: [f64; 2],
+    /// What it supplies now, and what it last offered to.
+    supplied: f64,
+    offered: f64,
     calls: u32,
     fails: u32,
 }
@@ -22,16 +24,16 @@ impl Block for Supplier {
         let priced = self.cost - prices.multipliers[self.row];
         self.calls += 1;
         if self.calls.is_multiple_of(self.fails) {
-            let found = priced * self.supplies[0];
+            let found = priced * self.supplied;
             return Ok(Offer { ready: false, fresh: false, found, bound: f64::NEG_INFINITY, magnitude: 0.0 });
         }
-        self.supplies[1] = f64::from(priced < 0.0);
+        self.offered = f64::from(priced < 0.0);
         Ok(Offer { ready: true, fresh: true, found: priced.min(0.0), bound: priced.min(0.0), magnitude: 0.0 })
     }
 
     fn adopt(&mut self, totals: &mut Totals) -> bool {
-        let change = self.supplies[1] - self.supplies[0];
-        self.supplies[0] += change;
+        let change = self.offered - self.supplied;
+        self.supplied += change;
         totals.cost += self.cost * change;
         totals.activity[self.row] += change;
         change != 0.0
@@ -42,39 +44,49 @@ impl Block for Supplier {
     }
 }
 
+struct Market {
+    blocks: Blocks,
+    /// The best dual value.
+    optimum: f64,
+}
+
 /// Each row needs 2.5 units from suppliers that cost 1 to 5 times its number. So the third one sets the price.
-fn market(rows: usize, fails: u32) -> (Blocks, f64) {
+fn market(rows: usize, fails: u32) -> Market {
     let mut coupling = Coupling::default();
-    (0..rows).for_each(|_| coupling.push((2.5, f64::INFINITY)));
+    for _ in 0..rows {
+        coupling.push((2.5, f64::INFINITY));
+    }
     let supplier = |number: usize| -> Box<dyn Block> {
-        let (row, fails) = (number % rows, if number == 0 { fails } else { u32::MAX });
+        let row = number % rows;
+        let fails = if number == 0 { fails } else { u32::MAX };
         Box::new(Supplier {
             row,
             cost: ((row + 1) * (number / rows + 1)) as f64,
-            supplies: [0.0; 2],
+            supplied: 0.0,
+            offered: 0.0,
             calls: 0,
             fails,
         })
     };
-    (
-        Blocks::new(coupling, (0..5 * rows).map(supplier).collect(), 0.0, Team::default()),
-        4.5 * (rows * (rows + 1) / 2) as f64,
-    )
+    Market {
+        blocks: Blocks::new(coupling, (0..5 * rows).map(supplier).collect(), 0.0, Team::default()),
+        optimum: 4.5 * (rows * (rows + 1) / 2) as f64,
+    }
 }
 
 fn run(blocks: &mut Blocks, rows: usize, method: Method) -> Coordinator {
-    let (start, never) = (
-        Start {
-            multipliers: vec![0.0; rows],
-            distance: 5.0,
-            most_rise: None,
-            batch: rows,
-            sweeps_per_bound: Some(5),
-        },
-        &Deadline::default(),
-    );
+    let start = Start {
+        multipliers: vec![0.0; rows],
+        distance: 5.0,
+        most_rise: None,
+        batch: rows,
+        sweeps_per_bound: Some(5),
+    };
+    let never = &Deadline::default();
     let mut coordinator = Coordinator::start(blocks, method, &Parameters::default(), start, never).unwrap();
-    (0..4000).for_each(|_| _ = coordinator.step(blocks, never).unwrap());
+    for _ in 0..4000 {
+        coordinator.step(blocks, never).unwrap();
+    }
     coordinator
 }
 
@@ -83,7 +95,7 @@ fn every_method_finds_the_market_prices() {
     for method in [Method::Slblr, Method::Slr, Method::Level, Method::Subgradient] {
         // Half-spaces, and balls.
         for rows in [2, 12] {
-            let (mut blocks, optimum) = market(rows, u32::MAX);
+            let Market { mut blocks, optimum } = market(rows, u32::MAX);
             let bound = run(&mut blocks, rows, method).bound();
             assert!(
                 (0.99 * optimum..=optimum).contains(&bound),
@@ -95,23 +107,25 @@ fn every_method_finds_the_market_prices() {
 
 #[test]
 fn deflected_steps_pass_a_cutoff_below_the_optimum() {
-    let (mut blocks, optimum) = market(12, u32::MAX);
+    let Market { mut blocks, optimum } = market(12, u32::MAX);
     let mut coordinator = Coordinator::new(
         &blocks,
         vec![0.0; 12],
         Box::new(Deflected::new(0.95 * optimum, 0.1 * optimum, 0.8)),
     );
-    (0..30).for_each(|_| _ = coordinator.step(&mut blocks, &Deadline::default()).unwrap());
+    for _ in 0..30 {
+        coordinator.step(&mut blocks, &Deadline::default()).unwrap();
+    }
     assert!((0.95 * optimum..=optimum).contains(&coordinator.bound()), "{}", coordinator.bound());
 }
 
 #[test]
 fn a_block_that_fails_never_steers_the_level() {
-    let (mut blocks, optimum) = market(2, 2);
+    let Market { mut blocks, optimum } = market(2, 2);
     let coordinator = run(&mut blocks, 2, Method::Slblr);
     assert!(coordinator.best_value() <= optimum && coordinator.bound() > 0.99 * optimum);
 
     // At a price of 1 or more the failing supplier's old solution, which supplies nothing, overstates the dual value.
-    let coordinator = run(&mut market(2, 1).0, 2, Method::Slblr);
+    let coordinator = run(&mut market(2, 1).blocks, 2, Method::Slblr);
     assert_eq!((coordinator.best_value(), coordinator.bound()), (f64::NEG_INFINITY, f64::NEG_INFINITY));
 }

@@ -18,15 +18,17 @@ pub trait Oracle: Send {
     fn announce(&mut self, _costs: &[f64]) {}
 }
 
-pub struct FromOracle<O>(pub O);
+pub struct FromOracle<O> {
+    pub oracle: O,
+}
 
 impl<O: Oracle> Subproblem for FromOracle<O> {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
-        self.0.solve(request, values)
+        self.oracle.solve(request, values)
     }
 
     fn announce(&mut self, costs: &[f64]) {
-        self.0.announce(costs);
+        self.oracle.announce(costs);
     }
 }
 
@@ -40,46 +42,69 @@ pub struct Emulated {
     condition: Option<Condition>,
 }
 
+/// A column that is fixed at an end of its range.
+struct Held {
+    column: usize,
+    value: f64,
+    /// The sign of the cost that holds it there.
+    sign: f64,
+}
+
 impl Emulated {
     pub fn new(inner: Box<dyn Subproblem>, widest: Vec<(f64, f64)>, condition: Option<Condition>) -> Self {
         Self { inner, widest, condition }
     }
 
-    /// The columns that are fixed at an end, each with the sign of the cost that holds it there.
-    fn held(&self, request: &Request<'_>) -> Vec<(usize, f64)> {
+    fn held(&self, request: &Request<'_>) -> Vec<Held> {
         let hold = |column: usize| {
-            let ((lower, upper), widest) = (request.bounds[column], self.widest[column]);
-            let sign = f64::from(upper == widest.0) - f64::from(lower == widest.1);
-            (sign != 0.0).then_some((column, sign))
+            let (lower, upper) = request.bounds[column];
+            let (lowest, highest) = self.widest[column];
+            let sign = f64::from(upper == lowest) - f64::from(lower == highest);
+            (sign != 0.0).then_some(Held { column, value: lower, sign })
         };
         (0..self.widest.len()).filter_map(hold).collect()
+    }
+
+    /// A cost per unit that outweighs all that the columns can gain at `costs`.
+    fn holding_weight(&self, costs: &[f64]) -> f64 {
+        let spreads = costs
+            .iter()
+            .zip(&self.widest)
+            .filter(|&(&cost, _)| cost != 0.0)
+            .map(|(cost, (lower, upper))| cost.abs() * (upper - lower));
+        let weight = 2.0 * spreads.sum::<f64>();
+        if weight > 0.0 { weight } else { 1.0 }
     }
 }
 
 impl Subproblem for Emulated {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
-        if let Some(condition) =
-            self.condition.as_ref().filter(|_| request.bounds.iter().all(|range| range.0 == range.1))
+        if let Some(condition) = &self.condition
+            && request.bounds.iter().all(|(lower, upper)| lower == upper)
         {
-            values.iter_mut().zip(request.bounds).for_each(|(value, bounds)| *value = bounds.0);
+            for (value, &(lower, _)) in values.iter_mut().zip(request.bounds) {
+                *value = lower;
+            }
             return condition.check_own(values).map_or(Answer::Infeasible, |()| Answer::Optimal);
         }
-        let (mut costs, mut asked) = (request.costs.to_vec(), *request);
+        let mut costs = request.costs.to_vec();
+        let mut asked = *request;
         let linearised = asked.penalty.take_if(|_| !self.inner.takes_penalties());
-        linearised.iter().for_each(|penalty| penalty.add_slopes(values, &mut costs));
-        let spread = costs
-            .iter()
-            .zip(&self.widest)
-            .filter(|pair| *pair.0 != 0.0)
-            .map(|(cost, range)| cost.abs() * (range.1 - range.0));
-        let weight = Some(2.0 * spread.sum::<f64>()).filter(|&weight| weight > 0.0).unwrap_or(1.0);
+        if let Some(penalty) = linearised {
+            penalty.add_slopes(values, &mut costs);
+        }
+
+        let weight = self.holding_weight(&costs);
         let can_hold = !self.inner.takes_bounds() && weight.is_finite() && asked.penalty.is_none();
         let held = if can_hold { self.held(request) } else { Vec::new() };
-        held.iter().for_each(|&(column, sign)| costs[column] += sign * weight);
-        let paid: f64 = held.iter().map(|&(column, sign)| sign * weight * request.bounds[column].0).sum();
+        for &Held { column, sign, .. } in &held {
+            costs[column] += sign * weight;
+        }
+        let paid: f64 = held.iter().map(|&Held { value, sign, .. }| sign * weight * value).sum();
         asked.good_enough = asked.good_enough.filter(|_| linearised.is_none()).map(|cost| cost + paid);
+
         let answer = self.inner.solve(&Request { costs: &costs, ..asked }, values);
-        let strays = held.iter().any(|&(column, _)| (values[column] - request.bounds[column].0).abs() > 0.75);
+        let strays = held.iter().any(|&Held { column, value, .. }| (values[column] - value).abs() > 0.75);
         match answer {
             Answer::Infeasible | Answer::Failed => answer,
             _ if linearised.is_some() => Answer::Feasible { bound: f64::NEG_INFINITY },

@@ -31,6 +31,13 @@ pub struct Limits {
     pub content_after: u64,
 }
 
+impl Limits {
+    /// Only `work` ends the search.
+    pub fn of_work(work: u64) -> Self {
+        Self { nodes: u64::MAX, work, content_after: u64::MAX }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Proof {
     pub bound: f64,
@@ -42,6 +49,7 @@ pub struct Proof {
 /// A child that has yet to be solved.
 #[derive(Clone, Copy)]
 struct Open {
+    /// The length of the trail at its parent.
     trail: usize,
     column: usize,
     range: (f64, f64),
@@ -87,11 +95,11 @@ impl BranchAndBound {
     pub fn load(&mut self, costs: &[f64], bounds: &[(f64, f64)]) {
         self.lp.set_costs(costs);
         self.cost_size = costs.iter().map(|cost| cost.abs()).sum();
-        for (column, (loaded, &range)) in
-            self.bounds.iter_mut().zip(bounds).enumerate().filter(|(_, pair)| pair.0 != pair.1)
-        {
-            *loaded = range;
-            self.lp.set_bounds(column, range);
+        for (column, (loaded, &range)) in self.bounds.iter_mut().zip(bounds).enumerate() {
+            if *loaded != range {
+                *loaded = range;
+                self.lp.set_bounds(column, range);
+            }
         }
     }
 
@@ -131,23 +139,29 @@ impl BranchAndBound {
     fn choose(&self, least: f64) -> Option<usize> {
         let small = 1e-3 * self.mean_pseudocost + 1e-12 * self.cost_size + 1e-100;
         let score = |&column: &usize| {
-            let ((lower, upper), value) = (self.bounds[column], self.lp.value(column));
+            let (lower, upper) = self.bounds[column];
+            let value = self.lp.value(column);
             let down = value - value.floor();
             (value > lower && value < upper && down.min(1.0 - down) > least).then(|| {
-                let rises = self.pseudocosts[column].map(|pseudocost| {
+                let [rise_down, rise_up] = self.pseudocosts[column].map(|pseudocost| {
                     small + if pseudocost.is_nan() { 2.0 * self.mean_pseudocost } else { pseudocost }
                 });
-                (rises[0] * down * rises[1] * (1.0 - down), column)
+                (rise_down * down * rise_up * (1.0 - down), column)
             })
         };
-        self.integers.iter().filter_map(score).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+        self.integers
+            .iter()
+            .filter_map(score)
+            .max_by(|(a, _), (b, _)| a.total_cmp(b))
+            .map(|(_, column)| column)
     }
 
     /// Keeps each integer within the distance from its cheaper end that `allowance` pays for.
     fn fix_by_reduced_costs(&mut self, allowance: f64) {
         for place in 0..self.integers.len() {
             let column = self.integers[place];
-            let ((lower, upper), reduced) = (self.bounds[column], self.lp.reduced_cost(column));
+            let (lower, upper) = self.bounds[column];
+            let reduced = self.lp.reduced_cost(column);
             if reduced.abs() * (upper - lower) > allowance && (upper - lower).is_finite() {
                 let reach = (allowance / reduced.abs()).floor();
                 self.closed = self.closed.min(self.lp.bound() + (reach + 1.0) * reduced.abs());
@@ -174,18 +188,23 @@ impl BranchAndBound {
             Some(step) => round_up(cost, step) - (1.0 - 2.0 * STEP_TOLERANCE) * step,
             None => cost - LEAST_GAIN_OF_INCUMBENT * cost.abs() - least_gain,
         };
-        let (mut cutoff, last_work) = (below(incumbent), self.lp.work.saturating_add(limits.work));
-        let (mut open, mut child, mut nodes) = (Vec::<Open>::new(), None::<Open>, 0);
+        let mut cutoff = below(incumbent);
+        let last_work = self.lp.work.saturating_add(limits.work);
+        let mut open: Vec<Open> = Vec::new();
+        // The node that is being solved, unless that is the root.
+        let mut child: Option<Open> = None;
+        let mut nodes = 0;
         let mut best = incumbent;
         self.closed = f64::INFINITY;
         loop {
             nodes += 1;
             let ending = self.lp.solve(cutoff, deadline);
             let bound = child.map_or(self.lp.bound(), |child| child.bound.max(self.lp.bound()));
-            child
-                .iter()
-                .filter(|child| !child.is_known)
-                .for_each(|&child| self.learn(child, bound.min(cutoff)));
+            if let Some(child) = child
+                && !child.is_known
+            {
+                self.learn(child, bound.min(cutoff));
+            }
             let mut column = None;
             if ending == LpEnding::Solved {
                 column = self.choose(WHOLE).or_else(|| {
@@ -198,25 +217,20 @@ impl BranchAndBound {
                 let is_better = |other: &Open| other.trail == child.trail && other.bound + least_gain < bound;
                 !child.is_known && nodes < CAREFUL_NODES && open.last().is_some_and(is_better)
             };
-            match column {
-                Some(_) if child.as_ref().is_some_and(has_better_sibling) => {
-                    let at = open.len() - 1;
-                    child
-                        .into_iter()
-                        .for_each(|child| open.insert(at, Open { bound, is_known: true, ..child }));
+            match (column, child) {
+                (Some(_), Some(child)) if has_better_sibling(&child) => {
+                    open.insert(open.len() - 1, Open { bound, is_known: true, ..child });
                 }
-                Some(column) => self.branch(column, bound, cutoff, &mut open),
-                None => self.closed = self.closed.min(bound),
+                (Some(column), _) => self.branch(column, bound, cutoff, &mut open),
+                (None, _) => self.closed = self.closed.min(bound),
             }
             while let Some(pruned) = open.pop_if(|child| child.bound >= cutoff) {
                 self.closed = self.closed.min(pruned.bound);
             }
-            let content = nodes >= limits.content_after && cutoff < below(incumbent);
-            if content
-                || nodes >= limits.nodes
-                || self.lp.work >= last_work
-                || (nodes % 16 == 0 && deadline.has_passed())
-            {
+            let is_content = nodes >= limits.content_after && cutoff < below(incumbent);
+            let is_at_limit = nodes >= limits.nodes || self.lp.work >= last_work;
+            let looks_at_clock = nodes % 16 == 0;
+            if is_content || is_at_limit || (looks_at_clock && deadline.has_passed()) {
                 break;
             }
             let Some(next) = open.pop() else { break };
@@ -234,7 +248,8 @@ impl BranchAndBound {
     }
 
     fn branch(&mut self, column: usize, bound: f64, cutoff: f64, open: &mut Vec<Open>) {
-        let (value, (lower, upper)) = (self.lp.value(column), self.bounds[column]);
+        let value = self.lp.value(column);
+        let (lower, upper) = self.bounds[column];
         self.fix_by_reduced_costs((cutoff - self.lp.bound()).max(0.0));
         let child = |range: (f64, f64), to: f64| Open {
             trail: self.trail.len(),
@@ -244,8 +259,8 @@ impl BranchAndBound {
             change: to - value,
             is_known: false,
         };
-        let (down, up) =
-            (child((lower, value.floor()), value.floor()), child((value.ceil(), upper), value.ceil()));
+        let down = child((lower, value.floor()), value.floor());
+        let up = child((value.ceil(), upper), value.ceil());
         // Going up decides more: it opens a switch, or fills a row that asks for one of many.
         open.extend(if value - value.floor() > 0.3 { [down, up] } else { [up, down] });
     }

@@ -1,6 +1,7 @@
 //! Blocks of no known form. The block's LP stays loaded and is solved warm. If it is fractional, a short
 //! branch-and-bound follows on that LP, and only what this leaves open goes to the back end.
 
+mod best;
 mod branch;
 mod policy;
 mod rounding;
@@ -11,9 +12,10 @@ mod tests;
 pub use policy::{Means, Policy, Subsolver, Subsolves, Tally};
 pub use table::{MOST_BINARIES, Tabulated};
 
+use self::best::Best;
 use self::branch::{BranchAndBound, Limits, Proof};
 use super::{Answer, Penalty, Request, Subproblem};
-use crate::backend::{Backend, Ending, Reply, Task, WarmLp};
+use crate::backend::{Backend, Ending, Reply, Task};
 use crate::model::Model;
 
 /// A step needs only a better solution, so after this many nodes any will do.
@@ -31,20 +33,32 @@ const GROWTH: u64 = 4;
 /// A hard block finds its best solution long before it has proved that, and only the solution steers the prices. So it
 /// gets the full effort for one bound in this many, or when its costs are those of the last call.
 const PROOF_PERIOD: u64 = 8;
-/// Roundings whose continuous columns are solved for again.
-const ROUNDING_LPS: usize = 2;
 
 pub struct MilpSubproblem {
     /// The block with the costs and bounds of the last request, and the bounds that it came with.
     model: Model,
     widest: Vec<(f64, f64)>,
     policy: Policy,
-    /// Loaded when first needed: the block, and the block with rows for a penalty.
-    searches: [Option<BranchAndBound>; 2],
+    searches: Searches,
+    /// The factor on the work and the nodes that a proof may take.
     patience: u64,
     bounds_asked: u64,
     /// Given while the optimum is known to be a whole multiple of it.
     step: Option<f64>,
+}
+
+/// Each is loaded when first needed.
+#[derive(Default)]
+struct Searches {
+    plain: Option<BranchAndBound>,
+    /// The block with rows for a penalty.
+    penalised: Option<BranchAndBound>,
+}
+
+impl Searches {
+    fn for_request(&mut self, request: &Request<'_>) -> &mut Option<BranchAndBound> {
+        if request.penalty.is_some() { &mut self.penalised } else { &mut self.plain }
+    }
 }
 
 /// The block under a penalty. Each hinge's activity is the sum of three columns, for the parts below, within and
@@ -58,12 +72,13 @@ fn with_penalty(block: &Model, penalty: Penalty<'_>) -> Model {
             };
             sign * penalty.terms.line(line).map(end).sum::<f64>()
         };
-        let (least, most) = (reach(-1.0), reach(1.0));
+        let least = reach(-1.0);
+        let most = reach(1.0);
         let inside = (least.clamp(hinge.lower, hinge.upper), most.clamp(hinge.lower, hinge.upper));
         let beyond = |distance: f64| (0.0, distance.max(0.0));
-        let under = model.add_column("", hinge.weight, beyond(hinge.lower - least), false).0;
-        let within = model.add_column("", hinge.slope, inside, false).0;
-        let over = model.add_column("", hinge.weight, beyond(most - hinge.upper), false).0;
+        let under = model.add_column("", hinge.weight, beyond(hinge.lower - least), false).index();
+        let within = model.add_column("", hinge.slope, inside, false).index();
+        let over = model.add_column("", hinge.weight, beyond(most - hinge.upper), false).index();
         model.push_row(
             "",
             penalty.terms.line(line).chain([(under, 1.0), (within, -1.0), (over, -1.0)]),
@@ -73,123 +88,79 @@ fn with_penalty(block: &Model, penalty: Penalty<'_>) -> Model {
     model
 }
 
-/// The best solution of one request so far.
-struct Best<'a> {
-    block: &'a Model,
-    request: &'a Request<'a>,
-    values: &'a mut [f64],
-    cost: f64,
-}
-
-impl Best<'_> {
-    /// Returns the cost of values that pass the checker. They may go on past the block's own columns.
-    fn offer(&mut self, values: &[f64]) -> Option<f64> {
-        let solution = self.block.check(&values[..self.values.len()]).ok()?;
-        let cost = self.request.total(solution.values());
-        if cost < self.cost {
-            self.values.copy_from_slice(solution.values());
-            self.cost = cost;
-        }
-        Some(cost)
-    }
-
-    fn point(&self, lp: &WarmLp) -> Vec<f64> {
-        (0..self.values.len())
-            .map(|column| lp.value(column).max(self.block.lower[column]).min(self.block.upper[column]))
-            .collect()
-    }
-
-    fn search(&mut self, search: &mut BranchAndBound, limits: Limits) -> Proof {
-        let deadline = self.request.deadline;
-        search.search(self.cost, limits, &mut |lp| self.offer(&self.point(lp)), deadline)
-    }
-
-    fn round(&mut self, search: &mut BranchAndBound) {
-        let lps = if self.block.integer.contains(&false) { ROUNDING_LPS } else { 0 };
-        let deadline = self.request.deadline;
-        for (number, values) in
-            rounding::roundings(&self.point(&search.lp), &self.block.integer).iter().enumerate()
-        {
-            if number < lps {
-                search.complete(values, &mut |lp| self.offer(&self.point(lp)), deadline);
-            } else {
-                self.offer(values);
-            }
-        }
-    }
-
-    /// Returns the back end's bound, and whether it stopped at the node limit.
-    fn call(&mut self, backend: Backend, model: &Model, nodes: u64) -> (f64, bool) {
-        let start = (self.cost.is_finite() && self.request.penalty.is_none()).then(|| self.values.to_vec());
-        let task = Task {
-            start,
-            node_limit: Some(nodes),
-            gap: 1e-8,
-            light: true,
-            ..Task::until(self.request.deadline)
-        };
-        let reply = backend.solve(model, &task);
-        if let Some(values) = reply.values.filter(|values| self.offer(values).is_none()) {
-            backend.polish(model, &values, &task.deadline).and_then(|polished| self.offer(&polished));
-        }
-        let denies = reply.ending == Ending::Infeasible && self.cost.is_infinite();
-        (if denies { f64::INFINITY } else { reply.bound }, reply.ending == Ending::Stopped)
-    }
-}
-
 /// Looks for solutions of a model by branching on a warm LP, within the task's nodes. It claims no bound.
 pub fn solve_briefly(model: &Model, task: &Task, far: f64, work: u64) -> Reply {
-    let (bounds, mut search) = (model.all_bounds(), BranchAndBound::new(model, far));
-    let (request, mut values) =
-        (Request::exact(&model.cost, &bounds, &task.deadline), vec![0.0; bounds.len()]);
+    let bounds = model.all_bounds();
+    let mut search = BranchAndBound::new(model, far);
+    let request = Request::exact(&model.cost, &bounds, &task.deadline);
+    let mut values = vec![0.0; bounds.len()];
     let start = task.start.as_ref().map_or(f64::INFINITY, |start| request.total(start));
     let cutoff = task.cutoff.map_or(start, |cutoff| start.min(cutoff - model.constant));
     let mut best = Best { block: model, request: &request, values: &mut values, cost: cutoff };
     search.load(&model.cost, &bounds);
     let nodes = task.node_limit.unwrap_or(u64::MAX);
-    let content_after = if task.good_enough.is_some_and(|cost| cost - model.constant >= cutoff) {
-        MOST_STEP_NODES
-    } else {
-        u64::MAX
-    };
+    let any_improvement_will_do = task.good_enough.is_some_and(|cost| cost - model.constant >= cutoff);
+    let content_after = if any_improvement_will_do { MOST_STEP_NODES } else { u64::MAX };
     let finished = best.search(&mut search, Limits { nodes, work, content_after }).finished;
-    let (ending, found) = (if finished { Ending::Optimal } else { Ending::Stopped }, best.cost < cutoff);
+    let ending = if finished { Ending::Optimal } else { Ending::Stopped };
+    let found = best.cost < cutoff;
     Reply { ending, values: found.then_some(values), bound: f64::NEG_INFINITY, duals: None }
 }
 
 impl MilpSubproblem {
     pub fn new(model: Model, policy: Policy) -> Self {
-        let widest = (0..model.column_count()).map(|column| model.bounds(column)).collect();
-        Self { model, widest, policy, searches: [None, None], patience: 1, bounds_asked: 0, step: None }
+        let widest = model.all_bounds();
+        Self {
+            model,
+            widest,
+            policy,
+            searches: Searches::default(),
+            patience: 1,
+            bounds_asked: 0,
+            step: None,
+        }
     }
 
     fn set_bounds(&mut self, bounds: &[(f64, f64)]) {
-        for (column, &range) in bounds.iter().enumerate() {
-            (self.model.lower[column], self.model.upper[column]) = range;
+        for (column, &(lower, upper)) in bounds.iter().enumerate() {
+            self.model.lower[column] = lower;
+            self.model.upper[column] = upper;
         }
     }
 
     /// Puts the request into the model and the LP. Returns the model under the penalty, if there is one.
     fn load(&mut self, request: &Request<'_>) -> Option<Model> {
-        let (kind, penalised) = (usize::from(request.penalty.is_some()), |block: &Model| {
-            Some(with_penalty(block, request.penalty?))
-        });
-        if self.searches[kind].is_none() {
+        let under_penalty = |block: &Model| request.penalty.map(|penalty| with_penalty(block, penalty));
+        if self.searches.for_request(request).is_none() {
             self.set_bounds(&self.widest.clone());
-            let model = penalised(&self.model);
-            self.searches[kind] =
-                Some(BranchAndBound::new(model.as_ref().unwrap_or(&self.model), self.policy.far));
+            let penalised = under_penalty(&self.model);
+            let search = BranchAndBound::new(penalised.as_ref().unwrap_or(&self.model), self.policy.far);
+            *self.searches.for_request(request) = Some(search);
         }
         self.set_bounds(request.bounds);
         self.model.cost.copy_from_slice(request.costs);
-        let (penalised, search) = (penalised(&self.model), self.searches[kind].as_mut()?);
+        let penalised = under_penalty(&self.model);
+        let search = self.searches.for_request(request).as_mut()?;
         search.step = self.step;
         match &penalised {
-            Some(model) => search
-                .load(&model.cost, &(0..model.column_count()).map(|j| model.bounds(j)).collect::<Vec<_>>()),
+            Some(model) => search.load(&model.cost, &model.all_bounds()),
             None => search.load(request.costs, request.bounds),
         }
         penalised
+    }
+
+    /// Whether a request that has not been loaded yet gets the full effort. See [`PROOF_PERIOD`].
+    fn is_worth_proving(&self, request: &Request<'_>) -> bool {
+        let is_due = || self.bounds_asked.is_multiple_of(PROOF_PERIOD) || self.model.cost == request.costs;
+        self.policy.subsolver != Subsolver::Auto
+            || request.cutoff.is_finite()
+            || (request.good_enough.is_none() && is_due())
+    }
+
+    /// The work that branching may take before the back end is called.
+    fn branching_work(&self, proves: bool) -> u64 {
+        let work = BACKEND_WORK_PER_CALL + BACKEND_WORK_PER_ENTRY * self.model.matrix.values.len() as u64;
+        if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD }
     }
 }
 
@@ -199,70 +170,54 @@ impl Subproblem for MilpSubproblem {
         if request.should_stop() {
             return Answer::Failed;
         }
-        self.bounds_asked += u64::from(request.good_enough.is_none());
-        let proves = self.policy.subsolver != Subsolver::Auto
-            || request.cutoff.is_finite()
-            || (request.good_enough.is_none()
-                && (self.bounds_asked.is_multiple_of(PROOF_PERIOD) || self.model.cost == request.costs));
+        let Policy { backend, subsolver, .. } = self.policy;
+        let for_bound = request.good_enough.is_none();
+        self.bounds_asked += u64::from(for_bound);
+        let proves = self.is_worth_proving(request);
+        let work = self.branching_work(proves);
         let penalised = self.load(request);
-        let Some(search) = &mut self.searches[usize::from(penalised.is_some())] else {
-            return Answer::Failed;
-        };
-        let (&Policy { backend, subsolver, .. }, for_bound) = (&self.policy, request.good_enough.is_none());
+        let Some(search) = self.searches.for_request(request) else { return Answer::Failed };
         let before = if request.previous { request.total(values) } else { f64::INFINITY };
         let mut best = Best { block: &self.model, request, values, cost: before };
 
-        let work = BACKEND_WORK_PER_CALL + BACKEND_WORK_PER_ENTRY * self.model.matrix.values.len() as u64;
-        let work = if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD };
-        if request.cutoff.is_finite() && !request.previous {
-            best.cost = request.cutoff;
-            let proof = best.search(search, Limits { nodes: u64::MAX, work, content_after: u64::MAX });
-            match best.cost < request.cutoff {
-                true if proof.finished => return Answer::Feasible { bound: proof.bound },
-                false if proof.bound >= request.cutoff - 1e-8 * request.cutoff.abs() => {
-                    return Answer::Infeasible;
-                }
-                true => {}
-                false => best.cost = f64::INFINITY,
-            }
+        if request.cutoff.is_finite()
+            && !request.previous
+            && let Some(answer) = best.search_below_cutoff(search, work)
+        {
+            return answer;
         }
+
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
-            _ if exactly => Limits { nodes: u64::MAX, work, content_after: u64::MAX },
+            _ if exactly => Limits::of_work(work),
             Subsolver::Auto => Limits { nodes: MOST_STEP_NODES, work, content_after: STEP_CONTENT_NODES },
             _ => Limits { nodes: u64::MAX, work, content_after: 0 },
         };
         let crude_only = subsolver == Subsolver::CrudeOnly;
-        let crude = (crude_only || (subsolver == Subsolver::Crude && !for_bound)).then(|| {
-            let root = best.search(search, Limits { nodes: 1, ..limits });
-            if !root.finished {
-                best.round(search);
-            }
-            root
-        });
+        let tries_crude = crude_only || (subsolver == Subsolver::Crude && !for_bound);
+        let crude = tries_crude.then(|| best.solve_root_and_round(search, limits));
         // A block needs one first solution, even where branching is otherwise ruled out.
-        let crude =
-            crude.filter(|root| root.finished || best.cost < before || (crude_only && request.previous));
+        let may_stay = crude_only && request.previous;
+        let crude = crude.filter(|root| root.finished || best.cost < before || may_stay);
         let Proof { mut bound, finished, nodes } = crude.unwrap_or_else(|| best.search(search, limits));
 
-        if ((exactly && proves && !crude_only) || best.cost.is_infinite())
-            && bound < f64::INFINITY
-            && !request.should_stop()
-        {
+        let wants_proof = exactly && proves && !crude_only;
+        let wants_more = wants_proof || best.cost.is_infinite();
+        if wants_more && bound < f64::INFINITY && !request.should_stop() {
+            let is_stuck = best.cost.is_infinite() || bound.is_infinite();
+            let mut stopped = !finished;
             // Where branching has only run out of work, microlp would do the same again, but HiGHS has cuts.
-            let (stuck, mut stopped) = (best.cost.is_infinite() || bound.is_infinite(), !finished);
-            if stuck || (stopped && backend == Backend::Highs) {
-                let (model, nodes) = (
-                    penalised.as_ref().unwrap_or(&self.model),
-                    FIRST_NODE_LIMIT.saturating_mul(self.patience),
-                );
-                let reply = best.call(backend, model, nodes);
-                (bound, stopped) = (bound.max(reply.0), reply.1);
+            if is_stuck || (stopped && backend == Backend::Highs) {
+                let model = penalised.as_ref().unwrap_or(&self.model);
+                let call = best.call(backend, model, FIRST_NODE_LIMIT.saturating_mul(self.patience));
+                bound = bound.max(call.bound);
+                stopped = call.stopped;
             }
             if stopped && for_bound && !request.should_stop() {
                 self.patience = self.patience.saturating_mul(GROWTH);
             }
         }
+
         self.policy.tally.count(match nodes {
             _ if best.cost.is_infinite() && bound < f64::INFINITY => Means::Failed,
             _ if for_bound => Means::ForBounds,
@@ -287,11 +242,12 @@ impl Subproblem for MilpSubproblem {
     /// By the reduced costs of the block's LP.
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], _limit: f64, flips: &mut [f64]) {
         self.load(request);
-        let Some(BranchAndBound { lp, .. }) = &mut self.searches[0] else { return };
+        let Some(BranchAndBound { lp, .. }) = &mut self.searches.plain else { return };
         lp.solve(f64::INFINITY, request.deadline);
         let lead = lp.bound() - request.total(values);
         for (column, flip) in flips.iter_mut().enumerate() {
-            let away = if values[column] > request.bounds[column].0 { -1.0 } else { 1.0 };
+            let (lower, _) = request.bounds[column];
+            let away = if values[column] > lower { -1.0 } else { 1.0 };
             *flip = lead + (away * lp.reduced_cost(column)).max(0.0);
         }
     }

@@ -42,7 +42,10 @@ pub struct Subsolves {
 
 /// [`Subsolves`] as the blocks count them, on any thread.
 #[derive(Debug, Default)]
-pub struct Tally([AtomicU64; 5]);
+pub struct Tally {
+    /// One for each of the [`Means`].
+    counters: [AtomicU64; 5],
+}
 
 #[derive(Clone, Copy)]
 pub enum Means {
@@ -55,11 +58,11 @@ pub enum Means {
 
 impl Tally {
     pub fn count(&self, means: Means) {
-        self.0[means as usize].fetch_add(1, Ordering::Relaxed);
+        self.counters[means as usize].fetch_add(1, Ordering::Relaxed);
     }
 
     fn each(&self, read: impl Fn(&AtomicU64) -> u64) -> Subsolves {
-        let [remembered, crude, branch_and_cut, for_bounds, failed] = self.0.each_ref().map(read);
+        let [remembered, crude, branch_and_cut, for_bounds, failed] = self.counters.each_ref().map(read);
         Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }
     }
 
@@ -73,7 +76,9 @@ impl Tally {
     }
 
     pub fn add(&self, Subsolves { remembered, crude, branch_and_cut, for_bounds, failed }: Subsolves) {
-        for (counter, count) in self.0.iter().zip([remembered, crude, branch_and_cut, for_bounds, failed]) {
+        for (counter, count) in
+            self.counters.iter().zip([remembered, crude, branch_and_cut, for_bounds, failed])
+        {
             counter.fetch_add(count, Ordering::Relaxed);
         }
     }

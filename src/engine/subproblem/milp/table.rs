@@ -8,8 +8,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
+use super::GROWTH;
+use super::best::Best;
 use super::branch::{Limits, round_up};
-use super::{Best, GROWTH};
 use crate::backend::Backend;
 use crate::engine::subproblem::checked::assert_not_above;
 use crate::engine::subproblem::{Answer, Means, MilpSubproblem, Request, Subproblem};
@@ -41,16 +42,38 @@ pub struct Tabulated {
     table: Vec<f64>,
     /// For each setting whose LP has been solved, the work for its next search.
     efforts: HashMap<usize, u64>,
-    /// A setting's best solution: its cost without the priced columns, and its values that are not 0.
-    solutions: BTreeMap<usize, (f64, Vec<(u32, f64)>)>,
-    /// The work that is left of the allowance, and the setting that the last calls were held to, with their number.
+    solutions: BTreeMap<usize, SettingSolution>,
+    /// The work that is left of the allowance.
     credit: i64,
-    repeats: (Option<usize>, u32),
+    /// The setting that the last call was held to, if any, and how many calls in a row have repeated it.
+    held_to: Option<usize>,
+    repeats: u32,
     failures: u32,
     /// Found when first needed.
     step: Option<Option<f64>>,
     /// The block's part of a known optimum, for tests.
     known: Option<Vec<f64>>,
+}
+
+/// The best known solution at one setting.
+struct SettingSolution {
+    /// Without the priced columns.
+    cost: f64,
+    /// The columns whose values are not 0.
+    entries: Vec<(u32, f64)>,
+}
+
+impl SettingSolution {
+    fn new(cost: f64, values: Vec<f64>) -> Self {
+        Self { cost, entries: (0..).zip(values).filter(|&(_, value)| value != 0.0).collect() }
+    }
+
+    /// Writes its entries to `values`, which must be 0.
+    fn write(&self, values: &mut [f64]) {
+        for &(column, value) in &self.entries {
+            values[column as usize] = value;
+        }
+    }
 }
 
 /// Writes `constant` plus the sum of `ends[k][bit k]`, for every setting.
@@ -60,8 +83,12 @@ fn tabulate(constant: f64, ends: impl Iterator<Item = [f64; 2]>, sums: &mut Vec<
     for [off, on] in ends {
         let half = sums.len();
         sums.extend_from_within(..);
-        sums[..half].iter_mut().for_each(|sum| *sum += off);
-        sums[half..].iter_mut().for_each(|sum| *sum += on);
+        for sum in &mut sums[..half] {
+            *sum += off;
+        }
+        for sum in &mut sums[half..] {
+            *sum += on;
+        }
     }
 }
 
@@ -72,18 +99,21 @@ fn cost_step(block: &Model, bounds: &[(f64, f64)], costs: &[f64]) -> Option<f64>
     let is_whole = |value: f64| value.fract() == 0.0 || value.is_infinite();
     let mut heights = vec![0; costs.len()];
     for row in 0..block.row_count() {
-        let mut slacks = block.matrix.line(row).filter(|term| !block.integer[term.0]);
-        if let Some((column, value)) = slacks.next() {
-            let ends = [block.row_lower[row], block.row_upper[row], bounds[column].0];
-            let numbers = block.matrix.line(row).map(|term| term.1).chain(ends);
-            heights[column] += 1;
-            (heights[column] == 1 && value.abs() == 1.0 && costs[column] >= 0.0 && slacks.next().is_none())
-                .then_some(())?;
-            numbers.into_iter().all(is_whole).then_some(())?;
+        let mut slacks = block.matrix.line(row).filter(|&(column, _)| !block.integer[column]);
+        let Some((column, value)) = slacks.next() else { continue };
+        heights[column] += 1;
+        let is_alone = heights[column] == 1 && slacks.next().is_none();
+        let is_slack = is_alone && value.abs() == 1.0 && costs[column] >= 0.0;
+        let (lower, _) = bounds[column];
+        let ends = [block.row_lower[row], block.row_upper[row], lower];
+        let mut numbers = block.matrix.line(row).map(|(_, value)| value).chain(ends);
+        if !(is_slack && numbers.all(is_whole)) {
+            return None;
         }
     }
     let unit_of_cost = |column: usize| {
-        let (cost, (lower, upper)) = (costs[column], bounds[column]);
+        let cost = costs[column];
+        let (lower, upper) = bounds[column];
         let is_stepping = cost == 0.0 || block.integer[column] || heights[column] > 0;
         if is_stepping { cost } else { (cost * lower).min(cost * upper) }
     };
@@ -99,15 +129,16 @@ fn cost_step(block: &Model, bounds: &[(f64, f64)], costs: &[f64]) -> Option<f64>
 
 impl Tabulated {
     pub fn new(block: MilpSubproblem, binaries: Vec<usize>, known: Option<Vec<f64>>) -> Self {
-        // Finite, so that a setting that is ruled out adds up to infinity.
         Self {
             block,
+            // Finite, so that a setting that is ruled out adds up to infinity.
             table: vec![f64::MIN / 2.0; 1 << binaries.len()],
             binaries,
             efforts: HashMap::default(),
             solutions: BTreeMap::new(),
             credit: 0,
-            repeats: (None, 0),
+            held_to: None,
+            repeats: 0,
             failures: 0,
             step: None,
             known,
@@ -150,16 +181,19 @@ impl Tabulated {
 
     /// Solves the LP of a setting that has been loaded, and raises the whole table.
     fn cut(&mut self, setting: usize, deadline: &Deadline) {
-        let Some(lp) = self.block.searches[0].as_mut().map(|search| &mut search.lp) else { return };
+        let Some(lp) = self.block.searches.plain.as_mut().map(|search| &mut search.lp) else { return };
         lp.solve(f64::INFINITY, deadline);
         if lp.bound().is_finite() {
             let change = |(place, &column): (usize, &usize)| {
-                let (slope, bit) = (lp.reduced_cost(column), (setting >> place & 1) as f64);
+                let slope = lp.reduced_cost(column);
+                let bit = (setting >> place & 1) as f64;
                 [-bit, 1.0 - bit].map(|change| slope * change - 1e-12 * (slope * change).abs())
             };
             let mut cut = Vec::with_capacity(self.table.len());
             tabulate(lp.bound(), self.binaries.iter().enumerate().map(change), &mut cut);
-            self.table.iter_mut().zip(cut).for_each(|(entry, cut)| *entry = greater(*entry, cut));
+            for (entry, cut) in self.table.iter_mut().zip(cut) {
+                *entry = greater(*entry, cut);
+            }
         }
         let bound = self.table[setting].max(lp.bound());
         self.table[setting] = self.block.step.map_or(bound, |step| round_up(bound, step).max(bound));
@@ -167,93 +201,121 @@ impl Tabulated {
 
     /// Learns more of a setting, which is of no interest if it costs `cutoff` or more. Returns the work that it took.
     fn refine(&mut self, setting: usize, cutoff: f64, request: &Request<'_>) -> u64 {
-        let (mut costs, mut bounds) = (request.costs.to_vec(), request.bounds.to_vec());
+        let mut costs = request.costs.to_vec();
+        let mut bounds = request.bounds.to_vec();
         for (place, &column) in self.binaries.iter().enumerate() {
             let bit = (setting >> place & 1) as f64;
-            (costs[column], bounds[column]) = (0.0, (bit, bit));
+            costs[column] = 0.0;
+            bounds[column] = (bit, bit);
         }
         let step = || cost_step(&self.block.model, &self.block.widest, &costs);
         self.block.step = *self.step.get_or_insert_with(step);
         let fixed = Request::exact(&costs, &bounds, request.deadline);
         self.block.load(&fixed);
-        let Some(mut work) = self.efforts.insert(setting, FIRST_WORK) else {
+        let Some(work) = self.efforts.insert(setting, FIRST_WORK) else {
             self.cut(setting, request.deadline);
             return FIRST_WORK / 10 + self.table.len() as u64;
         };
         self.efforts.insert(setting, work.saturating_mul(GROWTH));
-        let (mut values, known) = (vec![0.0; costs.len()], self.solutions.get(&setting));
-        known
-            .iter()
-            .flat_map(|solution| &solution.1)
-            .for_each(|&(column, value)| values[column as usize] = value);
-        let before = known.map_or(f64::INFINITY, |solution| solution.0);
-        debug_assert!(known.is_none() || before == fixed.total(&values));
-        let MilpSubproblem { model, searches: [Some(search), _], policy, .. } = &mut self.block else {
-            return work;
-        };
-        let mut best = Best { block: model, request: &fixed, values: &mut values, cost: before.min(cutoff) };
-        let bound = if work < MOST_BRANCHING_WORK
-            || (policy.backend == Backend::Microlp && before.is_finite())
-        {
+        self.search(setting, cutoff, &fixed, work)
+    }
+
+    /// Solves the MILP of a setting that has been loaded as `fixed`, for about `work`. Returns the work that it took.
+    fn search(&mut self, setting: usize, cutoff: f64, fixed: &Request<'_>, mut work: u64) -> u64 {
+        let mut values = vec![0.0; fixed.costs.len()];
+        let mut before = f64::INFINITY;
+        if let Some(solution) = self.solutions.get(&setting) {
+            solution.write(&mut values);
+            before = solution.cost;
+            debug_assert!(before == fixed.total(&values));
+        }
+        let MilpSubproblem { model, searches, policy, .. } = &mut self.block;
+        let Some(search) = &mut searches.plain else { return work };
+        let mut best = Best { block: model, request: fixed, values: &mut values, cost: before.min(cutoff) };
+        let branches =
+            work < MOST_BRANCHING_WORK || (policy.backend == Backend::Microlp && before.is_finite());
+        let bound = if branches {
             let start = search.lp.work;
-            let bound = best.search(search, Limits { nodes: u64::MAX, work, content_after: u64::MAX }).bound;
+            let bound = best.search(search, Limits::of_work(work)).bound;
             work = search.lp.work - start;
             bound
         } else {
             best.cost = before;
-            best.call(policy.backend, model, work / WORK_PER_BACKEND_NODE).0
+            best.call(policy.backend, model, work / WORK_PER_BACKEND_NODE).bound
         };
-        if best.cost < before && best.cost != cutoff {
-            let cost = best.cost;
-            self.solutions
-                .insert(setting, (cost, (0..).zip(values).filter(|entry| entry.1 != 0.0).collect()));
+        let cost = best.cost;
+        if cost < before && cost != cutoff {
+            self.solutions.insert(setting, SettingSolution::new(cost, values));
         }
         self.table[setting] = self.table[setting].max(bound);
         work
+    }
+
+    /// Adds a call's allowance to the credit. A setting that is asked for by itself, again and again, is wanted
+    /// exactly, so it gets more each time.
+    fn grant_allowance(&mut self, request: &Request<'_>, prices: &[f64]) {
+        let is_fixed = |&column: &usize| {
+            let (lower, upper) = request.bounds[column];
+            lower == upper
+        };
+        let first_allowed = prices.iter().position(|price| price.is_finite());
+        let held_to = first_allowed.filter(|_| self.binaries.iter().all(is_fixed));
+        self.repeats = if held_to.is_some() && held_to == self.held_to { self.repeats + 1 } else { 0 };
+        self.held_to = held_to;
+        let allowance = if request.good_enough.is_some() { STEP_ALLOWANCE } else { BOUND_ALLOWANCE };
+        self.credit = self.credit.min(0) + (allowance << (2 * self.repeats).min(30));
+    }
+
+    /// The setting whose bound is least at these prices, and that bound.
+    fn most_promising(&self, prices: &[f64]) -> (usize, f64) {
+        let totals = prices.iter().zip(&self.table).map(|(price, rest)| price + rest);
+        totals.enumerate().fold((0, f64::INFINITY), |(best, least), (setting, total)| {
+            if total < least { (setting, total) } else { (best, least) }
+        })
+    }
+
+    /// The least cost of a known solution at these prices, and that solution, if one is within the bounds.
+    fn cheapest_known(&self, prices: &[f64]) -> Option<(f64, &SettingSolution)> {
+        self.solutions
+            .iter()
+            .map(|(&setting, solution)| (prices[setting] + solution.cost, solution))
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))
+            .filter(|(cost, _)| cost.is_finite())
     }
 }
 
 impl Subproblem for Tabulated {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         let prices = self.prices(request);
-        // A setting that is asked for by itself, again and again, is wanted exactly.
-        let only = prices.iter().position(|price| price.is_finite());
-        let only = only.filter(|_| {
-            self.binaries.iter().all(|&column| request.bounds[column].0 == request.bounds[column].1)
-        });
-        self.repeats = (only, if only.is_some() && only == self.repeats.0 { self.repeats.1 + 1 } else { 0 });
-        let allowance = if request.good_enough.is_some() { STEP_ALLOWANCE } else { BOUND_ALLOWANCE };
-        self.credit = self.credit.min(0) + (allowance << (2 * self.repeats.1).min(30));
-        let mut means =
+        self.grant_allowance(request, &prices);
+        // A call is counted once, and only if the table does not answer it.
+        let mut uncounted =
             Some(if request.good_enough.is_some() { Means::BranchAndCut } else { Means::ForBounds });
         while self.applies(request) {
-            let totals = prices.iter().zip(&self.table).map(|(price, rest)| price + rest).enumerate();
-            let (setting, bound) =
-                totals.fold((0, f64::INFINITY), |best, total| if total.1 < best.1 { total } else { best });
+            let (setting, bound) = self.most_promising(&prices);
             if bound == f64::INFINITY {
                 return Answer::Infeasible;
             }
-            let known =
-                self.solutions.iter().map(|(&setting, (cost, entries))| (prices[setting] + cost, entries));
-            let best = known.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0.is_finite());
-            let cost = best.map_or(f64::INFINITY, |best| best.0);
+            let cheapest = self.cheapest_known(&prices);
+            let cost = cheapest.map_or(f64::INFINITY, |(cost, _)| cost);
             let size = cost.abs() + prices[setting].abs();
             let is_open = bound < cost - 1e-8 * size - 1e-10;
-            let may_rest = self.efforts.get(&setting).is_some_and(|&work| work > FIRST_WORK)
-                && cost - bound < WIDEST_GAP * size;
-            if let Some((_, entries)) =
-                best.filter(|_| !is_open || (self.credit <= 0 && may_rest) || request.should_stop())
+            let was_searched = self.efforts.get(&setting).is_some_and(|&work| work > FIRST_WORK);
+            let may_rest = self.credit <= 0 && was_searched && cost - bound < WIDEST_GAP * size;
+            if let Some((_, solution)) = cheapest
+                && (!is_open || may_rest || request.should_stop())
             {
                 values.fill(0.0);
-                entries.iter().for_each(|&(column, value)| values[column as usize] = value);
-                return Answer::Feasible {
-                    bound: if bound < f64::MIN / 4.0 { f64::NEG_INFINITY } else { bound },
-                };
+                solution.write(values);
+                let bound = if bound < f64::MIN / 4.0 { f64::NEG_INFINITY } else { bound };
+                return Answer::Feasible { bound };
             }
             if request.should_stop() {
                 return Answer::Failed;
             }
-            means.take().into_iter().for_each(|means| self.block.policy.tally.count(means));
+            if let Some(means) = uncounted.take() {
+                self.block.policy.tally.count(means);
+            }
             self.credit -= self.refine(setting, cost - prices[setting], request) as i64;
             self.check_against_known(request.costs);
             let is_hopeless = self.efforts[&setting] > HOPELESS;

@@ -11,8 +11,11 @@ fn branching_needs_no_back_end_and_no_time_leaves_no_trace() {
     let mut model = Model::default();
     let x = [(); 2].map(|()| model.add_integer("x", 0.0, 0.0..=9.0));
     model.add_row("row", [(x[0], 2.0), (x[1], 5.0)], ..=7.5);
-    let (mut subproblem, interrupt, mut values) = (general(&model), Interrupt::default(), [0.0; 2]);
-    let (passed, bounds) = (Deadline::new(None, interrupt.clone()), subproblem.widest.clone());
+    let mut subproblem = general(&model);
+    let mut values = [0.0; 2];
+    let bounds = subproblem.widest.clone();
+    let interrupt = Interrupt::default();
+    let passed = Deadline::new(None, interrupt.clone());
     interrupt.request();
     let request = Request {
         costs: &[-2.1, -5.0],
@@ -24,14 +27,17 @@ fn branching_needs_no_back_end_and_no_time_leaves_no_trace() {
         penalty: None,
     };
     assert_eq!(subproblem.solve(&request, &mut values), Answer::Failed);
-    assert_eq!((subproblem.patience, subproblem.policy.tally.read()), (1, Subsolves::default()));
+    assert_eq!(subproblem.patience, 1);
+    assert_eq!(subproblem.policy.tally.read(), Subsolves::default());
 
     let request = Request { deadline: &Deadline::default(), ..request };
     subproblem.load(&request);
     let mut best = Best { block: &model, request: &request, values: &mut values, cost: f64::INFINITY };
     let proof = best.search(
-        subproblem.searches[0].as_mut().unwrap(),
+        subproblem.searches.plain.as_mut().unwrap(),
         Limits { nodes: 99, work: u64::MAX, content_after: 99 },
     );
-    assert!(proof.finished && proof.nodes > 1 && (proof.bound + 7.1).abs() < 1e-6 && values == [1.0, 1.0]);
+    assert!(proof.finished && proof.nodes > 1);
+    assert!((proof.bound + 7.1).abs() < 1e-6);
+    assert_eq!(values, [1.0, 1.0]);
 }

@@ -1,0 +1,231 @@
+//! The coordination's part of the main loop: where it starts, and how much of the effort it deserves.
+
+mod start;
+
+pub use start::SWEEPS_PER_BOUND;
+
+use self::start::{Guess, has_crossed_range, is_default_method};
+use super::dual::{Coordinator, RestrictedMaster};
+use super::heuristic::ROUND;
+use super::relaxation::{Decomposed, Infeasible};
+use super::run::Run;
+use super::{Part, Phase};
+use crate::work::Deadline;
+
+/// The opening, before fixing and most heuristics, lasts this many sweeps.
+const OPENING_SWEEPS: usize = 250;
+/// It goes on to this many while the last third of them closed `OPENING_GAIN` of the gap.
+const LONG_OPENING_SWEEPS: usize = 2000;
+const OPENING_GAIN: f64 = 0.1;
+/// It ends sooner at this share of the time, or at that share of the iterations.
+const OPENING_TIME: f64 = 0.15;
+const OPENING_ITERATIONS: u64 = 3;
+/// The coordination keeps its full share up to this many sweeps, which lets it recover once from a level that fell too
+/// fast. Neither that nor the opening lasts for more than so many rounds.
+const LEAST_SWEEPS: usize = 1500;
+const MOST_EARLY_ROUNDS: u64 = 400;
+/// After that it has to gain this share of what is at stake, in that share of its latest sweeps, which spans the lull
+/// after a lift of the level. Otherwise it gets the small share.
+const GAIN: f64 = 0.02;
+const RECENT: f64 = 0.6;
+const SMALL_SHARE: f64 = 1.0 / 32.0;
+/// A round ends after this many seconds, where blocks take far longer than was reckoned.
+const LONGEST_ROUND: f64 = 0.1;
+/// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
+const RUNAWAY: f64 = 1e9;
+/// A restricted master collects solutions from this sweep on.
+const MASTER_COLLECTS_FROM: usize = 20;
+/// It takes over at this sweep.
+const MASTER_TAKES_OVER_AT: usize = 30;
+/// Its LP is dense in the coupling rows, so it needs them to be few.
+const MOST_MASTER_ROWS: usize = 1000;
+/// Where its LP takes more work than this many sweeps, SLBLR gets as much between two of its rounds.
+const CHEAP_MASTER: u64 = 10;
+
+pub struct Ascent {
+    pub coordinator: Coordinator,
+    master: Option<RestrictedMaster>,
+    /// The sweeps after which it next has a round.
+    master_due: usize,
+    /// The size of a typical multiplier.
+    pub price: f64,
+    steps_per_sweep: u64,
+    steps_per_round: u64,
+    steps: u64,
+    rounds: u64,
+    /// The best dual value after each sweep.
+    history: Vec<f64>,
+    opening: bool,
+}
+
+fn wants_master(run: &Run, blocks: &Decomposed) -> bool {
+    let settings = &run.settings;
+    let is_allowed = is_default_method(settings) && !settings.prices_only && settings.has(Part::Master);
+    blocks.tuning.has_master && is_allowed && blocks.relaxation.coupling().count() <= MOST_MASTER_ROWS
+}
+
+/// How many steps take the work of one round.
+fn steps_per_round(blocks: &Decomposed, steps_per_sweep: u64) -> u64 {
+    let rows = blocks.relaxation.coupling().count() as u64;
+    let step_work = blocks.relaxation.sweep_work() / steps_per_sweep + 3 * rows + 500;
+    (ROUND / step_work).max(1)
+}
+
+impl Ascent {
+    /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them.
+    pub fn new(
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        lp_duals: Option<Vec<f64>>,
+        deadline: &Deadline,
+    ) -> Result<Self, Infeasible> {
+        if has_crossed_range(run, blocks) {
+            return Err(Infeasible);
+        }
+        let mut guess = Guess::from_best_source(run, blocks, lp_duals, deadline)?;
+        guess.take_warm_prices(run, blocks);
+        let price = guess.price;
+        let coordinator = guess.start_coordinator(run, blocks, deadline)?;
+        let steps_per_sweep = coordinator.sweep(&*blocks.relaxation) as u64;
+        let ascent = Self {
+            coordinator,
+            master: wants_master(run, blocks).then(|| RestrictedMaster::new(&*blocks.relaxation, price)),
+            master_due: MASTER_TAKES_OVER_AT,
+            price,
+            steps_per_sweep,
+            steps_per_round: steps_per_round(blocks, steps_per_sweep),
+            steps: 0,
+            rounds: 0,
+            history: Vec::new(),
+            opening: true,
+        };
+        ascent.report(run, blocks, Phase::Prices);
+        Ok(ascent)
+    }
+
+    pub fn sweeps(&self) -> usize {
+        self.history.len()
+    }
+
+    fn report(&self, run: &mut Run, blocks: &Decomposed, by: Phase) {
+        run.best.raise_lagrangian(self.coordinator.bound(), by);
+        run.offer_blocks(blocks, by);
+    }
+
+    /// Makes one round: the master's if that is due, and otherwise one of coordination steps.
+    pub fn advance(
+        &mut self,
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        let sweeps = self.sweeps();
+        if let Some(master) = &mut self.master
+            && !master.has_ended
+            && sweeps >= self.master_due
+        {
+            master.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
+            let work_in_sweeps = master.work / blocks.relaxation.sweep_work().max(ROUND / 4);
+            self.master_due =
+                sweeps + if work_in_sweeps > CHEAP_MASTER { work_in_sweeps as usize } else { 0 };
+            self.history.push(self.coordinator.best_value());
+            self.report(run, blocks, Phase::Master);
+            run.count(1);
+            run.sample(Phase::Master, |_, _| {});
+            return Ok(());
+        }
+        // The first rounds are short, so that small models get to their solutions soon.
+        let most = (4 * self.steps_per_sweep)
+            .max(self.steps)
+            .min(run.iterations_left().div_ceil(OPENING_ITERATIONS + 1));
+        let started = run.seconds();
+        for _ in 0..self.steps_per_round.min(most) {
+            let overran = !run.is_repeatable() && run.seconds() > started + LONGEST_ROUND;
+            if run.due_stop().is_some() || deadline.has_passed() || overran {
+                break;
+            }
+            self.step(run, blocks, deadline)?;
+        }
+        self.rounds += 1;
+        self.opening = self.opening && self.goes_on_opening(run);
+        Ok(())
+    }
+
+    fn step(
+        &mut self,
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        let step = self.coordinator.step(&mut *blocks.relaxation, deadline)?;
+        run.iterations += 1;
+        self.steps += 1;
+        self.report(run, blocks, Phase::Prices);
+        run.sample(Phase::Prices, |run, progress| {
+            progress.surrogate = run.shown(step.value);
+            progress.level = step.level.and_then(|level| run.shown(level));
+            progress.step = Some(step.size);
+            progress.violation = Some(step.norm_squared.sqrt());
+            progress.penalty = (step.penalty > 0.0).then_some(step.penalty);
+        });
+        if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
+            self.end_sweep(blocks);
+        }
+        Ok(())
+    }
+
+    /// Records the dual value, and shows the blocks' solutions to the master and to the primal estimate.
+    fn end_sweep(&mut self, blocks: &mut Decomposed) {
+        self.history.push(self.coordinator.best_value());
+        let is_collecting = (MASTER_COLLECTS_FROM..=MASTER_TAKES_OVER_AT).contains(&self.sweeps());
+        if let Some(master) = &mut self.master
+            && !master.has_ended
+            && is_collecting
+        {
+            master.collect(&*blocks.relaxation);
+        }
+        blocks.estimate.sample(&*blocks.relaxation);
+    }
+
+    /// How much the best dual value rose in the last `share` of the sweeps.
+    fn recent_gain(&self, share: f64) -> f64 {
+        let then = self.history.get(((1.0 - share) * self.history.len() as f64) as usize);
+        then.map_or(f64::INFINITY, |then| self.coordinator.best_value() - then)
+    }
+
+    fn goes_on_opening(&self, run: &Run) -> bool {
+        let gap = run.improvement_cutoff() - self.coordinator.best_value();
+        let is_closing_gap = self.recent_gain(1.0 / 3.0) > OPENING_GAIN * gap;
+        let most_sweeps = if is_closing_gap { LONG_OPENING_SWEEPS } else { OPENING_SWEEPS };
+        let is_early = self.sweeps() < most_sweeps && self.rounds < MOST_EARLY_ROUNDS;
+        let iteration_limit = run.iterations_left().saturating_add(run.iterations);
+        let time_limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
+        is_early
+            && run.iterations < iteration_limit / OPENING_ITERATIONS
+            && time_limit.is_none_or(|limit| run.seconds() < OPENING_TIME * limit.as_secs_f64())
+    }
+
+    /// No dual value is higher.
+    pub fn ceiling(&self) -> f64 {
+        self.master.as_ref().map_or(f64::INFINITY, |master| master.ceiling)
+    }
+
+    pub fn is_opening(&self) -> bool {
+        self.opening
+    }
+
+    pub fn is_gaining(&self, at_stake: f64) -> bool {
+        self.recent_gain(RECENT) > GAIN * at_stake
+            && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < RUNAWAY * self.price)
+    }
+
+    pub fn share(&self, run: &Run, at_stake: f64) -> f64 {
+        if !run.settings.has(Part::Prices) {
+            return 0.0;
+        }
+        let master_has_finished =
+            self.master.as_ref().is_some_and(|master| master.has_ended && master.ceiling.is_finite());
+        let is_early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
+        if !master_has_finished && (is_early || self.is_gaining(at_stake)) { 1.0 } else { SMALL_SHARE }
+    }
+}

@@ -1,0 +1,171 @@
+//! Where the ascent starts: the first multipliers, and the coordinator that goes on from them.
+
+use crate::engine::dual::{Coordinator, Detector, Method, Parameters, Start, sign_steps};
+use crate::engine::relaxation::{Coupling, Decomposed, Infeasible};
+use crate::engine::subproblem::Subsolver;
+use crate::engine::{FirstPrices, Part, Run, Settings};
+use crate::model::numeric::dot;
+use crate::work::Deadline;
+
+/// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
+/// costs SLBLR only a few changes of level.
+const DISTANCE_FROM_LP: f64 = 0.3;
+const DISTANCE_FROM_GIVEN: f64 = 0.05;
+/// With a handful of rows SLBLR finds the prices' size by itself.
+const MOST_ROWS_FROM_ZERO: usize = 8;
+/// Sign steps take at most this share of the start's time.
+const SIGN_STEPS_SHARE: f64 = 0.25;
+/// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
+const STEPS_PER_SWEEP: usize = 10;
+pub const SWEEPS_PER_BOUND: usize = 10;
+/// For dual functions that have long ridges. At 1 the multipliers swing.
+const MOMENTUM: f64 = 0.9;
+
+/// The first multipliers, and what is known of the best ones.
+pub struct Guess {
+    multipliers: Vec<f64>,
+    /// How far they are taken to be from the best ones, in typical prices.
+    distance: f64,
+    /// The size of a typical multiplier.
+    pub price: f64,
+    /// A first level, if finding the multipliers gave one.
+    level: Option<f64>,
+}
+
+impl Guess {
+    /// From the first source that has multipliers: the caller, the structure, the LP, or sign steps. Otherwise 0.
+    pub fn from_best_source(
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        lp_duals: Option<Vec<f64>>,
+        deadline: &Deadline,
+    ) -> Result<Self, Infeasible> {
+        let lp_duals = lp_duals.map(|duals| blocks.to_inner(&duals));
+        let price = lp_duals
+            .as_deref()
+            .map(root_mean_square)
+            .filter(|size| *size > 1e-3 * blocks.typical_price)
+            .unwrap_or(blocks.typical_price);
+        let guess = |multipliers, distance| Self { multipliers, distance, price, level: None };
+
+        if let Some(given) = &run.settings.parameters.first_multipliers {
+            let sign = run.model.sense.sign();
+            let given: Vec<f64> = given.iter().map(|multiplier| sign * multiplier).collect();
+            let is_zero = given.iter().all(|&multiplier| multiplier == 0.0);
+            let distance = if is_zero { 1.0 } else { DISTANCE_FROM_GIVEN };
+            return Ok(guess(blocks.to_inner(&given), distance));
+        }
+        if let Some(FirstPrices { multipliers, distance }) = blocks.structure.first_prices(price, deadline) {
+            return Ok(guess(multipliers, distance));
+        }
+        if let Some(duals) = lp_duals {
+            return Ok(guess(duals, DISTANCE_FROM_LP));
+        }
+        if takes_sign_steps(run, blocks) {
+            return Self::from_sign_steps(run, blocks, price, deadline);
+        }
+        Ok(guess(blocks.to_inner(&[]), 1.0))
+    }
+
+    fn from_sign_steps(
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        price: f64,
+        deadline: &Deadline,
+    ) -> Result<Self, Infeasible> {
+        let deadline = run.piece_of(deadline, SIGN_STEPS_SHARE);
+        let found = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
+        run.count(found.evaluations as u64);
+        let size = root_mean_square(&found.multipliers);
+        Ok(Self {
+            multipliers: found.multipliers,
+            distance: DISTANCE_FROM_GIVEN,
+            price: if size.is_normal() { size } else { price },
+            level: found.level,
+        })
+    }
+
+    /// Puts in the multipliers that were given by the names of their rows.
+    pub fn take_warm_prices(&mut self, run: &Run, blocks: &Decomposed) {
+        let sign = run.model.sense.sign();
+        for ((multiplier, unit), warm) in self.multipliers.iter_mut().zip(blocks.all_units()).zip(&run.warm) {
+            if let Some(warm) = warm {
+                *multiplier = sign * warm * unit;
+            }
+        }
+        let most_are_given = 2 * run.warm.iter().flatten().count() > run.warm.len();
+        if most_are_given {
+            self.distance = self.distance.min(DISTANCE_FROM_GIVEN);
+        }
+    }
+
+    /// Solves every block at these multipliers, and sets up the method.
+    pub fn start_coordinator(
+        self,
+        run: &Run,
+        blocks: &mut Decomposed,
+        deadline: &Deadline,
+    ) -> Result<Coordinator, Infeasible> {
+        let mut parameters = run.settings.parameters.clone();
+        let given_level = parameters.first_level.map(|level| run.model.sense.sign() * level);
+        parameters.first_level = self.level.or(given_level);
+        if needs_momentum(&run.settings, blocks) {
+            parameters.momentum.get_or_insert(MOMENTUM);
+        }
+        let start = Start {
+            multipliers: self.multipliers,
+            distance: self.distance * self.price,
+            most_rise: blocks.tuning.most_rise,
+            batch: batch_size(run, blocks),
+            sweeps_per_bound: run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND),
+        };
+        Coordinator::start(&mut *blocks.relaxation, run.settings.method, &parameters, start, deadline)
+    }
+}
+
+/// No block need notice a crossed range, and no price or penalty is defined for one.
+pub fn has_crossed_range(run: &Run, blocks: &Decomposed) -> bool {
+    let Coupling { lower, upper, .. } = blocks.relaxation.coupling();
+    run.model.has_crossed_range() || lower.iter().zip(upper).any(|(lower, upper)| lower > upper)
+}
+
+/// Whether SLBLR may get additions. Whoever compares methods, or sets the paper's own test, gets the pure method.
+pub fn is_default_method(settings: &Settings) -> bool {
+    let Parameters { nu, detector, .. } = settings.parameters;
+    settings.method == Method::Slblr && nu.is_none() && detector == Detector::Auto
+}
+
+fn takes_sign_steps(run: &Run, blocks: &Decomposed) -> bool {
+    let settings = &run.settings;
+    let is_allowed = blocks.tuning.starts_by_sign_steps && settings.has(Part::SignSteps);
+    let has_default_settings = settings.method == Method::Slblr
+        && settings.subsolver == Subsolver::Auto
+        && settings.parameters == Parameters::default();
+    let has_few_copies = blocks.copies.len() <= blocks.units.len();
+    let has_many_rows = blocks.relaxation.coupling().count() > MOST_ROWS_FROM_ZERO;
+    let suits_the_rows = has_few_copies && has_many_rows && run.warm.iter().all(Option::is_none);
+    is_allowed && has_default_settings && suits_the_rows
+}
+
+/// Where one block holds most of the model, every step solves all.
+fn solves_all_blocks_each_step(blocks: &Decomposed) -> bool {
+    !blocks.tuning.takes_penalties
+}
+
+/// Where every step solves all blocks there are thousands of rows, and steps without momentum stall some percent short.
+fn needs_momentum(settings: &Settings, blocks: &Decomposed) -> bool {
+    let has_ridges =
+        solves_all_blocks_each_step(blocks) || (blocks.tuning.has_ridges && !settings.prices_only);
+    is_default_method(settings) && has_ridges
+}
+
+/// How many blocks one step re-solves. Every thread gets as many.
+fn batch_size(run: &Run, blocks: &Decomposed) -> usize {
+    let threads = if blocks.relaxation.is_light() { 1 } else { run.team.size() * run.ranks };
+    let steps = if solves_all_blocks_each_step(blocks) { 1 } else { STEPS_PER_SWEEP };
+    blocks.relaxation.block_count().div_ceil(steps).next_multiple_of(threads)
+}
+
+fn root_mean_square(values: &[f64]) -> f64 {
+    (dot(values, values) / values.len() as f64).sqrt()
+}
