@@ -31,14 +31,16 @@ impl Delegate {
 
     /// For a problem that has every solution of the run's, with the run's columns first.
     pub fn of_relaxed(run: &mut Run, solver: Solver) -> Self {
-        (run.counts, run.tally) = (solver.run.counts, solver.run.tally.clone());
+        run.counts = solver.run.counts;
+        run.tally = solver.run.tally.clone();
         Self { solver: Box::new(solver), complete: true }
     }
 
     /// Does a slice of its work, and takes over what that found.
     pub fn advance(&mut self, run: &mut Run) {
         self.solver.set_elapsed(Duration::from_secs_f64(run.seconds()));
-        let (events, inner) = (self.solver.advance(), &self.solver.run);
+        let events = self.solver.advance();
+        let inner = &self.solver.run;
         if let Some(found) = inner.best.incumbent.as_ref().filter(|found| found.cost < run.best.cost())
             && let Ok(solution) = run.original.check(&found.solution.values()[..run.model.column_count()])
         {
@@ -52,14 +54,16 @@ impl Delegate {
             // A bound that has met the MILP's cost has only the back end's precision.
             run.best.raise_inexact(inner.best.bound, by);
         }
-        (run.iterations, run.best.unbounded) = (inner.iterations, inner.best.unbounded);
+        run.iterations = inner.iterations;
+        run.best.unbounded = inner.best.unbounded;
         for event in events {
             match event {
                 Event::Note(note) => run.note(note),
                 Event::Progress(mut sample) => {
-                    let own = run.progress(sample.phase);
-                    (sample.objective, sample.bound, sample.lagrangian_bound) =
-                        (own.objective, own.bound, own.lagrangian_bound);
+                    let outer = run.progress(sample.phase);
+                    sample.objective = outer.objective;
+                    sample.bound = outer.bound;
+                    sample.lagrangian_bound = outer.lagrangian_bound;
                     run.phase = sample.phase;
                     run.events.push(Event::Progress(sample));
                 }

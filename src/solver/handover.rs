@@ -21,10 +21,16 @@ enum Attempt {
     AnySolution,
 }
 
+/// A family's MILP, whose first columns are the run's.
+struct FamilyMilp {
+    family: Arc<dyn Family>,
+    model: Model,
+}
+
 pub struct Handover {
     search: Option<Search>,
-    /// Given if the back end works on a family's MILP, whose first columns are the run's.
-    milp: Option<(Arc<dyn Family>, Model)>,
+    /// Given if the back end works on a family's MILP.
+    milp: Option<FamilyMilp>,
     /// Whether its model is sure to hold an optimal solution. If not, it gives solutions and proves nothing.
     complete: bool,
     attempt: Attempt,
@@ -46,7 +52,10 @@ impl Handover {
         let mut handover = Self {
             search: None,
             complete: milp.as_ref().is_none_or(|milp| milp.complete),
-            milp: family.clone().zip(milp.map(|milp| milp.problem.model)),
+            milp: family
+                .clone()
+                .zip(milp)
+                .map(|(family, milp)| FamilyMilp { family, model: milp.problem.model }),
             attempt: Attempt::Usual,
             known_cost: f64::INFINITY,
             has_warned: false,
@@ -61,11 +70,11 @@ impl Handover {
     /// The incumbent as values for the back end's model, if it costs less than `cost`.
     fn incumbent(&self, run: &Run, cost: f64) -> Option<Vec<f64>> {
         let values = &run.best.incumbent.as_ref().filter(|incumbent| incumbent.cost < cost)?.values;
-        self.milp.as_ref().map_or(Some(values.to_vec()), |(family, milp)| family.complete(milp, values))
+        self.milp.as_ref().map_or(Some(values.to_vec()), |milp| milp.family.complete(&milp.model, values))
     }
 
     fn begin(&mut self, run: &mut Run, attempt: Attempt) {
-        let mut model = self.milp.as_ref().map_or(&*run.model, |milp| &milp.1).minimised();
+        let mut model = self.milp.as_ref().map_or(&*run.model, |milp| &milp.model).minimised();
         if let Some(fixed) = &self.fixed {
             for column in (0..model.column_count()).filter(|&column| model.integer[column]) {
                 (model.lower[column], model.upper[column]) = fixed.bounds[column];
@@ -85,15 +94,19 @@ impl Handover {
             distrust: attempt == Attempt::Verified,
             ..Task::default()
         };
-        (self.attempt, self.known_cost) = (attempt, run.best.cost());
+        self.attempt = attempt;
+        self.known_cost = run.best.cost();
         // The run ends the search. This later limit only keeps HiGHS from going on for long where it does not listen.
         let time_left = run.deadline.remaining().map(|left| left.saturating_add(OVERTIME));
         let backend = run.settings.backend;
         let search = Search::start(backend, model, task, time_left, &run.interrupt);
-        if let Some(doubt) =
-            search.doubt.filter(|_| self.milp.is_none() && !std::mem::replace(&mut self.has_warned, true))
+        if let Some(doubt) = search.doubt
+            && self.milp.is_none()
+            && !self.has_warned
         {
-            let (cause, name) = (doubt.describe(&run.original), backend.name());
+            self.has_warned = true;
+            let cause = doubt.describe(&run.original);
+            let name = backend.name();
             run.note(format!(
                 "{cause}. That is beyond what {name} can be trusted with, so only bounds that could be verified are \
                  reported. Other units or a smaller big M would help."
@@ -103,9 +116,10 @@ impl Handover {
     }
 
     fn give_up(run: &mut Run) {
-        let cause =
-            Doubt::likeliest(&run.original).map(|doubt| format!(" {}.", doubt.describe(&run.original)));
-        let (name, cause) = (run.settings.backend.name(), cause.unwrap_or_default());
+        let cause = Doubt::likeliest(&run.original)
+            .map(|doubt| format!(" {}.", doubt.describe(&run.original)))
+            .unwrap_or_default();
+        let name = run.settings.backend.name();
         run.note(format!("{name} could not finish this model with a result that could be verified.{cause}"));
     }
 
@@ -124,15 +138,7 @@ impl Handover {
         let Some(search) = &mut self.search else { return };
         let news = search.look(patient, newer.as_deref());
         if let Some(values) = news.values {
-            // The run cannot polish these, since its model lacks the rows.
-            let leaning = self
-                .milp
-                .as_ref()
-                .map(|own| &own.1)
-                .filter(|own| run.model.integer.contains(&false) && !own.is_clean(&values));
-            let polished =
-                leaning.and_then(|own| run.settings.backend.polish(&own.minimised(), &values, &run.deadline));
-            run.offer_or_polish(&polished.unwrap_or(values)[..run.model.column_count()], Phase::Backend);
+            self.offer(run, values);
         }
         self.known_cost = run.best.cost();
         if self.complete && self.attempt != Attempt::AnySolution {
@@ -142,8 +148,26 @@ impl Handover {
         if patient {
             run.sample_by_time(Phase::Backend);
         }
-        let Some(ending) = news.ending else { return };
-        (self.search, run.waiting) = (None, false);
+        if let Some(ending) = news.ending {
+            self.search = None;
+            run.waiting = false;
+            self.conclude(run, ending);
+        }
+    }
+
+    /// Hands the run a solution of the back end's model.
+    fn offer(&self, run: &mut Run, values: Vec<f64>) {
+        // The run cannot polish a solution of a family's MILP, since its model lacks the rows.
+        let polished = self
+            .milp
+            .as_ref()
+            .filter(|milp| run.model.integer.contains(&false) && !milp.model.is_clean(&values))
+            .and_then(|milp| run.settings.backend.polish(&milp.model.minimised(), &values, &run.deadline));
+        run.offer_or_polish(&polished.unwrap_or(values)[..run.model.column_count()], Phase::Backend);
+    }
+
+    /// Takes what the search's ending proves, or begins another attempt.
+    fn conclude(&mut self, run: &mut Run, ending: Ending) {
         let has_solution = run.best.incumbent.is_some();
         match (ending, self.attempt) {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => {
@@ -176,11 +200,9 @@ impl Handover {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::engine::Milp;
-    use crate::engine::Problem;
-    use crate::engine::Settings;
     use crate::engine::relaxation::Decomposed;
     use crate::engine::subproblem::Policy;
+    use crate::engine::{Milp, Problem, Settings};
     use crate::model::Rules;
     use crate::work::Team;
 

@@ -104,7 +104,10 @@ impl Infeasibility {
             return run.model.conditions.is_empty().then_some(rows);
         };
         let has_tolerances = family.only_defers_rows() || run.model.integer.contains(&false);
-        let milp = has_tolerances.then(|| family.milp().ok())?.filter(|milp| milp.complete)?;
+        if !has_tolerances {
+            return None;
+        }
+        let milp = family.milp().ok().filter(|milp| milp.complete)?;
         Some(Rows { model: Arc::new(milp.problem.model), decomposition: milp.problem.decomposition })
     }
 

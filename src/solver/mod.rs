@@ -139,7 +139,8 @@ impl Solver {
         }
         run.counts = blocks.as_ref().map_or(run.counts, Prepared::counts);
         run.end_slice();
-        let prepared = blocks.map(|own| Prepared { heuristics: problem.heuristics, has_custom_parts, ..own });
+        let prepared =
+            blocks.map(|blocks| Prepared { heuristics: problem.heuristics, has_custom_parts, ..blocks });
         let price_names = prepared.as_ref().map(|prepared| prepared.price_names(&run));
         let given_prices = problem.prices.unwrap_or_default().into();
         Ok(Self { run, prepared, stage, stop: None, price_names, given_prices, infeasibility: None })
@@ -153,7 +154,9 @@ impl Solver {
     /// Runs to the end, and shows `observe` each event.
     pub fn solve_observed(mut self, mut observe: impl FnMut(&Event)) -> Outcome {
         while !self.is_finished() {
-            self.advance().iter().for_each(&mut observe);
+            for event in &self.advance() {
+                observe(event);
+            }
         }
         self.outcome()
     }
@@ -166,7 +169,9 @@ impl Solver {
         // The next piece may be long, and a new solution should not wait for it.
         while self.stop.is_none() && started.elapsed() < SLICE && self.run.best.cost() == cost {
             self.stop = self.work();
-            self.run.events.extend(self.stop.map(|_| Event::Progress(self.progress())));
+            if self.stop.is_some() {
+                self.run.events.push(Event::Progress(self.progress()));
+            }
         }
         self.run.end_slice();
         std::mem::take(&mut self.run.events)
@@ -227,12 +232,13 @@ impl Solver {
         multipliers
             .iter()
             .zip(prepared.price_factors(&self.run))
-            .map(|(own, factor)| sign * own * factor + 0.0)
+            .map(|(multiplier, factor)| sign * multiplier * factor + 0.0)
             .collect()
     }
 
     fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
-        self.with_copies(pick).into_iter().take(self.run.counts.1).collect()
+        let (_, coupling_rows) = self.run.counts;
+        self.with_copies(pick).into_iter().take(coupling_rows).collect()
     }
 
     /// Where the method's multipliers are now. [`Outcome::multipliers`] has the best ones.
@@ -242,12 +248,11 @@ impl Solver {
 
     /// The result so far.
     pub fn outcome(&self) -> Outcome {
-        let (run, best) = (&self.run, &self.run.best);
+        let run = &self.run;
+        let best = &run.best;
         let incumbent = best.incumbent.as_ref().filter(|_| !best.unbounded);
-        let (objective, bound) = (
-            incumbent.and_then(|incumbent| run.shown(incumbent.cost)),
-            run.shown(best.bound).filter(|_| !best.unbounded),
-        );
+        let objective = incumbent.and_then(|incumbent| run.shown(incumbent.cost));
+        let bound = run.shown(best.bound).filter(|_| !best.unbounded);
         let status = match incumbent {
             _ if best.unbounded => Status::Unbounded,
             Some(_) if best.is_optimal() => Status::Optimal,
@@ -266,6 +271,7 @@ impl Solver {
             share => share,
         });
         let conflict = self.infeasibility.as_ref().and_then(|infeasibility| infeasibility.conflict.as_ref());
+        let (blocks, coupling_rows) = run.counts;
         Outcome {
             status,
             stop: self.stop,
@@ -277,8 +283,8 @@ impl Solver {
             seconds: run.seconds(),
             seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
             iterations: run.iterations,
-            blocks: run.counts.0,
-            coupling_rows: run.counts.1,
+            blocks,
+            coupling_rows,
             ranks: run.ranks,
             found_by: incumbent.map(|incumbent| incumbent.found_by),
             bound_by: best.bound_by,

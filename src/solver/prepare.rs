@@ -11,8 +11,7 @@ use crate::engine::relaxation::{Copy, Customs, Decomposed};
 use crate::engine::subproblem::{Policy, Subsolver};
 use crate::engine::{Family, Heuristic, Part, Run, SolveError};
 use crate::model::{Decomposition, Layout, ModelError, tighten};
-use crate::structures;
-use crate::structures::Marked;
+use crate::structures::{self, Marked};
 
 /// Names the coupling rows, and then the copies. A million names take a while, so they are made only when asked for.
 pub type PriceNames = Arc<dyn Fn() -> Vec<String> + Send + Sync>;
@@ -32,15 +31,19 @@ pub struct Prepared {
 impl Prepared {
     /// The number of blocks, and of coupling rows.
     pub fn counts(&self) -> (usize, usize) {
-        let own = self.family.as_ref().map(|_| self.blocks.relaxation.block_count());
-        (own.unwrap_or(self.layout.block_count()), self.blocks.units.len())
+        let blocks = match self.family {
+            Some(_) => self.blocks.relaxation.block_count(),
+            None => self.layout.block_count(),
+        };
+        (blocks, self.blocks.units.len())
     }
 
     pub fn price_names(&self, run: &Run) -> PriceNames {
         if let Some(family) = self.family.clone() {
             return Arc::new(move || family.price_names());
         }
-        let (model, rows) = (run.original.clone(), self.layout.coupling_rows.clone());
+        let model = run.original.clone();
+        let rows = self.layout.coupling_rows.clone();
         let copies = self.blocks.copies.clone();
         Arc::new(move || {
             let rows = rows.iter().map(|&row| model.row_names.get(row).to_owned());
@@ -72,7 +75,8 @@ impl Prepared {
         let known: HashMap<&str, f64> = given.iter().map(|(name, price)| (name.as_str(), *price)).collect();
         let named = self.price_names(run)().into_iter().zip(self.price_factors(run));
         run.warm = named.map(|(name, factor)| Some(known.get(name.as_str())? / factor)).collect();
-        let (found, rows) = (run.warm.iter().flatten().count(), run.warm.len());
+        let found = run.warm.iter().flatten().count();
+        let rows = run.warm.len();
         let copies = if self.blocks.copies.is_empty() { "" } else { " and copies of linking columns" };
         run.note(format!("The checkpoint has prices for {found} of the {rows} coupling rows{copies}."));
     }
@@ -128,19 +132,28 @@ fn choose(run: &mut Run, given: Option<Decomposition>, has_customs: bool) -> Opt
         ));
         return None;
     }
-    given.or((!run.model.conditions.is_empty()).then(Decomposition::new)).or_else(|| {
-        let mut detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
-        // Multipliers that were given belong to the guess that `inspect` shows.
-        let is_free = run.settings.has(Part::Trial) && run.settings.parameters.first_multipliers.is_none();
-        let decided = is_free.then(|| trial::decide(run, &mut detection)).flatten();
-        let sequel = match (&detection.decomposition, insists) {
-            (Some(_), _) => decided.unwrap_or_default(),
-            (None, true) => " All rows are priced.".to_owned(),
-            (None, false) => format!(" {} solves the model whole.", run.settings.backend.name()),
-        };
-        run.note(detection.verdict() + &sequel);
-        detection.decomposition.or(insists.then(Decomposition::new))
-    })
+    if given.is_some() {
+        return given;
+    }
+    if !run.model.conditions.is_empty() {
+        return Some(Decomposition::new());
+    }
+    find_blocks(run, insists)
+}
+
+/// Detects a decomposition, and notes the verdict. If there is none and the caller `insists`, all rows are priced.
+fn find_blocks(run: &mut Run, insists: bool) -> Option<Decomposition> {
+    let mut detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
+    // Multipliers that were given belong to the guess that `inspect` shows.
+    let is_free = run.settings.has(Part::Trial) && run.settings.parameters.first_multipliers.is_none();
+    let decided = if is_free { trial::decide(run, &mut detection) } else { None };
+    let sequel = match (&detection.decomposition, insists) {
+        (Some(_), _) => decided.unwrap_or_default(),
+        (None, true) => " All rows are priced.".to_owned(),
+        (None, false) => format!(" {} solves the model whole.", run.settings.backend.name()),
+    };
+    run.note(detection.verdict() + &sequel);
+    detection.decomposition.or(insists.then(Decomposition::new))
 }
 
 pub fn relax(
@@ -148,7 +161,8 @@ pub fn relax(
     decomposition: &Decomposition,
     customs: Customs,
 ) -> Result<(Layout, Decomposed), ModelError> {
-    let (settings, mut layout) = (&run.settings, Layout::new(&run.model, decomposition)?);
+    let settings = &run.settings;
+    let mut layout = Layout::new(&run.model, decomposition)?;
     if customs.is_empty() && settings.subsolver == Subsolver::Auto {
         layout.share_first_stage(&run.model);
     }
@@ -182,7 +196,7 @@ pub fn prepare(
         )
         .into());
     }
-    oracles.extend(subproblems.into_iter().map(|(number, own)| (marked + number, own)));
+    oracles.extend(subproblems.into_iter().map(|(number, subproblem)| (marked + number, subproblem)));
     let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
     let (layout, blocks) = relax(run, &decomposition, oracles)?;
     spread_first_multipliers(run, layout.coupling_rows.len())?;

@@ -12,24 +12,40 @@ use crate::work::{Deadline, Team};
 const LONGEST_HEAD_START: f64 = 600.0;
 /// About what the back end's root takes for each entry of the model.
 const SECONDS_PER_ENTRY: f64 = 2e-5;
-/// It starts anew when fixing has cut the free integers to this share, within that share of the time limit.
-const RESTART: (f64, f64) = (0.5, 0.4);
-/// The most binaries for which a schedule's MILP is tried: by HiGHS, and by microlp.
-const MOST_BINARIES: [usize; 2] = [600, 120];
-/// The back end's turns on that MILP: from which share of the time limit on, and for what share of it.
-const SCHEDULE_TURNS: [(f64, f64); 2] = [(0.0, 0.05), (0.6, 0.4)];
+/// The back end starts anew when fixing has cut the free integers to this share.
+const RESTART_FREE_SHARE: f64 = 0.5;
+/// It does so only within this share of the time limit.
+const RESTART_TIME_SHARE: f64 = 0.4;
+/// The most binaries for which HiGHS tries a schedule's MILP.
+const MOST_HIGHS_BINARIES: usize = 600;
+/// The same for microlp.
+const MOST_MICROLP_BINARIES: usize = 120;
+/// The back end's turns on that MILP, in shares of the time limit.
+const SCHEDULE_TURNS: [Turn; 2] = [Turn { from: 0.0, length: 0.05 }, Turn { from: 0.6, length: 0.4 }];
 /// microlp's share of the thread while the bound is not its own.
 const TRAILING_SHARE: f64 = 0.15;
 /// The seconds that stand for the time limit if there is none.
 const NOMINAL_LIMIT: f64 = 600.0;
 
+/// A stretch of time for the back end.
+struct Turn {
+    /// When it may begin.
+    from: f64,
+    length: f64,
+}
+
+struct ActiveTurn {
+    handover: Handover,
+    /// When it ends, in seconds.
+    until: f64,
+}
+
 pub struct BackendRace {
     /// Given if the back end is to work on this family's MILP.
     family: Option<Arc<dyn Family>>,
-    /// When each turn that is left may begin and how long it lasts, in seconds. The next comes last.
-    turns: Vec<(f64, f64)>,
-    /// The turn under way, and when it ends.
-    current: Option<(Handover, f64)>,
+    /// The turns that are left, in seconds. The next comes last.
+    turns: Vec<Turn>,
+    current: Option<ActiveTurn>,
     /// The gap when it last halved, and how long the search may take to halve it again.
     gap: f64,
     patience: Option<f64>,
@@ -44,10 +60,22 @@ fn races(run: &Run) -> bool {
     !run.is_repeatable() && (run.settings.threads * run.ranks > 1 || run.settings.backend != Backend::Highs)
 }
 
+/// The bounds that fixing at the root has left, widened to hold the incumbent.
+fn fixed_by(root: &Root, run: &Run) -> Option<Fixed> {
+    let incumbent = run.best.incumbent.as_ref()?;
+    let mut bounds = root.core.bounds()?;
+    for ((lower, upper), &value) in bounds.iter_mut().zip(&*incumbent.values) {
+        *lower = lower.min(value);
+        *upper = upper.max(value);
+    }
+    Some(Fixed { bounds, cutoff: run.improvement_cutoff() })
+}
+
 impl BackendRace {
     pub fn new(run: &Run, blocks: &Decomposed, family: Option<Arc<dyn Family>>) -> Self {
         let limit = run.settings.time_limit.map_or(NOMINAL_LIMIT, |limit| limit.as_secs_f64().min(1e6));
-        let most = MOST_BINARIES[usize::from(run.settings.backend != Backend::Highs)];
+        let most =
+            if run.settings.backend == Backend::Highs { MOST_HIGHS_BINARIES } else { MOST_MICROLP_BINARIES };
         let is_small =
             family.as_ref().and_then(|family| family.binaries()).is_some_and(|binaries| binaries <= most);
         let mut patience = None;
@@ -57,17 +85,22 @@ impl BackendRace {
                 let from = match (beside.filter(|_| races(run)), head_start) {
                     (Some(Wait::FromStart { entries }), _) => SECONDS_PER_ENTRY * entries,
                     (Some(Wait::FromLastHalving { entries }), _) => {
-                        run.seconds() + *patience.insert(SECONDS_PER_ENTRY * entries)
+                        let wait = SECONDS_PER_ENTRY * entries;
+                        patience = Some(wait);
+                        run.seconds() + wait
                     }
                     (None, Some(share)) if !run.is_repeatable() => (share * limit).min(LONGEST_HEAD_START),
                     (None, _) => f64::INFINITY,
                 };
-                vec![(from, f64::INFINITY)]
+                vec![Turn { from, length: f64::INFINITY }]
             }
             Takeover::Turns { .. } if is_small && !run.is_repeatable() => {
-                SCHEDULE_TURNS.iter().rev().map(|(from, length)| (from * limit, length * limit)).collect()
+                let in_seconds = |turn: &Turn| Turn { from: turn.from * limit, length: turn.length * limit };
+                SCHEDULE_TURNS.iter().rev().map(in_seconds).collect()
             }
-            Takeover::Turns { is_only_proof: true } if is_small => vec![(0.0, f64::INFINITY)],
+            Takeover::Turns { is_only_proof: true } if is_small => {
+                vec![Turn { from: 0.0, length: f64::INFINITY }]
+            }
             Takeover::Turns { .. } | Takeover::Never => Vec::new(),
         };
         Self {
@@ -77,27 +110,20 @@ impl BackendRace {
             gap: f64::INFINITY,
             patience,
             free: 0,
-            last_restart: RESTART.1 * limit,
+            last_restart: RESTART_TIME_SHARE * limit,
         }
     }
 
     fn is_of_schedule(&self) -> bool {
-        self.family.as_ref().is_some_and(|own| !own.only_defers_rows())
+        self.family.as_ref().is_some_and(|family| !family.only_defers_rows())
     }
 
     fn start(&mut self, run: &mut Run, root: Option<&Root>, length: f64) {
-        let known =
-            root.zip(run.best.incumbent.as_ref()).and_then(|(root, own)| Some((root.core.bounds()?, own)));
-        let fixed = known.map(|(mut bounds, incumbent)| {
-            bounds
-                .iter_mut()
-                .zip(&*incumbent.values)
-                .for_each(|(own, &value)| *own = (own.0.min(value), own.1.max(value)));
-            Fixed { bounds, cutoff: run.improvement_cutoff() }
-        });
+        let fixed = root.and_then(|root| fixed_by(root, run));
         self.free =
             root.map_or(run.model.integer.iter().filter(|&&whole| whole).count(), |root| root.core.free());
-        self.current = Some((Handover::start(run, self.family.clone(), fixed), run.seconds() + length));
+        let handover = Handover::start(run, self.family.clone(), fixed);
+        self.current = Some(ActiveTurn { handover, until: run.seconds() + length });
     }
 }
 
@@ -113,18 +139,20 @@ impl Race for BackendRace {
     fn start_if_due(&mut self, run: &mut Run, root: Option<&Root>, search: SearchState) {
         let SearchState { spent, stalled, had_its_half, over } = search;
         let gap = run.best.cost() - run.best.bound;
-        if let Some((patience, turn)) =
-            self.patience.zip(self.turns.last_mut()).filter(|_| gap < 0.5 * self.gap)
+        if gap < 0.5 * self.gap
+            && let Some(patience) = self.patience
+            && let Some(turn) = self.turns.last_mut()
         {
-            (self.gap, turn.0) = (gap, run.seconds() + patience);
+            self.gap = gap;
+            turn.from = run.seconds() + patience;
         }
         let is_of_schedule = self.is_of_schedule();
-        let is_due = |&mut (from, _): &mut (f64, f64)| match is_of_schedule {
+        let is_due = |turn: &mut Turn| match is_of_schedule {
             _ if over => true,
-            true => had_its_half || (stalled && run.seconds() >= from),
-            false => spent || had_its_half || run.seconds() >= from,
+            true => had_its_half || (stalled && run.seconds() >= turn.from),
+            false => spent || had_its_half || run.seconds() >= turn.from,
         };
-        let Some((_, length)) = self.turns.pop_if(is_due) else { return };
+        let Some(Turn { length, .. }) = self.turns.pop_if(is_due) else { return };
         if !is_of_schedule {
             let why = if spent || over { "have done what they can" } else { "have had their head start" };
             let how = if races(run) {
@@ -138,34 +166,34 @@ impl Race for BackendRace {
     }
 
     fn renew(&mut self, run: &mut Run, root: &Root) {
-        let has_shrunk = (root.core.free() as f64) < RESTART.0 * self.free as f64;
-        if has_shrunk
-            && self.patience.is_some()
-            && run.seconds() < self.last_restart
-            && self.current.take().is_some()
-        {
+        let has_shrunk = (root.core.free() as f64) < RESTART_FREE_SHARE * self.free as f64;
+        let should_restart = has_shrunk && self.patience.is_some() && run.seconds() < self.last_restart;
+        if should_restart && self.current.is_some() {
+            // The old search ends before the new one starts.
+            self.current = None;
             self.start(run, Some(root), f64::INFINITY);
         }
     }
 
     fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline {
-        if let Some((handover, _)) =
-            self.current.as_mut().filter(|current| current.0.ending_signal().is_some())
+        if let Some(turn) = &mut self.current
+            && turn.handover.ending_signal().is_some()
         {
-            handover.advance(run, false);
+            turn.handover.advance(run, false);
         }
-        self.current.take_if(|(handover, until)| handover.has_ended() || run.seconds() > *until);
-        let signal = self.current.as_ref().and_then(|current| current.0.ending_signal());
+        self.current.take_if(|turn| turn.handover.has_ended() || run.seconds() > turn.until);
+        let signal = self.current.as_ref().and_then(|turn| turn.handover.ending_signal());
         let threads = (run.settings.threads - usize::from(signal.is_some())).max(1);
         if threads != run.threads {
-            (run.threads, run.team) = (threads, Team::new(threads));
+            run.threads = threads;
+            run.team = Team::new(threads);
             blocks.relaxation.lend(run.team.clone());
         }
         run.deadline.clone().or(signal)
     }
 
     fn share(&self, run: &Run) -> f64 {
-        match self.current.as_ref().map(|current| current.0.ending_signal()) {
+        match self.current.as_ref().map(|turn| turn.handover.ending_signal()) {
             None => 0.0,
             Some(_) if !races(run) => f64::INFINITY,
             Some(Some(_)) => 0.0,
@@ -176,6 +204,8 @@ impl Race for BackendRace {
     }
 
     fn work(&mut self, run: &mut Run) {
-        self.current.iter_mut().for_each(|current| current.0.advance(run, true));
+        if let Some(turn) = &mut self.current {
+            turn.handover.advance(run, true);
+        }
     }
 }

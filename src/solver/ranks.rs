@@ -15,7 +15,9 @@ const LEAST_SHARED_WORK: u64 = 150_000;
 
 /// Tells the other ranks that there is nothing for them to do.
 pub fn dismiss(link: &(dyn Link + 'static)) {
-    (1..link.ranks()).for_each(|rank| link.post(rank, &None::<Setup>));
+    for rank in 1..link.ranks() {
+        link.post(rank, &None::<Setup>);
+    }
 }
 
 /// What a rank other than 0 does, from start to end. It needs the problem and the settings that rank 0 has.
@@ -33,11 +35,16 @@ pub fn serve(
         Some(family) => family.relax(policy(&run), &run.team).relaxation,
         None => {
             run.condition(true);
-            relax(&run, &Decomposition { blocks: blocks.unwrap_or_default() }, Customs::new())?.1.relaxation
+            let decomposition = Decomposition { blocks: blocks.unwrap_or_default() };
+            let (_, decomposed) = relax(&run, &decomposition, Customs::new())?;
+            decomposed.relaxation
         }
     };
-    (run.model, run.original) = Default::default();
-    Member::new(relaxation.into_blocks()).0.serve(link, shares_pool, &run.tally, &run.interrupt);
+    // The blocks hold all that is needed from here on.
+    run.model = Arc::default();
+    run.original = Arc::default();
+    let (member, _) = Member::new(relaxation.into_blocks());
+    member.serve(link, shares_pool, &run.tally, &run.interrupt);
     Ok(())
 }
 
@@ -45,9 +52,9 @@ impl Solver {
     /// Whether the blocks take so much longer than a message between two Web Workers that sharing them pays.
     #[doc(hidden)]
     pub fn is_worth_sharing(&self) -> bool {
-        self.prepared.as_ref().map(|own| &own.blocks.relaxation).is_some_and(|own| {
-            !own.is_light() && own.block_count() > 1 && own.sweep_work() >= LEAST_SHARED_WORK
-        })
+        let Some(prepared) = &self.prepared else { return false };
+        let relaxation = &prepared.blocks.relaxation;
+        !relaxation.is_light() && relaxation.block_count() > 1 && relaxation.sweep_work() >= LEAST_SHARED_WORK
     }
 
     /// Shares the blocks with the other ranks, before the first [`advance`](Self::advance). They are dismissed by
@@ -56,8 +63,9 @@ impl Solver {
     pub fn share(&mut self, link: Arc<dyn Link>) {
         let Self { run, prepared, .. } = self;
         run.ranks = link.ranks();
-        let is_fit = |own: &mut Prepared| !own.has_custom_parts && own.blocks.tuning.is_worth_sending;
-        let Some(own) = prepared.take_if(is_fit) else {
+        let is_fit =
+            |prepared: &mut Prepared| !prepared.has_custom_parts && prepared.blocks.tuning.is_worth_sending;
+        let Some(local) = prepared.take_if(is_fit) else {
             let why = if prepared.is_some() {
                 "The blocks are solved sooner than they are sent"
             } else {
@@ -66,23 +74,26 @@ impl Solver {
             run.note(format!("{why}, so rank 0 works alone."));
             return dismiss(&*link);
         };
-        let shares_pool = own.blocks.tuning.shares_pool;
-        let setup =
-            Some(Setup { blocks: own.decomposition.as_ref().map(|own| own.blocks.clone()), shares_pool });
-        (1..link.ranks()).for_each(|rank| link.post(rank, &setup));
-        let blocks = own.blocks.relaxation.into_blocks();
+        let setup = Some(Setup {
+            blocks: local.decomposition.as_ref().map(|decomposition| decomposition.blocks.clone()),
+            shares_pool: local.blocks.tuning.shares_pool,
+        });
+        for rank in 1..link.ranks() {
+            link.post(rank, &setup);
+        }
+        let blocks = local.blocks.relaxation.into_blocks();
         let cluster =
             Cluster::new(blocks, link, run.tally.clone(), run.interrupt.clone(), run.is_repeatable());
         *prepared =
-            Some(Prepared { blocks: Decomposed { relaxation: Box::new(cluster), ..own.blocks }, ..own });
+            Some(Prepared { blocks: Decomposed { relaxation: Box::new(cluster), ..local.blocks }, ..local });
     }
 
     /// Lets the other ranks go. The run must have ended.
     #[doc(hidden)]
     pub fn part(&mut self) {
-        self.prepared = self.prepared.take().map(|own| {
-            let relaxation = Box::new(own.blocks.relaxation.into_blocks());
-            Prepared { blocks: Decomposed { relaxation, ..own.blocks }, ..own }
+        self.prepared = self.prepared.take().map(|shared| {
+            let relaxation = Box::new(shared.blocks.relaxation.into_blocks());
+            Prepared { blocks: Decomposed { relaxation, ..shared.blocks }, ..shared }
         });
     }
 }

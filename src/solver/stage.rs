@@ -8,21 +8,27 @@ use super::handover::Handover;
 use super::prepare::Prepared;
 use super::race::BackendRace;
 use crate::backend::{Ending, Task};
-use crate::engine::relaxation::{Infeasible, Relaxation};
+use crate::engine::relaxation::{Decomposed, Infeasible, Relaxation};
 use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
+use crate::model::Layout;
 use crate::work::Deadline;
 
 /// The mean number of entries in blocks that are first tried without prices.
 const TINY_BLOCK_ENTRIES: usize = 200;
 /// The root LP is solved for first prices only up to this many entries. Sign steps are sooner beyond.
-/// A chain of blocks has a sparse LP and dear sweeps, and gets more.
-const MOST_LP_ENTRIES: (usize, usize) = (5000, 200_000);
+const MOST_LP_ENTRIES: usize = 5000;
+/// A chain of blocks has a sparse LP and costly sweeps, and gets more.
+const MOST_CHAIN_LP_ENTRIES: usize = 200_000;
 /// With fewer blocks, solving each once is nearly the whole model's solve.
 const MANY_BLOCKS: usize = 10;
-/// Shares of the time: for that trial, for the LP, and for the first evaluation of many blocks and of few.
+/// The share of the time for the trial without prices.
 const TRIAL_SHARE: f64 = 0.05;
+/// The share of the time for the root LP.
 const LP_SHARE: f64 = 0.1;
-const FIRST_EVALUATION_SHARES: (f64, f64) = (0.8, 0.1);
+/// The share of the time for the first evaluation of many blocks.
+const MANY_BLOCKS_SHARE: f64 = 0.8;
+/// The same for few blocks.
+const FEW_BLOCKS_SHARE: f64 = 0.1;
 
 pub enum Stage {
     Fresh,
@@ -39,6 +45,32 @@ fn needs_no_prices(relaxation: &mut dyn Relaxation, deadline: &Deadline) -> Resu
     relaxation.coupling().project(&mut zero);
     let bound = relaxation.evaluate(&zero, true, deadline)?.bound;
     Ok(relaxation.is_feasible() && bound >= relaxation.cost() - 1e-7 * relaxation.cost().abs())
+}
+
+fn has_many_blocks(run: &Run, layout: &Layout) -> bool {
+    layout.block_count() >= MANY_BLOCKS || run.settings.prices_only
+}
+
+/// Whether the first prices should come from the root LP. To find out, tiny blocks are solved at no prices.
+fn wants_root_lp(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<bool, Infeasible> {
+    let may_use_lp =
+        blocks.tuning.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
+    let entries = run.model.matrix.values.len();
+    // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
+    let tiny = has_many_blocks(run, layout) && entries <= TINY_BLOCK_ENTRIES * layout.block_count();
+    let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
+    let trial = run.piece_of(&run.deadline, TRIAL_SHARE);
+    // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
+    let most_entries = match blocks.copies.first() {
+        Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,
+        Some(_) => MOST_CHAIN_LP_ENTRIES,
+        None => MOST_LP_ENTRIES,
+    };
+    if !may_use_lp {
+        return Ok(false);
+    }
+    let is_settled = tiny && unpriced && needs_no_prices(&mut *blocks.relaxation, &trial)?;
+    Ok(!is_settled && entries <= most_entries)
 }
 
 impl Stage {
@@ -60,24 +92,9 @@ impl Stage {
     fn open(run: &mut Run, prepared: &mut Prepared) -> Result<Self, Infeasible> {
         let factors = prepared.outer_factors(run);
         let Prepared { layout, blocks, family, heuristics, has_custom_parts, .. } = prepared;
-        let (mut duals, mut lp_bound) = (None, f64::NEG_INFINITY);
-        let general = blocks.tuning.starts_from_lp && !run.settings.prices_only;
-        let many = layout.block_count() >= MANY_BLOCKS || run.settings.prices_only;
-        // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
-        let tiny = many && run.model.matrix.values.len() <= TINY_BLOCK_ENTRIES * layout.block_count();
-        let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
-        let trial = run.piece_of(&run.deadline, TRIAL_SHARE);
-        // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
-        let most_entries = match blocks.copies.first() {
-            Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,
-            Some(_) => MOST_LP_ENTRIES.1,
-            None => MOST_LP_ENTRIES.0,
-        };
-        if general
-            && run.model.conditions.is_empty()
-            && !(tiny && unpriced && needs_no_prices(&mut *blocks.relaxation, &trial)?)
-            && run.model.matrix.values.len() <= most_entries
-        {
+        let mut duals = None;
+        let mut lp_bound = f64::NEG_INFINITY;
+        if wants_root_lp(run, layout, blocks)? {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, LP_SHARE)) };
             let model = run.model.minimised();
             let reply = run.settings.backend.solve(&model, &task);
@@ -94,7 +111,7 @@ impl Stage {
                     .collect()
             });
         }
-        let share = if many { FIRST_EVALUATION_SHARES.0 } else { FIRST_EVALUATION_SHARES.1 };
+        let share = if has_many_blocks(run, layout) { MANY_BLOCKS_SHARE } else { FEW_BLOCKS_SHARE };
         let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
         run.best.raise_inexact(lp_bound, Phase::Backend);
         let race = Box::new(BackendRace::new(run, blocks, family.clone()));
@@ -105,7 +122,7 @@ impl Stage {
 
     /// Does one piece of work.
     pub fn advance(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) {
-        let family = prepared.as_ref().and_then(|own| own.family.clone());
+        let family = prepared.as_ref().and_then(|prepared| prepared.family.clone());
         let result = match (&mut *self, prepared) {
             (Self::Whole(handover), _) if handover.has_ended() => return *self = Self::Exhausted,
             (Self::Whole(handover), _) => return handover.advance(run, true),

@@ -8,7 +8,7 @@ use crate::engine::relaxation::{Decomposed, Infeasible};
 use crate::engine::subproblem::Subsolves;
 use crate::engine::{Part, Problem, Run, SWEEPS_PER_BOUND, Settings, SolveError};
 use crate::model::numeric::dot;
-use crate::model::{FEASIBILITY_TOLERANCE, Model, ModelError, Solution};
+use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model, ModelError, Solution};
 
 /// The blocks' solutions, valued at some multipliers.
 #[derive(Clone, Debug, PartialEq)]
@@ -86,14 +86,15 @@ impl Stepper {
 
     /// For each price: its row's right-hand side less the activity, and whether that breaks the row.
     pub(super) fn violations(&self) -> Vec<(f64, bool)> {
-        let (relaxation, units) = (&self.prepared.blocks.relaxation, self.prepared.blocks.all_units());
-        let (coupling, rows) = (relaxation.coupling(), relaxation.activity().iter().zip(units).enumerate());
-        let own = |(row, (&activity, unit)): (usize, (&f64, f64))| {
+        let relaxation = &self.prepared.blocks.relaxation;
+        let units = self.prepared.blocks.all_units();
+        let coupling = relaxation.coupling();
+        let violation = |(row, (&activity, unit)): (usize, (&f64, f64))| {
             let side =
                 if coupling.lower[row].is_finite() { coupling.lower[row] } else { coupling.upper[row] };
             ((side - activity) * unit + 0.0, coupling.excess(row, activity) > FEASIBILITY_TOLERANCE)
         };
-        rows.map(own).collect()
+        relaxation.activity().iter().zip(units).enumerate().map(violation).collect()
     }
 
     /// The columns of some blocks, or of a family's those that are not 0. Blocks with rows come first, unless the
@@ -105,21 +106,23 @@ impl Stepper {
             relaxation.visit_batch(blocks, &mut |variable, _| columns.push(structure.column_of(variable)));
             return columns;
         }
-        let (own, loose) = (&self.prepared.layout.block_columns, &self.prepared.layout.loose_columns);
-        let of = |block: usize| match own.get(block) {
-            Some(columns) => &columns[..],
-            None if self.block_count() == own.len() + loose.len() => &loose[block - own.len()..][..1],
-            None => loose,
-        };
-        match blocks.len() == self.block_count() || self.block_count() < own.len() {
-            true => (0..self.run.model.column_count()).collect(),
-            false => blocks.flat_map(of).copied().collect(),
+        let Layout { block_columns, loose_columns, .. } = &self.prepared.layout;
+        let is_whole_model = blocks.len() == self.block_count() || self.block_count() < block_columns.len();
+        if is_whole_model {
+            return (0..self.run.model.column_count()).collect();
         }
+        let loose_are_apart = self.block_count() == block_columns.len() + loose_columns.len();
+        let of_block = |block: usize| match block_columns.get(block) {
+            Some(columns) => &columns[..],
+            None if loose_are_apart => &loose_columns[block - block_columns.len()..][..1],
+            None => loose_columns,
+        };
+        blocks.flat_map(of_block).copied().collect()
     }
 
     fn read(&self, multipliers: &[f64]) -> Result<Reading, Infeasible> {
-        let (model, values) =
-            (&self.run.model, self.prepared.blocks.values(self.run.model.column_count()).ok_or(Infeasible)?);
+        let model = &self.run.model;
+        let values = self.prepared.blocks.values(model.column_count()).ok_or(Infeasible)?;
         let side = |row: usize| {
             if model.row_lower[row].is_finite() { model.row_lower[row] } else { model.row_upper[row] }
         };
@@ -137,10 +140,8 @@ impl Stepper {
 
     /// An optimal solution, by microlp on the whole model. It spares the page a second copy of the searches.
     pub fn optimum(&self) -> Option<Solution> {
-        self.run
-            .model
-            .check(&Backend::Microlp.solve(&self.run.model.minimised(), &Task::default()).values?)
-            .ok()
+        let values = Backend::Microlp.solve(&self.run.model.minimised(), &Task::default()).values?;
+        self.run.model.check(&values).ok()
     }
 
     /// Solves every block at `multipliers`, so that the Lagrangian is the dual function.
@@ -182,9 +183,11 @@ impl Stepper {
             &self.run.deadline,
         )?;
         for number in 0..steps {
-            for own in typed.iter().filter(|own| own.step == number) {
+            for change in typed.iter().filter(|change| change.step == number) {
                 let mut prices = self.prepared.blocks.to_outer(coordinator.multipliers());
-                prices.get_mut(own.row).into_iter().for_each(|price| *price = own.price);
+                if let Some(price) = prices.get_mut(change.row) {
+                    *price = change.price;
+                }
                 coordinator.place(self.prepared.blocks.to_inner(&prices), &*self.prepared.blocks.relaxation);
             }
             let from = self.prepared.blocks.to_outer(coordinator.multipliers());

@@ -21,11 +21,15 @@ fn bound(run: &Run, decomposition: &Decomposition) -> Option<f64> {
 
 /// Replaces the detection's choice by the rival with the best bound, if that is clearly better. Returns a note then.
 pub fn decide(run: &Run, detection: &mut Detection) -> Option<String> {
-    let first = bound(run, detection.decomposition.as_ref().filter(|_| !detection.rivals.is_empty())?)?;
+    if detection.rivals.is_empty() {
+        return None;
+    }
+    let first = bound(run, detection.decomposition.as_ref()?)?;
     let rivals =
-        detection.rivals.iter().enumerate().filter_map(|(place, own)| Some((place, bound(run, own)?)));
-    let (place, _) =
-        rivals.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1 > first + LEAD * first.abs())?;
+        detection.rivals.iter().enumerate().filter_map(|(place, rival)| Some((place, bound(run, rival)?)));
+    let (place, _) = rivals
+        .max_by(|(_, a), (_, b)| a.total_cmp(b))
+        .filter(|&(_, best)| best > first + LEAD * first.abs())?;
     detection.decomposition = Some(detection.rivals.swap_remove(place));
     detection.candidates.swap(0, place + 1);
     Some(format!(
@@ -45,10 +49,12 @@ mod tests {
     fn triangles() -> Model {
         let mut model = Model::default();
         for block in 0..12 {
-            (0..3).for_each(|own| _ = model.add_column(format!("x{block}_{own}"), 1.0, (0.0, 1.0), true));
-            for own in 0..3 {
-                let ends = [(3 * block + own, 1.0), (3 * block + (own + 1) % 3, 1.0)];
-                model.push_row(format!("edge{block}_{own}"), ends, (1.0, f64::INFINITY));
+            for corner in 0..3 {
+                model.add_column(format!("x{block}_{corner}"), 1.0, (0.0, 1.0), true);
+            }
+            for edge in 0..3 {
+                let ends = [(3 * block + edge, 1.0), (3 * block + (edge + 1) % 3, 1.0)];
+                model.push_row(format!("edge{block}_{edge}"), ends, (1.0, f64::INFINITY));
             }
         }
         model.push_row("all", (0..36).map(|column| (column, 1.0)), (f64::NEG_INFINITY, 30.0));
@@ -60,11 +66,12 @@ mod tests {
         let settings = Settings { max_iterations: Some(100), ..Settings::default() };
         let run = Run::new(triangles(), settings, Default::default());
         let blocks = (0..12).map(|block| (3 * block..3 * block + 3).collect()).collect();
-        let (good, poor) = (Decomposition { blocks }, Decomposition::new());
+        let good = Decomposition { blocks };
+        let poor = Decomposition::new();
         for (first, rival) in [(&poor, &good), (&good, &poor)] {
-            let candidate = |own: &Decomposition| Candidate {
+            let candidate = |guess: &Decomposition| Candidate {
                 idea: String::new(),
-                blocks: own.blocks.len(),
+                blocks: guess.blocks.len(),
                 coupling_rows: 0,
                 score: 0.5,
                 reason: String::new(),

@@ -61,36 +61,45 @@ pub struct Walk {
 }
 
 fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) -> Stride {
-    let own = |value: f64| sign * value + 0.0;
-    let (model, values) = (stepper.model(), &moment.reading.values);
+    let in_sense = |value: f64| sign * value + 0.0;
+    let model = stepper.model();
+    let values = &moment.reading.values;
     let columns = stepper.columns_of(moment.step.blocks.clone());
     let chosen = || columns.iter().filter(|&&column| values[column].abs() > 1e-9);
-    let named = chosen().take(MOST_CHOICES).map(|&own| (model.column_names.get(own).to_owned(), values[own]));
+    let named = chosen()
+        .take(MOST_CHOICES)
+        .map(|&column| (model.column_names.get(column).to_owned(), values[column]));
     Stride {
         choices: (named.collect(), chosen().count()),
         changed: before.is_none_or(|before| before != values),
         violation: stepper.violations(),
-        bound: Some(moment.bound).filter(|bound| bound.is_finite()).map(own),
+        bound: Some(moment.bound).filter(|bound| bound.is_finite()).map(in_sense),
         blocks: moment.step.blocks,
-        value: own(moment.step.value),
-        level: moment.step.level.map(own),
+        value: in_sense(moment.step.value),
+        level: moment.step.level.map(in_sense),
         size: moment.step.size,
         norm_squared: moment.step.norm_squared,
-        from: moment.from.into_iter().map(own).collect(),
-        to: moment.to.into_iter().map(own).collect(),
+        from: moment.from.into_iter().map(in_sense).collect(),
+        to: moment.to.into_iter().map(in_sense).collect(),
     }
 }
 
+/// The least and the greatest price that a row has had.
+fn price_range(strides: &[Stride], row: usize) -> (f64, f64) {
+    let prices = strides.iter().flat_map(|stride| [stride.from[row], stride.to[row]]);
+    prices
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), price| (least.min(price), most.max(price)))
+}
+
 fn terrain(stepper: &mut Stepper, strides: &[Stride], sign: f64) -> Result<Terrain, SolveError> {
-    let [x, y] = [0, 1].map(|row| {
-        let prices = strides.iter().flat_map(|own| [own.from[row], own.to[row]]);
-        prices.fold((f64::INFINITY, f64::NEG_INFINITY), |ends, own| (ends.0.min(own), ends.1.max(own)))
-    });
-    let radius = 0.6 * (x.1 - x.0).max(y.1 - y.0).max(1e-3);
+    let ranges = [0, 1].map(|row| price_range(strides, row));
+    let [width, height] = ranges.map(|(least, most)| most - least);
+    let radius = 0.6 * width.max(height).max(1e-3);
     // The square shows only prices of the sign that each row allows.
-    let centre = [(0, x), (1, y)].map(|(row, ends)| {
-        let ((lower, upper), middle) =
-            (stepper.model().row_bounds(stepper.coupling_rows()[row]), 0.5 * sign * (ends.0 + ends.1));
+    let centre = [0, 1].map(|row| {
+        let (least, most) = ranges[row];
+        let (lower, upper) = stepper.model().row_bounds(stepper.coupling_rows()[row]);
+        let middle = 0.5 * sign * (least + most);
         let middle = if upper.is_finite() { middle } else { middle.max(radius) };
         sign * if lower.is_finite() { middle } else { middle.min(-radius) }
     });
@@ -101,7 +110,9 @@ fn terrain(stepper: &mut Stepper, strides: &[Stride], sign: f64) -> Result<Terra
         };
         let found = stepper.at(&[sign * at(0, cell % SAMPLES), sign * at(1, cell / SAMPLES)])?;
         let plane = [found.cost, sign * found.violation[0], sign * found.violation[1]];
-        planes.extend((!planes.contains(&plane)).then_some(plane));
+        if !planes.contains(&plane) {
+            planes.push(plane);
+        }
     }
     Ok(Terrain { centre, radius, planes })
 }
@@ -115,22 +126,26 @@ impl Walk {
         typed: &[TypedPrice],
     ) -> Result<Self, SolveError> {
         problem.validate()?;
-        let (sign, mut settings) = (problem.model.sense.sign(), settings.clone());
-        settings
-            .parameters
-            .first_level
-            .iter_mut()
-            .chain(settings.parameters.first_multipliers.iter_mut().flatten())
-            .for_each(|own| *own *= sign);
-        let typed = Vec::from_iter(typed.iter().map(|&own| TypedPrice { price: sign * own.price, ..own }));
+        let sign = problem.model.sense.sign();
+        let mut settings = settings.clone();
+        if let Some(level) = &mut settings.parameters.first_level {
+            *level *= sign;
+        }
+        for multiplier in settings.parameters.first_multipliers.iter_mut().flatten() {
+            *multiplier *= sign;
+        }
+        let typed =
+            Vec::from_iter(typed.iter().map(|&change| TypedPrice { price: sign * change.price, ..change }));
         problem.model = problem.model.into_minimised();
         let mut stepper = Stepper::new(problem, &settings)?;
-        let (mut strides, mut before) = (Vec::new(), None::<Vec<f64>>);
+        let mut strides = Vec::new();
+        let mut before: Option<Vec<f64>> = None;
         stepper.follow(steps, 1, &typed, |stepper, moment| {
             let earlier = before.replace(moment.reading.values.clone());
             strides.push(stride(stepper, moment, earlier.as_deref(), sign));
         })?;
-        let (rows, blocks) = (stepper.price_names(), stepper.block_count());
+        let rows = stepper.price_names();
+        let blocks = stepper.block_count();
         let is_plane = rows.len() == 2 && stepper.coupling_rows().len() == 2 && !strides.is_empty();
         let terrain = is_plane.then(|| terrain(&mut stepper, &strides, sign)).transpose()?;
         Ok(Self { rows, blocks, maximises: sign < 0.0, strides, terrain })
@@ -159,8 +174,9 @@ pub fn prices_and_slack(solver: &Solver, solution: Option<&Solution>) -> Vec<(St
     let model = solver.model();
     let rows: foldhash::HashMap<&str, usize> = model.row_names.iter().zip(0..).collect();
     let slack = |name: &str| {
-        let (&row, solution) = (rows.get(name)?, solution?);
-        let ((lower, upper), activity) = (model.row_bounds(row), model.matrix.dot(row, solution.values()));
+        let &row = rows.get(name)?;
+        let activity = model.matrix.dot(row, solution?.values());
+        let (lower, upper) = model.row_bounds(row);
         Some((activity - lower).min(upper - activity).max(0.0)).filter(|slack| slack.is_finite())
     };
     solver.snapshot().prices().into_iter().map(|(name, price)| (name.clone(), price, slack(&name))).collect()

@@ -18,10 +18,11 @@ use crate::engine::{Family, Problem, Run, Settings, Wording};
 use crate::model::{Decomposition, Layout, Model};
 use crate::work::Deadline;
 
-/// The search may take this many times as long as the proof did, and this many seconds in any case.
-const PATIENCE: (f64, f64) = (3.0, 5.0);
-/// The same for one test, and its iterations in a run that has to repeat exactly.
-const TEST_PATIENCE: (f64, f64) = (1.0, 0.25);
+/// The time for the whole search.
+const SEARCH_TIME: Allowance = Allowance { proof_multiple: 3.0, least_seconds: 5.0 };
+/// The time for one test.
+const TEST_TIME: Allowance = Allowance { proof_multiple: 1.0, least_seconds: 0.25 };
+/// The iterations for one test, in a run that has to repeat exactly.
 const TEST_ITERATIONS: u64 = 20_000;
 /// The nodes for a test without some bounds. Unlimited integers can make a tree that never ends.
 const NODES_WITHOUT_BOUNDS: u64 = 50;
@@ -33,6 +34,20 @@ const MOST_TESTS: usize = 400;
 const RUNAWAY: f64 = 1e-2;
 /// Lower bounds of 0 and the ranges of binaries go without saying, unless the rows have no more columns than this.
 const FEW_COLUMNS: usize = 10;
+
+/// A time limit that grows with the time that the proof of infeasibility took.
+struct Allowance {
+    proof_multiple: f64,
+    least_seconds: f64,
+}
+
+impl Allowance {
+    /// Nothing in a run that has to repeat exactly.
+    fn limit(&self, run: &Run) -> Option<Duration> {
+        let time = Duration::from_secs_f64((self.proof_multiple * run.seconds()).max(self.least_seconds));
+        (!run.is_repeatable()).then_some(time)
+    }
+}
 
 /// A lower or upper bound of a column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,7 +79,7 @@ struct Search<'a> {
 
 fn columns_of(model: &Model, rows: &[usize]) -> Vec<usize> {
     let all: BTreeSet<usize> =
-        rows.iter().flat_map(|&row| model.matrix.line(row)).map(|term| term.0).collect();
+        rows.iter().flat_map(|&row| model.matrix.line(row)).map(|(column, _)| column).collect();
     all.into_iter().collect()
 }
 
@@ -85,7 +100,9 @@ impl Search<'_> {
         }
         let mut blocks = vec![Vec::new(); self.clues.layout.map_or(0, |layout| layout.block_rows.len())];
         for (local, &row) in rows.iter().enumerate() {
-            self.block_of[row].into_iter().for_each(|block| blocks[block].push(local));
+            if let Some(block) = self.block_of[row] {
+                blocks[block].push(local);
+            }
         }
         blocks.retain(|rows| !rows.is_empty());
         Some(Problem {
@@ -104,14 +121,14 @@ impl Search<'_> {
         if propagate::clashing_rows(problem.model()).is_some() {
             return true;
         }
-        let own = &self.run.settings;
+        let outer = &self.run.settings;
         let settings = Settings {
-            backend: own.backend,
+            backend: outer.backend,
             decompose: dropped.is_empty() && (problem.decomposition.is_some() || problem.family.is_some()),
             time_limit: self.test_time.into_iter().chain(self.deadline.remaining()).min(),
             max_iterations: (!dropped.is_empty())
                 .then_some(NODES_WITHOUT_BOUNDS)
-                .or(own.max_iterations.map(|_| TEST_ITERATIONS)),
+                .or(outer.max_iterations.map(|_| TEST_ITERATIONS)),
             // Any solution answers the question.
             target: Some(f64::MAX),
             ..Settings::default()
@@ -140,13 +157,14 @@ impl Search<'_> {
 
     /// The coupling rows whose prices have run away, with the blocks that they tie.
     fn runaway_rows(&mut self) -> Option<Vec<usize>> {
-        let (layout, multipliers) = (self.clues.layout?, self.clues.multipliers);
+        let layout = self.clues.layout?;
+        let multipliers = self.clues.multipliers;
         let largest = multipliers.iter().map(|price| price.abs()).reduce(f64::max)?;
         let coupling =
             |number: usize| layout.coupling_rows.get(number).copied().or(self.clues.family.map(|_| number));
-        let dear = (0..multipliers.len()).filter(|&number| multipliers[number].abs() >= RUNAWAY * largest);
+        let runaway = (0..multipliers.len()).filter(|&number| multipliers[number].abs() >= RUNAWAY * largest);
         let mut rows: Vec<usize> =
-            dear.filter_map(coupling).filter(|&row| row < self.block_of.len()).collect();
+            runaway.filter_map(coupling).filter(|&row| row < self.block_of.len()).collect();
         let touched = columns_of(&self.run.model, &rows);
         for (block_rows, columns) in layout.block_rows.iter().zip(&layout.block_columns) {
             if columns.iter().any(|column| touched.binary_search(column).is_ok()) {
@@ -161,15 +179,25 @@ impl Search<'_> {
         let problem = self.problem(rows, &[])?;
         let deadline = self.run.piece_of(&self.deadline, LP_SHARE);
         let multipliers = self.run.settings.backend.farkas(problem.model(), &deadline)?;
-        Some(rows.iter().zip(multipliers).filter(|pair| pair.1 != 0.0).map(|pair| *pair.0).collect())
+        Some(
+            rows.iter()
+                .zip(multipliers)
+                .filter(|&(_, multiplier)| multiplier != 0.0)
+                .map(|(&row, _)| row)
+                .collect(),
+        )
     }
 
     fn suspects(&mut self) -> Vec<usize> {
-        let rows = propagate::clashing_rows(&self.run.model)
-            .or_else(|| self.clues.multipliers.is_empty().then(|| self.failing_block()).flatten())
+        let mut rows = propagate::clashing_rows(&self.run.model)
+            .or_else(|| if self.clues.multipliers.is_empty() { self.failing_block() } else { None })
             .or_else(|| self.runaway_rows())
             .unwrap_or_else(|| (0..self.block_of.len()).collect());
-        let mut rows = (rows.len() > 2).then(|| self.farkas_rows(&rows)).flatten().unwrap_or(rows);
+        if rows.len() > 2
+            && let Some(certified) = self.farkas_rows(&rows)
+        {
+            rows = certified;
+        }
         // The filter drops neighbours together, and a block's rows stand or fall together.
         rows.sort_by_key(|&row| (self.block_of[row], row));
         self.irreducible = true;
@@ -196,7 +224,8 @@ impl Search<'_> {
 
     /// The bounds without which the rows would not clash, but for those that go without saying.
     fn needed_bounds(&mut self, rows: &[usize]) -> Vec<Bound> {
-        let (model, columns) = (&self.run.model, columns_of(&self.run.model, rows));
+        let model = &self.run.model;
+        let columns = columns_of(model, rows);
         let worth_naming = |&Bound { column, upper }: &Bound| {
             let end = if upper { model.upper[column] } else { model.lower[column] };
             let usual = model.is_binary(column) || (!upper && end == 0.0);
@@ -206,7 +235,7 @@ impl Search<'_> {
         let all: Vec<Bound> = columns.iter().flat_map(both).filter(worth_naming).collect();
         self.filter(all.clone(), |search, kept| {
             let dropped: Vec<Bound> =
-                all.iter().copied().filter(|own| kept.binary_search(own).is_err()).collect();
+                all.iter().copied().filter(|bound| kept.binary_search(bound).is_err()).collect();
             search.clash(rows, &dropped)
         })
     }
@@ -215,7 +244,10 @@ impl Search<'_> {
 /// Explains a run that has proved its model infeasible.
 pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     let model = &run.model;
-    let crossed = |&column: &usize| model.bounds(column).0 > model.bounds(column).1;
+    let crossed = |&column: &usize| {
+        let (lower, upper) = model.bounds(column);
+        lower > upper
+    };
     if let Some(column) = (0..model.column_count()).find(crossed) {
         return Conflict::new(
             &run.original,
@@ -237,12 +269,12 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     }
     let mut block_of = vec![None; model.row_count()];
     for (block, rows) in clues.layout.iter().flat_map(|layout| layout.block_rows.iter().enumerate()) {
-        rows.iter().for_each(|&row| block_of[row] = Some(block));
+        for &row in rows {
+            block_of[row] = Some(block);
+        }
     }
-    let [time, test_time] = [PATIENCE, TEST_PATIENCE].map(|(times, least)| {
-        let time = Duration::from_secs_f64((times * run.seconds()).max(least));
-        (!run.is_repeatable()).then_some(time)
-    });
+    let time = SEARCH_TIME.limit(run);
+    let test_time = TEST_TIME.limit(run);
     let deadline =
         Deadline::new(time.into_iter().chain(run.deadline.remaining()).min(), run.interrupt.clone());
     let mut search = Search { run, clues, block_of, deadline, test_time, tests: 0, irreducible: true };
@@ -250,8 +282,8 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     let suspects = search.suspects();
     let mut rows = search.filter(suspects, |search, rows| !rows.is_empty() && search.clash(rows, &[]));
     rows.sort_unstable();
-    let (irreducible, sentence) =
-        (search.irreducible, search.clues.wording.and_then(|wording| wording(&rows)));
+    let irreducible = search.irreducible;
+    let sentence = search.clues.wording.and_then(|wording| wording(&rows));
     let bounds = if sentence.is_some() { Vec::new() } else { search.needed_bounds(&rows) };
     Conflict::new(&run.original, &rows, &bounds, sentence, irreducible)
 }

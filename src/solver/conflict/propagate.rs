@@ -19,26 +19,46 @@ struct Deduction {
     earlier: Option<usize>,
 }
 
+/// A column's lower or upper bound.
+#[derive(Clone, Copy)]
+struct End {
+    value: f64,
+    /// The place on the trail of the deduction that gave it, unless it is the model's.
+    reason: Option<usize>,
+}
+
+/// A side of a row that has a part in a conflict, and whose bounds still have to be explained.
+struct Cause {
+    row: usize,
+    sign: f64,
+    /// The column whose bound it implied.
+    implied: Option<usize>,
+    /// The length of the trail at that time.
+    moment: usize,
+}
+
 struct Propagation<'a> {
     model: &'a Model,
-    /// Each column's lower and upper bound, with the deduction that gave it.
-    ends: Vec<[(f64, Option<usize>); 2]>,
+    /// Each column's lower and upper bound.
+    ends: Vec<[End; 2]>,
     trail: Vec<Deduction>,
 }
 
 impl Propagation<'_> {
     /// The rows behind `Σ sign·a·x` of `row` being too large.
     fn reasons(&self, row: usize, sign: f64) -> Vec<usize> {
-        let (mut rows, mut seen) = (BTreeSet::new(), BTreeSet::new());
-        let mut pending = vec![(row, sign, None, self.trail.len())];
-        while let Some((row, sign, own, moment)) = pending.pop() {
+        let mut rows = BTreeSet::new();
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![Cause { row, sign, implied: None, moment: self.trail.len() }];
+        while let Some(Cause { row, sign, implied, moment }) = pending.pop() {
             rows.insert(row);
-            for (column, value) in self.model.matrix.line(row).filter(|term| Some(term.0) != own) {
-                let latest = self.ends[column][usize::from(sign * value < 0.0)].1;
+            for (column, value) in self.model.matrix.line(row).filter(|&(column, _)| Some(column) != implied)
+            {
+                let latest = self.ends[column][usize::from(sign * value < 0.0)].reason;
                 let mut history = std::iter::successors(latest, |&step| self.trail[step].earlier);
                 if let Some(step) = history.find(|&step| step < moment).filter(|&step| seen.insert(step)) {
                     let Deduction { row, sign, column, .. } = self.trail[step];
-                    pending.push((row, sign, Some(column), step));
+                    pending.push(Cause { row, sign, implied: Some(column), moment: step });
                 }
             }
         }
@@ -49,12 +69,19 @@ impl Propagation<'_> {
     fn apply(&mut self, row: usize, sign: f64, limit: f64) -> bool {
         let model = self.model;
         let terms = || model.matrix.line(row).map(|(column, value)| (column, sign * value));
-        let least = |ends: &[[(f64, _); 2]], (column, value): (usize, f64)| {
-            value * ends[column][usize::from(value < 0.0)].0
+        let least = |ends: &[[End; 2]], (column, value): (usize, f64)| {
+            value * ends[column][usize::from(value < 0.0)].value
         };
-        let (mut sum, mut size, mut unlimited) = (0.0, limit.abs(), 0);
+        let mut sum = 0.0;
+        let mut size = limit.abs();
+        let mut unlimited = 0;
         for term in terms().map(|term| least(&self.ends, term)) {
-            if term.is_finite() { (sum, size) = (sum + term, size + term.abs()) } else { unlimited += 1 }
+            if term.is_finite() {
+                sum += term;
+                size += term.abs();
+            } else {
+                unlimited += 1;
+            }
         }
         // The allowance is the checker's, so that no solution that would pass it is ruled out.
         let room = limit - sum + FEASIBILITY_TOLERANCE + 1e-12 * size;
@@ -62,21 +89,22 @@ impl Propagation<'_> {
             return false;
         }
         for (column, value) in terms() {
-            let own = least(&self.ends, (column, value));
+            let least_term = least(&self.ends, (column, value));
             let end = match unlimited {
-                0 => (room + own) / value.abs(),
-                1 if !own.is_finite() => room / value.abs(),
+                0 => (room + least_term) / value.abs(),
+                1 if !least_term.is_finite() => room / value.abs(),
                 _ => continue,
             };
             // `end` bounds the column from above if its coefficient is positive, and its negative otherwise.
-            let (old, earlier) = self.ends[column][usize::from(value > 0.0)];
+            let End { value: old, reason: earlier } = self.ends[column][usize::from(value > 0.0)];
             let (end, gain) = if model.integer[column] {
                 (end.floor(), 0.5)
             } else {
                 (end, LEAST_GAIN * (1.0 + end.abs()))
             };
             if end < value.signum() * old - gain {
-                self.ends[column][usize::from(value > 0.0)] = (value.signum() * end, Some(self.trail.len()));
+                self.ends[column][usize::from(value > 0.0)] =
+                    End { value: value.signum() * end, reason: Some(self.trail.len()) };
                 self.trail.push(Deduction { row, sign, column, earlier });
             }
         }
@@ -86,16 +114,18 @@ impl Propagation<'_> {
 
 /// Rows that clash with each other and the columns' bounds, if propagation finds any.
 pub fn clashing_rows(model: &Model) -> Option<Vec<usize>> {
-    let ends =
-        (0..model.column_count()).map(|j| <[f64; 2]>::from(model.bounds(j)).map(|end| (end, None))).collect();
+    let ends_of =
+        |column: usize| <[f64; 2]>::from(model.bounds(column)).map(|value| End { value, reason: None });
+    let ends = (0..model.column_count()).map(ends_of).collect();
     let mut state = Propagation { model, ends, trail: Vec::new() };
     let by_column = model.matrix.transposed(model.column_count());
-    let (mut queue, mut queued): (VecDeque<usize>, _) =
-        ((0..model.row_count()).collect(), vec![true; model.row_count()]);
+    let mut queue: VecDeque<usize> = (0..model.row_count()).collect();
+    let mut queued = vec![true; model.row_count()];
     let mut work = MOST_PASSES * (model.matrix.values.len() + model.row_count() + 1000);
     while let Some(row) = queue.pop_front() {
         work = work.checked_sub(1 + model.matrix.span(row).len())?;
-        let ((lower, upper), known) = (model.row_bounds(row), state.trail.len());
+        let (lower, upper) = model.row_bounds(row);
+        let known = state.trail.len();
         queued[row] = false;
         if lower > upper || (upper - lower).is_finite() && model.misses_the_lattice(row) {
             return Some(vec![row]);

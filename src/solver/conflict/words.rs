@@ -33,10 +33,16 @@ fn within(middle: &str, (lower, upper): (f64, f64)) -> String {
 }
 
 fn row_in_words(model: &Model, row: usize) -> String {
-    let (terms, mut sum) = (model.matrix.line(row), String::new());
+    let terms = model.matrix.line(row);
+    let mut sum = String::new();
     let more = terms.len().saturating_sub(MOST_TERMS);
     for (column, value) in terms.take(MOST_TERMS) {
-        sum += [["", "-"], [" + ", " - "]][usize::from(!sum.is_empty())][usize::from(value < 0.0)];
+        sum += match (sum.is_empty(), value < 0.0) {
+            (true, false) => "",
+            (true, true) => "-",
+            (false, false) => " + ",
+            (false, true) => " - ",
+        };
         if value.abs() != 1.0 {
             sum += &(number(value.abs()) + " ");
         }
@@ -52,6 +58,27 @@ fn row_in_words(model: &Model, row: usize) -> String {
     )
 }
 
+/// `bounds` are one or both of a single column's.
+fn bounds_in_words(model: &Model, bounds: &[Bound]) -> String {
+    let column = bounds[0].column;
+    let has = |upper: bool| bounds.iter().any(|bound| bound.upper == upper);
+    let lower = if has(false) { model.lower[column] } else { f64::NEG_INFINITY };
+    let upper = if has(true) { model.upper[column] } else { f64::INFINITY };
+    within(model.column_names.get(column), (lower, upper))
+}
+
+/// Says how many rows and bounds clash.
+fn heading(model: &Model, rows: &[usize], bounds: &[Bound]) -> String {
+    let mut terms = rows.iter().flat_map(|&row| model.matrix.line(row));
+    let has_integers = terms.any(|(column, _)| model.integer[column])
+        || bounds.iter().any(|bound| model.integer[bound.column]);
+    let counts = [(rows.len(), "row"), (bounds.len(), "bound")].into_iter().filter(|&(count, _)| count > 0);
+    let what: Vec<String> = counts.map(|(count, noun)| counted(count, noun)).collect();
+    let together = if rows.len() + bounds.len() > 1 { " together" } else { "" };
+    let whole = if has_integers { ", with the integer columns whole" } else { "" };
+    format!("{} cannot hold{together}{whole}:", what.join(" and "))
+}
+
 impl Conflict {
     /// `bounds` is sorted. `sentence` is the family's, which then stands for the rows.
     pub(super) fn new(
@@ -63,35 +90,21 @@ impl Conflict {
     ) -> Self {
         let columns: Vec<&[Bound]> = bounds.chunk_by(|a, b| a.column == b.column).collect();
         let names = rows.iter().map(|&row| model.row_names.get(row));
-        let names = names.chain(columns.iter().map(|own| model.column_names.get(own[0].column)));
-        let bound_in_words = |own: &&[Bound]| {
-            let (column, has) = (own[0].column, |upper: bool| own.iter().any(|bound| bound.upper == upper));
-            let lower = if has(false) { model.lower[column] } else { f64::NEG_INFINITY };
-            within(
-                model.column_names.get(column),
-                (lower, if has(true) { model.upper[column] } else { f64::INFINITY }),
-            )
-        };
+        let names = names.chain(columns.iter().map(|bounds| model.column_names.get(bounds[0].column)));
         let mut lines = Vec::from_iter(sentence);
         if lines.is_empty() {
-            let mut members = rows.iter().flat_map(|&row| model.matrix.line(row)).map(|term| term.0);
-            let whole = members.any(|column| model.integer[column])
-                || bounds.iter().any(|own| model.integer[own.column]);
-            let counts =
-                [(rows.len(), "row"), (bounds.len(), "bound")].into_iter().filter(|count| count.0 > 0);
-            let what: Vec<String> = counts.map(|(count, noun)| counted(count, noun)).collect();
-            let together = if rows.len() + bounds.len() > 1 { " together" } else { "" };
-            let whole = if whole { ", with the integer columns whole" } else { "" };
-            lines.push(format!("{} cannot hold{together}{whole}:", what.join(" and ")));
-            let all =
-                rows.iter().map(|&row| row_in_words(model, row)).chain(columns.iter().map(bound_in_words));
-            lines.extend(all.take(MOST_LINES));
+            lines.push(heading(model, rows, bounds));
+            let row_lines = rows.iter().map(|&row| row_in_words(model, row));
+            let bound_lines = columns.iter().map(|bounds| bounds_in_words(model, bounds));
+            lines.extend(row_lines.chain(bound_lines).take(MOST_LINES));
             let more = (rows.len() + columns.len()).saturating_sub(MOST_LINES);
-            lines.extend(
-                (more > 0).then(|| format!("and {more} more, which the JSON result lists as conflict.")),
-            );
+            if more > 0 {
+                lines.push(format!("and {more} more, which the JSON result lists as conflict."));
+            }
         }
-        lines.extend((!irreducible).then(|| "A smaller conflict may lie within this one.".to_owned()));
+        if !irreducible {
+            lines.push("A smaller conflict may lie within this one.".to_owned());
+        }
         Self { names: names.map(str::to_owned).collect(), lines }
     }
 }
