@@ -43,7 +43,7 @@ pub trait Landscape: Send {
     /// cost, or the cost with a slope across its plateaus.
     fn step(&mut self, tolerance: f64, random: &mut Random);
 
-    /// The last part of a run begins, in which dearer moves pay.
+    /// The last part of a run begins, in which costlier moves pay.
     fn begin_finish(&mut self) {}
 
     fn cost(&self) -> f64;
@@ -91,8 +91,11 @@ impl<L: Landscape> Annealer<L> {
         let incumbent = incumbent.filter(|_| self.runs % 2 == 1);
         let warmth = if incumbent.is_some() { REHEAT } else { FRESH_HEAT };
         let warmth = self.random.random_range(warmth);
-        incumbent.into_iter().for_each(|values| self.landscape.adopt(values));
-        (self.building, self.has_gained) = (incumbent.is_none(), false);
+        if let Some(values) = incumbent {
+            self.landscape.adopt(values);
+        }
+        self.building = incumbent.is_none();
+        self.has_gained = false;
         let moves = if self.runs == 0 && !is_brief { FIRST_SHARE * moves } else { moves };
         self.moves_left = (warmth * moves * growth.powi(self.runs)) as u64 + 1;
         self.finishing_moves = (FINISH * self.moves_left as f64) as u64;
@@ -105,15 +108,20 @@ impl<L: Landscape> Annealer<L> {
 impl<L: Landscape> Heuristic for Annealer<L> {
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
-        let (mut best, mut cost, mut done) = (None::<Vec<f64>>, guide.cost, 0);
+        let mut best: Option<Vec<f64>> = None;
+        let mut best_cost = guide.cost;
+        let mut done = 0;
         while done < ROUND {
             if self.moves_left == 0 {
                 self.begin_run(best.as_deref().or(guide.incumbent));
             }
             if self.building {
                 let (spent, finished) = self.landscape.build(guide.multipliers, &mut self.random);
-                (done, self.building) = (done + spent, !finished);
-                context.block_solutions().into_iter().for_each(|values| self.landscape.adopt(&values));
+                done += spent;
+                self.building = !finished;
+                if let Some(values) = context.block_solutions() {
+                    self.landscape.adopt(&values);
+                }
             } else {
                 if self.moves_left == self.finishing_moves {
                     self.landscape.begin_finish();
@@ -123,16 +131,20 @@ impl<L: Landscape> Heuristic for Annealer<L> {
                 self.moves_left -= 1;
                 done += self.schedule.work;
             }
-            let own = self.landscape.cost();
-            if own + 1e-10 * own.abs() < cost {
-                (best, cost, self.has_gained) = (Some(self.landscape.values()), own, true);
+            let cost = self.landscape.cost();
+            if cost + 1e-10 * cost.abs() < best_cost {
+                best = Some(self.landscape.values());
+                best_cost = cost;
+                self.has_gained = true;
             }
             if self.schedule.is_brief && self.moves_left == 0 {
                 break;
             }
         }
-        (context.report.iterations, context.report.unfinished) =
-            (1, self.schedule.is_brief && (self.moves_left > 0 || self.has_gained));
-        best.into_iter().for_each(|values| context.offer(values));
+        context.report.iterations = 1;
+        context.report.unfinished = self.schedule.is_brief && (self.moves_left > 0 || self.has_gained);
+        if let Some(values) = best {
+            context.offer(values);
+        }
     }
 }

@@ -52,9 +52,12 @@ impl Heuristic for Consensus {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, deadline, model) = (context.guide, context.deadline(TIME_SHARE), &*self.model);
+        let guide = context.guide;
+        let deadline = context.deadline(TIME_SHARE);
+        let model = &*self.model;
         let Some(blocks) = &mut context.blocks else { return };
-        (self.tries, self.next_sweeps) = (self.tries + 1, 2 * guide.sweeps);
+        self.tries += 1;
+        self.next_sweeps = 2 * guide.sweeps;
         let varies = guide.root.is_some() && self.tries.is_multiple_of(2);
         // What the blocks want most gets its room first.
         let mut room = Room::new(model, &self.by_column);
@@ -73,17 +76,21 @@ impl Heuristic for Consensus {
         let solved = blocks
             .relaxation
             .evaluate(guide.multipliers, true, &deadline)
-            .is_ok_and(|own| own.value.is_some());
+            .is_ok_and(|evaluation| evaluation.value.is_some());
         let mut found = blocks.values(guide.columns).filter(|_| solved);
         blocks.relaxation.restrict(None);
         // The columns in no block have only seen the prices, and now have to keep the coupling rows.
         if let Some(values) = found.take_if(|_| !self.loose.is_empty()) {
             let mut bounds: Vec<_> = values.iter().map(|&value| (value, value)).collect();
-            self.loose.iter().for_each(|&column| bounds[column] = model.bounds(column));
+            for &column in &self.loose {
+                bounds[column] = model.bounds(column);
+            }
             let task = Task { node_limit: Some(NODES), light: true, ..Task::for_solutions(&deadline) };
             found = subsearch::within(model, bounds)
                 .and_then(|rest| subsearch::solve(&rest, self.backend, task).values);
         }
-        found.into_iter().for_each(|values| context.offer(values));
+        if let Some(values) = found {
+            context.offer(values);
+        }
     }
 }

@@ -10,10 +10,10 @@ use crate::engine::integer_master::Master;
 use crate::engine::{BoundingSearch, Context};
 use crate::model::{Layout, Model};
 
-/// The solutions first listed for each block. They grow by a factor until all lists are complete, or hold more than
-/// the first limit together. That limit, or the master's nodes, grow by it when they fall short.
+/// The solutions first listed for each block. Lists grow until all are complete, or together pass the limit.
 const FIRST_LENGTH: usize = 16;
-const FIRST_LIMITS: (usize, u64) = (6000, 500);
+const FIRST_LIMITS: Limits = Limits { solutions: 6000, nodes: 500 };
+/// The factor by which lists grow, and a limit when it falls short.
 const GROWTH: usize = 4;
 /// Over complete lists the master can end the run, and gets this many times the nodes.
 const PROOF_FACTOR: u64 = 100;
@@ -24,10 +24,19 @@ const LEAST_REACH: f64 = 0.05;
 const TIME_SHARE: f64 = 0.4;
 const LIST_SHARE: f64 = 0.2;
 
+/// What one attempt may use.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// In all lists together.
+    solutions: usize,
+    /// Of the master's tree.
+    nodes: u64,
+}
+
 pub struct Enumeration {
     model: Arc<Model>,
     master: Master,
-    limits: (usize, u64),
+    limits: Limits,
     /// After an attempt that led nowhere, it waits for the gap to fall below this.
     widest_gap: f64,
     /// What the attempt under way has proved.
@@ -43,7 +52,9 @@ impl Enumeration {
                 || layout.loose_columns.binary_search(&column).is_ok()
         };
         let mut entries = layout.coupling_rows.iter().flat_map(|&row| model.matrix.line(row));
-        (model.conditions.is_empty() && entries.all(is_fit)).then_some(())?;
+        if !model.conditions.is_empty() || !entries.all(is_fit) {
+            return None;
+        }
         let master = Master::new(model, layout, backend)?;
         Some(Self {
             model: model.clone(),
@@ -54,38 +65,54 @@ impl Enumeration {
         })
     }
 
-    /// Nothing if another attempt at this gap would be in vain.
-    fn attempt(&mut self, context: &mut Context<'_>, bound: f64) -> Option<()> {
-        let (guide, deadline, (size, nodes)) = (context.guide, context.deadline(TIME_SHARE), self.limits);
-        let relaxation = &mut *context.blocks.as_mut()?.relaxation;
+    /// Returns whether another attempt at this gap could get further.
+    fn attempt(&mut self, context: &mut Context<'_>, bound: f64) -> bool {
+        let guide = context.guide;
+        let deadline = context.deadline(TIME_SHARE);
+        let Limits { solutions: most_solutions, nodes } = self.limits;
+        let Some(blocks) = &mut context.blocks else { return false };
+        let relaxation = &mut *blocks.relaxation;
         // Past the cutoff, so that tolerances cannot undo a proof.
         let limit = 0.5 * (guide.cutoff + guide.cost);
-        let (mut lists, mut reach, mut count) = (Vec::new(), bound, 0);
+        let mut lists = Vec::new();
+        // No solution that uses anything beyond the lists costs less than this.
+        let mut reach = bound;
+        let mut count = 0;
         // Most lists end soon, so the few long ones can be made much longer.
-        for most in std::iter::successors(Some(FIRST_LENGTH), |most| most.checked_mul(GROWTH)) {
-            let own = deadline.share(if guide.repeatable { 1.0 } else { LIST_SHARE });
-            lists = relaxation.list(guide.multipliers, &self.model.integer, (limit, most), &own)?;
-            reach = lists.iter().fold(f64::INFINITY, |least, own| least.min(own.others));
-            count = lists.iter().map(|own| own.solutions.len()).sum();
-            let full = lists.iter().filter(|own| own.solutions.len() == most).count();
-            let is_hopeless = 2 * full > lists.len() || count > size;
-            (reach - bound > LEAST_REACH * (guide.cutoff - bound) || !is_hopeless).then_some(())?;
-            if reach > guide.cutoff || count > size || full == 0 {
+        for length in std::iter::successors(Some(FIRST_LENGTH), |length| length.checked_mul(GROWTH)) {
+            let list_deadline = deadline.share(if guide.repeatable { 1.0 } else { LIST_SHARE });
+            let listed =
+                relaxation.list(guide.multipliers, &self.model.integer, (limit, length), &list_deadline);
+            let Some(listed) = listed else { return false };
+            lists = listed;
+            reach = lists.iter().fold(f64::INFINITY, |least, list| least.min(list.others));
+            count = lists.iter().map(|list| list.solutions.len()).sum();
+            let full = lists.iter().filter(|list| list.solutions.len() == length).count();
+            let are_long = 2 * full > lists.len() || count > most_solutions;
+            let reaches_far = reach - bound > LEAST_REACH * (guide.cutoff - bound);
+            if are_long && !reaches_far {
+                return false;
+            }
+            if reach > guide.cutoff || count > most_solutions || full == 0 {
                 break;
             }
         }
-        let error: f64 = lists.iter().map(|own| own.error).sum();
-        let blocks = relaxation.pools().into_iter().zip(lists).map(|(pool, own)| (pool.0, own.solutions));
-        let nodes = if reach > guide.cutoff { PROOF_FACTOR * nodes } else { nodes };
-        let task = Task { node_limit: Some(nodes), gap: 1e-7, ..Task::until(&deadline) };
-        let reply = self.master.solve(blocks, guide.incumbent, task);
+        let error: f64 = lists.iter().map(|list| list.error).sum();
+        let choices =
+            relaxation.pools().into_iter().zip(lists).map(|((columns, _), list)| (columns, list.solutions));
+        let node_limit = if reach > guide.cutoff { PROOF_FACTOR * nodes } else { nodes };
+        let task = Task { node_limit: Some(node_limit), gap: 1e-7, ..Task::until(&deadline) };
+        let reply = self.master.solve(choices, guide.incumbent, task);
         self.proved = Some(reach.min(reply.bound - error));
-        reply.values.into_iter().for_each(|values| context.offer(values));
-        self.limits = match reply.ending {
-            Ending::Stopped => (size, (GROWTH as u64 * self.limits.1).min(u32::MAX.into())),
-            _ => (GROWTH * size, self.limits.1),
-        };
-        (reply.ending == Ending::Stopped || (size..MOST_SOLUTIONS).contains(&count)).then_some(())
+        if let Some(values) = reply.values {
+            context.offer(values);
+        }
+        if reply.ending == Ending::Stopped {
+            self.limits.nodes = (GROWTH as u64 * nodes).min(u32::MAX.into());
+            return true;
+        }
+        self.limits.solutions *= GROWTH;
+        (most_solutions..MOST_SOLUTIONS).contains(&count)
     }
 }
 
@@ -96,8 +123,9 @@ impl BoundingSearch for Enumeration {
 
     fn search(&mut self, context: &mut Context<'_>) -> Option<f64> {
         let bound = context.guide.root?.penalties.bound;
-        if self.attempt(context, bound).is_none() {
-            (self.limits, self.widest_gap) = (FIRST_LIMITS, 0.5 * (context.guide.cost - bound));
+        if !self.attempt(context, bound) {
+            self.limits = FIRST_LIMITS;
+            self.widest_gap = 0.5 * (context.guide.cost - bound);
         }
         self.proved.take()
     }

@@ -12,32 +12,42 @@ use rand::seq::IteratorRandom;
 use super::annealer::{CoolingSchedule, Landscape};
 use crate::backend::{LpEnding, WarmLp};
 use crate::model::numeric::dot;
-use crate::model::{Layout, Model, Sparse};
+use crate::model::{Column, Layout, Model, Sparse};
 use crate::work::{Deadline, Random};
 
 /// The most binaries times entries. A run's work grows with that, and larger models have narrower gaps.
 const MOST_SIZE: usize = 400_000;
 const MOVES_PER_BINARY: f64 = 80.0;
 const WORK_PER_ENTRY: u64 = 35;
-/// Hot and cold, in mean costs of a binary.
-const TEMPERATURES: (f64, f64) = (0.1, 0.05);
+/// The temperatures, in mean costs of a binary.
+const HOT: f64 = 0.1;
+const COLD: f64 = 0.05;
 const NEIGHBOURS: usize = 4;
-/// The chances that a flip is undone by a neighbour in the block, and by a rival in a coupling row.
-const CHANCES: (f64, f64) = (0.6, 0.3);
-/// The penalty starts at this many prices. After each period of moves it grows by that factor if rows are broken, and
-/// otherwise shrinks.
-const PENALTY: (f64, f64) = (20.0, 1.1);
+/// The chance that a flip is undone by a neighbour in the block.
+const NEIGHBOUR_CHANCE: f64 = 0.6;
+/// The chance that a flip is undone by a rival in a coupling row.
+const RIVAL_CHANCE: f64 = 0.3;
+/// The penalty starts at this many prices.
+const FIRST_PENALTY: f64 = 20.0;
+/// After each period of moves it grows by this factor if rows are broken, and otherwise shrinks.
+const PENALTY_GROWTH: f64 = 1.1;
 const PERIOD: u64 = 50;
 const FAR: f64 = 1e9;
+
+/// A column of the LP that lets one side of a coupling row be broken.
+struct Slack {
+    /// The row's place among the coupling rows.
+    row: usize,
+    price: f64,
+}
 
 pub struct Flips {
     /// With an objective to minimise.
     model: Arc<Model>,
-    /// Of the model's columns, and after them of those that break coupling rows.
+    /// Of the model's columns, and after them of the slacks.
     lp: WarmLp,
     costs: Vec<f64>,
-    /// For each of the latter: its coupling row, and its price.
-    breaks: Vec<(usize, f64)>,
+    slacks: Vec<Slack>,
     typical_price: f64,
     penalty: f64,
     binaries: Vec<usize>,
@@ -53,9 +63,11 @@ pub struct Flips {
 
 /// The binaries that a search through the `inner` rows meets first, by their places in `binaries`.
 fn nearest(model: &Model, inner: &Sparse, binaries: &[usize], from: usize) -> Vec<usize> {
-    let (mut seen, mut waiting, mut found) = (vec![from], VecDeque::from([from]), Vec::new());
+    let mut seen = vec![from];
+    let mut waiting = VecDeque::from([from]);
+    let mut found = Vec::new();
     while let Some(column) = waiting.pop_front().filter(|_| found.len() < NEIGHBOURS) {
-        for (other, _) in inner.line(column).flat_map(|own| model.matrix.line(own.0)) {
+        for (other, _) in inner.line(column).flat_map(|(row, _)| model.matrix.line(row)) {
             if !seen.contains(&other) {
                 seen.push(other);
                 waiting.push_back(other);
@@ -66,41 +78,65 @@ fn nearest(model: &Model, inner: &Sparse, binaries: &[usize], from: usize) -> Ve
     found
 }
 
+/// The model's LP relaxation, with a slack for each finite side of a coupling row.
+fn with_slacks(model: &Model, coupling: &[usize], units: &[f64], price: f64) -> (Model, Vec<Slack>) {
+    let mut soft = Model::default();
+    let mut slacks = Vec::new();
+    for column in 0..model.column_count() {
+        soft.add_column("", model.cost[column], model.bounds(column), false);
+    }
+    for row in 0..model.row_count() {
+        let (lower, upper) = model.row_bounds(row);
+        let mut terms = Vec::from_iter(model.matrix.line(row));
+        let place = coupling.iter().position(|&coupling_row| coupling_row == row);
+        for (side, sign) in [(lower, 1.0), (upper, -1.0)] {
+            if let Some(place) = place
+                && side.is_finite()
+            {
+                let Column(slack) = soft.add_column("", 0.0, (0.0, f64::INFINITY), false);
+                terms.push((slack, sign * units[place].abs()));
+                slacks.push(Slack { row: place, price });
+            }
+        }
+        soft.push_row("", terms, (lower, upper));
+    }
+    (soft, slacks)
+}
+
+/// Each column's entries in the rows that are not coupling rows.
+fn inner_rows(model: &Model, coupling: &[usize]) -> Sparse {
+    let mut inner = Sparse::default();
+    for row in 0..model.row_count() {
+        let is_inner = !coupling.contains(&row);
+        inner.push(model.matrix.line(row).filter(|_| is_inner));
+    }
+    inner.transposed(model.column_count())
+}
+
 impl Flips {
     /// Nothing unless the integers are binaries with a cost, and at most half of the columns. `units` and
     /// `typical_price` are those of the relaxation's rows.
     pub fn new(model: &Arc<Model>, layout: &Layout, units: &[f64], typical_price: f64) -> Option<Self> {
-        let (columns, coupling) = (model.column_count(), &layout.coupling_rows);
-        let binaries: Vec<usize> =
-            (0..columns).filter(|&j| model.integer[j] && model.lower[j] < model.upper[j]).collect();
-        let are_setups = binaries.iter().all(|&j| model.bounds(j) == (0.0, 1.0) && model.cost[j] > 0.0)
-            && (1..=columns / 2).contains(&binaries.len());
+        let columns = model.column_count();
+        let coupling = &layout.coupling_rows;
+        let binaries: Vec<usize> = (0..columns)
+            .filter(|&column| model.integer[column] && model.lower[column] < model.upper[column])
+            .collect();
+        let is_setup = |&column: &usize| model.bounds(column) == (0.0, 1.0) && model.cost[column] > 0.0;
+        let are_setups = binaries.iter().all(is_setup) && (1..=columns / 2).contains(&binaries.len());
         let is_small = binaries.len().saturating_mul(model.matrix.values.len()) <= MOST_SIZE;
-        (are_setups && is_small && model.conditions.is_empty() && layout.linking_columns.is_empty())
-            .then_some(())?;
-
-        let (mut soft, mut breaks, mut inner) = (Model::default(), Vec::new(), Sparse::default());
-        (0..columns).for_each(|j| _ = soft.add_column("", model.cost[j], model.bounds(j), false));
-        for row in 0..model.row_count() {
-            let ((lower, upper), mut terms) = (model.row_bounds(row), Vec::from_iter(model.matrix.line(row)));
-            let place = coupling.iter().position(|&own| own == row);
-            inner.push(terms.iter().copied().filter(|_| place.is_none()));
-            for (side, sign) in [(lower, 1.0), (upper, -1.0)] {
-                if let Some(place) = place.filter(|_| side.is_finite()) {
-                    terms.push((
-                        soft.add_column("", 0.0, (0.0, f64::INFINITY), false).0,
-                        sign * units[place].abs(),
-                    ));
-                    breaks.push((place, typical_price));
-                }
-            }
-            soft.push_row("", terms, (lower, upper));
+        let is_plain = model.conditions.is_empty() && layout.linking_columns.is_empty();
+        if !(are_setups && is_small && is_plain) {
+            return None;
         }
-        let (inner, by_column) = (inner.transposed(columns), model.matrix.transposed(columns));
+
+        let (soft, slacks) = with_slacks(model, coupling, units, typical_price);
+        let inner = inner_rows(model, coupling);
+        let by_column = model.matrix.transposed(columns);
         let rivals = |&from: &usize| {
-            let rows = by_column.line(from).filter(|own| coupling.contains(&own.0));
-            rows.flat_map(|own| model.matrix.line(own.0))
-                .flat_map(|own| binaries.binary_search(&own.0))
+            let rows = by_column.line(from).filter(|(row, _)| coupling.contains(row));
+            rows.flat_map(|(row, _)| model.matrix.line(row))
+                .flat_map(|(column, _)| binaries.binary_search(&column))
                 .collect()
         };
         Some(Self {
@@ -108,9 +144,9 @@ impl Flips {
             lp: WarmLp::new(&soft, FAR),
             values: vec![0.0; soft.cost.len()],
             costs: soft.cost,
-            breaks,
+            slacks,
             typical_price,
-            penalty: PENALTY.0,
+            penalty: FIRST_PENALTY,
             neighbours: binaries.iter().map(|&from| nearest(model, &inner, &binaries, from)).collect(),
             rivals: binaries.iter().map(rivals).collect(),
             is_on: vec![false; binaries.len()],
@@ -125,11 +161,19 @@ impl Flips {
         self.lp.set_bounds(self.binaries[binary], (f64::from(is_on), f64::from(is_on)));
     }
 
+    fn flip(&mut self, binaries: &[usize]) {
+        for &binary in binaries {
+            self.set(binary, !self.is_on[binary]);
+        }
+    }
+
     /// Takes the LP's solution if its energy is below `cutoff`.
     fn solve(&mut self, cutoff: f64) -> bool {
         let is_solved = self.lp.solve(cutoff, &Deadline::default()) == LpEnding::Solved;
         if is_solved {
-            self.values.iter_mut().enumerate().for_each(|(column, own)| *own = self.lp.value(column));
+            for (column, value) in self.values.iter_mut().enumerate() {
+                *value = self.lp.value(column);
+            }
             self.energy = dot(&self.costs, &self.values);
         }
         is_solved
@@ -137,29 +181,37 @@ impl Flips {
 
     fn reprice(&mut self) {
         let costs = self.costs[self.model.column_count()..].iter_mut();
-        costs.zip(&self.breaks).for_each(|(cost, own)| *cost = self.penalty * own.1);
+        for (cost, slack) in costs.zip(&self.slacks) {
+            *cost = self.penalty * slack.price;
+        }
         self.lp.set_costs(&self.costs);
         self.energy = f64::INFINITY;
         self.solve(f64::INFINITY);
     }
 
     fn is_feasible(&self) -> bool {
-        self.energy.is_finite() && self.values[self.model.column_count()..].iter().all(|&own| own < 1e-9)
+        self.energy.is_finite() && self.values[self.model.column_count()..].iter().all(|&slack| slack < 1e-9)
     }
 
+    /// With some chance, one of the binaries `among[from]` that is set the other way than `from`.
+    fn opposite(&self, among: &[Vec<usize>], from: usize, chance: f64, random: &mut Random) -> Option<usize> {
+        if !random.random_bool(chance) {
+            return None;
+        }
+        among[from].iter().copied().filter(|&other| self.is_on[other] != self.is_on[from]).choose(random)
+    }
+
+    /// The binaries that the next move flips.
     fn choose(&self, random: &mut Random) -> Vec<usize> {
-        let opposite = |among: &[Vec<usize>], from: usize, chance: f64, random: &mut Random| {
-            let others = among[from].iter().copied().filter(|&own| self.is_on[own] != self.is_on[from]);
-            random.random_bool(chance).then(|| others.choose(random))?
-        };
         let first = random.random_range(0..self.binaries.len());
-        let mut chosen =
-            Vec::from_iter([first].into_iter().chain(opposite(&self.rivals, first, CHANCES.1, random)));
+        let rival = self.opposite(&self.rivals, first, RIVAL_CHANCE, random);
+        let mut chosen = Vec::from_iter([first].into_iter().chain(rival));
         for place in 0..chosen.len() {
-            chosen.extend(
-                opposite(&self.neighbours, chosen[place], CHANCES.0, random)
-                    .filter(|own| !chosen.contains(own)),
-            );
+            if let Some(neighbour) = self.opposite(&self.neighbours, chosen[place], NEIGHBOUR_CHANCE, random)
+                && !chosen.contains(&neighbour)
+            {
+                chosen.push(neighbour);
+            }
         }
         chosen
     }
@@ -170,8 +222,8 @@ impl Landscape for Flips {
         let count = self.binaries.len() as f64;
         let unit = self.binaries.iter().map(|&column| self.model.cost[column]).sum::<f64>() / count;
         CoolingSchedule {
-            hot: TEMPERATURES.0 * unit,
-            cold: TEMPERATURES.1 * unit,
+            hot: HOT * unit,
+            cold: COLD * unit,
             moves: MOVES_PER_BINARY * count,
             work: WORK_PER_ENTRY * self.model.matrix.values.len() as u64 + 1000,
             growth: 1.05,
@@ -181,27 +233,30 @@ impl Landscape for Flips {
 
     /// It only takes the prices, and is then given the blocks' solutions.
     fn build(&mut self, multipliers: &[f64], _: &mut Random) -> (u64, bool) {
-        self.breaks.iter_mut().for_each(|own| own.1 = multipliers[own.0].abs() + self.typical_price);
+        for slack in &mut self.slacks {
+            slack.price = multipliers[slack.row].abs() + self.typical_price;
+        }
         (0, true)
     }
 
     fn adopt(&mut self, values: &[f64]) {
-        (0..self.binaries.len()).for_each(|binary| self.set(binary, values[self.binaries[binary]] > 0.5));
+        for binary in 0..self.binaries.len() {
+            self.set(binary, values[self.binaries[binary]] > 0.5);
+        }
         self.reprice();
     }
 
     fn step(&mut self, tolerance: f64, random: &mut Random) {
         self.moves += 1;
         if self.moves.is_multiple_of(PERIOD) {
-            let factor = if self.is_feasible() { 1.0 / PENALTY.1 } else { PENALTY.1 };
+            let factor = if self.is_feasible() { 1.0 / PENALTY_GROWTH } else { PENALTY_GROWTH };
             self.penalty = (factor * self.penalty).clamp(1.0, 1e4);
             return self.reprice();
         }
         let chosen = self.choose(random);
-        let flip = |own: &mut Self| chosen.iter().for_each(|&binary| own.set(binary, !own.is_on[binary]));
-        flip(self);
+        self.flip(&chosen);
         if !self.solve(self.energy + tolerance) {
-            flip(self);
+            self.flip(&chosen);
         }
     }
 

@@ -5,16 +5,17 @@ use std::sync::Arc;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
-use super::subsearch;
-use super::subsearch::Size;
+use super::subsearch::{self, Size};
 use crate::backend::{Backend, Task};
 use crate::engine::{Context, Heuristic};
 use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model};
 use crate::work::{Deadline, Random};
 
 /// Continuous columns of fixed blocks stay free, which lets those blocks make room, if the model has at most
-/// this many: for HiGHS, and for microlp.
-const MOST_CONTINUOUS: [usize; 2] = [5000, 600];
+/// this many and HiGHS is the back end.
+const MOST_HIGHS_CONTINUOUS: usize = 5000;
+/// The same for microlp.
+const MOST_MICROLP_CONTINUOUS: usize = 600;
 const NODES: u64 = 300;
 
 #[derive(Clone)]
@@ -44,36 +45,45 @@ impl Neighbourhoods {
             layout.loose_columns.iter().filter(|_| layout.block_rows.is_empty()).map(std::slice::from_ref);
         let blocks: Vec<&[usize]> = layout.block_columns.iter().map(Vec::as_slice).chain(singles).collect();
         for (block, columns) in blocks.iter().enumerate() {
-            columns.iter().for_each(|&column| block_of[column] = Some(block));
+            for &column in *columns {
+                block_of[column] = Some(block);
+            }
         }
-        layout.linking_columns.iter().for_each(|&column| block_of[column] = None);
+        for &column in &layout.linking_columns {
+            block_of[column] = None;
+        }
         let mut rows_of = vec![Vec::new(); blocks.len()];
         for &row in &layout.coupling_rows {
-            model
-                .matrix
-                .line(row)
-                .filter_map(|term| block_of[term.0])
-                .for_each(|block| rows_of[block].push(row));
+            for block in model.matrix.line(row).filter_map(|(column, _)| block_of[column]) {
+                rows_of[block].push(row);
+            }
         }
-        rows_of.iter_mut().for_each(Vec::dedup);
+        for rows in &mut rows_of {
+            rows.dedup();
+        }
         let continuous = || (0..model.column_count()).filter(|&column| !model.integer[column]);
-        if continuous().count() <= MOST_CONTINUOUS[usize::from(backend == Backend::Microlp)] {
-            continuous().for_each(|column| block_of[column] = None);
+        let most_continuous =
+            if backend == Backend::Microlp { MOST_MICROLP_CONTINUOUS } else { MOST_HIGHS_CONTINUOUS };
+        if continuous().count() <= most_continuous {
+            for column in continuous() {
+                block_of[column] = None;
+            }
         }
         // The back end does not know the rules of custom blocks that have no rows, so those stay as they are.
         let mut held = vec![false; model.column_count()];
-        model.conditions.iter().flat_map(|own| &own.columns).for_each(|&column| held[column] = true);
-        let (coupling_rows, random) = (layout.coupling_rows.clone(), Random::seed_from_u64(0));
+        for &column in model.conditions.iter().flat_map(|condition| &condition.columns) {
+            held[column] = true;
+        }
         Self {
             model,
             backend,
             block_of,
             rows_of,
             held,
-            coupling_rows,
+            coupling_rows: layout.coupling_rows.clone(),
             size: Size::new(2.0),
             next_sweeps: None,
-            random,
+            random: Random::seed_from_u64(0),
         }
     }
 
@@ -94,7 +104,8 @@ impl Neighbourhoods {
         };
         let mut broken: Vec<usize> = self.coupling_rows.iter().copied().filter(is_broken).collect();
         broken.shuffle(random);
-        let (mut free, mut chosen) = (vec![false; rows_of.len()], Vec::<usize>::new());
+        let mut free = vec![false; rows_of.len()];
+        let mut chosen: Vec<usize> = Vec::new();
         let wanted = self.size.get().min(rows_of.len());
         for attempt in 0..20 * wanted {
             let related = chosen.choose(random).and_then(|&block| rows_of[block].choose(random));
@@ -104,12 +115,13 @@ impl Neighbourhoods {
             let terms = row
                 .into_iter()
                 .flat_map(|&row| model.matrix.line(row))
-                .filter(|term| !used_only || base[term.0] != 0.0);
+                .filter(|&(column, _)| !used_only || base[column] != 0.0);
             let candidates: Vec<usize> =
-                terms.filter_map(|term| block_of[term.0]).filter(|&block| !free[block]).collect();
+                terms.filter_map(|(column, _)| block_of[column]).filter(|&block| !free[block]).collect();
             let block =
                 candidates.choose(random).copied().unwrap_or_else(|| random.random_range(0..free.len()));
-            if chosen.len() < wanted && !std::mem::replace(&mut free[block], true) {
+            if chosen.len() < wanted && !free[block] {
+                free[block] = true;
                 chosen.push(block);
             }
         }
@@ -118,18 +130,16 @@ impl Neighbourhoods {
 
     /// Searches one neighbourhood of `base`, whose cost is infinite if it is no solution. What it finds is unchecked.
     pub fn around(&mut self, base: &[f64], cost: f64, deadline: &Deadline) -> Option<Vec<f64>> {
-        let (free, model) = (self.choose(base), &self.model);
+        let free = self.choose(base);
+        let model = &self.model;
         let is_free =
             |column: usize| !self.held[column] && self.block_of[column].is_none_or(|block| free[block]);
         let cutoff = cost.is_finite().then_some(cost - 1e-7 * cost.abs() - 1e-9);
         let task = Task { cutoff, node_limit: Some(NODES), ..Task::for_solutions(deadline) };
         let (ending, found) = subsearch::around(model, base, is_free, self.backend, task);
         // Freeing more than half would be the whole model over again, which is the back end's own job.
-        self.size.adapt(
-            ending,
-            found.is_some(),
-            self.rows_of.len() as f64 * if cost.is_finite() { 0.5 } else { 1.0 },
-        );
+        let most_share = if cost.is_finite() { 0.5 } else { 1.0 };
+        self.size.adapt(ending, found.is_some(), self.rows_of.len() as f64 * most_share);
         found
     }
 }
@@ -151,6 +161,8 @@ impl Heuristic for Neighbourhoods {
             None => (context.incumbent().map(<[f64]>::to_vec), context.guide.cost),
         };
         let found = base.and_then(|base| self.around(&base, cost, &context.deadline(Self::TIME_SHARE)));
-        found.into_iter().for_each(|values| context.offer(values));
+        if let Some(values) = found {
+            context.offer(values);
+        }
     }
 }

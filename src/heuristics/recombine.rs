@@ -22,13 +22,20 @@ const NODES: u64 = 1000;
 /// The share of the time left that one variation or the MILP may take.
 const TIME_SHARE: f64 = 0.09;
 
+/// A coupling row that blocks can change.
+#[derive(Clone, Copy)]
+struct MovableRow {
+    row: usize,
+    smallest_change: f64,
+}
+
 pub struct Recombiner {
     master: Master,
     shake: f64,
     /// A penalty that outweighs the cost of any one column.
     firm: f64,
-    /// The coupling rows that blocks can change, each with its smallest change, and the nudges given so far.
-    rows: Vec<(usize, f64)>,
+    rows: Vec<MovableRow>,
+    /// The nudges given so far.
     nudges: usize,
     /// The variations made since the last MILP.
     variations: u32,
@@ -36,7 +43,8 @@ pub struct Recombiner {
 }
 
 impl Recombiner {
-    /// `model` is minimised, `units` are the relaxation's rows' units, and `price` is the size of a typical multiplier. Nothing if blocks share columns.
+    /// `model` is minimised, `units` are the relaxation's rows' units, and `price` is the size of a typical multiplier.
+    /// Nothing if blocks share columns.
     pub fn new(
         model: &Model,
         layout: &Layout,
@@ -50,10 +58,12 @@ impl Recombiner {
         let free = |row: usize| {
             coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column])
         };
-        let smallest =
-            |row: usize| Some((row, free(row).map(|term| term.1.abs()).reduce(f64::min)? / units[row].abs()));
-        let rows: Vec<_> = (0..coupled.row_count()).filter_map(smallest).collect();
-        let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.1));
+        let movable = |row: usize| {
+            let smallest = free(row).map(|(_, value)| value.abs()).reduce(f64::min)?;
+            Some(MovableRow { row, smallest_change: smallest / units[row].abs() })
+        };
+        let rows: Vec<_> = (0..coupled.row_count()).filter_map(movable).collect();
+        let finest = rows.iter().fold(1.0f64, |least, row| least.min(row.smallest_change));
         let firm = 2.0 * model.cost.iter().fold(price, |most, cost| most.max(cost.abs())) / finest;
         Some(Self {
             master,
@@ -76,7 +86,7 @@ impl Recombiner {
             return relaxation.explore(&self.next_nudge(relaxation), best, self.firm, deadline);
         }
         let discoveries = |relaxation: &dyn Relaxation| {
-            Vec::from_iter(relaxation.pools().iter().map(|own| own.1.discoveries))
+            Vec::from_iter(relaxation.pools().iter().map(|(_, pool)| pool.discoveries))
         };
         let before = discoveries(relaxation);
         let mut prices: Vec<f64> =
@@ -84,18 +94,19 @@ impl Recombiner {
         relaxation.coupling().project(&mut prices);
         let _ = relaxation.evaluate(&prices, false, deadline);
         let novel = discoveries(relaxation).iter().zip(&before).filter(|(now, before)| now > before).count();
-        self.shake = (self.shake * if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 })
-            .min(self.firm);
+        let factor = if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 };
+        self.shake = (self.shake * factor).min(self.firm);
     }
 
     /// Rows that ask for a little more or less than now of one row, and for no worse than now of the others.
     fn next_nudge(&mut self, relaxation: &dyn Relaxation) -> Coupling {
-        let ((row, unit), sign) =
-            (self.rows[self.nudges / 2 % self.rows.len()], [1.0, -1.0][self.nudges % 2]);
+        let MovableRow { row, smallest_change } = self.rows[self.nudges / 2 % self.rows.len()];
+        let sign = if self.nudges.is_multiple_of(2) { 1.0 } else { -1.0 };
         // Once every row has had its nudges, larger ones follow.
-        let amount = sign * unit * (1 + self.nudges / (2 * self.rows.len()) % 3) as f64;
+        let amount = sign * smallest_change * (1 + self.nudges / (2 * self.rows.len()) % 3) as f64;
         self.nudges += 1;
-        let (mut wanted, coupling) = (Coupling::default(), relaxation.coupling());
+        let mut wanted = Coupling::default();
+        let coupling = relaxation.coupling();
         for (number, &activity) in relaxation.activity().iter().enumerate() {
             let target = activity + if number == row { amount } else { 0.0 };
             let end = |end: f64| if end.is_finite() || number == row { target } else { end };
@@ -112,7 +123,7 @@ impl Recombiner {
         deadline: &Deadline,
     ) -> Option<Vec<f64>> {
         let blocks = relaxation.pools().into_iter().map(|(columns, pool)| {
-            let in_model = |&(own, value): &(u32, f64)| (columns[own as usize] as usize, value);
+            let in_model = |&(local, value): &(u32, f64)| (columns[local as usize] as usize, value);
             (columns, pool.solutions().map(|solution| solution.iter().map(in_model).collect()).collect())
         });
         let task = Task { node_limit: Some(NODES), gap: 1e-6, ..Task::for_solutions(deadline) };
@@ -126,7 +137,8 @@ impl Heuristic for Recombiner {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, deadline) = (context.guide, context.deadline(TIME_SHARE));
+        let guide = context.guide;
+        let deadline = context.deadline(TIME_SHARE);
         let Some(relaxation) = context.blocks.as_mut().map(|blocks| &mut *blocks.relaxation) else { return };
         context.report.unfinished = self.variations <= SHAKES + (2 * self.rows.len()).min(MOST_NUDGES) as u32;
         if context.report.unfinished {
@@ -134,10 +146,9 @@ impl Heuristic for Recombiner {
             self.variations += 1;
         } else {
             self.variations = 0;
-            context
-                .report
-                .found
-                .extend(self.combine(relaxation, guide.incumbent, &deadline).map(|values| (values, None)));
+            if let Some(values) = self.combine(relaxation, guide.incumbent, &deadline) {
+                context.report.found.push((values, None));
+            }
         }
     }
 }

@@ -2,60 +2,77 @@
 
 use crate::model::{FEASIBILITY_TOLERANCE, Model, Sparse};
 
-/// The finite terms of a sum, and the number of the others.
+/// A sum from which terms can be taken out again, even infinite ones.
 #[derive(Clone, Copy, Default)]
-struct Sum(f64, i32);
+struct Sum {
+    finite: f64,
+    infinite_terms: i32,
+}
 
 impl Sum {
-    fn with(self, term: f64, times: i32) -> Self {
+    fn add(&mut self, term: f64, times: i32) {
         if term.is_finite() {
-            Self(self.0 + f64::from(times) * term, self.1)
+            self.finite += f64::from(times) * term;
         } else {
-            Self(self.0, self.1 + times)
+            self.infinite_terms += times;
         }
     }
+}
+
+/// A row's least and greatest activity within the bounds.
+#[derive(Clone, Copy, Default)]
+struct Reach {
+    least: Sum,
+    most: Sum,
 }
 
 pub struct Room<'a> {
     model: &'a Model,
     by_column: &'a Sparse,
     pub bounds: Vec<(f64, f64)>,
-    /// Each row's least and greatest activity within the bounds.
-    reach: Vec<[Sum; 2]>,
+    reach: Vec<Reach>,
 }
 
+/// The least and the greatest product of `value` with a number in the range.
 fn ends(value: f64, (lower, upper): (f64, f64)) -> [f64; 2] {
     if value > 0.0 { [value * lower, value * upper] } else { [value * upper, value * lower] }
 }
 
 impl<'a> Room<'a> {
     pub fn new(model: &'a Model, by_column: &'a Sparse) -> Self {
-        let reach = vec![Default::default(); model.row_count()];
+        let reach = vec![Reach::default(); model.row_count()];
         let mut room = Self { model, by_column, bounds: model.all_bounds(), reach };
-        (0..model.column_count()).for_each(|column| room.count(column, 1));
+        for column in 0..model.column_count() {
+            room.count(column, 1);
+        }
         room
     }
 
+    /// Adds a column to its rows' reach, or with `times` of −1 takes it out.
     fn count(&mut self, column: usize, times: i32) {
         for (row, value) in self.by_column.line(column) {
-            let ([least, most], own) = (self.reach[row], ends(value, self.bounds[column]));
-            self.reach[row] = [least.with(own[0], times), most.with(own[1], times)];
+            let [least, most] = ends(value, self.bounds[column]);
+            self.reach[row].least.add(least, times);
+            self.reach[row].most.add(most, times);
         }
     }
 
     /// Fixes a column as near to `wanted` as each of its rows by itself allows.
     pub fn fix(&mut self, column: usize, wanted: f64) {
         self.count(column, -1);
-        let (mut value, integer) = (wanted, self.model.integer[column]);
+        let mut value = wanted;
+        let integer = self.model.integer[column];
         let give = if integer { 0.5 * FEASIBILITY_TOLERANCE } else { 0.0 };
         for (row, entry) in self.by_column.line(column) {
-            let ([least, most], (lower, upper)) = (self.reach[row], self.model.row_bounds(row));
-            let from = if most.1 == 0 { lower - most.0 - give } else { f64::NEG_INFINITY };
-            let to = if least.1 == 0 { upper - least.0 + give } else { f64::INFINITY };
+            let Reach { least, most } = self.reach[row];
+            let (lower, upper) = self.model.row_bounds(row);
+            let from = if most.infinite_terms == 0 { lower - most.finite - give } else { f64::NEG_INFINITY };
+            let to = if least.infinite_terms == 0 { upper - least.finite + give } else { f64::INFINITY };
             let [from, to] = ends(1.0 / entry, (from, to));
             value = if integer { value.max(from.ceil()).min(to.floor()) } else { value.max(from).min(to) };
         }
-        let value = value.max(self.bounds[column].0).min(self.bounds[column].1);
+        let (lower, upper) = self.bounds[column];
+        let value = value.max(lower).min(upper);
         self.bounds[column] = (value, value);
         self.count(column, 1);
     }
@@ -75,7 +92,9 @@ mod tests {
         model.add_row("demand", [(x, 1.0), (y, 2.0)], 9.0..);
         let by_column = model.matrix.transposed(4);
         let mut room = Room::new(&model, &by_column);
-        [1.0, 1.0, 7.0, 0.0].into_iter().enumerate().for_each(|(column, wanted)| room.fix(column, wanted));
+        for (column, wanted) in [1.0, 1.0, 7.0, 0.0].into_iter().enumerate() {
+            room.fix(column, wanted);
+        }
         assert_eq!(room.bounds, [(1.0, 1.0), (0.0, 0.0), (5.0, 5.0), (2.0, 2.0)]);
     }
 }

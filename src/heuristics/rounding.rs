@@ -34,8 +34,7 @@ pub struct Rounding {
 
 impl Rounding {
     pub fn new(model: Arc<Model>, backend: Backend, seed: u64) -> Self {
-        let (by_column, random) =
-            (model.matrix.transposed(model.column_count()), Random::seed_from_u64(seed));
+        let by_column = model.matrix.transposed(model.column_count());
         Self {
             model,
             by_column,
@@ -43,7 +42,7 @@ impl Rounding {
             threshold: FIRST_THRESHOLD,
             tried: HashSet::default(),
             next_sweeps: FIRST_SWEEPS,
-            random,
+            random: Random::seed_from_u64(seed),
         }
     }
 
@@ -68,17 +67,23 @@ impl Heuristic for Rounding {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, deadline, model) = (context.guide, context.deadline(TIME_SHARE), &*self.model);
+        let guide = context.guide;
+        let deadline = context.deadline(TIME_SHARE);
+        let model = &*self.model;
         let Some(estimate) = context.blocks.as_ref().map(|blocks| &blocks.estimate) else { return };
-        let (mut values, mut key) = (vec![0.0; guide.columns], Vec::new());
+        let mut values = vec![0.0; guide.columns];
+        let mut key = Vec::new();
         let threshold =
             self.threshold * if self.tried.is_empty() { 1.0 } else { self.random.random_range(0.4..1.6) };
         for column in (0..values.len()).filter(|&column| model.integer[column]) {
-            values[column] = (estimate.mean(column) - threshold).ceil().max(model.bounds(column).0);
+            let (lower, _) = model.bounds(column);
+            values[column] = (estimate.mean(column) - threshold).ceil().max(lower);
             key.push(values[column] as i64);
         }
         if !self.tried.insert(key) {
-            self.threshold *= if guide.incumbent.is_none() { LOWERING } else { 1.0 };
+            if guide.incumbent.is_none() {
+                self.threshold *= LOWERING;
+            }
             return;
         }
         // The LP over the columns that the estimate uses is far smaller. microlp takes too long over a large one.
@@ -88,13 +93,17 @@ impl Heuristic for Rounding {
             range => range,
         };
         let task = Task::for_solutions(&deadline);
-        let narrow = (self.backend == Backend::Microlp && values.len() > MOST_MICROLP_COLUMNS)
-            .then(|| subsearch::within(model, (0..values.len()).map(range).collect()))
-            .and_then(|rest| subsearch::solve(&rest?, self.backend, task.clone()).values);
+        let narrow = if self.backend == Backend::Microlp && values.len() > MOST_MICROLP_COLUMNS {
+            subsearch::within(model, (0..values.len()).map(range).collect())
+                .and_then(|rest| subsearch::solve(&rest, self.backend, task.clone()).values)
+        } else {
+            None
+        };
         match narrow.or_else(|| subsearch::complete(model, &values, self.backend, task)) {
             Some(mut values) => {
                 self.close_unused(&mut values);
-                (self.threshold, self.next_sweeps) = (threshold.min(FIRST_THRESHOLD), 2 * guide.sweeps);
+                self.threshold = threshold.min(FIRST_THRESHOLD);
+                self.next_sweeps = 2 * guide.sweeps;
                 context.offer(values);
             }
             None if guide.incumbent.is_none() => self.threshold *= LOWERING,

@@ -13,23 +13,26 @@ const FAR: f64 = 1e9;
 
 /// Branching on the warm LP gets about what HiGHS needs for its root, before HiGHS is called.
 const BRIEF_WORK: u64 = 30_000_000;
-/// Its nodes have no cuts and no strong branching, so it gets this many for each of HiGHS's: before HiGHS, and with
-/// no HiGHS to follow. Then more and smaller searches pay better.
-const NODE_FACTORS: (u64, u64) = (30, 8);
+/// Its nodes have no cuts and no strong branching, so it gets this many for each of HiGHS's.
+const NODE_FACTOR_BEFORE_HIGHS: u64 = 30;
+/// The same with no HiGHS to follow. Then more and smaller searches pay better.
+const NODE_FACTOR_ALONE: u64 = 8;
 /// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
 const GROWTH: f64 = 1.4;
 
 /// How much a heuristic leaves free.
 #[derive(Clone, Copy)]
-pub struct Size(f64);
+pub struct Size {
+    unrounded: f64,
+}
 
 impl Size {
     pub fn new(first: f64) -> Self {
-        Self(first)
+        Self { unrounded: first }
     }
 
     pub fn get(self) -> usize {
-        self.0.round() as usize
+        self.unrounded.round() as usize
     }
 
     pub fn adapt(&mut self, ending: Ending, gained: bool, most: f64) {
@@ -38,7 +41,7 @@ impl Size {
             Ending::Optimal | Ending::Infeasible => GROWTH,
             _ => 1.0 / GROWTH,
         };
-        self.0 = (self.0 * factor).min(most).max(2.0);
+        self.unrounded = (self.unrounded * factor).min(most).max(2.0);
     }
 }
 
@@ -49,11 +52,14 @@ pub fn within(model: &Model, bounds: Vec<(f64, f64)>) -> Option<Reduced> {
 
 /// Nothing unless it ends with a proof.
 fn solve_warm(model: &Model, task: &Task) -> Option<Reply> {
-    let (mut lp, cutoff) = (WarmLp::new(model, FAR), task.cutoff.unwrap_or(f64::INFINITY));
+    let mut lp = WarmLp::new(model, FAR);
+    let cutoff = task.cutoff.unwrap_or(f64::INFINITY);
     lp.set_costs(&model.cost);
-    let (ending, bound) = (lp.solve(cutoff - model.constant, &task.deadline), model.constant + lp.bound());
-    let values: Vec<f64> =
-        (0..model.column_count()).map(|j| lp.value(j).max(model.lower[j]).min(model.upper[j])).collect();
+    let ending = lp.solve(cutoff - model.constant, &task.deadline);
+    let bound = model.constant + lp.bound();
+    let values: Vec<f64> = (0..model.column_count())
+        .map(|column| lp.value(column).max(model.lower[column]).min(model.upper[column]))
+        .collect();
     match ending {
         LpEnding::CutOff => Some(Reply { ending: Ending::Stopped, values: None, bound, duals: None }),
         LpEnding::Solved if bound.is_finite() && model.check(&values).is_ok() => {
@@ -65,7 +71,8 @@ fn solve_warm(model: &Model, task: &Task) -> Option<Reply> {
 
 /// The task's start and the reply's values are for the whole model. Those are unchecked.
 pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
-    let (model, cutoff) = (&reduced.model, task.cutoff.unwrap_or(f64::INFINITY));
+    let model = &reduced.model;
+    let cutoff = task.cutoff.unwrap_or(f64::INFINITY);
     task.start = task.start.map(|start| reduced.columns.iter().map(|&column| start[column]).collect());
     task.start = task.start.filter(|start| model.check(start).is_ok());
     let has_integers = model.integer.contains(&true);
@@ -77,12 +84,13 @@ pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
         Backend::Highs if model.row_count() > MOST_WARM_ROWS => backend.solve(model, &task),
         _ if !has_integers => solve_warm(model, &task).unwrap_or_else(|| backend.solve(model, &task)),
         _ if !task.solutions_only => backend.solve(model, &task),
-        Backend::Microlp => briefly(NODE_FACTORS.1, u64::MAX),
-        Backend::Highs => match briefly(NODE_FACTORS.0, BRIEF_WORK) {
-            own if own.ending == Ending::Optimal => own,
-            own => {
-                let reply = backend.solve(model, &Task { start: own.values.clone().or(task.start), ..task });
-                Reply { values: reply.values.or(own.values), ..reply }
+        Backend::Microlp => briefly(NODE_FACTOR_ALONE, u64::MAX),
+        Backend::Highs => match briefly(NODE_FACTOR_BEFORE_HIGHS, BRIEF_WORK) {
+            brief if brief.ending == Ending::Optimal => brief,
+            brief => {
+                let reply =
+                    backend.solve(model, &Task { start: brief.values.clone().or(task.start), ..task });
+                Reply { values: reply.values.or(brief.values), ..reply }
             }
         },
     };
@@ -99,8 +107,9 @@ pub fn around(
     backend: Backend,
     task: Task,
 ) -> (Ending, Option<Vec<f64>>) {
-    let bounds =
-        (0..base.len()).map(|j| if is_free(j) { model.bounds(j) } else { (base[j], base[j]) }).collect();
+    let bounds = (0..base.len())
+        .map(|column| if is_free(column) { model.bounds(column) } else { (base[column], base[column]) })
+        .collect();
     let reply =
         within(model, bounds).map(|rest| solve(&rest, backend, Task { gap: 1e-6, light: true, ..task }));
     reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values))
@@ -108,7 +117,12 @@ pub fn around(
 
 /// The best continuous columns for the integers of `values`, if that costs less than the task's cutoff.
 pub fn complete(model: &Model, values: &[f64], backend: Backend, task: Task) -> Option<Vec<f64>> {
-    let range =
-        |j: usize| if model.integer[j] { (values[j].round(), values[j].round()) } else { model.bounds(j) };
+    let range = |column: usize| {
+        if model.integer[column] {
+            (values[column].round(), values[column].round())
+        } else {
+            model.bounds(column)
+        }
+    };
     solve(&within(model, (0..model.column_count()).map(range).collect())?, backend, task).values
 }

@@ -10,8 +10,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 
 use super::neighbourhood::Neighbourhoods;
-use super::subsearch;
-use super::subsearch::Size;
+use super::subsearch::{self, Size};
 use crate::backend::{Backend, Task};
 use crate::engine::{Context, Heuristic};
 use crate::model::{Layout, Model, Sparse};
@@ -37,9 +36,14 @@ pub struct Windows {
 
 impl Windows {
     pub fn new(model: Arc<Model>, layout: &Layout, backend: Backend) -> Self {
-        let (mut inner, mut is_inner) = (Sparse::default(), vec![false; model.row_count()]);
-        layout.block_rows.iter().flatten().for_each(|&row| is_inner[row] = true);
-        (0..model.row_count()).for_each(|row| inner.push(model.matrix.line(row).filter(|_| is_inner[row])));
+        let mut is_inner = vec![false; model.row_count()];
+        for &row in layout.block_rows.iter().flatten() {
+            is_inner[row] = true;
+        }
+        let mut inner = Sparse::default();
+        for (row, &is_kept) in is_inner.iter().enumerate() {
+            inner.push(model.matrix.line(row).filter(|_| is_kept));
+        }
         let coupling: Vec<usize> = (0..model.row_count()).filter(|&row| !is_inner[row]).collect();
         let seeds = if coupling.is_empty() { (0..model.row_count()).collect() } else { coupling };
         let rows_of = Arc::new(inner.transposed(model.column_count()));
@@ -52,27 +56,30 @@ impl Windows {
 
     fn choose(&mut self) -> Vec<bool> {
         let Self { model, rows_of, random, .. } = self;
-        let (mut free, mut seen) = (vec![false; model.column_count()], vec![false; model.row_count()]);
-        let (mut left, mut waiting) = (self.size.get(), VecDeque::new());
+        let mut free = vec![false; model.column_count()];
+        let mut seen = vec![false; model.row_count()];
+        let mut left = self.size.get();
+        let mut waiting = VecDeque::new();
         // Two windows at once let work move between distant periods.
         for _ in 0..random.random_range(1..=2) {
             waiting.extend(self.seeds.choose(random));
         }
         while let Some(row) = waiting.pop_front() {
             let mut columns: Vec<usize> =
-                model.matrix.line(row).map(|term| term.0).filter(|&column| !free[column]).collect();
+                model.matrix.line(row).map(|(column, _)| column).filter(|&column| !free[column]).collect();
             columns.shuffle(random);
             for column in columns {
                 if left == 0 {
                     return free;
                 }
-                (free[column], left) = (true, left - usize::from(model.integer[column]));
-                waiting.extend(
-                    rows_of
-                        .line(column)
-                        .map(|own| own.0)
-                        .filter(|&row| !std::mem::replace(&mut seen[row], true)),
-                );
+                free[column] = true;
+                left -= usize::from(model.integer[column]);
+                for (next, _) in rows_of.line(column) {
+                    if !seen[next] {
+                        seen[next] = true;
+                        waiting.push_back(next);
+                    }
+                }
             }
         }
         free
@@ -85,9 +92,11 @@ impl Heuristic for Windows {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, deadline) = (context.guide, context.deadline(Neighbourhoods::TIME_SHARE));
+        let guide = context.guide;
+        let deadline = context.deadline(Neighbourhoods::TIME_SHARE);
         let Some(base) = guide.incumbent else { return };
-        let (free, model) = (self.choose(), &*self.model);
+        let free = self.choose();
+        let model = &*self.model;
         let continuous = model.integer.iter().filter(|&&whole| !whole).count();
         let is_free =
             |column: usize| free[column] || (!model.integer[column] && continuous <= MOST_CONTINUOUS);
@@ -95,6 +104,8 @@ impl Heuristic for Windows {
             Task { cutoff: Some(guide.cutoff), node_limit: Some(NODES), ..Task::for_solutions(&deadline) };
         let (ending, found) = subsearch::around(model, base, is_free, self.backend, task);
         self.size.adapt(ending, found.is_some(), 0.5 * (free.len() - continuous) as f64);
-        found.into_iter().for_each(|values| context.offer(values));
+        if let Some(values) = found {
+            context.offer(values);
+        }
     }
 }

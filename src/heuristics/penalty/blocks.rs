@@ -9,10 +9,14 @@ use crate::engine::{Context, Heuristic, Phase, ROUND};
 use crate::heuristics::neighbourhood::Neighbourhoods;
 use crate::work::{Deadline, Random};
 
-/// A cycle's penalty runs between these multiples of the typical price.
-const PENALTY_RANGE: (f64, f64) = (0.01, 20.0);
-/// The sweeps of a cycle, for blocks that take microseconds and for the others.
-const SWEEPS: (u64, u64) = (60, 12);
+/// A cycle's penalty starts at this multiple of the typical price.
+const FIRST_PENALTY: f64 = 0.01;
+/// It rises to this multiple.
+const MOST_PENALTY: f64 = 20.0;
+/// The sweeps of a cycle, for blocks that take microseconds.
+const LIGHT_SWEEPS: u64 = 60;
+/// The same for other blocks.
+const HEAVY_SWEEPS: u64 = 12;
 /// At 0.3 and more, cycles end far worse.
 const DRIFT: f64 = 0.1;
 /// Each cycle's multipliers are off by up to this share, so that blocks which are indifferent fall another way.
@@ -50,7 +54,8 @@ impl Sweep for BlockSweep<'_> {
     }
 
     fn drift(&mut self, step: f64, random: &mut Random) -> u32 {
-        let (coupling, mut direction) = (self.relaxation.coupling(), vec![0.0; self.multipliers.len()]);
+        let coupling = self.relaxation.coupling();
+        let mut direction = vec![0.0; self.multipliers.len()];
         coupling.violations(self.multipliers, self.relaxation.activity(), &mut direction);
         for (price, entry) in self.multipliers.iter_mut().zip(&direction) {
             *price += step * entry.clamp(-1.0, 1.0) * random.random_range(0.5..1.5);
@@ -62,8 +67,24 @@ impl Sweep for BlockSweep<'_> {
 
 impl BlockPenalty {
     pub fn new(seed: u64, unit: f64, repair: Option<Neighbourhoods>) -> Self {
-        let (cycle, multipliers, waiting) = Default::default();
-        Self { random: Random::seed_from_u64(seed), unit, cycle, multipliers, waiting, repair }
+        Self {
+            random: Random::seed_from_u64(seed),
+            unit,
+            cycle: Cycle::default(),
+            multipliers: Vec::new(),
+            waiting: Vec::new(),
+            repair,
+        }
+    }
+
+    /// Starts from near the multipliers `best`, with a small penalty.
+    fn begin_cycle(&mut self, relaxation: &dyn Relaxation, best: &[f64]) {
+        let scattered = |price: &f64| price * self.random.random_range(1.0 - SCATTER..1.0 + SCATTER);
+        self.multipliers = best.iter().map(scattered).collect();
+        relaxation.coupling().project(&mut self.multipliers);
+        let sweeps = if relaxation.is_light() { LIGHT_SWEEPS } else { HEAVY_SWEEPS };
+        let penalties = (FIRST_PENALTY * self.unit, MOST_PENALTY * self.unit);
+        self.cycle = Cycle::new(Schedule::rising(penalties, sweeps, DRIFT));
     }
 }
 
@@ -73,27 +94,24 @@ impl Heuristic for BlockPenalty {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, deadline) = (context.guide, context.deadline(Neighbourhoods::TIME_SHARE));
+        let guide = context.guide;
+        let deadline = context.deadline(Neighbourhoods::TIME_SHARE);
         let Some(blocks) = &mut context.blocks else { return };
         if self.cycle.has_ended() {
-            let scattered = |price: &f64| price * self.random.random_range(1.0 - SCATTER..1.0 + SCATTER);
-            self.multipliers = guide.multipliers.iter().map(scattered).collect();
-            blocks.relaxation.coupling().project(&mut self.multipliers);
-            let sweeps = if blocks.relaxation.is_light() { SWEEPS.0 } else { SWEEPS.1 };
-            self.cycle = Cycle::new(Schedule::rising(
-                (PENALTY_RANGE.0 * self.unit, PENALTY_RANGE.1 * self.unit),
-                sweeps,
-                DRIFT,
-            ));
+            self.begin_cycle(&*blocks.relaxation, guide.multipliers);
         }
         let solves = ROUND * blocks.relaxation.block_count() as u64 / blocks.relaxation.sweep_work().max(1);
         let mut cost = guide.cost;
         for _ in 0..solves.max(1) {
-            let (relaxation, multipliers, waiting) =
-                (&mut *blocks.relaxation, &mut self.multipliers, &mut self.waiting);
-            let mut sweep = BlockSweep { relaxation, multipliers, waiting, deadline: &deadline };
-            context.report.iterations +=
-                u64::from(self.cycle.advance(&mut sweep, &mut self.random).is_some());
+            let mut sweep = BlockSweep {
+                relaxation: &mut *blocks.relaxation,
+                multipliers: &mut self.multipliers,
+                waiting: &mut self.waiting,
+                deadline: &deadline,
+            };
+            if self.cycle.advance(&mut sweep, &mut self.random).is_some() {
+                context.report.iterations += 1;
+            }
             if blocks.relaxation.cost() < cost && blocks.relaxation.is_feasible() {
                 cost = blocks.relaxation.cost();
                 context.report.found.extend(blocks.values(guide.columns).map(|values| (values, None)));
@@ -102,15 +120,14 @@ impl Heuristic for BlockPenalty {
                 break;
             }
         }
-        (context.report.penalty, context.report.unfinished) =
-            (Some(self.cycle.penalty), !self.cycle.has_ended());
-        if self.cycle.has_ended()
-            && !blocks.relaxation.is_feasible()
+        context.report.penalty = Some(self.cycle.penalty);
+        context.report.unfinished = !self.cycle.has_ended();
+        let has_failed = self.cycle.has_ended() && !blocks.relaxation.is_feasible();
+        if has_failed
             && let Some((repair, base)) = self.repair.as_mut().zip(blocks.values(guide.columns))
+            && let Some(values) = repair.around(&base, f64::INFINITY, &deadline)
         {
-            context.report.found.extend(
-                repair.around(&base, f64::INFINITY, &deadline).map(|values| (values, Some(Phase::Repair))),
-            );
+            context.report.found.push((values, Some(Phase::Repair)));
         }
     }
 }

@@ -10,7 +10,7 @@ pub use blocks::BlockPenalty;
 
 use crate::work::Random;
 
-/// With a thermostat, ρ is multiplied by this at a solution, and falls to at most that share of its first value.
+/// In an adaptive cycle, ρ is multiplied by this at a solution, and falls to at most that share of its first value.
 const CUT: f64 = 0.45;
 const LEAST_SHARE: f64 = 0.1;
 /// It also falls at this much violation or less. A lone pair of violations takes long to meet, and a few more help.
@@ -26,7 +26,7 @@ pub trait Sweep {
     /// Moves the multipliers of violated rows by about `step`. Returns how many violations there are.
     fn drift(&mut self, step: f64, random: &mut Random) -> u32;
 
-    /// For a is_adaptive: whether the blocks' solutions have become too dear to lead to a better incumbent.
+    /// For an adaptive cycle: whether the blocks' solutions have become too costly to lead to a better incumbent.
     fn is_too_costly(&self) -> bool {
         false
     }
@@ -41,7 +41,7 @@ pub struct Schedule {
     pub sweeps: u64,
     /// Multipliers drift by about this share of ρ per sweep.
     pub drift: f64,
-    /// Without one, ρ only rises, and the cycle ends at its first solution.
+    /// Whether ρ may also fall. If not, it only rises, and the cycle ends at its first solution.
     pub is_adaptive: bool,
 }
 
@@ -80,8 +80,10 @@ impl Cycle {
     #[inline(always)]
     pub fn advance(&mut self, blocks: &mut impl Sweep, random: &mut Random) -> Option<u32> {
         let Schedule { first, most, growth, drift, is_adaptive, .. } = self.schedule;
-        let violations =
-            blocks.resolve(self.penalty, random).then(|| blocks.drift(drift * self.penalty, random))?;
+        if !blocks.resolve(self.penalty, random) {
+            return None;
+        }
+        let violations = blocks.drift(drift * self.penalty, random);
         let factor = match violations {
             0 => CUT,
             _ if is_adaptive && (violations <= FEW || blocks.is_too_costly()) => 1.0 / growth,
