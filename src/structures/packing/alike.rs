@@ -66,13 +66,13 @@ impl AlikeBins {
             if is_exact { share } else { scaled.floor() / f64::from(parts) }
         };
         let mut thresholds: Vec<f64> =
-            self.items.iter().map(|item| item.1).filter(|&own| own <= 0.5).collect();
+            self.items.iter().map(|item| item.1).filter(|&share| share <= 0.5).collect();
         thresholds.extend([0.0, 0.5]);
         thresholds.sort_by(f64::total_cmp);
         thresholds.dedup();
         let mut best = (f64::NEG_INFINITY, 0.0, 0);
         for (parts, &least) in
-            (0..=MOST_PARTS).flat_map(|parts| thresholds.iter().map(move |own| (parts, own)))
+            (0..=MOST_PARTS).flat_map(|parts| thresholds.iter().map(move |least| (parts, least)))
         {
             let bins: f64 = self.items.iter().map(|item| adjusted(item.1, least, parts)).sum();
             best = if bins > best.0 + MARGIN { (bins, least, parts) } else { best };

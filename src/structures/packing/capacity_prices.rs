@@ -11,11 +11,14 @@ use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::work::Deadline;
 
-/// So many stretches of so many steps come near the LP bound, and SLBLR goes on from there.
-const STRETCHES: (i32, usize) = (8, 25);
-/// The first aims at a rise of this share of an item's mean cost for each row, and each next one at that share of the
-/// last one's. A single long stretch would be damped to a halt by its first failures.
-const LEAD: (f64, f64) = (0.1, 0.3);
+/// A few short stretches of steps come near the LP bound, and SLBLR goes on from there. A single long stretch would be
+/// damped to a halt by its first failures.
+const STRETCHES: i32 = 8;
+const STEPS_PER_STRETCH: usize = 25;
+/// The first stretch aims at a rise of this share of an item's mean cost for each row.
+const FIRST_LEAD: f64 = 0.1;
+/// Each later stretch aims at this share of the rise that the one before aimed at.
+const LEAD_DECAY: f64 = 0.3;
 const DAMPING: f64 = 0.95;
 
 /// The packing with its bins' capacities as the coupling rows, each in the form −load/capacity ≥ −1.
@@ -114,11 +117,11 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
     packing.bins.iter().for_each(|_| dual.coupling.push((-1.0, f64::INFINITY)));
     let mean_cost = packing.cost.iter().map(|cost| cost.abs()).sum::<f64>() / packing.items().max(1) as f64;
     let mut tolls = vec![0.0; packing.bins.len()];
-    for stretch in 0..STRETCHES.0 {
-        let lead = LEAD.0 * LEAD.1.powi(stretch) * mean_cost * packing.rows.len() as f64;
+    for stretch in 0..STRETCHES {
+        let lead = FIRST_LEAD * LEAD_DECAY.powi(stretch) * mean_cost * packing.rows.len() as f64;
         let mut coordinator =
             Coordinator::new(&dual, tolls, Box::new(Deflected::new(f64::NEG_INFINITY, lead, DAMPING)));
-        for _ in 0..STRETCHES.1 {
+        for _ in 0..STEPS_PER_STRETCH {
             if !coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0)
                 || deadline.has_passed()
             {

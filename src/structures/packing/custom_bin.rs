@@ -19,10 +19,9 @@ struct OverItems {
 impl OverItems {
     fn column_costs(&self, item_costs: &[f64]) -> Vec<f64> {
         let mut costs = vec![0.0; self.start.len()];
-        self.flips
-            .iter()
-            .zip(item_costs)
-            .for_each(|(&own, cost)| costs[own] = cost * (1.0 - 2.0 * self.start[own]));
+        for (&column, cost) in self.flips.iter().zip(item_costs) {
+            costs[column] = cost * (1.0 - 2.0 * self.start[column]);
+        }
         costs
     }
 }

@@ -130,13 +130,13 @@ impl Repair {
 
     fn toggle(&mut self, site: Site<'_>, item: usize, bin: usize) {
         self.taken[item] ^= true;
-        let own = site.held(item);
+        let toggled = site.held(item);
         let sign = if self.taken[item] { 1 } else { -1 };
-        self.count[own.row] += sign;
-        self.room[bin] -= f64::from(sign) * own.size;
+        self.count[toggled.row] += sign;
+        self.room[bin] -= f64::from(sign) * toggled.size;
         if self.taken[item] {
             let place = self.contents[bin].partition_point(|held| held.item < item);
-            self.contents[bin].insert(place, own);
+            self.contents[bin].insert(place, toggled);
         } else {
             self.contents[bin].retain(|held| held.item != item);
         }

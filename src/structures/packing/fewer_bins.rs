@@ -54,8 +54,11 @@ impl Heuristic for FewerBins {
         for &item in &choice.items {
             is_empty[bins.partition_point(|bin| bin.items.end <= item as usize)] = false;
         }
-        let closing = self.bins.closing.iter().zip(is_empty).filter(|own| own.1);
-        choice.items.extend(closing.map(|own| *own.0 as u32));
+        for (&closing_item, is_empty) in self.bins.closing.iter().zip(is_empty) {
+            if is_empty {
+                choice.items.push(closing_item as u32);
+            }
+        }
         context.offer(self.form.values(&choice));
         self.attempt = None;
     }

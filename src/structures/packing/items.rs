@@ -116,8 +116,8 @@ impl Packing {
 
     /// The entries of a vector over `parent`'s rows that remain in this restriction of it.
     pub fn inherit<T: Copy>(&self, parent: &Self, values: &[T]) -> Vec<T> {
-        let mut own = self.rows.iter().map(|row| row.id).peekable();
-        let kept = parent.rows.iter().zip(values).filter(|(row, _)| own.next_if_eq(&row.id).is_some());
+        let mut remaining = self.rows.iter().map(|row| row.id).peekable();
+        let kept = parent.rows.iter().zip(values).filter(|(row, _)| remaining.next_if_eq(&row.id).is_some());
         kept.map(|(_, &value)| value).collect()
     }
 
@@ -138,7 +138,7 @@ impl Packing {
         taken: &mut [i32],
         free: &mut [i32],
         room: &mut [f64],
-        own_room: &mut [f64],
+        item_room: &mut [f64],
     ) -> bool {
         loop {
             taken.fill(0);
@@ -146,14 +146,14 @@ impl Packing {
             for (bin, room) in self.bins.iter().zip(&mut *room) {
                 let inside = bin.items.clone().filter(|&item| fixes[item] == Fix::In);
                 *room = bin.capacity - inside.map(|item| self.size[item]).sum::<f64>();
-                if !own_room.is_empty() {
-                    self.narrow_rooms(bin, fixes, own_room);
+                if !item_room.is_empty() {
+                    self.narrow_rooms(bin, fixes, item_room);
                 }
                 if *room < 0.0 {
                     return false;
                 }
                 for item in bin.items.clone() {
-                    let room = own_room.get(item).copied().unwrap_or(*room);
+                    let room = item_room.get(item).copied().unwrap_or(*room);
                     if room < 0.0 {
                         return false;
                     }
@@ -188,8 +188,8 @@ impl Packing {
     /// The packing that remains under `fixes`, which gain their consequences. Nothing if it is plainly infeasible.
     pub fn restrict(&self, fixes: &mut [Fix]) -> Option<Self> {
         let (mut taken, mut free) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);
-        let (mut room, mut own_room) = (vec![0.0; self.bins.len()], vec![0.0; self.room.len()]);
-        if !self.propagate(fixes, &mut taken, &mut free, &mut room, &mut own_room) {
+        let (mut room, mut item_room) = (vec![0.0; self.bins.len()], vec![0.0; self.room.len()]);
+        if !self.propagate(fixes, &mut taken, &mut free, &mut room, &mut item_room) {
             return None;
         }
         let left = free.iter().sum::<i32>() as usize;
@@ -227,7 +227,7 @@ impl Packing {
                     Fix::Free => {
                         rest.cost.push(self.cost[item]);
                         rest.size.push(self.size[item]);
-                        rest.room.extend(own_room.get(item));
+                        rest.room.extend(item_room.get(item));
                         rest.row.push(new_row[self.row[item] as usize]);
                         rest.id.push(self.id[item]);
                     }

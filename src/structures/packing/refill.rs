@@ -58,9 +58,9 @@ impl Refill {
     fn repack(&mut self, packing: &Packing, bin: usize) {
         let mut items = Vec::new();
         self.missing.retain(|&row| {
-            let own = self.index.item_in(row, bin);
-            items.extend(own);
-            own.is_none()
+            let item = self.index.item_in(row, bin);
+            items.extend(item);
+            item.is_none()
         });
         let sizes: Vec<f64> = items.iter().map(|&item| packing.size[item]).collect();
         let profit = |&item: &usize| {
@@ -79,21 +79,24 @@ impl Refill {
         }
     }
 
+    /// The sum of the multipliers of the rows whose items are in `bins`.
+    fn worth_held(&self, packing: &Packing, bins: &[usize]) -> f64 {
+        let worth = |&item: &usize| {
+            let row = packing.row[item] as usize;
+            (packing.size[item] + LEAST_SIZE) * self.preferences[row] * self.weights[row]
+        };
+        bins.iter().flat_map(|&bin| &self.bins[bin]).map(worth).sum()
+    }
+
     /// Empties some bins, and re-packs them in turn. That gathers their spare room in the last. It is undone if they
     /// then hold less.
     fn repack_together(&mut self, packing: &Packing, bins: &[usize]) {
-        let held = |own: &Self| {
-            let items = bins.iter().flat_map(|&bin| &own.bins[bin]);
-            items
-                .map(|&item| (packing.size[item] + LEAST_SIZE, packing.row[item] as usize))
-                .map(|(size, row)| size * own.preferences[row] * own.weights[row])
-                .sum::<f64>()
-        };
-        let (least, missing) = (held(self) * (1.0 - 1e-12), self.missing.clone());
+        let least = self.worth_held(packing, bins) * (1.0 - 1e-12);
+        let missing = self.missing.clone();
         let before: Vec<Vec<usize>> = bins.iter().map(|&bin| std::mem::take(&mut self.bins[bin])).collect();
         self.missing.extend(before.iter().flatten().map(|&item| packing.row[item] as usize));
         bins.iter().for_each(|&bin| self.repack(packing, bin));
-        if held(self) < least {
+        if self.worth_held(packing, bins) < least {
             self.missing = missing;
             bins.iter().zip(before).for_each(|(&bin, items)| self.bins[bin] = items);
         }

@@ -35,8 +35,11 @@ impl Regrets {
         let of_items: Vec<f64> = items().map(|(&row, penalty)| penalty - least[row as usize]).collect();
 
         let largest = prices.iter().chain(&packing.cost).fold(0.0f64, |most, value| most.max(value.abs()));
-        let mut ranked: Vec<f64> =
-            of_items.iter().copied().filter(|&own| own > 1e-9 * largest && own.is_finite()).collect();
+        let mut ranked: Vec<f64> = of_items
+            .iter()
+            .copied()
+            .filter(|&regret| regret > 1e-9 * largest && regret.is_finite())
+            .collect();
         let middle = ranked.len() / 2;
         let median = (middle > 0).then(|| *ranked.select_nth_unstable_by(middle, f64::total_cmp).1);
         let median = inherited.map(|scale| scale.median).or(median).unwrap_or(if largest > 0.0 {
@@ -51,7 +54,7 @@ impl Regrets {
             ranked.truncate(needed);
         }
         ranked.sort_unstable_by(f64::total_cmp);
-        let unit = ranked.get(rows).or(ranked.last()).map_or(median, |own| own.min(median));
+        let unit = ranked.get(rows).or(ranked.last()).map_or(median, |regret| regret.min(median));
         Self {
             of_items,
             ranked,

@@ -55,13 +55,13 @@ impl Assignment {
         let roomy =
             9.0 * jobs as f64 / machines as f64 + 0.4 * load_if_cheapest.into_iter().fold(0.0, f64::max);
         let capacity = |machine: usize| {
-            let own = &sizes[machine * jobs..][..jobs];
-            let share = 0.8 * own.iter().sum::<f64>() / machines as f64;
+            let on_machine = &sizes[machine * jobs..][..jobs];
+            let share = 0.8 * on_machine.iter().sum::<f64>() / machines as f64;
             match kind {
                 Kind::A => roomy,
                 Kind::B => 0.7 * roomy,
                 Kind::C | Kind::D => share,
-                Kind::E => own.iter().copied().fold(share, f64::max),
+                Kind::E => on_machine.iter().copied().fold(share, f64::max),
             }
         };
         let capacities = (0..machines).map(|machine| capacity(machine).floor()).collect();

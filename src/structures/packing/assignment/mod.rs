@@ -68,8 +68,9 @@ impl Assignment {
             let name = format!("capacity_{}", self.machine_name(machine));
             decomposition.add_block([model.push_row(name, load, (f64::NEG_INFINITY, capacity))]);
         }
-        let (mut problem, own) = (Problem::new(model).with_decomposition(decomposition), self.clone());
-        problem.wording = Some(Arc::new(move |rows| own.explain(rows)));
+        let mut problem = Problem::new(model).with_decomposition(decomposition);
+        let assignment = self.clone();
+        problem.wording = Some(Arc::new(move |rows| assignment.explain(rows)));
         problem
     }
 }

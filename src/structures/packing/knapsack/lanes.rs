@@ -2,7 +2,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-pub use self::own::{bits, least, lowered, most, only};
+pub use self::platform::{bits, least, lowered, most, only};
 use crate::model::numeric::{greater, lesser};
 
 pub const LANES: usize = 8;
@@ -18,7 +18,7 @@ pub fn lanes_of(mut bits: u8) -> impl Iterator<Item = usize> {
 }
 
 #[cfg(not(target_arch = "wasm32"))]
-mod own {
+mod platform {
     use fearless_simd::{f64x8, mask64x8, prelude::*};
 
     /// A bit for each lane.
@@ -53,7 +53,7 @@ mod own {
 
 /// The same by one instruction for each two lanes. WebAssembly's selection takes three, and its own minimum eight.
 #[cfg(target_arch = "wasm32")]
-mod own {
+mod platform {
     use std::arch::wasm32::*;
 
     use fearless_simd::{f64x8, mask64x8, prelude::*};
@@ -84,9 +84,9 @@ mod own {
     fn pairwise<S: Simd>(a: [v128; 4], b: f64x8<S>, operation: impl Fn(v128, v128) -> v128) -> f64x8<S> {
         let (mut lanes, pairs) = ([0.0; 8], split(b));
         for pair in 0..4 {
-            let own = operation(a[pair], pairs[pair]);
-            (lanes[2 * pair], lanes[2 * pair + 1]) =
-                (f64x2_extract_lane::<0>(own), f64x2_extract_lane::<1>(own));
+            let result = operation(a[pair], pairs[pair]);
+            lanes[2 * pair] = f64x2_extract_lane::<0>(result);
+            lanes[2 * pair + 1] = f64x2_extract_lane::<1>(result);
         }
         f64x8::load_array(b.simd, lanes)
     }
@@ -117,7 +117,7 @@ mod own {
 
     #[inline(always)]
     pub fn only<S: Simd>(mask: mask64x8<S>, values: f64x8<S>) -> f64x8<S> {
-        pairwise(split_mask(mask), values, |mask, own| v128_and(mask, own))
+        pairwise(split_mask(mask), values, |mask, pair| v128_and(mask, pair))
     }
 }
 

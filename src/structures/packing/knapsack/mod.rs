@@ -120,8 +120,10 @@ pub struct Knapsack {
     pub work: u64,
 }
 
-/// Tied flips are tried in scrambled order, which mixes additions with removals. The two are inverses.
-const SCRAMBLE: (u32, u32) = (0x9e37_79b1, 0x0e8b_2f51);
+/// Tied flips are tried in scrambled order, which mixes additions with removals.
+const SCRAMBLE: u32 = 0x9e37_79b1;
+/// The inverse of [`SCRAMBLE`] modulo 2³².
+const UNSCRAMBLE: u32 = 0x0e8b_2f51;
 
 /// Lends this thread's solver. All blocks share it, so that its tables stay in the cache.
 pub fn with_shared<R>(work: impl FnOnce(&mut Knapsack) -> R) -> R {
@@ -204,7 +206,7 @@ impl Knapsack {
         for (number, group) in self.groups.iter().enumerate() {
             let costs = f64x8::load_array_ref(simd, &group.flip_cost);
             for lane in lanes_of(bits(costs.simd_ge(from) & costs.simd_lt(to))) {
-                let item = ((LANES * number + lane) as u32).wrapping_mul(SCRAMBLE.0);
+                let item = ((LANES * number + lane) as u32).wrapping_mul(SCRAMBLE);
                 self.queue.push((group.flip_cost[lane].to_bits() >> 32 << 32) | u64::from(item));
             }
         }
@@ -239,5 +241,5 @@ impl Knapsack {
 /// The item of a queue entry, and a cost that neither it nor any later entry is below.
 #[inline(always)]
 fn unqueue(entry: u64) -> (usize, f64) {
-    ((entry as u32).wrapping_mul(SCRAMBLE.1) as usize, f64::from_bits(entry >> 32 << 32))
+    ((entry as u32).wrapping_mul(UNSCRAMBLE) as usize, f64::from_bits(entry >> 32 << 32))
 }

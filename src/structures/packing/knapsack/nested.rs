@@ -162,9 +162,9 @@ mod tests {
             let set = (0..count).map(|item| usize::from(taken[item]) << item).sum();
             assert!(fits(&set) && (sum(&profits, set) - best(&|_| true)).abs() < 1e-9);
             knapsack.exact_flip_costs(sack, packed, &taken, 100.0, &mut flip_costs);
-            for (item, own) in flip_costs.into_iter().enumerate() {
+            for (item, flip_cost) in flip_costs.into_iter().enumerate() {
                 let loss = packed.ceiling - best(&|other| (other ^ set) >> item & 1 == 1);
-                assert!(own <= loss && own >= loss - 1e-9, "{own} for {loss}");
+                assert!(flip_cost <= loss && flip_cost >= loss - 1e-9, "{flip_cost} for {loss}");
             }
         }
     }

@@ -81,10 +81,10 @@ impl Knapsack {
         for (group, taken) in self.groups.iter_mut().zip(&mut self.in_greedy) {
             let (profit, size) =
                 (f64x8::load_array_ref(simd, &group.profit), f64x8::load_array_ref(simd, &group.size));
-            let own = f64x8::load_array_ref(simd, &group.ratio);
-            let inside = own.simd_gt(ratio);
+            let ratios = f64x8::load_array_ref(simd, &group.ratio);
+            let inside = ratios.simd_gt(ratio);
             *taken = bits(inside);
-            ties += bits(own.simd_eq(ratio)).count_ones();
+            ties += bits(ratios.simd_eq(ratio)).count_ones();
             total_profit += only(inside, profit);
             total_size += only(inside, size);
             (profit - size * ratio).abs().store_array(&mut group.flip_cost);
