@@ -3,17 +3,52 @@
 //! Solved together, as other switched knapsacks are, such bins all take the same items, and the steps stall. Solved in
 //! turn they take different ones, so they stay a packing.
 
-use super::items::Packing;
+use super::items::{Bin, Packing};
 
 /// Every bin has one item that closes it, by taking up all its room, and one item of each other row.
 pub struct AlikeBins {
-    /// Each bin's closing item, and what that saves.
+    /// Each bin's closing item.
     pub closing: Vec<usize>,
+    /// What closing a bin saves.
     pub saving: f64,
     /// The cost with every bin open.
     pub all_open: f64,
-    /// For each coupling row: its item's cost, and its share of a bin.
-    items: Vec<(f64, f64)>,
+    /// One for each coupling row.
+    items: Vec<Item>,
+}
+
+struct Item {
+    cost: f64,
+    /// Of a bin's capacity.
+    share: f64,
+}
+
+/// All that tells one bin from another.
+#[derive(PartialEq)]
+struct Outline {
+    /// Sorted by row.
+    entries: Vec<Entry>,
+    capacity: f64,
+}
+
+#[derive(PartialEq)]
+struct Entry {
+    row: u32,
+    cost: f64,
+    size: f64,
+}
+
+impl Outline {
+    fn of(packing: &Packing, bin: &Bin) -> Self {
+        let entry = |item: usize| Entry {
+            row: packing.row[item],
+            cost: packing.cost[item],
+            size: packing.size[item],
+        };
+        let mut entries: Vec<Entry> = bin.items.clone().map(entry).collect();
+        entries.sort_by_key(|entry| entry.row);
+        Self { entries, capacity: bin.capacity }
+    }
 }
 
 /// Shares are also rounded to whole parts of a bin, of up to this many parts.
@@ -21,70 +56,96 @@ const MOST_PARTS: u32 = 8;
 /// Keeps rounding errors from moving a share across a threshold.
 const MARGIN: f64 = 1e-9;
 
+/// A dual feasible function: shares that fit in a bin together still do after it.
+#[derive(Clone, Copy)]
+struct Rounding {
+    /// Smaller shares count for nothing, and those that leave less room than this for a whole bin.
+    least: f64,
+    /// Shares are rounded to whole parts of a bin of so many parts, unless it is 0.
+    parts: u32,
+}
+
+impl Rounding {
+    fn apply(self, share: f64) -> f64 {
+        let share = match share {
+            _ if share > 1.0 - self.least + MARGIN => 1.0,
+            _ if share < self.least - MARGIN => 0.0,
+            _ => share,
+        };
+        let scaled = f64::from(self.parts + 1) * share;
+        let is_exact = self.parts == 0 || (scaled - scaled.round()).abs() < MARGIN;
+        if is_exact { share } else { scaled.floor() / f64::from(self.parts) }
+    }
+}
+
 impl AlikeBins {
     pub fn of(packing: &Packing) -> Option<Self> {
         let (uncoupled, rows) = packing.rows.split_last()?;
-        let outline = |bin: usize| {
-            let items = packing.bins[bin].items.clone();
-            let mut items: Vec<_> =
-                items.map(|item| (packing.row[item], packing.cost[item], packing.size[item])).collect();
-            items.sort_by_key(|item| item.0);
-            (items, packing.bins[bin].capacity)
-        };
-        let has_all = packing.bins.first()?.items.len() == packing.rows.len();
-        let first = (has_all && packing.room.is_empty()).then(|| outline(0))?;
-        let ((&(row, cost, size), items), capacity) = (first.0.split_last()?, first.1);
-        let closes = row == uncoupled.id && cost < 0.0 && size <= capacity && capacity > 0.0;
-        let are_needed = |(number, item): (usize, &(u32, f64, f64))| {
-            item.0 as usize == number && rows[number].need == 1 && item.1 >= 0.0 && item.2 + size > capacity
+        let (first_bin, other_bins) = packing.bins.split_first()?;
+        if first_bin.items.len() != packing.rows.len() || !packing.room.is_empty() {
+            return None;
+        }
+        let outline = Outline::of(packing, first_bin);
+        let capacity = outline.capacity;
+        let (closing, entries) = outline.entries.split_last()?;
+        let closing_fits = closing.size <= capacity && capacity > 0.0;
+        let closes = closing.row == uncoupled.id && closing.cost < 0.0 && closing_fits;
+        let is_item_to_pack = |(row, entry): (usize, &Entry)| {
+            let is_needed = entry.row as usize == row && rows[row].need == 1;
+            let needs_open_bin = entry.size + closing.size > capacity;
+            is_needed && entry.cost >= 0.0 && needs_open_bin
         };
         if !closes
-            || !items.iter().enumerate().all(are_needed)
-            || (1..packing.bins.len()).any(|bin| outline(bin) != first)
+            || !entries.iter().enumerate().all(is_item_to_pack)
+            || other_bins.iter().any(|bin| Outline::of(packing, bin) != outline)
         {
             return None;
         }
         Some(Self {
-            closing: (0..packing.items()).filter(|&item| packing.row[item] == row).collect(),
-            saving: -cost,
-            all_open: packing.offset + items.iter().map(|item| item.1).sum::<f64>(),
-            items: items.iter().map(|item| (item.1, item.2 / capacity)).collect(),
+            closing: (0..packing.items()).filter(|&item| packing.row[item] == closing.row).collect(),
+            saving: -closing.cost,
+            all_open: packing.offset + entries.iter().map(|entry| entry.cost).sum::<f64>(),
+            items: entries
+                .iter()
+                .map(|entry| Item { cost: entry.cost, share: entry.size / capacity })
+                .collect(),
         })
     }
 
     /// First prices. In the LP each item pays its share of a bin, but an item that leaves no room for the smaller ones
     /// can pay theirs too. These are the dual feasible functions of Fekete and Schepers (2001), and the best is taken.
     pub fn prices(&self) -> Vec<f64> {
-        let adjusted = |share: f64, least: f64, parts: u32| {
-            let share = match share {
-                _ if share > 1.0 - least + MARGIN => 1.0,
-                _ if share < least - MARGIN => 0.0,
-                _ => share,
-            };
-            let scaled = f64::from(parts + 1) * share;
-            let is_exact = parts == 0 || (scaled - scaled.round()).abs() < MARGIN;
-            if is_exact { share } else { scaled.floor() / f64::from(parts) }
-        };
+        let rounding = self.best_rounding();
+        let price = |item: &Item| item.cost + self.saving * rounding.apply(item.share);
+        self.items.iter().map(price).chain([0.0]).collect()
+    }
+
+    /// The rounding under which the items fill the most bins.
+    fn best_rounding(&self) -> Rounding {
         let mut thresholds: Vec<f64> =
-            self.items.iter().map(|item| item.1).filter(|&share| share <= 0.5).collect();
+            self.items.iter().map(|item| item.share).filter(|&share| share <= 0.5).collect();
         thresholds.extend([0.0, 0.5]);
         thresholds.sort_by(f64::total_cmp);
         thresholds.dedup();
-        let mut best = (f64::NEG_INFINITY, 0.0, 0);
-        for (parts, &least) in
-            (0..=MOST_PARTS).flat_map(|parts| thresholds.iter().map(move |least| (parts, least)))
-        {
-            let bins: f64 = self.items.iter().map(|item| adjusted(item.1, least, parts)).sum();
-            best = if bins > best.0 + MARGIN { (bins, least, parts) } else { best };
+        let mut best = Rounding { least: 0.0, parts: 0 };
+        let mut most_bins = f64::NEG_INFINITY;
+        for parts in 0..=MOST_PARTS {
+            for &least in &thresholds {
+                let rounding = Rounding { least, parts };
+                let bins: f64 = self.items.iter().map(|item| rounding.apply(item.share)).sum();
+                if bins > most_bins + MARGIN {
+                    most_bins = bins;
+                    best = rounding;
+                }
+            }
         }
-        let price = |item: &(f64, f64)| item.0 + self.saving * adjusted(item.1, best.1, best.2);
-        self.items.iter().map(price).chain([0.0]).collect()
+        best
     }
 
     /// What each row's item is worth to a bin at these prices, beside its share of the room.
     pub fn weights(&self, prices: &[f64]) -> Vec<f64> {
         let weight =
-            |(item, price): (&(f64, f64), &f64)| ((price - item.0) / (self.saving * item.1)).clamp(0.0, 4.0);
+            |(item, price): (&Item, &f64)| ((price - item.cost) / (self.saving * item.share)).clamp(0.0, 4.0);
         self.items.iter().zip(prices).map(weight).collect()
     }
 }

@@ -3,12 +3,12 @@
 //! A step needs only a solution that is no worse than the last. So between exact evaluations a long bin is
 //! solved over a shortlist of its most promising items, which stays in the cache.
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use super::bins::for_each_difference;
 use super::items::Packing;
-use super::knapsack;
-use super::knapsack::{Hint, Sack};
+use super::knapsack::{self, Hint, Sack};
 use crate::engine::relaxation::{Block, Infeasible, Offer, Prices, Totals};
 
 /// Items on the shortlist besides each one that is taken. Twice as many gave no better bounds.
@@ -23,9 +23,49 @@ struct Shortlist {
     size: Vec<f64>,
     room: Vec<f64>,
     row: Vec<u32>,
+    /// The current solution.
     taken: Vec<bool>,
+    /// The solution that is ready to be adopted.
     trial: Vec<bool>,
     hint: Hint,
+}
+
+/// The items that are marked.
+fn marked<'a>(items: &'a [u32], marks: &'a [bool]) -> impl Iterator<Item = u32> + 'a {
+    items.iter().zip(marks).filter(|&(_, &is_marked)| is_marked).map(|(&item, _)| item)
+}
+
+impl Shortlist {
+    /// Lists the items of the current solution, those of `exact`, and the others that are cheapest to flip.
+    fn renew(&mut self, packing: &Packing, bin: usize, exact: &[bool], flip_costs: &mut [f64]) {
+        let items = packing.bins[bin].items.clone();
+        let current: Vec<u32> = marked(&self.items, &self.taken).collect();
+        for &item in &current {
+            flip_costs[item as usize - items.start] = 0.0;
+        }
+        let spare = SPARE_ITEMS * current.len().max(exact.iter().filter(|&&taken| taken).count());
+        let limit = nth_smallest(flip_costs, current.len() + spare + 32);
+
+        // Every item is written and only the listed ones are kept, since a branch here is seldom foreseen.
+        self.items.resize(items.len(), 0);
+        let mut length = 0;
+        for ((&cost, &taken), item) in flip_costs.iter().zip(exact).zip(items.clone()) {
+            self.items[length] = item as u32;
+            length += usize::from(taken | (cost <= limit));
+        }
+        self.items.truncate(length);
+
+        let listed = || self.items.iter().map(|&item| item as usize);
+        refill(&mut self.cost, listed().map(|item| packing.cost[item]));
+        refill(&mut self.size, listed().map(|item| packing.size[item]));
+        if !packing.room.is_empty() {
+            refill(&mut self.room, listed().map(|item| packing.room[item]));
+        }
+        refill(&mut self.row, listed().map(|item| packing.row[item]));
+        refill(&mut self.trial, listed().map(|item| exact[item - items.start]));
+        let mut current = current.into_iter().peekable();
+        refill(&mut self.taken, self.items.iter().map(|item| current.next_if_eq(item).is_some()));
+    }
 }
 
 #[derive(Debug)]
@@ -40,8 +80,15 @@ pub struct BinBlock {
     solved: bool,
 }
 
+/// Working memory that all of a thread's bins share.
+#[derive(Default)]
+struct Scratch {
+    profits: Vec<f64>,
+    flip_costs: Vec<f64>,
+}
+
 thread_local! {
-    static PROFITS: std::cell::RefCell<[Vec<f64>; 2]> = Default::default();
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 impl BinBlock {
@@ -50,8 +97,9 @@ impl BinBlock {
         Self { packing, bin, list: Shortlist::default(), exact, exact_hint: Hint::default(), solved: false }
     }
 
-    fn solve_exactly(&mut self, multipliers: &[f64], [profits, flip_costs]: &mut [Vec<f64>; 2]) -> Offer {
-        let (packing, list) = (&*self.packing, &mut self.list);
+    fn solve_exactly(&mut self, multipliers: &[f64], scratch: &mut Scratch) -> Offer {
+        let Scratch { profits, flip_costs } = scratch;
+        let packing = &*self.packing;
         let items = packing.bins[self.bin].items.clone();
         let columns = packing.row[items.clone()].iter().zip(&packing.cost[items.clone()]);
         profits.clear();
@@ -62,47 +110,28 @@ impl BinBlock {
             knapsack.copy_flip_costs(sack, flip_costs);
             packed
         });
+        self.list.renew(packing, self.bin, &self.exact, flip_costs);
 
-        let current: Vec<u32> =
-            list.items.iter().zip(&list.taken).filter(|pair| *pair.1).map(|pair| *pair.0).collect();
-        current.iter().for_each(|&item| flip_costs[item as usize - items.start] = 0.0);
-        let spare = SPARE_ITEMS * current.len().max(self.exact.iter().filter(|&&taken| taken).count());
-        let limit = nth_smallest(flip_costs, current.len() + spare + 32);
-        // Every item is written and only the listed ones are kept, since a branch here is seldom foreseen.
-        list.items.resize(items.len(), 0);
-        let mut length = 0;
-        for ((&cost, &taken), item) in flip_costs.iter().zip(&self.exact).zip(items.clone()) {
-            list.items[length] = item as u32;
-            length += usize::from(taken | (cost <= limit));
+        let mut found = 0.0;
+        let mut costs = 0.0;
+        for item in marked(&self.list.items, &self.list.trial) {
+            found -= profits[item as usize - items.start];
+            costs += packing.cost[item as usize].abs();
         }
-        list.items.truncate(length);
-        let listed = || list.items.iter().map(|&item| item as usize);
-        refill(&mut list.cost, listed().map(|item| packing.cost[item]));
-        refill(&mut list.size, listed().map(|item| packing.size[item]));
-        if !packing.room.is_empty() {
-            refill(&mut list.room, listed().map(|item| packing.room[item]));
-        }
-        refill(&mut list.row, listed().map(|item| packing.row[item]));
-        refill(&mut list.trial, listed().map(|item| self.exact[item - items.start]));
-        let mut current = current.into_iter().peekable();
-        refill(&mut list.taken, list.items.iter().map(|item| current.next_if_eq(item).is_some()));
-
-        let picked = listed().zip(&list.trial).filter(|pair| *pair.1);
-        let (found, costs) = picked.fold((0.0, 0.0), |sum, (item, _)| {
-            (sum.0 - profits[item - items.start], sum.1 + packing.cost[item].abs())
-        });
         Offer { ready: true, fresh: true, found, bound: -packed.ceiling, magnitude: packed.ceiling + costs }
     }
 
     fn solve_shortlist(&mut self, prices: Prices<'_>, profits: &mut Vec<f64>) -> Offer {
-        let (list, bin) = (&mut self.list, &self.packing.bins[self.bin]);
+        let list = &mut self.list;
+        let bin = &self.packing.bins[self.bin];
         refill(
             profits,
             list.row.iter().zip(&list.cost).map(|(&row, cost)| prices.multipliers[row as usize] - cost),
         );
         if prices.penalty > 0.0 {
             for ((profit, &row), &taken) in profits.iter_mut().zip(&list.row).zip(&list.taken) {
-                let (row, others) = (row as usize, prices.activity[row as usize] - f64::from(taken));
+                let row = row as usize;
+                let others = prices.activity[row] - f64::from(taken);
                 *profit -= prices.hinge(row).change(others, 1.0);
             }
         }
@@ -138,7 +167,8 @@ fn nth_smallest(values: &[f64], rank: usize) -> f64 {
     if rank / stride >= sample.len() {
         return f64::INFINITY;
     }
-    *sample.select_nth_unstable_by(rank / stride, f64::total_cmp).1
+    let (_, &mut nth, _) = sample.select_nth_unstable_by(rank / stride, f64::total_cmp);
+    nth
 }
 
 impl Block for BinBlock {
@@ -150,11 +180,11 @@ impl Block for BinBlock {
         if self.packing.bins[self.bin].capacity < 0.0 {
             return Err(Infeasible);
         }
-        Ok(PROFITS.with_borrow_mut(|scratch| {
+        Ok(SCRATCH.with_borrow_mut(|scratch| {
             if prices.exact || !self.solved {
                 self.solve_exactly(prices.multipliers, scratch)
             } else {
-                self.solve_shortlist(prices, &mut scratch[0])
+                self.solve_shortlist(prices, &mut scratch.profits)
             }
         }))
     }
@@ -180,12 +210,9 @@ impl Block for BinBlock {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        self.list
-            .items
-            .iter()
-            .zip(&self.list.taken)
-            .filter(|pair| *pair.1)
-            .for_each(|(&item, _)| visit(item as usize, 1.0));
+        for item in marked(&self.list.items, &self.list.taken) {
+            visit(item as usize, 1.0);
+        }
         self.solved
     }
 }

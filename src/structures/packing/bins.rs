@@ -14,6 +14,7 @@ pub struct BinSolutions {
     /// Of the items taken, without the packing's offset.
     pub cost: f64,
     hints: Vec<Hint>,
+    /// Scratch for the bin that is being packed: its items' profits, and what it held before.
     profits: Vec<f64>,
     before: Vec<bool>,
 }
@@ -23,14 +24,19 @@ pub struct BinSolutions {
 pub(super) fn for_each_difference(a: &[bool], b: &[bool], mut visit: impl FnMut(usize)) {
     let word = |flags: &[bool; 8]| u64::from_le_bytes(flags.map(u8::from));
     let (chunks, rest) = a.as_chunks();
-    for (number, (a, b)) in chunks.iter().zip(b.as_chunks().0).enumerate() {
+    let (other_chunks, _) = b.as_chunks();
+    for (number, (a, b)) in chunks.iter().zip(other_chunks).enumerate() {
         let mut bits = word(a) ^ word(b);
         while bits != 0 {
             visit(8 * number + bits.trailing_zeros() as usize / 8);
             bits &= bits - 1;
         }
     }
-    (a.len() - rest.len()..a.len()).filter(|&position| a[position] != b[position]).for_each(visit);
+    for position in a.len() - rest.len()..a.len() {
+        if a[position] != b[position] {
+            visit(position);
+        }
+    }
 }
 
 impl BinSolutions {
@@ -56,7 +62,8 @@ impl BinSolutions {
         mut changed: impl FnMut(usize, bool),
     ) -> Packed {
         let items = packing.bins[bin].items.clone();
-        let (rows, taken) = (&packing.row[items.clone()], &mut self.taken[items.clone()]);
+        let rows = &packing.row[items.clone()];
+        let taken = &mut self.taken[items.clone()];
         let count = &self.count[..packing.rows.len()];
         self.profits.clear();
         self.profits.extend(rows.iter().zip(&packing.cost[items.clone()]).zip(&*taken).map(

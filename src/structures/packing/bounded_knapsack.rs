@@ -1,9 +1,30 @@
 //! Blocks that are knapsacks.
 
-use super::knapsack;
-use super::knapsack::{Hint, Knapsack, Packed, Sack, normalise};
+use super::knapsack::{self, Hint, Knapsack, Packed, Sack, normalise};
 use crate::engine::subproblem::{Answer, Request, Subproblem};
 use crate::model::numeric::{dot, row_allowance};
+
+/// An integer column of a knapsack's row.
+#[derive(Clone, Copy, Debug)]
+pub struct Term {
+    pub coefficient: f64,
+    pub bounds: (f64, f64),
+}
+
+impl Term {
+    /// The end of the column's range that uses least room.
+    fn lightest_end(&self) -> f64 {
+        let (lower, upper) = self.bounds;
+        if self.coefficient < 0.0 { upper } else { lower }
+    }
+}
+
+/// What taking an item does: it adds `step` to a column of the block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Move {
+    pub column: u32,
+    pub step: f32,
+}
 
 /// One row `Σ coefficient·x ≤ limit` over bounded integers, restated as a 0-1 knapsack.
 ///
@@ -12,8 +33,8 @@ use crate::model::numeric::{dot, row_allowance};
 #[derive(Clone, Debug, PartialEq)]
 pub struct KnapsackShape {
     pub start: Vec<f64>,
-    /// Each item's column in the block, and what taking it adds to that column.
-    pub moves: Vec<(u32, f32)>,
+    /// One for each item.
+    pub moves: Vec<Move>,
     pub sizes: Vec<f64>,
     pub capacity: f64,
     pub whole: bool,
@@ -23,30 +44,29 @@ impl KnapsackShape {
     /// The widest range that is split into items. Its steps are exact in an `f32`.
     const WIDEST_RANGE: f64 = 1e7;
 
-    /// Takes each column's coefficient and bounds. Gives nothing if a column's range is unlimited.
-    pub fn new(columns: &[(f64, (f64, f64))], limit: f64) -> Option<Self> {
-        let near_end = |&(coefficient, (lower, upper)): &(f64, (f64, f64))| {
-            if coefficient < 0.0 { upper } else { lower }
-        };
-        let start: Vec<f64> = columns.iter().map(near_end).collect();
+    /// Nothing if a column's range is unlimited.
+    pub fn new(terms: &[Term], limit: f64) -> Option<Self> {
+        let start: Vec<f64> = terms.iter().map(Term::lightest_end).collect();
         if start.iter().any(|value| !value.is_finite()) {
             return None;
         }
-        let mut unit_sizes: Vec<f64> = columns.iter().map(|column| column.0.abs()).collect();
+        let mut unit_sizes: Vec<f64> = terms.iter().map(|term| term.coefficient.abs()).collect();
         let smallest = unit_sizes.iter().copied().filter(|&size| size > 0.0).fold(1.0, f64::min);
         let mut capacity = limit + row_allowance(smallest);
         let whole = normalise(&mut unit_sizes, &mut capacity);
-        let used = columns
-            .iter()
-            .zip(&unit_sizes)
-            .zip(&start)
-            .map(|((column, size), at)| size.copysign(column.0) * at);
-        let (sum, magnitude) =
-            used.fold((0.0, 0.0), |(sum, magnitude), term| (sum + term, magnitude + term.abs()));
-        capacity += if whole { 0.0 } else { 1e-12 * magnitude } - sum;
+        let mut used = 0.0;
+        let mut magnitude = 0.0;
+        for ((term, size), value) in terms.iter().zip(&unit_sizes).zip(&start) {
+            let load = size.copysign(term.coefficient) * value;
+            used += load;
+            magnitude += load.abs();
+        }
+        let rounding_allowance = if whole { 0.0 } else { 1e-12 * magnitude };
+        capacity += rounding_allowance - used;
 
         let mut shape = Self { start, moves: Vec::new(), sizes: Vec::new(), capacity, whole };
-        for (column, (&(coefficient, (lower, upper)), size)) in columns.iter().zip(unit_sizes).enumerate() {
+        for (column, (term, size)) in terms.iter().zip(unit_sizes).enumerate() {
+            let (lower, upper) = term.bounds;
             let mut range = upper - lower;
             if range > 1.0 && size > 0.0 {
                 range = range.min((capacity / size).floor());
@@ -57,9 +77,11 @@ impl KnapsackShape {
             let mut step = 1f64;
             while range > 0.0 {
                 let taken = step.min(range);
-                shape.moves.push((column as u32, if coefficient < 0.0 { -taken } else { taken } as f32));
+                let signed = if term.coefficient < 0.0 { -taken } else { taken };
+                shape.moves.push(Move { column: column as u32, step: signed as f32 });
                 shape.sizes.push(taken * size);
-                (range, step) = (range - taken, 2.0 * step);
+                range -= taken;
+                step *= 2.0;
             }
         }
         Some(shape)
@@ -68,8 +90,8 @@ impl KnapsackShape {
 
 #[derive(Debug)]
 pub struct BoundedKnapsack {
-    /// Each column's coefficient and the bounds for which `shape` was made.
-    columns: Vec<(f64, (f64, f64))>,
+    /// With the bounds for which `shape` was made.
+    terms: Vec<Term>,
     limit: f64,
     pub shape: KnapsackShape,
     hint: Hint,
@@ -79,24 +101,27 @@ pub struct BoundedKnapsack {
 
 impl BoundedKnapsack {
     /// Nothing if a column's range is unlimited.
-    pub fn new(columns: Vec<(f64, (f64, f64))>, limit: f64) -> Option<Self> {
-        let (shape, (hint, profits, taken)) = (KnapsackShape::new(&columns, limit)?, Default::default());
-        Some(Self { columns, limit, shape, hint, profits, taken })
+    pub fn new(terms: Vec<Term>, limit: f64) -> Option<Self> {
+        let shape = KnapsackShape::new(&terms, limit)?;
+        Some(Self { terms, limit, shape, hint: Hint::default(), profits: Vec::new(), taken: Vec::new() })
     }
 
     /// Makes the shape that of these bounds. Returns whether they allow one.
     fn fit(&mut self, bounds: &[(f64, f64)]) -> bool {
-        if self.columns.iter().zip(bounds).all(|(column, bounds)| column.1 == *bounds) {
+        if self.terms.iter().zip(bounds).all(|(term, bounds)| term.bounds == *bounds) {
             return true;
         }
-        let columns = self.columns.iter().zip(bounds).map(|(column, &bounds)| (column.0, bounds));
-        Self::new(columns.collect(), self.limit).map(|narrowed| *self = narrowed).is_some()
+        let terms = self.terms.iter().zip(bounds).map(|(&term, &bounds)| Term { bounds, ..term });
+        let Some(narrowed) = Self::new(terms.collect(), self.limit) else { return false };
+        *self = narrowed;
+        true
     }
 
     fn pack(&mut self, costs: &[f64], knapsack: &mut Knapsack) -> (Sack<'_>, Packed, &[bool]) {
         let KnapsackShape { ref moves, ref sizes, capacity, whole, .. } = self.shape;
         self.profits.clear();
-        self.profits.extend(moves.iter().map(|&(column, step)| -costs[column as usize] * f64::from(step)));
+        self.profits
+            .extend(moves.iter().map(|&Move { column, step }| -costs[column as usize] * f64::from(step)));
         self.taken.resize(moves.len(), false);
         let sack =
             Sack { profits: &self.profits, sizes, capacity, rooms: &[], whole, most_flips: usize::MAX };
@@ -112,10 +137,15 @@ impl Subproblem for BoundedKnapsack {
         if self.shape.capacity < 0.0 {
             return Answer::Infeasible;
         }
-        let ceiling = knapsack::with_shared(|knapsack| self.pack(request.costs, knapsack).1.ceiling);
+        let ceiling = knapsack::with_shared(|knapsack| {
+            let (_, packed, _) = self.pack(request.costs, knapsack);
+            packed.ceiling
+        });
         values.copy_from_slice(&self.shape.start);
-        for (&(column, step), _) in self.shape.moves.iter().zip(&self.taken).filter(|&(_, &taken)| taken) {
-            values[column as usize] += f64::from(step);
+        for (&Move { column, step }, &taken) in self.shape.moves.iter().zip(&self.taken) {
+            if taken {
+                values[column as usize] += f64::from(step);
+            }
         }
         Answer::Feasible { bound: dot(request.costs, &self.shape.start) - ceiling }
     }
@@ -135,7 +165,7 @@ impl Subproblem for BoundedKnapsack {
             packed.ceiling
         });
         let unproved = dot(request.costs, values) - (dot(request.costs, &self.shape.start) - ceiling);
-        for ((&(column, _), flip), &taken) in self.shape.moves.iter().zip(of_items).zip(&self.taken) {
+        for ((&Move { column, .. }, flip), &taken) in self.shape.moves.iter().zip(of_items).zip(&self.taken) {
             // The flips are those of the packing just found, which may differ from `values`.
             let column = column as usize;
             if taken == (values[column] != self.shape.start[column]) {

@@ -5,7 +5,7 @@
 
 use super::alike::AlikeBins;
 use super::bins::BinSolutions;
-use super::items::{Packing, RowIndex};
+use super::items::{Count, Packing, RowIndex};
 use super::knapsack::Knapsack;
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
@@ -21,18 +21,101 @@ const FIRST_LEAD: f64 = 0.1;
 const LEAD_DECAY: f64 = 0.3;
 const DAMPING: f64 = 0.95;
 
+struct Item {
+    cost: f64,
+    /// Of its bin's capacity.
+    share: f64,
+    bin: u32,
+}
+
+/// An item's cost with the price of the room that it takes, and its position in its row.
+#[derive(Clone, Copy)]
+struct PricedItem {
+    cost: f64,
+    position: usize,
+}
+
+/// Sorts a row's items into `sorted`, cheapest first. A row that takes one item at most needs only the first two.
+#[inline(always)]
+fn rank(row: &Count, items: &[Item], bin_prices: &[f64], sorted: &mut Vec<PricedItem>) {
+    let priced = items.iter().enumerate().map(|(position, item)| PricedItem {
+        cost: item.cost + item.share * bin_prices[item.bin as usize],
+        position,
+    });
+    sorted.clear();
+    if row.limit == 1 {
+        let mut first = PricedItem { cost: f64::INFINITY, position: 0 };
+        let mut second = first;
+        for item in priced {
+            if item.cost < second.cost {
+                if item.cost < first.cost {
+                    second = first;
+                    first = item;
+                } else {
+                    second = item;
+                }
+            }
+        }
+        sorted.extend([first, second].into_iter().take(items.len()));
+    } else {
+        sorted.extend(priced);
+        sorted.sort_unstable_by(|a, b| a.cost.total_cmp(&b.cost));
+    }
+}
+
+/// The price of a row that takes the first `count` of its sorted items: midway between the last taken and the first left.
+#[inline(always)]
+fn row_price(row: &Count, sorted: &[PricedItem], count: usize) -> f64 {
+    let last_taken = sorted[..count].last();
+    let between = match (last_taken, sorted.get(count)) {
+        (Some(last), Some(next)) => 0.5 * (last.cost + next.cost),
+        (Some(item), None) | (None, Some(item)) => item.cost,
+        (None, None) => 0.0,
+    };
+    // Only an end of the row that is met may be priced.
+    let lowest = if count as i32 == row.limit { f64::NEG_INFINITY } else { 0.0 };
+    let highest = if count as i32 == row.need { f64::INFINITY } else { 0.0 };
+    between.clamp(lowest, highest)
+}
+
 /// The packing with its bins' capacities as the coupling rows, each in the form −load/capacity ≥ −1.
 struct CapacityDual<'a> {
     packing: &'a Packing,
-    /// Cost, share of the capacity, and bin of every item, by row.
-    items: Vec<(f64, f64, u32)>,
+    /// Row after row.
+    items: Vec<Item>,
+    /// The number of items in each row.
     lengths: Vec<usize>,
-    sorted: Vec<(f64, usize)>,
+    sorted: Vec<PricedItem>,
     coupling: Coupling,
     cost: f64,
     activity: Vec<f64>,
     /// The prices of the packing's rows at the last evaluation.
     prices: Vec<f64>,
+}
+
+impl<'a> CapacityDual<'a> {
+    fn new(packing: &'a Packing) -> Self {
+        let index = RowIndex::new(packing);
+        let rows = 0..packing.rows.len();
+        let items = rows.clone().flat_map(|row| index.of(row)).map(|(item, bin)| {
+            let share = packing.size[item] / packing.bins[bin].capacity.max(f64::MIN_POSITIVE);
+            Item { cost: packing.cost[item], share: share.min(1e3), bin: bin as u32 }
+        });
+        let mut coupling = Coupling::default();
+        for _ in &packing.bins {
+            coupling.push((-1.0, f64::INFINITY));
+        }
+        Self {
+            packing,
+            items: items.collect(),
+            lengths: rows.map(|row| index.of(row).len()).collect(),
+            sorted: Vec::new(),
+            coupling,
+            cost: 0.0,
+            activity: vec![0.0; packing.bins.len()],
+            prices: vec![0.0; packing.rows.len()],
+        }
+    }
 }
 
 impl DualFunction for CapacityDual<'_> {
@@ -50,44 +133,27 @@ impl DualFunction for CapacityDual<'_> {
 
     fn evaluate(
         &mut self,
-        tolls: &[f64],
+        bin_prices: &[f64],
         _adopt: bool,
         _deadline: &Deadline,
     ) -> Result<Evaluation, Infeasible> {
         self.activity.fill(0.0);
         self.cost = 0.0;
-        let mut value = -tolls.iter().sum::<f64>();
+        let mut value = -bin_prices.iter().sum::<f64>();
         let mut rest = &self.items[..];
         for ((row, &length), price) in self.packing.rows.iter().zip(&self.lengths).zip(&mut self.prices) {
-            let items;
-            (items, rest) = rest.split_at(length);
-            let priced = items.iter().map(|&(cost, share, bin)| cost + share * tolls[bin as usize]).zip(0..);
-            self.sorted.clear();
-            if row.limit == 1 {
-                let (mut first, mut second) = ((f64::INFINITY, 0), (f64::INFINITY, 0));
-                for item in priced {
-                    if item.0 < second.0 {
-                        (first, second) = if item.0 < first.0 { (item, first) } else { (first, item) };
-                    }
-                }
-                self.sorted.extend([first, second].into_iter().take(length));
-            } else {
-                self.sorted.extend(priced);
-                self.sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-            }
-            let paying = self.sorted.partition_point(|item| item.0 < 0.0) as i32;
+            let (items, later) = rest.split_at(length);
+            rest = later;
+            rank(row, items, bin_prices, &mut self.sorted);
+            let paying = self.sorted.partition_point(|item| item.cost < 0.0) as i32;
             let count = (paying.max(row.need).min(row.limit).max(0) as usize).min(self.sorted.len());
-            for &(cost, item) in &self.sorted[..count] {
-                value += cost;
-                self.cost += items[item].0;
-                self.activity[items[item].2 as usize] -= items[item].1;
+            for priced in &self.sorted[..count] {
+                let item = &items[priced.position];
+                value += priced.cost;
+                self.cost += item.cost;
+                self.activity[item.bin as usize] -= item.share;
             }
-            let last = count.checked_sub(1).map(|last| self.sorted[last].0);
-            let next = self.sorted.get(count).map(|item| item.0);
-            let between =
-                last.zip(next).map(|(last, next)| 0.5 * (last + next)).or(last).or(next).unwrap_or(0.0);
-            let lowest = if count as i32 == row.limit { f64::NEG_INFINITY } else { 0.0 };
-            *price = between.clamp(lowest, if count as i32 == row.need { f64::INFINITY } else { 0.0 });
+            *price = row_price(row, &self.sorted, count);
         }
         Ok(Evaluation { bound: f64::NEG_INFINITY, value: Some(value) })
     }
@@ -98,39 +164,22 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
     if let Some(alike) = AlikeBins::of(packing) {
         return alike.prices();
     }
-    let index = RowIndex::new(packing);
-    let share =
-        |item: usize, bin: usize| packing.size[item] / packing.bins[bin].capacity.max(f64::MIN_POSITIVE);
-    let by_row = (0..packing.rows.len()).flat_map(|row| index.of(row));
-    let mut dual = CapacityDual {
-        packing,
-        items: by_row
-            .map(|(item, bin)| (packing.cost[item], share(item, bin).min(1e3), bin as u32))
-            .collect(),
-        lengths: (0..packing.rows.len()).map(|row| index.of(row).len()).collect(),
-        sorted: Vec::new(),
-        coupling: Coupling::default(),
-        cost: 0.0,
-        activity: vec![0.0; packing.bins.len()],
-        prices: vec![0.0; packing.rows.len()],
-    };
-    packing.bins.iter().for_each(|_| dual.coupling.push((-1.0, f64::INFINITY)));
+    let mut dual = CapacityDual::new(packing);
     let mean_cost = packing.cost.iter().map(|cost| cost.abs()).sum::<f64>() / packing.items().max(1) as f64;
-    let mut tolls = vec![0.0; packing.bins.len()];
+    let mut bin_prices = vec![0.0; packing.bins.len()];
     for stretch in 0..STRETCHES {
         let lead = FIRST_LEAD * LEAD_DECAY.powi(stretch) * mean_cost * packing.rows.len() as f64;
         let mut coordinator =
-            Coordinator::new(&dual, tolls, Box::new(Deflected::new(f64::NEG_INFINITY, lead, DAMPING)));
+            Coordinator::new(&dual, bin_prices, Box::new(Deflected::new(f64::NEG_INFINITY, lead, DAMPING)));
         for _ in 0..STEPS_PER_STRETCH {
-            if !coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0)
-                || deadline.has_passed()
-            {
+            let moved = coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0);
+            if !moved || deadline.has_passed() {
                 break;
             }
         }
-        tolls = coordinator.best().to_vec();
+        bin_prices = coordinator.best().to_vec();
     }
-    let _ = dual.evaluate(&tolls, true, deadline);
+    let _ = dual.evaluate(&bin_prices, true, deadline);
     dual.prices
 }
 
@@ -144,23 +193,29 @@ pub fn lift_together(packing: &Packing, prices: &mut [f64], unit: f64, deadline:
     if !packing.is_coarse() || packing.bins.iter().any(|bin| bin.capacity < 0.0) {
         return 0.0;
     }
-    let (start, mut bins, knapsack) =
-        (prices.to_vec(), BinSolutions::empty(packing), &mut Knapsack::default());
+    let start = prices.to_vec();
+    let mut bins = BinSolutions::empty(packing);
+    let knapsack = &mut Knapsack::default();
     let mut is_short = |lift: f64| {
-        let lifted = start
-            .iter()
-            .zip(&packing.rows)
-            .map(|(price, row)| if row.need > 0 { price + lift } else { *price });
-        prices.iter_mut().zip(lifted).for_each(|(price, lifted)| *price = lifted);
+        for ((price, &start), row) in prices.iter_mut().zip(&start).zip(&packing.rows) {
+            *price = if row.need > 0 { start + lift } else { start };
+        }
         bins.evaluate(packing, prices, knapsack);
-        let needy = packing.rows.iter().zip(&bins.count).filter(|pair| pair.0.need > 0);
-        needy.map(|pair| pair.1).sum::<i32>() < needed && !deadline.has_passed()
+        let needy = packing.rows.iter().zip(&bins.count).filter(|(row, _)| row.need > 0);
+        let taken: i32 = needy.map(|(_, count)| count).sum();
+        taken < needed && !deadline.has_passed()
     };
-    let (mut low, mut high) = (0.0, 2.0 * unit);
+    let mut low = 0.0;
+    let mut high = 2.0 * unit;
     for _ in 0..10 {
         let middle = 0.5 * (low + high);
-        *if is_short(middle) { &mut low } else { &mut high } = middle;
+        if is_short(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
+    // This leaves the prices lifted by `low`.
     is_short(low);
     low
 }

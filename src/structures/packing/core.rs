@@ -23,7 +23,7 @@ const SELDOM: f64 = 0.1;
 
 pub struct PackingCore {
     form: Arc<PackingForm>,
-    /// Nothing for the form's own.
+    /// What restrictions have left. Nothing stands for the form's whole packing.
     rest: Option<Packing>,
 }
 
@@ -111,6 +111,7 @@ impl Core for PackingCore {
     }
 }
 
+/// A packing's Lagrangian relaxation at one node.
 pub struct PricedPacking<'a> {
     form: &'a Arc<PackingForm>,
     packing: &'a Packing,
@@ -118,6 +119,7 @@ pub struct PricedPacking<'a> {
     bins: BinSolutions,
     coupling: Coupling,
     activity: Vec<f64>,
+    /// For each item, a running average of whether the bins' solutions take it.
     estimate: Vec<f64>,
 }
 
@@ -142,10 +144,9 @@ impl DualFunction for PricedPacking<'_> {
     ) -> Result<Evaluation, Infeasible> {
         self.knapsack.work += (self.packing.items() + 4 * multipliers.len()) as u64;
         let bound = self.bins.evaluate(self.packing, multipliers, self.knapsack);
-        self.activity
-            .iter_mut()
-            .zip(&self.bins.count)
-            .for_each(|(activity, &count)| *activity = f64::from(count));
+        for (activity, &count) in self.activity.iter_mut().zip(&self.bins.count) {
+            *activity = f64::from(count);
+        }
         Ok(Evaluation { bound, value: Some(bound) })
     }
 }
@@ -170,14 +171,18 @@ impl CoreRelaxation for PricedPacking<'_> {
     }
 
     fn candidate(&self, cost: f64) -> Option<Candidate> {
-        let choice =
-            (self.cost() < cost && self.is_feasible()).then(|| self.packing.choice(&self.bins.taken))?;
+        let improves = self.cost() < cost && self.is_feasible();
+        if !improves {
+            return None;
+        }
+        let choice = self.packing.choice(&self.bins.taken);
         Some(Candidate { cost: choice.cost, values: self.form.values(&choice) })
     }
 
     fn penalties(&mut self, multipliers: &[f64], limit: f64, _: &Deadline) -> Result<Penalties, Infeasible> {
         let packing = self.packing;
-        let (mut if_in, mut if_out) = (vec![0.0; packing.items()], vec![0.0; packing.items()]);
+        let mut if_in = vec![0.0; packing.items()];
+        let mut if_out = vec![0.0; packing.items()];
         let bound = self.bins.evaluate_flips(packing, multipliers, self.knapsack, limit, &mut if_in);
         let mut all_out = vec![0.0; packing.rows.len()];
         for item in (0..packing.items()).filter(|&item| self.bins.taken[item]) {
@@ -203,13 +208,14 @@ impl CoreRelaxation for PricedPacking<'_> {
     fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
         let typical = pseudocosts.typical();
         let score = |item: usize| {
-            let (key, share) = (self.packing.id[item] as usize, self.estimate[item]);
+            let key = self.packing.id[item] as usize;
+            let share = self.estimate[item];
             let learnt =
                 if share > SELDOM { pseudocosts.product(key, 1.0, PRIOR_WEIGHT) / typical } else { 1.0 };
             (share.min(1.0 - share) + 0.01) * self.packing.size[item] * learnt.powi(2)
         };
         let free = (0..self.packing.items()).filter(|&item| fixes[item] == Fix::Free);
-        let (_, variable) = free.map(|item| (score(item), item)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let (_, variable) = free.map(|item| (score(item), item)).max_by(|(a, _), (b, _)| a.total_cmp(b))?;
         Some(Branch {
             variable,
             first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },

@@ -9,8 +9,9 @@ use crate::model::{Model, Sparse};
 /// Presents a subproblem over a block's columns as one over the bin's items, each of which flips a column.
 struct OverItems {
     inner: Custom,
-    /// Each item's column in the block, and each column's value with no item taken.
+    /// The column of the block that each item flips.
     flips: Vec<usize>,
+    /// Each column's value with no item taken.
     start: Vec<f64>,
     bounds: Vec<(f64, f64)>,
     values: Vec<f64>,
@@ -32,7 +33,8 @@ impl Subproblem for OverItems {
     }
 
     fn solve(&mut self, request: &Request<'_>, taken: &mut [f64]) -> Answer {
-        let (costs, mut offset) = (self.column_costs(request.costs), 0.0);
+        let costs = self.column_costs(request.costs);
+        let mut offset = 0.0;
         for (item, &column) in self.flips.iter().enumerate() {
             offset += costs[column] * self.start[column];
             if request.previous {
@@ -44,10 +46,9 @@ impl Subproblem for OverItems {
             &Request { costs: &costs, bounds: &self.bounds, good_enough, ..*request },
             &mut self.values,
         );
-        self.flips
-            .iter()
-            .zip(taken)
-            .for_each(|(&column, taken)| *taken = (self.values[column] - self.start[column]).abs().round());
+        for (&column, taken) in self.flips.iter().zip(taken) {
+            *taken = (self.values[column] - self.start[column]).abs().round();
+        }
         if let Answer::Feasible { bound } = answer {
             Answer::Feasible { bound: bound - offset }
         } else {
@@ -69,9 +70,13 @@ impl PackingForm {
     }
 }
 
+/// The block of a bin whose subproblem comes from [`PackingForm::over_items`].
 pub fn block(packing: &Packing, bin: usize, over_items: Custom) -> LinearBlock {
-    let (items, mut entries) = (packing.bins[bin].items.clone(), Sparse::default());
-    items.clone().for_each(|item| entries.push([(packing.row[item] as usize, 1.0)]));
+    let items = packing.bins[bin].items.clone();
+    let mut entries = Sparse::default();
+    for item in items.clone() {
+        entries.push([(packing.row[item] as usize, 1.0)]);
+    }
     let bounds = vec![(0.0, 1.0); items.len()];
     LinearBlock::new(Parts {
         kind: BlockKind::Custom,

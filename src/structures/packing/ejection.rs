@@ -16,6 +16,7 @@ use crate::engine::{Context, Heuristic};
 const MOST_WORK: u64 = 60_000_000;
 /// Rows that one chain may look at while the prices are still poor.
 const EARLY_BREADTH: usize = 40;
+/// Stands for no item, or no bin.
 const NONE: usize = usize::MAX;
 
 /// One exchange in a chain, and the chain's loss up to and including it.
@@ -69,7 +70,9 @@ pub struct Repair {
     contents: Vec<Vec<Held>>,
     /// For each row, the last link of the cheapest known chain that leaves it short.
     links: Vec<Link>,
+    /// The rows that the search for a chain has looked at.
     closed: Vec<bool>,
+    /// The rows that it has yet to look at, by the bits of their loss, which sort as the loss does.
     open: BinaryHeap<Reverse<(u64, usize)>>,
     /// Effort spent, in the knapsack solver's units.
     pub work: u64,
@@ -99,7 +102,8 @@ impl Repair {
         for (number, row) in packing.rows.iter().enumerate() {
             while self.count[number] > row.limit {
                 let inside = site.index.of(number).filter(|&(item, _)| self.taken[item]);
-                let (item, bin) = inside.max_by(|a, b| packing.cost[a.0].total_cmp(&packing.cost[b.0]))?;
+                let (item, bin) =
+                    inside.max_by(|&(a, _), &(b, _)| packing.cost[a].total_cmp(&packing.cost[b]))?;
                 self.toggle(site, item, bin);
             }
         }
@@ -149,8 +153,8 @@ impl Repair {
             return true;
         }
         let staying = self.contents[bin].iter().map(|held| held.item).filter(|&item| item != ejected);
-        let (before, after) =
-            (staying.clone().filter(|&item| item < put), staying.filter(|&item| item > put));
+        let before = staying.clone().filter(|&item| item < put);
+        let after = staying.filter(|&item| item > put);
         let mut load = 0.0;
         before.chain([put]).chain(after).all(|item| {
             load += packing.size[item];
@@ -166,6 +170,23 @@ impl Repair {
 
     /// Gives row `short` one more item through the cheapest chain found, and returns what that lost.
     fn fill(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Option<f64> {
+        let end = self.cheapest_chain(site, short, allowance, breadth);
+        if end.put == NONE {
+            return None;
+        }
+        let rest = self.chain(site.packing, site.packing.row[end.put] as usize);
+        let links: Vec<Link> = std::iter::once(end).chain(rest).collect();
+        for link in links {
+            if link.ejected != NONE {
+                self.toggle(site, link.ejected, link.bin);
+            }
+            self.toggle(site, link.put, link.bin);
+        }
+        Some(end.loss)
+    }
+
+    /// Dijkstra's search from row `short`. Returns the last link of the best chain, which puts [`NONE`] if there is none.
+    fn cheapest_chain(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Link {
         let packing = site.packing;
         self.links.clear();
         self.links.resize(packing.rows.len(), UNSEEN);
@@ -175,7 +196,8 @@ impl Repair {
         self.links[short].loss = 0.0;
         self.open.clear();
         self.open.push(Reverse((0, short)));
-        let (mut end, mut looked_at) = (Link { loss: allowance, ..UNSEEN }, 0);
+        let mut end = Link { loss: allowance, ..UNSEEN };
+        let mut looked_at = 0;
         while let Some(Reverse((_, row))) = self.open.pop()
             && looked_at < breadth
             && (end.put == NONE || self.links[row].loss < end.loss)
@@ -187,11 +209,11 @@ impl Repair {
             // A chain visits each bin once, so the room it counts on is really there.
             let visited =
                 self.chain(packing, row).fold(0u128, |visited, link| visited | 1 << (link.bin % 128));
-            for (put, bin) in
-                site.index.of(row).filter(|&(item, bin)| !self.taken[item] && visited >> (bin % 128) & 1 == 0)
-            {
-                let (loss, lacking) =
-                    (self.links[row].loss + site.priced(put), packing.size[put] - self.room[bin]);
+            let is_available =
+                |&(item, bin): &(usize, usize)| !self.taken[item] && visited >> (bin % 128) & 1 == 0;
+            for (put, bin) in site.index.of(row).filter(is_available) {
+                let loss = self.links[row].loss + site.priced(put);
+                let lacking = packing.size[put] - self.room[bin];
                 if lacking <= 0.0 && loss < end.loss && self.has_room(packing, bin, put, NONE) {
                     end = Link { loss, put, ejected: NONE, bin };
                 }
@@ -214,14 +236,7 @@ impl Repair {
                 }
             }
         }
-        let rest = self.chain(packing, *packing.row.get(end.put)? as usize);
-        for link in [end].into_iter().chain(rest).collect::<Vec<_>>() {
-            if link.ejected != NONE {
-                self.toggle(site, link.ejected, link.bin);
-            }
-            self.toggle(site, link.put, link.bin);
-        }
-        Some(end.loss)
+        end
     }
 
     /// Moves items to cheaper places in their row while there is room.
@@ -231,19 +246,21 @@ impl Repair {
         while std::mem::take(&mut moved) && self.work < last_work {
             self.work += 6 * packing.items() as u64;
             for row in 0..packing.rows.len() {
-                let by_cost =
-                    |a: &(usize, usize), b: &(usize, usize)| packing.cost[a.0].total_cmp(&packing.cost[b.0]);
-                let dearest = index.of(row).filter(|&(item, _)| self.taken[item]).max_by(by_cost);
+                let by_cost = |&(a, _): &(usize, usize), &(b, _): &(usize, usize)| {
+                    packing.cost[a].total_cmp(&packing.cost[b])
+                };
+                let costliest = index.of(row).filter(|&(item, _)| self.taken[item]).max_by(by_cost);
                 let fits = |&(item, bin): &(usize, usize)| {
                     !self.taken[item]
                         && packing.size[item] <= self.room[bin]
                         && self.has_room(packing, bin, item, NONE)
                 };
-                if let (Some(old), Some(new)) = (dearest, index.of(row).filter(fits).min_by(by_cost))
-                    && by_cost(&new, &old).is_lt()
+                let cheapest = index.of(row).filter(fits).min_by(by_cost);
+                if let (Some((old, old_bin)), Some((new, new_bin))) = (costliest, cheapest)
+                    && packing.cost[new].total_cmp(&packing.cost[old]).is_lt()
                 {
-                    self.toggle(site, old.0, old.1);
-                    self.toggle(site, new.0, new.1);
+                    self.toggle(site, old, old_bin);
+                    self.toggle(site, new, new_bin);
                     moved = true;
                 }
             }

@@ -12,11 +12,18 @@ use crate::engine::{Context, Heuristic};
 /// An item is chosen by its size, moved this far toward its price. One whose price is 0 must still get in.
 const TRUST: f64 = 0.5;
 
+/// The search for a solution with a given number of bins closed.
+struct Attempt {
+    closed: usize,
+    /// The packing that the other bins make.
+    open: Packing,
+    refill: Refill,
+}
+
 pub struct FewerBins {
     form: Arc<PackingForm>,
     bins: AlikeBins,
-    /// The number of closed bins, the packing that the others make, and the search on it.
-    attempt: Option<(usize, Packing, Refill)>,
+    attempt: Option<Attempt>,
     seed: u64,
 }
 
@@ -25,16 +32,17 @@ impl FewerBins {
         Some(Self { bins: AlikeBins::of(&form.packing)?, form, attempt: None, seed })
     }
 
-    fn begin(&self, closed: usize, multipliers: &[f64]) -> Option<(usize, Packing, Refill)> {
+    fn begin(&self, closed: usize, multipliers: &[f64]) -> Option<Attempt> {
         let mut fixes = vec![Fix::Free; self.form.packing.items()];
         for (bin, &item) in self.bins.closing.iter().enumerate() {
             fixes[item] = if bin < closed { Fix::In } else { Fix::Out };
         }
         let open = self.form.packing.restrict(&mut fixes)?;
-        let (mut refill, weights) = (Refill::new(&open, self.seed)?, self.bins.weights(multipliers));
+        let mut refill = Refill::new(&open, self.seed)?;
+        let weights = self.bins.weights(multipliers);
         refill.preferences =
             open.rows.iter().map(|row| 1.0 + TRUST * (weights[row.id as usize] - 1.0)).collect();
-        Some((closed, open, refill))
+        Some(Attempt { closed, open, refill })
     }
 }
 
@@ -42,12 +50,12 @@ impl Heuristic for FewerBins {
     fn search(&mut self, context: &mut Context<'_>) {
         let closed =
             ((self.bins.all_open - context.guide.cutoff) / self.bins.saving).ceil().max(0.0) as usize;
-        if self.attempt.as_ref().is_none_or(|attempt| attempt.0 != closed) {
+        if self.attempt.as_ref().is_none_or(|attempt| attempt.closed != closed) {
             self.attempt = self.begin(closed, context.guide.multipliers);
         }
-        let Some((_, open, refill)) = &mut self.attempt else { return };
-        let found;
-        (context.report.iterations, found) = refill.search(open);
+        let Some(Attempt { open, refill, .. }) = &mut self.attempt else { return };
+        let (sweeps, found) = refill.search(open);
+        context.report.iterations = sweeps;
         let Some(mut choice) = found else { return };
         let bins = &self.form.packing.bins;
         let mut is_empty = vec![true; bins.len()];

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::bin_block::BinBlock;
-use super::bounded_knapsack::KnapsackShape;
+use super::bounded_knapsack::{KnapsackShape, Move, Term};
 use super::custom_bin;
 use super::items::{Bin, Choice, Count, Packing};
 use crate::engine::relaxation::{Block, Blocks, Coupling, Customs, Relaxation};
@@ -13,8 +13,9 @@ use crate::work::Team;
 
 pub struct PackingForm {
     pub packing: Arc<Packing>,
-    /// The model's columns with no item taken, and the column that each item flips.
+    /// The model's columns with no item taken.
     pub start: Vec<f64>,
+    /// The column that each item flips.
     pub column: Vec<u32>,
 }
 
@@ -70,10 +71,13 @@ pub struct PackingBuilder<'a> {
     packing: Packing,
     start: Vec<f64>,
     column: Vec<u32>,
+    /// What one item adds to each row, or 0 until the row has an item.
     unit: Vec<f64>,
-    /// Each row's activity with no item taken, and the last bin that had an item of it.
+    /// Each row's activity with no item taken.
     base: Vec<f64>,
+    /// For each row, the last bin that had an item of it.
     last_bin: Vec<usize>,
+    /// Whether the model is a packing so far.
     fits: bool,
 }
 
@@ -97,7 +101,7 @@ impl<'a> PackingBuilder<'a> {
 
     pub fn add_loose(&mut self, column: usize) {
         let bounds = self.model.bounds(column);
-        self.add_bin(&[column], || KnapsackShape::new(&[(0.0, bounds)], 0.0));
+        self.add_bin(&[column], || KnapsackShape::new(&[Term { coefficient: 0.0, bounds }], 0.0));
     }
 
     /// Adds a block. One that is no knapsack over binaries rules the packing form out.
@@ -113,30 +117,43 @@ impl<'a> PackingBuilder<'a> {
         for (&column, &start) in columns.iter().zip(&shape.start) {
             self.start[column] = start;
             self.packing.offset += sign * self.model.cost[column] * start;
-            self.by_column.line(column).for_each(|(row, value)| self.base[row] += value * start);
+            for (row, value) in self.by_column.line(column) {
+                self.base[row] += value * start;
+            }
         }
-        let (first, bin) = (self.packing.items(), self.packing.bins.len());
-        for (&(local, step), &size) in shape.moves.iter().zip(&shape.sizes) {
-            let (column, step) = (columns[local as usize], f64::from(step));
-            let mut entries = self.by_column.line(column);
-            self.fits &= entries.len() <= 1;
-            let row = entries.next().map_or(self.unit.len(), |(row, value)| {
-                self.fits &=
-                    (self.unit[row] == 0.0 || self.unit[row] == value * step) && self.last_bin[row] != bin;
-                (self.unit[row], self.last_bin[row]) = (value * step, bin);
-                row
-            });
-            self.packing.id.push(self.column.len() as u32);
-            self.column.push(column as u32);
-            self.packing.cost.push(sign * self.model.cost[column] * step);
-            self.packing.size.push(size);
-            self.packing.row.push(row as u32);
+        let first = self.packing.items();
+        for (&Move { column, step }, &size) in shape.moves.iter().zip(&shape.sizes) {
+            self.add_item(columns[column as usize], f64::from(step), size);
         }
         self.packing.bins.push(Bin {
             items: first..self.packing.items(),
             capacity: shape.capacity,
             whole: shape.whole,
         });
+    }
+
+    /// Gives the bin that is being added an item that moves `column` by `step`.
+    fn add_item(&mut self, column: usize, step: f64, size: f64) {
+        let bin = self.packing.bins.len();
+        let uncoupled_row = self.unit.len();
+        let mut entries = self.by_column.line(column);
+        self.fits &= entries.len() <= 1;
+        let row = match entries.next() {
+            Some((row, coefficient)) => {
+                let unit = coefficient * step;
+                let counts_alike = self.unit[row] == 0.0 || self.unit[row] == unit;
+                self.fits &= counts_alike && self.last_bin[row] != bin;
+                self.unit[row] = unit;
+                self.last_bin[row] = bin;
+                row
+            }
+            None => uncoupled_row,
+        };
+        self.packing.id.push(self.column.len() as u32);
+        self.column.push(column as u32);
+        self.packing.cost.push(self.model.sense.sign() * self.model.cost[column] * step);
+        self.packing.size.push(size);
+        self.packing.row.push(row as u32);
     }
 
     /// The packing, and what one item adds to each coupling row. The packing's last row couples nothing.
@@ -146,12 +163,19 @@ impl<'a> PackingBuilder<'a> {
             return None;
         }
         let mut lengths = vec![0; unit.len() + 1];
-        packing.row.iter().for_each(|&row| lengths[row as usize] += 1);
+        for &row in &packing.row {
+            lengths[row as usize] += 1;
+        }
         for (row, unit) in unit.iter_mut().enumerate() {
-            *unit = if *unit == 0.0 { 1.0 } else { *unit };
-            let ends = [coupling.lower[row], coupling.upper[row]].map(|end| (end - base[row]) / *unit);
-            let give = row_allowance(*unit) / unit.abs() + 1e-12 * f64::from(lengths[row]);
-            let (need, limit) = ((ends[0].min(ends[1]) - give).ceil(), (ends[0].max(ends[1]) + give).floor());
+            if *unit == 0.0 {
+                *unit = 1.0;
+            }
+            // A negative unit swaps the row's ends.
+            let at_lower = (coupling.lower[row] - base[row]) / *unit;
+            let at_upper = (coupling.upper[row] - base[row]) / *unit;
+            let allowance = row_allowance(*unit) / unit.abs() + 1e-12 * f64::from(lengths[row]);
+            let need = (at_lower.min(at_upper) - allowance).ceil();
+            let limit = (at_lower.max(at_upper) + allowance).floor();
             let most = f64::from(lengths[row]);
             packing.rows.push(Count {
                 need: need.clamp(0.0, most + 1.0) as i32,

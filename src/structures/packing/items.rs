@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use super::knapsack::Sack;
-use crate::engine::core::Fix;
 use crate::engine::relaxation::Coupling;
 
 /// A row: between `need` and `limit` of its items are taken. No bin has two items of one row, unless the
@@ -96,9 +95,11 @@ impl Packing {
 
     /// The rows as coupling rows. An end that no choice of items can pass is left out.
     pub fn coupling(&self) -> Coupling {
-        let (mut lengths, mut coupling) =
-            (vec![0; self.rows.len()], Coupling::with_capacity(self.rows.len()));
-        self.row.iter().for_each(|&row| lengths[row as usize] += 1);
+        let mut lengths = vec![0; self.rows.len()];
+        let mut coupling = Coupling::with_capacity(self.rows.len());
+        for &row in &self.row {
+            lengths[row as usize] += 1;
+        }
         for (row, length) in self.rows.iter().zip(lengths) {
             let lower = if row.need > 0 { f64::from(row.need) } else { f64::NEG_INFINITY };
             coupling.push((lower, if row.limit < length { f64::from(row.limit) } else { f64::INFINITY }));
@@ -120,162 +121,57 @@ impl Packing {
         let kept = parent.rows.iter().zip(values).filter(|(row, _)| remaining.next_if_eq(&row.id).is_some());
         kept.map(|(_, &value)| value).collect()
     }
-
-    /// Writes how much more each item of `bin` may bring, given those that are in.
-    fn narrow_rooms(&self, bin: &Bin, fixes: &[Fix], rooms: &mut [f64]) {
-        let mut load = 0.0;
-        for item in bin.items.clone() {
-            load += if fixes[item] == Fix::In { self.size[item] } else { 0.0 };
-            rooms[item] = self.room[item] - load;
-        }
-        bin.items.clone().skip(1).rev().for_each(|item| rooms[item - 1] = rooms[item - 1].min(rooms[item]));
-    }
-
-    /// Adds to `fixes` what follows from them. Returns false if they contradict each other.
-    fn propagate(
-        &self,
-        fixes: &mut [Fix],
-        taken: &mut [i32],
-        free: &mut [i32],
-        room: &mut [f64],
-        item_room: &mut [f64],
-    ) -> bool {
-        loop {
-            taken.fill(0);
-            free.fill(0);
-            for (bin, room) in self.bins.iter().zip(&mut *room) {
-                let inside = bin.items.clone().filter(|&item| fixes[item] == Fix::In);
-                *room = bin.capacity - inside.map(|item| self.size[item]).sum::<f64>();
-                if !item_room.is_empty() {
-                    self.narrow_rooms(bin, fixes, item_room);
-                }
-                if *room < 0.0 {
-                    return false;
-                }
-                for item in bin.items.clone() {
-                    let room = item_room.get(item).copied().unwrap_or(*room);
-                    if room < 0.0 {
-                        return false;
-                    }
-                    if fixes[item] == Fix::Free && self.size[item] > room {
-                        fixes[item] = Fix::Out;
-                    }
-                    taken[self.row[item] as usize] += i32::from(fixes[item] == Fix::In);
-                    free[self.row[item] as usize] += i32::from(fixes[item] == Fix::Free);
-                }
-            }
-            let broken = |(r, row): (usize, &Count)| {
-                taken[r] > row.limit || taken[r] + free[r] < row.need || row.need > row.limit
-            };
-            if self.rows.iter().enumerate().any(broken) {
-                return false;
-            }
-            let mut changed = false;
-            for (fix, &r) in fixes.iter_mut().zip(&self.row).filter(|(fix, _)| **fix == Fix::Free) {
-                let r = r as usize;
-                if taken[r] == self.rows[r].limit {
-                    (*fix, changed) = (Fix::Out, true);
-                } else if taken[r] + free[r] == self.rows[r].need {
-                    (*fix, changed) = (Fix::In, true);
-                }
-            }
-            if !changed {
-                return true;
-            }
-        }
-    }
-
-    /// The packing that remains under `fixes`, which gain their consequences. Nothing if it is plainly infeasible.
-    pub fn restrict(&self, fixes: &mut [Fix]) -> Option<Self> {
-        let (mut taken, mut free) = (vec![0; self.rows.len()], vec![0; self.rows.len()]);
-        let (mut room, mut item_room) = (vec![0.0; self.bins.len()], vec![0.0; self.room.len()]);
-        if !self.propagate(fixes, &mut taken, &mut free, &mut room, &mut item_room) {
-            return None;
-        }
-        let left = free.iter().sum::<i32>() as usize;
-        let mut rest = Self {
-            rows: Vec::with_capacity(self.rows.len()),
-            bins: Vec::with_capacity(self.bins.len()),
-            cost: Vec::with_capacity(left),
-            size: Vec::with_capacity(left),
-            room: Vec::new(),
-            row: Vec::with_capacity(left),
-            id: Vec::with_capacity(left),
-            offset: self.offset,
-            settled: self.settled.clone(),
-        };
-        let mut new_row = Vec::with_capacity(self.rows.len());
-        for (r, row) in self.rows.iter().enumerate() {
-            new_row.push(rest.rows.len() as u32);
-            if free[r] > 0 {
-                rest.rows.push(Count {
-                    need: (row.need - taken[r]).max(0),
-                    limit: (row.limit - taken[r]).min(free[r]),
-                    id: row.id,
-                });
-            }
-        }
-        for (bin, capacity) in self.bins.iter().zip(room) {
-            let first = rest.items();
-            for item in bin.items.clone() {
-                match fixes[item] {
-                    Fix::Out => {}
-                    Fix::In => {
-                        rest.offset += self.cost[item];
-                        rest.settled.push(self.id[item]);
-                    }
-                    Fix::Free => {
-                        rest.cost.push(self.cost[item]);
-                        rest.size.push(self.size[item]);
-                        rest.room.extend(item_room.get(item));
-                        rest.row.push(new_row[self.row[item] as usize]);
-                        rest.id.push(self.id[item]);
-                    }
-                }
-            }
-            if rest.items() > first {
-                rest.bins.push(Bin { items: first..rest.items(), capacity, whole: bin.whole });
-            }
-        }
-        Some(rest)
-    }
 }
 
 /// Items listed by row.
 #[derive(Clone, Debug, Default)]
 pub struct RowIndex {
     starts: Vec<u32>,
-    /// Each item with its bin.
-    entries: Vec<(u32, u32)>,
+    /// Within a row they are in the order of their bins.
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Entry {
+    item: u32,
+    bin: u32,
 }
 
 impl RowIndex {
     pub fn new(packing: &Packing) -> Self {
+        // A counting sort. Counts go two places up, so that filling moves each start to its right place.
         let mut starts = vec![0u32; packing.rows.len() + 2];
-        packing.row.iter().for_each(|&row| starts[row as usize + 2] += 1);
-        (2..starts.len()).for_each(|row| starts[row] += starts[row - 1]);
-        let mut entries = vec![(0, 0); packing.items()];
+        for &row in &packing.row {
+            starts[row as usize + 2] += 1;
+        }
+        for row in 2..starts.len() {
+            starts[row] += starts[row - 1];
+        }
+        let mut entries = vec![Entry::default(); packing.items()];
         for (number, bin) in packing.bins.iter().enumerate() {
             for item in bin.items.clone() {
                 let next = &mut starts[packing.row[item] as usize + 1];
-                entries[*next as usize] = (item as u32, number as u32);
+                entries[*next as usize] = Entry { item: item as u32, bin: number as u32 };
                 *next += 1;
             }
         }
         Self { starts, entries }
     }
 
+    #[inline]
+    fn entries_of(&self, row: usize) -> &[Entry] {
+        &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize]
+    }
+
+    /// The row's item in a bin, if it has one there.
     pub fn item_in(&self, row: usize, bin: usize) -> Option<usize> {
-        let entries = &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize];
-        entries
-            .binary_search_by_key(&(bin as u32), |entry| entry.1)
-            .ok()
-            .map(|place| entries[place].0 as usize)
+        let entries = self.entries_of(row);
+        let place = entries.binary_search_by_key(&(bin as u32), |entry| entry.bin).ok()?;
+        Some(entries[place].item as usize)
     }
 
     /// The row's items, each with its bin.
     pub fn of(&self, row: usize) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone + '_ {
-        let entries = &self.entries[self.starts[row] as usize..self.starts[row + 1] as usize];
-        entries.iter().map(|&(item, bin)| (item as usize, bin as usize))
+        self.entries_of(row).iter().map(|entry| (entry.item as usize, entry.bin as usize))
     }
 }

@@ -17,6 +17,7 @@ mod penalty;
 mod recognise;
 mod refill;
 mod regrets;
+mod restrict;
 
 pub use alike::AlikeBins;
 pub use core::{PackingCore, packing_of};
@@ -36,13 +37,12 @@ use super::{Marked, Recogniser, Shape};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
-use crate::engine::{FirstPrices, Part};
-use crate::engine::{Lineup, Phase, Structure, Tuning};
+use crate::engine::{FirstPrices, Lineup, Part, Phase, Structure, Tuning};
 use crate::work::{Deadline, Team};
 
-/// How far the LP's duals are taken to be from the best multipliers, in typical prices, and how much further for each
-/// typical price by which they were lifted.
+/// How far the LP's duals are taken to be from the best multipliers, in typical prices.
 const DISTANCE_FROM_LP: f64 = 0.002;
+/// The same for each typical price by which the duals were lifted.
 const DISTANCE_PER_LIFT: f64 = 0.1;
 
 pub const RECOGNISER: Recogniser = Recogniser {

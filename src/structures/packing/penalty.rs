@@ -1,9 +1,10 @@
 //! The penalty heuristic's sweep over a packing.
 //!
-//! It works on the items whose regret is small. Its thermostat lets ρ rise while the bins' solutions, valued at the
+//! It works on the items whose regret is small. It lets ρ rise while the bins' solutions, valued at the
 //! best prices, could still beat the incumbent. The constants come from a random search on type D and E assignments,
 //! and near them the results are flat.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::seq::SliceRandom;
@@ -30,11 +31,13 @@ struct Tuning {
 const FINE: Tuning = Tuning { width: 2.5, most_penalty: 2.0, drift: 0.06 };
 /// A coarse packing's solutions lie many units above its bound. These values are from timed assignments.
 const COARSE: Tuning = Tuning { width: 5.0, most_penalty: 50.0, drift: 0.15 };
-/// The thermostat's setting is drawn from this range, since the optimum may lie anywhere below the cutoff.
-const AIM: std::ops::Range<f64> = 0.45..0.9;
-/// ρ starts at this many units, and changes by this share per sweep. The first cycle hurries to an incumbent.
+/// Each cycle's aim is drawn from this range, since the optimum may lie anywhere below the cutoff.
+const AIM: Range<f64> = 0.45..0.9;
+/// ρ starts at this many units.
 const FIRST_PENALTY: f64 = 0.02;
+/// ρ changes by this share per sweep.
 const GROWTH: f64 = 0.0025;
+/// The same in the first cycle, which hurries to an incumbent.
 const FIRST_GROWTH: f64 = 0.01;
 const SWEEPS_PER_CYCLE: u64 = 10_000;
 /// Flips that one re-packing may try.
@@ -46,9 +49,11 @@ const RELAXING_SHARE: f64 = 0.005;
 /// all prices works against it. These are its gain and its decay per relaxing.
 const SHIFT_GAIN: f64 = 0.03;
 const SHIFT_DECAY: f64 = 0.1;
-/// Ejection chains are tried at so many violations at most, for at most this share of the work, over so many rows.
+/// Ejection chains are tried at this many violations at most.
 const REPAIR_VIOLATIONS: u32 = 5;
+/// The most that they may take of the work.
 const REPAIR_SHARE: f64 = 0.15;
+/// Rows that one chain may look at.
 const REPAIR_BREADTH: usize = 1000;
 
 /// One cycle's core problem and state.
@@ -66,15 +71,17 @@ struct PackingSweep {
     order: Vec<usize>,
     /// The bins whose prices have moved since they were packed.
     dirty: Vec<bool>,
-    /// The Lagrangian of the bins' solutions at the best prices, the bound that it cannot go below, and the cutoff.
+    /// The Lagrangian of the bins' solutions at the best prices.
     value: f64,
+    /// What `value` cannot go below.
     bound: f64,
     cutoff: f64,
-    /// The share of the way from the bound to the cutoff at which the thermostat holds `value`.
+    /// The share of the way from the bound to the cutoff at which ρ is steered to hold `value`.
     aim: f64,
     unit: f64,
     /// The number of items missing, less the number too many.
     shortfall: i32,
+    /// Whether any bin's solution has changed since the last repair.
     changed: bool,
 }
 
@@ -84,10 +91,13 @@ impl Sweep for PackingSweep {
             self;
         // The slope of a row's hinge, with the common equality row's looked up. All is copied, or each item would
         // read it anew from memory.
-        let (rows, prices, penalty, shift) = (&core.rows[..], &prices[..core.rows.len()], penalty, *shift);
+        let rows = &core.rows[..];
+        let prices = &prices[..core.rows.len()];
+        let shift = *shift;
         let sides = [shift - penalty, shift + penalty];
         let worth = move |row: usize, others: i32| {
-            let (count, price) = (rows[row], prices[row]);
+            let count = rows[row];
+            let price = prices[row];
             if count.need < count.limit && (count.need..count.limit).contains(&others) {
                 return price + shift - price.clamp(-penalty, penalty);
             }
@@ -102,7 +112,9 @@ impl Sweep for PackingSweep {
                 let row = core.row[item] as usize;
                 *value += if taken { 1.0 } else { -1.0 } * (core.cost[item] - best_prices[row]);
                 *changed = true;
-                index.of(row).for_each(|(_, other)| dirty[other] = true);
+                for (_, other) in index.of(row) {
+                    dirty[other] = true;
+                }
             });
             dirty[bin] = false;
         }
@@ -123,7 +135,9 @@ impl Sweep for PackingSweep {
                 self.shortfall += row.shortfall(count);
                 let change = step * f64::from(slope.signum()) * random.random_range(0.5..1.5);
                 self.prices[number] = row.moved(self.prices[number], change);
-                self.index.of(number).for_each(|(_, bin)| self.dirty[bin] = true);
+                for (_, bin) in self.index.of(number) {
+                    self.dirty[bin] = true;
+                }
             }
         }
         violations
@@ -149,9 +163,12 @@ impl PackingSweep {
         let allowance = self.cutoff + 0.2 * self.unit - self.value;
         // With as many items missing as too many, exchanges alone can mend it. Otherwise it will cost.
         let affordable = allowance > if self.shortfall == 0 { 0.0 } else { 10.0 * self.unit };
+        if !affordable || !self.changed {
+            return None;
+        }
+        self.changed = false;
         let site = Site { packing: &self.core, index: &self.index, prices: &self.best_prices };
-        (affordable && std::mem::take(&mut self.changed))
-            .then(|| repair.run(site, &self.bins.taken, allowance, REPAIR_BREADTH))?
+        repair.run(site, &self.bins.taken, allowance, REPAIR_BREADTH)
     }
 }
 
@@ -167,28 +184,34 @@ pub struct PackingPenalty {
 
 impl PackingPenalty {
     pub fn new(form: Arc<PackingForm>, seed: u64) -> Self {
-        let (repair, sweep, cycle) = Default::default();
-        Self { form, random: Random::seed_from_u64(seed), repair, sweep, cycle, cycles: 0, sweeps: 0 }
+        Self {
+            form,
+            random: Random::seed_from_u64(seed),
+            repair: Repair::default(),
+            sweep: PackingSweep::default(),
+            cycle: Cycle::default(),
+            cycles: 0,
+            sweeps: 0,
+        }
     }
 
     fn work(&self) -> u64 {
         self.sweep.knapsack.work + self.repair.work
     }
 
+    /// Draws a new core problem and starts ρ low. Nothing if the root is no packing.
     fn begin_cycle(&mut self, root: &Root, cutoff: f64) -> Option<()> {
         let (packing, regrets) = packing_of(root)?;
         let bound = root.penalties.bound;
         let tuning = if regrets.scale.coarse { COARSE } else { FINE };
-        let (gap, reach) =
-            (cutoff - bound, regrets.threshold(tuning.width * self.random.random_range(0.5..1.5)));
+        let gap = cutoff - bound;
+        let reach = regrets.threshold(tuning.width * self.random.random_range(0.5..1.5));
         // Without an incumbent the core may simply be too narrow to hold a solution.
         let widening = if reach < 1e-2 * gap && self.cycles > 2 { f64::from(self.cycles) } else { 1.0 };
-        let (threshold, unit) = ((0.8 * gap).min(0.9 * widening * reach), root.unit * widening);
-        let core = root
-            .fixing
-            .then(|| regrets.narrow(packing, threshold))
-            .flatten()
-            .unwrap_or_else(|| packing.clone());
+        let threshold = (0.8 * gap).min(0.9 * widening * reach);
+        let unit = root.unit * widening;
+        let narrowed = if root.fixing { regrets.narrow(packing, threshold) } else { None };
+        let core = narrowed.unwrap_or_else(|| packing.clone());
         let prices = core.inherit(packing, &root.multipliers);
         let priced_ends =
             core.rows.iter().zip(&prices).map(|(row, &price)| price * f64::from(row.priced_end(price)));
@@ -228,16 +251,15 @@ impl Heuristic for PackingPenalty {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (Some(root), cutoff, end) = (context.guide.root, context.guide.cutoff, self.work() + ROUND)
-        else {
-            return;
-        };
+        let Some(root) = context.guide.root else { return };
+        let cutoff = context.guide.cutoff;
+        let end = self.work() + ROUND;
         while self.work() < end
             && context.report.iterations < context.guide.iterations
             && context.report.found.is_empty()
         {
-            if self.cycle.has_ended() || self.sweep.threshold > 2.0 * (cutoff - root.penalties.bound).max(0.0)
-            {
+            let core_is_too_wide = self.sweep.threshold > 2.0 * (cutoff - root.penalties.bound).max(0.0);
+            if self.cycle.has_ended() || core_is_too_wide {
                 let Some(()) = self.begin_cycle(root, cutoff) else { return };
             }
             let may_repair = (self.repair.work as f64) < REPAIR_SHARE * self.work() as f64;
@@ -253,10 +275,9 @@ impl Heuristic for PackingPenalty {
                 1..=REPAIR_VIOLATIONS if may_repair => self.sweep.repaired(&mut self.repair),
                 _ => None,
             };
-            found
-                .filter(|found| found.cost <= cutoff)
-                .into_iter()
-                .for_each(|found| context.offer(self.form.values(&found)));
+            if let Some(choice) = found.filter(|choice| choice.cost <= cutoff) {
+                context.offer(self.form.values(&choice));
+            }
         }
         context.report.penalty = Some(self.cycle.penalty);
     }

@@ -12,23 +12,27 @@ use super::knapsack::{Hint, Knapsack, Sack};
 use crate::engine::ROUND;
 use crate::work::Random;
 
-/// A row's multiplier is its item's size times a weight. That grows by about this much for each sweep in no bin, and
-/// all weights fall back toward 1 by that share.
+/// A row's multiplier is its item's size times a weight, which grows by about this much for each sweep in no bin.
 const DRIFT: f64 = 0.001;
+/// In each sweep all weights fall back toward 1 by this share.
 const DECAY: f64 = 0.02;
 
-/// Profits are off by up to this share, so that ties fall either way. An item of size 0 counts for that much.
+/// Profits are off by up to this share, so that ties fall either way.
 const NOISE: f64 = 1e-4;
+/// What an item of size 0 counts for.
 const LEAST_SIZE: f64 = 1e-6;
+/// The most bins that are filled anew together.
 const MOST_BINS: usize = 4;
 
 pub struct Refill {
     index: RowIndex,
-    /// Each bin's items, each row's weight, and the rows that have no item in a bin.
+    /// Each bin's items.
     bins: Vec<Vec<usize>>,
+    /// Each row's weight.
     weights: Vec<f64>,
     /// A further factor for each row, which does not drift and by which a bin also chooses its items.
     pub preferences: Vec<f64>,
+    /// The rows that have no item in a bin.
     missing: Vec<usize>,
     order: Vec<usize>,
     knapsack: Knapsack,
@@ -38,7 +42,9 @@ pub struct Refill {
 impl Refill {
     /// Nothing unless each row needs one item, all of one cost.
     pub fn new(packing: &Packing, seed: u64) -> Option<Self> {
-        let (index, rows, bins) = (RowIndex::new(packing), packing.rows.len(), packing.bins.len());
+        let index = RowIndex::new(packing);
+        let rows = packing.rows.len();
+        let bins = packing.bins.len();
         let is_flat = |row: usize| {
             let mut costs = index.of(row).map(|(item, _)| packing.cost[item]);
             packing.rows[row].need == 1 && costs.next().is_some_and(|first| costs.all(|cost| cost == first))
@@ -55,6 +61,7 @@ impl Refill {
         })
     }
 
+    /// Fills an empty bin from the items that are in no bin.
     fn repack(&mut self, packing: &Packing, bin: usize) {
         let mut items = Vec::new();
         self.missing.retain(|&row| {
@@ -68,7 +75,8 @@ impl Refill {
             (packing.size[item] + LEAST_SIZE) * self.preferences[packing.row[item] as usize] * noise
         };
         let profits: Vec<f64> = items.iter().map(profit).collect();
-        let (capacity, whole) = (packing.bins[bin].capacity, packing.bins[bin].whole);
+        let capacity = packing.bins[bin].capacity;
+        let whole = packing.bins[bin].whole;
         let sack =
             Sack { profits: &profits, sizes: &sizes, capacity, rooms: &[], whole, most_flips: usize::MAX };
         let mut taken = vec![false; items.len()];
@@ -95,29 +103,38 @@ impl Refill {
         let missing = self.missing.clone();
         let before: Vec<Vec<usize>> = bins.iter().map(|&bin| std::mem::take(&mut self.bins[bin])).collect();
         self.missing.extend(before.iter().flatten().map(|&item| packing.row[item] as usize));
-        bins.iter().for_each(|&bin| self.repack(packing, bin));
+        for &bin in bins {
+            self.repack(packing, bin);
+        }
         if self.worth_held(packing, bins) < least {
             self.missing = missing;
-            bins.iter().zip(before).for_each(|(&bin, items)| self.bins[bin] = items);
+            for (&bin, items) in bins.iter().zip(before) {
+                self.bins[bin] = items;
+            }
         }
     }
 
     /// One round on the packing that it was made for. Returns the sweeps, and a solution if it has found one.
     pub fn search(&mut self, packing: &Packing) -> (u64, Option<Choice>) {
-        let (end, mut sweeps) = (self.knapsack.work + ROUND, 0);
+        let end = self.knapsack.work + ROUND;
+        let mut sweeps = 0;
         while !self.missing.is_empty() && self.knapsack.work < end {
             self.order.shuffle(&mut self.random);
             for bins in self.order.clone().chunks(self.random.random_range(2..=MOST_BINS)) {
                 self.repack_together(packing, bins);
             }
-            self.weights.iter_mut().for_each(|weight| *weight += DECAY * (1.0 - *weight));
-            self.missing
-                .iter()
-                .for_each(|&row| self.weights[row] += DRIFT * self.random.random_range(0.0..2.0));
+            for weight in &mut self.weights {
+                *weight += DECAY * (1.0 - *weight);
+            }
+            for &row in &self.missing {
+                self.weights[row] += DRIFT * self.random.random_range(0.0..2.0);
+            }
             sweeps += 1;
         }
         let mut taken = vec![false; packing.items()];
-        self.bins.iter().flatten().for_each(|&item| taken[item] = true);
+        for &item in self.bins.iter().flatten() {
+            taken[item] = true;
+        }
         (sweeps, self.missing.is_empty().then(|| packing.choice(&taken)))
     }
 }

@@ -27,12 +27,19 @@ pub struct Regrets {
     pub scale: Scale,
 }
 
+/// Each item's penalty less the least one of its row.
+fn regrets_within_rows(packing: &Packing, penalties: &[f64]) -> Vec<f64> {
+    let mut least = vec![f64::INFINITY; packing.rows.len()];
+    for (&row, &penalty) in packing.row.iter().zip(penalties) {
+        least[row as usize] = least[row as usize].min(penalty);
+    }
+    packing.row.iter().zip(penalties).map(|(&row, penalty)| penalty - least[row as usize]).collect()
+}
+
 impl Regrets {
     pub fn new(packing: &Packing, prices: &[f64], penalties: &Penalties, inherited: Option<Scale>) -> Self {
-        let (items, rows) = (|| packing.row.iter().zip(&penalties.if_in), packing.rows.len());
-        let mut least = vec![f64::INFINITY; rows];
-        items().for_each(|(&row, &penalty)| least[row as usize] = least[row as usize].min(penalty));
-        let of_items: Vec<f64> = items().map(|(&row, penalty)| penalty - least[row as usize]).collect();
+        let rows = packing.rows.len();
+        let of_items = regrets_within_rows(packing, &penalties.if_in);
 
         let largest = prices.iter().chain(&packing.cost).fold(0.0f64, |most, value| most.max(value.abs()));
         let mut ranked: Vec<f64> = of_items
@@ -41,12 +48,12 @@ impl Regrets {
             .filter(|&regret| regret > 1e-9 * largest && regret.is_finite())
             .collect();
         let middle = ranked.len() / 2;
-        let median = (middle > 0).then(|| *ranked.select_nth_unstable_by(middle, f64::total_cmp).1);
-        let median = inherited.map(|scale| scale.median).or(median).unwrap_or(if largest > 0.0 {
-            largest
-        } else {
-            1.0
+        let median = (middle > 0).then(|| {
+            let (_, &mut median, _) = ranked.select_nth_unstable_by(middle, f64::total_cmp);
+            median
         });
+        let fallback = if largest > 0.0 { largest } else { 1.0 };
+        let median = inherited.map(|scale| scale.median).or(median).unwrap_or(fallback);
         ranked.retain(|&regret| regret > TIE * median);
         let needed = (EXACT_WIDTH * rows as f64) as usize + 1;
         if needed < ranked.len() {

@@ -15,7 +15,8 @@ impl Assignment {
         let least = |&job: &usize| {
             (0..self.machines()).map(|machine| size(job, machine)).fold(f64::INFINITY, f64::min)
         };
-        let (need, room): (f64, f64) = (jobs.iter().map(least).sum(), self.capacities.iter().sum());
+        let need: f64 = jobs.iter().map(least).sum();
+        let room: f64 = self.capacities.iter().sum();
         let names = listed(jobs.iter().map(|&job| self.job_name(job)));
         // Sums of decimals carry rounding errors that nobody wants to read.
         let [need, room] = [need, room].map(|sum| (sum * 1e6).round() / 1e6);

@@ -50,7 +50,9 @@ impl Assignment {
         for job in 0..jobs {
             let cheapest =
                 (0..machines).min_by(|a, b| costs[a * jobs + job].total_cmp(&costs[b * jobs + job]));
-            cheapest.into_iter().for_each(|machine| load_if_cheapest[machine] += sizes[machine * jobs + job]);
+            if let Some(machine) = cheapest {
+                load_if_cheapest[machine] += sizes[machine * jobs + job];
+            }
         }
         let roomy =
             9.0 * jobs as f64 / machines as f64 + 0.4 * load_if_cheapest.into_iter().fold(0.0, f64::max);

@@ -26,13 +26,16 @@ pub struct Assignment {
 }
 
 /// The name at a position of a list, or else the position's number.
-struct Name<'a>(&'a [String], usize);
+struct Name<'a> {
+    names: &'a [String],
+    position: usize,
+}
 
 impl fmt::Display for Name<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.0.get(self.1) {
+        match self.names.get(self.position) {
             Some(name) => name.fmt(formatter),
-            None => (self.1 + 1).fmt(formatter),
+            None => (self.position + 1).fmt(formatter),
         }
     }
 }
@@ -43,19 +46,21 @@ impl Assignment {
     }
 
     pub fn machine_name(&self, machine: usize) -> impl fmt::Display {
-        Name(&self.machine_names, machine)
+        Name { names: &self.machine_names, position: machine }
     }
 
     pub fn job_name(&self, job: usize) -> impl fmt::Display {
-        Name(&self.job_names, job)
+        Name { names: &self.job_names, position: job }
     }
 
     /// The MILP, with each machine as a block. Column `x_<machine>_<job>` has index machine × jobs + job.
     pub fn problem(&self) -> Problem {
-        let (machines, jobs) = (self.machines(), self.jobs);
+        let machines = self.machines();
+        let jobs = self.jobs;
         let mut model = Model::new(Sense::Minimize);
         for (index, &cost) in self.costs.iter().enumerate() {
-            let (machine, job) = (self.machine_name(index / jobs), self.job_name(index % jobs));
+            let machine = self.machine_name(index / jobs);
+            let job = self.job_name(index % jobs);
             model.add_binary(format_args!("x_{machine}_{job}"), cost);
         }
         for job in 0..jobs {

@@ -1,9 +1,11 @@
 //! What the best profit would lose if one item were forced the other way: forward and backward tables.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, dispatch};
 
 use super::lanes::least_sum;
-use super::{Knapsack, Packed, Sack};
+use super::{Knapsack, NOISE, Packed, Sack};
 use crate::model::numeric::lesser;
 
 /// The largest forward table, in cells (16 MB). Past it the LP's weaker flip costs have to do.
@@ -19,11 +21,12 @@ pub(super) struct Layers {
 
 /// The parts of two equally long layers that face each other when `to[t + shift]` meets `from[t]`.
 #[inline(always)]
-fn facing(width: usize, shift: isize) -> (std::ops::Range<usize>, std::ops::Range<usize>) {
+fn facing(width: usize, shift: isize) -> (Range<usize>, Range<usize>) {
     let step = shift.unsigned_abs().min(width);
     if shift >= 0 { (0..width - step, step..width) } else { (step..width, 0..width - step) }
 }
 
+/// Makes `to` the layer that follows `from` when one more item may be flipped, at `cost`.
 #[inline(always)]
 fn relax(from: &[f64], to: &mut [f64], shift: isize, cost: f64) {
     to.copy_from_slice(from);
@@ -50,7 +53,7 @@ impl Knapsack {
             return dispatch!(level, simd => self.nested_flip_costs(simd, sack, taken, limit, flip_costs));
         }
         let best_loss = self.greedy.lp_bound - packed.ceiling;
-        let noise = 2.0 * super::NOISE * self.greedy.lp_bound;
+        let noise = 2.0 * NOISE * self.greedy.lp_bound;
         self.layers.items.clear();
         for item in 0..taken.len() {
             let cost = if taken[item] == self.is_greedy(item) { self.flip_cost(item) } else { 0.0 };
@@ -77,7 +80,8 @@ impl Knapsack {
         flip_costs: &mut [f64],
     ) {
         let mut layers = std::mem::take(&mut self.layers);
-        let (ratio, room) = (self.greedy.ratio, self.greedy.room);
+        let ratio = self.greedy.ratio;
+        let room = self.greedy.room;
         let total = |inside: bool| -> f64 {
             layers
                 .items
@@ -91,7 +95,8 @@ impl Knapsack {
         let usable = room.min(total(false));
         let width = 2.0 * removable + usable + 1.0;
         if width * (layers.items.len() + 1) as f64 <= MOST_CELLS as f64 {
-            let (width, origin) = (width as usize, removable as usize);
+            let width = width as usize;
+            let origin = removable as usize;
             let needed = width * (layers.items.len() + 1);
             if layers.forward.len() < needed {
                 layers.forward.resize(needed, 0.0);
@@ -110,8 +115,8 @@ impl Knapsack {
             layers.backward[origin + usable as usize] = 0.0;
             layers.next.resize(width, 0.0);
             for (layer, &item) in layers.items.iter().enumerate().rev() {
-                let (before, shift) =
-                    (&layers.forward[layer * width..][..width], self.shift(sack, item) as isize);
+                let before = &layers.forward[layer * width..][..width];
+                let shift = self.shift(sack, item) as isize;
                 let loss = if taken[item] == self.is_greedy(item) {
                     let (source, target) = facing(width, shift);
                     least_sum(simd, &before[source], &layers.backward[target]) + self.flip_cost(item)

@@ -82,7 +82,8 @@ mod platform {
 
     #[inline(always)]
     fn pairwise<S: Simd>(a: [v128; 4], b: f64x8<S>, operation: impl Fn(v128, v128) -> v128) -> f64x8<S> {
-        let (mut lanes, pairs) = ([0.0; 8], split(b));
+        let mut lanes = [0.0; 8];
+        let pairs = split(b);
         for pair in 0..4 {
             let result = operation(a[pair], pairs[pair]);
             lanes[2 * pair] = f64x2_extract_lane::<0>(result);
@@ -124,7 +125,8 @@ mod platform {
 /// The least `a[i] + b[i]` of two equally long slices.
 #[inline(always)]
 pub fn least_sum<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks(), b.as_chunks());
+    let (a, a_rest) = a.as_chunks();
+    let (b, b_rest) = b.as_chunks();
     let mut best = f64x8::splat(simd, f64::INFINITY);
     for (a, b) in a.iter().zip(b) {
         best = least(best, f64x8::load_array_ref(simd, a) + f64x8::load_array_ref(simd, b));
@@ -135,7 +137,8 @@ pub fn least_sum<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
 /// The greatest `a[i] + b[i]`, or 0. `b` may be the longer one.
 #[inline(always)]
 pub fn greatest_sum<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
-    let ((b, b_rest), (a, a_rest)) = (b[..a.len()].as_chunks(), a.as_chunks());
+    let (b, b_rest) = b[..a.len()].as_chunks();
+    let (a, a_rest) = a.as_chunks();
     let mut best = f64x8::splat(simd, 0.0);
     for (a, b) in a.iter().zip(b) {
         best = most(best, f64x8::load_array_ref(simd, a) + f64x8::load_array_ref(simd, b));

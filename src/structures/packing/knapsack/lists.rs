@@ -21,35 +21,52 @@ struct State {
     last_flip: u32,
 }
 
+/// An item, and what flipping it adds to the greedy packing.
+#[derive(Clone, Copy)]
+struct Flip {
+    item: usize,
+    size: f64,
+    profit: f64,
+}
+
+/// A flip that was made, and the place in the trail of the flip before it.
+#[derive(Clone, Copy, Debug)]
+struct TrailEntry {
+    item: u32,
+    before: u32,
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Lists {
     /// Each rises in both size and profit.
     halves: [Vec<State>; 2],
     merged: Vec<State>,
-    /// Each flip's item, and the flip before it.
-    trail: Vec<(u32, u32)>,
+    trail: Vec<TrailEntry>,
 }
 
 impl Lists {
     /// Merges a list with its copy under one more flip, keeping the undominated states that `useful` accepts.
-    fn extend(&mut self, half: usize, item: usize, step: (f64, f64), useful: impl Fn(&State) -> bool) {
+    fn extend(&mut self, half: usize, flip: Flip, useful: impl Fn(&State) -> bool) {
         let old = &self.halves[half];
         self.merged.clear();
-        let (mut plain, mut moved, mut best_profit) = (0, 0, f64::NEG_INFINITY);
+        let mut plain = 0;
+        let mut moved = 0;
+        let mut best_profit = f64::NEG_INFINITY;
         while plain < old.len() || moved < old.len() {
-            let flip =
-                plain == old.len() || (moved < old.len() && old[moved].size + step.0 < old[plain].size);
-            let mut state = old[if flip { moved } else { plain }];
-            if flip {
-                (state.size, state.profit) = (state.size + step.0, state.profit + step.1);
+            let is_flipped =
+                plain == old.len() || (moved < old.len() && old[moved].size + flip.size < old[plain].size);
+            let mut state = old[if is_flipped { moved } else { plain }];
+            if is_flipped {
+                state.size += flip.size;
+                state.profit += flip.profit;
                 moved += 1;
             } else {
                 plain += 1;
             }
             if state.profit > best_profit && useful(&state) {
                 best_profit = state.profit;
-                if flip {
-                    self.trail.push((item as u32, state.last_flip));
+                if is_flipped {
+                    self.trail.push(TrailEntry { item: flip.item as u32, before: state.last_flip });
                     state.last_flip = self.trail.len() as u32 - 1;
                 }
                 self.merged.pop_if(|last| last.size == state.size);
@@ -61,33 +78,38 @@ impl Lists {
 
     /// The greatest profit of two states that fit in `room` together, and their last flips.
     fn best_pair(&self, room: f64) -> (f64, [u32; 2]) {
-        let mut best = (f64::NEG_INFINITY, [NO_FLIP; 2]);
-        let mut others = &self.halves[1][..];
-        for one in &self.halves[0] {
+        let mut best_profit = f64::NEG_INFINITY;
+        let mut last_flips = [NO_FLIP; 2];
+        let [ones, others] = &self.halves;
+        let mut others = &others[..];
+        for one in ones {
             while let [rest @ .., other] = others
                 && one.size + other.size > room
             {
                 others = rest;
             }
             let Some(other) = others.last() else { break };
-            if one.profit + other.profit > best.0 {
-                best = (one.profit + other.profit, [one.last_flip, other.last_flip]);
+            if one.profit + other.profit > best_profit {
+                best_profit = one.profit + other.profit;
+                last_flips = [one.last_flip, other.last_flip];
             }
         }
-        best
+        (best_profit, last_flips)
     }
 }
 
 impl Knapsack {
     /// Tries the queued flips. Lowers `search.loss`, and lists the flips if that is a gain.
     pub(super) fn search_lists(&mut self, sack: Sack<'_>, search: &mut Search) {
-        let (ratio, room) = (self.greedy.ratio, self.greedy.room);
+        let ratio = self.greedy.ratio;
+        let room = self.greedy.room;
         self.lists.trail.clear();
         for half in &mut self.lists.halves {
             half.clear();
             half.push(State { size: 0.0, profit: 0.0, last_flip: NO_FLIP });
         }
-        let (mut best_flips, mut visits) = ([NO_FLIP; 2], 0);
+        let mut best_flips = [NO_FLIP; 2];
+        let mut visits = 0;
         let most_visits = MOST_VISITS.min(sack.most_flips.saturating_mul(VISITS_PER_FLIP));
         for position in 0..self.queue.len() {
             let (item, least_cost) = unqueue(self.queue[position]);
@@ -102,21 +124,24 @@ impl Knapsack {
                 continue;
             }
             let profit = if self.is_greedy(item) { -sack.profits[item] } else { sack.profits[item] };
-            let (step, limit) = ((self.shift(sack, item), profit), search.loss);
-            let lengths = self.lists.halves.each_ref().map(Vec::len);
-            self.lists.extend(usize::from(lengths[1] < lengths[0]), item, step, |state| {
+            let flip = Flip { item, size: self.shift(sack, item), profit };
+            let limit = search.loss;
+            let [first_length, second_length] = self.lists.halves.each_ref().map(Vec::len);
+            let shorter_half = usize::from(second_length < first_length);
+            self.lists.extend(shorter_half, flip, |state| {
                 ratio * state.size - state.profit < limit && state.size.abs() <= sack.capacity
             });
-            visits += 2 * (lengths[0] + lengths[1]);
+            visits += 2 * (first_length + second_length);
             let (gain, flips) = self.lists.best_pair(room);
             if ratio * room - gain < search.loss {
-                (search.loss, best_flips) = (ratio * room - gain, flips);
+                search.loss = ratio * room - gain;
+                best_flips = flips;
             }
         }
         self.work += 4 * visits as u64;
         for mut flip in best_flips {
             while flip != NO_FLIP {
-                let (item, before) = self.lists.trail[flip as usize];
+                let TrailEntry { item, before } = self.lists.trail[flip as usize];
                 self.flipped.push(item);
                 flip = before;
             }

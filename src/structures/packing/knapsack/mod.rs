@@ -15,6 +15,8 @@ mod table;
 #[cfg(all(test, not(target_arch = "wasm32")))]
 mod tests;
 
+use std::cell::RefCell;
+
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
 use self::lanes::{LANES, bits, lanes_of};
@@ -47,7 +49,9 @@ pub fn normalise(sizes: &mut [f64], capacity: &mut f64) -> bool {
         *capacity += 1e-12 * capacity.abs();
         return false;
     };
-    sizes.iter_mut().for_each(|size| *size = (*size / step).round());
+    for size in sizes.iter_mut() {
+        *size = (*size / step).round();
+    }
     let units = *capacity / step;
     *capacity = (units + (4.0 * f64::EPSILON * units.abs()).min(0.25)).floor();
     true
@@ -57,7 +61,7 @@ pub fn normalise(sizes: &mut [f64], capacity: &mut f64) -> bool {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hint {
     ratio: f64,
-    /// How dear the flips were that had to be tried.
+    /// How costly the flips were that had to be tried.
     reach: f64,
 }
 
@@ -111,7 +115,7 @@ pub struct Knapsack {
     /// Flips waiting their turn: the top half of the cost's bits, then the scrambled item.
     queue: Vec<u64>,
     flipped: Vec<u32>,
-    by_ratio: Vec<(f64, f64)>,
+    by_ratio: Vec<ratio::RatedItem>,
     table: table::Table,
     lists: lists::Lists,
     layers: flips::Layers,
@@ -128,7 +132,7 @@ const UNSCRAMBLE: u32 = 0x0e8b_2f51;
 /// Lends this thread's solver. All blocks share it, so that its tables stay in the cache.
 pub fn with_shared<R>(work: impl FnOnce(&mut Knapsack) -> R) -> R {
     thread_local! {
-        static SHARED: std::cell::RefCell<Knapsack> = Default::default();
+        static SHARED: RefCell<Knapsack> = RefCell::default();
     }
     SHARED.with_borrow_mut(work)
 }
@@ -167,9 +171,9 @@ impl Knapsack {
         self.flipped.clear();
         if search.loss > noise {
             let start = search;
-            if !(sack.whole
-                && self.search_table(simd, sack, largest.min(sack.capacity), hint.reach, &mut search))
-            {
+            let solved_by_table = sack.whole
+                && self.search_table(simd, sack, largest.min(sack.capacity), hint.reach, &mut search);
+            if !solved_by_table {
                 search = start;
                 self.queue_flips(simd, 0.0, search.loss);
                 self.queue.sort_unstable();
@@ -181,9 +185,13 @@ impl Knapsack {
         let changed = lp_bound - search.loss > old_profit + noise;
         if changed {
             for (taken, &greedy) in taken.chunks_mut(LANES).zip(&self.in_greedy) {
-                taken.iter_mut().enumerate().for_each(|(lane, taken)| *taken = greedy >> lane & 1 == 1);
+                for (lane, taken) in taken.iter_mut().enumerate() {
+                    *taken = greedy >> lane & 1 == 1;
+                }
             }
-            self.flipped.iter().for_each(|&item| taken[item as usize] ^= true);
+            for &item in &self.flipped {
+                taken[item as usize] ^= true;
+            }
         }
         Packed { ceiling: greater(old_profit, lp_bound - search.loss.min(search.untried)) + noise, changed }
     }
@@ -215,8 +223,14 @@ impl Knapsack {
 
     /// Sorts the queue from `start` on, or of a long one just the cheapest flips. Returns where those end.
     fn sort_queue(&mut self, start: usize) -> usize {
-        let (rest, wanted) = (&mut self.queue[start..], FIRST_SORTED.max(3 * start));
-        let part = if rest.len() > 2 * wanted { rest.select_nth_unstable(wanted).0 } else { rest };
+        let rest = &mut self.queue[start..];
+        let wanted = FIRST_SORTED.max(3 * start);
+        let part = if rest.len() > 2 * wanted {
+            let (cheapest, _, _) = rest.select_nth_unstable(wanted);
+            cheapest
+        } else {
+            rest
+        };
         part.sort_unstable();
         start + part.len()
     }

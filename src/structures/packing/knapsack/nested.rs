@@ -13,9 +13,11 @@ use crate::model::numeric::greater;
 
 #[derive(Debug, Default)]
 pub(super) struct Tables {
-    /// The items with a profit, and for each a bit for each load after which it is taken.
+    /// The items with a profit.
     items: Vec<usize>,
+    /// For each of those items, a bit for each load after which it is taken.
     takes: Vec<u8>,
+    /// By the load, the most that the later items earn after it.
     ahead: Vec<f64>,
     /// For each of those items and by the load, the most that the earlier ones earn within it.
     behind: Vec<f64>,
@@ -33,8 +35,10 @@ fn width(sack: Sack<'_>) -> usize {
 /// Lets the table `ahead` take one more item. Cells only read later ones, so it can be done in place.
 #[inline(always)]
 fn add_item<S: Simd>(simd: S, sack: Sack<'_>, item: usize, ahead: &mut [f64], takes: &mut [u8]) {
-    let (reach, size) = (reach(sack, item), sack.sizes[item] as usize);
-    let (profit, lanes) = (f64x8::splat(simd, sack.profits[item]), f64x8::from_fn(simd, |lane| lane as f64));
+    let reach = reach(sack, item);
+    let size = sack.sizes[item] as usize;
+    let profit = f64x8::splat(simd, sack.profits[item]);
+    let lanes = f64x8::from_fn(simd, |lane| lane as f64);
     for (load, takes) in (0..reach).step_by(LANES).zip(takes) {
         let without = f64x8::from_slice(simd, &ahead[load..load + LANES]);
         let with = f64x8::from_slice(simd, &ahead[load + size..load + size + LANES]) + profit;
@@ -61,7 +65,8 @@ impl Knapsack {
         self.work += (60 + 3 * taken.len() + (items.len() + 1) * (10 + bytes)) as u64;
 
         let best = ahead[0];
-        let old: f64 = sack.profits.iter().zip(&*taken).filter(|pair| *pair.1).map(|pair| pair.0).sum();
+        let old: f64 =
+            sack.profits.iter().zip(&*taken).filter(|&(_, &taken)| taken).map(|(profit, _)| profit).sum();
         let changed = best > old + NOISE * best;
         if changed {
             taken.fill(false);
@@ -85,12 +90,14 @@ impl Knapsack {
         flip_costs: &mut [f64],
     ) {
         let Tables { items, takes, ahead, behind } = &mut self.nested;
-        let (best, width) = (ahead[0] * (1.0 - 4.0 * NOISE), width(sack));
+        let best = ahead[0] * (1.0 - 4.0 * NOISE);
+        let width = width(sack);
         behind.resize(behind.len().max((items.len() + 1) * width), 0.0);
         behind[..width].fill(0.0);
         for (layer, &item) in items.iter().enumerate() {
             let (from, to) = behind[layer * width..][..2 * width].split_at_mut(width);
-            let (size, end) = (sack.sizes[item] as usize, sack.rooms[item] as usize + 1);
+            let size = sack.sizes[item] as usize;
+            let end = sack.rooms[item] as usize + 1;
             to[..size].copy_from_slice(&from[..size]);
             for ((to, &without), &before) in to[size..end].iter_mut().zip(&from[size..]).zip(&*from) {
                 *to = greater(without, before + sack.profits[item]);
@@ -101,7 +108,9 @@ impl Knapsack {
         ahead.fill(0.0);
         let mut layer = items.len();
         for (item, loss) in flip_costs.iter_mut().enumerate().rev() {
-            let (profit, size, reach) = (sack.profits[item], sack.sizes[item] as usize, reach(sack, item));
+            let profit = sack.profits[item];
+            let size = sack.sizes[item] as usize;
+            let reach = reach(sack, item);
             let listed = layer > 0 && items[layer - 1] == item;
             layer -= usize::from(listed);
             let behind = &behind[layer * width..][..width];
@@ -130,7 +139,8 @@ mod tests {
 
     #[test]
     fn profits_and_losses_agree_with_enumeration() {
-        let (random, mut knapsack) = (&mut Random::seed_from_u64(1), Knapsack::default());
+        let random = &mut Random::seed_from_u64(1);
+        let mut knapsack = Knapsack::default();
         for _ in 0..500 {
             let count = random.random_range(1..=9);
             let sizes: Vec<f64> = (0..count).map(|_| f64::from(random.random_range(1..=12))).collect();
@@ -157,7 +167,8 @@ mod tests {
                 whole: true,
                 most_flips: usize::MAX,
             };
-            let (mut taken, mut flip_costs) = (vec![false; count], vec![0.0; count]);
+            let mut taken = vec![false; count];
+            let mut flip_costs = vec![0.0; count];
             let packed = knapsack.solve(sack, &mut Hint::default(), &mut taken);
             let set = (0..count).map(|item| usize::from(taken[item]) << item).sum();
             assert!(fits(&set) && (sum(&profits, set) - best(&|_| true)).abs() < 1e-9);

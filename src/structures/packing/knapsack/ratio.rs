@@ -9,11 +9,29 @@ use super::{Greedy, Group, Knapsack, Sack};
 /// After this many steps, selecting it among the items nearby is cheaper.
 const LONGEST_WALK: usize = 6;
 
+/// An item's profit per size, and its size.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct RatedItem {
+    ratio: f64,
+    size: f64,
+}
+
+/// The ratios from `low` to `high` hold the break ratio.
+struct Bracket {
+    low: f64,
+    high: f64,
+    /// What the items above `high` leave of the capacity.
+    room: f64,
+}
+
 /// The values that follow the last whole group, as a group.
 #[inline(always)]
 fn padded<T: Copy>(values: &[T], padding: T) -> [T; LANES] {
-    let (mut group, rest) = ([padding; LANES], values.as_chunks::<LANES>().1);
-    group.iter_mut().zip(rest).for_each(|(lane, &value)| *lane = value);
+    let mut group = [padding; LANES];
+    let (_, rest) = values.as_chunks::<LANES>();
+    for (lane, &value) in group.iter_mut().zip(rest) {
+        *lane = value;
+    }
     group
 }
 
@@ -34,7 +52,8 @@ impl Group {
         taken: [bool; LANES],
         [old_profit, old_size, largest]: &mut [f64x8<S>; 3],
     ) {
-        let (profit, size) = (f64x8::load_array(simd, profit), f64x8::load_array(simd, size).abs());
+        let profit = f64x8::load_array(simd, profit);
+        let size = f64x8::load_array(simd, size).abs();
         let inside = mask64x8::from_bitmask(simd, to_bits(taken));
         profit.store_array(&mut self.profit);
         size.store_array(&mut self.size);
@@ -52,12 +71,16 @@ impl Knapsack {
     pub(super) fn load<S: Simd>(&mut self, simd: S, sack: Sack<'_>, taken: &[bool]) -> (f64, f64) {
         self.groups.resize(taken.len().div_ceil(LANES), Group::default());
         let mut sums = [f64x8::splat(simd, 0.0); 3];
-        let whole = sack.profits.as_chunks().0.iter().zip(sack.sizes.as_chunks().0).zip(taken.as_chunks().0);
+        let (profits, _) = sack.profits.as_chunks();
+        let (sizes, _) = sack.sizes.as_chunks();
+        let (flags, _) = taken.as_chunks();
+        let whole = profits.iter().zip(sizes).zip(flags);
         for (group, ((&profit, &size), &taken)) in self.groups.iter_mut().zip(whole) {
             group.fill(simd, profit, size, taken, &mut sums);
         }
         if let Some(last) = self.groups.get_mut(taken.len() / LANES) {
-            let (profit, size) = (padded(sack.profits, -f64::MAX), padded(sack.sizes, 0.0));
+            let profit = padded(sack.profits, -f64::MAX);
+            let size = padded(sack.sizes, 0.0);
             last.fill(simd, profit, size, padded(taken, false), &mut sums);
         }
         let [old_profit, old_size, largest] = sums;
@@ -71,16 +94,19 @@ impl Knapsack {
         *ratio = match self.walk_to_break(simd, sack, *ratio) {
             Ok(found) => found,
             Err(reached) => {
-                let (range, room) = self.bracket(simd, sack, reached, (reached - *ratio).abs());
-                self.select_break(simd, range, room)
+                let bracket = self.bracket(simd, sack, reached, (reached - *ratio).abs());
+                self.select_break(simd, bracket)
             }
         };
-        let (ratio, zero) = (*ratio, f64x8::splat(simd, 0.0));
-        let (mut total_profit, mut total_size, mut ties) = (zero, zero, 0);
+        let ratio = *ratio;
+        let zero = f64x8::splat(simd, 0.0);
+        let mut total_profit = zero;
+        let mut total_size = zero;
+        let mut ties = 0;
         self.in_greedy.resize(self.groups.len(), 0);
         for (group, taken) in self.groups.iter_mut().zip(&mut self.in_greedy) {
-            let (profit, size) =
-                (f64x8::load_array_ref(simd, &group.profit), f64x8::load_array_ref(simd, &group.size));
+            let profit = f64x8::load_array_ref(simd, &group.profit);
+            let size = f64x8::load_array_ref(simd, &group.size);
             let ratios = f64x8::load_array_ref(simd, &group.ratio);
             let inside = ratios.simd_gt(ratio);
             *taken = bits(inside);
@@ -89,13 +115,15 @@ impl Knapsack {
             total_size += only(inside, size);
             (profit - size * ratio).abs().store_array(&mut group.flip_cost);
         }
-        let (mut profit, mut room) = (total_profit.reduce_sum(), sack.capacity - total_size.reduce_sum());
+        let mut profit = total_profit.reduce_sum();
+        let mut room = sack.capacity - total_size.reduce_sum();
         if ratio > 0.0 && ties > 1 {
             for (group, taken) in self.groups.iter().zip(&mut self.in_greedy) {
                 for lane in 0..LANES {
                     if group.ratio[lane] == ratio && group.size[lane] <= room {
                         *taken |= 1 << lane;
-                        (profit, room) = (profit + group.profit[lane], room - group.size[lane]);
+                        profit += group.profit[lane];
+                        room -= group.size[lane];
                     }
                 }
             }
@@ -108,8 +136,10 @@ impl Knapsack {
     #[inline(always)]
     fn look_up<S: Simd>(&mut self, simd: S, trial: f64) -> (f64, f64) {
         self.work += 10 + self.groups.len() as u64;
-        let (zero, infinity) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, f64::INFINITY));
-        let (mut size, mut next) = (zero, infinity);
+        let zero = f64x8::splat(simd, 0.0);
+        let infinity = f64x8::splat(simd, f64::INFINITY);
+        let mut size = zero;
+        let mut next = infinity;
         for group in &self.groups {
             let ratio = f64x8::load_array_ref(simd, &group.ratio);
             let above = ratio.simd_gt(trial);
@@ -124,7 +154,8 @@ impl Knapsack {
     fn look_down<S: Simd>(&mut self, simd: S, trial: f64) -> (f64, f64) {
         self.work += 10 + self.groups.len() as u64;
         let zero = f64x8::splat(simd, 0.0);
-        let (mut size, mut next) = (zero, zero);
+        let mut size = zero;
+        let mut next = zero;
         for group in &self.groups {
             let ratio = f64x8::load_array_ref(simd, &group.ratio);
             let below = ratio.simd_lt(trial);
@@ -156,39 +187,51 @@ impl Knapsack {
 
     /// A range of ratios around `near` that holds the break, and the room that the items above it leave.
     #[inline(always)]
-    fn bracket<S: Simd>(&mut self, simd: S, sack: Sack<'_>, near: f64, walked: f64) -> ((f64, f64), f64) {
+    fn bracket<S: Simd>(&mut self, simd: S, sack: Sack<'_>, near: f64, walked: f64) -> Bracket {
         for times in [3.0, 20.0, 200.0] {
-            let (low, high) = ((near - times * walked).max(0.0), near + times * walked);
-            let room = sack.capacity - self.look_up(simd, high).0;
-            if high.is_finite() && room >= 0.0 && (low == 0.0 || self.look_down(simd, low).0 > sack.capacity)
-            {
-                return ((low, high), room);
+            let low = (near - times * walked).max(0.0);
+            let high = near + times * walked;
+            let (size_above, _) = self.look_up(simd, high);
+            let room = sack.capacity - size_above;
+            let break_is_below_high = high.is_finite() && room >= 0.0;
+            if !break_is_below_high {
+                continue;
+            }
+            if low == 0.0 {
+                return Bracket { low, high, room };
+            }
+            let (size_from_low, _) = self.look_down(simd, low);
+            if size_from_low > sack.capacity {
+                return Bracket { low, high, room };
             }
         }
-        ((0.0, f64::INFINITY), sack.capacity)
+        Bracket { low: 0.0, high: f64::INFINITY, room: sack.capacity }
     }
 
     /// Finds the break ratio by repeated median selection, in linear time.
     #[inline(always)]
-    fn select_break<S: Simd>(&mut self, simd: S, (low, high): (f64, f64), mut room: f64) -> f64 {
+    fn select_break<S: Simd>(&mut self, simd: S, bracket: Bracket) -> f64 {
+        let Bracket { low, high, mut room } = bracket;
         self.by_ratio.clear();
         for group in &self.groups {
             let ratios = f64x8::load_array_ref(simd, &group.ratio);
             let within = ratios.simd_gt(0.0) & ratios.simd_ge(low) & ratios.simd_le(high);
-            let items = lanes_of(bits(within)).map(|lane| (group.ratio[lane], group.size[lane]));
-            self.by_ratio.extend(items.filter(|item| item.1 > 0.0));
+            let items = lanes_of(bits(within))
+                .map(|lane| RatedItem { ratio: group.ratio[lane], size: group.size[lane] });
+            self.by_ratio.extend(items.filter(|item| item.size > 0.0));
         }
         self.work += 10 * self.by_ratio.len() as u64;
-        let (mut open, mut ratio) = (&mut self.by_ratio[..], low);
+        let mut open = &mut self.by_ratio[..];
+        let mut ratio = low;
         while !open.is_empty() {
             let (better, middle, worse) =
-                open.select_nth_unstable_by(open.len() / 2, |a, b| b.0.total_cmp(&a.0));
-            let size = middle.1 + better.iter().map(|item| item.1).sum::<f64>();
+                open.select_nth_unstable_by(open.len() / 2, |a, b| b.ratio.total_cmp(&a.ratio));
+            let size = middle.size + better.iter().map(|item| item.size).sum::<f64>();
             if size <= room {
                 room -= size;
                 open = worse;
             } else {
-                ratio = middle.0;
+                ratio = middle.ratio;
                 open = better;
             }
         }

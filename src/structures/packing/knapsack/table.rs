@@ -1,6 +1,7 @@
 //! The search over flips for small whole sizes: a vectorised table over the change in size.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use fearless_simd::{f64x8, prelude::*};
 
@@ -24,7 +25,27 @@ struct Pass {
     item: u32,
     shift: isize,
     first_cell: usize,
-    log: (usize, usize),
+    /// Where its part of the log starts, and its length in chunks.
+    log_start: usize,
+    chunks: usize,
+}
+
+/// The cells from `first` to `last`, both included.
+#[derive(Clone, Copy, Debug, Default)]
+struct Window {
+    first: usize,
+    last: usize,
+}
+
+/// Where one knapsack lies in the table.
+#[derive(Clone, Copy)]
+struct Frame {
+    /// The cell of the greedy packing.
+    origin: usize,
+    /// How far the table reaches to either side of it.
+    span: usize,
+    /// The cell of a full knapsack.
+    goal: usize,
 }
 
 #[derive(Debug, Default)]
@@ -35,9 +56,10 @@ pub(super) struct Table {
     log: Vec<u8>,
     logged: usize,
     passes: Vec<Pass>,
-    /// The cells from which a better packing may still be reached, and the cells ever written.
-    live: (usize, usize),
-    touched: (usize, usize),
+    /// The cells from which a better packing may still be reached.
+    live: Window,
+    /// The cells written in this call.
+    touched: Range<usize>,
 }
 
 type Chunk = [Cell<f64>; LANES];
@@ -63,7 +85,7 @@ impl Table {
         item: usize,
         shift: isize,
         cost: f64,
-        (first, last): (usize, usize),
+        Window { first, last }: Window,
     ) -> usize {
         let chunks = (last - first) / LANES + 1;
         let start = self.logged;
@@ -74,7 +96,10 @@ impl Table {
         }
         // The two ranges overlap. As cells they can still be walked together, with no checks of bounds.
         let cells = Cell::from_mut(&mut self.cells[..]).as_slice_of_cells();
-        let from = |first: usize| &cells[first..].as_chunks::<LANES>().0[..chunks];
+        let from = |first: usize| {
+            let (whole, _) = cells[first..].as_chunks::<LANES>();
+            &whole[..chunks]
+        };
         let all = from(first.wrapping_add_signed(-shift))
             .iter()
             .zip(from(first))
@@ -89,16 +114,16 @@ impl Table {
                 *log = lower(simd, source, target, cost);
             }
         }
-        self.passes.push(Pass { item: item as u32, shift, first_cell: first, log: (start, chunks) });
-        self.live = (self.live.0.min(first), self.live.1.max(last));
-        self.touched = (self.touched.0.min(first), self.touched.1.max(first + chunks * LANES));
+        self.passes.push(Pass { item: item as u32, shift, first_cell: first, log_start: start, chunks });
+        self.live = Window { first: self.live.first.min(first), last: self.live.last.max(last) };
+        self.touched = self.touched.start.min(first)..self.touched.end.max(first + chunks * LANES);
         chunks
     }
 
     /// Drops cells that lose `limit` or more from both ends of the live range.
     #[inline(always)]
     fn trim<S: Simd>(&mut self, simd: S, limit: f64) {
-        let (mut first, mut last) = self.live;
+        let Window { mut first, mut last } = self.live;
         while first + LANES <= last
             && f64x8::from_slice(simd, &self.cells[first..][..LANES]).simd_ge(limit).all_true()
         {
@@ -109,14 +134,15 @@ impl Table {
         {
             last -= LANES;
         }
-        self.live = (first, last);
+        self.live = Window { first, last };
     }
 
+    /// Lists the flips that led to `cell`.
     fn retrace(&self, mut cell: usize, flipped: &mut Vec<u32>) {
         for pass in self.passes.iter().rev() {
             let offset = cell.wrapping_sub(pass.first_cell);
-            if offset / LANES < pass.log.1
-                && self.log[pass.log.0 + offset / LANES] >> (offset % LANES) & 1 == 1
+            if offset / LANES < pass.chunks
+                && self.log[pass.log_start + offset / LANES] >> (offset % LANES) & 1 == 1
             {
                 flipped.push(pass.item);
                 cell = cell.wrapping_add_signed(-pass.shift);
@@ -145,7 +171,8 @@ impl Knapsack {
         if self.table.cells.len() < 2 * origin {
             self.table.cells.resize(2 * origin, f64::INFINITY);
         }
-        let (ratio, goal) = (self.greedy.ratio, origin + self.greedy.room as usize);
+        let ratio = self.greedy.ratio;
+        let goal = origin + self.greedy.room as usize;
         let empty = ((search.loss / ratio) as usize + 1).min(self.greedy.room as usize);
         if goal > origin + span {
             return false;
@@ -153,33 +180,34 @@ impl Knapsack {
         for (units, cell) in self.table.cells[origin..=origin + empty].iter_mut().enumerate() {
             *cell = ratio * f64::from(units as i32);
         }
-        self.table.live = (origin, origin + empty);
-        self.table.touched = (origin, origin + empty + 1);
+        self.table.live = Window { first: origin, last: origin + empty };
+        self.table.touched = origin..origin + empty + 1;
         self.table.logged = 0;
         self.table.passes.clear();
 
         let start_loss = search.loss;
-        let complete = self.run_passes(simd, sack, (origin, span, goal), largest, reach, search);
+        let complete = self.run_passes(simd, sack, Frame { origin, span, goal }, largest, reach, search);
         if complete && search.loss < start_loss {
             self.table.retrace(goal, &mut self.flipped);
         }
-        let (first, end) = self.table.touched;
-        self.table.cells[first..end].fill(f64::INFINITY);
+        self.table.cells[self.table.touched.clone()].fill(f64::INFINITY);
         complete
     }
 
+    /// Tries flips from the cheapest up, until no more can pay. Returns false if the table proves too small.
     #[inline(always)]
     fn run_passes<S: Simd>(
         &mut self,
         simd: S,
         sack: Sack<'_>,
-        (origin, span, goal): (usize, usize, usize),
+        Frame { origin, span, goal }: Frame,
         largest: f64,
         reach: f64,
         search: &mut Search,
     ) -> bool {
         // Flips are queued in widening bands, since sorting all of them would cost more than the search.
-        let (mut from, mut to) = (0.0, greater(reach, search.loss / 64.0));
+        let mut from = 0.0;
+        let mut to = greater(reach, search.loss / 64.0);
         while from < search.loss - search.noise {
             self.queue_flips(simd, from, lesser(to, search.loss));
             let mut sorted = 0;
@@ -203,25 +231,23 @@ impl Knapsack {
                 self.table.trim(simd, search.loss - least_cost);
                 // Only so many more flips can pay, and each moves at most the largest size.
                 let flips_left = (lesser(search.loss / least_cost, WIDEST as f64) as isize - 1).max(0);
-                let (radius, shift) = (flips_left * largest as isize, self.shift(sack, item) as isize);
-                let mut first = (self.table.live.0 as isize + shift).max(goal as isize - radius);
-                let mut last = (self.table.live.1 as isize + shift).min(goal as isize + radius);
-                let (lowest, highest) = ((origin - span) as isize, (origin + span) as isize);
+                let radius = flips_left * largest as isize;
+                let shift = self.shift(sack, item) as isize;
+                let mut first = (self.table.live.first as isize + shift).max(goal as isize - radius);
+                let mut last = (self.table.live.last as isize + shift).min(goal as isize + radius);
+                let lowest = (origin - span) as isize;
+                let highest = (origin + span) as isize;
                 if first < lowest || last > highest {
                     // No packing differs from the greedy one by more than the capacity.
                     if (span as f64) < sack.capacity {
                         return false;
                     }
-                    (first, last) = (first.max(lowest), last.min(highest));
+                    first = first.max(lowest);
+                    last = last.min(highest);
                 }
                 if first <= last {
-                    let chunks = self.table.pass(
-                        simd,
-                        item,
-                        shift,
-                        self.flip_cost(item),
-                        (first as usize, last as usize),
-                    );
+                    let window = Window { first: first as usize, last: last as usize };
+                    let chunks = self.table.pass(simd, item, shift, self.flip_cost(item), window);
                     self.work += 25 + chunks as u64;
                     search.loss = lesser(search.loss, self.table.cells[goal]);
                 }
@@ -229,7 +255,8 @@ impl Knapsack {
                     return false;
                 }
             }
-            (from, to) = (to, 3.0 * to);
+            from = to;
+            to = 3.0 * to;
         }
         true
     }

@@ -14,9 +14,19 @@ fn config() -> ProptestConfig {
     }
 }
 
+/// The draws from which one item is made.
+#[derive(Debug)]
+struct Draw {
+    whole: u32,
+    real: f64,
+    profit: i32,
+    taken: bool,
+}
+
 /// Sizes of one of five kinds, profits that are free, tied or nearly tied, and a packing to start from.
 fn knapsacks() -> impl Strategy<Value = (Vec<f64>, Vec<f64>, f64, Vec<bool>)> {
-    let item = (0u32..40, 0.0..1.0f64, -5i32..30, any::<bool>());
+    let item = (0u32..40, 0.0..1.0f64, -5i32..30, any::<bool>())
+        .prop_map(|(whole, real, profit, taken)| Draw { whole, real, profit, taken });
     (prop::collection::vec(item, 0..13), 0..5, 0..4, 0.0..1.1f64).prop_map(
         |(items, sizing, pricing, share)| {
             let size = |whole: u32, real: f64| match sizing {
@@ -26,26 +36,26 @@ fn knapsacks() -> impl Strategy<Value = (Vec<f64>, Vec<f64>, f64, Vec<bool>)> {
                 3 => f64::from(whole) * real,
                 _ => (f64::from(whole) * real * 1e11).round(),
             };
-            let sizes: Vec<f64> = items.iter().map(|item| size(item.0, item.1)).collect();
-            let profit = |(item, &size): (&(u32, f64, i32, bool), &f64)| match pricing {
-                0 => f64::from(item.2),
+            let sizes: Vec<f64> = items.iter().map(|item| size(item.whole, item.real)).collect();
+            let profit = |(item, &size): (&Draw, &f64)| match pricing {
+                0 => f64::from(item.profit),
                 1 => 3.0 * size,
                 2 => size + 10.0,
-                _ => size * (1.0 + 0.01 * item.1) - 0.1,
+                _ => size * (1.0 + 0.01 * item.real) - 0.1,
             };
             let capacity = share * sizes.iter().sum::<f64>();
             (
                 items.iter().zip(&sizes).map(profit).collect(),
                 sizes,
                 capacity,
-                items.iter().map(|item| item.3).collect(),
+                items.iter().map(|item| item.taken).collect(),
             )
         },
     )
 }
 
 fn masked_sum(values: &[f64], mask: &[bool]) -> f64 {
-    values.iter().zip(mask).filter(|pair| *pair.1).map(|pair| pair.0).sum()
+    values.iter().zip(mask).filter(|&(_, &is_in)| is_in).map(|(value, _)| value).sum()
 }
 
 fn brute_force(sack: Sack<'_>, allowed: impl Fn(u32) -> bool) -> f64 {
@@ -96,7 +106,9 @@ proptest! {
 #[test]
 fn table_and_lists_agree_on_long_knapsacks() {
     let mut random = Random::seed_from_u64(2);
-    let (mut knapsack, mut hint, mut taken) = (Knapsack::default(), Hint::default(), vec![false; 400]);
+    let mut knapsack = Knapsack::default();
+    let mut hint = Hint::default();
+    let mut taken = vec![false; 400];
     for round in 0..200 {
         let sizes: Vec<f64> = (0..400).map(|_| f64::from(random.random_range(1..=100))).collect();
         let spread = [0.0, 0.01, 1.0, 30.0][round % 4];
@@ -125,7 +137,9 @@ fn the_break_ratio_is_found_however_far_the_prices_move() {
     let mut random = Random::seed_from_u64(4);
     let sizes: Vec<f64> = (0..2000).map(|_| f64::from(random.random_range(0..=50))).collect();
     let worths: Vec<f64> = sizes.iter().map(|size| (size * random.random_range(-0.5..2.0)).round()).collect();
-    let (mut knapsack, mut hint, mut taken) = (Knapsack::default(), Hint::default(), vec![false; 2000]);
+    let mut knapsack = Knapsack::default();
+    let mut hint = Hint::default();
+    let mut taken = vec![false; 2000];
     for round in 0..300 {
         let factor = 1.0 + [0.0, 1e-3, 0.03, 0.9][round % 4] * random.random_range(-1.0..1.0);
         let profits: Vec<f64> = worths.iter().map(|worth| factor * worth).collect();
