@@ -60,10 +60,11 @@ impl Works {
                     slots[pair[1]].start,
                 );
                 if start < free {
-                    let (unit, before, own) =
-                        (&self.plant.units[unit].name, self.name(pair[0]), self.name(pair[1]));
+                    let unit = &self.plant.units[unit].name;
+                    let before = self.name(pair[0]);
+                    let after = self.name(pair[1]);
                     return Err(format!(
-                        "{own} starts at {start}, but after {before} unit {unit} is not ready until {free}"
+                        "{after} starts at {start}, but after {before} unit {unit} is not ready until {free}"
                     ));
                 }
             }

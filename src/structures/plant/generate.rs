@@ -7,8 +7,20 @@ use super::{Objective, Order, Plant, Step, Unit};
 use crate::structures::schedule::Time;
 use crate::work::Random;
 
-/// Each stage's units, and the longest changeover on them. They make 17 units.
-const STAGES: [(usize, u32); 6] = [(2, 6), (3, 12), (3, 9), (3, 15), (3, 9), (3, 6)];
+struct Stage {
+    units: usize,
+    longest_changeover: u32,
+}
+
+/// They make 17 units.
+const STAGES: [Stage; 6] = [
+    Stage { units: 2, longest_changeover: 6 },
+    Stage { units: 3, longest_changeover: 12 },
+    Stage { units: 3, longest_changeover: 9 },
+    Stage { units: 3, longest_changeover: 15 },
+    Stage { units: 3, longest_changeover: 9 },
+    Stage { units: 3, longest_changeover: 6 },
+];
 /// A step takes this long for each unit of its stage, so that no stage is the bottleneck by its size alone.
 const TIME_PER_UNIT: std::ops::RangeInclusive<f64> = 3.0..=11.0;
 /// The chance that a unit can take an order, and that an order skips the third stage.
@@ -20,7 +32,7 @@ impl Plant {
     pub fn generate(orders: usize, objective: Objective, zero_wait: bool, seed: u64) -> Self {
         let random = &mut Random::seed_from_u64(seed);
         let (mut units, mut stages) = (Vec::new(), Vec::new());
-        for (stage, (count, longest)) in STAGES.into_iter().enumerate() {
+        for (stage, Stage { units: count, longest_changeover: longest }) in STAGES.into_iter().enumerate() {
             let time = |cell: usize| {
                 if cell.is_multiple_of(orders + 1) { 0 } else { random.random_range(longest / 3..=longest) }
             };

@@ -103,7 +103,7 @@ pub struct Line {
     slope: f64,
     zero_wait: bool,
     /// For each unit, how much a period of its time counts against a period's delay, when a step chooses.
-    pub thrift: Vec<f32>,
+    pub time_prices: Vec<f32>,
 }
 
 impl Line {
@@ -146,7 +146,7 @@ impl Line {
             releases: plant.orders.iter().map(|order| order.release).collect(),
             dues: dues.filter(|_| plant.objective == Objective::Lateness).collect(),
             zero_wait: plant.zero_wait,
-            thrift: vec![0.0; tables.len()],
+            time_prices: vec![0.0; tables.len()],
             fronts: vec![Front::default(); tables.len()],
             stays: vec![Default::default(); tables.len()],
             overtakes: false,
@@ -180,7 +180,7 @@ impl Line {
             let front = self.fronts[way.unit as usize];
             let busy = self.changeovers[front.row + self.product[step] as usize] + way.time;
             let delay = (front.free + Time::from(busy) - ready).max(way.time.into());
-            let charge = delay as f32 + self.thrift[way.unit as usize] * busy as f32;
+            let charge = delay as f32 + self.time_prices[way.unit as usize] * busy as f32;
             best = if charge < best.0 { (charge, way) } else { best };
         }
         best.1

@@ -187,7 +187,7 @@ impl Works {
                     );
                 }
             }
-            let own_rows = model.row_count() + usize::from(makespan.is_none());
+            let block_end = model.row_count() + usize::from(makespan.is_none());
             let end = makespan.unwrap_or_else(|| {
                 model.add_continuous(format_args!("late_{}", number + 1), order.weight, 0.0..).index()
             });
@@ -198,7 +198,7 @@ impl Works {
                 if makespan.is_some() { 0 } else { -order.due },
                 false,
             );
-            decomposition.blocks.extend((own_rows > first_row).then(|| (first_row..own_rows).collect()));
+            decomposition.blocks.extend((block_end > first_row).then(|| (first_row..block_end).collect()));
         }
         for unit in 0..self.plant.units.len() {
             if self.has_detours(unit) {

@@ -60,7 +60,11 @@ pub struct Step {
 
 impl Step {
     fn fastest(&self) -> Time {
-        self.options.iter().map(|option| option.1).min().unwrap_or(0)
+        self.options.iter().map(|&(_, time)| time).min().unwrap_or(0)
+    }
+
+    fn option_on(&self, unit: usize) -> Option<usize> {
+        self.options.iter().position(|&(option_unit, _)| option_unit == unit)
     }
 }
 

@@ -4,6 +4,7 @@
 //! unit. Without storage the search then goes on with queues. Toward the end of each run an order may also fit in
 //! before earlier ones on some units, and so overtake them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -16,12 +17,18 @@ use crate::heuristics::{CoolingSchedule, Landscape, tolerance};
 use crate::structures::schedule::{Router, Slot};
 use crate::work::Random;
 
-/// While a queue is made: the moves for each order, the temperatures, and the charge for a unit's time.
+/// While a queue is made: the moves for each order.
 const MAKING_MOVES: f64 = 300.0;
-const MAKING_TEMPERATURES: (f64, f64) = (1.5, 0.3);
-const THRIFT: std::ops::Range<f64> = 0.2..1.5;
-/// For the search that goes on with queues.
-const TEMPERATURES: (f64, f64) = (1.5, 0.15);
+/// The first temperature while a queue is made, in typical changes of cost.
+const MAKING_HOT: f64 = 1.5;
+/// The last one.
+const MAKING_COLD: f64 = 0.3;
+/// Each new queue draws from this range the mean price of a unit's time, relative to that of a delay.
+const TIME_PRICES: Range<f64> = 0.2..1.5;
+/// The first temperature of the search that goes on with queues.
+const HOT: f64 = 1.5;
+/// Its last one.
+const COLD: f64 = 0.15;
 const MOVES_PER_STEP: f64 = 300.0;
 
 pub struct Queue {
@@ -44,7 +51,7 @@ impl Queue {
     pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
         let (line, queue) = (Line::new(&works), Vec::from_iter(0..works.steps_of.len()));
         let (plan, construction) = (Plan::new(&line), Construction::default());
-        let mut own = Self {
+        let mut search = Self {
             trial: plan.clone(),
             plan,
             trial_queue: queue.clone(),
@@ -57,8 +64,8 @@ impl Queue {
             router,
             works,
         };
-        own.try_queue(0, f64::INFINITY);
-        own
+        search.try_queue(0, f64::INFINITY);
+        search
     }
 
     /// Times the trial from the order at position `from` on, and keeps it if its energy is at most `limit`. Says whether.
@@ -126,9 +133,10 @@ impl Queue {
             .chunks(self.router.timeline().buckets)
             .map(|lane| -lane.iter().sum::<f64>())
             .collect();
-        let (mean, thrift) = (totals.iter().sum::<f64>() / totals.len() as f64, random.random_range(THRIFT));
-        for (own, total) in self.line.thrift.iter_mut().zip(totals) {
-            *own = (thrift * if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 }) as f32;
+        let (mean, mean_price) =
+            (totals.iter().sum::<f64>() / totals.len() as f64, random.random_range(TIME_PRICES));
+        for (price, total) in self.line.time_prices.iter_mut().zip(totals) {
+            *price = (mean_price * if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 }) as f32;
         }
         self.trial.way.iter_mut().for_each(|way| way.unit = UNCHOSEN);
         self.try_queue(0, f64::INFINITY);
@@ -157,9 +165,9 @@ impl Queue {
     fn trade_units(&mut self, orders: [usize; 2], only: Option<usize>) {
         let [first, second] = orders.map(|order| self.line.steps_of[order].clone());
         let pairs = first.zip(second).enumerate().filter(|(place, _)| only.is_none_or(|only| only == *place));
-        for (own, other) in pairs.flat_map(|(_, (a, b))| [(a, b), (b, a)]) {
-            self.trial.way[own] =
-                self.line.way_on(own, self.plan.way[other].unit).unwrap_or(self.plan.way[own]);
+        for (step, other) in pairs.flat_map(|(_, (a, b))| [(a, b), (b, a)]) {
+            self.trial.way[step] =
+                self.line.way_on(step, self.plan.way[other].unit).unwrap_or(self.plan.way[step]);
         }
     }
 }
@@ -168,8 +176,8 @@ impl Landscape for Queue {
     fn cooling_schedule(&self) -> CoolingSchedule {
         let (steps, unit) = (self.works.steps(), self.change);
         CoolingSchedule {
-            hot: TEMPERATURES.0 * unit,
-            cold: TEMPERATURES.1 * unit,
+            hot: HOT * unit,
+            cold: COLD * unit,
             moves: MOVES_PER_STEP * steps as f64,
             growth: self.works.growth(),
             is_brief: false,
@@ -196,8 +204,9 @@ impl Landscape for Queue {
             }
             return (work, routed && self.making.0 == 0);
         }
-        let (work, (hot, cold)) = (200 + 8 * self.works.steps() as u64, MAKING_TEMPERATURES);
-        let temperature = self.change * cold * (hot / cold).powf(self.making.0 as f64 / self.making.1 as f64);
+        let work = 200 + 8 * self.works.steps() as u64;
+        let share_left = self.making.0 as f64 / self.making.1 as f64;
+        let temperature = self.change * MAKING_COLD * (MAKING_HOT / MAKING_COLD).powf(share_left);
         let moves = (100_000 / work).clamp(1, self.making.0);
         (0..moves).for_each(|_| self.reorder(tolerance(temperature, random), random));
         self.making.0 -= moves;

@@ -40,15 +40,15 @@ fn leads(works: &Works) -> Leads {
         }
         let products: Vec<usize> = eligible.iter().map(|&(step, _)| works.step(step).product).collect();
         let time = |from: usize, to: usize| works.plant.changeover(unit, products[from], products[to]);
-        let others = |own: usize| (0..products.len()).filter(move |&other| other != own);
+        let others = |place: usize| (0..products.len()).filter(move |&other| other != place);
         let ins: Vec<Time> =
             (0..products.len()).map(|to| others(to).map(|from| time(from, to)).min().unwrap_or(0)).collect();
-        for (own, &(step, _)) in eligible.iter().enumerate() {
-            let out = others(own).map(|to| time(own, to) - ins[to]).min().unwrap_or(0);
+        for (place, &(step, _)) in eligible.iter().enumerate() {
+            let out = others(place).map(|to| time(place, to) - ins[to]).min().unwrap_or(0);
             let option = works.step(step).options.iter().position(|option| option.0 == unit).unwrap_or(0);
             // A lead much longer than any step stands for a ban, and would only lengthen the tables.
             let most = 10 * works.step(step).options[option].1;
-            leads[step][option] = (ins[own].min(most), out.min(most));
+            leads[step][option] = (ins[place].min(most), out.min(most));
         }
     }
     leads
@@ -110,7 +110,7 @@ impl Pricing {
     }
 
     /// The makespan at which the units' open periods earn most.
-    fn close(&self, tolls: &mut PriceSums<'_>) -> Route {
+    fn close(&self, prices: &mut PriceSums<'_>) -> Route {
         let (least, most) = self.makespans;
         let last =
             most.min(self.timeline.horizon() + self.tails.iter().copied().max().unwrap_or(0)).max(least);
@@ -118,7 +118,7 @@ impl Pricing {
             (least..=last.min(least + self.timeline.horizon())).map(|end| end as f64).collect();
         let (count, cut_short) = (values.len(), least + (values.len() as Time) <= last);
         for (unit, tail) in self.tails.iter().enumerate() {
-            tolls.add_windows(unit, (-(count as Time), least - tail), -1.0, &mut values);
+            prices.add_windows(unit, (-(count as Time), least - tail), -1.0, &mut values);
         }
         let best = (0..count).min_by(|&a, &b| values[a].total_cmp(&values[b])).unwrap_or(0);
         let mut route =
@@ -126,13 +126,13 @@ impl Pricing {
         if cut_short {
             // No makespan past the table costs less than its first one would with every period open.
             let earned: f64 =
-                (0..self.tails.len()).map(|unit| tolls.window(unit, (0, self.timeline.horizon()))).sum();
+                (0..self.tails.len()).map(|unit| prices.window(unit, (0, self.timeline.horizon()))).sum();
             route.value = route.value.min((least + count as Time) as f64 - earned);
         }
         route
     }
 
-    fn route_order(&self, order: usize, tolls: &mut PriceSums<'_>) -> Route {
+    fn route_order(&self, order: usize, prices: &mut PriceSums<'_>) -> Route {
         let (works, width) = (&self.works, self.delays(order));
         let (steps, zero_wait) = (works.steps_of[order].clone(), works.plant.zero_wait);
         let mut earliest = vec![works.plant.orders[order].release];
@@ -142,38 +142,41 @@ impl Pricing {
         let finish = |delay: usize| self.finish(order, earliest[steps.len()] + delay as Time);
         // For each step and delay, the least cost of the rest, and the delay and option that give it.
         let mut rest: Vec<f64> = (0..width).map(finish).collect();
-        let (mut own, mut row) = (vec![0.0; width], vec![0.0; width]);
+        let (mut by_start, mut row) = (vec![0.0; width], vec![0.0; width]);
         let (mut options, mut delays) = (vec![0u32; steps.len() * width], vec![0u32; steps.len() * width]);
         for (place, step) in steps.clone().enumerate().rev() {
-            own.fill(f64::INFINITY);
+            by_start.fill(f64::INFINITY);
             for (option, &(_, time)) in works.step(step).options.iter().enumerate() {
                 let slower = (time - works.step(step).fastest()) as usize;
                 let inside = width.saturating_sub(slower);
                 row[..inside].copy_from_slice(&rest[width - inside..]);
                 (inside..width).for_each(|delay| row[delay] = finish(delay + slower));
                 let (unit, window) = self.held(step, Slot { start: earliest[place], option });
-                tolls.add_windows(unit, window, 1.0, &mut row);
-                for ((own, chosen), &cell) in own.iter_mut().zip(&mut options[place * width..]).zip(&row) {
-                    *chosen = if cell < *own { option as u32 } else { *chosen };
-                    *own = lesser(*own, cell);
+                prices.add_windows(unit, window, 1.0, &mut row);
+                for ((least, chosen), &cell) in
+                    by_start.iter_mut().zip(&mut options[place * width..]).zip(&row)
+                {
+                    *chosen = if cell < *least { option as u32 } else { *chosen };
+                    *least = lesser(*least, cell);
                 }
             }
             let (mut least, mut best, waits) = (f64::INFINITY, 0, place == 0 || !zero_wait);
-            for (delay, (rest, &own)) in rest.iter_mut().zip(&own).enumerate().rev() {
-                (least, best) = if own <= least || !waits { (own, delay as u32) } else { (least, best) };
+            for (delay, (rest, &cell)) in rest.iter_mut().zip(&by_start).enumerate().rev() {
+                (least, best) = if cell <= least || !waits { (cell, delay as u32) } else { (least, best) };
                 (*rest, delays[place * width + delay]) = (least, best);
             }
         }
         let mut delay = 0;
         let slot = |(place, step): (usize, usize)| {
-            let own = works.step(step);
-            let mut option = own.options.iter().position(|option| option.1 == own.fastest()).unwrap_or(0);
+            let step = works.step(step);
+            let mut option = step.options.iter().position(|&(_, time)| time == step.fastest()).unwrap_or(0);
             if delay < width {
                 delay = delays[place * width + delay] as usize;
                 option = options[place * width + delay] as usize;
             }
             let start = earliest[place] + delay as Time;
-            delay += (own.options[option].1 - own.fastest()) as usize;
+            let (_, time) = step.options[option];
+            delay += (time - step.fastest()) as usize;
             Slot { start, option }
         };
         Route { slots: steps.clone().enumerate().map(slot).collect(), value: rest[0] }
@@ -192,8 +195,8 @@ impl Router for Pricing {
         }
     }
 
-    fn route(&self, order: usize, tolls: &mut PriceSums<'_>) -> Route {
-        if order < self.works.steps_of.len() { self.route_order(order, tolls) } else { self.close(tolls) }
+    fn route(&self, order: usize, prices: &mut PriceSums<'_>) -> Route {
+        if order < self.works.steps_of.len() { self.route_order(order, prices) } else { self.close(prices) }
     }
 
     fn account(&self, order: usize, slots: &[Slot], sign: f64, totals: &mut Totals) {

@@ -13,13 +13,23 @@ use crate::structures::schedule::{Router, Slot, Time};
 use crate::work::Random;
 
 const NONE: u32 = u32::MAX;
-/// Temperatures and moves per step: with a choice of units, and without.
-const FLEXIBLE: ((f64, f64), f64) = ((0.7, 0.07), 300.0);
-const FIXED: ((f64, f64), f64) = ((1.5, 0.2), 150.0);
-/// The share of moves that shift whole orders, and of those that do that or change units.
-const SHARES: (f64, f64) = (0.1, 0.75);
+/// With a choice of units.
+const FLEXIBLE: Cooling = Cooling { hot: 0.7, cold: 0.07, moves_per_step: 300.0 };
+/// Without one.
+const FIXED: Cooling = Cooling { hot: 1.5, cold: 0.2, moves_per_step: 150.0 };
+/// The share of moves that shift whole orders.
+const SHIFTS: f64 = 0.1;
+/// The share of moves that do that or change units.
+const SHIFTS_OR_REASSIGNMENTS: f64 = 0.75;
 /// The share of moves that start from a critical step.
 const CRITICAL: f64 = 0.6;
+
+/// The first run of the search. Temperatures are in typical changes of cost.
+struct Cooling {
+    hot: f64,
+    cold: f64,
+    moves_per_step: f64,
+}
 
 pub struct Sequence {
     works: Arc<Works>,
@@ -209,10 +219,10 @@ impl Sequence {
             [*self.plan.list.get(self.position_at(self.plan.start(step) + by) as usize)? as usize];
         let others = Some(self.works.steps_of[other].clone())
             .filter(|others| other != order && others.len() == steps.len())?;
-        for (own, other) in steps.zip(others).flat_map(|(a, b)| [(a, b), (b, a)]) {
-            self.moved.push((self.position[other], own as u32));
-            self.trial.way[own] =
-                self.line.way_on(own, self.plan.way[other].unit).unwrap_or(Way { unit: UNCHOSEN, time: 0 });
+        for (step, other) in steps.zip(others).flat_map(|(a, b)| [(a, b), (b, a)]) {
+            self.moved.push((self.position[other], step as u32));
+            self.trial.way[step] =
+                self.line.way_on(step, self.plan.way[other].unit).unwrap_or(Way { unit: UNCHOSEN, time: 0 });
         }
         Some(())
     }
@@ -244,12 +254,12 @@ impl Landscape for Sequence {
     fn cooling_schedule(&self) -> CoolingSchedule {
         let (steps, unit) = (self.position.len(), self.works.typical_change());
         let growth = self.works.growth();
-        let ((hot, cold), moves) = if self.flexible { FLEXIBLE } else { FIXED };
+        let Cooling { hot, cold, moves_per_step } = if self.flexible { FLEXIBLE } else { FIXED };
         CoolingSchedule {
             is_brief: false,
             hot: hot * unit,
             cold: cold * unit,
-            moves: moves * steps as f64,
+            moves: moves_per_step * steps as f64,
             growth,
             work: 150 + 4 * steps as u64,
         }
@@ -281,8 +291,8 @@ impl Landscape for Sequence {
         self.trial.way.copy_from_slice(&self.plan.way);
         let draw = random.random::<f32>() as f64;
         let proposed = match draw {
-            _ if draw < SHARES.0 => self.shift_order(self.flexible && random.random(), random),
-            _ if self.flexible && draw < SHARES.1 => self.reassign(random.random(), random),
+            _ if draw < SHIFTS => self.shift_order(self.flexible && random.random(), random),
+            _ if self.flexible && draw < SHIFTS_OR_REASSIGNMENTS => self.reassign(random.random(), random),
             _ => self.overtake(random),
         };
         if proposed.is_none() {

@@ -16,8 +16,10 @@ use crate::work::Random;
 const NONE: usize = usize::MAX;
 /// The most steps, for each two of which it remembers when their order was last reversed.
 const MOST_STEPS: usize = 2500;
-/// A move may not be undone for at least this many moves, plus the orders per unit, and for up to that factor more.
-const TENURE: (f64, f64) = (4.0, 1.0);
+/// A move may not be undone for at least this many moves, plus the orders per unit.
+const LEAST_TENURE: f64 = 4.0;
+/// Each tenure is longer than the least by a random share of up to this.
+const TENURE_SPREAD: f64 = 1.0;
 /// The moves for each step in the first run, and how much longer each run is than the last.
 const MOVES_PER_STEP: f64 = 200.0;
 const GROWTH: f64 = 1.15;
@@ -148,8 +150,8 @@ impl Tabu {
     /// When the step's order lets it start, and how long that takes after it.
     #[inline(always)]
     fn ready(&self, step: usize) -> Time {
-        let own = &self.nodes[step];
-        self.nodes.get(own.in_order[0]).map_or(own.release, |before| before.head + before.time)
+        let node = &self.nodes[step];
+        self.nodes.get(node.in_order[0]).map_or(node.release, |before| before.head + before.time)
     }
 
     #[inline(always)]
@@ -160,12 +162,12 @@ impl Tabu {
     /// The same for a unit, on which it follows `before` or precedes `after`.
     #[inline(always)]
     fn free(&self, unit: usize, before: usize, step: usize) -> Time {
-        self.nodes.get(before).map_or(0, |own| own.head + own.time + self.changeover(unit, before, step))
+        self.nodes.get(before).map_or(0, |node| node.head + node.time + self.changeover(unit, before, step))
     }
 
     #[inline(always)]
     fn queued(&self, unit: usize, step: usize, after: usize) -> Time {
-        self.nodes.get(after).map_or(0, |own| own.tail + self.changeover(unit, step, after))
+        self.nodes.get(after).map_or(0, |node| node.tail + self.changeover(unit, step, after))
     }
 
     /// Works out heads and tails. No move makes a cycle.
@@ -177,18 +179,18 @@ impl Tabu {
         }
         self.makespan = 0;
         for next in 0..self.nodes.len() {
-            let (step, own) = (self.sorted[next], self.nodes[self.sorted[next]]);
-            self.nodes[step].head = self.ready(step).max(self.free(own.unit, own.on_unit[0], step));
-            self.makespan = self.makespan.max(self.nodes[step].head + own.time);
-            for after in [own.in_order[1], own.on_unit[1]].into_iter().filter(|&after| after != NONE) {
+            let (step, node) = (self.sorted[next], self.nodes[self.sorted[next]]);
+            self.nodes[step].head = self.ready(step).max(self.free(node.unit, node.on_unit[0], step));
+            self.makespan = self.makespan.max(self.nodes[step].head + node.time);
+            for after in [node.in_order[1], node.on_unit[1]].into_iter().filter(|&after| after != NONE) {
                 self.waits[after] -= 1;
                 self.sorted.extend((self.waits[after] == 0).then_some(after));
             }
         }
         for &step in self.sorted.iter().rev() {
-            let own = &self.nodes[step];
+            let node = &self.nodes[step];
             self.nodes[step].tail =
-                own.time + self.rest(step).max(self.queued(own.unit, step, own.on_unit[1]));
+                node.time + self.rest(step).max(self.queued(node.unit, step, node.on_unit[1]));
         }
     }
 
@@ -196,13 +198,13 @@ impl Tabu {
     fn critical_path(&self, random: &mut Random) -> Vec<usize> {
         let lasts = self.sequences.iter().filter_map(|sequence| sequence.last().copied());
         let lasts = lasts.filter(|&step| self.nodes[step].head + self.nodes[step].time == self.makespan);
-        let last = lasts.map(|step| (random.random::<u32>(), step)).max().map(|own| own.1);
+        let last = lasts.map(|step| (random.random::<u32>(), step)).max().map(|(_, step)| step);
         let before = |&step: &usize| {
-            let own = &self.nodes[step];
-            let by_order = own.in_order[0] != NONE && self.ready(step) == own.head;
-            let by_unit = own.on_unit[0] != NONE && self.free(own.unit, own.on_unit[0], step) == own.head;
+            let node = &self.nodes[step];
+            let by_order = node.in_order[0] != NONE && self.ready(step) == node.head;
+            let by_unit = node.on_unit[0] != NONE && self.free(node.unit, node.on_unit[0], step) == node.head;
             (by_order || by_unit).then(|| {
-                if by_order && (!by_unit || random.random()) { own.in_order[0] } else { own.on_unit[0] }
+                if by_order && (!by_unit || random.random()) { node.in_order[0] } else { node.on_unit[0] }
             })
         };
         std::iter::successors(last, before).collect()
@@ -231,19 +233,20 @@ impl Tabu {
         let at = |place: usize| sequence.get(place).copied().unwrap_or(NONE);
         let (before, after) = (at(place.min(to).wrapping_sub(1)), at(place.max(to) + 1));
         heads.clear();
-        for own in (!forward)
+        for shifted in (!forward)
             .then_some(step)
             .into_iter()
             .chain(passed.iter().copied())
             .chain(forward.then_some(step))
         {
             let free = heads.last().map_or_else(
-                || self.free(unit, before, own),
-                |&(last, head)| head + self.nodes[last].time + self.changeover(unit, last, own),
+                || self.free(unit, before, shifted),
+                |&(last, head)| head + self.nodes[last].time + self.changeover(unit, last, shifted),
             );
-            heads.push((own, free.max(self.ready(own))));
+            heads.push((shifted, free.max(self.ready(shifted))));
         }
-        let ways_out = heads.iter().map(|&(own, head)| head + self.nodes[own].time + self.rest(own));
+        let ways_out =
+            heads.iter().map(|&(shifted, head)| head + self.nodes[shifted].time + self.rest(shifted));
         let (last, head) = heads[heads.len() - 1];
         let longest = ways_out.fold(head + self.nodes[last].time + self.queued(unit, last, after), Time::max);
         let pair = |other: usize| {
@@ -261,7 +264,7 @@ impl Tabu {
                 let Node { option, place, in_order, .. } = self.nodes[step];
                 // Without changeovers, only a new first or last step can shorten a run.
                 let helps = |to: usize| {
-                    self.has_changeovers || [place, to].iter().any(|&own| own == first || own == last)
+                    self.has_changeovers || [place, to].iter().any(|&at| at == first || at == last)
                 };
                 for to in (first..=last).filter(|&to| to != place && to + 1 != place && helps(to)) {
                     if let Some((estimate, is_tabu)) = self.shifted(step, to, heads) {
@@ -270,7 +273,7 @@ impl Tabu {
                 }
                 let (ready, rest) = (self.ready(step), self.rest(step));
                 for (other, &(unit, time)) in
-                    self.works.step(step).options.iter().enumerate().filter(|own| own.0 != option)
+                    self.works.step(step).options.iter().enumerate().filter(|&(other, _)| other != option)
                 {
                     let at = |place: usize| self.sequences[unit].get(place).copied().unwrap_or(NONE);
                     for place in (0..=self.sequences[unit].len())
@@ -360,7 +363,7 @@ impl Landscape for Tabu {
     fn step(&mut self, _tolerance: f64, random: &mut Random) {
         let (path, mut chosen) = (self.critical_path(random), None::<((bool, Time, u32), Move)>);
         // If all moves are tabu, any is made.
-        self.neighbours(&path, |own, estimate, is_tabu| {
+        self.neighbours(&path, |candidate, estimate, is_tabu| {
             let is_barred = is_tabu && estimate >= self.best;
             if chosen
                 .is_some_and(|(best, _)| !best.0 && (is_barred || 2 * estimate > best.1 + self.most_saved))
@@ -368,18 +371,23 @@ impl Landscape for Tabu {
                 return;
             }
             // Where every unit is busy, a move that saves work pays later. That counts half.
-            let rank =
-                (is_barred, if is_barred { 0 } else { 2 * estimate + self.added_work(own) }, random.random());
-            chosen = chosen.filter(|best| best.0 <= rank).or(Some((rank, own)));
+            let rank = (
+                is_barred,
+                if is_barred { 0 } else { 2 * estimate + self.added_work(candidate) },
+                random.random(),
+            );
+            chosen = chosen.filter(|best| best.0 <= rank).or(Some((rank, candidate)));
         });
-        let least = TENURE.0 + self.works.steps_of.len() as f64 / self.sequences.len() as f64;
-        let tenure = (least * (1.0 + TENURE.1 * random.random::<f64>())) as u32;
+        let least = LEAST_TENURE + self.works.steps_of.len() as f64 / self.sequences.len() as f64;
+        let tenure = (least * (1.0 + TENURE_SPREAD * random.random::<f64>())) as u32;
         if self.moves > u32::MAX / 2 {
             self.moves = 0;
             self.pairs.iter_mut().chain(self.options.iter_mut().flatten()).for_each(|until| *until = 0);
         }
         self.moves += 1;
-        chosen.into_iter().for_each(|(_, own)| self.make(own, self.moves + tenure));
+        if let Some((_, best_move)) = chosen {
+            self.make(best_move, self.moves + tenure);
+        }
         self.best = self.best.min(self.makespan);
     }
 

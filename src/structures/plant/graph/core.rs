@@ -10,8 +10,12 @@ use crate::structures::plant::{Objective, Works};
 use crate::structures::schedule::Time;
 use crate::work::Deadline;
 
-/// The numbers of ends that graphs are made for. One of them is the horizon's.
-const SIZES: [usize; 3] = [2, 16, 32];
+/// The number of ends in a graph for the makespan. In every graph, one end is the horizon's.
+const MAKESPAN_ENDS: usize = 2;
+/// The number of ends for the lateness of few orders.
+const FEW_ENDS: usize = 16;
+/// The most ends that a graph is made for.
+const MOST_ENDS: usize = 32;
 /// Single precision holds sums of a few such times exactly.
 const LONGEST: Time = 1 << 22;
 /// With more pairs, one node takes longer than a round.
@@ -26,7 +30,7 @@ pub fn fits(works: &Works) -> bool {
     };
     is_shop
         && (plant.objective == Objective::Makespan
-            || (plant.orders.len() < SIZES[2] && plant.orders.iter().all(is_tame)))
+            || (plant.orders.len() < MOST_ENDS && plant.orders.iter().all(is_tame)))
         && counts().all(|count| count <= u64::BITS as usize)
         && counts().map(|count| count * count.div_ceil(2)).sum::<usize>() <= MOST_PAIRS
         && horizon(works) < LONGEST
@@ -44,9 +48,9 @@ pub fn graph_core(works: &Works, windows: &[(Time, Time)]) -> Option<Arc<dyn Cor
         }))
     }
     match works.plant.objective {
-        Objective::Makespan => sized::<{ SIZES[0] }>(works, windows),
-        Objective::Lateness if works.plant.orders.len() < SIZES[1] => sized::<{ SIZES[1] }>(works, windows),
-        Objective::Lateness => sized::<{ SIZES[2] }>(works, windows),
+        Objective::Makespan => sized::<MAKESPAN_ENDS>(works, windows),
+        Objective::Lateness if works.plant.orders.len() < FEW_ENDS => sized::<FEW_ENDS>(works, windows),
+        Objective::Lateness => sized::<MOST_ENDS>(works, windows),
     }
 }
 

@@ -120,11 +120,13 @@ impl<const N: usize> Graph<N> {
             work: 0,
         };
         let queue = &mut VecDeque::new();
-        for (step, (own, &(earliest, latest))) in shop.steps.iter().zip(windows).enumerate() {
+        for (step, (operation, &(earliest, latest))) in shop.steps.iter().zip(windows).enumerate() {
             graph.raise_head(shop, step, earliest as f32, None, queue)?;
             let mut tail = [f32::NEG_INFINITY; N];
-            own.end.into_iter().for_each(|end| tail[end] = 0.0);
-            tail[N - 1] = later(0.0, shop.dues[N - 1] - latest as f32 - own.time);
+            if let Some(end) = operation.end {
+                tail[end] = 0.0;
+            }
+            tail[N - 1] = later(0.0, shop.dues[N - 1] - latest as f32 - operation.time);
             graph.raise_tail(shop, step, tail, queue);
         }
         Ok(graph)
@@ -157,12 +159,15 @@ impl<const N: usize> Graph<N> {
         queue.extend((head > self.heads[step]).then_some(step));
         self.heads[step] = later(self.heads[step], head);
         while let Some(step) = queue.pop_front() {
-            let (own, end) = (&shop.steps[step], self.heads[step] + shop.steps[step].time);
+            let (operation, end) = (&shop.steps[step], self.heads[step] + shop.steps[step].time);
             if Some(step) == source || self.heads[step] + self.tails[step][N - 1] > shop.dues[N - 1] {
                 return Err(Infeasible);
             }
-            own.end.into_iter().for_each(|own| self.ends[own] = later(self.ends[own], end));
-            for next in shop.marked(step, self.after[step]).chain(own.end.is_none().then_some(step + 1)) {
+            if let Some(entry) = operation.end {
+                self.ends[entry] = later(self.ends[entry], end);
+            }
+            for next in shop.marked(step, self.after[step]).chain(operation.end.is_none().then_some(step + 1))
+            {
                 if end > self.heads[next] {
                     self.heads[next] = end;
                     queue.push_back(next);
@@ -177,9 +182,9 @@ impl<const N: usize> Graph<N> {
     #[inline(always)]
     fn lengthen(&mut self, shop: &Shop<N>, step: usize, rest: &Ends<N>) -> bool {
         let (time, mut changed) = (shop.steps[step].time, false);
-        for (own, rest) in self.tails[step].iter_mut().zip(rest) {
-            changed |= rest + time > *own;
-            *own = later(*own, rest + time);
+        for (tail, rest) in self.tails[step].iter_mut().zip(rest) {
+            changed |= rest + time > *tail;
+            *tail = later(*tail, rest + time);
         }
         changed
     }

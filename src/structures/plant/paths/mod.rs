@@ -54,38 +54,41 @@ struct Blocks {
 impl Blocks {
     fn new(works: &Arc<Works>, multipliers: &[f64], horizon: usize) -> Self {
         let (plant, pricing) = (&works.plant, Pricing::new(works.clone()));
-        let mut tolls = PriceSums::new(pricing.timeline(), multipliers);
+        let mut time_prices = PriceSums::new(pricing.timeline(), multipliers);
         let unit = |unit: usize| {
             let visit = |(step, time): (usize, Time)| {
-                let option = works.step(step).options.iter().position(|own| own.0 == unit).unwrap_or(0);
+                let option = works.step(step).option_on(unit).unwrap_or(0);
                 Visit { step, option, time: time as usize, starts: 0..0 }
             };
             let mut block =
                 UnitBlock::new(works, unit, works.occupants(unit).into_iter().map(visit).collect(), horizon);
             for (visit, prices) in block.visits.iter().zip(block.prices.chunks_mut(horizon)) {
                 let mut row = vec![0.0; horizon];
-                tolls.add_windows(
+                time_prices.add_windows(
                     unit,
                     pricing.held(visit.step, Slot { start: 0, option: visit.option }).1,
                     1.0,
                     &mut row,
                 );
-                prices.iter_mut().zip(row).for_each(|(price, own)| *price = own as f32);
+                for (price, window_price) in prices.iter_mut().zip(row) {
+                    *price = window_price as f32;
+                }
             }
             block
         };
         let units: Vec<UnitBlock> = (0..plant.units.len()).map(unit).collect();
-        let order = |(number, own): (usize, &super::Order)| {
+        let order = |(number, order): (usize, &super::Order)| {
             OrderBlock::new(
                 works,
                 number,
                 &units,
                 horizon,
-                Lateness { due: own.due, weight: Some(own.weight) },
+                Lateness { due: order.due, weight: Some(order.weight) },
             )
         };
-        let (squares, sum) =
-            multipliers.iter().fold((0.0, 0.0), |sums, own| (sums.0 + own * own, sums.1 - own));
+        let (squares, sum) = multipliers.iter().fold((0.0, 0.0), |(squares, sum), multiplier| {
+            (squares + multiplier * multiplier, sum - multiplier)
+        });
         let least_price = if plant.objective == Objective::Makespan {
             1.0 / units.len() as f64
         } else {
@@ -133,6 +136,12 @@ impl Blocks {
     }
 }
 
+/// The number of prices, and of arcs in the units' paths.
+struct Size {
+    prices: f64,
+    arcs: f64,
+}
+
 pub struct UnitPaths {
     works: Arc<Works>,
     team: Team,
@@ -156,19 +165,20 @@ impl UnitPaths {
         })
     }
 
-    /// The number of prices, and of arcs in the units' paths.
-    fn size(&self, horizon: usize) -> (f64, f64) {
-        let own = |steps: &Vec<(usize, Time)>| {
-            let span = horizon as f64 + steps.iter().map(|step| step.1).max().unwrap_or(0) as f64;
-            (steps.len() as f64 * span, (steps.len() as f64).powi(2) * span)
-        };
-        self.works.eligible.iter().map(own).fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1))
+    fn size(&self, horizon: usize) -> Size {
+        let mut size = Size { prices: 0.0, arcs: 0.0 };
+        for steps in &self.works.eligible {
+            let span = horizon as f64 + steps.iter().map(|&(_, time)| time).max().unwrap_or(0) as f64;
+            size.prices += steps.len() as f64 * span;
+            size.arcs += (steps.len() as f64).powi(2) * span;
+        }
+        size
     }
 
     fn start(&self, guide: Guide<'_>) -> Option<Blocks> {
         let slots = self.works.slots(guide.incumbent?);
         let horizon = (0..slots.len()).map(|step| self.works.end(step, &slots)).max()? as usize;
-        let (prices, arcs) = self.size(horizon);
+        let Size { prices, arcs } = self.size(horizon);
         (horizon > 0 && prices <= MOST_PRICES && arcs <= MOST_ARCS)
             .then(|| Blocks::new(&self.works, guide.multipliers, horizon))
     }
@@ -185,7 +195,7 @@ impl BoundingSearch for UnitPaths {
             self.sweeps = MOST_SWEEPS;
             return None;
         };
-        let (works, (prices, arcs), mut bound) =
+        let (works, Size { prices, arcs }, mut bound) =
             (&self.works, self.size(blocks.horizon), guide.bound.max(0.0));
         while self.ahead < round && !context.should_stop() {
             let cooled = 1.0 / (1.0 + f64::from(self.sweeps) / COOLING);

@@ -39,7 +39,7 @@ impl OrderBlock {
                     .visits
                     .binary_search_by_key(&step, |visit| visit.step)
                     .ok()
-                    .map(|own| (unit, own)),
+                    .map(|number| (unit, number)),
                 starts: vec![0.0; horizon],
             };
             works.step(step).options.iter().map(way).collect()
@@ -62,11 +62,11 @@ impl OrderBlock {
             (late, Some(weight)) => scale * (weight * late as f64) as f32,
             (_, None) => NEVER,
         };
-        let (mut rest, mut own) = (Vec::from_iter((0..horizon).map(finish)), vec![0.0; horizon]);
+        let (mut rest, mut by_start) = (Vec::from_iter((0..horizon).map(finish)), vec![0.0; horizon]);
         // Past the horizon, steps are free and take their fastest ways.
         let (mut tail, mut largest) = (0, 0.0f32);
         for (place, ways) in self.steps.iter_mut().enumerate().rev() {
-            own.fill(NEVER);
+            by_start.fill(NEVER);
             for way in ways.iter_mut() {
                 let inside = horizon.saturating_sub(way.time);
                 way.starts[..inside].copy_from_slice(&rest[horizon - inside..]);
@@ -74,7 +74,9 @@ impl OrderBlock {
                 for (cell, price) in way.starts.iter_mut().zip(prices(units, way.visit, horizon)) {
                     *cell += scale * price;
                 }
-                own.iter_mut().zip(&way.starts).for_each(|(own, &cell)| *own = minimum::<SOFT>(*own, cell));
+                for (best, &cell) in by_start.iter_mut().zip(&way.starts) {
+                    *best = minimum::<SOFT>(*best, cell);
+                }
                 if !SOFT {
                     let sizes = way.starts.iter().chain(&rest).filter(|&&cell| cell < 0.5 * NEVER);
                     largest = sizes.fold(largest, |most, cell| most.max(cell.abs()));
@@ -83,7 +85,7 @@ impl OrderBlock {
             tail += ways.iter().map(|way| way.time).min().unwrap_or(0);
             if place == 0 || !self.zero_wait {
                 let mut best = finish(horizon + tail);
-                for cell in own.iter_mut().rev() {
+                for cell in by_start.iter_mut().rev() {
                     // Most cells are far from the best, and the soft minimum is slow in a chain.
                     best = if (*cell - best).abs() < 16.0 {
                         minimum::<SOFT>(best, *cell)
@@ -93,7 +95,7 @@ impl OrderBlock {
                     *cell = best;
                 }
             }
-            std::mem::swap(&mut rest, &mut own);
+            std::mem::swap(&mut rest, &mut by_start);
         }
         let value =
             rest.get(self.release as usize).copied().unwrap_or_else(|| finish(self.release as usize + tail));

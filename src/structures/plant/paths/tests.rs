@@ -16,9 +16,10 @@ fn with_random_prices(works: &Arc<Works>, horizon: usize, random: &mut Random) -
 /// The most that a path can earn after a visit that ends at some time.
 fn most(works: &Works, unit: usize, block: &UnitBlock, horizon: usize, last: Option<(usize, usize)>) -> f64 {
     let mut best = 0.0f64;
-    for (number, visit) in
-        block.visits.iter().enumerate().filter(|own| last.is_none_or(|last| last.0 != own.1.step))
-    {
+    for (number, visit) in block.visits.iter().enumerate() {
+        if last.is_some_and(|(step, _)| step == visit.step) {
+            continue;
+        }
         let ready = last.map_or(0, |(step, end)| end + works.changeover(unit, step, visit.step) as usize);
         for start in visit.starts.clone().filter(|&start| start >= ready) {
             let rest = most(works, unit, block, horizon, Some((visit.step, start + visit.time)));

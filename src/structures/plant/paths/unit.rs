@@ -47,18 +47,18 @@ impl UnitBlock {
         let changeover = |from: usize, to: usize| {
             (works.changeover(unit, visits[from].step, visits[to].step) as usize).min(span)
         };
-        let others = |own: usize| (0..visits.len()).filter(move |&other| other != own);
+        let others = |visit: usize| (0..visits.len()).filter(move |&other| other != visit);
         let pairs = || (0..visits.len()).flat_map(|from| others(from).map(move |to| (from, to)));
         let margin = pairs().map(|(from, to)| changeover(from, to)).max().unwrap_or(0);
         let gaps = pairs().map(|(from, to)| changeover(from, to) + visits[from].time.min(visits[to].time));
         let stride = margin + span + LANES;
         let places = [false, true].map(|backward| {
-            let place = |own: usize, other: usize| {
+            let place = |visit: usize, other: usize| {
                 (other * stride + margin
-                    - if backward { changeover(own, other) } else { changeover(other, own) })
+                    - if backward { changeover(visit, other) } else { changeover(other, visit) })
                     as u32
             };
-            (0..visits.len()).map(|own| others(own).map(|other| place(own, other)).collect()).collect()
+            (0..visits.len()).map(|visit| others(visit).map(|other| place(visit, other)).collect()).collect()
         });
         let cells = || vec![0.0; visits.len() * horizon];
         Self {
@@ -101,14 +101,14 @@ impl UnitBlock {
                 }
             }
             for (number, (visit, reached)) in self.visits.iter().zip(&reached).enumerate() {
-                let (own, mut ends) = (moments(visit), [NEVER; LANES]);
-                for moment in now.max(own.start)..(now + self.stretch).min(own.end) {
+                let (allowed, mut ends) = (moments(visit), [NEVER; LANES]);
+                for moment in now.max(allowed.start)..(now + self.stretch).min(allowed.end) {
                     let cell =
                         number * self.horizon + if backward { span - visit.time - moment } else { moment };
                     self.before[side][cell] = reached[moment - now];
                     ends[moment - now] = reached[moment - now] - scale * self.prices[cell];
                 }
-                if now < own.end {
+                if now < allowed.end {
                     self.ends[number * self.stride + self.margin + now + visit.time..][..LANES]
                         .copy_from_slice(&ends);
                     (0..LANES).for_each(|lane| totals[lane] = minimum::<SOFT>(totals[lane], ends[lane]));
@@ -139,9 +139,9 @@ impl UnitBlock {
         for (number, visit) in self.visits.iter().enumerate() {
             let cells = number * self.horizon + visit.starts.start..number * self.horizon + visit.starts.end;
             let paths = self.before[0][cells.clone()].iter().zip(&self.before[1][cells.clone()]);
-            let own = self.prices[cells.clone()].iter_mut().zip(&mut self.moves[cells]);
+            let prices = self.prices[cells.clone()].iter_mut().zip(&mut self.moves[cells]);
             for (((price, moved), (before, after)), &demand) in
-                own.zip(paths).zip(&demand(visit)[visit.starts.clone()])
+                prices.zip(paths).zip(&demand(visit)[visit.starts.clone()])
             {
                 let supply = weight(-least(0.0, total + scale * *price - before - after));
                 *moved =
