@@ -35,7 +35,8 @@ impl Construction {
             best.clone_into(&mut self.multipliers);
             self.raise = RAISE * random.random_range(0.3..3.0) * best.iter().sum::<f64>() / best.len() as f64;
         }
-        let (timeline, mut work) = (router.timeline(), 0);
+        let timeline = router.timeline();
+        let mut work = 0;
         while work < 2_000_000 && !self.waiting.is_empty() {
             let order = self.waiting.swap_remove(random.random_range(0..self.waiting.len()));
             let route = router.route(order, &mut PriceSums::new(timeline, &self.multipliers));

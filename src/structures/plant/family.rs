@@ -11,11 +11,10 @@ use super::sequence::Sequence;
 use super::tabu::Tabu;
 use super::{MOST_OPTIONS, Objective, Plant, Step, graph};
 use crate::backend::Backend;
-use crate::engine::Part;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Heuristic, Lineup, Milp, Phase, Structure, Tuning};
+use crate::engine::{Family, Heuristic, Lineup, Milp, Part, Phase, Structure, Tuning};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
 use crate::structures::schedule::{Router, Scheduling, Slot, Time, Timeline, add_start, tuning_of_routes};
@@ -42,9 +41,9 @@ pub struct Works {
 impl Plant {
     /// The instance ready to be solved, or the limit that it passes.
     pub fn prepare(self) -> Result<Arc<dyn Scheduling>, String> {
-        if self.orders.iter().flat_map(|order| &order.steps).map(|step| step.options.len()).sum::<usize>()
-            > MOST_OPTIONS
-        {
+        let steps = self.orders.iter().flat_map(|order| &order.steps);
+        let options: usize = steps.map(|step| step.options.len()).sum();
+        if options > MOST_OPTIONS {
             return Err(format!(
                 "there are more than {MOST_OPTIONS} pairs of a step and a unit, which is the limit"
             ));
@@ -55,16 +54,20 @@ impl Plant {
 
 impl Works {
     pub fn new(plant: Plant) -> Self {
-        let (mut steps_of, mut order_of) = (Vec::new(), Vec::new());
+        let mut steps_of = Vec::new();
+        let mut order_of = Vec::new();
         for (number, order) in plant.orders.iter().enumerate() {
             steps_of.push(order_of.len()..order_of.len() + order.steps.len());
             order_of.resize(order_of.len() + order.steps.len(), number);
         }
-        let (mut first_choice, mut eligible) = (vec![order_of.len()], vec![Vec::new(); plant.units.len()]);
+        let mut first_choice = vec![order_of.len()];
+        let mut eligible = vec![Vec::new(); plant.units.len()];
         for (number, step) in plant.orders.iter().flat_map(|order| &order.steps).enumerate() {
-            first_choice
-                .push(first_choice[number] + if step.options.len() > 1 { step.options.len() } else { 0 });
-            step.options.iter().for_each(|&(unit, time)| eligible[unit].push((number, time)));
+            let binaries = if step.options.len() > 1 { step.options.len() } else { 0 };
+            first_choice.push(first_choice[number] + binaries);
+            for &(unit, time) in &step.options {
+                eligible[unit].push((number, time));
+            }
         }
         let leads = OnceLock::new();
         let works = Self { plant, steps_of, order_of, first_choice, eligible, first_makespan: 0, leads };
@@ -78,6 +81,18 @@ impl Works {
     pub(super) fn step(&self, step: usize) -> &Step {
         let order = self.order_of[step];
         &self.plant.orders[order].steps[step - self.steps_of[order].start]
+    }
+
+    /// The unit that a step has in a slot.
+    pub(super) fn unit_in(&self, step: usize, slot: Slot) -> usize {
+        let (unit, _) = self.step(step).options[slot.option];
+        unit
+    }
+
+    /// When a step ends in a slot.
+    pub(super) fn end_in(&self, step: usize, slot: Slot) -> Time {
+        let (_, time) = self.step(step).options[slot.option];
+        slot.start + time
     }
 
     /// The eligible steps that would take time on a unit, and so compete for it.
@@ -108,20 +123,22 @@ impl Works {
 
     pub(super) fn visit_slot(&self, step: usize, slot: Slot, visit: &mut dyn FnMut(usize, f64)) {
         visit(step, slot.start as f64);
-        self.choices(step).nth(slot.option).into_iter().for_each(|column| visit(column, 1.0));
+        if let Some(column) = self.choices(step).nth(slot.option) {
+            visit(column, 1.0);
+        }
     }
 
     pub(super) fn values(&self, slots: impl Iterator<Item = Slot>) -> Vec<f64> {
         let mut values = vec![0.0; self.first_choice[self.steps()]];
-        slots.enumerate().for_each(|(step, slot)| {
-            self.visit_slot(step, slot, &mut |column, value| values[column] = value)
-        });
+        for (step, slot) in slots.enumerate() {
+            self.visit_slot(step, slot, &mut |column, value| values[column] = value);
+        }
         values
     }
 
     pub(super) fn mean_time(&self) -> f64 {
-        ((0..self.steps()).map(|step| self.step(step).fastest()).sum::<Time>() as f64 / self.steps() as f64)
-            .max(1.0)
+        let total: Time = (0..self.steps()).map(|step| self.step(step).fastest()).sum();
+        (total as f64 / self.steps() as f64).max(1.0)
     }
 
     /// What it typically costs to delay an order by one period.
@@ -138,9 +155,8 @@ impl Works {
     /// The unit of temperatures: about what it costs to delay one order by one step. That moves a makespan
     /// only now and then.
     pub(super) fn typical_change(&self) -> f64 {
-        self.mean_weight()
-            * self.mean_time()
-            * if self.plant.objective == Objective::Makespan { 0.25 } else { 1.0 }
+        let share = if self.plant.objective == Objective::Makespan { 0.25 } else { 1.0 };
+        self.mean_weight() * self.mean_time() * share
     }
 
     /// How much longer each run of a search is than the last. Small instances do best with many runs, and
@@ -216,16 +232,20 @@ impl Structure for Works {
     }
 
     fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+        if !graph::fits(&self) {
+            return None;
+        }
         let window = |step: usize| (self.plant.orders[self.order_of[step]].release, Time::MAX);
-        graph::fits(&self)
-            .then(|| graph::graph_core(&self, &Vec::from_iter((0..self.steps()).map(window))))?
+        graph::graph_core(&self, &Vec::from_iter((0..self.steps()).map(window)))
     }
 }
 
 impl Family for Works {
     fn decisions(&self) -> Model {
         let mut model = Model::default();
-        (0..self.steps()).for_each(|step| add_start(&mut model, format_args!("start_{}", self.label(step))));
+        for step in 0..self.steps() {
+            add_start(&mut model, format_args!("start_{}", self.label(step)));
+        }
         for step in 0..self.steps() {
             for (_, (unit, _)) in self.choices(step).zip(&self.step(step).options) {
                 model.add_binary(format_args!("on_{}_{}", self.label(step), unit + 1), 0.0);

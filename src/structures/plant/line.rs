@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::HashMap;
 use rand::Rng;
 
-use super::{Objective, Works};
+use super::{Objective, Unit, Works};
 use crate::structures::schedule::{Slot, Time};
 use crate::work::Random;
 
@@ -55,9 +55,10 @@ impl Plan {
 
     pub fn values(&self, works: &Works) -> Vec<f64> {
         let option = |step: usize| {
-            let Way { unit, time } = self.way[step];
-            let is_taken =
-                |option: &(usize, Time)| if time == 0 { option.1 == 0 } else { option.0 == unit as usize };
+            let way = self.way[step];
+            let is_taken = |&(unit, time): &(usize, Time)| {
+                if way.time == 0 { time == 0 } else { unit == way.unit as usize }
+            };
             works.step(step).options.iter().position(is_taken)
         };
         works.values(
@@ -84,6 +85,20 @@ struct Stay {
     front: Front,
 }
 
+/// Where a unit's table begins among all changeovers, and the length of a row. The default reads only zeros.
+#[derive(Clone, Copy, Default)]
+struct Table {
+    begin: usize,
+    stride: usize,
+}
+
+/// What an order's lateness depends on.
+pub struct Due {
+    pub last_step: usize,
+    pub date: Time,
+    weight: f64,
+}
+
 pub struct Line {
     /// For each step, the entry of `Plan::end` that it waits for.
     pub after: Vec<u32>,
@@ -91,11 +106,12 @@ pub struct Line {
     pub ways: Vec<Vec<Way>>,
     pub steps_of: Vec<Range<usize>>,
     releases: Vec<Time>,
-    /// For each order: its last step, its due date and its weight. Empty for the makespan.
-    pub dues: Vec<(usize, Time, f64)>,
-    /// All tables, after a row of zeros. For each unit, where its table begins and the length of a row.
+    /// One for each order. Empty for the makespan.
+    pub dues: Vec<Due>,
+    /// All tables, after a row of zeros.
     changeovers: Vec<u32>,
-    tables: Vec<(usize, usize)>,
+    /// One for each unit.
+    tables: Vec<Table>,
     fronts: Vec<Front>,
     stays: Vec<[Stay; STAYS]>,
     /// Under zero wait: whether a step may go before those of earlier orders. Timing then takes twice as long.
@@ -108,15 +124,17 @@ pub struct Line {
 
 impl Line {
     pub fn new(works: &Works) -> Self {
-        let (plant, steps) = (&works.plant, 0..works.steps());
-        let (mut changeovers, mut known) = (vec![0; plant.products.len()], HashMap::default());
-        let table = |unit: &super::Unit| {
-            let Some(table) = &unit.changeovers else { return (0, 0) };
+        let plant = &works.plant;
+        let steps = 0..works.steps();
+        let mut changeovers = vec![0; plant.products.len()];
+        let mut known = HashMap::default();
+        let table = |unit: &Unit| {
+            let Some(table) = &unit.changeovers else { return Table::default() };
             let begin = *known.entry(table.as_ptr()).or_insert_with(|| {
                 changeovers.extend_from_slice(table);
                 changeovers.len() - table.len()
             });
-            (begin, plant.products.len())
+            Table { begin, stride: plant.products.len() }
         };
         let mut tables: Vec<_> = plant.units.iter().map(table).collect();
         let after = |step: usize| {
@@ -131,13 +149,15 @@ impl Line {
                 time: time as u32,
             };
             ways.extend(order.steps.iter().map(|step| step.options.iter().map(way).collect()));
-            tables.extend(order.steps.iter().any(|step| step.fastest() == 0).then_some((0, 0)));
+            if order.steps.iter().any(|step| step.fastest() == 0) {
+                tables.push(Table::default());
+            }
         }
-        let dues = plant
-            .orders
-            .iter()
-            .zip(&works.steps_of)
-            .map(|(order, steps)| (steps.end - 1, order.due, order.weight));
+        let dues = plant.orders.iter().zip(&works.steps_of).map(|(order, steps)| Due {
+            last_step: steps.end - 1,
+            date: order.due,
+            weight: order.weight,
+        });
         Self {
             after: steps.clone().map(after).collect(),
             product: steps.map(|step| works.step(step).product as u32).collect(),
@@ -169,21 +189,22 @@ impl Line {
 
     #[inline(always)]
     fn occupy(&mut self, step: usize, unit: u32, free: Time) {
-        let (begin, stride) = self.tables[unit as usize];
+        let Table { begin, stride } = self.tables[unit as usize];
         self.fronts[unit as usize] = Front { free, row: begin + stride * self.product[step] as usize };
     }
 
     #[inline(always)]
     fn soonest(&self, step: usize, ready: Time) -> Way {
-        let mut best = (f32::INFINITY, self.ways[step][0]);
+        let mut least_charge = f32::INFINITY;
+        let mut best = self.ways[step][0];
         for &way in &self.ways[step] {
             let front = self.fronts[way.unit as usize];
             let busy = self.changeovers[front.row + self.product[step] as usize] + way.time;
             let delay = (front.free + Time::from(busy) - ready).max(way.time.into());
             let charge = delay as f32 + self.time_prices[way.unit as usize] * busy as f32;
-            best = if charge < best.0 { (charge, way) } else { best };
+            (least_charge, best) = if charge < least_charge { (charge, way) } else { (least_charge, best) };
         }
-        best.1
+        best
     }
 
     /// Sets the units as the list's first `from` steps leave them.
@@ -202,7 +223,9 @@ impl Line {
                 }
             }
         }
-        self.fronts.iter_mut().for_each(|front| front.free = front.free.max(0));
+        for front in &mut self.fronts {
+            front.free = front.free.max(0);
+        }
     }
 
     /// Times the list from position `from` on.
@@ -229,8 +252,10 @@ impl Line {
     /// The earliest start from `ready` on at which a step fits between its unit's latest stays, or after them.
     #[inline(always)]
     fn fit(&self, step: usize, Way { unit, time }: Way, ready: Time) -> Time {
-        let (stays, (begin, stride)) = (&self.stays[unit as usize], self.tables[unit as usize]);
-        let (product, mut start) = (self.product[step] as usize, self.free_for(step, unit).max(ready));
+        let stays = &self.stays[unit as usize];
+        let Table { begin, stride } = self.tables[unit as usize];
+        let product = self.product[step] as usize;
+        let mut start = self.free_for(step, unit).max(ready);
         for pair in stays.windows(2).rev() {
             if ready + Time::from(time) > pair[1].start {
                 break;
@@ -245,11 +270,14 @@ impl Line {
 
     #[inline(always)]
     fn stay(&mut self, step: usize, Way { unit, time }: Way, end: Time) {
-        let (stays, (begin, stride)) = (&mut self.stays[unit as usize], self.tables[unit as usize]);
-        let (product, mut place) = (self.product[step] as usize, STAYS - 1);
+        let stays = &mut self.stays[unit as usize];
+        let Table { begin, stride } = self.tables[unit as usize];
+        let product = self.product[step] as usize;
+        let mut place = STAYS - 1;
         stays.copy_within(1.., 0);
         while place > 0 && stays[place - 1].front.free > end {
-            (stays[place], place) = (stays[place - 1], place - 1);
+            stays[place] = stays[place - 1];
+            place -= 1;
         }
         let front = Front { free: end, row: begin + stride * product };
         stays[place] = Stay { start: end - Time::from(time), product, front };
@@ -270,19 +298,23 @@ impl Line {
         }
         while let Some(&first) = plan.list.get(from) {
             let order = self.after[first as usize] as usize - self.after.len();
-            let (steps, mut start) = (self.steps_of[order].clone(), self.releases[order]);
+            let steps = self.steps_of[order].clone();
+            let mut start = self.releases[order];
             loop {
-                let (tried, mut offset) = (start, 0);
+                let tried = start;
+                let mut offset = 0;
                 for step in steps.clone() {
                     if plan.way[step].unit == UNCHOSEN {
                         plan.way[step] = self.soonest(step, start + offset);
                     }
-                    let (way, ready) = (plan.way[step], start + offset);
-                    start = if OVERTAKES {
+                    let way = plan.way[step];
+                    let ready = start + offset;
+                    let earliest = if OVERTAKES {
                         self.fit(step, way, ready)
                     } else {
                         self.free_for(step, way.unit).max(ready)
-                    } - offset;
+                    };
+                    start = earliest - offset;
                     offset += Time::from(plan.way[step].time);
                 }
                 if start == tried || !OVERTAKES {
@@ -307,14 +339,17 @@ impl Line {
     #[inline(always)]
     fn rate(&self, plan: &mut Plan) {
         if self.dues.is_empty() {
-            let (last, sum) =
-                self.fronts.iter().fold((0, 0), |all, front| (front.free.max(all.0), all.1 + front.free));
-            (plan.cost, plan.energy) = (last as f64, last as f64 + self.slope * sum as f64);
+            let (last, sum) = self
+                .fronts
+                .iter()
+                .fold((0, 0), |(last, sum), front| (front.free.max(last), sum + front.free));
+            plan.cost = last as f64;
+            plan.energy = last as f64 + self.slope * sum as f64;
         } else {
             plan.cost = self
                 .dues
                 .iter()
-                .map(|&(last, due, weight)| weight * (plan.end[last] - due).max(0) as f64)
+                .map(|due| due.weight * (plan.end[due.last_step] - due.date).max(0) as f64)
                 .sum();
             plan.energy = plan.cost;
         }

@@ -23,15 +23,16 @@ impl Works {
         }
         let products: Vec<usize> = steps.iter().map(|&(step, _)| self.step(step).product).collect();
         let time = |from: usize, to: usize| self.plant.changeover(unit, products[from], products[to]);
-        let shortest = steps.iter().map(|step| step.1).min().unwrap_or(0);
+        let shortest = steps.iter().map(|&(_, time)| time).min().unwrap_or(0);
         let all = 0..if self.plant.units[unit].changeovers.is_some() { steps.len() } else { 0 };
         let mut pairs = all
             .clone()
             .flat_map(|from| all.clone().map(move |to| (from, to)))
-            .filter(|pair| pair.0 != pair.1);
+            .filter(|(from, to)| from != to);
         pairs.any(|(from, to)| {
             let quicker = |via: usize| {
-                via != from && via != to && time(from, via) + steps[via].1 + time(via, to) < time(from, to)
+                let (_, via_time) = steps[via];
+                via != from && via != to && time(from, via) + via_time + time(via, to) < time(from, to)
             };
             time(from, to) > shortest && all.clone().any(quicker)
         })
@@ -42,8 +43,8 @@ impl Works {
         let mut longest = vec![0; self.steps()];
         for (unit, steps) in self.eligible.iter().enumerate() {
             for &(step, time) in steps {
-                let others = steps.iter().filter(|other| other.0 != step);
-                let changeover = others.map(|other| self.changeover(unit, other.0, step)).max().unwrap_or(0);
+                let others = steps.iter().map(|&(other, _)| other).filter(|&other| other != step);
+                let changeover = others.map(|other| self.changeover(unit, other, step)).max().unwrap_or(0);
                 longest[step] = longest[step].max(time + changeover);
             }
         }
@@ -52,10 +53,7 @@ impl Works {
 
     /// The binary that puts a step on a unit, unless the step has no choice.
     fn on(&self, step: usize, unit: usize) -> Option<usize> {
-        self.choices(step)
-            .zip(&self.step(step).options)
-            .find(|(_, option)| option.0 == unit)
-            .map(|pair| pair.0)
+        self.choices(step).nth(self.step(step).option_on(unit)?)
     }
 
     /// The row `later − end of step ≥ least`, or with `exactly` its equation.
@@ -67,9 +65,11 @@ impl Works {
         least: Time,
         exactly: bool,
     ) {
-        let (options, choices) = (&self.step(step).options, self.choices(step));
-        let least = (least + if choices.is_empty() { options[0].1 } else { 0 }) as f64;
-        let times = choices.zip(options).map(|(column, option)| (column, -option.1 as f64));
+        let options = &self.step(step).options;
+        let choices = self.choices(step);
+        let fixed_time = if choices.is_empty() { self.step(step).fastest() } else { 0 };
+        let least = (least + fixed_time) as f64;
+        let times = choices.zip(options).map(|(column, &(_, time))| (column, -time as f64));
         model.push_row(
             name,
             times.chain([(later, 1.0), (step, -1.0)]),
@@ -86,7 +86,8 @@ impl Works {
         when: &[(Option<usize>, bool)],
     ) {
         let big = gap as f64 + model.upper[from] - model.lower[to];
-        let (mut terms, mut least): (Terms, f64) = (vec![(to, 1.0), (from, -1.0)], gap as f64);
+        let mut terms = vec![(to, 1.0), (from, -1.0)];
+        let mut least = gap as f64;
         for (column, value) in when.iter().filter_map(|&(column, value)| Some((column?, value))) {
             terms.push((column, if value { -big } else { big }));
             least -= if value { big } else { 0.0 };
@@ -141,7 +142,7 @@ impl Works {
         };
         for &(from, time) in steps {
             let mut out = Terms::new();
-            for (place, &(to, _)) in steps.iter().enumerate().filter(|(_, other)| other.0 != from) {
+            for (place, &(to, _)) in steps.iter().enumerate().filter(|&(_, &(to, _))| to != from) {
                 let label = self.pair_label(unit, from, to);
                 let next = model.add_binary(format_args!("next_{label}"), 0.0).index();
                 Self::add_gap(
@@ -156,49 +157,50 @@ impl Works {
             }
             tie(model, "leaves", from, out, false);
         }
-        steps.iter().zip(into).for_each(|(&(step, _), terms)| tie(model, "enters", step, terms, true));
+        for (&(step, _), terms) in steps.iter().zip(into) {
+            tie(model, "enters", step, terms, true);
+        }
+    }
+
+    /// Bounds the starts of an order's steps, and adds the rows that put each on one unit and after the last.
+    fn add_route(&self, model: &mut Model, order: usize, horizon: Time) {
+        let steps = &self.steps_of[order];
+        let mut earliest = self.plant.orders[order].release;
+        for step in steps.clone() {
+            model.lower[step] = earliest as f64;
+            model.upper[step] = horizon as f64;
+            earliest += self.step(step).fastest();
+            if !self.choices(step).is_empty() {
+                let terms = self.choices(step).map(|on| (on, 1.0));
+                model.push_row(format_args!("unit_{}", self.label(step)), terms, (1.0, 1.0));
+            }
+            if step > steps.start {
+                let name = format!("order_{}", self.label(step));
+                self.add_after(model, name, (step - 1, step), 0, self.plant.zero_wait);
+            }
+        }
     }
 
     pub(super) fn disjunctive_milp(&self) -> Result<Milp, String> {
         within_pairs_limit(self)?;
-        let (mut model, mut decomposition, horizon) =
-            (self.decisions(), Decomposition::new(), self.horizon());
+        let mut model = self.decisions();
+        let mut decomposition = Decomposition::new();
+        let horizon = self.horizon();
         let makespan = (self.plant.objective == Objective::Makespan)
             .then(|| model.add_continuous("makespan", 1.0, 0.0..).index());
         for (number, (order, steps)) in self.plant.orders.iter().zip(&self.steps_of).enumerate() {
-            let (first_row, mut earliest) = (model.row_count(), order.release);
-            for step in steps.clone() {
-                (model.lower[step], model.upper[step]) = (earliest as f64, horizon as f64);
-                earliest += self.step(step).fastest();
-                if !self.choices(step).is_empty() {
-                    model.push_row(
-                        format_args!("unit_{}", self.label(step)),
-                        self.choices(step).map(|on| (on, 1.0)),
-                        (1.0, 1.0),
-                    );
-                }
-                if step > steps.start {
-                    self.add_after(
-                        &mut model,
-                        format!("order_{}", self.label(step)),
-                        (step - 1, step),
-                        0,
-                        self.plant.zero_wait,
-                    );
-                }
-            }
+            let first_row = model.row_count();
+            self.add_route(&mut model, number, horizon);
+            // The row of the order's end is part of its block, unless it shares the makespan with the others.
             let block_end = model.row_count() + usize::from(makespan.is_none());
             let end = makespan.unwrap_or_else(|| {
                 model.add_continuous(format_args!("late_{}", number + 1), order.weight, 0.0..).index()
             });
-            self.add_after(
-                &mut model,
-                format!("end_{}", number + 1),
-                (steps.end - 1, end),
-                if makespan.is_some() { 0 } else { -order.due },
-                false,
-            );
-            decomposition.blocks.extend((block_end > first_row).then(|| (first_row..block_end).collect()));
+            let least = if makespan.is_some() { 0 } else { -order.due };
+            self.add_after(&mut model, format!("end_{}", number + 1), (steps.end - 1, end), least, false);
+            if block_end > first_row {
+                decomposition.blocks.push((first_row..block_end).collect());
+            }
         }
         for unit in 0..self.plant.units.len() {
             if self.has_detours(unit) {
@@ -225,21 +227,18 @@ impl Works {
         }
         for (unit, steps) in self.sequences(slots).iter().enumerate() {
             if self.has_detours(unit) {
-                values.extend(
-                    steps.first().map(|&step| (format!("first_{}_{}", unit + 1, self.label(step)), 1.0)),
-                );
-                values.extend(
-                    steps
-                        .windows(2)
-                        .map(|pair| (format!("next_{}", self.pair_label(unit, pair[0], pair[1])), 1.0)),
-                );
+                if let Some(&first) = steps.first() {
+                    values.push((format!("first_{}_{}", unit + 1, self.label(first)), 1.0));
+                }
+                for pair in steps.windows(2) {
+                    values.push((format!("next_{}", self.pair_label(unit, pair[0], pair[1])), 1.0));
+                }
                 continue;
             }
             for (place, &first) in steps.iter().enumerate() {
-                let later = steps[place + 1..].iter().filter(|&&second| second > first);
-                values.extend(
-                    later.map(|&second| (format!("before_{}", self.pair_label(unit, first, second)), 1.0)),
-                );
+                for &second in steps[place + 1..].iter().filter(|&&second| second > first) {
+                    values.push((format!("before_{}", self.pair_label(unit, first, second)), 1.0));
+                }
             }
         }
         values

@@ -41,7 +41,9 @@ pub struct Queue {
     trial_queue: Vec<usize>,
     trial: Plan,
     /// While a new schedule is being made: the moves left, and all of them.
-    making: (u64, u64),
+    moves_left: u64,
+    all_moves: u64,
+    /// The number of schedules begun so far.
     made: i32,
     /// The unit of temperatures, which takes a pass over all steps to work out.
     change: f64,
@@ -49,15 +51,18 @@ pub struct Queue {
 
 impl Queue {
     pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
-        let (line, queue) = (Line::new(&works), Vec::from_iter(0..works.steps_of.len()));
-        let (plan, construction) = (Plan::new(&line), Construction::default());
+        let line = Line::new(&works);
+        let queue = Vec::from_iter(0..works.steps_of.len());
+        let plan = Plan::new(&line);
+        let construction = Construction::default();
         let mut search = Self {
             trial: plan.clone(),
             plan,
             trial_queue: queue.clone(),
             queue,
             construction,
-            making: (0, 0),
+            moves_left: 0,
+            all_moves: 0,
             made: 0,
             change: works.typical_change(),
             line,
@@ -99,8 +104,8 @@ impl Queue {
     /// Queues the orders so that the units keep the sequences of `slots`, as far as one queue can.
     fn queue_by(&mut self, slots: &[Slot]) {
         let works = &self.works;
-        let (mut waits, mut followers) =
-            (vec![0usize; works.steps_of.len()], vec![Vec::new(); works.steps_of.len()]);
+        let mut waits = vec![0usize; works.steps_of.len()];
+        let mut followers = vec![Vec::new(); works.steps_of.len()];
         for pair in works.sequences(slots).iter().flat_map(|steps| steps.windows(2)) {
             waits[works.order_of[pair[1]]] += 1;
             followers[works.order_of[pair[0]]].push(works.order_of[pair[1]]);
@@ -110,36 +115,51 @@ impl Queue {
         self.trial_queue.clear();
         while !rest.is_empty() {
             let order = rest.remove(rest.iter().take(64).position(|&order| waits[order] == 0).unwrap_or(0));
-            followers[order].iter().for_each(|&follower| waits[follower] -= 1);
+            for &follower in &followers[order] {
+                waits[follower] -= 1;
+            }
             self.trial_queue.push(order);
         }
     }
 
     fn two_places(&self, random: &mut Random) -> (usize, usize) {
-        let (count, place) = (self.queue.len(), random.random_range(0..self.queue.len()));
+        let count = self.queue.len();
+        let place = random.random_range(0..count);
         let distance = (count as f32).powf(random.random::<f32>().powf(1.5)) as usize;
-        (
-            place,
-            if random.random() { (place + distance).min(count - 1) } else { place.saturating_sub(distance) },
-        )
+        let other =
+            if random.random() { (place + distance).min(count - 1) } else { place.saturating_sub(distance) };
+        (place, other)
     }
 
     /// Queues the orders as the construction has them, and charges for each unit's time by its share of the prices.
     fn follow_draft(&mut self, multipliers: &[f64], random: &mut Random) {
-        let (slots, steps_of) = (&self.construction.slots, &self.works.steps_of);
+        let slots = &self.construction.slots;
+        let steps_of = &self.works.steps_of;
         self.trial_queue
             .sort_by_key(|&order| slots[steps_of[order].start].start + slots[steps_of[order].end - 1].start);
         let totals: Vec<f64> = multipliers
             .chunks(self.router.timeline().buckets)
             .map(|lane| -lane.iter().sum::<f64>())
             .collect();
-        let (mean, mean_price) =
-            (totals.iter().sum::<f64>() / totals.len() as f64, random.random_range(TIME_PRICES));
+        let mean = totals.iter().sum::<f64>() / totals.len() as f64;
+        let mean_price = random.random_range(TIME_PRICES);
         for (price, total) in self.line.time_prices.iter_mut().zip(totals) {
-            *price = (mean_price * if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 }) as f32;
+            let relative = if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 };
+            *price = (mean_price * relative) as f32;
         }
-        self.trial.way.iter_mut().for_each(|way| way.unit = UNCHOSEN);
+        for way in &mut self.trial.way {
+            way.unit = UNCHOSEN;
+        }
         self.try_queue(0, f64::INFINITY);
+    }
+
+    /// The moves for annealing a new queue. The first gets few, so that there is a schedule soon.
+    fn making_moves(&self) -> u64 {
+        if !self.works.is_flexible() {
+            return 0;
+        }
+        let effort = if self.made == 0 { 0.1 } else { self.works.growth().powi(2 * self.made - 2) };
+        (MAKING_MOVES * self.queue.len() as f64 * effort) as u64
     }
 
     /// Moves one order or swaps two, and lets all from there on choose their units again.
@@ -153,12 +173,17 @@ impl Queue {
             let order = self.trial_queue.remove(place);
             self.trial_queue.insert(other, order);
         }
-        (place.min(other)..self.queue.len()).for_each(|position| self.rechoose(self.trial_queue[position]));
-        self.try_queue(place.min(other), self.plan.energy + tolerance);
+        let from = place.min(other);
+        for position in from..self.queue.len() {
+            self.rechoose(self.trial_queue[position]);
+        }
+        self.try_queue(from, self.plan.energy + tolerance);
     }
 
     fn rechoose(&mut self, order: usize) {
-        self.trial.way[self.line.steps_of[order].clone()].iter_mut().for_each(|way| way.unit = UNCHOSEN);
+        for way in &mut self.trial.way[self.line.steps_of[order].clone()] {
+            way.unit = UNCHOSEN;
+        }
     }
 
     /// Gives each of two orders the other's unit wherever it can use that, for all steps or for one.
@@ -174,7 +199,8 @@ impl Queue {
 
 impl Landscape for Queue {
     fn cooling_schedule(&self) -> CoolingSchedule {
-        let (steps, unit) = (self.works.steps(), self.change);
+        let steps = self.works.steps();
+        let unit = self.change;
         CoolingSchedule {
             hot: HOT * unit,
             cold: COLD * unit,
@@ -186,43 +212,36 @@ impl Landscape for Queue {
     }
 
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
-        if self.making.0 == 0 {
+        if self.moves_left == 0 {
             let (work, routed) = self.construction.advance(&self.works, &*self.router, multipliers, random);
             if routed {
                 self.line.draw_slope(random);
                 self.line.overtakes = false;
                 self.follow_draft(multipliers, random);
-                let flexible = self.works.is_flexible();
-                let moves = if flexible {
-                    MAKING_MOVES
-                        * self.queue.len() as f64
-                        * if self.made == 0 { 0.1 } else { self.works.growth().powi(2 * self.made - 2) }
-                } else {
-                    0.0
-                };
-                (self.making, self.made) = ((moves as u64, moves as u64), self.made + 1);
+                self.all_moves = self.making_moves();
+                self.moves_left = self.all_moves;
+                self.made += 1;
             }
-            return (work, routed && self.making.0 == 0);
+            return (work, routed && self.moves_left == 0);
         }
         let work = 200 + 8 * self.works.steps() as u64;
-        let share_left = self.making.0 as f64 / self.making.1 as f64;
+        let share_left = self.moves_left as f64 / self.all_moves as f64;
         let temperature = self.change * MAKING_COLD * (MAKING_HOT / MAKING_COLD).powf(share_left);
-        let moves = (100_000 / work).clamp(1, self.making.0);
-        (0..moves).for_each(|_| self.reorder(tolerance(temperature, random), random));
-        self.making.0 -= moves;
-        (moves * work, self.making.0 == 0)
+        let moves = (100_000 / work).clamp(1, self.moves_left);
+        for _ in 0..moves {
+            self.reorder(tolerance(temperature, random), random);
+        }
+        self.moves_left -= moves;
+        (moves * work, self.moves_left == 0)
     }
 
     fn adopt(&mut self, values: &[f64]) {
         let slots = self.works.slots(values);
         self.line.overtakes = false;
         self.queue_by(&slots);
-        self.trial
-            .way
-            .iter_mut()
-            .zip(&self.line.ways)
-            .zip(&slots)
-            .for_each(|((way, ways), slot)| *way = ways[slot.option]);
+        for ((way, ways), slot) in self.trial.way.iter_mut().zip(&self.line.ways).zip(&slots) {
+            *way = ways[slot.option];
+        }
         self.try_queue(0, f64::INFINITY);
         self.try_overtaking(-0.5);
     }
@@ -230,25 +249,33 @@ impl Landscape for Queue {
     fn step(&mut self, tolerance: f64, random: &mut Random) {
         self.trial.way.copy_from_slice(&self.plan.way);
         self.trial_queue.copy_from_slice(&self.queue);
-        let (count, (place, other)) = (self.queue.len(), self.two_places(random));
-        let (orders, mut from) = ([self.queue[place], self.queue[other]], place.min(other));
+        let count = self.queue.len();
+        let (place, other) = self.two_places(random);
+        let orders = [self.queue[place], self.queue[other]];
+        let mut from = place.min(other);
         let steps = self.line.steps_of[orders[0]].clone();
         match random.random_range(0..10) {
+            // One step changes its unit.
             0..2 => {
                 let step = random.random_range(steps);
                 self.trial.way[step] =
                     self.line.ways[step].choose(random).copied().unwrap_or(self.plan.way[step]);
                 from = place;
             }
+            // Two orders trade the units of one step.
             2..4 => self.trade_units(orders, Some(random.random_range(0..steps.len()))),
+            // Two orders trade places.
             4..6 => {
                 self.trial_queue.swap(place, other);
                 if random.random() {
-                    self.trade_units(orders, None)
+                    self.trade_units(orders, None);
                 } else {
-                    orders.into_iter().for_each(|order| self.rechoose(order))
+                    for order in orders {
+                        self.rechoose(order);
+                    }
                 }
             }
+            // One order moves.
             kind => {
                 self.trial_queue.remove(place);
                 self.trial_queue.insert(other, orders[0]);

@@ -14,8 +14,15 @@ use crate::work::Team;
 /// The most pairs of steps to look at for leads. Units beyond that get none.
 const MOST_PAIRS: usize = 50_000_000;
 
-/// For each step and option: the lead-in and the lead-out.
-pub type Leads = Vec<Vec<(Time, Time)>>;
+/// How long a step holds its unit before its start (the lead-in), and after its end (the lead-out).
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Lead {
+    before: Time,
+    after: Time,
+}
+
+/// For each step and option.
+pub type Leads = Vec<Vec<Lead>>;
 
 pub struct Pricing {
     works: Arc<Works>,
@@ -24,13 +31,14 @@ pub struct Pricing {
     longest_lead: Time,
     /// For each unit, how long before the makespan it must be free. It may be negative, because of lead-outs.
     tails: Vec<Time>,
-    /// The least makespan lies between these.
-    makespans: (Time, Time),
+    /// The optimal makespan lies between these.
+    least_makespan: Time,
+    most_makespan: Time,
 }
 
 fn leads(works: &Works) -> Leads {
     let mut leads: Vec<_> =
-        (0..works.steps()).map(|step| vec![(0, 0); works.step(step).options.len()]).collect();
+        (0..works.steps()).map(|step| vec![Lead::default(); works.step(step).options.len()]).collect();
     let mut pairs = 0usize;
     for unit in (0..works.plant.units.len()).filter(|&unit| works.plant.units[unit].changeovers.is_some()) {
         let eligible = works.occupants(unit);
@@ -43,12 +51,12 @@ fn leads(works: &Works) -> Leads {
         let others = |place: usize| (0..products.len()).filter(move |&other| other != place);
         let ins: Vec<Time> =
             (0..products.len()).map(|to| others(to).map(|from| time(from, to)).min().unwrap_or(0)).collect();
-        for (place, &(step, _)) in eligible.iter().enumerate() {
+        for (place, &(step, step_time)) in eligible.iter().enumerate() {
             let out = others(place).map(|to| time(place, to) - ins[to]).min().unwrap_or(0);
-            let option = works.step(step).options.iter().position(|option| option.0 == unit).unwrap_or(0);
+            let option = works.step(step).option_on(unit).unwrap_or(0);
             // A lead much longer than any step stands for a ban, and would only lengthen the tables.
-            let most = 10 * works.step(step).options[option].1;
-            leads[step][option] = (ins[place].min(most), out.min(most));
+            let most = 10 * step_time;
+            leads[step][option] = Lead { before: ins[place].min(most), after: out.min(most) };
         }
     }
     leads
@@ -56,26 +64,34 @@ fn leads(works: &Works) -> Leads {
 
 impl Pricing {
     pub fn new(works: Arc<Works>) -> Self {
-        let (leads, first_makespan) = (works.leads.get_or_init(|| leads(&works)), works.first_makespan);
-        let (mut tails, mut longest_order) = (vec![first_makespan; works.plant.units.len()], 0);
+        let leads = works.leads.get_or_init(|| leads(&works));
+        let first_makespan = works.first_makespan;
+        let mut tails = vec![first_makespan; works.plant.units.len()];
+        let mut longest_order = 0;
         for (order, steps) in works.plant.orders.iter().zip(&works.steps_of) {
             let mut rest = 0;
             for (step, leads) in order.steps.iter().zip(&leads[steps.clone()]).rev() {
-                step.options
-                    .iter()
-                    .zip(leads)
-                    .for_each(|(&(unit, _), lead)| tails[unit] = tails[unit].min(rest - lead.1));
+                for (&(unit, _), lead) in step.options.iter().zip(leads) {
+                    tails[unit] = tails[unit].min(rest - lead.after);
+                }
                 rest += step.fastest();
             }
             longest_order = longest_order.max(order.release + rest);
         }
         let timeline = works.timeline();
         let longest_lead =
-            leads.iter().flatten().map(|lead| lead.0).max().unwrap_or(0).min(timeline.horizon());
-        let capped =
-            |leads: &Vec<(Time, Time)>| leads.iter().map(|lead| (lead.0.min(longest_lead), lead.1)).collect();
-        let leads = leads.iter().map(capped).collect();
-        Self { timeline, leads, longest_lead, tails, makespans: (longest_order, first_makespan), works }
+            leads.iter().flatten().map(|lead| lead.before).max().unwrap_or(0).min(timeline.horizon());
+        let capped = |lead: &Lead| Lead { before: lead.before.min(longest_lead), after: lead.after };
+        let leads = leads.iter().map(|options| options.iter().map(capped).collect()).collect();
+        Self {
+            timeline,
+            leads,
+            longest_lead,
+            tails,
+            least_makespan: longest_order,
+            most_makespan: first_makespan,
+            works,
+        }
     }
 
     pub fn relax(self, team: &Team) -> Decomposed {
@@ -97,7 +113,7 @@ impl Pricing {
     fn finish(&self, order: usize, end: Time) -> f64 {
         let order = &self.works.plant.orders[order];
         match self.works.plant.objective {
-            Objective::Makespan if end > self.makespans.1 => f64::INFINITY,
+            Objective::Makespan if end > self.most_makespan => f64::INFINITY,
             Objective::Makespan => 0.0,
             Objective::Lateness => order.weight * (end - order.due).max(0) as f64,
         }
@@ -105,18 +121,20 @@ impl Pricing {
 
     /// The unit, and the periods for which a step holds it.
     pub fn held(&self, step: usize, Slot { start, option }: Slot) -> (usize, (Time, Time)) {
-        let ((unit, time), lead) = (self.works.step(step).options[option], self.leads[step][option]);
-        (unit, (start - lead.0, start + time + lead.1))
+        let (unit, time) = self.works.step(step).options[option];
+        let lead = self.leads[step][option];
+        (unit, (start - lead.before, start + time + lead.after))
     }
 
     /// The makespan at which the units' open periods earn most.
     fn close(&self, prices: &mut PriceSums<'_>) -> Route {
-        let (least, most) = self.makespans;
-        let last =
-            most.min(self.timeline.horizon() + self.tails.iter().copied().max().unwrap_or(0)).max(least);
+        let least = self.least_makespan;
+        let longest_tail = self.tails.iter().copied().max().unwrap_or(0);
+        let last = self.most_makespan.min(self.timeline.horizon() + longest_tail).max(least);
         let mut values: Vec<f64> =
             (least..=last.min(least + self.timeline.horizon())).map(|end| end as f64).collect();
-        let (count, cut_short) = (values.len(), least + (values.len() as Time) <= last);
+        let count = values.len();
+        let cut_short = least + (count as Time) <= last;
         for (unit, tail) in self.tails.iter().enumerate() {
             prices.add_windows(unit, (-(count as Time), least - tail), -1.0, &mut values);
         }
@@ -132,25 +150,34 @@ impl Pricing {
         route
     }
 
+    /// An order's cheapest route, by dynamic programming from its last step back. The state is a step's
+    /// delay past its earliest start.
     fn route_order(&self, order: usize, prices: &mut PriceSums<'_>) -> Route {
-        let (works, width) = (&self.works, self.delays(order));
-        let (steps, zero_wait) = (works.steps_of[order].clone(), works.plant.zero_wait);
+        let works = &self.works;
+        let width = self.delays(order);
+        let steps = works.steps_of[order].clone();
+        let zero_wait = works.plant.zero_wait;
         let mut earliest = vec![works.plant.orders[order].release];
-        steps
-            .clone()
-            .for_each(|step| earliest.push(earliest[earliest.len() - 1] + works.step(step).fastest()));
+        for (place, step) in steps.clone().enumerate() {
+            earliest.push(earliest[place] + works.step(step).fastest());
+        }
         let finish = |delay: usize| self.finish(order, earliest[steps.len()] + delay as Time);
         // For each step and delay, the least cost of the rest, and the delay and option that give it.
         let mut rest: Vec<f64> = (0..width).map(finish).collect();
-        let (mut by_start, mut row) = (vec![0.0; width], vec![0.0; width]);
-        let (mut options, mut delays) = (vec![0u32; steps.len() * width], vec![0u32; steps.len() * width]);
+        // The least cost from a step on if it starts at exactly each delay: over all options, and for one.
+        let mut by_start = vec![0.0; width];
+        let mut row = vec![0.0; width];
+        let mut options = vec![0u32; steps.len() * width];
+        let mut delays = vec![0u32; steps.len() * width];
         for (place, step) in steps.clone().enumerate().rev() {
             by_start.fill(f64::INFINITY);
             for (option, &(_, time)) in works.step(step).options.iter().enumerate() {
                 let slower = (time - works.step(step).fastest()) as usize;
                 let inside = width.saturating_sub(slower);
                 row[..inside].copy_from_slice(&rest[width - inside..]);
-                (inside..width).for_each(|delay| row[delay] = finish(delay + slower));
+                for (delay, cell) in (inside..).zip(&mut row[inside..]) {
+                    *cell = finish(delay + slower);
+                }
                 let (unit, window) = self.held(step, Slot { start: earliest[place], option });
                 prices.add_windows(unit, window, 1.0, &mut row);
                 for ((least, chosen), &cell) in
@@ -160,12 +187,17 @@ impl Pricing {
                     *least = lesser(*least, cell);
                 }
             }
-            let (mut least, mut best, waits) = (f64::INFINITY, 0, place == 0 || !zero_wait);
+            // Where the order may wait, it can also take any later start.
+            let mut least = f64::INFINITY;
+            let mut best = 0;
+            let waits = place == 0 || !zero_wait;
             for (delay, (rest, &cell)) in rest.iter_mut().zip(&by_start).enumerate().rev() {
                 (least, best) = if cell <= least || !waits { (cell, delay as u32) } else { (least, best) };
-                (*rest, delays[place * width + delay]) = (least, best);
+                *rest = least;
+                delays[place * width + delay] = best;
             }
         }
+        // Follow the choices forward. Past the table, each step takes its fastest option at once.
         let mut delay = 0;
         let slot = |(place, step): (usize, usize)| {
             let step = works.step(step);
@@ -202,22 +234,23 @@ impl Router for Pricing {
     fn account(&self, order: usize, slots: &[Slot], sign: f64, totals: &mut Totals) {
         let Some(steps) = self.works.steps_of.get(order) else {
             totals.cost += sign * slots[0].start as f64;
-            let open = |(unit, tail): (usize, &Time)| {
-                self.timeline.load(&mut totals.activity, unit, (0, slots[0].start - tail), -sign)
-            };
-            return self.tails.iter().enumerate().for_each(open);
+            for (unit, tail) in self.tails.iter().enumerate() {
+                self.timeline.load(&mut totals.activity, unit, (0, slots[0].start - tail), -sign);
+            }
+            return;
         };
         for (step, &slot) in steps.clone().zip(slots) {
             let (unit, window) = self.held(step, slot);
             self.timeline.load(&mut totals.activity, unit, window, sign);
         }
-        let last = slots[slots.len() - 1];
-        totals.cost +=
-            sign * self.finish(order, last.start + self.works.step(steps.end - 1).options[last.option].1);
+        let end = self.works.end_in(steps.end - 1, slots[slots.len() - 1]);
+        totals.cost += sign * self.finish(order, end);
     }
 
     fn visit(&self, order: usize, slots: &[Slot], visit: &mut dyn FnMut(usize, f64)) {
         let steps = self.works.steps_of.get(order).cloned().unwrap_or_default();
-        steps.zip(slots).for_each(|(step, &slot)| self.works.visit_slot(step, slot, visit));
+        for (step, &slot) in steps.zip(slots) {
+            self.works.visit_slot(step, slot, visit);
+        }
     }
 }

@@ -31,6 +31,13 @@ struct Cooling {
     moves_per_step: f64,
 }
 
+/// A step goes in front of the position `to`. Insertions sort by position first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Insertion {
+    to: u32,
+    step: u32,
+}
+
 pub struct Sequence {
     works: Arc<Works>,
     line: Line,
@@ -43,8 +50,8 @@ pub struct Sequence {
     previous: Vec<u32>,
     /// The steps on the longest paths to the orders that cost.
     critical: Vec<u32>,
-    /// The move: each step that goes, after the position that it goes in front of.
-    moved: Vec<(u32, u32)>,
+    /// The steps that the current move takes elsewhere.
+    moved: Vec<Insertion>,
     marks: Vec<bool>,
     last_on: Vec<u32>,
     mean_time: f64,
@@ -53,7 +60,8 @@ pub struct Sequence {
 
 impl Sequence {
     pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
-        let (line, steps) = (Line::new(&works), works.steps());
+        let line = Line::new(&works);
+        let steps = works.steps();
         let plan = Plan::new(&line);
         let mut sequence = Self {
             queue: Queue::new(works.clone(), router),
@@ -96,7 +104,8 @@ impl Sequence {
         self.last_on.fill(NONE);
         // The list is nearly sorted. Equal starts keep their sequence, so it still describes the same schedule.
         for next in 1..plan.list.len() {
-            let (step, mut place) = (plan.list[next], next);
+            let step = plan.list[next];
+            let mut place = next;
             while place > 0 && plan.start(plan.list[place - 1]) > plan.start(step) {
                 plan.list[place] = plan.list[place - 1];
                 place -= 1;
@@ -113,14 +122,23 @@ impl Sequence {
         self.index();
     }
 
+    /// Brings `position`, `previous` and `critical` up to date with the plan.
     fn index(&mut self) {
-        let (plan, line) = (&self.plan, &self.line);
+        let plan = &self.plan;
         for (position, &step) in plan.list.iter().enumerate() {
             self.position[step as usize] = position as u32;
             self.previous[step as usize] =
                 std::mem::replace(&mut self.last_on[plan.way[step as usize].unit as usize], step);
         }
-        let late = line.dues.iter().filter(|due| plan.end[due.0] > due.1).map(|due| due.0 as u32);
+        self.find_critical();
+    }
+
+    /// Walks back from each end that costs, along what each step waits for.
+    fn find_critical(&mut self) {
+        let plan = &self.plan;
+        let line = &self.line;
+        let late =
+            line.dues.iter().filter(|due| plan.end[due.last_step] > due.date).map(|due| due.last_step as u32);
         let last = self.last_on.iter().copied().filter(|&step| {
             line.dues.is_empty() && step != NONE && plan.end[step as usize] as f64 == plan.cost
         });
@@ -138,7 +156,9 @@ impl Sequence {
                 };
             }
         }
-        self.critical.iter().for_each(|&step| self.marks[step as usize] = false);
+        for &step in &self.critical {
+            self.marks[step as usize] = false;
+        }
     }
 
     /// Sends a step in front of a position, with the steps of its order that would otherwise be out of turn.
@@ -146,7 +166,7 @@ impl Sequence {
         let steps = &self.works.steps_of[self.works.order_of[step as usize]];
         let earlier = (steps.start as u32..step).filter(|&other| self.position[other as usize] >= to);
         let later = (step + 1..steps.end as u32).filter(|&other| self.position[other as usize] < to);
-        self.moved.extend(earlier.chain([step]).chain(later).map(|step| (to, step)));
+        self.moved.extend(earlier.chain([step]).chain(later).map(|step| Insertion { to, step }));
     }
 
     fn position_at(&self, moment: Time) -> u32 {
@@ -184,7 +204,8 @@ impl Sequence {
     /// Moves a step to another unit, at about the same time. It may trade with a step there.
     fn reassign(&mut self, trade: bool, random: &mut Random) -> Option<()> {
         let step = self.any_step(random);
-        let (old, new) = (self.plan.way[step as usize], *self.line.ways[step as usize].choose(random)?);
+        let old = self.plan.way[step as usize];
+        let new = *self.line.ways[step as usize].choose(random)?;
         let place = self.position_at(self.plan.start(step) + self.offset(2.5, random));
         self.trial.way[step as usize] = new;
         if !trade {
@@ -194,7 +215,9 @@ impl Sequence {
         let on_unit = |&&other: &&u32| self.plan.way[other as usize].unit == new.unit;
         let (before, after) = self.plan.list.split_at(place as usize);
         let other = *if random.random() { after.iter().find(on_unit) } else { before.iter().rfind(on_unit) }?;
-        (self.works.order_of[other as usize] != self.works.order_of[step as usize]).then_some(())?;
+        if self.works.order_of[other as usize] == self.works.order_of[step as usize] {
+            return None;
+        }
         self.trial.way[other as usize] =
             self.line.way_on(other as usize, old.unit).unwrap_or(Way { unit: UNCHOSEN, time: 0 });
         self.send(step, self.position[other as usize]);
@@ -205,22 +228,29 @@ impl Sequence {
     /// Moves a whole order in time, or trades two orders' times.
     fn shift_order(&mut self, trade: bool, random: &mut Random) -> Option<()> {
         let step = self.any_step(random);
-        let (order, by) = (self.works.order_of[step as usize], self.offset(12.0, random));
+        let order = self.works.order_of[step as usize];
+        let by = self.offset(12.0, random);
         let steps = self.works.steps_of[order].clone();
         if !trade {
             let rechoose = self.flexible && random.random();
             for step in steps {
-                self.moved.push((self.position_at(self.plan.start(step as u32) + by), step as u32));
-                self.trial.way[step].unit = if rechoose { UNCHOSEN } else { self.trial.way[step].unit };
+                let to = self.position_at(self.plan.start(step as u32) + by);
+                self.moved.push(Insertion { to, step: step as u32 });
+                if rechoose {
+                    self.trial.way[step].unit = UNCHOSEN;
+                }
             }
             return Some(());
         }
-        let other = self.works.order_of
-            [*self.plan.list.get(self.position_at(self.plan.start(step) + by) as usize)? as usize];
-        let others = Some(self.works.steps_of[other].clone())
-            .filter(|others| other != order && others.len() == steps.len())?;
+        let place = self.position_at(self.plan.start(step) + by);
+        let other_step = *self.plan.list.get(place as usize)?;
+        let other_order = self.works.order_of[other_step as usize];
+        let others = self.works.steps_of[other_order].clone();
+        if other_order == order || others.len() != steps.len() {
+            return None;
+        }
         for (step, other) in steps.zip(others).flat_map(|(a, b)| [(a, b), (b, a)]) {
-            self.moved.push((self.position[other], step as u32));
+            self.moved.push(Insertion { to: self.position[other], step: step as u32 });
             self.trial.way[step] =
                 self.line.way_on(step, self.plan.way[other].unit).unwrap_or(Way { unit: UNCHOSEN, time: 0 });
         }
@@ -229,30 +259,37 @@ impl Sequence {
 
     /// Writes the list after the move, and returns the first position that may differ.
     fn relist(&mut self) -> usize {
-        let (old, new) = (&self.plan.list, &mut self.trial.list);
-        let places = self.moved.iter().flat_map(|&(to, step)| [to, self.position[step as usize]]);
-        let (from, last) = places.fold((NONE, 0), |ends, place| (ends.0.min(place), ends.1.max(place)));
-        let (from, until) = (from as usize, (last as usize + 1).min(old.len()));
+        let old = &self.plan.list;
+        let new = &mut self.trial.list;
+        let places = self.moved.iter().flat_map(|&Insertion { to, step }| [to, self.position[step as usize]]);
+        let (from, last) = places.fold((NONE, 0), |(from, last), place| (from.min(place), last.max(place)));
+        let from = from as usize;
+        let until = (last as usize + 1).min(old.len());
         self.moved.sort_unstable();
-        self.moved.iter().for_each(|&(_, step)| self.marks[step as usize] = true);
+        for insertion in &self.moved {
+            self.marks[insertion.step as usize] = true;
+        }
         new.clear();
         new.extend_from_slice(&old[..from]);
         let mut next = from;
-        for &(to, step) in &self.moved {
+        for &Insertion { to, step } in &self.moved {
             new.extend(old[next..to as usize].iter().filter(|&&step| !self.marks[step as usize]));
             new.push(step);
             next = to as usize;
         }
         new.extend(old[next..until].iter().filter(|&&step| !self.marks[step as usize]));
         new.extend_from_slice(&old[until..]);
-        self.moved.iter().for_each(|&(_, step)| self.marks[step as usize] = false);
+        for insertion in &self.moved {
+            self.marks[insertion.step as usize] = false;
+        }
         from
     }
 }
 
 impl Landscape for Sequence {
     fn cooling_schedule(&self) -> CoolingSchedule {
-        let (steps, unit) = (self.position.len(), self.works.typical_change());
+        let steps = self.position.len();
+        let unit = self.works.typical_change();
         let growth = self.works.growth();
         let Cooling { hot, cold, moves_per_step } = if self.flexible { FLEXIBLE } else { FIXED };
         CoolingSchedule {
@@ -290,10 +327,12 @@ impl Landscape for Sequence {
         self.moved.clear();
         self.trial.way.copy_from_slice(&self.plan.way);
         let draw = random.random::<f32>() as f64;
-        let proposed = match draw {
-            _ if draw < SHIFTS => self.shift_order(self.flexible && random.random(), random),
-            _ if self.flexible && draw < SHIFTS_OR_REASSIGNMENTS => self.reassign(random.random(), random),
-            _ => self.overtake(random),
+        let proposed = if draw < SHIFTS {
+            self.shift_order(self.flexible && random.random(), random)
+        } else if self.flexible && draw < SHIFTS_OR_REASSIGNMENTS {
+            self.reassign(random.random(), random)
+        } else {
+            self.overtake(random)
         };
         if proposed.is_none() {
             return;

@@ -11,7 +11,9 @@ impl Works {
     fn changeovers(&self, slots: &[Slot]) -> Vec<Time> {
         let mut times = vec![0; self.steps()];
         for (unit, steps) in self.sequences(slots).iter().enumerate() {
-            steps.windows(2).for_each(|pair| times[pair[1]] = self.changeover(unit, pair[0], pair[1]));
+            for pair in steps.windows(2) {
+                times[pair[1]] = self.changeover(unit, pair[0], pair[1]);
+            }
         }
         times
     }
@@ -22,7 +24,8 @@ impl Scheduling for Works {
         let plant = &self.plant;
         let storage = if plant.zero_wait { "zero wait" } else { "unlimited storage" };
         let cost = if plant.objective == Objective::Makespan { "makespan" } else { "weighted lateness" };
-        let (units, orders) = (counted(plant.units.len(), "unit"), counted(plant.orders.len(), "order"));
+        let units = counted(plant.units.len(), "unit");
+        let orders = counted(plant.orders.len(), "order");
         [
             format!(
                 "A plant of {units} and {orders} with {}, and {storage}. The cost is the {cost}.",
@@ -36,18 +39,18 @@ impl Scheduling for Works {
     }
 
     fn picture(&self, values: &[f64]) -> Picture {
-        let (plant, slots) = (&self.plant, self.slots(values));
+        let plant = &self.plant;
+        let slots = self.slots(values);
         let mut lanes: Vec<Lane> = plant.units.iter().map(|unit| Lane::new(&unit.name)).collect();
         for (step, (slot, changeover)) in slots.iter().zip(self.changeovers(&slots)).enumerate() {
-            let (job, from, to) = (self.order_of[step], slot.start, self.end(step, &slots));
-            let bars = &mut lanes[self.step(step).options[slot.option].0].bars;
+            let job = self.order_of[step];
+            let from = slot.start;
+            let to = self.end_in(step, *slot);
+            let bars = &mut lanes[self.unit_in(step, *slot)].bars;
             let late = plant.objective == Objective::Lateness && to > plant.orders[job].due;
-            bars.extend((changeover > 0).then_some(Bar {
-                kind: BarKind::Changeover,
-                job,
-                from: from - changeover,
-                to: from,
-            }));
+            if changeover > 0 {
+                bars.push(Bar { kind: BarKind::Changeover, job, from: from - changeover, to: from });
+            }
             bars.push(Bar { kind: BarKind::Work { late }, job, from, to });
         }
         Picture::Timetable(Timetable {
@@ -57,10 +60,11 @@ impl Scheduling for Works {
     }
 
     fn table(&self, values: &[f64]) -> Table {
-        let (plant, slots) = (&self.plant, self.slots(values));
+        let plant = &self.plant;
+        let slots = self.slots(values);
         let row = |(step, changeover): (usize, Time)| {
-            let (order, unit) =
-                (self.order_of[step], &plant.units[self.step(step).options[slots[step].option].0]);
+            let order = self.order_of[step];
+            let unit = &plant.units[self.unit_in(step, slots[step])];
             vec![
                 plant.orders[order].name.clone(),
                 (step - self.steps_of[order].start + 1).to_string(),
@@ -78,7 +82,8 @@ impl Scheduling for Works {
     }
 
     fn heat(&self, multipliers: &[f64]) -> Option<Heat> {
-        let (timeline, units) = (self.timeline(), &self.plant.units);
+        let timeline = self.timeline();
+        let units = &self.plant.units;
         let lane = |unit: usize| {
             (units[unit].name.clone(), timeline.prices(multipliers, unit).map(|price| price as f32).collect())
         };

@@ -32,6 +32,22 @@ struct Move {
     place: usize,
 }
 
+/// The least rank is the best. The fields count in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    /// Whether the move is tabu, and does not promise to beat the run's best.
+    is_barred: bool,
+    score: Time,
+    tie_breaker: u32,
+}
+
+/// The steps on either side of one. Each may be `NONE`.
+#[derive(Clone, Copy, Default)]
+struct Neighbours {
+    before: usize,
+    after: usize,
+}
+
 #[derive(Clone, Copy, Default)]
 struct Node {
     option: usize,
@@ -39,9 +55,8 @@ struct Node {
     time: Time,
     product: usize,
     release: Time,
-    /// Its neighbours in its order, and on its unit.
-    in_order: [usize; 2],
-    on_unit: [usize; 2],
+    in_order: Neighbours,
+    on_unit: Neighbours,
     place: usize,
     /// The longest path to its start, and from its start.
     head: Time,
@@ -67,13 +82,17 @@ pub struct Tabu {
     waits: Vec<u8>,
 }
 
+/// `NONE` past either end of the sequence.
+#[inline(always)]
+fn step_at(sequence: &[usize], place: usize) -> usize {
+    sequence.get(place).copied().unwrap_or(NONE)
+}
+
 impl Tabu {
     pub fn suits(works: &Works) -> bool {
         let takes_time = |step: usize| works.step(step).fastest() > 0;
-        works.plant.objective == Objective::Makespan
-            && !works.plant.zero_wait
-            && works.steps() <= MOST_STEPS
-            && (0..works.steps()).all(takes_time)
+        let is_makespan_with_storage = works.plant.objective == Objective::Makespan && !works.plant.zero_wait;
+        is_makespan_with_storage && works.steps() <= MOST_STEPS && (0..works.steps()).all(takes_time)
     }
 
     pub fn new(works: Arc<Works>, router: Arc<dyn Router>) -> Self {
@@ -81,9 +100,10 @@ impl Tabu {
         let node = |step: usize| {
             let order = works.order_of[step];
             let within = |other: usize| if works.steps_of[order].contains(&other) { other } else { NONE };
-            let (product, release) = (works.step(step).product, works.plant.orders[order].release);
+            let product = works.step(step).product;
+            let release = works.plant.orders[order].release;
             Node {
-                in_order: [within(step.wrapping_sub(1)), within(step + 1)],
+                in_order: Neighbours { before: within(step.wrapping_sub(1)), after: within(step + 1) },
                 product,
                 release,
                 ..Node::default()
@@ -118,24 +138,32 @@ impl Tabu {
 
     /// Takes the units and the sequences of `slots`, whose starts rise along each order.
     fn follow(&mut self, slots: &[Slot]) {
-        slots.iter().enumerate().for_each(|(step, slot)| self.choose(step, slot.option));
+        for (step, slot) in slots.iter().enumerate() {
+            self.choose(step, slot.option);
+        }
         self.sequences = self.works.sequences(slots);
-        (0..self.sequences.len()).for_each(|unit| self.link(unit));
+        for unit in 0..self.sequences.len() {
+            self.link(unit);
+        }
         self.time();
         self.best = self.makespan;
     }
 
     fn choose(&mut self, step: usize, option: usize) {
         let node = &mut self.nodes[step];
-        (node.option, (node.unit, node.time)) = (option, self.works.step(step).options[option]);
+        node.option = option;
+        (node.unit, node.time) = self.works.step(step).options[option];
     }
 
     fn link(&mut self, unit: usize) {
         let sequence = &self.sequences[unit];
         for (place, &step) in sequence.iter().enumerate() {
-            let neighbours =
-                [place.wrapping_sub(1), place + 1].map(|at| sequence.get(at).copied().unwrap_or(NONE));
-            (self.nodes[step].place, self.nodes[step].on_unit) = (place, neighbours);
+            let node = &mut self.nodes[step];
+            node.place = place;
+            node.on_unit = Neighbours {
+                before: step_at(sequence, place.wrapping_sub(1)),
+                after: step_at(sequence, place + 1),
+            };
         }
     }
 
@@ -151,12 +179,12 @@ impl Tabu {
     #[inline(always)]
     fn ready(&self, step: usize) -> Time {
         let node = &self.nodes[step];
-        self.nodes.get(node.in_order[0]).map_or(node.release, |before| before.head + before.time)
+        self.nodes.get(node.in_order.before).map_or(node.release, |before| before.head + before.time)
     }
 
     #[inline(always)]
     fn rest(&self, step: usize) -> Time {
-        self.nodes.get(self.nodes[step].in_order[1]).map_or(0, |after| after.tail)
+        self.nodes.get(self.nodes[step].in_order.after).map_or(0, |after| after.tail)
     }
 
     /// The same for a unit, on which it follows `before` or precedes `after`.
@@ -174,23 +202,29 @@ impl Tabu {
     fn time(&mut self) {
         self.sorted.clear();
         for (step, (node, waits)) in self.nodes.iter().zip(&mut self.waits).enumerate() {
-            *waits = u8::from(node.in_order[0] != NONE) + u8::from(node.on_unit[0] != NONE);
-            self.sorted.extend((*waits == 0).then_some(step));
+            *waits = u8::from(node.in_order.before != NONE) + u8::from(node.on_unit.before != NONE);
+            if *waits == 0 {
+                self.sorted.push(step);
+            }
         }
         self.makespan = 0;
         for next in 0..self.nodes.len() {
-            let (step, node) = (self.sorted[next], self.nodes[self.sorted[next]]);
-            self.nodes[step].head = self.ready(step).max(self.free(node.unit, node.on_unit[0], step));
+            let step = self.sorted[next];
+            let node = self.nodes[step];
+            self.nodes[step].head = self.ready(step).max(self.free(node.unit, node.on_unit.before, step));
             self.makespan = self.makespan.max(self.nodes[step].head + node.time);
-            for after in [node.in_order[1], node.on_unit[1]].into_iter().filter(|&after| after != NONE) {
+            for after in [node.in_order.after, node.on_unit.after].into_iter().filter(|&after| after != NONE)
+            {
                 self.waits[after] -= 1;
-                self.sorted.extend((self.waits[after] == 0).then_some(after));
+                if self.waits[after] == 0 {
+                    self.sorted.push(after);
+                }
             }
         }
         for &step in self.sorted.iter().rev() {
             let node = &self.nodes[step];
             self.nodes[step].tail =
-                node.time + self.rest(step).max(self.queued(node.unit, step, node.on_unit[1]));
+                node.time + self.rest(step).max(self.queued(node.unit, step, node.on_unit.after));
         }
     }
 
@@ -201,10 +235,15 @@ impl Tabu {
         let last = lasts.map(|step| (random.random::<u32>(), step)).max().map(|(_, step)| step);
         let before = |&step: &usize| {
             let node = &self.nodes[step];
-            let by_order = node.in_order[0] != NONE && self.ready(step) == node.head;
-            let by_unit = node.on_unit[0] != NONE && self.free(node.unit, node.on_unit[0], step) == node.head;
+            let by_order = node.in_order.before != NONE && self.ready(step) == node.head;
+            let by_unit =
+                node.on_unit.before != NONE && self.free(node.unit, node.on_unit.before, step) == node.head;
             (by_order || by_unit).then(|| {
-                if by_order && (!by_unit || random.random()) { node.in_order[0] } else { node.on_unit[0] }
+                if by_order && (!by_unit || random.random()) {
+                    node.in_order.before
+                } else {
+                    node.on_unit.before
+                }
             })
         };
         std::iter::successors(last, before).collect()
@@ -222,23 +261,23 @@ impl Tabu {
     /// The longest path through the steps that change places when one moves along its unit, and whether that is tabu.
     fn shifted(&self, step: usize, to: usize, heads: &mut Vec<(usize, Time)>) -> Option<(Time, bool)> {
         let Node { unit, place, in_order, .. } = self.nodes[step];
-        let (sequence, forward) = (&self.sequences[unit], to > place);
+        let sequence = &self.sequences[unit];
+        let forward = to > place;
         let passed = if forward { &sequence[place + 1..=to] } else { &sequence[to..place] };
         let is_safe = if forward {
-            self.cannot_lead(in_order[1], sequence[to])
+            self.cannot_lead(in_order.after, sequence[to])
         } else {
-            self.cannot_lead(sequence[to], in_order[0])
+            self.cannot_lead(sequence[to], in_order.before)
         };
-        is_safe.then_some(())?;
-        let at = |place: usize| sequence.get(place).copied().unwrap_or(NONE);
-        let (before, after) = (at(place.min(to).wrapping_sub(1)), at(place.max(to) + 1));
+        if !is_safe {
+            return None;
+        }
+        let before = step_at(sequence, place.min(to).wrapping_sub(1));
+        let after = step_at(sequence, place.max(to) + 1);
         heads.clear();
-        for shifted in (!forward)
-            .then_some(step)
-            .into_iter()
-            .chain(passed.iter().copied())
-            .chain(forward.then_some(step))
-        {
+        let in_front = (!forward).then_some(step);
+        let behind = forward.then_some(step);
+        for shifted in in_front.into_iter().chain(passed.iter().copied()).chain(behind) {
             let free = heads.last().map_or_else(
                 || self.free(unit, before, shifted),
                 |&(last, head)| head + self.nodes[last].time + self.changeover(unit, last, shifted),
@@ -258,10 +297,11 @@ impl Tabu {
     /// Shows each move with its estimate, and whether it is tabu.
     fn neighbours(&self, path: &[usize], mut show: impl FnMut(Move, Time, bool)) {
         let heads = &mut Vec::new();
-        for run in path.chunk_by(|&later, &earlier| self.nodes[later].on_unit[0] == earlier) {
-            let (first, last) = (self.nodes[run[run.len() - 1]].place, self.nodes[run[0]].place);
+        for run in path.chunk_by(|&later, &earlier| self.nodes[later].on_unit.before == earlier) {
+            let first = self.nodes[run[run.len() - 1]].place;
+            let last = self.nodes[run[0]].place;
             for &step in run {
-                let Node { option, place, in_order, .. } = self.nodes[step];
+                let Node { option, place, .. } = self.nodes[step];
                 // Without changeovers, only a new first or last step can shorten a run.
                 let helps = |to: usize| {
                     self.has_changeovers || [place, to].iter().any(|&at| at == first || at == last)
@@ -271,63 +311,98 @@ impl Tabu {
                         show(Move { step, option, place: to }, estimate, is_tabu);
                     }
                 }
-                let (ready, rest) = (self.ready(step), self.rest(step));
-                for (other, &(unit, time)) in
-                    self.works.step(step).options.iter().enumerate().filter(|&(other, _)| other != option)
-                {
-                    let at = |place: usize| self.sequences[unit].get(place).copied().unwrap_or(NONE);
-                    for place in (0..=self.sequences[unit].len())
-                        .filter(|&place| self.cannot_lead(at(place), in_order[0]))
-                    {
-                        let before = at(place.wrapping_sub(1));
-                        if !self.cannot_lead(in_order[1], before) {
-                            break;
-                        }
-                        let estimate = ready.max(self.free(unit, before, step))
-                            + time
-                            + rest.max(self.queued(unit, step, at(place)));
-                        show(
-                            Move { step, option: other, place },
-                            estimate,
-                            self.options[step][other] > self.moves,
-                        );
-                    }
+                self.reassignments(step, &mut show);
+            }
+        }
+    }
+
+    /// Shows the moves of a step to the other units that can do it.
+    #[inline(always)]
+    fn reassignments(&self, step: usize, show: &mut impl FnMut(Move, Time, bool)) {
+        let Node { option: current, in_order, .. } = self.nodes[step];
+        let ready = self.ready(step);
+        let rest = self.rest(step);
+        for (option, &(unit, time)) in self.works.step(step).options.iter().enumerate() {
+            if option == current {
+                continue;
+            }
+            let sequence = &self.sequences[unit];
+            for place in 0..=sequence.len() {
+                // Too early a place could close a cycle, and so could too late a one.
+                let after = step_at(sequence, place);
+                if !self.cannot_lead(after, in_order.before) {
+                    continue;
                 }
+                let before = step_at(sequence, place.wrapping_sub(1));
+                if !self.cannot_lead(in_order.after, before) {
+                    break;
+                }
+                let head = ready.max(self.free(unit, before, step));
+                let estimate = head + time + rest.max(self.queued(unit, step, after));
+                show(Move { step, option, place }, estimate, self.options[step][option] > self.moves);
             }
         }
     }
 
     /// How much a move adds to the time for which units are busy, with their changeovers.
     fn added_work(&self, Move { step, option, place }: Move) -> Time {
-        let busy = |unit: usize, time: Time, [before, after]: [usize; 2]| {
+        let busy = |unit: usize, time: Time, Neighbours { before, after }: Neighbours| {
             let between = |from: usize, to: usize| {
                 if from.max(to) == NONE { 0 } else { self.changeover(unit, from, to) }
             };
             time + between(before, step) + between(step, after) - between(before, after)
         };
-        let (old, (unit, time)) = (&self.nodes[step], self.works.step(step).options[option]);
+        let old = &self.nodes[step];
+        let (unit, time) = self.works.step(step).options[option];
         let place = place + usize::from(option == old.option && place > old.place);
+        let sequence = &self.sequences[unit];
         let neighbours =
-            [place.wrapping_sub(1), place].map(|at| self.sequences[unit].get(at).copied().unwrap_or(NONE));
+            Neighbours { before: step_at(sequence, place.wrapping_sub(1)), after: step_at(sequence, place) };
         busy(unit, time, neighbours) - busy(old.unit, old.time, old.on_unit)
     }
 
+    /// The best move on a critical path. If all moves are tabu, it is any of them.
+    fn best_move(&self, random: &mut Random) -> Option<Move> {
+        let path = self.critical_path(random);
+        let mut chosen: Option<(Rank, Move)> = None;
+        self.neighbours(&path, |candidate, estimate, is_tabu| {
+            let is_barred = is_tabu && estimate >= self.best;
+            let cannot_beat =
+                |best: Rank| !best.is_barred && (is_barred || 2 * estimate > best.score + self.most_saved);
+            if chosen.is_some_and(|(best, _)| cannot_beat(best)) {
+                return;
+            }
+            // Where every unit is busy, a move that saves work pays later. That counts half.
+            let score = if is_barred { 0 } else { 2 * estimate + self.added_work(candidate) };
+            let rank = Rank { is_barred, score, tie_breaker: random.random() };
+            if chosen.is_none_or(|(best, _)| rank < best) {
+                chosen = Some((rank, candidate));
+            }
+        });
+        chosen.map(|(_, best_move)| best_move)
+    }
+
+    /// Makes a move, and forbids undoing it before the move numbered `until`.
     fn make(&mut self, Move { step, option, place }: Move, until: u32) {
-        let (old, steps) = (self.nodes[step], self.nodes.len());
+        let old = self.nodes[step];
+        let steps = self.nodes.len();
         let sequence = &mut self.sequences[old.unit];
         sequence.remove(old.place);
-        match option == old.option {
-            true if place > old.place => {
-                sequence[old.place..place].iter().for_each(|other| self.pairs[step * steps + other] = until)
+        if option != old.option {
+            self.options[step][old.option] = until;
+        } else if place > old.place {
+            for other in &sequence[old.place..place] {
+                self.pairs[step * steps + other] = until;
             }
-            true => {
-                sequence[place..old.place].iter().for_each(|other| self.pairs[other * steps + step] = until)
+        } else {
+            for other in &sequence[place..old.place] {
+                self.pairs[other * steps + step] = until;
             }
-            false => self.options[step][old.option] = until,
         }
         self.choose(step, option);
         self.sequences[self.nodes[step].unit].insert(place, step);
-        [old.unit, self.nodes[step].unit].into_iter().for_each(|unit| self.link(unit));
+        self.link(old.unit);
+        self.link(self.nodes[step].unit);
         self.time();
     }
 }
@@ -361,31 +436,18 @@ impl Landscape for Tabu {
     }
 
     fn step(&mut self, _tolerance: f64, random: &mut Random) {
-        let (path, mut chosen) = (self.critical_path(random), None::<((bool, Time, u32), Move)>);
-        // If all moves are tabu, any is made.
-        self.neighbours(&path, |candidate, estimate, is_tabu| {
-            let is_barred = is_tabu && estimate >= self.best;
-            if chosen
-                .is_some_and(|(best, _)| !best.0 && (is_barred || 2 * estimate > best.1 + self.most_saved))
-            {
-                return;
-            }
-            // Where every unit is busy, a move that saves work pays later. That counts half.
-            let rank = (
-                is_barred,
-                if is_barred { 0 } else { 2 * estimate + self.added_work(candidate) },
-                random.random(),
-            );
-            chosen = chosen.filter(|best| best.0 <= rank).or(Some((rank, candidate)));
-        });
+        let chosen = self.best_move(random);
         let least = LEAST_TENURE + self.works.steps_of.len() as f64 / self.sequences.len() as f64;
         let tenure = (least * (1.0 + TENURE_SPREAD * random.random::<f64>())) as u32;
         if self.moves > u32::MAX / 2 {
             self.moves = 0;
-            self.pairs.iter_mut().chain(self.options.iter_mut().flatten()).for_each(|until| *until = 0);
+            self.pairs.fill(0);
+            for options in &mut self.options {
+                options.fill(0);
+            }
         }
         self.moves += 1;
-        if let Some((_, best_move)) = chosen {
+        if let Some(best_move) = chosen {
             self.make(best_move, self.moves + tenure);
         }
         self.best = self.best.min(self.makespan);

@@ -37,8 +37,10 @@ fn the_oracle_agrees_with_enumeration() {
     let random = &mut Random::seed_from_u64(1);
     for _ in 0..200 {
         let works = Arc::new(Works::new(random_plant(random)));
-        let (pricing, plant) = (Pricing::new(works.clone()), &works.plant);
-        let (rows, last) = (4 * pricing.timeline().buckets, 2 * pricing.timeline().horizon() + 10);
+        let pricing = Pricing::new(works.clone());
+        let plant = &works.plant;
+        let rows = 4 * pricing.timeline().buckets;
+        let last = 2 * pricing.timeline().horizon() + 10;
         let multipliers: Vec<f64> = (0..rows).map(|_| random.random_range(-3.0..1.0f64).min(0.0)).collect();
         let priced = |slots: &[Slot]| {
             let mut totals = Totals { cost: 0.0, activity: vec![0.0; rows] };
@@ -49,7 +51,7 @@ fn the_oracle_agrees_with_enumeration() {
             (from..=to).flat_map(|start| (0..2).map(move |option| Slot { start, option }))
         };
         let routes = slots(plant.orders[0].release, last).flat_map(|first| {
-            let ready = first.start + works.step(0).options[first.option].1;
+            let ready = works.end_in(0, first);
             slots(ready, if plant.zero_wait { ready } else { ready.max(last) })
                 .map(move |second| [first, second])
         });

@@ -6,7 +6,7 @@ use super::{Graph, Shop, horizon};
 use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Workspace};
 use crate::engine::relaxation::Infeasible;
 use crate::engine::tree::TreeTuning;
-use crate::structures::plant::{Objective, Works};
+use crate::structures::plant::{Objective, Order, Works};
 use crate::structures::schedule::Time;
 use crate::work::Deadline;
 
@@ -23,17 +23,19 @@ const MOST_PAIRS: usize = 40_000;
 
 /// Whether the plant is a shop, and small enough.
 pub fn fits(works: &Works) -> bool {
-    let (plant, counts) = (&works.plant, || works.eligible.iter().map(Vec::len));
+    let plant = &works.plant;
     let is_shop = !works.is_flexible() && !plant.zero_wait && !plant.has_changeovers();
-    let is_tame = |order: &crate::structures::plant::Order| {
-        order.due > -LONGEST && (order.weight == 0.0 || (1e-9..1e9).contains(&order.weight))
-    };
-    is_shop
-        && (plant.objective == Objective::Makespan
-            || (plant.orders.len() < MOST_ENDS && plant.orders.iter().all(is_tame)))
-        && counts().all(|count| count <= u64::BITS as usize)
-        && counts().map(|count| count * count.div_ceil(2)).sum::<usize>() <= MOST_PAIRS
-        && horizon(works) < LONGEST
+    let is_in_range =
+        |order: &Order| order.due > -LONGEST && (order.weight == 0.0 || (1e-9..1e9).contains(&order.weight));
+    let costs_fit = plant.objective == Objective::Makespan
+        || (plant.orders.len() < MOST_ENDS && plant.orders.iter().all(is_in_range));
+    if !is_shop || !costs_fit {
+        return false;
+    }
+    let counts = || works.eligible.iter().map(Vec::len);
+    let pairs_fit = counts().all(|count| count <= u64::BITS as usize)
+        && counts().map(|count| count * count.div_ceil(2)).sum::<usize>() <= MOST_PAIRS;
+    pairs_fit && horizon(works) < LONGEST
 }
 
 /// For a plant that [`fits`]: its schedules whose steps start within `windows`. Nothing if there is plainly none.
@@ -78,7 +80,8 @@ impl<const N: usize> Core for GraphCore<N> {
     }
 
     fn holds(&self, starts: &[f64]) -> bool {
-        let (shop, graph) = (&self.shop, &self.graph);
+        let shop = &self.shop;
+        let graph = &self.graph;
         let end = |step: usize| starts[step] + f64::from(shop.steps[step].time);
         let is_in_place = |step: usize| {
             starts[step] >= f64::from(graph.heads[step])
@@ -131,8 +134,8 @@ impl<const N: usize> CoreRelaxation for GraphCore<N> {
     }
 
     fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
-        let (cost, starts) =
-            (self.graph.cost(&self.shop), self.graph.heads.iter().map(|&head| f64::from(head)));
+        let cost = self.graph.cost(&self.shop);
+        let starts = self.graph.heads.iter().map(|&head| f64::from(head));
         (cost, Some(Candidate { cost, values: starts.collect() }))
     }
 }

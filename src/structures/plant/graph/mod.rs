@@ -69,22 +69,29 @@ fn horizon(works: &Works) -> Time {
 
 impl<const N: usize> Shop<N> {
     fn new(works: &Works) -> Self {
-        let (horizon, is_makespan) = (horizon(works), works.plant.objective == Objective::Makespan);
-        let (mut exact_weights, mut dues) = ([0.0; N], [0.0; N]);
-        match is_makespan {
-            true => exact_weights[0] = 1.0,
-            false => works.plant.orders.iter().enumerate().for_each(|(number, order)| {
-                (exact_weights[number], dues[number]) = (order.weight, order.due.min(horizon) as f32);
-            }),
+        let horizon = horizon(works);
+        let is_makespan = works.plant.objective == Objective::Makespan;
+        let mut exact_weights = [0.0; N];
+        let mut dues = [0.0; N];
+        if is_makespan {
+            exact_weights[0] = 1.0;
+        } else {
+            for (number, order) in works.plant.orders.iter().enumerate() {
+                exact_weights[number] = order.weight;
+                dues[number] = order.due.min(horizon) as f32;
+            }
         }
         dues[N - 1] = horizon as f32;
         let mut weights = exact_weights.map(|weight| weight as f32);
         weights[N - 1] = f32::MAX;
         let mut on = vec![Vec::new(); works.plant.units.len()];
         let operation = |step: usize| {
-            let (order, (unit, time)) = (works.order_of[step], works.step(step).options[0]);
+            let order = works.order_of[step];
+            let (unit, time) = works.step(step).options[0];
             let bit = if time > 0 { 1 << on[unit].len() } else { 0 };
-            on[unit].extend((time > 0).then_some(step));
+            if time > 0 {
+                on[unit].push(step);
+            }
             let end = (step + 1 == works.steps_of[order].end).then_some(if is_makespan { 0 } else { order });
             Operation { time: time as f32, unit, bit, is_first: step == works.steps_of[order].start, end }
         };
@@ -139,7 +146,8 @@ impl<const N: usize> Graph<N> {
     /// How much the cost rises if the step starts at `start`.
     #[inline(always)]
     fn rise(&self, shop: &Shop<N>, step: usize, start: f32) -> f32 {
-        let (tail, mut sums) = (&self.tails[step], [0.0; 4]);
+        let tail = &self.tails[step];
+        let mut sums = [0.0; 4];
         for end in 0..N {
             sums[end % 4] += shop.weights[end] * later(0.0, start + tail[end] - self.ends[end]);
         }
@@ -156,10 +164,13 @@ impl<const N: usize> Graph<N> {
         queue: &mut VecDeque<usize>,
     ) -> Result<(), Infeasible> {
         queue.clear();
-        queue.extend((head > self.heads[step]).then_some(step));
+        if head > self.heads[step] {
+            queue.push_back(step);
+        }
         self.heads[step] = later(self.heads[step], head);
         while let Some(step) = queue.pop_front() {
-            let (operation, end) = (&shop.steps[step], self.heads[step] + shop.steps[step].time);
+            let operation = &shop.steps[step];
+            let end = self.heads[step] + operation.time;
             if Some(step) == source || self.heads[step] + self.tails[step][N - 1] > shop.dues[N - 1] {
                 return Err(Infeasible);
             }
@@ -181,7 +192,8 @@ impl<const N: usize> Graph<N> {
     /// Puts paths of these lengths behind the step's end. Returns whether any is longer than those known.
     #[inline(always)]
     fn lengthen(&mut self, shop: &Shop<N>, step: usize, rest: &Ends<N>) -> bool {
-        let (time, mut changed) = (shop.steps[step].time, false);
+        let time = shop.steps[step].time;
+        let mut changed = false;
         for (tail, rest) in self.tails[step].iter_mut().zip(rest) {
             changed |= rest + time > *tail;
             *tail = later(*tail, rest + time);
@@ -199,9 +211,12 @@ impl<const N: usize> Graph<N> {
     ) -> bool {
         let changed = self.lengthen(shop, step, &rest);
         queue.clear();
-        queue.extend(changed.then_some(step));
+        if changed {
+            queue.push_back(step);
+        }
         while let Some(step) = queue.pop_front() {
-            let (tail, in_order) = (self.tails[step], (!shop.steps[step].is_first).then(|| step - 1));
+            let tail = self.tails[step];
+            let in_order = (!shop.steps[step].is_first).then(|| step - 1);
             for earlier in shop.marked(step, self.before[step]).chain(in_order) {
                 if self.lengthen(shop, earlier, &tail) {
                     queue.push_back(earlier);
@@ -229,7 +244,10 @@ impl<const N: usize> Graph<N> {
     fn slack(&self, shop: &Shop<N>, cutoff: f64) -> Result<f32, Infeasible> {
         let slack = cutoff - self.cost(shop);
         let fits = slack >= 0.0 && self.ends[N - 1] <= shop.dues[N - 1];
-        fits.then_some(((slack * (1.0 + ROUNDING)) as f32).min(0.5 * f32::MAX)).ok_or(Infeasible)
+        if !fits {
+            return Err(Infeasible);
+        }
+        Ok(((slack * (1.0 + ROUNDING)) as f32).min(0.5 * f32::MAX))
     }
 
     /// Orders the pairs that have only one way left. Returns whether there were any.
@@ -239,7 +257,9 @@ impl<const N: usize> Graph<N> {
         cutoff: f64,
         queue: &mut VecDeque<usize>,
     ) -> Result<bool, Infeasible> {
-        let (open, mut slack, mut place) = (self.pairs.len(), self.slack(shop, cutoff)?, 0);
+        let open = self.pairs.len();
+        let mut slack = self.slack(shop, cutoff)?;
+        let mut place = 0;
         while let Some([a, b]) = self.pairs.get(place).map(|pair| pair.map(usize::from)) {
             let may_lead = |first: usize, second: usize| {
                 self.before[first] & shop.steps[second].bit == 0
@@ -266,17 +286,23 @@ impl<const N: usize> Graph<N> {
             let least = self.tails[last].map(|tail| tail - shop.steps[last].time);
             let mut sum = least;
             for other in shop.marked(step, self.after[step]) {
-                let (time, tail) = (shop.steps[other].time, &self.tails[other]);
-                (0..N).for_each(|end| sum[end] += if tail[end] - time >= least[end] { time } else { 0.0 });
+                let time = shop.steps[other].time;
+                let tail = &self.tails[other];
+                for end in 0..N {
+                    sum[end] += if tail[end] - time >= least[end] { time } else { 0.0 };
+                }
             }
-            (0..N).for_each(|end| longest[end] = later(longest[end], sum[end]));
+            for end in 0..N {
+                longest[end] = later(longest[end], sum[end]);
+            }
         }
         longest
     }
 
     /// Raises heads and tails by all the steps that come before and after on a unit. Returns whether any rose.
     fn queue_up(&mut self, shop: &Shop<N>, queue: &mut VecDeque<usize>) -> Result<bool, Infeasible> {
-        let (mut changed, mut by_head) = (false, Vec::new());
+        let mut changed = false;
+        let mut by_head = Vec::new();
         for on in &shop.on {
             by_head.clone_from(on);
             by_head.sort_unstable_by(|&a, &b| self.heads[a].total_cmp(&self.heads[b]));
@@ -288,8 +314,11 @@ impl<const N: usize> Graph<N> {
                 self.raise_head(shop, step, head, None, queue)?;
                 let followers = u64::from(self.after[step].count_ones());
                 if followers > 1 && self.raise_tail(shop, step, self.after_successors(shop, step), queue) {
-                    let (head, tail) = (self.heads[step], &self.tails[step]);
-                    self.ends.iter_mut().zip(tail).for_each(|(end, tail)| *end = later(*end, head + tail));
+                    let head = self.heads[step];
+                    let tail = &self.tails[step];
+                    for (end, tail) in self.ends.iter_mut().zip(tail) {
+                        *end = later(*end, head + tail);
+                    }
                     changed = true;
                 }
                 self.work += 3 * on.len() as u64 + followers * followers * (2 + N as u64 / 4);
@@ -301,7 +330,9 @@ impl<const N: usize> Graph<N> {
     /// Draws all conclusions, after ordering `pair` if one is given.
     fn propagate(&mut self, shop: &Shop<N>, pair: Option<[usize; 2]>, cutoff: f64) -> Result<(), Infeasible> {
         let queue = &mut VecDeque::new();
-        pair.into_iter().try_for_each(|pair| self.order(shop, pair, queue))?;
+        if let Some(pair) = pair {
+            self.order(shop, pair, queue)?;
+        }
         while self.force_pairs(shop, cutoff, queue)? || self.queue_up(shop, queue)? {}
         Ok(())
     }
@@ -315,9 +346,10 @@ impl<const N: usize> Graph<N> {
             (delay > 0.0).then(|| self.rise(shop, second, start) + HARMLESS_DELAY * shop.mean_weight * delay)
         };
         let scored = self.pairs.iter().map(|pair| pair.map(usize::from)).filter_map(|[a, b]| {
-            let (forth, back) = (cost([a, b])?, cost([b, a])?);
+            let forth = cost([a, b])?;
+            let back = cost([b, a])?;
             Some((forth * back, if forth < back { [a, b] } else { [b, a] }))
         });
-        scored.max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+        scored.max_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, pair)| pair)
     }
 }

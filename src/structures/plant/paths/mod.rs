@@ -11,6 +11,7 @@ mod soft;
 mod tests;
 mod unit;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::dispatch;
@@ -18,7 +19,7 @@ use fearless_simd::dispatch;
 use self::order::{Lateness, OrderBlock};
 use self::unit::{UnitBlock, Visit};
 use super::router::Pricing;
-use super::{Objective, Works};
+use super::{Objective, Order, Works};
 use crate::engine::{BoundingSearch, Context, Guide, ROUND};
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::{Team, simd};
@@ -27,11 +28,12 @@ use crate::work::{Team, simd};
 const MOST_PRICES: f64 = 2.5e6;
 const MOST_ARCS: f64 = 3e8;
 /// Costs of such weights stay far within single precision.
-const WEIGHTS: std::ops::Range<f64> = 1e-9..1e12;
+const WEIGHTS: Range<f64> = 1e-9..1e12;
 /// It waits for this many sweeps over the orders.
 const FIRST_SWEEPS: usize = 300;
-/// The first temperature as a share of a busy period's price. It has halved after so many sweeps, and then falls as 1/n.
-const WARMTH: f64 = 0.06;
+/// The first temperature as a share of a busy period's price.
+const FIRST_TEMPERATURE: f64 = 0.06;
+/// The temperature has halved after so many sweeps, and then falls as 1/n.
 const COOLING: f64 = 120.0;
 const MOST_SWEEPS: u32 = 6000;
 /// Later sweeps gain less. So after this many it leaves the search twice the time between two, and so on.
@@ -51,40 +53,42 @@ struct Blocks {
     first_temperature: f64,
 }
 
+/// A unit's block, in which each start has the price of the periods that it holds.
+fn priced_unit(
+    works: &Works,
+    unit: usize,
+    horizon: usize,
+    pricing: &Pricing,
+    time_prices: &mut PriceSums<'_>,
+) -> UnitBlock {
+    let visit = |(step, time): (usize, Time)| {
+        let option = works.step(step).option_on(unit).unwrap_or(0);
+        Visit { step, option, time: time as usize, starts: 0..0 }
+    };
+    let visits = works.occupants(unit).into_iter().map(visit).collect();
+    let mut block = UnitBlock::new(works, unit, visits, horizon);
+    for (visit, prices) in block.visits.iter().zip(block.prices.chunks_mut(horizon)) {
+        let (_, window) = pricing.held(visit.step, Slot { start: 0, option: visit.option });
+        let mut row = vec![0.0; horizon];
+        time_prices.add_windows(unit, window, 1.0, &mut row);
+        for (price, window_price) in prices.iter_mut().zip(row) {
+            *price = window_price as f32;
+        }
+    }
+    block
+}
+
 impl Blocks {
     fn new(works: &Arc<Works>, multipliers: &[f64], horizon: usize) -> Self {
-        let (plant, pricing) = (&works.plant, Pricing::new(works.clone()));
+        let plant = &works.plant;
+        let pricing = Pricing::new(works.clone());
         let mut time_prices = PriceSums::new(pricing.timeline(), multipliers);
-        let unit = |unit: usize| {
-            let visit = |(step, time): (usize, Time)| {
-                let option = works.step(step).option_on(unit).unwrap_or(0);
-                Visit { step, option, time: time as usize, starts: 0..0 }
-            };
-            let mut block =
-                UnitBlock::new(works, unit, works.occupants(unit).into_iter().map(visit).collect(), horizon);
-            for (visit, prices) in block.visits.iter().zip(block.prices.chunks_mut(horizon)) {
-                let mut row = vec![0.0; horizon];
-                time_prices.add_windows(
-                    unit,
-                    pricing.held(visit.step, Slot { start: 0, option: visit.option }).1,
-                    1.0,
-                    &mut row,
-                );
-                for (price, window_price) in prices.iter_mut().zip(row) {
-                    *price = window_price as f32;
-                }
-            }
-            block
-        };
-        let units: Vec<UnitBlock> = (0..plant.units.len()).map(unit).collect();
-        let order = |(number, order): (usize, &super::Order)| {
-            OrderBlock::new(
-                works,
-                number,
-                &units,
-                horizon,
-                Lateness { due: order.due, weight: Some(order.weight) },
-            )
+        let units: Vec<UnitBlock> = (0..plant.units.len())
+            .map(|unit| priced_unit(works, unit, horizon, &pricing, &mut time_prices))
+            .collect();
+        let order = |(number, order): (usize, &Order)| {
+            let lateness = Lateness { due: order.due, weight: Some(order.weight) };
+            OrderBlock::new(works, number, &units, horizon, lateness)
         };
         let (squares, sum) = multipliers.iter().fold((0.0, 0.0), |(squares, sum), multiplier| {
             (squares + multiplier * multiplier, sum - multiplier)
@@ -96,20 +100,23 @@ impl Blocks {
         };
         let price = (squares / sum / pricing.timeline().width as f64).max(least_price);
         let orders = plant.orders.iter().enumerate().map(order).collect();
-        let mut blocks = Self { orders, units, horizon, deadline: None, first_temperature: WARMTH * price };
+        let mut blocks =
+            Self { orders, units, horizon, deadline: None, first_temperature: FIRST_TEMPERATURE * price };
         blocks.set_deadline(works, None);
         blocks
     }
 
     fn set_deadline(&mut self, works: &Works, deadline: Option<Time>) {
         self.deadline = deadline;
-        for (order, due) in self.orders.iter_mut().zip(deadline.into_iter().cycle()) {
-            order.lateness = Lateness { due, weight: None };
+        if let Some(due) = deadline {
+            for order in &mut self.orders {
+                order.lateness = Lateness { due, weight: None };
+            }
         }
-        let fastest =
-            |steps: std::ops::Range<usize>| steps.map(|step| works.step(step).fastest()).sum::<Time>();
+        let fastest = |steps: Range<usize>| steps.map(|step| works.step(step).fastest()).sum::<Time>();
         for visit in self.units.iter_mut().flat_map(|unit| &mut unit.visits) {
-            let (order, horizon) = (works.order_of[visit.step], self.horizon as Time);
+            let order = works.order_of[visit.step];
+            let horizon = self.horizon as Time;
             let steps = &works.steps_of[order];
             let after = visit.time as Time + fastest(visit.step + 1..steps.end);
             let until = deadline.map_or(horizon, |deadline| (deadline + 1 - after).clamp(0, horizon));
@@ -119,7 +126,8 @@ impl Blocks {
     }
 
     fn sweep(&mut self, works: &Works, temperature: f32, team: &Team) {
-        let (Self { orders, units, .. }, level) = (self, simd());
+        let Self { orders, units, .. } = self;
+        let level = simd();
         team.map(orders, |order| dispatch!(level, _ => order.weigh(units, temperature)));
         let demand = |visit: &Visit| {
             let order = works.order_of[visit.step];
@@ -130,7 +138,8 @@ impl Blocks {
 
     /// The dual function, without smoothing.
     fn value(&mut self, team: &Team) -> f64 {
-        let (Self { orders, units, .. }, level) = (self, simd());
+        let Self { orders, units, .. } = self;
+        let level = simd();
         let paid: f64 = team.map(orders, |order| dispatch!(level, _ => order.bound(units))).iter().sum();
         paid + team.map(units, |unit| dispatch!(level, _ => unit.bound())).iter().sum::<f64>()
     }
@@ -154,9 +163,9 @@ pub struct UnitPaths {
 impl UnitPaths {
     /// Nothing for a plant without changeovers, whose orders' routes give the same bound.
     pub fn new(works: Arc<Works>, team: &Team) -> Option<Self> {
-        let is_tame =
+        let weights_fit =
             works.plant.orders.iter().all(|order| order.weight == 0.0 || WEIGHTS.contains(&order.weight));
-        (works.plant.has_changeovers() && is_tame).then(|| Self {
+        (works.plant.has_changeovers() && weights_fit).then(|| Self {
             works,
             team: team.clone(),
             blocks: None,
@@ -190,22 +199,22 @@ impl BoundingSearch for UnitPaths {
     }
 
     fn search(&mut self, context: &mut Context<'_>) -> Option<f64> {
-        let (guide, round) = (context.guide, ROUND * self.team.size() as u64);
+        let guide = context.guide;
+        let round = ROUND * self.team.size() as u64;
         let Some(mut blocks) = self.blocks.take().or_else(|| self.start(guide)) else {
             self.sweeps = MOST_SWEEPS;
             return None;
         };
-        let (works, Size { prices, arcs }, mut bound) =
-            (&self.works, self.size(blocks.horizon), guide.bound.max(0.0));
+        let works = &self.works;
+        let Size { prices, arcs } = self.size(blocks.horizon);
+        let mut bound = guide.bound.max(0.0);
         while self.ahead < round && !context.should_stop() {
             let cooled = 1.0 / (1.0 + f64::from(self.sweeps) / COOLING);
             let is_over =
                 |deadline: Time| (deadline as f64) < bound || self.sweeps.is_multiple_of(SWEEPS_PER_DEADLINE);
             if works.plant.objective == Objective::Makespan && blocks.deadline.is_none_or(is_over) {
-                blocks.set_deadline(
-                    works,
-                    Some((bound + DEADLINE_LEAD * cooled.sqrt() * (guide.cost - bound)) as Time),
-                );
+                let deadline = bound + DEADLINE_LEAD * cooled.sqrt() * (guide.cost - bound);
+                blocks.set_deadline(works, Some(deadline as Time));
             }
             let temperature = blocks.first_temperature * cooled;
             blocks.sweep(works, temperature as f32, &self.team);

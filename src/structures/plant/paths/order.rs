@@ -1,7 +1,6 @@
 //! An order as a block that pays a price of its own for each start on each unit.
 
-use super::soft::least;
-use super::soft::{NEVER, minimum, weight};
+use super::soft::{NEVER, least, minimum, weight};
 use super::unit::UnitBlock;
 use crate::structures::plant::Works;
 use crate::structures::schedule::Time;
@@ -14,10 +13,17 @@ pub struct Lateness {
     pub weight: Option<f64>,
 }
 
+/// A unit, and the number of a visit among that unit's.
+#[derive(Clone, Copy)]
+struct VisitIndex {
+    unit: usize,
+    number: usize,
+}
+
 struct Way {
     time: usize,
-    /// Its unit and its visit there, unless it takes no time.
-    visit: Option<(usize, usize)>,
+    /// Nothing if it takes no time.
+    visit: Option<VisitIndex>,
     /// The cost of the rest for each start, and after a soft pass the start's probability.
     starts: Vec<f32>,
 }
@@ -39,13 +45,13 @@ impl OrderBlock {
                     .visits
                     .binary_search_by_key(&step, |visit| visit.step)
                     .ok()
-                    .map(|number| (unit, number)),
+                    .map(|number| VisitIndex { unit, number }),
                 starts: vec![0.0; horizon],
             };
             works.step(step).options.iter().map(way).collect()
         };
-        let (steps, release) =
-            (works.steps_of[order].clone().map(ways).collect(), works.plant.orders[order].release);
+        let steps = works.steps_of[order].clone().map(ways).collect();
+        let release = works.plant.orders[order].release;
         Self { steps, lateness, release, zero_wait: works.plant.zero_wait, horizon }
     }
 
@@ -56,21 +62,26 @@ impl OrderBlock {
     /// The least cost of a route, with all costs multiplied by `scale`, and the largest number on the way to it.
     #[inline(always)]
     fn backward<const SOFT: bool>(&mut self, units: &[UnitBlock], scale: f32) -> (f32, f32) {
-        let (Lateness { due, weight }, horizon) = (self.lateness, self.horizon);
+        let Lateness { due, weight } = self.lateness;
+        let horizon = self.horizon;
         let finish = |end: usize| match (end as Time - due, weight) {
             (..=0, _) => 0.0,
             (late, Some(weight)) => scale * (weight * late as f64) as f32,
             (_, None) => NEVER,
         };
-        let (mut rest, mut by_start) = (Vec::from_iter((0..horizon).map(finish)), vec![0.0; horizon]);
+        let mut rest = Vec::from_iter((0..horizon).map(finish));
+        let mut by_start = vec![0.0; horizon];
         // Past the horizon, steps are free and take their fastest ways.
-        let (mut tail, mut largest) = (0, 0.0f32);
+        let mut tail = 0;
+        let mut largest = 0.0f32;
         for (place, ways) in self.steps.iter_mut().enumerate().rev() {
             by_start.fill(NEVER);
             for way in ways.iter_mut() {
                 let inside = horizon.saturating_sub(way.time);
                 way.starts[..inside].copy_from_slice(&rest[horizon - inside..]);
-                (inside..horizon).for_each(|start| way.starts[start] = finish(start + way.time + tail));
+                for start in inside..horizon {
+                    way.starts[start] = finish(start + way.time + tail);
+                }
                 for (cell, price) in way.starts.iter_mut().zip(prices(units, way.visit, horizon)) {
                     *cell += scale * price;
                 }
@@ -84,16 +95,7 @@ impl OrderBlock {
             }
             tail += ways.iter().map(|way| way.time).min().unwrap_or(0);
             if place == 0 || !self.zero_wait {
-                let mut best = finish(horizon + tail);
-                for cell in by_start.iter_mut().rev() {
-                    // Most cells are far from the best, and the soft minimum is slow in a chain.
-                    best = if (*cell - best).abs() < 16.0 {
-                        minimum::<SOFT>(best, *cell)
-                    } else {
-                        least(best, *cell)
-                    };
-                    *cell = best;
-                }
+                running_minimum::<SOFT>(by_start.iter_mut().rev(), finish(horizon + tail));
             }
             std::mem::swap(&mut rest, &mut by_start);
         }
@@ -113,42 +115,48 @@ impl OrderBlock {
     /// Works out the probability of each start.
     #[inline(always)]
     pub fn weigh(&mut self, units: &[UnitBlock], temperature: f32) {
-        let (scale, horizon) = (temperature.recip(), self.horizon);
-        let total = self.backward::<true>(units, scale).0;
-        let (mut ready, mut next) = (vec![0.0; horizon], vec![0.0; horizon]);
+        let scale = temperature.recip();
+        let horizon = self.horizon;
+        let (total, _) = self.backward::<true>(units, scale);
+        let mut ready = vec![0.0; horizon];
+        let mut next = vec![0.0; horizon];
         ready[..horizon.min(self.release as usize)].fill(NEVER);
         for ways in &mut self.steps {
             next.fill(NEVER);
             for way in ways {
-                way.starts
-                    .iter_mut()
-                    .zip(&ready)
-                    .for_each(|(cell, ready)| *cell = weight(-least(0.0, total - ready - *cell)));
+                for (cell, ready) in way.starts.iter_mut().zip(&ready) {
+                    *cell = weight(-least(0.0, total - ready - *cell));
+                }
                 let ends = next[way.time.min(horizon)..].iter_mut().zip(&ready);
-                match way.visit {
-                    Some(_) => {
-                        (ends.zip(prices(units, way.visit, horizon))).for_each(|((end, ready), price)| {
-                            *end = minimum::<true>(*end, ready + scale * price)
-                        })
+                if way.visit.is_some() {
+                    for ((end, ready), price) in ends.zip(prices(units, way.visit, horizon)) {
+                        *end = minimum::<true>(*end, ready + scale * price);
                     }
-                    None => ends.for_each(|(end, &ready)| *end = minimum::<true>(*end, ready)),
+                } else {
+                    for (end, &ready) in ends {
+                        *end = minimum::<true>(*end, ready);
+                    }
                 }
             }
-            let mut best = NEVER;
-            for cell in next.iter_mut().filter(|_| !self.zero_wait) {
-                best = if (*cell - best).abs() < 16.0 {
-                    minimum::<true>(best, *cell)
-                } else {
-                    least(best, *cell)
-                };
-                *cell = best;
+            if !self.zero_wait {
+                running_minimum::<true>(next.iter_mut(), NEVER);
             }
             std::mem::swap(&mut ready, &mut next);
         }
     }
 }
 
+/// Lets an order wait: each cell becomes the minimum of `best` and all cells so far.
 #[inline(always)]
-fn prices(units: &[UnitBlock], visit: Option<(usize, usize)>, horizon: usize) -> &[f32] {
-    visit.map_or(&[], |(unit, number)| &units[unit].prices[number * horizon..][..horizon])
+fn running_minimum<'a, const SOFT: bool>(cells: impl Iterator<Item = &'a mut f32>, mut best: f32) {
+    for cell in cells {
+        // Most cells are far from the best, and the soft minimum is slow in a chain.
+        best = if (*cell - best).abs() < 16.0 { minimum::<SOFT>(best, *cell) } else { least(best, *cell) };
+        *cell = best;
+    }
+}
+
+#[inline(always)]
+fn prices(units: &[UnitBlock], visit: Option<VisitIndex>, horizon: usize) -> &[f32] {
+    visit.map_or(&[], |VisitIndex { unit, number }| &units[unit].prices[number * horizon..][..horizon])
 }

@@ -41,7 +41,9 @@ pub fn minimum_of_runs<const SOFT: bool>(cells: &[f32], places: &[u32]) -> [f32;
     let mut lowest = [NEVER; LANES];
     for &place in places {
         let run = run(place);
-        (0..LANES).for_each(|lane| lowest[lane] = least(lowest[lane], run[lane]));
+        for lane in 0..LANES {
+            lowest[lane] = least(lowest[lane], run[lane]);
+        }
     }
     if !SOFT {
         return lowest;

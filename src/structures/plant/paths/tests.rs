@@ -9,7 +9,9 @@ fn with_random_prices(works: &Arc<Works>, horizon: usize, random: &mut Random) -
     let rows = works.plant.units.len() * works.timeline().buckets;
     let mut blocks = Blocks::new(works, &vec![0.0; rows], horizon);
     let prices = blocks.units.iter_mut().flat_map(|unit| &mut unit.prices);
-    prices.for_each(|price| *price = random.random_range(-3.0..3.0));
+    for price in prices {
+        *price = random.random_range(-3.0..3.0);
+    }
     blocks
 }
 
@@ -38,7 +40,8 @@ fn a_units_path_agrees_with_enumeration() {
     {
         let works = Arc::new(Works::new(plant));
         for (unit, block) in with_random_prices(&works, horizon, random).units.iter_mut().enumerate() {
-            let (bound, best) = (block.bound(), -most(&works, unit, block, horizon, None));
+            let bound = block.bound();
+            let best = -most(&works, unit, block, horizon, None);
             assert!(bound <= best && bound > best - 1e-3, "{bound} {best}");
         }
     }
@@ -48,7 +51,8 @@ fn a_units_path_agrees_with_enumeration() {
 fn an_orders_route_agrees_with_enumeration() {
     let random = &mut Random::seed_from_u64(2);
     for _ in 0..200 {
-        let (works, horizon) = (Arc::new(Works::new(random_plant(random))), random.random_range(1..12));
+        let works = Arc::new(Works::new(random_plant(random)));
+        let horizon = random.random_range(1..12);
         let mut blocks = with_random_prices(&works, horizon, random);
         let deadline = random.random_bool(0.4).then(|| random.random_range(0..horizon as Time));
         blocks.set_deadline(&works, deadline);

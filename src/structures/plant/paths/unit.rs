@@ -3,12 +3,14 @@
 //! The path may take a step more than once, though not twice in a row. That makes it a relaxation of the unit's
 //! travelling-salesman problem, and a dynamic program.
 
-use super::soft::least;
-use super::soft::{LANES, NEVER, minimum, minimum_of_runs, weight};
+use std::ops::Range;
+
+use super::soft::{LANES, NEVER, least, minimum, minimum_of_runs, weight};
 use crate::structures::plant::Works;
 
-/// Each price moves by this share of what would make the two sides agree on it, and keeps that share of its last move.
+/// Each price moves by this share of what would make the two sides agree on it.
 const STEP: f32 = 0.65;
+/// It also repeats this share of its last move.
 const MOMENTUM: f32 = 0.9;
 /// Starts less likely than this hardly move their prices.
 const UNLIKELY: f32 = 4e-4;
@@ -19,7 +21,7 @@ pub struct Visit {
     pub option: usize,
     pub time: usize,
     /// The starts that its order allows.
-    pub starts: std::ops::Range<usize>,
+    pub starts: Range<usize>,
 }
 
 pub struct UnitBlock {
@@ -54,9 +56,8 @@ impl UnitBlock {
         let stride = margin + span + LANES;
         let places = [false, true].map(|backward| {
             let place = |visit: usize, other: usize| {
-                (other * stride + margin
-                    - if backward { changeover(visit, other) } else { changeover(other, visit) })
-                    as u32
+                let gap = if backward { changeover(visit, other) } else { changeover(other, visit) };
+                (other * stride + margin - gap) as u32
             };
             (0..visits.len()).map(|visit| others(visit).map(|other| place(visit, other)).collect()).collect()
         });
@@ -79,9 +80,11 @@ impl UnitBlock {
     /// The least cost of a path, with the prices multiplied by `scale`. It leaves that of reaching each start in `before`.
     #[inline(always)]
     fn pass<const SOFT: bool>(&mut self, scale: f32, backward: bool) -> f32 {
-        let (span, side) = (self.horizon + self.longest, usize::from(backward));
+        let span = self.horizon + self.longest;
+        let side = usize::from(backward);
         self.ends.fill(NEVER);
-        let (mut idle, mut totals) = (vec![0.0; self.visits.len()], [NEVER; LANES]);
+        let mut idle = vec![0.0; self.visits.len()];
+        let mut totals = [NEVER; LANES];
         let mut reached = vec![[0.0; LANES]; self.visits.len()];
         // Backward, time runs from the end of the span, and a visit begins at its end.
         let moments = |visit: &Visit| match backward {
@@ -101,7 +104,8 @@ impl UnitBlock {
                 }
             }
             for (number, (visit, reached)) in self.visits.iter().zip(&reached).enumerate() {
-                let (allowed, mut ends) = (moments(visit), [NEVER; LANES]);
+                let allowed = moments(visit);
+                let mut ends = [NEVER; LANES];
                 for moment in now.max(allowed.start)..(now + self.stretch).min(allowed.end) {
                     let cell =
                         number * self.horizon + if backward { span - visit.time - moment } else { moment };
@@ -111,7 +115,9 @@ impl UnitBlock {
                 if now < allowed.end {
                     self.ends[number * self.stride + self.margin + now + visit.time..][..LANES]
                         .copy_from_slice(&ends);
-                    (0..LANES).for_each(|lane| totals[lane] = minimum::<SOFT>(totals[lane], ends[lane]));
+                    for lane in 0..LANES {
+                        totals[lane] = minimum::<SOFT>(totals[lane], ends[lane]);
+                    }
                 }
             }
         }
