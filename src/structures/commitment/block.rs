@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::System;
 use super::unit::Plan;
+use super::{ON, POWER, RESERVE, System};
 use crate::engine::relaxation::{Block, Infeasible, Offer, Prices, Totals};
 
 /// About the nanoseconds that the dynamic program takes for a period.
@@ -20,6 +20,7 @@ pub struct UnitBlock {
 pub struct Renewables {
     system: Arc<System>,
     period: usize,
+    /// Whether they give their most, in the adopted answer and in the one on offer.
     current: Option<bool>,
     ready: bool,
 }
@@ -81,11 +82,11 @@ impl Block for UnitBlock {
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
         let Some(plan) = &self.current else { return false };
         for period in (0..plan.on.len()).filter(|&period| plan.on[period]) {
-            let own =
-                [1.0, self.system.units[self.number].minimum + plan.above[period], plan.reserve[period]];
-            (self.system.column(self.number, period)..)
-                .zip(own)
-                .for_each(|(column, value)| visit(column, value));
+            let power = self.system.units[self.number].minimum + plan.above[period];
+            let first = self.system.column(self.number, period);
+            visit(first + ON, 1.0);
+            visit(first + POWER, power);
+            visit(first + RESERVE, plan.reserve[period]);
         }
         true
     }

@@ -1,61 +1,80 @@
 //! The checker of each generator's rules. Demand and reserves are rows of the decisions' model.
 
-use super::{Generator, System};
+use super::{Generator, ON, POWER, RESERVE, System};
 use crate::model::{FEASIBILITY_TOLERANCE, Rules};
 
-/// Takes on, power and reserve for each period. Returns the first period that breaks a rule, and how.
-fn check(own: &Generator, values: &[f64]) -> Result<(), (usize, String)> {
-    let (mut was_on, mut since) = (own.was_on, if own.was_on { own.initial_up } else { own.initial_down });
-    let (mut output, mut held) = (if was_on { own.initial_output } else { 0.0 }, 0.0);
+/// The first period in which a generator breaks a rule, and how.
+struct Fault {
+    period: usize,
+    description: String,
+}
+
+/// Takes on, power and reserve for each period.
+fn check(generator: &Generator, values: &[f64]) -> Result<(), Fault> {
+    let mut was_on = generator.was_on;
+    // For how many periods it has had that status.
+    let mut since = if was_on { generator.initial_up } else { generator.initial_down };
+    let mut last_power = if was_on { generator.initial_output } else { 0.0 };
+    let mut last_reserve = 0.0;
     for (period, decisions) in values.chunks(3).enumerate() {
-        let (on, power, reserve) = (decisions[0] == 1.0, decisions[1], decisions[2]);
+        let on = decisions[ON] == 1.0;
+        let power = decisions[POWER];
+        let reserve = decisions[RESERVE];
+        let fault = |description: String| Err(Fault { period, description });
         let at_most =
             |what: &str, value: f64, limit: &str, most: f64| match value > most + FEASIBILITY_TOLERANCE {
-                true => Err((period, format!("{what} {value} MW, but {limit} is {most}"))),
+                true => fault(format!("{what} {value} MW, but {limit} is {most}")),
                 false => Ok(()),
             };
-        let least_time = if was_on { own.up_time } else { own.down_time };
+        let least_time = if was_on { generator.up_time } else { generator.down_time };
         if on != was_on && since < least_time {
             let (verb, state) = if on { ("starts", "off") } else { ("stops", "on") };
-            return Err((
-                period,
-                format!("{verb} after {since} of the {least_time} periods that it must stay {state}"),
+            return fault(format!(
+                "{verb} after {since} of the {least_time} periods that it must stay {state}"
             ));
         }
-        if !on && own.must_run {
-            return Err((period, "is off, but must run".to_owned()));
+        if !on && generator.must_run {
+            return fault("is off, but must run".to_owned());
         }
-        if on && power < own.minimum - FEASIBILITY_TOLERANCE {
-            return Err((period, format!("produces {power} MW, but its minimum is {}", own.minimum)));
+        if on && power < generator.minimum - FEASIBILITY_TOLERANCE {
+            return fault(format!("produces {power} MW, but its minimum is {}", generator.minimum));
         }
         let (limit, most) = match (was_on, on) {
             (_, false) => ("its limit while off", 0.0),
-            (false, true) if own.startup_limit < own.maximum => ("its start-up limit", own.startup_limit),
-            (_, true) => ("its maximum", own.maximum),
+            (false, true) if generator.startup_limit < generator.maximum => {
+                ("its start-up limit", generator.startup_limit)
+            }
+            (_, true) => ("its maximum", generator.maximum),
         };
         at_most("has an output and a reserve of", power + reserve, limit, most)?;
         if was_on && !on {
             at_most(
                 "stops from an output and a reserve of",
-                output + held,
+                last_power + last_reserve,
                 "its shut-down limit",
-                own.shutdown_limit,
+                generator.shutdown_limit,
             )?;
         }
         // Ramping applies to the part above the minimum.
-        let rise = (power - f64::from(on) * own.minimum) - (output - f64::from(was_on) * own.minimum);
-        at_most("would rise with its reserve by", rise + reserve, "its ramp-up limit", own.ramp_up)?;
-        at_most("falls by", -rise, "its ramp-down limit", own.ramp_down)?;
-        (was_on, since, output, held) = (on, if on == was_on { since + 1 } else { 1 }, power, reserve);
+        let rise = (power - f64::from(on) * generator.minimum)
+            - (last_power - f64::from(was_on) * generator.minimum);
+        at_most("would rise with its reserve by", rise + reserve, "its ramp-up limit", generator.ramp_up)?;
+        at_most("falls by", -rise, "its ramp-down limit", generator.ramp_down)?;
+        since = if on == was_on { since + 1 } else { 1 };
+        was_on = on;
+        last_power = power;
+        last_reserve = reserve;
     }
     Ok(())
 }
 
 impl Rules for System {
     fn check(&self, values: &[f64]) -> Result<f64, String> {
-        let cost = |(number, own): (usize, &Generator)| {
-            check(own, &values[self.column(number, 0)..self.column(number + 1, 0)]).map_err(
-                |(period, fault)| format!("in period {}, generator {} {fault}", period + 1, own.name),
+        let cost = |(number, generator): (usize, &Generator)| {
+            check(generator, self.decisions_of(number, values)).map_err(
+                |Fault { period, description }| {
+                    format!("in period {}, generator {} {description}", period + 1, generator.name)
+                },
             )?;
             Ok(self.plan(number, values).cost)
         };
@@ -67,8 +86,9 @@ impl Rules for System {
     }
 
     fn continuous_cost(&self) -> Option<f64> {
-        let per_period = |own: &Generator| {
-            own.points.iter().map(|point| point.1).fold(0.0, f64::max) + own.starts[own.starts.len() - 1].cost
+        let per_period = |generator: &Generator| {
+            let most_running = generator.points.iter().map(|&(_, cost)| cost).fold(0.0, f64::max);
+            most_running + generator.starts[generator.starts.len() - 1].cost
         };
         Some(self.periods() as f64 * self.case.generators.iter().map(per_period).sum::<f64>())
     }

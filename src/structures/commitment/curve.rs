@@ -13,6 +13,7 @@ pub struct Piece {
 
 #[derive(Clone, Debug, Default)]
 pub struct Curve {
+    /// The least output, and the value there.
     from: f64,
     value: f64,
     pieces: Vec<Piece>,
@@ -70,7 +71,10 @@ impl Writer<'_> {
 impl Curve {
     pub fn set_point(&mut self, output: f64, value: f64) {
         self.pieces.clear();
-        (self.from, self.best, self.value, self.least) = (output, output, value, value);
+        self.from = output;
+        self.best = output;
+        self.value = value;
+        self.least = value;
     }
 
     fn to(&self) -> f64 {
@@ -85,7 +89,8 @@ impl Curve {
             return None;
         }
         // The reserve is min(cap, earlier output + ramp-up) − output, which splits into a term for each period.
-        let (kink, price) = (period.cap - unit.ramp_up, period.energy - period.reserve);
+        let kink = period.cap - unit.ramp_up;
+        let price = period.energy - period.reserve;
         let from = lesser(greater(at, 0.0), period.most);
         next.set_point(from, 0.0);
         next.value = self.value - period.reserve * lesser(period.cap, self.from + unit.ramp_up)
@@ -95,7 +100,9 @@ impl Curve {
         let mut writer = Writer { curve: next, at, most: period.most, costs: &unit.pieces, price };
 
         // The part left of the minimum moves down by one ramp, and the part right of it up by the other.
-        let (mut lowest, mut is_falling, mut start) = (self.from, true, self.from);
+        let mut lowest = self.from;
+        let mut is_falling = true;
+        let mut start = self.from;
         let mut shift = |to: f64, slope: f64| {
             if is_falling && slope < 0.0 {
                 lowest = to;
@@ -127,19 +134,25 @@ impl Curve {
             return false;
         }
         // A convex curve lies below another's piece if it does so at both ends.
-        let (mut own, mut at, mut value) = (&self.pieces[..], self.from, self.value);
+        let mut remaining = &self.pieces[..];
+        let mut at = self.from;
+        let mut value = self.value;
         let mut value_at = |output: f64| {
-            while let [piece, rest @ ..] = own
+            while let [piece, rest @ ..] = remaining
                 && piece.to < output
             {
-                (value, at, own) = (value + piece.slope * (piece.to - at), piece.to, rest);
+                value += piece.slope * (piece.to - at);
+                at = piece.to;
+                remaining = rest;
             }
-            value + own.first().map_or(0.0, |piece| piece.slope * (output - at))
+            value + remaining.first().map_or(0.0, |piece| piece.slope * (output - at))
         };
-        let (mut from, mut theirs) = (other.from, other.value + slack);
+        let mut from = other.from;
+        let mut theirs = other.value + slack;
         value_at(from) <= theirs
             && other.pieces.iter().all(|piece| {
-                theirs += piece.slope * (piece.to - std::mem::replace(&mut from, piece.to));
+                theirs += piece.slope * (piece.to - from);
+                from = piece.to;
                 value_at(from) <= theirs
             })
     }

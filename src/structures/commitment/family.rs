@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::search::Search;
-use super::{System, block};
-use crate::engine::Part;
+use super::{POWER, RESERVE, System, block};
 use crate::engine::relaxation::{Blocks, Coupling, Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Lineup, Milp, Phase, Structure, Takeover, Tuning};
+use crate::engine::{Family, Lineup, Milp, Part, Phase, Structure, Takeover, Tuning};
 use crate::model::Model;
 use crate::model::wording::listed;
 use crate::work::Team;
@@ -33,27 +32,30 @@ impl Structure for System {
 
 impl Family for System {
     fn decisions(&self) -> Model {
-        let (mut model, periods) = (Model::default(), self.periods());
-        for (unit, own) in (1..).zip(&self.case.generators) {
+        let mut model = Model::default();
+        let periods = self.periods();
+        for (unit, generator) in (1..).zip(&self.case.generators) {
             for period in 1..=periods {
                 model.add_binary(format_args!("on_{unit}_{period}"), 0.0);
-                model.add_continuous(format_args!("power_{unit}_{period}"), 0.0, 0.0..=own.maximum);
+                model.add_continuous(format_args!("power_{unit}_{period}"), 0.0, 0.0..=generator.maximum);
                 model.add_continuous(
                     format_args!("reserve_{unit}_{period}"),
                     0.0,
-                    0.0..=own.maximum - own.minimum,
+                    0.0..=generator.maximum - generator.minimum,
                 );
             }
         }
-        for (plant, own) in (1..).zip(&self.case.renewables) {
-            for (period, (&least, &most)) in (1..).zip(own.minimum.iter().zip(&own.maximum)) {
+        for (plant, renewable) in (1..).zip(&self.case.renewables) {
+            for (period, (&least, &most)) in (1..).zip(renewable.minimum.iter().zip(&renewable.maximum)) {
                 model.add_continuous(format_args!("renewable_{plant}_{period}"), 0.0, least..=most);
             }
         }
         for (row, name) in self.price_names().into_iter().enumerate() {
-            let (period, plants) =
-                (row % periods, if row < periods { self.case.renewables.len() } else { 0 });
-            let thermal = (0..self.units.len()).map(|unit| self.column(unit, period) + 1 + row / periods);
+            let period = row % periods;
+            let is_demand = row < periods;
+            let decision = if is_demand { POWER } else { RESERVE };
+            let plants = if is_demand { self.case.renewables.len() } else { 0 };
+            let thermal = (0..self.units.len()).map(|unit| self.column(unit, period) + decision);
             let renewable = (0..plants).map(|plant| self.renewable_column(plant, period));
             model.push_row(name, thermal.chain(renewable).map(|column| (column, 1.0)), self.sides[row]);
         }
@@ -62,7 +64,9 @@ impl Family for System {
 
     fn relax(self: Arc<Self>, _policy: Policy, team: &Team) -> Decomposed {
         let mut coupling = Coupling::default();
-        self.sides.iter().for_each(|&sides| coupling.push(sides));
+        for &sides in &self.sides {
+            coupling.push(sides);
+        }
         let blocks = Blocks::new(coupling, block::blocks(&self), 0.0, team.clone());
         Decomposed::new(blocks, self.clone(), vec![1.0; self.sides.len()], self.typical_price())
     }
@@ -82,14 +86,16 @@ impl Family for System {
 
     fn restricted(&self, rows: &[usize]) -> Option<Arc<dyn Family>> {
         let mut sides = vec![(f64::NEG_INFINITY, f64::INFINITY); self.sides.len()];
-        rows.iter().for_each(|&row| sides[row] = self.sides[row]);
+        for &row in rows {
+            sides[row] = self.sides[row];
+        }
         Some(Arc::new(Self { sides, ..self.clone() }))
     }
 
     fn explain(&self, rows: &[usize]) -> Option<String> {
         let need = |(part, what): (usize, &str)| {
-            let own = rows.iter().filter(|&row| row / self.periods() == part);
-            let periods: Vec<String> = own.map(|row| (row % self.periods() + 1).to_string()).collect();
+            let part_rows = rows.iter().filter(|&row| row / self.periods() == part);
+            let periods: Vec<String> = part_rows.map(|row| (row % self.periods() + 1).to_string()).collect();
             let noun = if periods.len() == 1 { "period" } else { "periods" };
             (!periods.is_empty()).then(|| format!("the {what} of {noun} {}", listed(&periods)))
         };

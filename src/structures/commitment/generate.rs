@@ -9,12 +9,16 @@ use crate::work::Random;
 
 struct Technology {
     name: &'static str,
-    /// Typical values: in MW, in shares of that, in periods, per MWh, and per MW for a hot start.
+    /// In MW. Like all these values, it is typical, and each generator differs a little.
     capacity: f64,
+    /// As shares of the capacity.
     minimum: f64,
     ramp: f64,
+    /// The minimum up and down time, in periods.
     time: usize,
+    /// The cost of a MWh.
     fuel: f64,
+    /// The cost of a hot start, per MW of capacity.
     start: f64,
 }
 
@@ -37,11 +41,15 @@ fn generator(number: usize, load: f64, random: &mut Random) -> Generator {
     let kind = FLEET[number % FLEET.len()];
     let mut about = |value: f64| value * random.random_range(0.8..1.2);
     let maximum = about(kind.capacity).round();
-    let (minimum, fuel, hot) =
-        (about(kind.minimum * maximum).round(), about(kind.fuel), about(kind.start * maximum));
-    let (ramp, time, was_on) = (about(kind.ramp * maximum).round(), kind.time, kind.time > 1);
+    let minimum = about(kind.minimum * maximum).round();
+    let fuel = about(kind.fuel);
+    let hot = about(kind.start * maximum);
+    let ramp = about(kind.ramp * maximum).round();
+    let time = kind.time;
+    let was_on = kind.time > 1;
+    let output_at = |share: f64| rounded(minimum + share * (maximum - minimum));
     let point = |share: f64| {
-        let output = rounded(minimum + share * (maximum - minimum));
+        let output = output_at(share);
         (output, rounded(fuel * (0.15 * maximum + 0.7 * output + 0.15 * output * output / maximum)))
     };
     Generator {
@@ -56,7 +64,7 @@ fn generator(number: usize, load: f64, random: &mut Random) -> Generator {
         up_time: time,
         down_time: time,
         was_on,
-        initial_output: if was_on { point(load).0 } else { 0.0 },
+        initial_output: if was_on { output_at(load) } else { 0.0 },
         initial_up: if was_on { time } else { 0 },
         initial_down: if was_on { 0 } else { time },
         starts: vec![
@@ -80,10 +88,11 @@ impl Case {
         let loads: Vec<f64> = (0..periods).map(load).collect();
         let generators: Vec<Generator> =
             (0..generators).map(|number| generator(number, loads[0], random)).collect();
-        let at = |load: &f64| {
-            rounded(generators.iter().map(|own| own.minimum + load * (own.maximum - own.minimum)).sum())
+        let total_output = |load: &f64| {
+            rounded(generators.iter().map(|unit| unit.minimum + load * (unit.maximum - unit.minimum)).sum())
         };
-        let (demand, capacity): (Vec<f64>, _) = (loads.iter().map(at).collect(), at(&1.0));
+        let demand: Vec<f64> = loads.iter().map(total_output).collect();
+        let capacity = total_output(&1.0);
 
         let mut strength: f64 = random.random_range(0.2..0.8);
         let wind = |_| {
@@ -97,7 +106,7 @@ impl Case {
             maximum,
         };
         Self {
-            reserves: demand.iter().map(|own| rounded(RESERVES * own)).collect(),
+            reserves: demand.iter().map(|demand| rounded(RESERVES * demand)).collect(),
             demand,
             generators,
             renewables: vec![

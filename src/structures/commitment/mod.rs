@@ -27,6 +27,11 @@ use crate::structures::schedule::Scheduling;
 /// Outputs that differ by less than this many MW count as equal where a limit decides what is possible.
 pub(crate) const NOISE: f64 = 1e-9;
 
+/// The places of a generator's three decisions in a period, counted from [`System::column`].
+const ON: usize = 0;
+const POWER: usize = 1;
+const RESERVE: usize = 2;
+
 /// A start costs this much once the generator has been off for `lag` periods.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Start {
@@ -103,18 +108,20 @@ impl Case {
 
     /// The least and the most that all renewables give in a period.
     pub fn renewable(&self, period: usize) -> (f64, f64) {
-        let add = |(least, most), own: &Renewable| (least + own.minimum[period], most + own.maximum[period]);
+        let add =
+            |(least, most), plant: &Renewable| (least + plant.minimum[period], most + plant.maximum[period]);
         self.renewables.iter().fold((0.0, 0.0), add)
     }
 }
 
 impl System {
     fn new(case: Case) -> Self {
-        let demand = case.demand.iter().map(|&own| (own, own));
+        let demand = case.demand.iter().map(|&demand| (demand, demand));
+        let reserves = case.reserves.iter().map(|&reserve| (reserve, f64::INFINITY));
         Self {
             units: case.generators.iter().map(Unit::new).collect(),
             renewable: (0..case.demand.len()).map(|period| case.renewable(period)).collect(),
-            sides: demand.chain(case.reserves.iter().map(|&own| (own, f64::INFINITY))).collect(),
+            sides: demand.chain(reserves).collect(),
             case,
         }
     }
@@ -128,18 +135,25 @@ impl System {
         3 * (unit * self.periods() + period)
     }
 
+    /// A generator's part of all decisions, three for each period.
+    fn decisions_of<'a>(&self, unit: usize, values: &'a [f64]) -> &'a [f64] {
+        &values[self.column(unit, 0)..self.column(unit + 1, 0)]
+    }
+
     fn renewable_column(&self, plant: usize, period: usize) -> usize {
         self.column(self.units.len(), 0) + plant * self.periods() + period
     }
 
     fn capacity(&self) -> f64 {
-        self.case.generators.iter().map(|own| own.maximum).sum()
+        self.case.generators.iter().map(|generator| generator.maximum).sum()
     }
 
     /// The mean cost of a MW at full output.
     fn typical_price(&self) -> f64 {
-        let full = || self.case.generators.iter().filter_map(|own| own.points.last());
-        let price = full().map(|own| own.1.abs()).sum::<f64>() / full().map(|own| own.0).sum::<f64>();
+        let full = || self.case.generators.iter().filter_map(|generator| generator.points.last());
+        let cost: f64 = full().map(|&(_, cost)| cost.abs()).sum();
+        let output: f64 = full().map(|&(output, _)| output).sum();
+        let price = cost / output;
         if price.is_normal() { price } else { 1.0 }
     }
 
@@ -147,7 +161,7 @@ impl System {
     fn respond(&self, prices: &[f64], known: Option<&[Plan]>) -> Option<Vec<Plan>> {
         let solve = |number: usize| {
             let mut plan = Plan::off(self.periods());
-            self.units[number].solve(prices, known.map(|own| &own[number]), &mut plan).map(|_| plan)
+            self.units[number].solve(prices, known.map(|plans| &plans[number]), &mut plan).map(|_| plan)
         };
         (0..self.units.len()).map(solve).collect()
     }
@@ -155,25 +169,30 @@ impl System {
     /// What the generators put into each row.
     fn activity(&self, plans: &[Plan]) -> Vec<f64> {
         let mut activity = vec![0.0; self.sides.len()];
-        self.units.iter().zip(plans).for_each(|(unit, plan)| unit.account(plan, 1.0, &mut activity));
+        for (unit, plan) in self.units.iter().zip(plans) {
+            unit.account(plan, 1.0, &mut activity);
+        }
         activity
     }
 
     /// The decisions for these plans. The renewables share what is left of the demand, and the generators the reserves.
     fn values(&self, plans: &[Plan]) -> Vec<f64> {
-        let (periods, activity) = (self.periods(), self.activity(plans));
+        let periods = self.periods();
+        let activity = self.activity(plans);
         let mut values = vec![0.0; self.renewable_column(self.case.renewables.len(), 0)];
         let share = |part: f64, whole: f64| if whole > 0.0 { (part / whole).clamp(0.0, 1.0) } else { 0.0 };
         for period in 0..periods {
             let held = share(self.case.reserves[period], activity[periods + period]);
-            for (number, plan) in plans.iter().enumerate().filter(|own| own.1.on[period]) {
-                let own = [1.0, self.units[number].minimum + plan.above[period], held * plan.reserve[period]];
-                values[self.column(number, period)..][..3].copy_from_slice(&own);
+            for (number, plan) in plans.iter().enumerate().filter(|(_, plan)| plan.on[period]) {
+                let power = self.units[number].minimum + plan.above[period];
+                let reserve = held * plan.reserve[period];
+                values[self.column(number, period)..][..3].copy_from_slice(&[1.0, power, reserve]);
             }
             let (least, most) = self.renewable[period];
             let used = share(self.case.demand[period] - activity[period] - least, most - least);
             for (number, plant) in self.case.renewables.iter().enumerate() {
-                let (least, most) = (plant.minimum[period], plant.maximum[period]);
+                let least = plant.minimum[period];
+                let most = plant.maximum[period];
                 values[self.renewable_column(number, period)] = (least + used * (most - least)).min(most);
             }
         }
@@ -182,11 +201,11 @@ impl System {
 
     /// A generator's plan in decisions that have passed the checker, with all the reserve that it could hold.
     fn plan(&self, number: usize, values: &[f64]) -> Plan {
-        let (unit, mut plan) = (&self.units[number], Plan::off(self.periods()));
-        for (period, own) in values[self.column(number, 0)..self.column(number + 1, 0)].chunks(3).enumerate()
-        {
-            plan.on[period] = own[0] == 1.0;
-            plan.above[period] = own[0] * (own[1] - unit.minimum).clamp(0.0, unit.range);
+        let unit = &self.units[number];
+        let mut plan = Plan::off(self.periods());
+        for (period, decisions) in self.decisions_of(number, values).chunks(3).enumerate() {
+            plan.on[period] = decisions[ON] == 1.0;
+            plan.above[period] = decisions[ON] * (decisions[POWER] - unit.minimum).clamp(0.0, unit.range);
         }
         unit.complete(&mut plan);
         plan

@@ -13,7 +13,8 @@ use crate::work::Random;
 
 /// Prices are disturbed by a share of their size, the spread. It grows by this factor for each sample, within these ends.
 const GROWTH: f64 = 1.3;
-const SPREADS: (f64, f64) = (2e-4, 4.0);
+const LEAST_SPREAD: f64 = 2e-4;
+const MOST_SPREAD: f64 = 4.0;
 /// A neighbourhood starts this many samples below the spread that filled the last one.
 const SAMPLES: i32 = 10;
 /// Further samples, at these multiples of that spread, free the outputs with which the others make room.
@@ -23,11 +24,16 @@ const DRIFT: f64 = 0.7;
 const PULL: f64 = 10.0;
 /// The share of one period's noise that stays for the next.
 const MEMORY: f64 = 0.7;
-/// A price's size counts as at least this share of the mean price of energy, and that share of the typical price.
-const LEAST_SIZES: (f64, f64) = (0.3, 0.03);
-/// For a peak, this share more is opened, while its price rises by at most 0.1 times so many powers of that factor.
+/// A price's size counts as at least this share of the mean price of energy.
+const LEAST_SHARE_OF_MEAN: f64 = 0.3;
+/// It also counts as at least this share of the typical price, since all prices may be near zero.
+const LEAST_SHARE_OF_TYPICAL: f64 = 0.03;
+/// For a peak, this share more is opened.
 const PEAK_SHARE: f64 = 0.3;
-const PEAK_RISES: (i32, f64) = (13, 1.7);
+/// Its price is raised at most so many times. The rise is this share of its size, times a power of that factor.
+const PEAK_RISES: i32 = 13;
+const PEAK_RISE_SHARE: f64 = 0.1;
+const PEAK_RISE_GROWTH: f64 = 1.7;
 
 pub struct Sampler {
     pub random: Random,
@@ -46,7 +52,7 @@ pub struct Centre<'a> {
 
 impl Sampler {
     pub fn new(system: &System, seed: u64) -> Self {
-        let least_size = LEAST_SIZES.1 * system.typical_price();
+        let least_size = LEAST_SHARE_OF_TYPICAL * system.typical_price();
         Self { random: Random::seed_from_u64(seed), samples: 0, spread: 0.01, least_size }
     }
 
@@ -59,9 +65,10 @@ impl Sampler {
         misses: &[f64],
     ) -> Vec<f64> {
         self.samples += 1;
-        let (periods, mut moved) = (prices.len() / 2, prices.to_vec());
-        let mean = prices[..periods].iter().map(|own| own.abs()).sum::<f64>() / periods as f64;
-        let least = (LEAST_SIZES.0 * mean).max(self.least_size);
+        let periods = prices.len() / 2;
+        let mut moved = prices.to_vec();
+        let mean = prices[..periods].iter().map(|price| price.abs()).sum::<f64>() / periods as f64;
+        let least = (LEAST_SHARE_OF_MEAN * mean).max(self.least_size);
         for first in [0, periods] {
             let mut noise = self.random.random_range(-1.0..1.0);
             for row in first + window.start..first + window.end {
@@ -71,7 +78,9 @@ impl Sampler {
                 moved[row] += (prices[row].abs() + least) * (spread * (DRIFT + noise) + spread.abs() * pull);
             }
         }
-        moved[periods..].iter_mut().for_each(|price| *price = price.max(0.0));
+        for reserve_price in &mut moved[periods..] {
+            *reserve_price = reserve_price.max(0.0);
+        }
         moved
     }
 
@@ -83,7 +92,9 @@ impl Sampler {
         units: &mut [usize],
         size: usize,
     ) {
-        sample.iter().enumerate().for_each(|(unit, plan)| neighbourhood.admit(unit, plan, false));
+        for (unit, plan) in sample.iter().enumerate() {
+            neighbourhood.admit(unit, plan, false);
+        }
         units.shuffle(&mut self.random);
         for &unit in &*units {
             if neighbourhood.open < size && neighbourhood.helps(unit, &sample[unit]) {
@@ -92,9 +103,15 @@ impl Sampler {
         }
     }
 
-    fn sample(&mut self, around: &Neighbourhood<'_>, centre: Centre<'_>, spread: f64) -> Option<Vec<Plan>> {
-        let prices = self.disturbed(centre.prices, &around.window, spread, &around.around.misses);
-        around.system.respond(&prices, Some(centre.plans))
+    fn sample(
+        &mut self,
+        neighbourhood: &Neighbourhood<'_>,
+        centre: Centre<'_>,
+        spread: f64,
+    ) -> Option<Vec<Plan>> {
+        let prices =
+            self.disturbed(centre.prices, &neighbourhood.window, spread, &neighbourhood.around.misses);
+        neighbourhood.system.respond(&prices, Some(centre.plans))
     }
 
     /// Disturbs the prices more and more, until about `size` statuses are open among that `share` of the generators.
@@ -107,8 +124,8 @@ impl Sampler {
     ) -> Option<()> {
         let units = &mut Vec::from_iter((0..centre.plans.len()).filter(|_| self.random.random_bool(share)));
         self.admit(neighbourhood, centre.plans, units, size);
-        let mut spread = (self.spread / GROWTH.powi(SAMPLES)).max(SPREADS.0);
-        while neighbourhood.open < size && spread.abs() < SPREADS.1 {
+        let mut spread = (self.spread / GROWTH.powi(SAMPLES)).max(LEAST_SPREAD);
+        while neighbourhood.open < size && spread.abs() < MOST_SPREAD {
             spread *= -GROWTH;
             let sample = self.sample(neighbourhood, centre, spread)?;
             self.admit(neighbourhood, &sample, units, size);
@@ -129,26 +146,28 @@ impl Sampler {
         centre: Centre<'_>,
         size: usize,
     ) -> Option<()> {
-        let (system, prices) = (neighbourhood.system, centre.prices);
+        let system = neighbourhood.system;
+        let prices = centre.prices;
         let scarcity = |&period: &usize| {
             (prices[period].abs() + prices[system.periods() + period] + self.least_size).powi(3)
         };
         let peak =
             *Vec::from_iter(neighbourhood.window.clone()).choose_weighted(&mut self.random, scarcity).ok()?;
-        for power in 1..=PEAK_RISES.0 {
+        for power in 1..=PEAK_RISES {
             if neighbourhood.open >= size {
                 break;
             }
             let mut raised = prices.to_vec();
-            raised[peak] += 0.1 * PEAK_RISES.1.powi(power) * (prices[peak].abs() + self.least_size);
+            raised[peak] +=
+                PEAK_RISE_SHARE * PEAK_RISE_GROWTH.powi(power) * (prices[peak].abs() + self.least_size);
             let sample = system.respond(&raised, Some(centre.plans))?;
             let mut called = Vec::from_iter(
-                (0..sample.len()).filter(|&own| sample[own].on[peak] && !centre.plans[own].on[peak]),
+                (0..sample.len()).filter(|&unit| sample[unit].on[peak] && !centre.plans[unit].on[peak]),
             );
             called.shuffle(&mut self.random);
-            called
-                .into_iter()
-                .for_each(|unit| neighbourhood.admit(unit, &sample[unit], neighbourhood.open < size));
+            for unit in called {
+                neighbourhood.admit(unit, &sample[unit], neighbourhood.open < size);
+            }
         }
         Some(())
     }

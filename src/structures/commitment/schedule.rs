@@ -38,11 +38,18 @@ pub struct Market<'a> {
     pub deadline: &'a Deadline,
 }
 
+/// What the search of a core has come to.
+pub struct Outcome {
+    pub better: Option<Schedule>,
+    /// Whether the search came to its end.
+    pub is_complete: bool,
+}
+
 impl Schedule {
     pub fn new(system: &System, plans: Vec<Plan>) -> Self {
         let miss = |(row, activity): (usize, f64)| {
-            let ((least, most), (lower, upper)) =
-                (system.renewable.get(row).copied().unwrap_or_default(), system.sides[row]);
+            let (least, most) = system.renewable.get(row).copied().unwrap_or_default();
+            let (lower, upper) = system.sides[row];
             let miss = (lower - activity - most).max(0.0) - (activity + least - upper).max(0.0);
             if miss.abs() > MISS { miss } else { 0.0 }
         };
@@ -74,13 +81,8 @@ impl Market<'_> {
         if outputs.count() > MOST_OUTPUTS {
             return Schedule::new(system, plans);
         }
-        let core = Core::new(
-            system,
-            &plans,
-            &Freedom::of_outputs(system, &plans, window),
-            self.prices,
-            Some(self.penalty),
-        );
+        let freedom = Freedom::of_outputs(system, &plans, window);
+        let core = Core::new(system, &plans, &freedom, self.prices, Some(self.penalty));
         let mut lp = WarmLp::new(&core.model, 0.0);
         lp.set_costs(&core.model.cost);
         if lp.solve(f64::INFINITY, self.deadline) != LpEnding::Solved {
@@ -90,19 +92,20 @@ impl Market<'_> {
         Schedule::new(system, core.plans(system, &plans, &values))
     }
 
-    /// Looks for a better schedule within `freedom`, and says whether the search came to its end. A repair
-    /// ends soon after its first success. On these cores,
-    /// branching on the warm LP finds several times as much in a second as HiGHS does.
+    /// Looks for a better schedule within `freedom`. A repair ends soon after its first success.
+    ///
+    /// On these cores, branching on the warm LP finds several times as much in a second as HiGHS does.
     pub fn improve(
         &self,
         around: &Schedule,
         freedom: &[Vec<Freedom>],
         window: &Range<usize>,
         work: u64,
-    ) -> (Option<Schedule>, bool) {
-        let (system, penalty) = (self.system, (!around.is_feasible()).then_some(self.penalty));
-        let (core, cost) =
-            (Core::new(system, &around.plans, freedom, self.prices, penalty), self.penalised_cost(around));
+    ) -> Outcome {
+        let system = self.system;
+        let penalty = (!around.is_feasible()).then_some(self.penalty);
+        let core = Core::new(system, &around.plans, freedom, self.prices, penalty);
+        let cost = self.penalised_cost(around);
         let cutoff = cost - LEAST_GAIN * cost.abs();
         let task = Task {
             cutoff: Some(cutoff),
@@ -113,15 +116,14 @@ impl Market<'_> {
         let reply = solve_briefly(&core.model, &task, 0.0, (work as f64 * scale.max(1.0)) as u64);
         let found =
             reply.values.map(|values| Schedule::new(system, core.plans(system, &around.plans, &values)));
-        let is_better =
-            |own: &Schedule| self.penalised_cost(own) < cutoff && (own.is_feasible() || penalty.is_some());
+        let is_better = |schedule: &Schedule| {
+            self.penalised_cost(schedule) < cutoff && (schedule.is_feasible() || penalty.is_some())
+        };
         // Its outputs were limited, so a dispatch of all around the window can do better still.
-        let found = found
-            .into_iter()
-            .flat_map(|own| {
-                [self.dispatch(own.plans.clone(), &widened(window, MARGIN, system.periods())), own]
-            })
-            .find(is_better);
-        (found, reply.ending == Ending::Optimal)
+        let better = found.and_then(|found| {
+            let dispatched = self.dispatch(found.plans.clone(), &widened(window, MARGIN, system.periods()));
+            [dispatched, found].into_iter().find(is_better)
+        });
+        Outcome { better, is_complete: reply.ending == Ending::Optimal }
     }
 }

@@ -45,45 +45,54 @@ impl Plan {
 }
 
 impl Unit {
-    pub fn new(own: &Generator) -> Self {
-        let range = own.maximum - own.minimum;
-        let cap = |limit: f64| match limit.min(own.maximum) - own.minimum {
+    pub fn new(generator: &Generator) -> Self {
+        let range = generator.maximum - generator.minimum;
+        let cap = |limit: f64| match limit.min(generator.maximum) - generator.minimum {
             cap if cap > -NOISE => cap.max(0.0),
             _ => -1.0,
         };
-        let piece = |pair: &[(f64, f64)]| Piece {
-            to: pair[1].0 - own.minimum,
-            slope: (pair[1].1 - pair[0].1) / (pair[1].0 - pair[0].0),
+        let piece = |ends: &[(f64, f64)]| {
+            let (from, cost_from) = ends[0];
+            let (to, cost_to) = ends[1];
+            Piece { to: to - generator.minimum, slope: (cost_to - cost_from) / (to - from) }
         };
+        let (_, base_cost) = generator.points[0];
         Self {
-            minimum: own.minimum,
+            minimum: generator.minimum,
             range,
-            base_cost: own.points[0].1,
-            pieces: own.points.windows(2).map(piece).collect(),
-            ramp_up: own.ramp_up.min(range),
-            ramp_down: own.ramp_down.min(range),
-            start_cap: cap(own.startup_limit).min(own.ramp_up),
-            stop_cap: cap(own.shutdown_limit),
-            up_time: own.up_time.max(1),
-            down_time: own.down_time.max(1),
-            must_run: own.must_run,
-            was_on: own.was_on,
-            before: if own.was_on { (own.initial_output - own.minimum).clamp(0.0, range) } else { 0.0 },
-            held: match own.was_on {
-                true => own.up_time.saturating_sub(own.initial_up),
-                false => own.down_time.saturating_sub(own.initial_down),
+            base_cost,
+            pieces: generator.points.windows(2).map(piece).collect(),
+            ramp_up: generator.ramp_up.min(range),
+            ramp_down: generator.ramp_down.min(range),
+            start_cap: cap(generator.startup_limit).min(generator.ramp_up),
+            stop_cap: cap(generator.shutdown_limit),
+            up_time: generator.up_time.max(1),
+            down_time: generator.down_time.max(1),
+            must_run: generator.must_run,
+            was_on: generator.was_on,
+            before: if generator.was_on {
+                (generator.initial_output - generator.minimum).clamp(0.0, range)
+            } else {
+                0.0
             },
-            initial_down: own.initial_down,
-            starts: own.starts.clone(),
+            held: match generator.was_on {
+                true => generator.up_time.saturating_sub(generator.initial_up),
+                false => generator.down_time.saturating_sub(generator.initial_down),
+            },
+            initial_down: generator.initial_down,
+            starts: generator.starts.clone(),
         }
     }
 
     /// The cost of a period on at this output.
     pub fn running_cost(&self, above: f64) -> f64 {
-        let add = |(cost, from): (f64, f64), own: &Piece| {
-            (cost + own.slope * (above.min(own.to) - from).max(0.0), own.to)
-        };
-        self.pieces.iter().fold((self.base_cost, 0.0), add).0
+        let mut cost = self.base_cost;
+        let mut from = 0.0;
+        for piece in &self.pieces {
+            cost += piece.slope * (above.min(piece.to) - from).max(0.0);
+            from = piece.to;
+        }
+        cost
     }
 
     /// The most output in the last period on.
@@ -91,10 +100,16 @@ impl Unit {
         self.stop_cap.min(self.ramp_down)
     }
 
+    /// The kind of start that is always allowed, and costs most.
+    pub fn coldest_start(&self) -> Start {
+        self.starts[self.starts.len() - 1]
+    }
+
     /// The periods from which a stop allows a start of this kind, which is not the coldest. Early in the horizon the
     /// model goes by the initial state alone, and the error says whether that allows it.
     pub fn stops_for(&self, kind: usize, period: usize) -> Result<std::ops::Range<usize>, bool> {
-        let (lag, colder) = (self.starts[kind].lag, self.starts[kind + 1].lag);
+        let lag = self.starts[kind].lag;
+        let colder = self.starts[kind + 1].lag;
         if period + 1 < colder {
             return Err(period + self.initial_down < colder);
         }
@@ -112,10 +127,13 @@ impl Unit {
 
     /// Each period in which it starts, with the kind of start.
     pub fn starts_in<'a>(&'a self, on: &'a [bool]) -> impl Iterator<Item = (usize, usize)> + 'a {
-        let (mut was_on, mut stop) = (self.was_on, None);
+        let mut was_on = self.was_on;
+        let mut stop = None;
         on.iter().enumerate().filter_map(move |(period, &on)| {
             let before = std::mem::replace(&mut was_on, on);
-            stop = if before && !on { Some(period) } else { stop };
+            if before && !on {
+                stop = Some(period);
+            }
             (on && !before).then(|| (period, self.start_kind(period, stop)))
         })
     }
@@ -129,7 +147,8 @@ impl Unit {
     /// Gives the plan all the reserve that it can hold, and its cost.
     pub fn complete(&self, plan: &mut Plan) {
         plan.cost = self.starts_in(&plan.on).map(|(_, kind)| self.starts[kind].cost).sum();
-        let (mut was_on, mut before) = (self.was_on, self.before);
+        let mut was_on = self.was_on;
+        let mut before = self.before;
         for (period, (&on, &above)) in plan.on.iter().zip(&plan.above).enumerate() {
             plan.reserve[period] = 0.0;
             if on {
@@ -137,7 +156,8 @@ impl Unit {
                 plan.reserve[period] = (cap.min(before + self.ramp_up) - above).max(0.0);
                 plan.cost += self.running_cost(above);
             }
-            (was_on, before) = (on, above);
+            was_on = on;
+            before = above;
         }
     }
 

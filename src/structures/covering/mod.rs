@@ -1,13 +1,13 @@
 //! Set covering. Every row is priced, so its blocks are lone columns, and all that it brings is a heuristic.
 
+mod cover;
 mod weighting;
 
 use std::sync::Arc;
 
 use self::weighting::Weighting;
 use super::Recogniser;
-use crate::engine::Part;
-use crate::engine::{Lineup, Phase};
+use crate::engine::{Lineup, Part, Phase};
 use crate::model::Model;
 
 pub const RECOGNISER: Recogniser = Recogniser { heuristics: Some(add_heuristics), ..Recogniser::NONE };

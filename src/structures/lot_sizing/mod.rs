@@ -1,5 +1,6 @@
 //! Blocks that plan the lots of one item.
 
+mod periods;
 mod recursion;
 
 use self::recursion::LotSizing;
@@ -20,5 +21,6 @@ pub const RECOGNISER: Recogniser = Recogniser {
 };
 
 fn as_lot_sizing(block: &Model) -> Option<LotSizing> {
-    block.integer.contains(&false).then(|| LotSizing::of(block))?
+    let has_continuous = block.integer.contains(&false);
+    if has_continuous { LotSizing::of(block) } else { None }
 }

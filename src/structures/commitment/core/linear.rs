@@ -14,6 +14,10 @@ impl Sum {
         Self { constant: constant.into(), terms: Vec::new() }
     }
 
+    pub fn total(sums: &[Self]) -> Self {
+        sums.iter().fold(Self::of(0.0), |total, sum| total.plus(1.0, sum))
+    }
+
     pub fn add(&mut self, factor: f64, other: &Self) {
         if factor != 0.0 {
             self.constant += factor * other.constant;
@@ -57,12 +61,15 @@ impl Builder {
 
     pub fn pay(&mut self, cost: f64, sum: &Sum) {
         self.model.constant += cost * sum.constant;
-        sum.terms.iter().for_each(|&(column, value)| self.model.cost[column] += cost * value);
+        for &(column, value) in &sum.terms {
+            self.model.cost[column] += cost * value;
+        }
     }
 
     /// Adds the row, unless the columns' bounds imply it. One of constants alone is taken to hold.
     pub fn within(&mut self, sum: Sum, (lower, upper): (f64, f64)) {
-        let (lower, upper) = (lower - sum.constant, upper - sum.constant);
+        let lower = lower - sum.constant;
+        let upper = upper - sum.constant;
         let reach = |sign: f64| -> f64 {
             sum.terms.iter().map(|&(column, value)| (sign * value).max(0.0) * self.model.upper[column]).sum()
         };

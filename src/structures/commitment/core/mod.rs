@@ -3,10 +3,9 @@
 mod generator;
 mod linear;
 
-use self::generator::Part;
-
 use std::ops::Range;
 
+use self::generator::Part;
 use self::linear::{Builder, Sum};
 use super::System;
 use super::unit::{Plan, Unit};
@@ -22,6 +21,12 @@ pub struct Freedom {
 }
 
 impl Freedom {
+    /// Whether a generator with this status has any choice.
+    fn allows_change(&self, on: bool) -> bool {
+        let (lower, upper) = self.outputs;
+        self.is_open || (on && lower < upper)
+    }
+
     /// By generator and period. The outputs in the window are free, and nothing else is.
     pub fn of_outputs(system: &System, plans: &[Plan], window: &Range<usize>) -> Vec<Vec<Self>> {
         let of_unit = |(unit, plan): (&Unit, &Plan)| {
@@ -34,11 +39,17 @@ impl Freedom {
     }
 }
 
+/// A generator that may change, with its status and output in each period.
+struct FreeUnit {
+    number: usize,
+    on: Vec<Sum>,
+    above: Vec<Sum>,
+}
+
 pub struct Core {
     /// Its objective is the whole schedule's cost, with the penalty.
     pub model: Model,
-    /// For each generator that may change: its number, and its status and output in each period.
-    parts: Vec<(usize, Vec<Sum>, Vec<Sum>)>,
+    free_units: Vec<FreeUnit>,
 }
 
 impl Core {
@@ -51,12 +62,16 @@ impl Core {
         prices: &[f64],
         penalty: Option<f64>,
     ) -> Self {
-        let (mut builder, mut parts, periods) = (Builder::default(), Vec::new(), system.periods());
-        let (mut rows, mut fixed) = (vec![Sum::default(); 2 * periods], vec![0.0; 2 * periods]);
+        let periods = system.periods();
+        let mut builder = Builder::default();
+        let mut free_units = Vec::new();
+        // What the free generators put into each row, and what the others do.
+        let mut rows = vec![Sum::default(); 2 * periods];
+        let mut fixed = vec![0.0; 2 * periods];
         for (number, (unit, plan)) in system.units.iter().zip(plans).enumerate() {
             let may_change =
-                |(own, &on): (&Freedom, &bool)| own.is_open || (on && own.outputs.0 < own.outputs.1);
-            if !freedom[number].iter().zip(&plan.on).any(may_change) {
+                freedom[number].iter().zip(&plan.on).any(|(freedom, &on)| freedom.allows_change(on));
+            if !may_change {
                 unit.account(plan, 1.0, &mut fixed);
                 builder.model.constant += plan.cost;
                 continue;
@@ -67,13 +82,17 @@ impl Core {
                 rows[period].add(1.0, &above[period]);
                 rows[periods + period].add(1.0, &reserve[period]);
             }
-            parts.push((number, on, above));
+            free_units.push(FreeUnit { number, on, above });
         }
         let capacity = system.capacity();
-        for (row, mut sum) in rows.into_iter().enumerate().filter(|own| system.sides[own.0].0.is_finite()) {
+        for (row, mut sum) in rows.into_iter().enumerate() {
+            let (required, _) = system.sides[row];
+            if !required.is_finite() {
+                continue;
+            }
             let (least, most) = system.renewable.get(row).copied().unwrap_or((-capacity, 0.0));
             // What is wanted of the generators, if the renewables give their most. Spare reserve is like spilled wind.
-            let wanted = system.sides[row].0 - most;
+            let wanted = required - most;
             sum.constant += fixed[row] - wanted;
             sum.add(-1.0, &builder.column(0.0, most - least));
             if let Some(penalty) = penalty {
@@ -84,14 +103,15 @@ impl Core {
             builder.pay(-prices[row], &sum);
             builder.within(sum, (0.0, 0.0));
         }
-        Self { model: builder.model, parts }
+        Self { model: builder.model, free_units }
     }
 
     /// The schedule that it was built around, with these values for its columns.
     pub fn plans(&self, system: &System, around: &[Plan], values: &[f64]) -> Vec<Plan> {
         let mut plans = around.to_vec();
-        for (number, on, above) in &self.parts {
-            let (unit, plan) = (&system.units[*number], &mut plans[*number]);
+        for FreeUnit { number, on, above } in &self.free_units {
+            let unit = &system.units[*number];
+            let plan = &mut plans[*number];
             for period in 0..system.periods() {
                 plan.on[period] = on[period].at(values) > 0.5;
                 plan.above[period] =
