@@ -61,9 +61,9 @@ impl Decomposed {
     pub fn copies_multipliers(&self, model: &Model, duals: &[f64]) -> Vec<f64> {
         let by_column = model.matrix.transposed(model.column_count());
         let multiplier = |copy: &Copy| {
-            let own = by_column.line(copy.column).filter(|term| copy.rows.contains(&term.0));
+            let terms = by_column.line(copy.column).filter(|term| copy.rows.contains(&term.0));
             by_column.dot(copy.column, duals) / copy.holders as f64
-                - own.map(|(row, value)| duals[row] * value).sum::<f64>()
+                - terms.map(|(row, value)| duals[row] * value).sum::<f64>()
         };
         self.copies.iter().map(multiplier).collect()
     }
@@ -90,10 +90,10 @@ impl Decomposed {
 /// Takes each column's cost and the total size of its coupling entries.
 pub fn typical_price(columns: impl Iterator<Item = (f64, f64)>) -> f64 {
     let (mut coupled_cost, mut cost, mut weight) = (0.0, 0.0, 0.0);
-    for (own, entries) in columns {
+    for (column_cost, entries) in columns {
         weight += entries;
-        cost += own.abs();
-        coupled_cost += if entries > 0.0 { own.abs() } else { 0.0 };
+        cost += column_cost.abs();
+        coupled_cost += if entries > 0.0 { column_cost.abs() } else { 0.0 };
     }
     [coupled_cost / weight, cost / weight].into_iter().find(|price| price.is_normal()).unwrap_or(1.0)
 }

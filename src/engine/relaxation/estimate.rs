@@ -39,7 +39,7 @@ impl Estimate {
         self.changed.resize(integer.len(), 0);
         [&mut self.latest, &mut self.sums, &mut self.fresh]
             .into_iter()
-            .for_each(|own| own.resize(integer.len(), 0.0));
+            .for_each(|values| values.resize(integer.len(), 0.0));
         let mut support = Vec::with_capacity(self.support.len());
         relaxation.visit(&mut |column, value| {
             support.extend((self.fresh[column] == 0.0).then_some(column));

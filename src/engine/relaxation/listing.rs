@@ -54,7 +54,7 @@ pub fn list(
         }
         for &column in priced {
             let ((lower, upper), value) = (bounds[column], values[column].round());
-            for range in [(lower, value - 1.0), (value + 1.0, upper)].into_iter().filter(|own| own.0 <= own.1)
+            for range in [(lower, value - 1.0), (value + 1.0, upper)].into_iter().filter(|range| range.0 <= range.1)
             {
                 bounds[column] = range;
                 solve(bounds.clone(), &mut open, most - listing.solutions.len() - 1)?;
@@ -62,7 +62,7 @@ pub fn list(
             bounds[column] = (value, value);
         }
         listing.error = listing.error.max(request.total(&values) - bound);
-        let entries = columns.iter().zip(values).filter(|own| own.1 != 0.0);
+        let entries = columns.iter().zip(values).filter(|entry| entry.1 != 0.0);
         listing.solutions.push(entries.map(|(&column, value)| (column as usize, value)).collect());
     }
     Some(listing)
@@ -93,7 +93,7 @@ mod tests {
             let best = |setting: usize| {
                 (0..4)
                     .filter_map(|last| cost(setting + 64 * last))
-                    .map(|own| own.objective())
+                    .map(|checked| checked.objective())
                     .reduce(f64::min)
             };
             let mut truth: Vec<f64> = (0..64).filter_map(best).collect();
@@ -103,7 +103,7 @@ mod tests {
             let policy = Policy::plain(backend, subsolver);
             let (bounds, never) = (model.all_bounds(), Deadline::default());
             let (limit, most) = (truth[0] + random.random_range(0.0..20.0), random.random_range(1..30));
-            let own = list(
+            let listing = list(
                 &mut MilpSubproblem::new(model.clone(), policy),
                 &Request::exact(&model.cost, &bounds, &never),
                 (&[0, 1, 2, 3], &[0, 1, 2]),
@@ -111,13 +111,13 @@ mod tests {
             )
             .unwrap();
             let count = truth.iter().filter(|&&cost| cost < limit).count().min(most);
-            assert_eq!(own.solutions.len(), count, "{seed}");
-            for (solution, cost) in own.solutions.iter().zip(&truth) {
+            assert_eq!(listing.solutions.len(), count, "{seed}");
+            for (solution, cost) in listing.solutions.iter().zip(&truth) {
                 let listed: f64 = solution.iter().map(|&(column, value)| model.cost[column] * value).sum();
                 assert!((listed - cost).abs() < 1e-6, "{seed}");
             }
             let next = truth.get(count).map_or(limit, |next| next.min(limit));
-            assert!(own.others <= next && own.others > next - 1e-5, "{seed}: {} and {next}", own.others);
+            assert!(listing.others <= next && listing.others > next - 1e-5, "{seed}: {} and {next}", listing.others);
         }
     }
 }

@@ -21,7 +21,7 @@ impl Pool {
 
     /// The most recently useful solution, with its hash.
     pub fn latest(&self) -> Option<(u64, &[(u32, f64)])> {
-        self.solutions.back().map(|own| (own.0, &own.1[..]))
+        self.solutions.back().map(|solution| (solution.0, &solution.1[..]))
     }
 
     pub fn add(&mut self, values: &[f64]) {

@@ -5,9 +5,10 @@
 
 use crate::model::Model;
 
-/// Rows are left as they are unless their units would differ by more than this factor: for a handful of rows, whose
-/// steps people follow by hand, and for more.
-const WIDEST_SPREAD: (f64, f64) = (16.0, 2.0);
+/// Rows are left as they are unless their units would differ by more than this factor.
+const WIDEST_SPREAD: f64 = 2.0;
+/// The same for a handful of rows, whose steps people follow by hand.
+const WIDEST_SPREAD_OF_HANDFUL: f64 = 16.0;
 const HANDFUL: usize = 8;
 /// P is a rough guess, so it may change a unit by this factor at most.
 const MOST_CORRECTION: f64 = 8.0;
@@ -15,7 +16,7 @@ const MOST_CORRECTION: f64 = 8.0;
 /// Powers of two: for each of `rows`, and then for the agreement of each of the `linking` columns' copies.
 pub fn units(model: &Model, rows: &[usize], linking: &[usize]) -> Vec<f64> {
     let range = |column: usize| {
-        Some(model.upper[column] - model.lower[column]).filter(|own| own.is_finite()).unwrap_or(1.0)
+        Some(model.upper[column] - model.lower[column]).filter(|width| width.is_finite()).unwrap_or(1.0)
     };
     let mut heights = vec![0.0; model.column_count()];
     rows.iter().flat_map(|&row| model.matrix.line(row)).for_each(|(column, _)| heights[column] += 1.0);
@@ -23,10 +24,10 @@ pub fn units(model: &Model, rows: &[usize], linking: &[usize]) -> Vec<f64> {
     let of_row = |&row: &usize| {
         let ([mut jump, mut reach, mut cost], terms) = ([0f64; 3], model.matrix.line(row));
         for (column, value) in terms {
-            let own = value.abs() * range(column);
+            let swing = value.abs() * range(column);
             (jump, reach, cost) = (
-                jump.max(own),
-                reach + own,
+                jump.max(swing),
+                reach + swing,
                 cost + model.cost[column].abs() * range(column) / heights[column],
             );
         }
@@ -42,7 +43,7 @@ pub fn units(model: &Model, rows: &[usize], linking: &[usize]) -> Vec<f64> {
     };
     let units: Vec<f64> = sizes.iter().map(unit).collect();
     let known = || units.iter().copied().filter(|unit| unit.is_normal());
-    let spread = if units.len() <= HANDFUL { WIDEST_SPREAD.0 } else { WIDEST_SPREAD.1 };
+    let spread = if units.len() <= HANDFUL { WIDEST_SPREAD_OF_HANDFUL } else { WIDEST_SPREAD };
     let even = known().fold(0.0, f64::max) <= spread * known().fold(f64::INFINITY, f64::min);
     units.iter().map(|&unit| if even || !unit.is_normal() { 1.0 } else { unit }).collect()
 }

@@ -67,9 +67,9 @@ impl Timeline {
 
     /// What one period of a lane costs in each bucket.
     pub fn prices(self, multipliers: &[f64], lane: usize) -> impl Iterator<Item = f64> {
-        let own = &multipliers[lane * self.buckets..][..self.buckets];
+        let of_lane = &multipliers[lane * self.buckets..][..self.buckets];
         let share = 1.0 / self.width as f64;
-        own.iter().map(move |multiplier| 0.0 - share * multiplier)
+        of_lane.iter().map(move |multiplier| 0.0 - share * multiplier)
     }
 }
 

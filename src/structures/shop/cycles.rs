@@ -17,8 +17,10 @@ use crate::model::numeric::{greater, lesser};
 use crate::structures::schedule::{PriceSums, Time};
 use crate::work::Random;
 
-/// A cycle's penalty runs between these multiples of the dearest period's price.
-const PENALTY_RANGE: (f64, f64) = (0.007, 1.5);
+/// A cycle's penalty starts at this multiple of the highest price of a period.
+const FIRST_PENALTY: f64 = 0.007;
+/// It ends at this multiple.
+const LAST_PENALTY: f64 = 1.5;
 /// A period's price moves by about this share of the penalty per sweep, and keeps that share of what it has gained.
 const DRIFT: f64 = 0.5;
 const DECAY: f64 = 0.98;
@@ -75,7 +77,7 @@ impl ShopSweep {
             waiting: Vec::new(),
             placed: false,
         };
-        (sweep, Schedule::rising((PENALTY_RANGE.0 * unit, PENALTY_RANGE.1 * unit), sweeps, DRIFT))
+        (sweep, Schedule::rising((FIRST_PENALTY * unit, LAST_PENALTY * unit), sweeps, DRIFT))
     }
 
     fn load(&mut self, shop: &Shop, tasks: std::ops::Range<usize>, sign: f64) {
@@ -124,9 +126,9 @@ impl ShopSweep {
                     self.surcharge(shop, task, at, row, sums)
                 })
             } else {
-                let (steps, own) = (attempt.tasks.len(), &tree.shop.jobs[job]);
+                let (steps, order) = (attempt.tasks.len(), &tree.shop.jobs[job]);
                 let width = (self.rooms.horizon as Time - earliest(0)).max(0) as usize + 1;
-                let finish = |delay: Time| attempt.finishes * own.tardiness_cost(earliest(steps) + delay);
+                let finish = |delay: Time| attempt.finishes * order.tardiness_cost(earliest(steps) + delay);
                 Chain::solve(steps, width, finish, |step, row| {
                     if let Some(machine) = tree.tasks[first + step].machine {
                         tolls.add_windows(

@@ -88,7 +88,7 @@ fn seats(tree: &Tree) -> Vec<Option<Seats>> {
             .for_each(|machine| likeliest[machine] = likeliest[machine].max(task.probability));
     }
     let mut lanes = likeliest.len()..;
-    let own = |(machine, &likeliest): (&super::Machine, &f64)| {
+    let seats_of = |(machine, &likeliest): (&super::Machine, &f64)| {
         let capacity = f64::from(machine.capacity);
         let count = (capacity / likeliest + 1e-6).floor();
         let least = (capacity + 1e-6) / (count + 1.0);
@@ -98,7 +98,7 @@ fn seats(tree: &Tree) -> Vec<Option<Seats>> {
             least,
         })
     };
-    tree.shop.machines.iter().zip(&likeliest).map(own).collect()
+    tree.shop.machines.iter().zip(&likeliest).map(seats_of).collect()
 }
 
 impl Shop {

@@ -75,7 +75,7 @@ impl Tree {
 
     /// Adds the order of a job's tasks, its waits for shifts, and its tardiness.
     fn add_order_rows(&self, job: usize, model: &mut Model) {
-        let (own, shift) = (&self.shop.jobs[job], self.shop.shift as f64);
+        let (order, shift) = (&self.shop.jobs[job], self.shop.shift as f64);
         let at_least = |least: Time| (least as f64, f64::INFINITY);
         for attempt in self.attempts(job) {
             let (label, last) = (self.label(attempt), attempt.tasks.end - 1);
@@ -97,12 +97,12 @@ impl Tree {
                 model.push_row(name, [(task + 1, 1.0), (task, -1.0)], at_least(self.tasks[task].time));
             }
             let late = model
-                .add_continuous(format_args!("late_{label}"), attempt.finishes * own.weight, 0.0..)
+                .add_continuous(format_args!("late_{label}"), attempt.finishes * order.weight, 0.0..)
                 .index();
             model.push_row(
                 format_args!("due_{label}"),
                 [(late, 1.0), (last, -1.0)],
-                at_least(self.tasks[last].time - own.due),
+                at_least(self.tasks[last].time - order.due),
             );
         }
     }

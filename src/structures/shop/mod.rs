@@ -130,11 +130,11 @@ impl Tree {
                 [(Kind::First, 0, reached(count))].into_iter().chain(seconds.filter(|second| second.2 > 0.0))
             {
                 let start = tasks.len();
-                tasks.extend(job.operations.iter().enumerate().skip(from).map(|(operation, own)| Task {
+                tasks.extend(job.operations.iter().enumerate().skip(from).map(|(operation, step)| Task {
                     attempt: attempts.len(),
                     operation,
-                    machine: own.machine.filter(|_| own.time > 0),
-                    time: own.time,
+                    machine: step.machine.filter(|_| step.time > 0),
+                    time: step.time,
                     probability: if kind == Kind::First { reached(operation) } else { finishes },
                 }));
                 let after = kind.failed().map(|failed| first_task + failed);
@@ -176,10 +176,10 @@ impl Tree {
     }
 
     fn cost(&self, starts: &[Time]) -> f64 {
-        let own = |attempt: &Attempt| {
+        let expected_cost = |attempt: &Attempt| {
             attempt.finishes * self.shop.jobs[attempt.job].tardiness_cost(self.end(attempt, starts))
         };
-        self.attempts.iter().map(own).sum()
+        self.attempts.iter().map(expected_cost).sum()
     }
 
     /// An attempt as it stands in the names of columns: `3`, `3_rework2` or `3_scrap2`.

@@ -28,14 +28,14 @@ impl Chain {
         let (mut at, mut from) = (Scratch::new(steps * width), Scratch::new((steps + 1) * width));
         from[steps * width..].iter_mut().zip(0..).for_each(|(cell, delay)| *cell = finish(delay));
         for step in (0..steps).rev() {
-            let (own, next) = from[step * width..][..2 * width].split_at_mut(width);
+            let (best, next) = from[step * width..][..2 * width].split_at_mut(width);
             let row = &mut at[step * width..][..width];
             row.copy_from_slice(next);
             charge(step, row);
             let mut least = f64::INFINITY;
-            for (own, &cell) in own.iter_mut().zip(&*row).rev() {
+            for (best, &cell) in best.iter_mut().zip(&*row).rev() {
                 least = lesser(least, cell);
-                *own = least;
+                *best = least;
             }
         }
         Self { width, at, from }

@@ -13,12 +13,16 @@ use crate::heuristics::{CoolingSchedule, Landscape};
 use crate::structures::schedule::Time;
 use crate::work::Random;
 
-/// Cycles double from the first number of sweeps to the second. Longer ones end no better.
-const SWEEPS: (u64, u64) = (10, 200);
+/// The sweeps of the first cycle. Each later one has twice as many.
+const FIRST_SWEEPS: u64 = 10;
+/// Cycles with more sweeps end no better.
+const MOST_SWEEPS: u64 = 200;
 /// A cycle cannot stop within a job, so a shop with a larger one gets no cycles.
 const MOST_CELLS_PER_JOB: f64 = 2e7;
 /// The cycles find the good regions, so annealing is short and cool: in units of a mean task's delay.
-const TEMPERATURES: (f64, f64) = (0.07, 0.02);
+const FIRST_TEMPERATURE: f64 = 0.07;
+/// Where annealing ends, in the same units.
+const LAST_TEMPERATURE: f64 = 0.02;
 const MOVES_PER_JOB: f64 = 150.0;
 const GROWTH: f64 = 1.04;
 
@@ -82,12 +86,12 @@ impl Shifting {
                 0
             };
             for task in attempt.tasks.clone() {
-                let own = if lag == 0 {
+                let wish = if lag == 0 {
                     wishes[task]
                 } else {
                     (wishes[task] + lag).min(tree.ready(task, wishes) + tree.shop.shift)
                 };
-                wishes[task] = own.max(tree.ready(task, wishes));
+                wishes[task] = wish.max(tree.ready(task, wishes));
             }
         }
     }
@@ -119,9 +123,9 @@ impl Shifting {
                 // Trade places with another job that uses the same machine at about that time.
                 let task = random.random_range(first.clone());
                 let rival = |&&other: &&u32| {
-                    let own = &tree.tasks[other as usize];
-                    let attempt = &tree.attempts[own.attempt];
-                    own.machine == tree.tasks[task].machine && attempt.after.is_none() && attempt.job != job
+                    let candidate = &tree.tasks[other as usize];
+                    let attempt = &tree.attempts[candidate.attempt];
+                    candidate.machine == tree.tasks[task].machine && attempt.after.is_none() && attempt.job != job
                 };
                 let from = self
                     .order
@@ -150,8 +154,8 @@ impl Landscape for Shifting {
         let (tree, unit) = (&self.shop.tree, self.shop.tree.mean_weight() * self.mean_time);
         let moves = MOVES_PER_JOB * tree.shop.jobs.len() as f64;
         CoolingSchedule {
-            hot: TEMPERATURES.0 * unit,
-            cold: TEMPERATURES.1 * unit,
+            hot: FIRST_TEMPERATURE * unit,
+            cold: LAST_TEMPERATURE * unit,
             moves,
             growth: GROWTH,
             is_brief: false,
@@ -170,7 +174,7 @@ impl Landscape for Shifting {
         let (mut cycle, mut sweep) = self.cycle.take().unwrap_or_else(|| {
             self.cycles += 1;
             let (sweep, schedule) =
-                ShopSweep::new(&self.shop, multipliers, (SWEEPS.0 << (self.cycles - 1).min(8)).min(SWEEPS.1));
+                ShopSweep::new(&self.shop, multipliers, (FIRST_SWEEPS << (self.cycles - 1).min(8)).min(MOST_SWEEPS));
             (Cycle::new(schedule), sweep)
         });
         // A cycle's first sweep replaces the schedule that was there before it.

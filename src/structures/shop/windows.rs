@@ -74,20 +74,20 @@ impl WindowCore {
     /// The variables that need a machine, and whose start is open.
     fn open(&self) -> impl Iterator<Item = usize> {
         (0..self.windows.len())
-            .filter(|&own| self.windows[own].0 < self.windows[own].1 && self.task(own).machine.is_some())
+            .filter(|&variable| self.windows[variable].0 < self.windows[variable].1 && self.task(variable).machine.is_some())
     }
 
     /// Makes each window leave time for the job's other operations. Returns whether none is empty.
     fn settle(&mut self, job: usize) -> bool {
-        let own = self.shared.of_job[job].clone();
-        for next in own.clone().skip(1) {
+        let variables = self.shared.of_job[job].clone();
+        for next in variables.clone().skip(1) {
             self.windows[next].0 =
                 self.windows[next].0.max(self.windows[next - 1].0 + self.task(next - 1).time);
         }
-        for last in own.clone().rev().skip(1) {
+        for last in variables.clone().rev().skip(1) {
             self.windows[last].1 = self.windows[last].1.min(self.windows[last + 1].1 - self.task(last).time);
         }
-        self.windows[own].iter().all(|window| window.0 <= window.1)
+        self.windows[variables].iter().all(|window| window.0 <= window.1)
     }
 
     /// Shows the table of each job's first attempt within its windows, and returns the bound.
@@ -95,9 +95,9 @@ impl WindowCore {
         let (shop, mut bound) = (&self.shared.shop, SafeSum::default());
         let mut tolls = PriceSums::new(shop.timeline, multipliers);
         self.shared.coupling.add_priced_ends(multipliers, &mut bound);
-        for (job, own) in self.shared.of_job.iter().enumerate() {
-            let (outlook, windows) = (shop.outlook(job, &mut tolls), &self.windows[own.clone()]);
-            let (last, earliest) = (windows[own.len() - 1], outlook.earliest[own.len() - 1]);
+        for (job, variables) in self.shared.of_job.iter().enumerate() {
+            let (outlook, windows) = (shop.outlook(job, &mut tolls), &self.windows[variables.clone()]);
+            let (last, earliest) = (windows[variables.len() - 1], outlook.earliest[variables.len() - 1]);
             let needed = (outlook.delays as Time).max(last.0 - earliest + 1).min(shop.delays(job) as Time);
             let width = needed.min(last.1 - earliest + 1) as usize;
             // The table's last delay stands for all longer ones.
@@ -249,10 +249,10 @@ impl CoreRelaxation for Relaxed {
 
     fn average(&mut self, weight: f64) {
         let firsts =
-            self.routes.iter().zip(&self.core.shared.of_job).flat_map(|(route, own)| &route[..own.len()]);
+            self.routes.iter().zip(&self.core.shared.of_job).flat_map(|(route, variables)| &route[..variables.len()]);
         let starts = firsts.map(|slot| slot.start as f64);
-        for (own, start) in self.moments.iter_mut().zip(starts) {
-            *own = (own.0 + weight * (start - own.0), own.1 + weight * (start * start - own.1));
+        for (moments, start) in self.moments.iter_mut().zip(starts) {
+            *moments = (moments.0 + weight * (start - moments.0), moments.1 + weight * (start * start - moments.1));
         }
     }
 
@@ -285,7 +285,7 @@ impl CoreRelaxation for Relaxed {
 
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
         let (mut core, tree) = (self.core.clone(), &self.core.shared.shop.tree);
-        for (variable, fix) in fixes.iter().enumerate().filter(|own| *own.1 != Fix::Free) {
+        for (variable, fix) in fixes.iter().enumerate().filter(|entry| *entry.1 != Fix::Free) {
             let (last, window) = (self.split(variable), &mut core.windows[variable]);
             *window = if *fix == Fix::In { (window.0, last) } else { (last + 1, window.1) };
             core.settle(tree.attempts[core.task(variable).attempt].job).then_some(())?;
@@ -300,14 +300,14 @@ impl CoreRelaxation for Relaxed {
 
     /// Long operations in dear periods move the bound most, if the routes disagree on their starts.
     fn choose(&self, _: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        let spread = |own: usize| (self.moments[own].1 - self.moments[own].0.powi(2)).max(1e-6).sqrt();
+        let spread = |variable: usize| (self.moments[variable].1 - self.moments[variable].0.powi(2)).max(1e-6).sqrt();
         let least_price = LEAST_PRICE * self.core.shared.shop.tree.mean_weight();
-        let score = |own: usize| {
-            let size = (self.core.task(own).time as f64).powi(2) * (self.prices[own] + least_price);
-            spread(own) * size * pseudocosts.product(own, 1.0, PRIOR_WEIGHT).powf(1.5)
+        let score = |variable: usize| {
+            let size = (self.core.task(variable).time as f64).powi(2) * (self.prices[variable] + least_price);
+            spread(variable) * size * pseudocosts.product(variable, 1.0, PRIOR_WEIGHT).powf(1.5)
         };
         let (_, variable) =
-            self.core.open().map(|own| (score(own), own)).max_by(|a, b| a.0.total_cmp(&b.0))?;
+            self.core.open().map(|variable| (score(variable), variable)).max_by(|a, b| a.0.total_cmp(&b.0))?;
         let is_early = self.moments[variable].0 <= self.split(variable) as f64 + 0.5;
         let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
         Some(Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, blind: false })

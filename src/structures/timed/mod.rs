@@ -21,8 +21,10 @@ use crate::structures::packing::{Bin, Count, Packing, PackingForm};
 use crate::structures::schedule::{Scheduling, Time};
 use crate::work::Team;
 
-/// The most cells in one machine's table and in all: the jobs that it can take times the periods in which it is open.
-const MOST_CELLS: (f64, f64) = (1e7, 3e8);
+/// The most cells in one machine's table: the jobs that it can take times the periods in which it is open.
+const MOST_CELLS_PER_MACHINE: f64 = 1e7;
+/// The most cells in all machines' tables together.
+const MOST_CELLS: f64 = 3e8;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
@@ -71,11 +73,11 @@ impl TimedAssignment {
     /// The instance ready to be solved, or the limit that it passes.
     pub fn prepare(self) -> Result<Arc<dyn Scheduling>, String> {
         let mut items = Vec::new();
-        for (job, own) in self.jobs.iter().enumerate() {
-            let all = own.options.iter().map(|&offer| Item {
+        for (job, order) in self.jobs.iter().enumerate() {
+            let all = order.options.iter().map(|&offer| Item {
                 job,
                 offer,
-                ready: own.release.max(self.machines[offer.machine].from),
+                ready: order.release.max(self.machines[offer.machine].from),
             });
             items.extend(
                 all.filter(|item| item.ready + item.offer.time <= self.machines[item.offer.machine].until),
@@ -87,10 +89,10 @@ impl TimedAssignment {
         for (machine, bin) in items.bins() {
             let cells = items.rooms(bin)[bin.len() - 1] * (bin.len() + 2) as f64;
             total += cells;
-            if cells > MOST_CELLS.0 || total > MOST_CELLS.1 {
-                let (name, (one, all)) = (&items.instance.machines[machine].name, MOST_CELLS);
+            if cells > MOST_CELLS_PER_MACHINE || total > MOST_CELLS {
+                let name = &items.instance.machines[machine].name;
                 return Err(format!(
-                    "at machine {name}, jobs times open periods pass the limit of {one} for one machine or {all} for all; use longer periods"
+                    "at machine {name}, jobs times open periods pass the limit of {MOST_CELLS_PER_MACHINE} for one machine or {MOST_CELLS} for all; use longer periods"
                 ));
             }
         }

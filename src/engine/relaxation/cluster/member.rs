@@ -26,46 +26,46 @@ impl Member {
         deadline: &Deadline,
         reply: &mut Reply,
     ) -> Result<(), Infeasible> {
-        let own = &mut self.relaxation;
+        let relaxation = &mut self.relaxation;
         match job {
             Job::Take(blocks) => {
-                own.keep_only(blocks);
-                let evaluation = own.evaluate(multipliers, true, deadline);
+                relaxation.keep_only(blocks);
+                let evaluation = relaxation.evaluate(multipliers, true, deadline);
                 self.owned.extend(blocks);
-                own.keep_only(&self.owned);
+                relaxation.keep_only(&self.owned);
                 reply.evaluation = Some(evaluation?);
             }
             Job::Evaluate { adopt } => {
-                reply.evaluation = Some(own.evaluate(multipliers, *adopt, deadline)?)
+                reply.evaluation = Some(relaxation.evaluate(multipliers, *adopt, deadline)?)
             }
             Job::Improve { batch, penalty, activity } => {
-                own.penalise_at(activity);
-                reply.verdict = own.improve(batch.clone(), multipliers, *penalty, deadline)?;
+                relaxation.penalise_at(activity);
+                reply.verdict = relaxation.improve(batch.clone(), multipliers, *penalty, deadline)?;
             }
             Job::FlipCosts { limit } => {
                 let visit = &mut |column: usize, value: f64, rise: f64| {
                     reply.columns.push((column as u32, value, rise))
                 };
                 reply.evaluation = Some(Evaluation {
-                    bound: own.flip_costs(multipliers, *limit, deadline, visit)?,
+                    bound: relaxation.flip_costs(multipliers, *limit, deadline, visit)?,
                     value: None,
                 });
             }
             Job::Explore { wanted, penalty, activity } => {
-                own.penalise_at(activity);
-                own.explore(wanted, multipliers, *penalty, deadline);
+                relaxation.penalise_at(activity);
+                relaxation.explore(wanted, multipliers, *penalty, deadline);
             }
             Job::List { integer, limits } => {
-                let (evaluation, lists) = own.list_beyond(multipliers, integer, |_| *limits, deadline)?;
+                let (evaluation, lists) = relaxation.list_beyond(multipliers, integer, |_| *limits, deadline)?;
                 (reply.evaluation, reply.verdict) = (Some(evaluation), lists.is_some());
                 reply.lists = lists.unwrap_or_default();
             }
             Job::Visit => {
                 reply.verdict =
-                    own.visit(&mut |column, value| reply.columns.push((column as u32, value, 0.0)))
+                    relaxation.visit(&mut |column, value| reply.columns.push((column as u32, value, 0.0)))
             }
             Job::Account => {
-                reply.verdict = own.account(&mut |block, totals| reply.accounts.push((block, totals.clone())))
+                reply.verdict = relaxation.account(&mut |block, totals| reply.accounts.push((block, totals.clone())))
             }
         }
         Ok(())
@@ -99,7 +99,7 @@ impl Member {
         while let Some(Request { job, multipliers, bounds, time_left }) =
             link.wait(|| link.fetch::<Option<Request>>(0))
         {
-            bounds.iter().for_each(|own| self.relaxation.restrict(own.as_deref()));
+            bounds.iter().for_each(|bounds| self.relaxation.restrict(bounds.as_deref()));
             let reply = self.work(&job, &multipliers, &Deadline::new(time_left, interrupt.clone()));
             let pooled = if shares_pool { self.newly_pooled(&mut known) } else { Vec::new() };
             let (subsolves, is_interrupted) = (tally.take(), interrupt.is_requested());

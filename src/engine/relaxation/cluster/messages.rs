@@ -49,7 +49,7 @@ impl dyn Link {
         let mut looks = 0;
         loop {
             match attempt() {
-                Some(own) => return own,
+                Some(result) => return result,
                 None => self.rest(looks),
             }
             looks = looks.saturating_add(1);

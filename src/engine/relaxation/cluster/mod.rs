@@ -27,11 +27,13 @@ use crate::work::{Deadline, Interrupt, Team};
 const SHORT_DEAL: Duration = Duration::from_millis(1);
 /// Another rank's deals double until one lasts for this many of rank 0's, so that it seldom waits for the next.
 const OWN_DEALS: usize = 6;
-/// A step waits this many times as long as rank 0's own part took, and at least that long.
-const PATIENCE: (u32, Duration) = (1, Duration::from_millis(2));
+/// A step waits for the other ranks this many times as long as rank 0's own part took.
+const PATIENCE: u32 = 1;
+/// It waits at least this long.
+const LEAST_WAIT: Duration = Duration::from_millis(2);
 
 pub struct Cluster {
-    own: Member,
+    member: Member,
     ranks: RefCell<Ranks>,
     constant: f64,
     totals: Totals,
@@ -60,10 +62,10 @@ impl Cluster {
             Vec::from_iter((0..count).map(|rank| Vec::from_iter((rank..owners.len()).step_by(count))));
         undealt
             .iter_mut()
-            .for_each(|own| own.sort_by_key(|&block| ((block / count) as u32).wrapping_mul(0x9e37_79b9)));
-        let (own, constant) = Member::new(relaxation);
+            .for_each(|blocks| blocks.sort_by_key(|&block| ((block / count) as u32).wrapping_mul(0x9e37_79b9)));
+        let (member, constant) = Member::new(relaxation);
         Self {
-            own,
+            member,
             ranks: RefCell::new(Ranks::new(link, tally, interrupt)),
             owners,
             constant,
@@ -76,31 +78,31 @@ impl Cluster {
 
     /// Takes in the other ranks' latest replies.
     fn catch_up(&mut self) {
-        let Self { own, ranks, totals, .. } = self;
-        ranks.get_mut().pooled.drain(..).for_each(|(block, found)| own.relaxation.remember(block, &found));
-        totals.cost = self.constant + own.relaxation.cost();
-        totals.activity.copy_from_slice(own.relaxation.activity());
+        let Self { member, ranks, totals, .. } = self;
+        ranks.get_mut().pooled.drain(..).for_each(|(block, found)| member.relaxation.remember(block, &found));
+        totals.cost = self.constant + member.relaxation.cost();
+        totals.activity.copy_from_slice(member.relaxation.activity());
         for other in &ranks.get_mut().others {
             totals.cost += other.cost;
-            totals.activity.iter_mut().zip(&other.activity).for_each(|(sum, own)| *sum += own);
+            totals.activity.iter_mut().zip(&other.activity).for_each(|(sum, part)| *sum += part);
         }
     }
 
     fn deal(&mut self, multipliers: &[f64], deadline: &Deadline) -> Option<Vec<Reply>> {
-        let Self { own, ranks, undealt, owners, .. } = self;
+        let Self { member, ranks, undealt, owners, .. } = self;
         let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
         // A rank that was still making its blocks would be dealt none.
         ranks.finish(deadline, None);
         let (count, all) = (ranks.link.ranks(), owners.len());
         let mut take = |rank: usize, most: usize| {
             let left: usize = undealt.iter().map(Vec::len).sum();
-            let longest = (0..count).max_by_key(|&own| undealt[own].len());
+            let longest = (0..count).max_by_key(|&rank| undealt[rank].len());
             let from = longest
                 .filter(|_| undealt[rank].is_empty() && (!self.is_repeatable || deadline.has_passed()))
                 .unwrap_or(rank);
-            let own = &mut undealt[from];
+            let blocks = &mut undealt[from];
             let size = if self.is_repeatable { all } else { left.div_ceil(2 * count).min(most) };
-            (!own.is_empty()).then(|| own.split_off(own.len().saturating_sub(size)))
+            (!blocks.is_empty()).then(|| blocks.split_off(blocks.len().saturating_sub(size)))
         };
         // For each other rank: the size of its last deal, and when that was.
         let (mut own_size, mut deals) = (1, vec![(1, 0); count - 1]);
@@ -117,13 +119,13 @@ impl Cluster {
                 }
             }
             let (Some(job), started) = (take(0, own_size).map(Job::Take), Instant::now()) else { break };
-            replies.push(Reply { activity: Vec::new(), ..own.work(&job, multipliers, deadline) });
+            replies.push(Reply { activity: Vec::new(), ..member.work(&job, multipliers, deadline) });
             own_size =
                 if started.elapsed() < SHORT_DEAL { all.min(2 * own_size) } else { own_size.div_ceil(2) };
         }
         replies.extend(ranks.finish(deadline, None)?.into_iter().flatten());
         // A rank that was late may only have said that it has made its blocks.
-        replies.retain(|own| own.evaluation.is_some() || own.is_infeasible);
+        replies.retain(|reply| reply.evaluation.is_some() || reply.is_infeasible);
         Some(replies)
     }
 
@@ -138,7 +140,7 @@ impl Cluster {
             true => self
                 .ranks
                 .get_mut()
-                .ask_all(job, multipliers, deadline, || self.own.work(job, multipliers, deadline)),
+                .ask_all(job, multipliers, deadline, || self.member.work(job, multipliers, deadline)),
             false => self.deal(multipliers, deadline),
         };
         self.catch_up();
@@ -150,9 +152,9 @@ impl Cluster {
         self.coupling().add_priced_ends(multipliers, &mut bound);
         let mut value = Some(bound);
         for reply in &replies {
-            let own = reply.evaluation.filter(|_| !reply.is_infeasible).ok_or(Infeasible)?;
-            bound.add(own.bound);
-            value = value.zip(own.value).map(|(mut sum, own)| (sum.add(own), sum).1);
+            let evaluation = reply.evaluation.filter(|_| !reply.is_infeasible).ok_or(Infeasible)?;
+            bound.add(evaluation.bound);
+            value = value.zip(evaluation.value).map(|(mut sum, part)| (sum.add(part), sum).1);
         }
         Ok((Evaluation { bound: bound.at_least(), value: value.map(SafeSum::at_least) }, replies))
     }
@@ -162,13 +164,13 @@ impl Cluster {
         let mut ranks = self.ranks.borrow_mut();
         let deadline = Deadline::new(None, ranks.interrupt.clone());
         let replies = ranks.ask_all(job, &[], &deadline, || Reply { verdict: true, ..Reply::default() });
-        replies.filter(|own| own.iter().all(|reply| reply.verdict))
+        replies.filter(|replies| replies.iter().all(|reply| reply.verdict))
     }
 }
 
 impl DualFunction for Cluster {
     fn coupling(&self) -> &Coupling {
-        self.own.relaxation.coupling()
+        self.member.relaxation.coupling()
     }
 
     fn cost(&self) -> f64 {
@@ -185,11 +187,11 @@ impl DualFunction for Cluster {
         adopt: bool,
         deadline: &Deadline,
     ) -> Result<Evaluation, Infeasible> {
-        self.solve_all(&Job::Evaluate { adopt }, multipliers, deadline).map(|own| own.0)
+        self.solve_all(&Job::Evaluate { adopt }, multipliers, deadline).map(|solved| solved.0)
     }
 
     fn block_count(&self) -> usize {
-        self.own.relaxation.block_count()
+        self.member.relaxation.block_count()
     }
 
     fn improve(
@@ -211,12 +213,12 @@ impl DualFunction for Cluster {
             ranks.gather(&concerned, 0, deadline, None);
         }
         let (asked, started) = (ranks.start(&job, (concerned, room), multipliers, deadline), Instant::now());
-        let mut replies = vec![self.own.work(&job, multipliers, deadline)];
-        let until = (!is_patient).then(|| Instant::now() + PATIENCE.1.max(PATIENCE.0 * started.elapsed()));
+        let mut replies = vec![self.member.work(&job, multipliers, deadline)];
+        let until = (!is_patient).then(|| Instant::now() + LEAST_WAIT.max(PATIENCE * started.elapsed()));
         replies.extend(ranks.gather(&asked, room - 1, deadline, until).into_iter().flatten());
         self.catch_up();
-        replies.iter().try_fold(false, |changed, own| {
-            if own.is_infeasible { Err(Infeasible) } else { Ok(changed | own.verdict) }
+        replies.iter().try_fold(false, |changed, reply| {
+            if reply.is_infeasible { Err(Infeasible) } else { Ok(changed | reply.verdict) }
         })
     }
 }
@@ -227,31 +229,31 @@ impl Relaxation for Cluster {
     }
 
     fn is_light(&self) -> bool {
-        self.own.relaxation.is_light()
+        self.member.relaxation.is_light()
     }
 
     fn into_blocks(self: Box<Self>) -> Blocks {
-        self.own.relaxation
+        self.member.relaxation
     }
 
     fn lend(&mut self, team: Team) {
-        self.own.relaxation.lend(team);
+        self.member.relaxation.lend(team);
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
         let Some(replies) = self.ask_others(&Job::Visit) else { return false };
-        replies.iter().flat_map(|own| &own.columns).for_each(|own| visit(own.0 as usize, own.1));
-        self.own.relaxation.visit(visit) && self.undealt.iter().all(Vec::is_empty)
+        replies.iter().flat_map(|reply| &reply.columns).for_each(|entry| visit(entry.0 as usize, entry.1));
+        self.member.relaxation.visit(visit) && self.undealt.iter().all(Vec::is_empty)
     }
 
     fn visit_batch(&self, batch: Range<usize>, visit: &mut dyn FnMut(usize, f64)) {
-        self.own.relaxation.visit_batch(batch, visit);
+        self.member.relaxation.visit_batch(batch, visit);
     }
 
     fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
         let Some(replies) = self.ask_others(&Job::Account) else { return false };
-        replies.iter().flat_map(|own| &own.accounts).for_each(|own| visit(own.0, &own.1));
-        self.own.relaxation.account(visit)
+        replies.iter().flat_map(|entry| &entry.accounts).for_each(|entry| visit(entry.0, &entry.1));
+        self.member.relaxation.account(visit)
     }
 
     fn restrict(&mut self, bounds: Option<&[(f64, f64)]>) {
@@ -259,7 +261,7 @@ impl Relaxation for Cluster {
         if ranks.bounds.as_deref() != bounds {
             ranks.bounds = bounds.map(<[_]>::to_vec);
             ranks.others.iter_mut().for_each(|other| other.lacks_bounds = true);
-            self.own.relaxation.restrict(bounds);
+            self.member.relaxation.restrict(bounds);
         }
     }
 
@@ -271,7 +273,7 @@ impl Relaxation for Cluster {
         visit: &mut dyn FnMut(usize, f64, f64),
     ) -> Result<f64, Infeasible> {
         let (evaluation, replies) = self.solve_all(&Job::FlipCosts { limit }, multipliers, deadline)?;
-        let flips = replies.iter().flat_map(|own| &own.columns).filter(|_| evaluation.bound.is_finite());
+        let flips = replies.iter().flat_map(|reply| &reply.columns).filter(|_| evaluation.bound.is_finite());
         flips.for_each(|&(column, value, rise)| visit(column as usize, value, rise));
         Ok(evaluation.bound)
     }
@@ -280,7 +282,7 @@ impl Relaxation for Cluster {
         let job = Job::Explore { wanted: wanted.clone(), penalty, activity: self.totals.activity.clone() };
         self.ranks
             .get_mut()
-            .ask_all(&job, multipliers, deadline, || self.own.work(&job, multipliers, deadline));
+            .ask_all(&job, multipliers, deadline, || self.member.work(&job, multipliers, deadline));
         self.catch_up();
     }
 
@@ -293,16 +295,16 @@ impl Relaxation for Cluster {
     ) -> Option<Vec<Listing>> {
         // A hard block gives its full effort when it is asked the same again, so this bound may be weaker than the next.
         let first =
-            Some(self.evaluate(multipliers, false, deadline).ok()?.bound).filter(|own| own.is_finite())?;
+            Some(self.evaluate(multipliers, false, deadline).ok()?.bound).filter(|bound| bound.is_finite())?;
         let job = Job::List { integer: integer.to_vec(), limits: (cutoff - first, most) };
         let (Evaluation { bound, .. }, replies) = self.solve_all(&job, multipliers, deadline).ok()?;
-        (bound.is_finite() && replies.iter().all(|own| own.verdict)).then_some(())?;
-        let mut lists: Vec<_> = replies.into_iter().flat_map(|own| own.lists).collect();
-        lists.sort_by_key(|own| own.0);
-        Some(lists.into_iter().map(|(_, own)| Listing { others: own.others + bound, ..own }).collect())
+        (bound.is_finite() && replies.iter().all(|reply| reply.verdict)).then_some(())?;
+        let mut lists: Vec<_> = replies.into_iter().flat_map(|reply| reply.lists).collect();
+        lists.sort_by_key(|listing| listing.0);
+        Some(lists.into_iter().map(|(_, listing)| Listing { others: listing.others + bound, ..listing }).collect())
     }
 
     fn pools(&self) -> Vec<(&[u32], &Pool)> {
-        self.own.relaxation.pools()
+        self.member.relaxation.pools()
     }
 }

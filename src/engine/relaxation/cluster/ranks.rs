@@ -51,8 +51,8 @@ impl Ranks {
 
     pub fn receive(&mut self, other: usize) -> Option<Reply> {
         let mut reply: Reply = (self.others[other].jobs > 0).then(|| self.link.fetch(other + 1))??;
-        let own = &mut self.others[other];
-        (own.cost, own.activity, own.jobs) = (reply.cost, std::mem::take(&mut reply.activity), own.jobs - 1);
+        let sender = &mut self.others[other];
+        (sender.cost, sender.activity, sender.jobs) = (reply.cost, std::mem::take(&mut reply.activity), sender.jobs - 1);
         self.pooled.append(&mut reply.pooled);
         self.tally.add(reply.subsolves);
         if reply.is_interrupted {
@@ -87,11 +87,11 @@ impl Ranks {
     ) -> Vec<Vec<Reply>> {
         let (mut replies, mut last) = (Vec::from_iter(asked.iter().map(|_| Vec::new())), until);
         self.link.clone().wait(|| {
-            for (own, &other) in replies.iter_mut().zip(asked) {
+            for (received, &other) in replies.iter_mut().zip(asked) {
                 while self.others[other].jobs > left
                     && let Some(reply) = self.receive(other)
                 {
-                    own.push(reply);
+                    received.push(reply);
                 }
             }
             if last.is_none() && deadline.has_passed() {
@@ -121,10 +121,10 @@ impl Ranks {
         let (all, room) = (Vec::from_iter(0..self.others.len()), self.link.room());
         self.gather(&all, room - 1, deadline, None);
         let is_sent = self.start(job, (all, room), multipliers, deadline).len() == self.others.len();
-        let own = meanwhile();
+        let local_reply = meanwhile();
         let latest =
-            self.finish(deadline, None).filter(|_| is_sent)?.into_iter().flat_map(|mut own| own.pop());
-        Some([own].into_iter().chain(latest).collect())
+            self.finish(deadline, None).filter(|_| is_sent)?.into_iter().flat_map(|mut replies| replies.pop());
+        Some([local_reply].into_iter().chain(latest).collect())
     }
 }
 
