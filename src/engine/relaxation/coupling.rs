@@ -34,8 +34,12 @@ impl Coupling {
 
     pub fn push_agreement(&mut self, copies: usize) {
         let first = self.count();
-        (1..copies).for_each(|_| self.push((0.0, 0.0)));
-        self.agreements.extend((copies > 2).then_some(first..self.count()));
+        for _ in 1..copies {
+            self.push((0.0, 0.0));
+        }
+        if copies > 2 {
+            self.agreements.push(first..self.count());
+        }
     }
 
     /// Makes a direction compare each copy with the mean of all, and not with the first. The first would otherwise
@@ -43,7 +47,9 @@ impl Coupling {
     pub fn centre(&self, direction: &mut [f64]) -> f64 {
         let centre = |rows: &Range<usize>| {
             let mean = direction[rows.clone()].iter().sum::<f64>() / (rows.len() + 1) as f64;
-            direction[rows.clone()].iter_mut().for_each(|entry| *entry -= mean);
+            for entry in &mut direction[rows.clone()] {
+                *entry -= mean;
+            }
             mean * mean
         };
         self.agreements.iter().map(centre).sum()

@@ -61,7 +61,7 @@ impl Decomposed {
     pub fn copies_multipliers(&self, model: &Model, duals: &[f64]) -> Vec<f64> {
         let by_column = model.matrix.transposed(model.column_count());
         let multiplier = |copy: &Copy| {
-            let terms = by_column.line(copy.column).filter(|term| copy.rows.contains(&term.0));
+            let terms = by_column.line(copy.column).filter(|(row, _)| copy.rows.contains(row));
             by_column.dot(copy.column, duals) / copy.holders as f64
                 - terms.map(|(row, value)| duals[row] * value).sum::<f64>()
         };
@@ -89,7 +89,9 @@ impl Decomposed {
 
 /// Takes each column's cost and the total size of its coupling entries.
 pub fn typical_price(columns: impl Iterator<Item = (f64, f64)>) -> f64 {
-    let (mut coupled_cost, mut cost, mut weight) = (0.0, 0.0, 0.0);
+    let mut coupled_cost = 0.0;
+    let mut cost = 0.0;
+    let mut weight = 0.0;
     for (column_cost, entries) in columns {
         weight += entries;
         cost += column_cost.abs();

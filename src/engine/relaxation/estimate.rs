@@ -37,29 +37,31 @@ impl Estimate {
             return;
         }
         self.changed.resize(integer.len(), 0);
-        [&mut self.latest, &mut self.sums, &mut self.fresh]
-            .into_iter()
-            .for_each(|values| values.resize(integer.len(), 0.0));
+        for values in [&mut self.latest, &mut self.sums, &mut self.fresh] {
+            values.resize(integer.len(), 0.0);
+        }
         let mut support = Vec::with_capacity(self.support.len());
         relaxation.visit(&mut |column, value| {
-            support.extend((self.fresh[column] == 0.0).then_some(column));
+            if self.fresh[column] == 0.0 {
+                support.push(column);
+            }
             self.fresh[column] += value;
         });
         self.samples += 1;
         let weight = f64::from(self.samples).powi(FORGETTING);
         for &column in self.support.iter().chain(&support) {
             let value = self.fresh[column];
-            let moved = (value - std::mem::replace(&mut self.latest[column], value)).abs()
-                > 1e-7 * (1.0 + value.abs());
-            if (moved && self.samples > 1)
-                || (integer[column] && value != 1.0 && (value - value.round()).abs() > 1e-7)
-            {
+            let previous = std::mem::replace(&mut self.latest[column], value);
+            let has_moved = self.samples > 1 && (value - previous).abs() > 1e-7 * (1.0 + value.abs());
+            let is_fractional = || integer[column] && value != 1.0 && (value - value.round()).abs() > 1e-7;
+            if has_moved || is_fractional() {
                 self.changed[column] = self.samples;
             }
         }
-        support
-            .iter()
-            .for_each(|&column| self.sums[column] += weight * std::mem::take(&mut self.fresh[column]));
-        (self.support, self.weight) = (support, self.weight + weight);
+        for &column in &support {
+            self.sums[column] += weight * std::mem::take(&mut self.fresh[column]);
+        }
+        self.support = support;
+        self.weight += weight;
     }
 }

@@ -29,7 +29,9 @@ pub fn list(
     (columns, priced): (&[u32], &[usize]),
     (limit, most): (f64, usize),
 ) -> Option<Listing> {
-    (priced.len() <= MOST_PRICED).then_some(())?;
+    if priced.len() > MOST_PRICED {
+        return None;
+    }
     let mut listing = Listing { solutions: Vec::new(), others: limit - 1e-8 * limit.abs(), error: 0.0 };
     let mut solve = |bounds: Vec<(f64, f64)>, open: &mut Vec<Region>, room: usize| {
         // No more can be listed than there is room for, and one more stands for all that follow it.
@@ -53,16 +55,17 @@ pub fn list(
             break;
         }
         for &column in priced {
-            let ((lower, upper), value) = (bounds[column], values[column].round());
-            for range in [(lower, value - 1.0), (value + 1.0, upper)].into_iter().filter(|range| range.0 <= range.1)
-            {
+            let (lower, upper) = bounds[column];
+            let value = values[column].round();
+            let sides = [(lower, value - 1.0), (value + 1.0, upper)];
+            for range in sides.into_iter().filter(|(lower, upper)| lower <= upper) {
                 bounds[column] = range;
                 solve(bounds.clone(), &mut open, most - listing.solutions.len() - 1)?;
             }
             bounds[column] = (value, value);
         }
         listing.error = listing.error.max(request.total(&values) - bound);
-        let entries = columns.iter().zip(values).filter(|entry| entry.1 != 0.0);
+        let entries = columns.iter().zip(values).filter(|&(_, value)| value != 0.0);
         listing.solutions.push(entries.map(|(&column, value)| (column as usize, value)).collect());
     }
     Some(listing)
@@ -74,8 +77,7 @@ mod tests {
 
     use super::*;
     use crate::backend::Backend;
-    use crate::engine::subproblem::MilpSubproblem;
-    use crate::engine::subproblem::{Policy, Subsolver};
+    use crate::engine::subproblem::{MilpSubproblem, Policy, Subsolver};
     use crate::model::Model;
     use crate::work::{Deadline, Random};
 
@@ -83,8 +85,11 @@ mod tests {
     fn lists_are_the_best_settings_in_order() {
         for seed in 0..60 {
             // Three priced integers, and one that is not.
-            let (random, mut model) = (&mut Random::seed_from_u64(seed), Model::default());
-            (0..4).for_each(|_| _ = model.add_column("", random.random_range(-5.0..5.0), (0.0, 3.0), true));
+            let random = &mut Random::seed_from_u64(seed);
+            let mut model = Model::default();
+            for _ in 0..4 {
+                model.add_column("", random.random_range(-5.0..5.0), (0.0, 3.0), true);
+            }
             for _ in 0..2 {
                 let terms = [0, 1, 2, 3].map(|column| (column, f64::from(random.random_range(-2..6))));
                 model.push_row("", terms, (f64::NEG_INFINITY, 12.0));
@@ -99,10 +104,11 @@ mod tests {
             let mut truth: Vec<f64> = (0..64).filter_map(best).collect();
             truth.sort_by(f64::total_cmp);
 
-            let (backend, subsolver) = (Backend::Microlp, Subsolver::Auto);
-            let policy = Policy::plain(backend, subsolver);
-            let (bounds, never) = (model.all_bounds(), Deadline::default());
-            let (limit, most) = (truth[0] + random.random_range(0.0..20.0), random.random_range(1..30));
+            let policy = Policy::plain(Backend::Microlp, Subsolver::Auto);
+            let bounds = model.all_bounds();
+            let never = Deadline::default();
+            let limit = truth[0] + random.random_range(0.0..20.0);
+            let most = random.random_range(1..30);
             let listing = list(
                 &mut MilpSubproblem::new(model.clone(), policy),
                 &Request::exact(&model.cost, &bounds, &never),
@@ -117,7 +123,11 @@ mod tests {
                 assert!((listed - cost).abs() < 1e-6, "{seed}");
             }
             let next = truth.get(count).map_or(limit, |next| next.min(limit));
-            assert!(listing.others <= next && listing.others > next - 1e-5, "{seed}: {} and {next}", listing.others);
+            assert!(
+                listing.others <= next && listing.others > next - 1e-5,
+                "{seed}: {} and {next}",
+                listing.others
+            );
         }
     }
 }

@@ -27,7 +27,7 @@ pub trait Router: Send + Sync {
     /// The cells in a job's tables.
     fn cells(&self, job: usize) -> usize;
 
-    fn route(&self, job: usize, tolls: &mut PriceSums<'_>) -> Route;
+    fn route(&self, job: usize, prices: &mut PriceSums<'_>) -> Route;
 
     /// Adds `sign` times the route's cost and loads.
     fn account(&self, job: usize, slots: &[Slot], sign: f64, totals: &mut Totals);
@@ -56,11 +56,13 @@ pub fn relax_routes(
     price_of_period: f64,
     team: &Team,
 ) -> Decomposed {
-    let (timeline, block) = (router.timeline(), |job: usize| -> Box<dyn Block> {
+    let timeline = router.timeline();
+    let block = |job: usize| -> Box<dyn Block> {
         Box::new(RouteBlock { router: router.clone(), job, current: None, ready: Vec::new() })
-    });
+    };
     let coupling = timeline.coupling(limits);
-    let (units, blocks) = (vec![1.0; coupling.count()], (0..jobs).map(block).collect());
+    let units = vec![1.0; coupling.count()];
+    let blocks = (0..jobs).map(block).collect();
     let typical_price = price_of_period * timeline.width as f64;
     Decomposed::new(Blocks::new(coupling, blocks, 0.0, team.clone()), structure, units, typical_price)
 }
@@ -71,15 +73,15 @@ impl Block for RouteBlock {
     }
 
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
-        let mut tolls = PriceSums::new(self.router.timeline(), prices.multipliers);
-        let Route { slots, value } = self.router.route(self.job, &mut tolls);
+        let mut sums = PriceSums::new(self.router.timeline(), prices.multipliers);
+        let Route { slots, value } = self.router.route(self.job, &mut sums);
         self.ready = slots;
         Ok(Offer {
             ready: true,
             fresh: true,
             found: value,
             bound: value,
-            magnitude: value.abs() + 10.0 * tolls.magnitude,
+            magnitude: value.abs() + 10.0 * sums.magnitude,
         })
     }
 
@@ -95,6 +97,8 @@ impl Block for RouteBlock {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        self.current.as_ref().inspect(|slots| self.router.visit(self.job, slots, visit)).is_some()
+        let Some(slots) = &self.current else { return false };
+        self.router.visit(self.job, slots, visit);
+        true
     }
 }

@@ -38,7 +38,8 @@ pub trait Scheduling: Family {
 
 pub(crate) fn within_milp_limit(entries: f64) -> Result<(), String> {
     if entries > MOST_ENTRIES as f64 {
-        let (millions, most) = ((entries / 1e6).round(), MOST_ENTRIES / 1_000_000);
+        let millions = (entries / 1e6).round();
+        let most = MOST_ENTRIES / 1_000_000;
         return Err(format!(
             "as a MILP this has about {millions} million entries, and the limit is {most} million"
         ));

@@ -7,20 +7,22 @@ thread_local! {
     static SPARE: RefCell<Vec<Vec<f64>>> = RefCell::default();
 }
 
-pub struct Scratch(Vec<f64>);
+pub struct Scratch {
+    cells: Vec<f64>,
+}
 
 impl Scratch {
     /// A table whose contents are left over from its last use.
     pub fn new(length: usize) -> Self {
         let mut cells = SPARE.with_borrow_mut(Vec::pop).unwrap_or_default();
         cells.resize(length, 0.0);
-        Self(cells)
+        Self { cells }
     }
 }
 
 impl Drop for Scratch {
     fn drop(&mut self) {
-        SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.0)));
+        SPARE.with_borrow_mut(|spare| spare.push(std::mem::take(&mut self.cells)));
     }
 }
 
@@ -28,12 +30,12 @@ impl Deref for Scratch {
     type Target = [f64];
 
     fn deref(&self) -> &[f64] {
-        &self.0
+        &self.cells
     }
 }
 
 impl DerefMut for Scratch {
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0
+        &mut self.cells
     }
 }

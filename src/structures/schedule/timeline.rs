@@ -36,7 +36,11 @@ impl Timeline {
     /// Rows that limit each lane's mean load in each bucket.
     pub fn coupling(self, limits: impl Iterator<Item = f64>) -> Coupling {
         let mut coupling = Coupling::default();
-        limits.for_each(|limit| (0..self.buckets).for_each(|_| coupling.push((f64::NEG_INFINITY, limit))));
+        for limit in limits {
+            for _ in 0..self.buckets {
+                coupling.push((f64::NEG_INFINITY, limit));
+            }
+        }
         coupling
     }
 
@@ -51,10 +55,13 @@ impl Timeline {
 
     /// Adds a load of `amount` over the periods from `from` up to `to`.
     pub fn load(self, activity: &mut [f64], lane: usize, (from, to): (Time, Time), amount: f64) {
-        let (mut at, to) = (from.max(0), to.min(self.horizon()));
+        let mut at = from.max(0);
+        let to = to.min(self.horizon());
         if self.width == 1 && at < to {
-            let periods = &mut activity[lane * self.buckets..][at as usize..to as usize];
-            return periods.iter_mut().for_each(|load| *load += amount);
+            for load in &mut activity[lane * self.buckets..][at as usize..to as usize] {
+                *load += amount;
+            }
+            return;
         }
         while at < to {
             let bucket = at / self.width;
@@ -91,7 +98,8 @@ impl<'a> PriceSums<'a> {
     /// For each moment up to the horizon, the price of all periods before it.
     fn sums(&mut self, lane: usize) -> &[f64] {
         self.sums[lane].get_or_insert_with(|| {
-            let (mut sums, mut total) = (Scratch::new(self.timeline.horizon() as usize + 1), 0.0);
+            let mut sums = Scratch::new(self.timeline.horizon() as usize + 1);
+            let mut total = 0.0;
             sums[0] = 0.0;
             let buckets = sums[1..].chunks_exact_mut(self.timeline.width as usize);
             for (bucket, price) in buckets.zip(self.timeline.prices(self.multipliers, lane)) {
@@ -130,8 +138,12 @@ impl<'a> PriceSums<'a> {
             let known = &sums[edge.clamp(0, sums.len() as Time) as usize..];
             let inside = known.len().min(out.len() - before);
             let (within, beyond) = out[before..].split_at_mut(inside);
-            within.iter_mut().zip(known).for_each(|(out, sum)| *out += weight * sum);
-            beyond.iter_mut().for_each(|out| *out += weight * total);
+            for (out, sum) in within.iter_mut().zip(known) {
+                *out += weight * sum;
+            }
+            for out in beyond {
+                *out += weight * total;
+            }
         }
         self.magnitude += total * weight.abs();
     }

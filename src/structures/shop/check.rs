@@ -6,6 +6,13 @@ use crate::structures::schedule::Time;
 /// How far the probabilities on a machine may add up past its capacity: rounding, and no more.
 pub const LOAD_TOLERANCE: f64 = 1e-9;
 
+/// A load on a machine from some moment on.
+#[derive(Clone, Copy)]
+pub struct Load {
+    pub from: Time,
+    pub amount: f64,
+}
+
 impl Tree {
     fn name(&self, task: usize) -> String {
         let attempt = &self.attempts[self.tasks[task].attempt];
@@ -22,22 +29,23 @@ impl Tree {
     }
 
     /// For each machine, the moments at which the load of the `chosen` tasks changes, and the load from then on.
-    pub(super) fn loads(&self, starts: &[Time], chosen: impl Fn(usize) -> bool) -> Vec<Vec<(Time, f64)>> {
+    pub(super) fn loads(&self, starts: &[Time], chosen: impl Fn(usize) -> bool) -> Vec<Vec<Load>> {
         let mut changes = vec![Vec::new(); self.shop.machines.len()];
-        for (number, task) in self.tasks.iter().enumerate().filter(|task| chosen(task.0)) {
+        for (number, task) in self.tasks.iter().enumerate().filter(|&(number, _)| chosen(number)) {
             if let Some(machine) = task.machine {
                 let start = starts[number];
-                changes[machine].extend([(start, task.probability), (start + task.time, -task.probability)]);
+                changes[machine].push(Load { from: start, amount: task.probability });
+                changes[machine].push(Load { from: start + task.time, amount: -task.probability });
             }
         }
-        let profile = |mut changes: Vec<(Time, f64)>| {
-            changes.sort_unstable_by_key(|change| change.0);
-            let mut load = 0.0;
-            let after = |moment: &[(Time, f64)]| {
-                load += moment.iter().map(|change| change.1).sum::<f64>();
-                (moment[0].0, load)
+        let profile = |mut changes: Vec<Load>| {
+            changes.sort_unstable_by_key(|change| change.from);
+            let mut amount = 0.0;
+            let after = |simultaneous: &[Load]| {
+                amount += simultaneous.iter().map(|change| change.amount).sum::<f64>();
+                Load { from: simultaneous[0].from, amount }
             };
-            changes.chunk_by(|a, b| a.0 == b.0).map(after).collect()
+            changes.chunk_by(|a, b| a.from == b.from).map(after).collect()
         };
         changes.into_iter().map(profile).collect()
     }
@@ -55,8 +63,9 @@ impl Tree {
         }
         for (machine, loads) in self.shop.machines.iter().zip(self.loads(starts, |_| true)) {
             let capacity = f64::from(machine.capacity);
-            if let Some((period, load)) = loads.iter().find(|load| load.1 > capacity + LOAD_TOLERANCE) {
-                let load = (load * 1e9).round() / 1e9;
+            if let Some(overload) = loads.iter().find(|load| load.amount > capacity + LOAD_TOLERANCE) {
+                let period = overload.from;
+                let load = (overload.amount * 1e9).round() / 1e9;
                 return Err(format!(
                     "machine {} has a load of {load} in period {period}, but a capacity of {capacity}",
                     machine.name

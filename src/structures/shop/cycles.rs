@@ -1,13 +1,15 @@
 //! The penalty heuristic's sweep over a shop: from the best prices to starts that nearly keep the capacities.
 //!
 //! Jobs are routed one by one at the prices, plus a growing penalty on the overload that they cause. Periods
-//! that stay overloaded get dearer, and idle ones cheaper.
+//! that stay overloaded rise in price, and idle ones fall.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
 use rand::seq::SliceRandom;
 
+use super::Attempt;
 use super::family::Shop;
 use super::placer::Rooms;
 use super::router::Chain;
@@ -21,8 +23,9 @@ use crate::work::Random;
 const FIRST_PENALTY: f64 = 0.007;
 /// It ends at this multiple.
 const LAST_PENALTY: f64 = 1.5;
-/// A period's price moves by about this share of the penalty per sweep, and keeps that share of what it has gained.
+/// A period's price moves by about this share of the penalty per sweep.
 const DRIFT: f64 = 0.5;
+/// From sweep to sweep, a price keeps this share of what it has gained.
 const DECAY: f64 = 0.98;
 /// With this much room left, a period could hold another first attempt, and gets cheaper.
 const IDLE: f64 = 0.7;
@@ -52,8 +55,9 @@ pub struct ShopSweep {
 
 impl ShopSweep {
     pub fn new(shop: &Arc<Shop>, multipliers: &[f64], sweeps: u64) -> (Self, Schedule) {
-        let (tree, horizon) = (&shop.tree, shop.timeline.horizon().min(shop.horizon));
-        let dearest = multipliers.iter().fold(0.0f64, |most, multiplier| most.max(-multiplier))
+        let tree = &shop.tree;
+        let horizon = shop.timeline.horizon().min(shop.horizon);
+        let highest_price = multipliers.iter().fold(0.0f64, |most, multiplier| most.max(-multiplier))
             / shop.timeline.width as f64;
         let prices = |lane: Option<usize>| {
             let buckets = lane.into_iter().flat_map(|lane| shop.timeline.prices(multipliers, lane));
@@ -65,7 +69,7 @@ impl ShopSweep {
             let both = prices(Some(machine)).zip(prices(shop.seats[machine].map(|seats| seats.lane)));
             both.take(horizon as usize).map(|(price, seat)| Period { price, seat, drift: 0.0 })
         };
-        let unit = dearest.max(tree.mean_weight());
+        let unit = highest_price.max(tree.mean_weight());
         let sweep = Self {
             shop: shop.clone(),
             work: 0,
@@ -80,11 +84,11 @@ impl ShopSweep {
         (sweep, Schedule::rising((FIRST_PENALTY * unit, LAST_PENALTY * unit), sweeps, DRIFT))
     }
 
-    fn load(&mut self, shop: &Shop, tasks: std::ops::Range<usize>, sign: f64) {
+    fn load(&mut self, shop: &Shop, tasks: Range<usize>, sign: f64) {
         for (task, &start) in shop.tree.tasks[tasks.clone()].iter().zip(&self.starts[tasks]) {
-            task.machine
-                .into_iter()
-                .for_each(|machine| self.rooms.take(machine, start, task.time, sign * task.probability));
+            if let Some(machine) = task.machine {
+                self.rooms.take(machine, start, task.time, sign * task.probability);
+            }
         }
     }
 
@@ -94,7 +98,9 @@ impl ShopSweep {
         let Some(machine) = task.machine.filter(|_| earliest < self.rooms.horizon as Time) else { return };
         let rooms = &self.rooms.of(machine)[earliest as usize..];
         let periods = &self.periods[machine * self.rooms.horizon + earliest as usize..];
-        let (mut total, penalty, seated) = (0.0, self.penalty, f64::from(shop.lanes(number).count() > 1));
+        let penalty = self.penalty;
+        let seated = f64::from(shop.lanes(number).count() > 1);
+        let mut total = 0.0;
         sums.clear();
         sums.push(0.0);
         sums.extend(rooms.iter().zip(periods).take(row.len().saturating_add(task.time as usize)).map(
@@ -111,40 +117,51 @@ impl ShopSweep {
         }
     }
 
-    fn route(&mut self, shop: &Shop, job: usize, tolls: &mut PriceSums<'_>) {
-        let (tree, sums) = (&shop.tree, &mut Vec::new());
+    /// The table of a second attempt, whose steps start at `earliest` if they have no delay.
+    fn second_attempt(
+        &self,
+        shop: &Shop,
+        attempt: &Attempt,
+        earliest: impl Fn(usize) -> Time,
+        prices: &mut PriceSums<'_>,
+        sums: &mut Vec<f64>,
+    ) -> Chain {
+        let job = &shop.tree.shop.jobs[attempt.job];
+        let steps = attempt.tasks.len();
+        let width = (self.rooms.horizon as Time - earliest(0)).max(0) as usize + 1;
+        let finish = |delay: Time| attempt.finishes * job.tardiness_cost(earliest(steps) + delay);
+        Chain::solve(steps, width, finish, |step, row| {
+            let task = attempt.tasks.start + step;
+            if let Some(machine) = shop.tree.tasks[task].machine {
+                prices.add_windows(machine, (earliest(step), earliest(step + 1)), attempt.finishes, row);
+            }
+            self.surcharge(shop, task, earliest(step), row, sums);
+        })
+    }
+
+    /// Takes a job off the machines, and puts its attempts back one by one, each at its least cost.
+    fn route(&mut self, shop: &Shop, job: usize, prices: &mut PriceSums<'_>) {
+        let tree = &shop.tree;
+        let sums = &mut Vec::new();
         if self.placed {
             self.load(shop, tree.tasks_of(job), -1.0);
         }
-        let outlook = shop.outlook(job, tolls);
+        let outlook = shop.outlook(job, prices);
         for attempt in tree.attempts(job) {
-            let (first, from) = (attempt.tasks.start, tree.tasks[attempt.tasks.start].operation);
+            let first = attempt.tasks.start;
+            let from = tree.tasks[first].operation;
             let lag = tree.ready(first, &self.starts) - outlook.earliest[from];
             let earliest = |step: usize| outlook.earliest[from + step] + lag;
             let chain = if attempt.after.is_none() {
-                shop.first_attempt(job, shop.delays(job), &outlook, tolls, |task, at, row| {
+                shop.first_attempt(job, shop.delays(job), &outlook, prices, |task, at, row| {
                     self.surcharge(shop, task, at, row, sums)
                 })
             } else {
-                let (steps, order) = (attempt.tasks.len(), &tree.shop.jobs[job]);
-                let width = (self.rooms.horizon as Time - earliest(0)).max(0) as usize + 1;
-                let finish = |delay: Time| attempt.finishes * order.tardiness_cost(earliest(steps) + delay);
-                Chain::solve(steps, width, finish, |step, row| {
-                    if let Some(machine) = tree.tasks[first + step].machine {
-                        tolls.add_windows(
-                            machine,
-                            (earliest(step), earliest(step + 1)),
-                            attempt.finishes,
-                            row,
-                        );
-                    }
-                    self.surcharge(shop, first + step, earliest(step), row, sums);
-                })
+                self.second_attempt(shop, attempt, earliest, prices, sums)
             };
-            chain
-                .delays(0, 0)
-                .enumerate()
-                .for_each(|(step, delay)| self.starts[first + step] = earliest(step) + delay);
+            for (step, delay) in chain.delays(0, 0).enumerate() {
+                self.starts[first + step] = earliest(step) + delay;
+            }
             self.load(shop, attempt.tasks.clone(), 1.0);
         }
     }
@@ -152,17 +169,18 @@ impl ShopSweep {
 
 impl Sweep for ShopSweep {
     fn resolve(&mut self, penalty: f64, random: &mut Random) -> bool {
-        let (shop, multipliers) = (self.shop.clone(), std::mem::take(&mut self.multipliers));
+        let shop = self.shop.clone();
+        let multipliers = std::mem::take(&mut self.multipliers);
         if self.waiting.is_empty() {
             self.waiting.extend(0..shop.tree.shop.jobs.len());
             self.waiting.shuffle(random);
         }
-        let mut tolls = PriceSums::new(shop.timeline, &multipliers);
+        let mut prices = PriceSums::new(shop.timeline, &multipliers);
         self.penalty = penalty;
         while self.work < ROUND / 2
             && let Some(job) = self.waiting.pop()
         {
-            self.route(&shop, job, &mut tolls);
+            self.route(&shop, job, &mut prices);
             self.work += shop.tree.tasks_of(job).len() as u64 * (60 + 4 * self.rooms.horizon as u64);
         }
         self.multipliers = multipliers;

@@ -4,17 +4,15 @@ use std::sync::Arc;
 
 use super::shifting::Shifting;
 use super::windows::WindowCore;
-use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Tree, to_starts};
+use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Machine, Tree, to_starts};
 use crate::backend::Backend;
-use crate::engine::Part;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Lineup, Milp, Phase, Structure, Tuning};
+use crate::engine::{Family, Lineup, Milp, Part, Phase, Structure, Tuning};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
-use crate::structures::plant;
-use crate::structures::plant::{Objective, Plant, Works};
+use crate::structures::plant::{self, Objective, Plant, Works};
 use crate::structures::schedule::{Scheduling, Time, Timeline, add_start, relax_routes, tuning_of_routes};
 use crate::work::Team;
 
@@ -54,7 +52,9 @@ impl JobShop {
             self.machines.iter().map(|machine| plant::Unit::new(&machine.name)).collect();
         let mut orders = Vec::new();
         for job in &self.jobs {
-            let (spare, mut steps) = (units.len(), Vec::new());
+            // Operations that need no machine get a unit that only this job uses.
+            let spare = units.len();
+            let mut steps = Vec::new();
             for operation in &job.operations {
                 let unit = operation.machine.filter(|_| operation.time > 0).unwrap_or(spare);
                 if unit == units.len() {
@@ -83,12 +83,12 @@ impl JobShop {
 fn seats(tree: &Tree) -> Vec<Option<Seats>> {
     let mut likeliest = vec![0.0f64; tree.shop.machines.len()];
     for task in tree.tasks.iter().filter(|task| tree.attempts[task.attempt].after.is_none()) {
-        task.machine
-            .into_iter()
-            .for_each(|machine| likeliest[machine] = likeliest[machine].max(task.probability));
+        if let Some(machine) = task.machine {
+            likeliest[machine] = likeliest[machine].max(task.probability);
+        }
     }
     let mut lanes = likeliest.len()..;
-    let seats_of = |(machine, &likeliest): (&super::Machine, &f64)| {
+    let seats_of = |(machine, &likeliest): (&Machine, &f64)| {
         let capacity = f64::from(machine.capacity);
         let count = (capacity / likeliest + 1e-6).floor();
         let least = (capacity + 1e-6) / (count + 1.0);
@@ -105,9 +105,9 @@ impl Shop {
     pub(super) fn new(shop: JobShop) -> Result<Self, String> {
         let with_seconds =
             |count: usize| count.saturating_mul(if shop.defect > 0.0 { (3 * count + 3) / 2 } else { 1 });
-        if shop.jobs.iter().map(|job| with_seconds(job.operations.len())).fold(0, usize::saturating_add)
-            > MOST_TASKS
-        {
+        let tasks =
+            shop.jobs.iter().map(|job| with_seconds(job.operations.len())).fold(0, usize::saturating_add);
+        if tasks > MOST_TASKS {
             return Err(format!(
                 "with its second attempts the shop has more than {MOST_TASKS} operations, which is the limit"
             ));
@@ -190,8 +190,9 @@ impl Structure for Shop {
 impl Family for Shop {
     fn decisions(&self) -> Model {
         let mut model = Model::default();
-        (0..self.tree.tasks.len())
-            .for_each(|task| add_start(&mut model, format_args!("start_{}", self.tree.task_label(task))));
+        for task in 0..self.tree.tasks.len() {
+            add_start(&mut model, format_args!("start_{}", self.tree.task_label(task)));
+        }
         model
     }
 
@@ -211,8 +212,8 @@ impl Family for Shop {
         let seated = machines
             .iter()
             .zip(&self.seats)
-            .filter(|pair| pair.1.is_some())
-            .map(|pair| format!("{} seats", pair.0.name));
+            .filter(|(_, seats)| seats.is_some())
+            .map(|(machine, _)| format!("{} seats", machine.name));
         self.timeline.names(machines.iter().map(|machine| machine.name.clone()).chain(seated))
     }
 

@@ -32,7 +32,7 @@ impl JobShop {
             as Time;
         let mut route: Vec<usize> = (0..machines.len()).collect();
         let job = |number: usize| {
-            let visited = route.partial_shuffle(random, visits).0;
+            let (visited, _) = route.partial_shuffle(random, visits);
             let operations: Vec<Operation> = visited
                 .iter()
                 .map(|&machine| Operation { machine: Some(machine), time: random.random_range(1..=5) })

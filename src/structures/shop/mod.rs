@@ -115,10 +115,16 @@ struct Tree {
 
 impl Tree {
     fn new(shop: JobShop) -> Self {
-        let (mut attempts, mut tasks, mut attempts_of) = (Vec::new(), Vec::new(), Vec::new());
+        let mut attempts = Vec::new();
+        let mut tasks = Vec::new();
+        let mut attempts_of = Vec::new();
         let reached = |operation: usize| (1.0 - shop.defect).powi(operation as i32);
         for (number, job) in shop.jobs.iter().enumerate() {
-            let (count, first_attempt, first_task) = (job.operations.len(), attempts.len(), tasks.len());
+            let count = job.operations.len();
+            let first_attempt = attempts.len();
+            let first_task = tasks.len();
+            // Each attempt's kind, the operation that it starts from, and the probability that it finishes the job.
+            let first = (Kind::First, 0, reached(count));
             let seconds = (0..count).flat_map(|failed| {
                 let fails = reached(failed) * shop.defect;
                 [
@@ -126,9 +132,8 @@ impl Tree {
                     (Kind::Scrap(failed), 0, fails * (1.0 - shop.rework)),
                 ]
             });
-            for (kind, from, finishes) in
-                [(Kind::First, 0, reached(count))].into_iter().chain(seconds.filter(|second| second.2 > 0.0))
-            {
+            let possible_seconds = seconds.filter(|&(_, _, finishes)| finishes > 0.0);
+            for (kind, from, finishes) in std::iter::once(first).chain(possible_seconds) {
                 let start = tasks.len();
                 tasks.extend(job.operations.iter().enumerate().skip(from).map(|(operation, step)| Task {
                     attempt: attempts.len(),
@@ -162,8 +167,8 @@ impl Tree {
     /// The earliest start of a task, given the starts of those that come before it.
     #[inline(always)]
     fn ready(&self, task: usize, starts: &[Time]) -> Time {
-        let (attempt, end) =
-            (&self.attempts[self.tasks[task].attempt], |task: usize| starts[task] + self.tasks[task].time);
+        let attempt = &self.attempts[self.tasks[task].attempt];
+        let end = |task: usize| starts[task] + self.tasks[task].time;
         match attempt.after {
             _ if task > attempt.tasks.start => end(task - 1),
             Some(failed) => self.next_shift(end(failed)),
@@ -196,10 +201,12 @@ impl Tree {
     }
 
     fn mean_time(&self) -> f64 {
-        let busy = self.tasks.iter().filter(|task| task.machine.is_some());
-        let (time, count) = busy.fold((0.0, 0.0), |sum, task| {
-            (sum.0 + task.probability * task.time as f64, sum.1 + task.probability)
-        });
+        let mut time = 0.0;
+        let mut count = 0.0;
+        for task in self.tasks.iter().filter(|task| task.machine.is_some()) {
+            time += task.probability * task.time as f64;
+            count += task.probability;
+        }
         if count > 0.0 { time / count } else { 1.0 }
     }
 

@@ -16,7 +16,8 @@ pub struct Rooms {
 
 impl Rooms {
     pub(super) fn new(tree: &Tree, horizon: Time) -> Self {
-        let (machines, horizon) = (&tree.shop.machines, horizon as usize);
+        let machines = &tree.shop.machines;
+        let horizon = horizon as usize;
         let mut rooms = Self {
             horizon,
             left: vec![0.0; machines.len() * horizon],
@@ -41,7 +42,9 @@ impl Rooms {
     pub fn take(&mut self, machine: usize, start: Time, time: Time, amount: f64) {
         let end = (start + time).min(self.horizon as Time) as usize;
         let periods = &mut self.left[machine * self.horizon..][start.min(end as Time) as usize..end];
-        periods.iter_mut().for_each(|left| *left -= amount);
+        for left in periods {
+            *left -= amount;
+        }
         self.touched[machine] = self.touched[machine].max(end);
     }
 
@@ -64,7 +67,8 @@ impl Tree {
     pub(super) fn place(&self, order: &[u32], kept: usize, rooms: &mut Rooms, starts: &mut [Time]) -> bool {
         rooms.clear(self);
         for (position, &number) in order.iter().enumerate() {
-            let (number, task) = (number as usize, self.tasks[number as usize]);
+            let number = number as usize;
+            let task = self.tasks[number];
             if position >= kept {
                 let ready = self.ready(number, starts);
                 let found = task.machine.map_or(Some(ready), |machine| {
@@ -82,13 +86,19 @@ impl Tree {
 
     /// About how many periods a placing looks at, at most: each task passes all the work on its machine.
     pub(super) fn scanned(&self) -> f64 {
-        let mut machines = vec![(0.0, 0.0); self.shop.machines.len()];
-        for (task, machine) in self.tasks.iter().filter_map(|task| Some((task, task.machine?))) {
-            let (count, periods) = &mut machines[machine];
-            *count += 1.0;
-            *periods += task.probability * task.time as f64 / f64::from(self.shop.machines[machine].capacity);
+        #[derive(Clone, Default)]
+        struct Demand {
+            tasks: f64,
+            periods: f64,
         }
-        machines.iter().map(|(count, periods)| count * periods).sum()
+        let mut demands = vec![Demand::default(); self.shop.machines.len()];
+        for task in &self.tasks {
+            let Some(machine) = task.machine else { continue };
+            let capacity = f64::from(self.shop.machines[machine].capacity);
+            demands[machine].tasks += 1.0;
+            demands[machine].periods += task.probability * task.time as f64 / capacity;
+        }
+        demands.iter().map(|demand| demand.tasks * demand.periods).sum()
     }
 
     /// The tasks by their starts. Among equals, a task comes after those that it waits for.
@@ -105,8 +115,8 @@ impl Tree {
         let firsts = jobs.iter().flat_map(|&job| self.attempts(job)[0].tasks.clone());
         let seconds = jobs.iter().flat_map(|&job| self.attempts(job)[0].tasks.end..self.tasks_of(job).end);
         let order: Vec<u32> = firsts.chain(seconds).map(|task| task as u32).collect();
-        let (mut starts, longest) =
-            (vec![0; order.len()], (MOST_PERIODS / 2 / self.shop.machines.len().max(1)) as Time);
+        let mut starts = vec![0; order.len()];
+        let longest = (MOST_PERIODS / 2 / self.shop.machines.len().max(1)) as Time;
         let horizons = [longest / 4096, longest / 256, longest / 16, longest];
         horizons
             .into_iter()

@@ -25,8 +25,11 @@ impl Chain {
         finish: impl Fn(Time) -> f64,
         mut charge: impl FnMut(usize, &mut [f64]),
     ) -> Self {
-        let (mut at, mut from) = (Scratch::new(steps * width), Scratch::new((steps + 1) * width));
-        from[steps * width..].iter_mut().zip(0..).for_each(|(cell, delay)| *cell = finish(delay));
+        let mut at = Scratch::new(steps * width);
+        let mut from = Scratch::new((steps + 1) * width);
+        for (cell, delay) in from[steps * width..].iter_mut().zip(0..) {
+            *cell = finish(delay);
+        }
         for step in (0..steps).rev() {
             let (best, next) = from[step * width..][..2 * width].split_at_mut(width);
             let row = &mut at[step * width..][..width];
@@ -54,11 +57,13 @@ impl Chain {
     /// The longest is not given if the table ends there.
     pub fn delays_within(&self, allowance: f64) -> impl Iterator<Item = Option<(Time, Option<Time>)>> {
         // What the steps so far cost at least, if the next one has each delay.
-        let (mut before, most) = (vec![0.0; self.width], self.least() + allowance);
+        let mut before = vec![0.0; self.width];
+        let most = self.least() + allowance;
         let rows = self.at.chunks(self.width).zip(self.from.chunks(self.width).skip(1));
         rows.map(move |(at, rest)| {
             let fits = |&delay: &usize| before[delay] + at[delay] <= most && at[delay].is_finite();
-            let (least, longest) = ((0..self.width).find(fits)?, (0..self.width).rfind(fits)?);
+            let least = (0..self.width).find(fits)?;
+            let longest = (0..self.width).rfind(fits)?;
             let mut cheapest = f64::INFINITY;
             for (before, (at, rest)) in before.iter_mut().zip(at.iter().zip(rest)) {
                 cheapest = if at.is_finite() { lesser(cheapest, *before + at - rest) } else { cheapest };
@@ -107,19 +112,20 @@ impl Shop {
         (self.timeline.horizon() - self.tree.shop.jobs[job].release).max(0) as usize + 1
     }
 
-    pub(super) fn outlook(&self, number: usize, tolls: &mut PriceSums<'_>) -> Outlook<'_> {
-        let (job, attempts) = (&self.tree.shop.jobs[number], self.tree.attempts(number));
+    pub(super) fn outlook(&self, number: usize, prices: &mut PriceSums<'_>) -> Outlook<'_> {
+        let job = &self.tree.shop.jobs[number];
+        let attempts = self.tree.attempts(number);
         let mut earliest = vec![job.release];
-        job.operations
-            .iter()
-            .for_each(|operation| earliest.push(earliest[earliest.len() - 1] + operation.time));
+        for operation in &job.operations {
+            earliest.push(earliest[earliest.len() - 1] + operation.time);
+        }
         let lanes = attempts[0].tasks.clone().flat_map(|task| self.lanes(task));
-        let priced_until = lanes.map(|(lane, _)| tolls.priced_until(lane)).max().unwrap_or(0);
+        let priced_until = lanes.map(|(lane, _)| prices.priced_until(lane)).max().unwrap_or(0);
         let delays = (priced_until - job.release).max(0) as usize + 1;
         let mut outlook = Outlook { job, earliest, delays, sure: None };
         let charge = |step: usize, row: &mut [f64]| {
             if let Some(machine) = job.operations[step].machine {
-                tolls.add_windows(machine, (outlook.earliest[step], outlook.earliest[step + 1]), 1.0, row);
+                prices.add_windows(machine, (outlook.earliest[step], outlook.earliest[step + 1]), 1.0, row);
             }
         };
         let sure = (attempts.len() > 1)
@@ -135,24 +141,33 @@ impl Shop {
         job: usize,
         width: usize,
         outlook: &Outlook<'_>,
-        tolls: &mut PriceSums<'_>,
+        prices: &mut PriceSums<'_>,
         mut surcharge: impl FnMut(usize, Time, &mut [f64]),
     ) -> Chain {
-        let (tree, first) = (&self.tree, &self.tree.attempts(job)[0]);
+        let tree = &self.tree;
+        let first = &tree.attempts(job)[0];
         let charge = |step: usize, row: &mut [f64]| {
-            let (number, window) =
-                (first.tasks.start + step, (outlook.earliest[step], outlook.earliest[step + 1]));
-            self.lanes(number).for_each(|(lane, weight)| tolls.add_windows(lane, window, weight, row));
-            surcharge(number, window.0, row);
-            let (fails, rework) = (tree.tasks[number].probability * tree.shop.defect, tree.shop.rework);
+            let number = first.tasks.start + step;
+            let start = outlook.earliest[step];
+            let end = outlook.earliest[step + 1];
+            for (lane, weight) in self.lanes(number) {
+                prices.add_windows(lane, (start, end), weight, row);
+            }
+            surcharge(number, start, row);
+
+            // Delays that end within one shift bring about the same second attempts.
+            let fails = tree.tasks[number].probability * tree.shop.defect;
+            let rework = tree.shop.rework;
             let mut delay = 0;
             while fails > 0.0 && delay < row.len() {
-                let ready = tree.next_shift(window.1 + delay as Time);
+                let ready = tree.next_shift(end + delay as Time);
                 let cost = fails
                     * (rework * outlook.sure_cost(step, ready)
                         + (1.0 - rework) * outlook.sure_cost(0, ready));
-                let next = (ready - window.1 + 1).min(row.len() as Time) as usize;
-                row[delay..next].iter_mut().for_each(|cell| *cell += cost);
+                let next = (ready - end + 1).min(row.len() as Time) as usize;
+                for cell in &mut row[delay..next] {
+                    *cell += cost;
+                }
                 delay = next;
             }
         };
@@ -195,14 +210,15 @@ impl Router for Shop {
         self.tree.attempts(job).len().min(2) * self.tree.shop.jobs[job].operations.len() * self.delays(job)
     }
 
-    fn route(&self, job: usize, tolls: &mut PriceSums<'_>) -> Route {
-        let outlook = self.outlook(job, tolls);
-        let first = self.first_attempt(job, outlook.delays, &outlook, tolls, |_, _, _| {});
+    fn route(&self, job: usize, prices: &mut PriceSums<'_>) -> Route {
+        let outlook = self.outlook(job, prices);
+        let first = self.first_attempt(job, outlook.delays, &outlook, prices, |_, _, _| {});
         Route { slots: self.slots(job, &outlook, &first), value: first.least() }
     }
 
     fn account(&self, job: usize, slots: &[Slot], sign: f64, totals: &mut Totals) {
-        let (tree, tasks) = (&self.tree, self.tree.tasks_of(job));
+        let tree = &self.tree;
+        let tasks = tree.tasks_of(job);
         let end = |task: usize| slots[task - tasks.start].start + tree.tasks[task].time;
         let cost = |attempt: &Attempt| {
             attempt.finishes * tree.shop.jobs[job].tardiness_cost(end(attempt.tasks.end - 1))
@@ -216,6 +232,8 @@ impl Router for Shop {
     }
 
     fn visit(&self, job: usize, slots: &[Slot], visit: &mut dyn FnMut(usize, f64)) {
-        self.tree.tasks_of(job).zip(slots).for_each(|(task, slot)| visit(task, slot.start as f64));
+        for (task, slot) in self.tree.tasks_of(job).zip(slots) {
+            visit(task, slot.start as f64);
+        }
     }
 }

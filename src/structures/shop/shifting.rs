@@ -1,5 +1,6 @@
 //! The moves on a shop's schedule: wish some tasks earlier or later, and place everything again.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -25,6 +26,13 @@ const FIRST_TEMPERATURE: f64 = 0.07;
 const LAST_TEMPERATURE: f64 = 0.02;
 const MOVES_PER_JOB: f64 = 150.0;
 const GROWTH: f64 = 1.04;
+
+/// The start that is wished for a task. Wishes sort by their starts.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Wish {
+    start: Time,
+    task: u32,
+}
 
 pub struct Shifting {
     shop: Arc<Shop>,
@@ -105,53 +113,83 @@ impl Shifting {
         }
     }
 
+    /// Moves all these tasks alike.
+    fn shift_all(&mut self, tasks: Range<usize>, by: Time) {
+        for task in tasks {
+            self.wishes[task] += by;
+        }
+    }
+
+    /// Trades places with another job that uses the same machine, about `distance` periods later.
+    /// Returns that job, if there is one.
+    fn trade_places(
+        &mut self,
+        tree: &Tree,
+        job: usize,
+        distance: Time,
+        random: &mut Random,
+    ) -> Option<usize> {
+        let first = tree.attempts(job)[0].tasks.clone();
+        let task = random.random_range(first.clone());
+        let is_rival = |&other: &usize| {
+            let candidate = &tree.tasks[other];
+            let attempt = &tree.attempts[candidate.attempt];
+            candidate.machine == tree.tasks[task].machine && attempt.after.is_none() && attempt.job != job
+        };
+        let earliest = self.starts[task] + distance - 1;
+        let from = self.order.partition_point(|&other| self.starts[other as usize] < earliest);
+        let other = self.order[from..].iter().map(|&other| other as usize).find(is_rival)?;
+        let attempt = &tree.attempts[tree.tasks[other].attempt];
+        let lag = self.starts[other] - self.starts[task];
+        if random.random() {
+            self.shift_all(first, lag);
+            self.shift_all(attempt.tasks.clone(), -lag);
+        } else {
+            self.shift(task, lag);
+            self.shift(other, -lag);
+        }
+        Some(attempt.job)
+    }
+
     /// Changes some wishes, and returns the jobs that they belong to.
     fn wish(&mut self, random: &mut Random) -> [usize; 2] {
         let shop = self.shop.clone();
-        let (tree, job) = (&shop.tree, random.random_range(0..shop.tree.shop.jobs.len()));
-        let (attempts, first) = (tree.attempts(job), tree.attempts(job)[0].tasks.clone());
+        let tree = &shop.tree;
+        let job = random.random_range(0..tree.shop.jobs.len());
+        let attempts = tree.attempts(job);
+        let first = attempts[0].tasks.clone();
         let reach = self.mean_time * 8f64.powf(random.random());
         let by = random.random_range(1..=reach as Time + 1) * if random.random() { 1 } else { -1 };
         match random.random_range(0..10) {
             0..3 => self.shift(random.random_range(first), by),
-            3..5 => first.for_each(|task| self.wishes[task] += by),
+            3..5 => self.shift_all(first, by),
             5..7 if attempts.len() > 1 => {
                 let attempt = &attempts[random.random_range(1..attempts.len())];
-                attempt.tasks.clone().for_each(|task| self.wishes[task] += by);
+                self.shift_all(attempt.tasks.clone(), by);
             }
-            _ => {
-                // Trade places with another job that uses the same machine at about that time.
-                let task = random.random_range(first.clone());
-                let rival = |&&other: &&u32| {
-                    let candidate = &tree.tasks[other as usize];
-                    let attempt = &tree.attempts[candidate.attempt];
-                    candidate.machine == tree.tasks[task].machine && attempt.after.is_none() && attempt.job != job
-                };
-                let from = self
-                    .order
-                    .partition_point(|&other| self.starts[other as usize] < self.starts[task] + by.abs() - 1);
-                let Some(other) = self.order[from..].iter().find(rival).map(|&other| other as usize) else {
-                    return [job; 2];
-                };
-                let (attempt, lag) =
-                    (&tree.attempts[tree.tasks[other].attempt], self.starts[other] - self.starts[task]);
-                if random.random() {
-                    first.for_each(|task| self.wishes[task] += lag);
-                    attempt.tasks.clone().for_each(|task| self.wishes[task] -= lag);
-                } else {
-                    self.shift(task, lag);
-                    self.shift(other, -lag);
-                }
-                return [job, attempt.job];
-            }
+            _ => return [job, self.trade_places(tree, job, by.abs(), random).unwrap_or(job)],
         }
         [job; 2]
+    }
+
+    /// Makes the trial's order: the `moved` tasks by their wishes, merged with the others by their starts.
+    fn merge_into_order(&mut self, moved: &[Wish], is_moved: impl Fn(usize) -> bool) {
+        let mut waiting = moved.iter().peekable();
+        self.trial_order.clear();
+        for &task in self.order.iter().filter(|&&task| !is_moved(task as usize)) {
+            while let Some(wish) = waiting.next_if(|wish| wish.start <= self.starts[task as usize]) {
+                self.trial_order.push(wish.task);
+            }
+            self.trial_order.push(task);
+        }
+        self.trial_order.extend(waiting.map(|wish| wish.task));
     }
 }
 
 impl Landscape for Shifting {
     fn cooling_schedule(&self) -> CoolingSchedule {
-        let (tree, unit) = (&self.shop.tree, self.shop.tree.mean_weight() * self.mean_time);
+        let tree = &self.shop.tree;
+        let unit = tree.mean_weight() * self.mean_time;
         let moves = MOVES_PER_JOB * tree.shop.jobs.len() as f64;
         CoolingSchedule {
             hot: FIRST_TEMPERATURE * unit,
@@ -164,17 +202,16 @@ impl Landscape for Shifting {
     }
 
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
-        let (tree, horizon) = (&self.shop.tree, self.shop.timeline.horizon() as f64);
-        if self.cycle.is_none()
-            && (0..tree.shop.jobs.len())
-                .any(|job| tree.tasks_of(job).len() as f64 * horizon > MOST_CELLS_PER_JOB)
-        {
+        let tree = &self.shop.tree;
+        let horizon = self.shop.timeline.horizon() as f64;
+        let is_too_large = |job: usize| tree.tasks_of(job).len() as f64 * horizon > MOST_CELLS_PER_JOB;
+        if self.cycle.is_none() && (0..tree.shop.jobs.len()).any(is_too_large) {
             return (0, true);
         }
         let (mut cycle, mut sweep) = self.cycle.take().unwrap_or_else(|| {
             self.cycles += 1;
-            let (sweep, schedule) =
-                ShopSweep::new(&self.shop, multipliers, (FIRST_SWEEPS << (self.cycles - 1).min(8)).min(MOST_SWEEPS));
+            let sweeps = (FIRST_SWEEPS << (self.cycles - 1).min(8)).min(MOST_SWEEPS);
+            let (sweep, schedule) = ShopSweep::new(&self.shop, multipliers, sweeps);
             (Cycle::new(schedule), sweep)
         });
         // A cycle's first sweep replaces the schedule that was there before it.
@@ -194,31 +231,30 @@ impl Landscape for Shifting {
     }
 
     fn step(&mut self, tolerance: f64, random: &mut Random) {
-        let jobs = self.wish(random);
-        let (tree, jobs) = (&self.shop.tree, &jobs[..1 + usize::from(jobs[0] != jobs[1])]);
-        jobs.iter().for_each(|&job| Self::settle(tree, job, &self.starts, &mut self.wishes));
-        let (starts, wishes) = (&self.starts, &self.wishes);
-        // Whole jobs are taken out and put back, so that their tasks keep their order among equal wishes.
-        let spans = [jobs[0], jobs[jobs.len() - 1]].map(|job| tree.tasks_of(job));
-        let mut moved: Vec<(Time, u32)> =
-            jobs.iter().flat_map(|&job| tree.tasks_of(job)).map(|task| (wishes[task], task as u32)).collect();
-        let changed =
-            moved.iter().map(|&(wish, task)| (wish, starts[task as usize])).filter(|pair| pair.0 != pair.1);
-        let Some(from) = changed.map(|pair| pair.0.min(pair.1)).min() else { return };
-        moved.sort_unstable();
-        let mut waiting = moved.iter().peekable();
-        self.trial_order.clear();
-        for &task in
-            self.order.iter().filter(|&&task| !spans.iter().any(|span| span.contains(&(task as usize))))
-        {
-            while let Some(next) = waiting.next_if(|next| next.0 <= starts[task as usize]) {
-                self.trial_order.push(next.1);
-            }
-            self.trial_order.push(task);
+        let [job, other] = self.wish(random);
+        let jobs = &[job, other][..if job == other { 1 } else { 2 }];
+        let tree = &self.shop.tree;
+        for &job in jobs {
+            Self::settle(tree, job, &self.starts, &mut self.wishes);
         }
-        self.trial_order.extend(waiting.map(|next| next.1));
-        let kept = self.trial_order.partition_point(|&task| wishes[task as usize] < from);
-        moved.iter().for_each(|&(_, task)| self.wishes[task as usize] = self.starts[task as usize]);
+
+        // Whole jobs are taken out and put back, so that their tasks keep their order among equal wishes.
+        let spans = [job, other].map(|job| tree.tasks_of(job));
+        let tasks = jobs.iter().flat_map(|&job| tree.tasks_of(job));
+        let mut moved: Vec<Wish> =
+            tasks.map(|task| Wish { start: self.wishes[task], task: task as u32 }).collect();
+        let changes_from = |wish: &Wish| {
+            let start = self.starts[wish.task as usize];
+            (wish.start != start).then(|| wish.start.min(start))
+        };
+        let Some(first_change) = moved.iter().filter_map(changes_from).min() else { return };
+        moved.sort_unstable();
+        self.merge_into_order(&moved, |task| spans.iter().any(|span| span.contains(&task)));
+
+        let kept = self.trial_order.partition_point(|&task| self.wishes[task as usize] < first_change);
+        for wish in &moved {
+            self.wishes[wish.task as usize] = self.starts[wish.task as usize];
+        }
         self.try_order(kept, self.cost + tolerance);
     }
 

@@ -1,9 +1,9 @@
 //! A shop's schedule and prices, for people.
 
 use super::family::Shop;
-use super::{Kind, to_starts};
+use super::{Kind, Task, to_starts};
 use crate::model::wording::counted;
-use crate::structures::schedule::{Bar, BarKind, Heat, Lane, Picture, Scheduling, Table, Timetable};
+use crate::structures::schedule::{Bar, BarKind, Heat, Lane, Picture, Scheduling, Table, Time, Timetable};
 
 impl Scheduling for Shop {
     fn describe(&self) -> [String; 2] {
@@ -30,27 +30,29 @@ impl Scheduling for Shop {
     }
 
     fn picture(&self, values: &[f64]) -> Picture {
-        let (tree, starts) = (&self.tree, to_starts(values));
+        let tree = &self.tree;
+        let starts = to_starts(values);
         let mut lanes: Vec<Lane> =
             tree.shop.machines.iter().map(|machine| Lane::new(&machine.name)).collect();
         for attempt in tree.attempts.iter().filter(|attempt| attempt.kind == Kind::First) {
             for number in attempt.tasks.clone() {
-                let (task, from) = (tree.tasks[number], starts[number]);
-                let kind = BarKind::Work { late: from + task.time > tree.shop.jobs[attempt.job].due };
-                task.machine.into_iter().for_each(|machine| {
-                    lanes[machine].bars.push(Bar { kind, job: attempt.job, from, to: from + task.time })
-                });
+                let task = tree.tasks[number];
+                let Some(machine) = task.machine else { continue };
+                let from = starts[number];
+                let to = from + task.time;
+                let kind = BarKind::Work { late: to > tree.shop.jobs[attempt.job].due };
+                lanes[machine].bars.push(Bar { kind, job: attempt.job, from, to });
             }
         }
         let reserves =
             tree.loads(&starts, |task| tree.attempts[tree.tasks[task].attempt].kind != Kind::First);
         for ((lane, machine), loads) in lanes.iter_mut().zip(&tree.shop.machines).zip(reserves) {
-            lane.bars.extend(loads.windows(2).filter(|pair| pair[0].1 > 1e-9).map(|pair| Bar {
-                kind: BarKind::Reserve(pair[0].1 / f64::from(machine.capacity)),
-                job: 0,
-                from: pair[0].0,
-                to: pair[1].0,
-            }));
+            for (load, next) in loads.iter().zip(loads.iter().skip(1)) {
+                if load.amount > 1e-9 {
+                    let kind = BarKind::Reserve(load.amount / f64::from(machine.capacity));
+                    lane.bars.push(Bar { kind, job: 0, from: load.from, to: next.from });
+                }
+            }
         }
         Picture::Timetable(Timetable {
             lanes,
@@ -60,7 +62,7 @@ impl Scheduling for Shop {
 
     fn table(&self, values: &[f64]) -> Table {
         let tree = &self.tree;
-        let row = |(task, start): (&super::Task, i64)| {
+        let row = |(task, start): (&Task, Time)| {
             let attempt = &tree.attempts[task.attempt];
             let job = &tree.shop.jobs[attempt.job];
             let kind = match attempt.kind {
@@ -98,8 +100,8 @@ impl Scheduling for Shop {
 
     fn heat(&self, multipliers: &[f64]) -> Option<Heat> {
         let machines = &self.tree.shop.machines;
-        if multipliers.len() != self.timeline.buckets * (machines.len() + self.seats.iter().flatten().count())
-        {
+        let lanes = machines.len() + self.seats.iter().flatten().count();
+        if multipliers.len() != self.timeline.buckets * lanes {
             return None;
         }
         // A first attempt pays for its seat too.

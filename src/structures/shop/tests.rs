@@ -39,8 +39,8 @@ fn the_oracle_agrees_with_enumeration() {
             operations,
         };
         let machines = ["A", "B"].map(|name| Machine { name: name.into(), capacity: 2 }).into();
-        let (defect, rework) =
-            ([0.0, 0.3, 1.0][random.random_range(0..3)], [0.0, 0.4, 1.0][random.random_range(0..3)]);
+        let defect = [0.0, 0.3, 1.0][random.random_range(0..3)];
+        let rework = [0.0, 0.4, 1.0][random.random_range(0..3)];
         let shop = Shop::new(JobShop {
             machines,
             jobs: vec![job],

@@ -52,7 +52,10 @@ pub struct WindowCore {
 
 impl WindowCore {
     pub fn whole(shop: Arc<Shop>) -> Self {
-        let (tree, mut tasks, mut of_job, mut windows) = (&shop.tree, Vec::new(), Vec::new(), Vec::new());
+        let tree = &shop.tree;
+        let mut tasks = Vec::new();
+        let mut of_job = Vec::new();
+        let mut windows = Vec::new();
         let latest = tree.safe_horizon();
         for (number, job) in tree.shop.jobs.iter().enumerate() {
             of_job.push(tasks.len()..tasks.len() + job.operations.len());
@@ -63,7 +66,9 @@ impl WindowCore {
         let shared =
             Arc::new(Shared { coupling: shop.timeline.coupling(shop.limits()), shop, tasks, of_job });
         let mut core = Self { shared, windows, prefers_graph };
-        (0..core.shared.of_job.len()).for_each(|job| _ = core.settle(job));
+        for job in 0..core.shared.of_job.len() {
+            core.settle(job);
+        }
         core
     }
 
@@ -73,42 +78,54 @@ impl WindowCore {
 
     /// The variables that need a machine, and whose start is open.
     fn open(&self) -> impl Iterator<Item = usize> {
-        (0..self.windows.len())
-            .filter(|&variable| self.windows[variable].0 < self.windows[variable].1 && self.task(variable).machine.is_some())
+        (0..self.windows.len()).filter(|&variable| {
+            let (earliest, latest) = self.windows[variable];
+            earliest < latest && self.task(variable).machine.is_some()
+        })
     }
 
     /// Makes each window leave time for the job's other operations. Returns whether none is empty.
     fn settle(&mut self, job: usize) -> bool {
         let variables = self.shared.of_job[job].clone();
-        for next in variables.clone().skip(1) {
-            self.windows[next].0 =
-                self.windows[next].0.max(self.windows[next - 1].0 + self.task(next - 1).time);
+        for variable in variables.clone().skip(1) {
+            let (previous_earliest, _) = self.windows[variable - 1];
+            let ready = previous_earliest + self.task(variable - 1).time;
+            let (earliest, _) = &mut self.windows[variable];
+            *earliest = ready.max(*earliest);
         }
-        for last in variables.clone().rev().skip(1) {
-            self.windows[last].1 = self.windows[last].1.min(self.windows[last + 1].1 - self.task(last).time);
+        for variable in variables.clone().rev().skip(1) {
+            let (_, next_latest) = self.windows[variable + 1];
+            let due = next_latest - self.task(variable).time;
+            let (_, latest) = &mut self.windows[variable];
+            *latest = due.min(*latest);
         }
-        self.windows[variables].iter().all(|window| window.0 <= window.1)
+        self.windows[variables].iter().all(|(earliest, latest)| earliest <= latest)
     }
 
     /// Shows the table of each job's first attempt within its windows, and returns the bound.
     fn sweep(&self, multipliers: &[f64], mut visit: impl FnMut(usize, Outlook<'_>, Chain)) -> f64 {
-        let (shop, mut bound) = (&self.shared.shop, SafeSum::default());
-        let mut tolls = PriceSums::new(shop.timeline, multipliers);
+        let shop = &self.shared.shop;
+        let mut bound = SafeSum::default();
+        let mut prices = PriceSums::new(shop.timeline, multipliers);
         self.shared.coupling.add_priced_ends(multipliers, &mut bound);
         for (job, variables) in self.shared.of_job.iter().enumerate() {
-            let (outlook, windows) = (shop.outlook(job, &mut tolls), &self.windows[variables.clone()]);
-            let (last, earliest) = (windows[variables.len() - 1], outlook.earliest[variables.len() - 1]);
-            let needed = (outlook.delays as Time).max(last.0 - earliest + 1).min(shop.delays(job) as Time);
-            let width = needed.min(last.1 - earliest + 1) as usize;
+            let outlook = shop.outlook(job, &mut prices);
+            let windows = &self.windows[variables.clone()];
+            // Delays never shrink along an attempt, so the last window sets the width.
+            let (last_from, last_to) = windows[variables.len() - 1];
+            let undelayed = outlook.earliest[variables.len() - 1];
+            let needed =
+                (outlook.delays as Time).max(last_from - undelayed + 1).min(shop.delays(job) as Time);
+            let width = needed.min(last_to - undelayed + 1) as usize;
             // The table's last delay stands for all longer ones.
-            let table = shop.first_attempt(job, width, &outlook, &mut tolls, |task, earliest, row| {
+            let table = shop.first_attempt(job, width, &outlook, &mut prices, |task, earliest, row| {
                 let (from, to) = windows[shop.tree.tasks[task].operation];
                 row[..(from - earliest).min(width as Time - 1) as usize].fill(f64::INFINITY);
                 row[(to - earliest + 1).min(width as Time) as usize..].fill(f64::INFINITY);
             });
             bound.add_with_magnitude(
                 table.least(),
-                table.least() + 10.0 * std::mem::take(&mut tolls.magnitude),
+                table.least() + 10.0 * std::mem::take(&mut prices.magnitude),
             );
             visit(job, outlook, table);
         }
@@ -153,12 +170,13 @@ impl Core for WindowCore {
     }
 
     fn relax<'a>(&'a self, _: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
-        let (shop, jobs) = (&self.shared.shop, 0..self.shared.of_job.len());
+        let shop = &self.shared.shop;
+        let jobs = 0..self.shared.of_job.len();
         Box::new(Relaxed {
             core: self.clone(),
             totals: Totals { cost: 0.0, activity: vec![0.0; self.shared.coupling.count()] },
             routes: vec![Vec::new(); jobs.len()],
-            moments: vec![(0.0, 0.0); self.windows.len()],
+            moments: vec![Moments::default(); self.windows.len()],
             prices: vec![0.0; self.windows.len()],
             sweep_work: jobs.map(|job| 500 + 2 * shop.cells(job) as u64).sum(),
             sweeps: 0,
@@ -166,12 +184,32 @@ impl Core for WindowCore {
     }
 }
 
+/// The means of a start and of its square, over the steps.
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    mean: f64,
+    mean_square: f64,
+}
+
+impl Moments {
+    fn add(&mut self, start: f64, weight: f64) {
+        self.mean += weight * (start - self.mean);
+        self.mean_square += weight * (start * start - self.mean_square);
+    }
+
+    /// The standard deviation, kept above 0.
+    fn spread(self) -> f64 {
+        (self.mean_square - self.mean.powi(2)).max(1e-6).sqrt()
+    }
+}
+
 struct Relaxed {
     core: WindowCore,
     totals: Totals,
     routes: Vec<Vec<Slot>>,
-    /// For each variable: the means of its start and of that start's square over the steps, and what a period costs there.
-    moments: Vec<(f64, f64)>,
+    /// For each variable.
+    moments: Vec<Moments>,
+    /// For each variable, what a period costs around its mean start.
     prices: Vec<f64>,
     sweep_work: u64,
     sweeps: u64,
@@ -181,7 +219,7 @@ impl Relaxed {
     /// The last start of a window's earlier part.
     fn split(&self, variable: usize) -> Time {
         let (from, to) = self.core.windows[variable];
-        (self.moments[variable].0 as Time).min(to - 1).max(from)
+        (self.moments[variable].mean as Time).min(to - 1).max(from)
     }
 
     fn checked(&self, starts: &[Time]) -> Option<Candidate> {
@@ -191,11 +229,12 @@ impl Relaxed {
 
     fn note_prices(&mut self, multipliers: &[f64]) {
         let Shared { shop, tasks, .. } = &*self.core.shared;
-        let mut tolls = PriceSums::new(shop.timeline, multipliers);
+        let mut prices = PriceSums::new(shop.timeline, multipliers);
         for variable in self.core.open() {
-            let start = self.moments[variable].0 as Time;
-            let (from, to) = (start - 1, start + self.core.task(variable).time + 2);
-            let paid = shop.lanes(tasks[variable]).map(|(lane, load)| load * tolls.window(lane, (from, to)));
+            let start = self.moments[variable].mean as Time;
+            let from = start - 1;
+            let to = start + self.core.task(variable).time + 2;
+            let paid = shop.lanes(tasks[variable]).map(|(lane, load)| load * prices.window(lane, (from, to)));
             self.prices[variable] = paid.sum::<f64>() / (to - from) as f64;
         }
     }
@@ -220,12 +259,16 @@ impl DualFunction for Relaxed {
         _adopt: bool,
         _: &Deadline,
     ) -> Result<Evaluation, Infeasible> {
-        let (shop, totals) = (&self.core.shared.shop, &mut self.totals);
+        let shop = &self.core.shared.shop;
+        let totals = &mut self.totals;
         self.sweeps += 1;
         let bound = self.core.sweep(multipliers, |job, outlook, table| {
-            let (slots, old) = (shop.slots(job, &outlook, &table), &mut self.routes[job]);
+            let slots = shop.slots(job, &outlook, &table);
+            let old = &mut self.routes[job];
             if slots != *old {
-                (!old.is_empty()).then(|| shop.account(job, old, -1.0, totals));
+                if !old.is_empty() {
+                    shop.account(job, old, -1.0, totals);
+                }
                 shop.account(job, &slots, 1.0, totals);
                 *old = slots;
             }
@@ -248,18 +291,23 @@ impl CoreRelaxation for Relaxed {
     }
 
     fn average(&mut self, weight: f64) {
-        let firsts =
-            self.routes.iter().zip(&self.core.shared.of_job).flat_map(|(route, variables)| &route[..variables.len()]);
+        let firsts = self
+            .routes
+            .iter()
+            .zip(&self.core.shared.of_job)
+            .flat_map(|(route, variables)| &route[..variables.len()]);
         let starts = firsts.map(|slot| slot.start as f64);
         for (moments, start) in self.moments.iter_mut().zip(starts) {
-            *moments = (moments.0 + weight * (start - moments.0), moments.1 + weight * (start * start - moments.1));
+            moments.add(start, weight);
         }
     }
 
     fn candidate(&self, cost: f64) -> Option<Candidate> {
-        (self.totals.cost < cost && self.is_feasible())
-            .then(|| self.checked(&Vec::from_iter(self.routes.iter().flatten().map(|slot| slot.start))))
-            .flatten()
+        if self.totals.cost < cost && self.is_feasible() {
+            self.checked(&Vec::from_iter(self.routes.iter().flatten().map(|slot| slot.start)))
+        } else {
+            None
+        }
     }
 
     fn narrow(&mut self, multipliers: &[f64], cutoff: f64) -> Result<f64, Infeasible> {
@@ -267,28 +315,37 @@ impl CoreRelaxation for Relaxed {
         let bound = self.core.sweep(multipliers, |_, outlook, table| tables.push((outlook.earliest, table)));
         self.sweeps += 2;
         self.note_prices(multipliers);
-        let (core, allowance) = (&mut self.core, cutoff - bound + 1e-9 * (1.0 + bound.abs()));
+        let core = &mut self.core;
+        let allowance = cutoff - bound + 1e-9 * (1.0 + bound.abs());
         core.prefers_graph.get_or_insert(bound < WEAK_BOUND * cutoff);
         for (job, (earliest, table)) in tables.iter().enumerate() {
             let windows = &mut core.windows[core.shared.of_job[job].clone()];
-            for ((window, earliest), delays) in
+            for (((from, to), earliest), delays) in
                 windows.iter_mut().zip(earliest).zip(table.delays_within(allowance))
             {
                 let (least, longest) = delays.ok_or(Infeasible)?;
-                window.0 = window.0.max(earliest + least);
-                window.1 = longest.map_or(window.1, |longest| window.1.min(earliest + longest));
+                *from = (earliest + least).max(*from);
+                if let Some(longest) = longest {
+                    *to = (earliest + longest).min(*to);
+                }
             }
-            core.settle(job).then_some(()).ok_or(Infeasible)?;
+            if !core.settle(job) {
+                return Err(Infeasible);
+            }
         }
         Ok(bound)
     }
 
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
-        let (mut core, tree) = (self.core.clone(), &self.core.shared.shop.tree);
-        for (variable, fix) in fixes.iter().enumerate().filter(|entry| *entry.1 != Fix::Free) {
-            let (last, window) = (self.split(variable), &mut core.windows[variable]);
-            *window = if *fix == Fix::In { (window.0, last) } else { (last + 1, window.1) };
-            core.settle(tree.attempts[core.task(variable).attempt].job).then_some(())?;
+        let mut core = self.core.clone();
+        let tree = &self.core.shared.shop.tree;
+        for (variable, fix) in fixes.iter().enumerate().filter(|&(_, fix)| *fix != Fix::Free) {
+            let last = self.split(variable);
+            let (from, to) = core.windows[variable];
+            core.windows[variable] = if *fix == Fix::In { (from, last) } else { (last + 1, to) };
+            if !core.settle(tree.attempts[core.task(variable).attempt].job) {
+                return None;
+            }
         }
         Some((Arc::new(core), multipliers.to_vec()))
     }
@@ -298,17 +355,17 @@ impl CoreRelaxation for Relaxed {
         Some(graph::graph_core(works, &self.core.windows).map(|core| (core, Vec::new())))
     }
 
-    /// Long operations in dear periods move the bound most, if the routes disagree on their starts.
+    /// Long operations in costly periods move the bound most, if the routes disagree on their starts.
     fn choose(&self, _: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        let spread = |variable: usize| (self.moments[variable].1 - self.moments[variable].0.powi(2)).max(1e-6).sqrt();
+        let spread = |variable: usize| self.moments[variable].spread();
         let least_price = LEAST_PRICE * self.core.shared.shop.tree.mean_weight();
         let score = |variable: usize| {
             let size = (self.core.task(variable).time as f64).powi(2) * (self.prices[variable] + least_price);
             spread(variable) * size * pseudocosts.product(variable, 1.0, PRIOR_WEIGHT).powf(1.5)
         };
-        let (_, variable) =
-            self.core.open().map(|variable| (score(variable), variable)).max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let is_early = self.moments[variable].0 <= self.split(variable) as f64 + 0.5;
+        let scored = self.core.open().map(|variable| (score(variable), variable));
+        let (_, variable) = scored.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+        let is_early = self.moments[variable].mean <= self.split(variable) as f64 + 0.5;
         let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
         Some(Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, blind: false })
     }
@@ -318,7 +375,7 @@ impl CoreRelaxation for Relaxed {
         if self.core.shared.shop.tree.tasks.len() > self.variables() {
             return (f64::NEG_INFINITY, None);
         }
-        let found = self.checked(&Vec::from_iter(self.core.windows.iter().map(|window| window.0)));
+        let found = self.checked(&Vec::from_iter(self.core.windows.iter().map(|&(earliest, _)| earliest)));
         (found.as_ref().map_or(f64::INFINITY, |found| found.cost), found)
     }
 }

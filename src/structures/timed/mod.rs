@@ -62,6 +62,13 @@ struct Item {
     ready: Time,
 }
 
+/// An item that is taken, with its start.
+#[derive(Clone, Copy, Debug)]
+struct Placed {
+    item: Item,
+    start: Time,
+}
+
 /// The decisions are the items, machine by machine, and on each from the latest release to the earliest.
 #[derive(Debug)]
 struct Items {
@@ -73,11 +80,11 @@ impl TimedAssignment {
     /// The instance ready to be solved, or the limit that it passes.
     pub fn prepare(self) -> Result<Arc<dyn Scheduling>, String> {
         let mut items = Vec::new();
-        for (job, order) in self.jobs.iter().enumerate() {
-            let all = order.options.iter().map(|&offer| Item {
+        for (job, Job { release, options, .. }) in self.jobs.iter().enumerate() {
+            let all = options.iter().map(|&offer| Item {
                 job,
                 offer,
-                ready: order.release.max(self.machines[offer.machine].from),
+                ready: self.machines[offer.machine].from.max(*release),
             });
             items.extend(
                 all.filter(|item| item.ready + item.offer.time <= self.machines[item.offer.machine].until),
@@ -108,7 +115,8 @@ impl Items {
 
     /// The time between each item's release and the machine's end, or all the work so far if that is less.
     fn rooms(&self, bin: &[Item]) -> Vec<f64> {
-        let (until, mut work) = (self.instance.machines[bin[0].offer.machine].until, 0);
+        let until = self.instance.machines[bin[0].offer.machine].until;
+        let mut work = 0;
         let room = |item: &Item| {
             work += item.offer.time;
             work.min(until - item.ready) as f64
@@ -117,24 +125,25 @@ impl Items {
     }
 
     /// The items that are taken, each with its start, machine by machine and in time.
-    fn starts(&self, values: &[f64]) -> Vec<(Item, Time)> {
+    fn starts(&self, values: &[f64]) -> Vec<Placed> {
         let mut free = vec![0; self.instance.machines.len()];
         let place = |column: usize| {
             let item = self.items[column];
             let start = item.ready.max(free[item.offer.machine]);
             free[item.offer.machine] = start + item.offer.time;
-            (item, start)
+            Placed { item, start }
         };
         let mut placed: Vec<_> =
             (0..self.items.len()).rev().filter(|&column| values[column] == 1.0).map(place).collect();
-        placed.sort_by_key(|entry| entry.0.offer.machine);
+        placed.sort_by_key(|placed| placed.item.offer.machine);
         placed
     }
 
     fn packing(&self) -> Packing {
         let mut packing = Packing::default();
         for (_, bin) in self.bins() {
-            let (first, rooms) = (packing.items(), self.rooms(bin));
+            let first = packing.items();
+            let rooms = self.rooms(bin);
             packing.cost.extend(bin.iter().map(|item| item.offer.cost));
             packing.size.extend(bin.iter().map(|item| item.offer.time as f64));
             packing.row.extend(bin.iter().map(|item| item.job as u32));
@@ -160,10 +169,11 @@ impl Item {
 impl Rules for Items {
     fn check(&self, values: &[f64]) -> Result<f64, String> {
         let TimedAssignment { machines, jobs } = &self.instance;
-        for (item, start) in self.starts(values) {
-            let (machine, end) = (&machines[item.offer.machine], start + item.offer.time);
-            if end > machine.until {
-                let (job, name, until) = (&jobs[item.job].name, &machine.name, machine.until);
+        for Placed { item, start } in self.starts(values) {
+            let Machine { name, until, .. } = &machines[item.offer.machine];
+            let end = start + item.offer.time;
+            if end > *until {
+                let job = &jobs[item.job].name;
                 return Err(format!(
                     "job {job} ends at {end} at the earliest, but machine {name} closes at {until}"
                 ));
@@ -187,10 +197,11 @@ impl Rules for Items {
 
 impl Family for Items {
     fn decisions(&self) -> Model {
-        let (mut model, mut places) = (Model::default(), vec![Vec::new(); self.instance.jobs.len()]);
+        let mut model = Model::default();
+        let mut places = vec![Vec::new(); self.instance.jobs.len()];
         for item in &self.items {
-            places[item.job]
-                .push((model.add_binary(format_args!("x_{}", item.label()), item.offer.cost), 1.0));
+            let column = model.add_binary(format_args!("x_{}", item.label()), item.offer.cost);
+            places[item.job].push((column, 1.0));
         }
         for (job, places) in places.into_iter().enumerate() {
             model.add_row(format_args!("job_{}", job + 1), places, 1.0..=1.0);

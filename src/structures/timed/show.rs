@@ -1,13 +1,13 @@
 //! A timed assignment's schedule, for people.
 
-use super::Items;
+use super::{Items, Machine, Placed};
 use crate::model::wording::counted;
 use crate::structures::schedule::{Bar, BarKind, Heat, Lane, Picture, Scheduling, Table, Timetable};
 
 impl Scheduling for Items {
     fn describe(&self) -> [String; 2] {
-        let (machines, jobs) =
-            (counted(self.instance.machines.len(), "machine"), counted(self.instance.jobs.len(), "job"));
+        let machines = counted(self.instance.machines.len(), "machine");
+        let jobs = counted(self.instance.jobs.len(), "job");
         [
             format!("An assignment of {jobs} with release times to {machines} with opening times."),
             "Each machine is a block, solved by dynamic programming. Each job's need for a machine is priced.".to_owned(),
@@ -17,7 +17,7 @@ impl Scheduling for Items {
     fn picture(&self, values: &[f64]) -> Picture {
         let machines = &self.instance.machines;
         let end = machines.iter().map(|machine| machine.until).max().unwrap_or(0);
-        let lane = |machine: &super::Machine| {
+        let lane = |machine: &Machine| {
             let closed = [(0, machine.from), (machine.until, end)].map(|(from, to)| Bar {
                 kind: BarKind::Closed,
                 job: 0,
@@ -30,7 +30,7 @@ impl Scheduling for Items {
             }
         };
         let mut lanes: Vec<Lane> = machines.iter().map(lane).collect();
-        for (item, from) in self.starts(values) {
+        for Placed { item, start: from } in self.starts(values) {
             let bar =
                 Bar { kind: BarKind::Work { late: false }, job: item.job, from, to: from + item.offer.time };
             lanes[item.offer.machine].bars.push(bar);
@@ -43,9 +43,10 @@ impl Scheduling for Items {
 
     fn table(&self, values: &[f64]) -> Table {
         let mut placed = self.starts(values);
-        placed.sort_by_key(|entry| entry.0.job);
-        let row = |(item, start): (super::Item, i64)| {
-            let (job, machine) = (&self.instance.jobs[item.job], &self.instance.machines[item.offer.machine]);
+        placed.sort_by_key(|placed| placed.item.job);
+        let row = |Placed { item, start }| {
+            let job = &self.instance.jobs[item.job];
+            let machine = &self.instance.machines[item.offer.machine];
             vec![
                 job.name.clone(),
                 machine.name.clone(),

@@ -1,7 +1,7 @@
 //! One rank's share of the blocks, and its part of each job. Rank 0 is a member too.
 
 use super::Link;
-use super::messages::{Job, Reply, Request};
+use super::messages::{Entry, Job, Pooled, Reply, Request};
 use crate::engine::relaxation::{Blocks, DualFunction, Evaluation, Infeasible, Relaxation};
 use crate::engine::subproblem::Tally;
 use crate::work::{Deadline, Interrupt};
@@ -44,7 +44,7 @@ impl Member {
             }
             Job::FlipCosts { limit } => {
                 let visit = &mut |column: usize, value: f64, rise: f64| {
-                    reply.columns.push((column as u32, value, rise))
+                    reply.columns.push(Entry { column: column as u32, value, rise })
                 };
                 reply.evaluation = Some(Evaluation {
                     bound: relaxation.flip_costs(multipliers, *limit, deadline, visit)?,
@@ -56,16 +56,20 @@ impl Member {
                 relaxation.explore(wanted, multipliers, *penalty, deadline);
             }
             Job::List { integer, limits } => {
-                let (evaluation, lists) = relaxation.list_beyond(multipliers, integer, |_| *limits, deadline)?;
-                (reply.evaluation, reply.verdict) = (Some(evaluation), lists.is_some());
+                let (evaluation, lists) =
+                    relaxation.list_beyond(multipliers, integer, |_| *limits, deadline)?;
+                reply.evaluation = Some(evaluation);
+                reply.verdict = lists.is_some();
                 reply.lists = lists.unwrap_or_default();
             }
             Job::Visit => {
-                reply.verdict =
-                    relaxation.visit(&mut |column, value| reply.columns.push((column as u32, value, 0.0)))
+                reply.verdict = relaxation.visit(&mut |column, value| {
+                    reply.columns.push(Entry { column: column as u32, value, rise: 0.0 })
+                })
             }
             Job::Account => {
-                reply.verdict = relaxation.account(&mut |block, totals| reply.accounts.push((block, totals.clone())))
+                reply.verdict =
+                    relaxation.account(&mut |block, totals| reply.accounts.push((block, totals.clone())))
             }
         }
         Ok(())
@@ -78,10 +82,10 @@ impl Member {
     }
 
     /// What has come to the pools since they had the latest solutions that are `known`.
-    fn newly_pooled(&self, known: &mut [Option<u64>]) -> Vec<(usize, Vec<(u32, f64)>)> {
+    fn newly_pooled(&self, known: &mut [Option<u64>]) -> Vec<Pooled> {
         let news = self.owned.iter().filter_map(|&block| {
             let (hash, solution) = self.relaxation.pool(block)?.latest()?;
-            (known[block].replace(hash) != Some(hash)).then(|| (block, solution.to_vec()))
+            (known[block].replace(hash) != Some(hash)).then(|| Pooled { block, solution: solution.to_vec() })
         });
         news.collect()
     }
@@ -99,10 +103,13 @@ impl Member {
         while let Some(Request { job, multipliers, bounds, time_left }) =
             link.wait(|| link.fetch::<Option<Request>>(0))
         {
-            bounds.iter().for_each(|bounds| self.relaxation.restrict(bounds.as_deref()));
+            if let Some(bounds) = &bounds {
+                self.relaxation.restrict(bounds.as_deref());
+            }
             let reply = self.work(&job, &multipliers, &Deadline::new(time_left, interrupt.clone()));
             let pooled = if shares_pool { self.newly_pooled(&mut known) } else { Vec::new() };
-            let (subsolves, is_interrupted) = (tally.take(), interrupt.is_requested());
+            let subsolves = tally.take();
+            let is_interrupted = interrupt.is_requested();
             link.post(0, &Reply { pooled, subsolves, is_interrupted, ..reply });
         }
     }

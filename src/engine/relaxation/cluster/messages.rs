@@ -31,8 +31,9 @@ pub trait Link: Send + Sync {
     }
 }
 
-/// Looks this often without a pause, and then sleeps so long between two looks. Ranks may share a core.
+/// A rank looks this often for a message without a pause.
 const EAGER_POLLS: u32 = 2000;
+/// Then it sleeps this long between two looks, since ranks may share a core.
 const NAP: Duration = Duration::from_micros(100);
 
 impl dyn Link {
@@ -106,6 +107,22 @@ pub enum Job {
     Account,
 }
 
+/// A column in a block's solution.
+#[derive(Serialize, Deserialize)]
+pub struct Entry {
+    pub column: u32,
+    pub value: f64,
+    /// The cost of flipping it, or 0 if that was not asked for.
+    pub rise: f64,
+}
+
+/// The latest solution in a block's pool: its values that are not 0.
+#[derive(Serialize, Deserialize)]
+pub struct Pooled {
+    pub block: usize,
+    pub solution: Vec<(u32, f64)>,
+}
+
 /// All of it is of the rank's own blocks alone.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Reply {
@@ -115,12 +132,11 @@ pub struct Reply {
     pub evaluation: Option<Evaluation>,
     /// Whether a solution changed, or whether all blocks could be shown or listed.
     pub verdict: bool,
-    /// Columns, their values, and the costs of their flips.
-    pub columns: Vec<(u32, f64, f64)>,
+    pub columns: Vec<Entry>,
     pub accounts: Vec<(usize, Totals)>,
     pub lists: Vec<(usize, Listing)>,
     /// The blocks whose pools have another latest solution, with that.
-    pub pooled: Vec<(usize, Vec<(u32, f64)>)>,
+    pub pooled: Vec<Pooled>,
     pub subsolves: Subsolves,
     pub is_interrupted: bool,
 }

@@ -15,7 +15,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 pub use self::member::Member;
-use self::messages::{Job, Reply};
+use self::messages::{Entry, Job, Pooled, Reply};
 pub use self::messages::{Link, Setup};
 use self::ranks::Ranks;
 use super::{Blocks, Coupling, DualFunction, Evaluation, Infeasible, Listing, Pool, Relaxation, Totals};
@@ -32,7 +32,16 @@ const PATIENCE: u32 = 1;
 /// It waits at least this long.
 const LEAST_WAIT: Duration = Duration::from_millis(2);
 
+/// The last deal to another rank.
+#[derive(Clone)]
+struct Deal {
+    size: usize,
+    /// How many deals rank 0 had had by then.
+    round: usize,
+}
+
 pub struct Cluster {
+    /// Rank 0's share of the blocks.
     member: Member,
     ranks: RefCell<Ranks>,
     constant: f64,
@@ -55,14 +64,16 @@ impl Cluster {
         interrupt: Interrupt,
         is_repeatable: bool,
     ) -> Self {
-        let (sweep_work, activity) = (relaxation.sweep_work(), relaxation.activity().to_vec());
+        let sweep_work = relaxation.sweep_work();
+        let activity = relaxation.activity().to_vec();
+        let count = link.ranks();
+        let owners = vec![None; relaxation.block_count()];
         // The ranks take turns along the blocks, so every step is spread over all. In this order so is every deal.
-        let (count, owners) = (link.ranks(), vec![None; relaxation.block_count()]);
         let mut undealt =
             Vec::from_iter((0..count).map(|rank| Vec::from_iter((rank..owners.len()).step_by(count))));
-        undealt
-            .iter_mut()
-            .for_each(|blocks| blocks.sort_by_key(|&block| ((block / count) as u32).wrapping_mul(0x9e37_79b9)));
+        for blocks in &mut undealt {
+            blocks.sort_by_key(|&block| ((block / count) as u32).wrapping_mul(0x9e37_79b9));
+        }
         let (member, constant) = Member::new(relaxation);
         Self {
             member,
@@ -79,51 +90,67 @@ impl Cluster {
     /// Takes in the other ranks' latest replies.
     fn catch_up(&mut self) {
         let Self { member, ranks, totals, .. } = self;
-        ranks.get_mut().pooled.drain(..).for_each(|(block, found)| member.relaxation.remember(block, &found));
+        for Pooled { block, solution } in ranks.get_mut().pooled.drain(..) {
+            member.relaxation.remember(block, &solution);
+        }
         totals.cost = self.constant + member.relaxation.cost();
         totals.activity.copy_from_slice(member.relaxation.activity());
         for other in &ranks.get_mut().others {
             totals.cost += other.cost;
-            totals.activity.iter_mut().zip(&other.activity).for_each(|(sum, part)| *sum += part);
+            for (sum, part) in totals.activity.iter_mut().zip(&other.activity) {
+                *sum += part;
+            }
         }
     }
 
+    /// Takes up to `most` blocks for a rank: from its share, or from the largest share once that is used up.
+    fn take_undealt(&mut self, rank: usize, most: usize, deadline: &Deadline) -> Option<Vec<usize>> {
+        let count = self.undealt.len();
+        let left: usize = self.undealt.iter().map(Vec::len).sum();
+        let may_steal = self.undealt[rank].is_empty() && (!self.is_repeatable || deadline.has_passed());
+        let longest = (0..count).max_by_key(|&rank| self.undealt[rank].len());
+        let from = longest.filter(|_| may_steal).unwrap_or(rank);
+        let size = if self.is_repeatable { self.owners.len() } else { left.div_ceil(2 * count).min(most) };
+        let blocks = &mut self.undealt[from];
+        (!blocks.is_empty()).then(|| blocks.split_off(blocks.len().saturating_sub(size)))
+    }
+
+    /// Gives every block an owner, which solves it. Nothing if a rank is still busy when time is up.
     fn deal(&mut self, multipliers: &[f64], deadline: &Deadline) -> Option<Vec<Reply>> {
-        let Self { member, ranks, undealt, owners, .. } = self;
-        let (ranks, mut replies) = (ranks.get_mut(), Vec::new());
         // A rank that was still making its blocks would be dealt none.
-        ranks.finish(deadline, None);
-        let (count, all) = (ranks.link.ranks(), owners.len());
-        let mut take = |rank: usize, most: usize| {
-            let left: usize = undealt.iter().map(Vec::len).sum();
-            let longest = (0..count).max_by_key(|&rank| undealt[rank].len());
-            let from = longest
-                .filter(|_| undealt[rank].is_empty() && (!self.is_repeatable || deadline.has_passed()))
-                .unwrap_or(rank);
-            let blocks = &mut undealt[from];
-            let size = if self.is_repeatable { all } else { left.div_ceil(2 * count).min(most) };
-            (!blocks.is_empty()).then(|| blocks.split_off(blocks.len().saturating_sub(size)))
-        };
-        // For each other rank: the size of its last deal, and when that was.
-        let (mut own_size, mut deals) = (1, vec![(1, 0); count - 1]);
+        self.ranks.get_mut().finish(deadline, None);
+        let all = self.owners.len();
+        let mut replies = Vec::new();
+        let mut local_size = 1;
+        let mut deals = vec![Deal { size: 1, round: 0 }; self.ranks.get_mut().others.len()];
         for round in 0.. {
-            for (other, (size, since)) in deals.iter_mut().enumerate() {
-                replies.extend((!self.is_repeatable).then(|| ranks.receive(other)).flatten());
-                if ranks.others[other].jobs == 0 {
-                    (*size, *since) =
-                        (if round - *since < OWN_DEALS { all.min(2 * *size) } else { *size }, round);
-                    if let Some(blocks) = take(other + 1, *size) {
-                        blocks.iter().for_each(|&block| owners[block] = Some(other));
-                        ranks.send(other, Job::Take(blocks), multipliers, deadline);
+            for (other, deal) in deals.iter_mut().enumerate() {
+                let ranks = self.ranks.get_mut();
+                if !self.is_repeatable {
+                    replies.extend(ranks.receive(other));
+                }
+                if ranks.others[other].jobs > 0 {
+                    continue;
+                }
+                if round - deal.round < OWN_DEALS {
+                    deal.size = all.min(2 * deal.size);
+                }
+                deal.round = round;
+                if let Some(blocks) = self.take_undealt(other + 1, deal.size, deadline) {
+                    for &block in &blocks {
+                        self.owners[block] = Some(other);
                     }
+                    self.ranks.get_mut().send(other, Job::Take(blocks), multipliers, deadline);
                 }
             }
-            let (Some(job), started) = (take(0, own_size).map(Job::Take), Instant::now()) else { break };
-            replies.push(Reply { activity: Vec::new(), ..member.work(&job, multipliers, deadline) });
-            own_size =
-                if started.elapsed() < SHORT_DEAL { all.min(2 * own_size) } else { own_size.div_ceil(2) };
+            let Some(blocks) = self.take_undealt(0, local_size, deadline) else { break };
+            let started = Instant::now();
+            let reply = self.member.work(&Job::Take(blocks), multipliers, deadline);
+            replies.push(Reply { activity: Vec::new(), ..reply });
+            local_size =
+                if started.elapsed() < SHORT_DEAL { all.min(2 * local_size) } else { local_size.div_ceil(2) };
         }
-        replies.extend(ranks.finish(deadline, None)?.into_iter().flatten());
+        replies.extend(self.ranks.get_mut().finish(deadline, None)?.into_iter().flatten());
         // A rank that was late may only have said that it has made its blocks.
         replies.retain(|reply| reply.evaluation.is_some() || reply.is_infeasible);
         Some(replies)
@@ -136,12 +163,11 @@ impl Cluster {
         multipliers: &[f64],
         deadline: &Deadline,
     ) -> Result<(Evaluation, Vec<Reply>), Infeasible> {
-        let replies = match self.undealt.iter().all(Vec::is_empty) {
-            true => self
-                .ranks
-                .get_mut()
-                .ask_all(job, multipliers, deadline, || self.member.work(job, multipliers, deadline)),
-            false => self.deal(multipliers, deadline),
+        let replies = if self.undealt.iter().all(Vec::is_empty) {
+            let local_work = || self.member.work(job, multipliers, deadline);
+            self.ranks.get_mut().ask_all(job, multipliers, deadline, local_work)
+        } else {
+            self.deal(multipliers, deadline)
         };
         self.catch_up();
         let Some(replies) = replies else {
@@ -154,7 +180,10 @@ impl Cluster {
         for reply in &replies {
             let evaluation = reply.evaluation.filter(|_| !reply.is_infeasible).ok_or(Infeasible)?;
             bound.add(evaluation.bound);
-            value = value.zip(evaluation.value).map(|(mut sum, part)| (sum.add(part), sum).1);
+            value = value.zip(evaluation.value).map(|(mut sum, part)| {
+                sum.add(part);
+                sum
+            });
         }
         Ok((Evaluation { bound: bound.at_least(), value: value.map(SafeSum::at_least) }, replies))
     }
@@ -187,7 +216,8 @@ impl DualFunction for Cluster {
         adopt: bool,
         deadline: &Deadline,
     ) -> Result<Evaluation, Infeasible> {
-        self.solve_all(&Job::Evaluate { adopt }, multipliers, deadline).map(|solved| solved.0)
+        let (evaluation, _) = self.solve_all(&Job::Evaluate { adopt }, multipliers, deadline)?;
+        Ok(evaluation)
     }
 
     fn block_count(&self) -> usize {
@@ -203,7 +233,8 @@ impl DualFunction for Cluster {
     ) -> Result<bool, Infeasible> {
         let activity = if penalty > 0.0 { self.totals.activity.clone() } else { Vec::new() };
         let owners = &self.owners[batch.clone()];
-        let (job, ranks) = (Job::Improve { batch, penalty, activity }, self.ranks.get_mut());
+        let job = Job::Improve { batch, penalty, activity };
+        let ranks = self.ranks.get_mut();
         // A lone block is asked for by a heuristic, which needs its answer.
         let is_patient = self.is_repeatable || owners.len() == 1;
         let room = if is_patient { 1 } else { ranks.link.room() };
@@ -212,14 +243,16 @@ impl DualFunction for Cluster {
         if is_patient {
             ranks.gather(&concerned, 0, deadline, None);
         }
-        let (asked, started) = (ranks.start(&job, (concerned, room), multipliers, deadline), Instant::now());
+        let asked = ranks.start(&job, concerned, room, multipliers, deadline);
+        let started = Instant::now();
         let mut replies = vec![self.member.work(&job, multipliers, deadline)];
         let until = (!is_patient).then(|| Instant::now() + LEAST_WAIT.max(PATIENCE * started.elapsed()));
         replies.extend(ranks.gather(&asked, room - 1, deadline, until).into_iter().flatten());
         self.catch_up();
-        replies.iter().try_fold(false, |changed, reply| {
-            if reply.is_infeasible { Err(Infeasible) } else { Ok(changed | reply.verdict) }
-        })
+        if replies.iter().any(|reply| reply.is_infeasible) {
+            return Err(Infeasible);
+        }
+        Ok(replies.iter().any(|reply| reply.verdict))
     }
 }
 
@@ -242,7 +275,9 @@ impl Relaxation for Cluster {
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
         let Some(replies) = self.ask_others(&Job::Visit) else { return false };
-        replies.iter().flat_map(|reply| &reply.columns).for_each(|entry| visit(entry.0 as usize, entry.1));
+        for entry in replies.iter().flat_map(|reply| &reply.columns) {
+            visit(entry.column as usize, entry.value);
+        }
         self.member.relaxation.visit(visit) && self.undealt.iter().all(Vec::is_empty)
     }
 
@@ -252,7 +287,9 @@ impl Relaxation for Cluster {
 
     fn account(&self, visit: &mut dyn FnMut(usize, &Totals)) -> bool {
         let Some(replies) = self.ask_others(&Job::Account) else { return false };
-        replies.iter().flat_map(|entry| &entry.accounts).for_each(|entry| visit(entry.0, &entry.1));
+        for (block, totals) in replies.iter().flat_map(|reply| &reply.accounts) {
+            visit(*block, totals);
+        }
         self.member.relaxation.account(visit)
     }
 
@@ -260,7 +297,9 @@ impl Relaxation for Cluster {
         let ranks = self.ranks.get_mut();
         if ranks.bounds.as_deref() != bounds {
             ranks.bounds = bounds.map(<[_]>::to_vec);
-            ranks.others.iter_mut().for_each(|other| other.lacks_bounds = true);
+            for other in &mut ranks.others {
+                other.lacks_bounds = true;
+            }
             self.member.relaxation.restrict(bounds);
         }
     }
@@ -273,8 +312,11 @@ impl Relaxation for Cluster {
         visit: &mut dyn FnMut(usize, f64, f64),
     ) -> Result<f64, Infeasible> {
         let (evaluation, replies) = self.solve_all(&Job::FlipCosts { limit }, multipliers, deadline)?;
-        let flips = replies.iter().flat_map(|reply| &reply.columns).filter(|_| evaluation.bound.is_finite());
-        flips.for_each(|&(column, value, rise)| visit(column as usize, value, rise));
+        if evaluation.bound.is_finite() {
+            for &Entry { column, value, rise } in replies.iter().flat_map(|reply| &reply.columns) {
+                visit(column as usize, value, rise);
+            }
+        }
         Ok(evaluation.bound)
     }
 
@@ -294,14 +336,23 @@ impl Relaxation for Cluster {
         deadline: &Deadline,
     ) -> Option<Vec<Listing>> {
         // A hard block gives its full effort when it is asked the same again, so this bound may be weaker than the next.
-        let first =
-            Some(self.evaluate(multipliers, false, deadline).ok()?.bound).filter(|bound| bound.is_finite())?;
+        let first = self.evaluate(multipliers, false, deadline).ok()?.bound;
+        if !first.is_finite() {
+            return None;
+        }
         let job = Job::List { integer: integer.to_vec(), limits: (cutoff - first, most) };
         let (Evaluation { bound, .. }, replies) = self.solve_all(&job, multipliers, deadline).ok()?;
-        (bound.is_finite() && replies.iter().all(|reply| reply.verdict)).then_some(())?;
+        if !bound.is_finite() || replies.iter().any(|reply| !reply.verdict) {
+            return None;
+        }
         let mut lists: Vec<_> = replies.into_iter().flat_map(|reply| reply.lists).collect();
-        lists.sort_by_key(|listing| listing.0);
-        Some(lists.into_iter().map(|(_, listing)| Listing { others: listing.others + bound, ..listing }).collect())
+        lists.sort_by_key(|&(block, _)| block);
+        Some(
+            lists
+                .into_iter()
+                .map(|(_, listing)| Listing { others: listing.others + bound, ..listing })
+                .collect(),
+        )
     }
 
     fn pools(&self) -> Vec<(&[u32], &Pool)> {

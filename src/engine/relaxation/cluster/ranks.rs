@@ -6,7 +6,7 @@ use std::time::Duration;
 use web_time::Instant;
 
 use super::Link;
-use super::messages::{Job, Reply, Request};
+use super::messages::{Job, Pooled, Reply, Request};
 use crate::engine::subproblem::Tally;
 use crate::work::{Deadline, Interrupt};
 
@@ -29,7 +29,7 @@ pub struct Ranks {
     pub others: Vec<Other>,
     pub bounds: Option<Vec<(f64, f64)>>,
     /// Solutions that they have found, and that rank 0 has yet to put into its pools.
-    pub pooled: Vec<(usize, Vec<(u32, f64)>)>,
+    pub pooled: Vec<Pooled>,
     tally: Arc<Tally>,
     pub interrupt: Interrupt,
 }
@@ -50,9 +50,14 @@ impl Ranks {
     }
 
     pub fn receive(&mut self, other: usize) -> Option<Reply> {
-        let mut reply: Reply = (self.others[other].jobs > 0).then(|| self.link.fetch(other + 1))??;
         let sender = &mut self.others[other];
-        (sender.cost, sender.activity, sender.jobs) = (reply.cost, std::mem::take(&mut reply.activity), sender.jobs - 1);
+        if sender.jobs == 0 {
+            return None;
+        }
+        let mut reply: Reply = self.link.fetch(other + 1)?;
+        sender.cost = reply.cost;
+        sender.activity = std::mem::take(&mut reply.activity);
+        sender.jobs -= 1;
         self.pooled.append(&mut reply.pooled);
         self.tally.add(reply.subsolves);
         if reply.is_interrupted {
@@ -65,7 +70,8 @@ impl Ranks {
     pub fn start(
         &mut self,
         job: &Job,
-        (mut others, room): (Vec<usize>, usize),
+        mut others: Vec<usize>,
+        room: usize,
         multipliers: &[f64],
         deadline: &Deadline,
     ) -> Vec<usize> {
@@ -73,7 +79,9 @@ impl Ranks {
             while self.receive(other).is_some() {}
             self.others[other].jobs < room
         });
-        others.iter().for_each(|&other| self.send(other, job.clone(), multipliers, deadline));
+        for &other in &others {
+            self.send(other, job.clone(), multipliers, deadline);
+        }
         others
     }
 
@@ -85,7 +93,8 @@ impl Ranks {
         deadline: &Deadline,
         until: Option<Instant>,
     ) -> Vec<Vec<Reply>> {
-        let (mut replies, mut last) = (Vec::from_iter(asked.iter().map(|_| Vec::new())), until);
+        let mut replies = Vec::from_iter(asked.iter().map(|_| Vec::new()));
+        let mut last = until;
         self.link.clone().wait(|| {
             for (received, &other) in replies.iter_mut().zip(asked) {
                 while self.others[other].jobs > left
@@ -118,12 +127,16 @@ impl Ranks {
         meanwhile: impl FnOnce() -> Reply,
     ) -> Option<Vec<Reply>> {
         // Where there is room, the job waits behind those of the last steps.
-        let (all, room) = (Vec::from_iter(0..self.others.len()), self.link.room());
+        let all = Vec::from_iter(0..self.others.len());
+        let room = self.link.room();
         self.gather(&all, room - 1, deadline, None);
-        let is_sent = self.start(job, (all, room), multipliers, deadline).len() == self.others.len();
+        let is_sent = self.start(job, all, room, multipliers, deadline).len() == self.others.len();
         let local_reply = meanwhile();
-        let latest =
-            self.finish(deadline, None).filter(|_| is_sent)?.into_iter().flat_map(|mut replies| replies.pop());
+        let latest = self
+            .finish(deadline, None)
+            .filter(|_| is_sent)?
+            .into_iter()
+            .flat_map(|mut replies| replies.pop());
         Some([local_reply].into_iter().chain(latest).collect())
     }
 }
@@ -131,6 +144,8 @@ impl Ranks {
 impl Drop for Ranks {
     fn drop(&mut self) {
         self.finish(&Deadline::default(), Some(Instant::now() + GRACE));
-        (1..self.link.ranks()).for_each(|rank| self.link.post(rank, &None::<Request>));
+        for rank in 1..self.link.ranks() {
+            self.link.post(rank, &None::<Request>);
+        }
     }
 }
