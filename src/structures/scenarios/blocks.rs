@@ -48,6 +48,10 @@ pub struct Shared {
 }
 
 impl Group {
+    fn unit(&self, column: usize) -> f64 {
+        self.units[column - self.columns.start]
+    }
+
     /// The rows of a column's second and later copies.
     fn rows(&self, column: usize) -> Range<usize> {
         let first = self.first_row + (column - self.columns.start) * (self.scenarios.len() - 1);
@@ -59,11 +63,15 @@ impl Shared {
     /// Whether it is a few binaries, so that each scenario keeps a table of their settings.
     pub fn is_binary(&self) -> bool {
         self.model.column_count() <= MOST_BINARIES
-            && (0..self.model.column_count()).all(|own| self.model.is_binary(own))
+            && (0..self.model.column_count()).all(|column| self.model.is_binary(column))
+    }
+
+    fn group_number(&self, column: usize) -> usize {
+        self.groups.partition_point(|group| group.columns.end <= column)
     }
 
     pub fn group_of(&self, column: usize) -> &Group {
-        &self.groups[self.groups.partition_point(|own| own.columns.end <= column)]
+        &self.groups[self.group_number(column)]
     }
 
     /// The value of each copy of a column. The last rows have no price, and hold the first copies.
@@ -72,9 +80,9 @@ impl Shared {
         column: usize,
         activity: &'a [f64],
     ) -> impl Iterator<Item = f64> + Clone + 'a {
-        let (group, first) =
-            (self.group_of(column), activity[activity.len() - self.model.column_count() + column]);
-        let unit = group.units[column - group.columns.start];
+        let group = self.group_of(column);
+        let first = activity[activity.len() - self.model.column_count() + column];
+        let unit = group.unit(column);
         [first]
             .into_iter()
             .chain(activity[group.rows(column)].iter().map(move |difference| first + unit * difference))
@@ -87,49 +95,68 @@ struct Source {
     scenarios: Arc<dyn Scenarios>,
     probabilities: Vec<f64>,
     /// Those of each group's scenarios together.
-    sums: Vec<f64>,
-    copies: usize,
+    group_probabilities: Vec<f64>,
+    /// The rows that hold the first copies come after these.
+    agreement_rows: usize,
     policy: Policy,
 }
 
 impl Source {
     /// A shared column's entries in a scenario's block, and that block's share of its cost.
     fn copy(&self, column: usize, scenario: usize) -> (Vec<(usize, f64)>, f64) {
-        let number = self.shared.groups.partition_point(|own| own.columns.end <= column);
-        let (group, sum) = (&self.shared.groups[number], self.sums[number]);
-        let (rows, unit) = (group.rows(column), group.units[column - group.columns.start]);
+        let number = self.shared.group_number(column);
+        let group = &self.shared.groups[number];
+        let rows = group.rows(column);
+        let unit = group.unit(column);
         let entries = match group.scenarios.partition_point(|&other| other < scenario) {
-            0 => rows.map(|row| (row, -1.0 / unit)).chain([(self.copies + column, 1.0)]).collect(),
+            0 => rows.map(|row| (row, -1.0 / unit)).chain([(self.agreement_rows + column, 1.0)]).collect(),
             place => vec![(rows.start + place - 1, 1.0 / unit)],
         };
-        (
-            entries,
-            if sum > 0.0 { self.probabilities[scenario] / sum } else { 1.0 / group.scenarios.len() as f64 },
-        )
+        let total = self.group_probabilities[number];
+        let share = if total > 0.0 {
+            self.probabilities[scenario] / total
+        } else {
+            1.0 / group.scenarios.len() as f64
+        };
+        (entries, share)
     }
 
-    fn parts(&self, scenario: usize) -> Parts {
-        let ((model, decisions), shared) = (self.scenarios.scenario(scenario), &self.shared.model);
+    /// A scenario's presolved model, and the decision behind each of its columns.
+    fn presolved(&self, scenario: usize) -> (Model, Vec<u32>) {
+        let (model, decisions) = self.scenarios.scenario(scenario);
         let model = tighten(&model).into_owned().into_minimised();
         // If its rows clash, the block will say so.
         let unreduced = || Reduction { bounds: model.all_bounds(), rows: (0..model.row_count()).collect() };
         let reduction = Reduction::of_all_rows(&model, model.all_bounds()).unwrap_or_else(unreduced);
+        let shared_columns = self.shared.model.column_count();
         let is_kept =
-            |&own: &usize| decisions[own] < shared.column_count() || reduction.bounds[own] != (0.0, 0.0);
+            |&column: &usize| decisions[column] < shared_columns || reduction.bounds[column] != (0.0, 0.0);
         let kept: Vec<usize> = (0..decisions.len()).filter(is_kept).collect();
-        let mut block =
-            reduction.block(&model, &reduction.rows, &kept, |own| kept.partition_point(|&other| other < own));
-        let (mut entries, mut shares, mut binary) = (Sparse::default(), Vec::new(), true);
-        for (cost, column) in block.cost.iter_mut().zip(kept.iter().map(|&own| decisions[own])) {
-            let is_shared = column < shared.column_count();
-            let (own, share) = if is_shared { self.copy(column, scenario) } else { (Vec::new(), 1.0) };
-            *cost =
-                if is_shared { share * shared.cost[column] } else { self.probabilities[scenario] * *cost };
-            binary &= !is_shared || shared.is_binary(column);
-            entries.push(own);
-            shares.push(share);
+        let place = |column: usize| kept.partition_point(|&other| other < column);
+        let block = reduction.block(&model, &reduction.rows, &kept, place);
+        (block, kept.iter().map(|&column| decisions[column] as u32).collect())
+    }
+
+    fn parts(&self, scenario: usize) -> Parts {
+        let shared = &self.shared.model;
+        let (mut block, columns) = self.presolved(scenario);
+        let mut entries = Sparse::default();
+        let mut shares = Vec::new();
+        let mut binary = true;
+        for (cost, &column) in block.cost.iter_mut().zip(&columns) {
+            let column = column as usize;
+            if column < shared.column_count() {
+                let (agreement, share) = self.copy(column, scenario);
+                *cost = share * shared.cost[column];
+                binary &= shared.is_binary(column);
+                entries.push(agreement);
+                shares.push(share);
+            } else {
+                *cost *= self.probabilities[scenario];
+                entries.push([]);
+                shares.push(1.0);
+            }
         }
-        let columns = kept.iter().map(|&own| decisions[own] as u32).collect();
         let parts = Parts::new(columns, shares, block.cost.clone(), block.all_bounds(), entries, binary);
         with_rows(parts, block, &self.policy, Some(self.probabilities.len()))
             .checked_against(self.policy.known.as_deref())
@@ -161,8 +188,13 @@ impl Block for ScenarioBlock {
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
         // Making a million blocks only for each to give up would take seconds.
         if self.made.is_none() && prices.deadline.has_passed() {
-            let (found, bound) = (f64::INFINITY, f64::NEG_INFINITY);
-            return Ok(Offer { ready: false, fresh: false, found, bound, magnitude: 0.0 });
+            return Ok(Offer {
+                ready: false,
+                fresh: false,
+                found: f64::INFINITY,
+                bound: f64::NEG_INFINITY,
+                magnitude: 0.0,
+            });
         }
         self.made().ask(prices)
     }
@@ -172,9 +204,9 @@ impl Block for ScenarioBlock {
     }
 
     fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
-        let (shared, mut flips) =
-            (self.source.shared.model.column_count(), self.made().flip_costs(prices, bound, limit));
-        flips.retain(|own| (own.0 as usize) < shared);
+        let shared_columns = self.source.shared.model.column_count();
+        let mut flips = self.made().flip_costs(prices, bound, limit);
+        flips.retain(|&(column, ..)| (column as usize) < shared_columns);
         flips
     }
 
@@ -187,48 +219,68 @@ impl Block for ScenarioBlock {
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        self.made.as_ref().is_some_and(|own| own.visit(visit))
+        self.made.as_ref().is_some_and(|block| block.visit(visit))
+    }
+}
+
+/// The coupling rows: those that make the copies agree, and then a free one for each first copy.
+struct Agreement {
+    coupling: Coupling,
+    /// Of the former rows.
+    row_units: Vec<f64>,
+    typical_price: f64,
+}
+
+impl Agreement {
+    /// Also tells each group where its rows are.
+    fn new(shared: &mut Shared) -> Self {
+        let column_units = units(&shared.model, &[], &Vec::from_iter(0..shared.model.column_count()));
+        let mut coupling = Coupling::default();
+        let mut row_units = Vec::new();
+        let mut weights = Vec::new();
+        for group in &mut shared.groups {
+            group.first_row = coupling.count();
+            group.units = column_units[group.columns.clone()].to_vec();
+            for &unit in &group.units {
+                coupling.push_agreement(group.scenarios.len());
+                row_units.resize(coupling.count(), unit);
+                weights.push(2.0 * (group.scenarios.len() - 1) as f64 / unit);
+            }
+        }
+        for _ in &column_units {
+            coupling.push((f64::NEG_INFINITY, f64::INFINITY));
+        }
+        let typical_price = typical_price(shared.model.cost.iter().copied().zip(weights));
+        Self { coupling, row_units, typical_price }
     }
 }
 
 pub fn relax(mut shared: Shared, scenarios: Arc<dyn Scenarios>, policy: Policy, team: &Team) -> Decomposed {
     let entries = scenarios.entries();
     shared.model = tighten(&shared.model).into_owned().into_minimised();
-    let all = units(&shared.model, &[], &Vec::from_iter(0..shared.model.column_count()));
-    let (mut coupling, mut row_units, mut weights) = (Coupling::default(), Vec::new(), Vec::new());
-    for group in &mut shared.groups {
-        (group.first_row, group.units) = (coupling.count(), all[group.columns.clone()].to_vec());
-        for &unit in &group.units {
-            coupling.push_agreement(group.scenarios.len());
-            row_units.resize(coupling.count(), unit);
-            weights.push(2.0 * (group.scenarios.len() - 1) as f64 / unit);
-        }
-    }
-    all.iter().for_each(|_| coupling.push((f64::NEG_INFINITY, f64::INFINITY)));
-    let price = typical_price(shared.model.cost.iter().copied().zip(weights));
-    let (probabilities, first) = (scenarios.probabilities(), scenarios.scenario(0).0);
-    let sums = shared
-        .groups
-        .iter()
-        .map(|group| group.scenarios.iter().map(|&own| probabilities[own]).sum())
-        .collect();
-    let (shared, policy) = (Arc::new(shared), Policy { far: policy.far.max(first.far()), ..policy });
+    let Agreement { coupling, row_units, typical_price } = Agreement::new(&mut shared);
+    let shared = Arc::new(shared);
+
+    let probabilities = scenarios.probabilities();
+    let count = probabilities.len();
+    let probability_of =
+        |group: &Group| group.scenarios.iter().map(|&scenario| probabilities[scenario]).sum();
+    let group_probabilities = shared.groups.iter().map(probability_of).collect();
+    let (first_model, _) = scenarios.scenario(0);
     let source = Arc::new(Source {
         shared: shared.clone(),
         scenarios,
         probabilities,
-        sums,
-        copies: row_units.len(),
-        policy,
+        group_probabilities,
+        agreement_rows: row_units.len(),
+        policy: Policy { far: policy.far.max(first_model.far()), ..policy },
     });
-    let (count, work) = (source.probabilities.len(), source.parts(source.probabilities.len() - 1).work);
+
+    // One scenario's work stands for that of the others, which are not made yet.
+    let work = source.parts(count - 1).work;
     let block =
         |number: usize| Box::new(ScenarioBlock { source: source.clone(), number, work, made: None }) as _;
-    let blocks = Blocks::new(
-        coupling,
-        (0..count).map(block).collect(),
-        first.sense.sign() * first.constant,
-        team.clone(),
-    );
-    Decomposed::new(blocks, Arc::new(ScenarioBlocks { shared, entries }), row_units, price)
+    let constant = first_model.sense.sign() * first_model.constant;
+    let blocks = Blocks::new(coupling, (0..count).map(block).collect(), constant, team.clone());
+    Decomposed::new(blocks, Arc::new(ScenarioBlocks { shared, entries }), row_units, typical_price)
 }

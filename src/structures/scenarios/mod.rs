@@ -11,10 +11,9 @@ use self::blocks::Shared;
 use self::core::ScenarioCore;
 use self::first_stages::FirstStages;
 use crate::backend::Backend;
-use crate::engine::Part;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
+use crate::engine::{Lineup, Part, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
 use crate::structures::general::{RISE_WITH_COPIES, tree_prior};
 
 /// Scenarios that keep tables learn only what a node needs, while the root's steps wander over many settings.

@@ -1,5 +1,6 @@
 //! What the solver is given for a stochastic program: a block for each scenario, or else the deterministic equivalent.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
@@ -8,8 +9,7 @@ use crate::engine::relaxation::Decomposed;
 use crate::engine::subproblem::Policy;
 use crate::engine::{Family, Milp, Problem};
 use crate::model::{Decomposition, Model, Rules};
-use crate::structures::scenarios::blocks;
-use crate::structures::scenarios::blocks::{Group, Scenarios, Shared};
+use crate::structures::scenarios::blocks::{self, Group, Scenarios, Shared};
 use crate::structures::schedule::within_milp_limit;
 use crate::work::Team;
 
@@ -34,7 +34,8 @@ impl Program {
 
     /// Adds a node's columns, with their expected costs.
     fn add_columns(&self, node: &Node, model: &mut Model) {
-        let (core, columns) = (&self.core.model, self.core.stages[node.stage].0.clone());
+        let core = &self.core.model;
+        let columns = self.core.stage_columns(node.stage);
         let first = model.column_count();
         for column in columns.clone() {
             let name = Self::name(node, core.column_names.get(column));
@@ -57,7 +58,9 @@ impl Program {
     fn shared(&self) -> Shared {
         let mut holders = vec![Vec::new(); self.nodes.len()];
         for (number, scenario) in self.scenarios.iter().enumerate() {
-            scenario.path[..scenario.path.len() - 1].iter().for_each(|&node| holders[node].push(number));
+            for &node in &scenario.path[..scenario.path.len() - 1] {
+                holders[node].push(number);
+            }
         }
         let mut shared =
             Shared { model: Model::new(self.core.model.sense), groups: Vec::new(), columns: self.columns };
@@ -74,7 +77,7 @@ impl Program {
             });
         }
         let first = self.model_of(0);
-        for row in self.core.stages[0].1.clone() {
+        for row in self.core.stage_rows(0) {
             shared.model.push_row("", first.matrix.line(row), first.row_bounds(row));
         }
         shared
@@ -84,17 +87,13 @@ impl Program {
 impl Scenarios for Program {
     fn entries(&self) -> usize {
         let matrix = &self.core.model.matrix;
-        let sizes: Vec<usize> = self
-            .core
-            .stages
-            .iter()
-            .map(|own| own.1.clone().map(|row| matrix.span(row).len()).sum())
-            .collect();
+        let entries_of = |stage: usize| self.core.stage_rows(stage).map(|row| matrix.span(row).len()).sum();
+        let sizes: Vec<usize> = (0..self.core.stages.len()).map(entries_of).collect();
         self.nodes.iter().flatten().map(|node| sizes[node.stage]).sum()
     }
 
     fn probabilities(&self) -> Vec<f64> {
-        self.scenarios.iter().map(|own| own.probability).collect()
+        self.scenarios.iter().map(|scenario| scenario.probability).collect()
     }
 
     fn scenario(&self, number: usize) -> (Model, Vec<usize>) {
@@ -127,7 +126,9 @@ impl Rules for Program {
 impl Family for Program {
     fn decisions(&self) -> Model {
         let mut model = Model { constant: self.core.model.constant, ..Model::new(self.core.model.sense) };
-        self.nodes().into_iter().for_each(|node| self.add_columns(node, &mut model));
+        for node in self.nodes() {
+            self.add_columns(node, &mut model);
+        }
         model
     }
 
@@ -136,12 +137,13 @@ impl Family for Program {
     }
 
     fn price_names(&self) -> Vec<String> {
-        let (shared, mut names) = (self.shared(), Vec::new());
+        let shared = self.shared();
+        let mut names = Vec::new();
         for group in &shared.groups {
             for name in group.columns.clone().map(|column| shared.model.column_names.get(column)) {
-                names.extend(
-                    group.scenarios[1..].iter().map(|&own| format!("{name} in {}", self.scenarios[own].name)),
-                );
+                for &scenario in &group.scenarios[1..] {
+                    names.push(format!("{name} in {}", self.scenarios[scenario].name));
+                }
             }
         }
         names
@@ -149,17 +151,21 @@ impl Family for Program {
 
     fn milp(&self) -> Result<Milp, String> {
         within_milp_limit(self.entries() as f64)?;
-        let (mut model, mut blocks) =
-            (self.decisions(), std::collections::BTreeMap::<usize, Vec<usize>>::new());
+        let mut model = self.decisions();
+        let mut blocks = BTreeMap::<usize, Vec<usize>>::new();
         for node in self.nodes() {
-            let (own, columns) = self.scenario(node.scenario);
-            for row in self.core.stages[node.stage].1.clone() {
+            let (scenario, columns) = self.scenario(node.scenario);
+            for row in self.core.stage_rows(node.stage) {
                 // All that follows from one node of the second stage is a block.
                 if node.stage > 0 {
                     blocks.entry(self.scenarios[node.scenario].path[1]).or_default().push(model.row_count());
                 }
-                let terms = own.matrix.line(row).map(|(column, value)| (columns[column], value));
-                model.push_row(Self::name(node, own.row_names.get(row)), terms, own.row_bounds(row));
+                let terms = scenario.matrix.line(row).map(|(column, value)| (columns[column], value));
+                model.push_row(
+                    Self::name(node, scenario.row_names.get(row)),
+                    terms,
+                    scenario.row_bounds(row),
+                );
             }
         }
         let blocks = Decomposition { blocks: blocks.into_values().collect() };

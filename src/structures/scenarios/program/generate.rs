@@ -13,7 +13,9 @@ const OVERLOAD: u32 = 1000;
 /// as much as the load that it puts on its server.
 pub fn server_location(sites: usize, clients: usize, scenarios: usize, seed: u64) -> [String; 3] {
     let random = &mut Random::seed_from_u64(seed);
-    let (mut rows, mut columns, mut bounds) = (String::new(), String::new(), String::new());
+    let mut rows = String::new();
+    let mut columns = String::new();
+    let mut bounds = String::new();
     let capacity = (20 * clients).div_ceil(sites).max(25);
     for site in 1..=sites {
         let _ = writeln!(rows, " L load_{site}");
@@ -27,19 +29,24 @@ pub fn server_location(sites: usize, clients: usize, scenarios: usize, seed: u64
     for client in 1..=clients {
         let _ = writeln!(rows, " E client_{client}");
         for site in 1..=sites {
-            let (name, load) = (format!("serve_{client}_{site}"), random.random_range(1..=25));
+            let name = format!("serve_{client}_{site}");
+            let load = random.random_range(1..=25);
             let _ =
                 writeln!(columns, "    {name} cost -{load} load_{site} {load}\n    {name} client_{client} 1");
             let _ = writeln!(bounds, " BV bound {name}");
         }
     }
-    (1..=sites).for_each(|site| _ = writeln!(columns, "    overload_{site} cost {OVERLOAD} load_{site} -1"));
+    for site in 1..=sites {
+        let _ = writeln!(columns, "    overload_{site} cost {OVERLOAD} load_{site} -1");
+    }
     let mut outcomes = String::new();
     for scenario in 1..=scenarios {
         let _ = writeln!(outcomes, " SC S{scenario} ROOT {} second", 1.0 / scenarios as f64);
-        (1..=clients)
-            .filter(|_| random.random())
-            .for_each(|client| _ = writeln!(outcomes, "    rhs client_{client} 1"));
+        for client in 1..=clients {
+            if random.random() {
+                let _ = writeln!(outcomes, "    rhs client_{client} 1");
+            }
+        }
     }
     [
         format!(

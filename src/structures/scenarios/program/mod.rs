@@ -8,12 +8,12 @@ mod generate;
 mod show;
 mod value;
 
+pub use generate::server_location;
 pub use value::Worth;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
-
-pub use generate::server_location;
 
 use crate::model::{Model, Sense, Sparse};
 
@@ -69,22 +69,35 @@ pub struct Program {
 }
 
 impl Core {
+    fn stage_columns(&self, stage: usize) -> Range<usize> {
+        let (columns, _) = &self.stages[stage];
+        columns.clone()
+    }
+
+    fn stage_rows(&self, stage: usize) -> Range<usize> {
+        let (_, rows) = &self.stages[stage];
+        rows.clone()
+    }
+
     pub fn stage_of(&self, entry: Entry) -> usize {
         match entry {
             Entry::Coefficient(row, _) | Entry::Side(row) => {
-                self.stages.partition_point(|own| own.1.end <= row)
+                self.stages.partition_point(|(_, rows)| rows.end <= row)
             }
             Entry::Cost(column) | Entry::Lower(column) | Entry::Upper(column) => {
-                self.stages.partition_point(|own| own.0.end <= column)
+                self.stages.partition_point(|(columns, _)| columns.end <= column)
             }
         }
     }
 
     pub fn value(&self, entry: Entry) -> f64 {
         match entry {
-            Entry::Coefficient(row, column) => {
-                self.model.matrix.line(row).find(|term| term.0 == column).map_or(0.0, |term| term.1)
-            }
+            Entry::Coefficient(row, column) => self
+                .model
+                .matrix
+                .line(row)
+                .find(|&(other, _)| other == column)
+                .map_or(0.0, |(_, value)| value),
             Entry::Side(row) => self.sides[row],
             Entry::Cost(column) => self.model.cost[column],
             Entry::Lower(column) => self.model.lower[column],
@@ -93,8 +106,9 @@ impl Core {
     }
 
     fn changed(&self, changes: impl Iterator<Item = (Entry, f64)>) -> Model {
-        let (core, mut model, mut coefficients) =
-            (&self.model, self.model.clone(), std::collections::BTreeMap::new());
+        let core = &self.model;
+        let mut model = core.clone();
+        let mut coefficients = BTreeMap::new();
         for (entry, value) in changes {
             match entry {
                 Entry::Coefficient(row, column) => _ = coefficients.insert((row, column), value),
@@ -104,8 +118,8 @@ impl Core {
                         _ if end.is_infinite() => end,
                         _ => end - self.sides[row] + value,
                     };
-                    (model.row_lower[row], model.row_upper[row]) =
-                        (moved(core.row_lower[row]), moved(core.row_upper[row]));
+                    model.row_lower[row] = moved(core.row_lower[row]);
+                    model.row_upper[row] = moved(core.row_upper[row]);
                 }
                 Entry::Cost(column) => model.cost[column] = value,
                 Entry::Lower(column) => model.lower[column] = value,
@@ -115,8 +129,10 @@ impl Core {
         if !coefficients.is_empty() {
             model.matrix = Sparse::with_capacity(core.row_count(), core.matrix.values.len());
             for row in 0..core.row_count() {
-                let kept = core.matrix.line(row).filter(|term| !coefficients.contains_key(&(row, term.0)));
-                let new = coefficients.range((row, 0)..(row + 1, 0)).map(|(place, &value)| (place.1, value));
+                let kept =
+                    core.matrix.line(row).filter(|&(column, _)| !coefficients.contains_key(&(row, column)));
+                let new =
+                    coefficients.range((row, 0)..(row + 1, 0)).map(|(&(_, column), &value)| (column, value));
                 model.matrix.push(kept.chain(new));
             }
         }
@@ -127,15 +143,17 @@ impl Core {
 impl Program {
     /// `changes` are by node. All scenarios share their first node, and each has its last to itself.
     pub fn new(core: Core, changes: Vec<Changes>, scenarios: Vec<Scenario>) -> Self {
-        let (mut nodes, mut columns) = (vec![None::<Node>; changes.len()], 0);
-        for (stage, (own_columns, _)) in core.stages.iter().enumerate() {
-            for (scenario, own) in scenarios.iter().enumerate() {
-                let node = nodes[own.path[stage]].get_or_insert_with(|| {
-                    columns += own_columns.len();
-                    Node { stage, scenario, probability: 0.0, first_column: columns - own_columns.len() }
+        let mut nodes = vec![None::<Node>; changes.len()];
+        let mut columns = 0;
+        for stage in 0..core.stages.len() {
+            for (number, scenario) in scenarios.iter().enumerate() {
+                let node = nodes[scenario.path[stage]].get_or_insert_with(|| {
+                    let first_column = columns;
+                    columns += core.stage_columns(stage).len();
+                    Node { stage, scenario: number, probability: 0.0, first_column }
                 });
                 // The probabilities may be rounded, but the first stage is certain.
-                node.probability = if stage == 0 { 1.0 } else { node.probability + own.probability };
+                node.probability = if stage == 0 { 1.0 } else { node.probability + scenario.probability };
             }
         }
         Self { core, scenarios: scenarios.into(), changes: changes.into(), nodes: nodes.into(), columns }
@@ -143,9 +161,9 @@ impl Program {
 
     #[must_use]
     pub fn maximised(&self) -> Self {
-        let mut own = self.clone();
-        own.core.model.sense = Sense::Maximize;
-        own
+        let mut program = self.clone();
+        program.core.model.sense = Sense::Maximize;
+        program
     }
 
     pub fn scenario_count(&self) -> usize {
@@ -168,7 +186,7 @@ impl Program {
     /// The decision behind each column of a scenario's model.
     fn columns_of(&self, scenario: usize) -> impl Iterator<Item = usize> {
         self.nodes_of(scenario)
-            .flat_map(|node| node.first_column..node.first_column + self.core.stages[node.stage].0.len())
+            .flat_map(|node| node.first_column..node.first_column + self.core.stage_columns(node.stage).len())
     }
 
     /// In the order of their columns.
@@ -182,10 +200,10 @@ impl Program {
     /// What a solution costs if each scenario comes true, or the row that it then breaks.
     fn scenario_costs(&self, values: &[f64]) -> Result<Vec<f64>, String> {
         let cost = |(number, scenario): (usize, &Scenario)| {
-            let own: Vec<f64> = self.columns_of(number).map(|column| values[column]).collect();
-            let checked = self.model_of(number).check(&own);
+            let scenario_values: Vec<f64> = self.columns_of(number).map(|column| values[column]).collect();
+            let checked = self.model_of(number).check(&scenario_values);
             checked
-                .map(|own| own.objective())
+                .map(|solution| solution.objective())
                 .map_err(|fault| format!("in scenario {}, {fault}", scenario.name))
         };
         self.scenarios.iter().enumerate().map(cost).collect()
@@ -193,7 +211,7 @@ impl Program {
 
     /// The first stage's columns that are not 0, by name.
     pub fn first_stage(&self, values: &[f64]) -> Vec<(String, f64)> {
-        let named = self.core.model.column_names.iter().zip(values).take(self.core.stages[0].0.len());
-        named.filter(|own| *own.1 != 0.0).map(|(name, &value)| (name.to_owned(), value)).collect()
+        let named = self.core.model.column_names.iter().zip(values).take(self.core.stage_columns(0).len());
+        named.filter(|&(_, &value)| value != 0.0).map(|(name, &value)| (name.to_owned(), value)).collect()
     }
 }

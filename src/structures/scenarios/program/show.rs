@@ -7,9 +7,10 @@ use crate::structures::schedule::{Heat, Outcomes, Picture, Scheduling, Table};
 
 impl Scheduling for Program {
     fn describe(&self) -> [String; 2] {
-        let (stages, scenarios) =
-            (counted(self.core.stages.len(), "stage"), counted(self.scenarios.len(), "scenario"));
-        let (first, all) = (counted(self.core.stages[0].0.len(), "column"), self.core.model.column_count());
+        let stages = counted(self.core.stages.len(), "stage");
+        let scenarios = counted(self.scenarios.len(), "scenario");
+        let first = counted(self.core.stage_columns(0).len(), "column");
+        let all = self.core.model.column_count();
         let how = match self.prefers_milp() {
             true => "It has no integer columns or only one scenario, so it is solved whole.",
             false => {
@@ -26,18 +27,19 @@ impl Scheduling for Program {
 
     fn picture(&self, values: &[f64]) -> Picture {
         let costs = self.scenario_costs(values).unwrap_or_default();
-        let scenarios =
-            self.scenarios.iter().zip(costs).map(|(own, cost)| (own.name.clone(), own.probability, cost));
+        let scenarios = self
+            .scenarios
+            .iter()
+            .zip(costs)
+            .map(|(scenario, cost)| (scenario.name.clone(), scenario.probability, cost));
         Picture::Outcomes(Outcomes { first_stage: self.first_stage(values), scenarios: scenarios.collect() })
     }
 
     fn table(&self, values: &[f64]) -> Table {
         let costs = self.scenario_costs(values).unwrap_or_default();
-        let rows = self
-            .scenarios
-            .iter()
-            .zip(costs)
-            .map(|(own, cost)| vec![own.name.clone(), own.probability.to_string(), cost.to_string()]);
+        let rows = self.scenarios.iter().zip(costs).map(|(scenario, cost)| {
+            vec![scenario.name.clone(), scenario.probability.to_string(), cost.to_string()]
+        });
         Table { heading: &["scenario", "probability", "cost"], rows: rows.collect() }
     }
 

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::{Entry, Program};
 use crate::backend::{Ending, Task};
 use crate::engine::{Problem, Settings};
-use crate::model::Model;
+use crate::model::{Model, Solution};
 use crate::solver::{Outcome, Solver, Status};
 use crate::work::{Deadline, Interrupt, Team};
 
@@ -25,79 +25,120 @@ pub struct Worth {
     pub proved: bool,
 }
 
-/// The best solution's objective and values, if there is one, and how the search ended.
-fn solve(model: &Model, settings: &Settings, deadline: &Deadline) -> (Option<(f64, Vec<f64>)>, Ending) {
-    let reply =
-        settings.backend.solve(&model.minimised(), &Task { gap: 1e-7, light: true, ..Task::until(deadline) });
-    let found = reply.values.and_then(|values| model.check(&values).ok());
-    (found.map(|own| (own.objective(), own.values().to_vec())), reply.ending)
+/// The best solution, if there is one, and how the search ended.
+fn solve(model: &Model, settings: &Settings, deadline: &Deadline) -> (Option<Solution>, Ending) {
+    let task = Task { gap: 1e-7, light: true, ..Task::until(deadline) };
+    let reply = settings.backend.solve(&model.minimised(), &task);
+    (reply.values.and_then(|values| model.check(&values).ok()), reply.ending)
+}
+
+/// The best that can be done in a scenario that is known from the start.
+struct Foreseen {
+    objective: f64,
+    is_proved: bool,
+}
+
+/// Over the scenarios that change one entry.
+#[derive(Default)]
+struct WeightedSum {
+    sum: f64,
+    probability: f64,
 }
 
 impl Program {
+    /// The core with each random number at its mean.
     fn mean_model(&self) -> Model {
-        let total: f64 = self.scenarios.iter().map(|own| own.probability).sum();
-        let mut sums = BTreeMap::<Entry, (f64, f64)>::new();
-        for (number, scenario) in self.scenarios.iter().enumerate().filter(|own| own.1.probability > 0.0) {
+        let total: f64 = self.scenarios.iter().map(|scenario| scenario.probability).sum();
+        let mut sums = BTreeMap::<Entry, WeightedSum>::new();
+        for (number, scenario) in
+            self.scenarios.iter().enumerate().filter(|(_, scenario)| scenario.probability > 0.0)
+        {
             for (entry, value) in self.changes_of(number).collect::<BTreeMap<_, _>>() {
-                let sum = sums.entry(entry).or_default();
-                *sum = (sum.0 + scenario.probability * value, sum.1 + scenario.probability);
+                let changed = sums.entry(entry).or_default();
+                changed.sum += scenario.probability * value;
+                changed.probability += scenario.probability;
             }
         }
-        let mean = |(entry, (sum, weight)): (Entry, (f64, f64))| {
-            let rest = if weight < total { (total - weight) * self.core.value(entry) } else { 0.0 };
-            (entry, (sum + rest) / total)
+        let mean = |(entry, WeightedSum { sum, probability })| {
+            let unchanged =
+                if probability < total { (total - probability) * self.core.value(entry) } else { 0.0 };
+            (entry, (sum + unchanged) / total)
         };
         self.core.changed(sums.into_iter().map(mean))
     }
 
     /// The program with this first stage.
     fn fixed(&self, values: &[f64]) -> Self {
-        let (mut changes, root) = (self.changes.to_vec(), self.scenarios[0].path[0]);
+        let mut changes = self.changes.to_vec();
+        let root = self.scenarios[0].path[0];
         let fix =
             |column: usize| [Entry::Lower(column), Entry::Upper(column)].map(|entry| (entry, values[column]));
-        changes[root].extend(self.core.stages[0].0.clone().flat_map(fix));
+        changes[root].extend(self.core.stage_columns(0).flat_map(fix));
         Self { changes: changes.into(), ..self.clone() }
+    }
+
+    /// Solves each scenario on its own.
+    fn foresee(&self, settings: &Settings, deadline: &Deadline) -> Vec<Option<Foreseen>> {
+        let mut numbers = Vec::from_iter(0..self.scenarios.len());
+        Team::new(settings.threads).map(&mut numbers, |&mut number| {
+            let (found, ending) = solve(&self.model_of(number), settings, deadline);
+            Some(Foreseen { objective: found?.objective(), is_proved: ending == Ending::Optimal })
+        })
+    }
+
+    /// The best plan for the mean of the random numbers.
+    fn mean_plan(
+        &self,
+        mut mean: Model,
+        settings: &Settings,
+        deadline: &Deadline,
+    ) -> (Option<Solution>, Ending) {
+        let (plan, ending) = solve(&mean, settings, deadline);
+        if ending != Ending::Infeasible {
+            return (plan, ending);
+        }
+        // Half a client cannot be served by whole decisions, but the mean still has to give a first stage.
+        mean.integer[self.core.stage_columns(0).end..].fill(false);
+        solve(&mean, settings, deadline)
+    }
+
+    /// Solves the program with the first stage of `plan`.
+    fn solve_with(&self, plan: &Solution, settings: &Settings, interrupt: &Interrupt) -> Option<Outcome> {
+        let mut settings = settings.clone();
+        settings.target = None;
+        settings.parameters = Default::default();
+        let problem = Problem::of_family(Arc::new(self.fixed(plan.values())));
+        Solver::with_interrupt(problem, &settings, interrupt.clone()).ok().map(Solver::solve)
     }
 
     /// Compares `outcome`, which is this program's, with both. Each of the three further solves gets the time limit.
     pub fn worth(&self, outcome: &Outcome, settings: &Settings, interrupt: &Interrupt) -> Option<Worth> {
-        let (objective, sign) = (outcome.objective?, outcome.sense.sign());
+        let objective = outcome.objective?;
+        let sign = outcome.sense.sign();
         let deadline = || Deadline::new(settings.time_limit, interrupt.clone());
-        let (until, numbers) = (deadline(), &mut Vec::from_iter(0..self.scenarios.len()));
-        let alone = Team::new(settings.threads).map(numbers, |&mut number| {
-            let (found, ending) = solve(&self.model_of(number), settings, &until);
-            found.map(|own| (own.0, ending == Ending::Optimal))
-        });
+
+        let foreseen = self.foresee(settings, &deadline());
         // Taken scenario by scenario, so that rounded probabilities make no difference of their own.
         let costs = self.scenario_costs(outcome.solution.as_ref()?.values()).ok()?;
-        let gains = alone.iter().zip(costs).zip(&*self.scenarios);
-        let gains = gains
-            .map(|((alone, cost), own)| Some(own.probability * (sign * (cost - alone.as_ref()?.0)).max(0.0)));
-
-        let (mut mean, until) = (self.mean_model(), deadline());
-        let (mut plan, mut ending) = solve(&mean, settings, &until);
-        // Half a client cannot be served by whole decisions, but the mean still has to give a first stage.
-        if ending == Ending::Infeasible {
-            mean.integer[self.core.stages[0].0.end..].fill(false);
-            (plan, ending) = solve(&mean, settings, &until);
-        }
-        let mut settings = settings.clone();
-        (settings.target, settings.parameters) = (None, Default::default());
-        let with_plan = plan.and_then(|plan| {
-            let problem = Problem::of_family(Arc::new(self.fixed(&plan.1)));
-            Solver::with_interrupt(problem, &settings, interrupt.clone()).ok().map(Solver::solve)
+        let gains = foreseen.iter().zip(costs).zip(&*self.scenarios).map(|((best, cost), scenario)| {
+            Some(scenario.probability * (sign * (cost - best.as_ref()?.objective)).max(0.0))
         });
-        let status = with_plan.as_ref().map(|own| own.status);
+        let is_foresight_proved =
+            foreseen.iter().all(|best| best.as_ref().is_some_and(|best| best.is_proved));
+
+        let (plan, ending) = self.mean_plan(self.mean_model(), settings, &deadline());
+        let with_plan = plan.and_then(|plan| self.solve_with(&plan, settings, interrupt));
+        let status = with_plan.as_ref().map(|outcome| outcome.status);
+        let plan_objective = with_plan.and_then(|outcome| outcome.objective);
         let mean_plan_fails = ending == Ending::Infeasible || status == Some(Status::Infeasible);
+        let is_plan_proved =
+            mean_plan_fails || (ending == Ending::Optimal && status == Some(Status::Optimal));
+
         Some(Worth {
             perfect_information: gains.sum(),
-            stochastic_solution: with_plan
-                .and_then(|own| own.objective)
-                .map(|own| (sign * (own - objective)).max(0.0)),
+            stochastic_solution: plan_objective.map(|planned| (sign * (planned - objective)).max(0.0)),
             mean_plan_fails,
-            proved: outcome.status == Status::Optimal
-                && alone.iter().all(|own| own.is_some_and(|own| own.1))
-                && (mean_plan_fails || (ending == Ending::Optimal && status == Some(Status::Optimal))),
+            proved: outcome.status == Status::Optimal && is_foresight_proved && is_plan_proved,
         })
     }
 }
