@@ -1,6 +1,7 @@
 //! Blocks of any kind as a core problem: the run's own relaxation, under narrower bounds on the model's columns. Its
 //! variables are the integer columns.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use crate::backend::{Backend, Ending, Task};
@@ -23,9 +24,31 @@ const FINISHING_NODES: u64 = 100;
 const MOST_FINISHING_ENTRIES: usize = 5000;
 /// About the work of that call.
 const FINISHING_WORK: u64 = 2_000_000;
-/// The rank of a linking column, and of one that switches others on. Higher ranks are branched on first.
-const LINKING: u8 = 2;
-const SWITCH: u8 = 1;
+
+/// Later ranks are branched on first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Plain,
+    /// Switches other columns on.
+    Switch,
+    Linking,
+}
+
+/// An integer column that is not fixed in the model.
+#[derive(Clone, Copy)]
+struct Variable {
+    column: usize,
+    rank: Rank,
+}
+
+/// The greatest is branched on. The fields are compared in their order.
+#[derive(PartialEq, PartialOrd)]
+struct Score {
+    goes_first: bool,
+    is_fractional: bool,
+    rank: Rank,
+    merit: f64,
+}
 
 /// Knows a faster core problem for the nodes in which all switches are set. Those are then branched on first.
 pub trait Specialiser: Send + Sync {
@@ -37,10 +60,11 @@ struct Shared {
     model: Arc<Model>,
     backend: Backend,
     widest: Vec<(f64, f64)>,
-    /// Each variable's column and rank, and each column's variable.
-    variables: Vec<(usize, u8)>,
+    variables: Vec<Variable>,
+    /// Each column's variable.
     places: Vec<Option<u32>>,
     specialiser: Option<Arc<dyn Specialiser>>,
+    /// Of the variables of the highest rank, without sign.
     mean_cost: f64,
 }
 
@@ -63,8 +87,24 @@ fn switch_of(model: &Model, row: usize) -> Option<usize> {
         (0.0, f64::INFINITY) => -1.0,
         _ => return None,
     };
-    let mut negative = model.matrix.line(row).filter(|term| sign * term.1 < 0.0);
-    negative.next().filter(|_| negative.next().is_none()).map(|term| term.0)
+    let mut negative = model.matrix.line(row).filter(|&(_, value)| sign * value < 0.0);
+    let (column, _) = negative.next()?;
+    negative.next().is_none().then_some(column)
+}
+
+fn is_free((lower, upper): (f64, f64)) -> bool {
+    lower < upper
+}
+
+fn ranks(model: &Model, decomposed: &Decomposed) -> Vec<Rank> {
+    let mut ranks = vec![Rank::Plain; model.column_count()];
+    for column in (0..model.row_count()).filter_map(|row| switch_of(model, row)) {
+        ranks[column] = Rank::Switch;
+    }
+    for copy in &decomposed.copies {
+        ranks[copy.column] = Rank::Linking;
+    }
+    ranks
 }
 
 impl BlockCore {
@@ -74,20 +114,22 @@ impl BlockCore {
         backend: Backend,
         specialiser: Option<Arc<dyn Specialiser>>,
     ) -> Self {
-        let (widest, mut ranks, mut places) =
-            (model.all_bounds(), vec![0; model.column_count()], vec![None; model.column_count()]);
-        (0..model.row_count())
-            .filter_map(|row| switch_of(&model, row))
-            .for_each(|column| ranks[column] = SWITCH);
-        decomposed.copies.iter().for_each(|copy| ranks[copy.column] = LINKING);
-        let variables: Vec<_> = ranks
+        let widest = model.all_bounds();
+        let variables: Vec<Variable> = ranks(&model, decomposed)
             .into_iter()
             .enumerate()
-            .filter(|&(j, _)| model.integer[j] && widest[j].0 < widest[j].1)
+            .filter(|&(column, _)| model.integer[column] && is_free(widest[column]))
+            .map(|(column, rank)| Variable { column, rank })
             .collect();
-        (0..).zip(&variables).for_each(|(place, variable)| places[variable.0] = Some(place));
-        let top = variables.iter().map(|own| own.1).max();
-        let costs = || variables.iter().filter(|own| Some(own.1) == top).map(|own| model.cost[own.0].abs());
+        let mut places = vec![None; model.column_count()];
+        for (place, variable) in (0..).zip(&variables) {
+            places[variable.column] = Some(place);
+        }
+        let top_rank = variables.iter().map(|variable| variable.rank).max();
+        let costs = || {
+            let top = variables.iter().filter(|variable| Some(variable.rank) == top_rank);
+            top.map(|variable| model.cost[variable.column].abs())
+        };
         let mean_cost = costs().sum::<f64>() / costs().count().max(1) as f64;
         Self {
             free: variables.len(),
@@ -98,10 +140,11 @@ impl BlockCore {
 
     fn narrowed(&self) -> Vec<(f64, f64)> {
         let mut bounds = self.shared.widest.clone();
-        let all = std::iter::successors(self.decisions.as_deref(), |own| own.earlier.as_deref());
-        for &(column, (lower, upper)) in all.flat_map(|own| &own.bounds) {
-            let own = &mut bounds[column as usize];
-            *own = (own.0.max(lower), own.1.min(upper));
+        let path = std::iter::successors(self.decisions.as_deref(), |decisions| decisions.earlier.as_deref());
+        for &(column, (new_lower, new_upper)) in path.flat_map(|decisions| &decisions.bounds) {
+            let (lower, upper) = &mut bounds[column as usize];
+            *lower = lower.max(new_lower);
+            *upper = upper.min(new_upper);
         }
         bounds
     }
@@ -122,7 +165,7 @@ impl Core for BlockCore {
     }
 
     fn bytes(&self) -> usize {
-        self.decisions.as_ref().map_or(0, |own| 24 * own.bounds.len())
+        self.decisions.as_ref().map_or(0, |decisions| 24 * decisions.bounds.len())
     }
 
     fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
@@ -146,15 +189,16 @@ impl Core for BlockCore {
     }
 
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
-        let (blocks, bounds) = (workspace.blocks.expect("it needs the blocks"), self.narrowed());
+        let blocks = workspace.blocks.expect("it needs the blocks");
+        let bounds = self.narrowed();
+        let shared = &*self.shared;
         debug_assert_eq!(
             self.free,
-            self.shared.variables.iter().filter(|&&(j, _)| bounds[j].0 < bounds[j].1).count()
+            shared.variables.iter().filter(|variable| is_free(bounds[variable.column])).count()
         );
         blocks.restrict(Some(&bounds));
-        let (shared, work) =
-            (&*self.shared, 2 * bounds.len() as u64 + 10 * self.shared.variables.len() as u64);
-        let estimate = shared.variables.iter().map(|_| 0.0).collect();
+        let work = 2 * bounds.len() as u64 + 10 * shared.variables.len() as u64;
+        let estimate = vec![0.0; shared.variables.len()];
         Box::new(Relaxed {
             core: self,
             shared,
@@ -182,7 +226,7 @@ struct Relaxed<'a> {
 
 impl Relaxed<'_> {
     fn range(&self, variable: usize) -> (f64, f64) {
-        self.bounds[self.shared.variables[variable].0]
+        self.bounds[self.shared.variables[variable].column]
     }
 
     fn mean(&self, variable: usize) -> f64 {
@@ -191,7 +235,32 @@ impl Relaxed<'_> {
 
     /// The upper end of the lower part, when the variable's range is split at the estimate.
     fn split(&self, variable: usize) -> f64 {
-        self.mean(variable).floor().min(self.range(variable).1 - 1.0).max(self.range(variable).0)
+        let (lower, upper) = self.range(variable);
+        self.mean(variable).floor().min(upper - 1.0).max(lower)
+    }
+
+    /// How far the estimate lies above the lower part.
+    fn fraction(&self, variable: usize) -> f64 {
+        self.mean(variable) - self.split(variable)
+    }
+
+    fn score(&self, variable: usize, pseudocosts: &Pseudocosts) -> Score {
+        let Variable { column, rank } = self.shared.variables[variable];
+        let fraction = self.fraction(variable);
+        // Until it has been branched on, a variable is judged by its cost.
+        let prior = (self.shared.model.cost[column].abs() + 1e-9) / (self.shared.mean_cost + 1e-9);
+        let distances = (fraction.max(0.0) + 1e-3) * ((1.0 - fraction).max(0.0) + 1e-3);
+        let is_fractional = fraction.min(1.0 - fraction) > AGREED;
+        Score {
+            goes_first: rank == Rank::Linking || (rank == Rank::Switch && self.shared.specialiser.is_some()),
+            is_fractional,
+            rank,
+            merit: if is_fractional {
+                distances * pseudocosts.product(variable, prior, 1.0)
+            } else {
+                fraction
+            },
+        }
     }
 
     fn priced(&self, values: Vec<f64>) -> Candidate {
@@ -223,9 +292,13 @@ impl CoreRelaxation for Relaxed<'_> {
     }
 
     fn candidate(&self, cost: f64) -> Option<Candidate> {
-        let mut values =
-            (self.blocks.cost() < cost && self.blocks.is_feasible()).then(|| vec![0.0; self.bounds.len()])?;
-        self.blocks.visit(&mut |column, value| values[column] += value).then(|| self.priced(values))
+        let improves = self.blocks.cost() < cost && self.blocks.is_feasible();
+        if !improves {
+            return None;
+        }
+        let mut values = vec![0.0; self.bounds.len()];
+        let is_solved = self.blocks.visit(&mut |column, value| values[column] += value);
+        is_solved.then(|| self.priced(values))
     }
 
     fn penalties(
@@ -235,11 +308,13 @@ impl CoreRelaxation for Relaxed<'_> {
         deadline: &Deadline,
     ) -> Result<Penalties, Infeasible> {
         self.work += 2 * self.sweep_work;
-        let (mut if_in, mut if_out) = (vec![0.0; self.variables()], vec![0.0; self.variables()]);
+        let mut if_in = vec![0.0; self.variables()];
+        let mut if_out = vec![0.0; self.variables()];
         let bound = self.blocks.flip_costs(multipliers, limit, deadline, &mut |column, value, rise| {
             let (lower, upper) = self.bounds[column];
             if let Some(variable) = self.shared.places[column].filter(|_| upper - lower == 1.0) {
-                (if value > lower + 0.5 { &mut if_out } else { &mut if_in })[variable as usize] += rise;
+                let flipped = if value > lower + 0.5 { &mut if_out } else { &mut if_in };
+                flipped[variable as usize] += rise;
             }
         })?;
         Ok(Penalties { bound, if_in, if_out })
@@ -247,15 +322,16 @@ impl CoreRelaxation for Relaxed<'_> {
 
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
         let narrowed = |(variable, fix): (usize, &Fix)| {
+            let (lower, upper) = self.range(variable);
             let range = match fix {
                 Fix::Free => return None,
-                Fix::Out => (self.range(variable).0, self.split(variable)),
-                Fix::In => (self.split(variable) + 1.0, self.range(variable).1),
+                Fix::Out => (lower, self.split(variable)),
+                Fix::In => (self.split(variable) + 1.0, upper),
             };
-            Some((self.shared.variables[variable].0 as u32, range))
+            Some((self.shared.variables[variable].column as u32, range))
         };
         let bounds: Vec<_> = fixes.iter().enumerate().filter_map(narrowed).collect();
-        let free = self.core.free - bounds.iter().filter(|(_, range)| range.0 == range.1).count();
+        let free = self.core.free - bounds.iter().filter(|(_, (lower, upper))| lower == upper).count();
         let decisions = Some(Arc::new(Decisions { earlier: self.core.decisions.clone(), bounds }));
         Some((
             Arc::new(BlockCore { shared: self.core.shared.clone(), decisions, free }),
@@ -268,32 +344,18 @@ impl CoreRelaxation for Relaxed<'_> {
     }
 
     fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        let share = |variable: usize| self.mean(variable) - self.split(variable);
-        let score = |variable: usize| {
-            let ((column, rank), share) = (self.shared.variables[variable], share(variable));
-            // Until it has been branched on, a variable is judged by its cost.
-            let prior = (self.shared.model.cost[column].abs() + 1e-9) / (self.shared.mean_cost + 1e-9);
-            let distances = (share.max(0.0) + 1e-3) * ((1.0 - share).max(0.0) + 1e-3);
-            let is_first = rank == LINKING || (rank == SWITCH && self.shared.specialiser.is_some());
-            let is_open = share.min(1.0 - share) > AGREED;
-            (
-                is_first,
-                is_open,
-                rank,
-                if is_open { distances * pseudocosts.product(variable, prior, 1.0) } else { share },
-            )
-        };
-        let free =
-            (0..fixes.len()).filter(|&own| fixes[own] == Fix::Free && self.range(own).0 < self.range(own).1);
-        let variable =
-            free.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(std::cmp::Ordering::Equal))?;
+        let score = |variable: usize| self.score(variable, pseudocosts);
+        let free = (0..fixes.len())
+            .filter(|&variable| fixes[variable] == Fix::Free && is_free(self.range(variable)));
+        let variable = free.max_by(|&a, &b| score(a).partial_cmp(&score(b)).unwrap_or(Ordering::Equal))?;
+        let fraction = self.fraction(variable);
+        let suits_backend = self.shared.specialiser.is_none()
+            && self.shared.model.matrix.values.len() <= MOST_FINISHING_ENTRIES;
         Some(Branch {
             variable,
-            first: if share(variable) >= 0.5 { Fix::In } else { Fix::Out },
-            split: Some(Split { key: variable, distances: [share(variable), 1.0 - share(variable)] }),
-            blind: !score(variable).1
-                && self.shared.specialiser.is_none()
-                && self.shared.model.matrix.values.len() <= MOST_FINISHING_ENTRIES,
+            first: if fraction >= 0.5 { Fix::In } else { Fix::Out },
+            split: Some(Split { key: variable, distances: [fraction, 1.0 - fraction] }),
+            blind: !score(variable).is_fractional && suits_backend,
         })
     }
 
@@ -301,14 +363,21 @@ impl CoreRelaxation for Relaxed<'_> {
         self.work += FINISHING_WORK;
         let model = &self.shared.model;
         let Some(rest) = subsearch::within(model, self.bounds.clone()) else { return (f64::INFINITY, None) };
-        let (node_limit, cutoff) = (Some(FINISHING_NODES), Some(cutoff));
-        let task = Task { node_limit, cutoff, gap: 1e-7, light: true, ..Task::until(deadline) };
+        let task = Task {
+            node_limit: Some(FINISHING_NODES),
+            cutoff: Some(cutoff),
+            gap: 1e-7,
+            light: true,
+            ..Task::until(deadline)
+        };
         let reply = subsearch::solve(&rest, self.shared.backend, task);
         // The back end does not know the rules of custom blocks that have no rows.
-        let found =
-            reply.values.filter(|values| model.conditions.iter().all(|own| own.check(values).is_ok()));
-        let denied = reply.ending == Ending::Infeasible
-            || (rest.columns.is_empty() && found.is_none() && reply.ending == Ending::Optimal);
-        (if denied { f64::INFINITY } else { reply.bound }, found.map(|values| self.priced(values)))
+        let found = reply
+            .values
+            .filter(|values| model.conditions.iter().all(|condition| condition.check(values).is_ok()));
+        let only_point_fails = rest.columns.is_empty() && found.is_none() && reply.ending == Ending::Optimal;
+        let bound =
+            if reply.ending == Ending::Infeasible || only_point_fails { f64::INFINITY } else { reply.bound };
+        (bound, found.map(|values| self.priced(values)))
     }
 }

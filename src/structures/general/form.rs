@@ -44,6 +44,7 @@ pub struct GeneralForm<'a> {
 /// A linking column. Its k-th row says that the copy in its block k + 1 equals the one in its first block.
 #[derive(Clone, Copy)]
 struct Link {
+    /// How many blocks have a copy, and how many of those have been built.
     holders: usize,
     built: usize,
     first_row: usize,
@@ -72,10 +73,13 @@ fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
 
 /// Has a block of no known form solved from its rows. With `tables`, it may be one of so many that keep a table.
 pub fn with_rows(parts: Parts, block: Model, policy: &Policy, tables: Option<usize>) -> Parts {
-    let (columns, is_auto, kind) =
-        (block.column_count(), policy.subsolver == Subsolver::Auto, BlockKind::Milp);
-    let priced: Vec<usize> = (0..columns).filter(|&own| !parts.entries.span(own).is_empty()).collect();
-    let has_table = (is_auto && parts.binary && (1..=MOST_BINARIES.min(columns / 3)).contains(&priced.len()))
+    let columns = block.column_count();
+    let is_auto = policy.subsolver == Subsolver::Auto;
+    let kind = BlockKind::Milp;
+    let priced: Vec<usize> = (0..columns).filter(|&column| !parts.entries.span(column).is_empty()).collect();
+    let prices_few_binaries = parts.binary && (1..=MOST_BINARIES.min(columns / 3)).contains(&priced.len());
+    let has_table = is_auto
+        && prices_few_binaries
         && tables.is_some_and(|tables| tables <= MOST_TABLE_ENTRIES >> priced.len());
     let work = WORK_PER_LP_ENTRY * (block.matrix.values.len() + columns) as u64;
     let general = MilpSubproblem::new(block, policy.clone());
@@ -100,13 +104,18 @@ impl<'a> GeneralForm<'a> {
         let layout = marked.layout;
         let units = units(&model, &layout.coupling_rows, &layout.linking_columns);
         // Fixed columns move to the right-hand side, so that blocks which they alone couple are solved once.
-        let is_fixed = |term: &(usize, f64)| model.bounds(term.0).0 == model.bounds(term.0).1;
-        let (mut coupling, mut by_row) = (Coupling::default(), Sparse::default());
+        let fixed_value = |column: usize| {
+            let (lower, upper) = model.bounds(column);
+            (lower == upper).then_some(lower)
+        };
+        let mut coupling = Coupling::default();
+        let mut by_row = Sparse::default();
         for (&row, unit) in layout.coupling_rows.iter().zip(&units) {
             let terms = || model.matrix.line(row);
-            let fixed: f64 = terms().filter(is_fixed).map(|(j, value)| value * model.bounds(j).0).sum();
+            let fixed: f64 = terms().filter_map(|(column, value)| Some(value * fixed_value(column)?)).sum();
             coupling.push(((model.row_lower[row] - fixed) / unit, (model.row_upper[row] - fixed) / unit));
-            by_row.push(terms().filter(|term| !is_fixed(term)).map(|(column, value)| (column, value / unit)));
+            let free = terms().filter(|&(column, _)| fixed_value(column).is_none());
+            by_row.push(free.map(|(column, value)| (column, value / unit)));
         }
         let by_column = by_row.transposed(model.column_count());
         Self {
@@ -124,28 +133,26 @@ impl<'a> GeneralForm<'a> {
     }
 
     fn add_agreement_rows(&mut self, plans: &[Plan]) -> Vec<Copy> {
-        let (mut copies, units) = (Vec::new(), &self.units[self.layout.coupling_rows.len()..]);
+        let units = &self.units[self.layout.coupling_rows.len()..];
         let linking = self.layout.linking_columns.iter().zip(units);
         self.links = linking.map(|(&column, &unit)| (column, Link { holders: 0, unit, ..NO_LINK })).collect();
+        // For each linking column, the rows of each block that holds it.
         let mut holders = HashMap::<usize, Vec<Arc<[usize]>>>::default();
         for plan in plans.iter().filter(|_| !self.links.is_empty()) {
             let rows = Arc::from(&plan.rows[..]);
-            let linking = plan.columns.iter().filter(|column| self.links.contains_key(column));
-            linking.for_each(|&column| holders.entry(column).or_default().push(Arc::clone(&rows)));
+            for &column in plan.columns.iter().filter(|column| self.links.contains_key(column)) {
+                holders.entry(column).or_default().push(Arc::clone(&rows));
+            }
         }
+        let mut copies = Vec::new();
         for &column in &self.layout.linking_columns {
-            if let Some(link) = self.links.get_mut(&column) {
-                let own = holders.remove(&column).unwrap_or_default();
-                (link.first_row, link.holders) = (self.coupling.count(), own.len());
-                self.coupling.push_agreement(link.holders);
-                let Link { unit, holders, .. } = *link;
-                copies.extend((1..).zip(own).skip(1).map(|(number, rows)| Copy {
-                    column,
-                    number,
-                    holders,
-                    rows,
-                    unit,
-                }));
+            let Some(link) = self.links.get_mut(&column) else { continue };
+            let blocks = holders.remove(&column).unwrap_or_default();
+            link.first_row = self.coupling.count();
+            link.holders = blocks.len();
+            self.coupling.push_agreement(link.holders);
+            for (number, rows) in (1..).zip(blocks).skip(1) {
+                copies.push(Copy { column, number, holders: link.holders, rows, unit: link.unit });
             }
         }
         copies
@@ -154,7 +161,8 @@ impl<'a> GeneralForm<'a> {
     /// A block's columns, costs and coupling entries. The copies of a linking column share its cost.
     fn parts(&mut self, columns: &[usize], bounds: Vec<(f64, f64)>) -> Parts {
         let mut shares = Vec::with_capacity(columns.len());
-        let (mut entries, mut binary) = (Sparse::with_capacity(columns.len(), 0), true);
+        let mut entries = Sparse::with_capacity(columns.len(), 0);
+        let mut binary = true;
         for &column in columns {
             let Link { holders, built, first_row, unit } =
                 self.links.get(&column).copied().unwrap_or(NO_LINK);
@@ -180,11 +188,12 @@ impl<'a> GeneralForm<'a> {
         let parts = self.parts(&columns, block.all_bounds());
         let kind = if custom.is_some() { BlockKind::Custom } else { BlockKind::Recognised };
         let parts = match custom.or(fast) {
-            Some(own) if block.row_count() == 0 => {
-                let condition = self.model.conditions.iter().find(|own| own.columns == columns).cloned();
+            Some(subproblem) if block.row_count() == 0 => {
+                let condition =
+                    self.model.conditions.iter().find(|condition| condition.columns == columns).cloned();
                 Parts {
                     kind,
-                    subproblem: Box::new(Emulated::new(own, block.all_bounds(), condition)),
+                    subproblem: Box::new(Emulated::new(subproblem, block.all_bounds(), condition)),
                     ..parts
                 }
             }
@@ -205,17 +214,41 @@ impl<'a> GeneralForm<'a> {
         let parts = self.parts(&[column], vec![(lower, upper)]);
         // An unlimited slack caps its row's price: past its own cost the dual function is minus infinity.
         if let [(row, value)] = parts.entries.line(0).collect::<Vec<_>>()[..] {
-            let (min, max) = (&mut self.coupling.min_price[row], &mut self.coupling.max_price[row]);
-            let (break_even, capped) =
-                (parts.cost[0] / value, if value > 0.0 { [upper, lower] } else { [lower, upper] });
-            if capped[0].is_infinite() && break_even >= *min {
+            let min = &mut self.coupling.min_price[row];
+            let max = &mut self.coupling.max_price[row];
+            let break_even = parts.cost[0] / value;
+            let at_high_price = if value > 0.0 { upper } else { lower };
+            let at_low_price = if value > 0.0 { lower } else { upper };
+            if at_high_price.is_infinite() && break_even >= *min {
                 *max = max.min(break_even);
             }
-            if capped[1].is_infinite() && break_even <= *max {
+            if at_low_price.is_infinite() && break_even <= *max {
                 *min = min.max(break_even);
             }
         }
         parts
+    }
+
+    /// Each plan's block, and the number of the first block that is identical to it.
+    fn planned_blocks(&mut self, plans: Vec<Plan>) -> (Vec<Parts>, Vec<usize>) {
+        let mut all = Vec::new();
+        let mut identical = Vec::new();
+        let mut originals = HashMap::default();
+        for (number, plan) in plans.into_iter().enumerate() {
+            let (parts, block) = self.block_with_rows(plan);
+            // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
+            let key = (parts.kind != BlockKind::Custom).then(|| all_numbers(&block, &parts));
+            identical.push(key.map_or(number, |key| *originals.entry(key).or_insert(number)));
+            all.push(parts);
+        }
+        (all, identical)
+    }
+
+    /// The sum of a column's entries in the priced rows, without their signs.
+    fn weight(&self, column: usize) -> f64 {
+        let link = self.links.get(&column);
+        let agreement = link.map_or(0.0, |link| 2.0 * link.holders.saturating_sub(1) as f64 / link.unit);
+        agreement + self.by_column.line(column).map(|(_, value)| value.abs()).sum::<f64>()
     }
 
     /// `joint` is one block that stands for all those with rows, if a structure solves them together.
@@ -227,29 +260,19 @@ impl<'a> GeneralForm<'a> {
             None => Plans::new(&model, self.layout, customs, self.recognise, self.policy.subsolver),
         };
         let copies = self.add_agreement_rows(&plans);
-        let (mut all, mut identical, mut originals) = (Vec::new(), Vec::new(), HashMap::default());
-        for plan in plans {
-            let (parts, block) = self.block_with_rows(plan);
-            // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
-            let key = (parts.kind != BlockKind::Custom).then(|| all_numbers(&block, &parts));
-            identical.push(key.map_or(all.len(), |key| *originals.entry(key).or_insert(all.len())));
-            all.push(parts);
-        }
+        let (mut all, mut identical) = self.planned_blocks(plans);
+
         let joins = lone.len() > MOST_SINGLES && !self.policy.penalises;
-        let (mut joined, singles): (Vec<usize>, Vec<usize>) =
-            lone.into_iter().partition(|&column| joins && (bounds[column].1 - bounds[column].0).is_finite());
+        let (mut joined, singles): (Vec<usize>, Vec<usize>) = lone.into_iter().partition(|&column| {
+            let (lower, upper) = bounds[column];
+            joins && (upper - lower).is_finite()
+        });
         let takes_penalties = joint.is_none() && 2 * joined.len() <= model.column_count();
         joined.extend(settled);
         all.extend(singles.into_iter().map(|column| self.single_column(column, bounds[column])));
 
-        let weight = |column: usize| {
-            let agreement = self
-                .links
-                .get(&column)
-                .map_or(0.0, |link| 2.0 * link.holders.saturating_sub(1) as f64 / link.unit);
-            agreement + self.by_column.line(column).map(|term| term.1.abs()).sum::<f64>()
-        };
-        let typical_price = typical_price((0..model.column_count()).map(|j| (model.cost[j], weight(j))));
+        let typical_price =
+            typical_price((0..model.column_count()).map(|column| (model.cost[column], self.weight(column))));
         let block = |parts: Parts| -> Box<dyn Block> {
             Box::new(LinearBlock::new(parts.checked_against(self.policy.known.as_deref())))
         };

@@ -6,6 +6,7 @@ use crate::engine::relaxation::{Block, Infeasible, Offer, Prices, Totals};
 use crate::model::Sparse;
 
 pub struct LoneColumns {
+    /// The model's column at each place. The other lists go by place.
     columns: Vec<u32>,
     cost: Vec<f64>,
     entries: Sparse,
@@ -23,9 +24,10 @@ pub struct LoneColumns {
 impl LoneColumns {
     /// `cost` and `by_column` are over all the model's columns.
     pub fn new(columns: &[usize], cost: &[f64], bounds: &[(f64, f64)], by_column: &Sparse) -> Self {
-        let (mut entries, [priced, trial, values]) =
-            (Sparse::default(), [(); 3].map(|()| vec![0.0; columns.len()]));
-        columns.iter().for_each(|&column| entries.push(by_column.line(column)));
+        let mut entries = Sparse::default();
+        for &column in columns {
+            entries.push(by_column.line(column));
+        }
         let widest: Vec<_> = columns.iter().map(|&column| bounds[column]).collect();
         let mut block = Self {
             cost: columns.iter().map(|&column| cost[column]).collect(),
@@ -35,9 +37,9 @@ impl LoneColumns {
             widest,
             active: Vec::new(),
             stale: Vec::new(),
-            priced,
-            trial,
-            values,
+            priced: vec![0.0; columns.len()],
+            trial: vec![0.0; columns.len()],
+            values: vec![0.0; columns.len()],
             solved: false,
         };
         block.restrict(None);
@@ -51,13 +53,18 @@ impl Block for LoneColumns {
     }
 
     fn ask(&mut self, prices: Prices<'_>) -> Result<Offer, Infeasible> {
-        let (mut found, mut magnitude) = (0.0, 0.0);
-        for &own in &self.active {
-            let (lower, upper) = Some(self.bounds[own]).filter(|own| own.0 <= own.1).ok_or(Infeasible)?;
-            self.priced[own] = self.cost[own] - self.entries.dot(own, prices.multipliers);
-            self.trial[own] = if self.priced[own] < 0.0 { upper } else { lower };
-            found += self.priced[own] * self.trial[own];
-            magnitude += (self.cost[own].abs() + self.priced[own].abs()) * self.trial[own].abs();
+        let mut found = 0.0;
+        let mut magnitude = 0.0;
+        for &place in &self.active {
+            let (lower, upper) = self.bounds[place];
+            let has_value = lower <= upper;
+            if !has_value {
+                return Err(Infeasible);
+            }
+            self.priced[place] = self.cost[place] - self.entries.dot(place, prices.multipliers);
+            self.trial[place] = if self.priced[place] < 0.0 { upper } else { lower };
+            found += self.priced[place] * self.trial[place];
+            magnitude += (self.cost[place].abs() + self.priced[place].abs()) * self.trial[place].abs();
         }
         Ok(Offer { ready: true, fresh: true, found, bound: found, magnitude })
     }
@@ -74,40 +81,49 @@ impl Block for LoneColumns {
 
     fn adopt(&mut self, totals: &mut Totals) -> bool {
         let mut changed = !std::mem::replace(&mut self.solved, true);
-        for own in self.stale.drain(..).chain(self.active.iter().copied()) {
-            let change = self.trial[own] - std::mem::replace(&mut self.values[own], self.trial[own]);
+        for place in self.stale.drain(..).chain(self.active.iter().copied()) {
+            let change = self.trial[place] - std::mem::replace(&mut self.values[place], self.trial[place]);
             if change != 0.0 {
                 changed = true;
-                totals.cost += self.cost[own] * change;
-                self.entries.line(own).for_each(|(row, value)| totals.activity[row] += value * change);
+                totals.cost += self.cost[place] * change;
+                for (row, value) in self.entries.line(place) {
+                    totals.activity[row] += value * change;
+                }
             }
         }
         changed
     }
 
     fn visit(&self, visit: &mut dyn FnMut(usize, f64)) -> bool {
-        let taken = self.stale.iter().chain(&self.active).filter(|&&own| self.values[own] != 0.0);
-        taken.for_each(|&own| visit(self.columns[own] as usize, self.values[own]));
+        let taken = self.stale.iter().chain(&self.active).filter(|&&place| self.values[place] != 0.0);
+        for &place in taken {
+            visit(self.columns[place] as usize, self.values[place]);
+        }
         self.solved
     }
 
     fn restrict(&mut self, narrowed: Option<&[(f64, f64)]>) -> &[(f64, f64)] {
         self.active.clear();
         self.stale.clear();
-        for (own, &widest) in self.widest.iter().enumerate() {
-            let (lower, upper) = narrowed.map_or(widest, |all| all[self.columns[own] as usize]);
-            (self.bounds[own], self.trial[own]) = ((lower.max(widest.0), upper.min(widest.1)), 0.0);
-            if self.bounds[own] != (0.0, 0.0) {
-                self.active.push(own);
-            } else if self.values[own] != 0.0 {
-                self.stale.push(own);
+        for (place, &widest) in self.widest.iter().enumerate() {
+            let (lower, upper) = narrowed.map_or(widest, |all| all[self.columns[place] as usize]);
+            let (least, most) = widest;
+            self.bounds[place] = (lower.max(least), upper.min(most));
+            self.trial[place] = 0.0;
+            if self.bounds[place] != (0.0, 0.0) {
+                self.active.push(place);
+            } else if self.values[place] != 0.0 {
+                self.stale.push(place);
             }
         }
         &[]
     }
 
     fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
-        let binary = self.active.iter().filter(|&&own| self.bounds[own].1 - self.bounds[own].0 == 1.0);
-        binary.map(|&own| (self.columns[own], self.trial[own], self.priced[own].abs())).collect()
+        let binary = self.active.iter().filter(|&&place| {
+            let (lower, upper) = self.bounds[place];
+            upper - lower == 1.0
+        });
+        binary.map(|&place| (self.columns[place], self.trial[place], self.priced[place].abs())).collect()
     }
 }

@@ -13,10 +13,9 @@ use std::sync::Arc;
 
 use super::{ALL, Marked};
 use crate::backend::Backend;
-use crate::engine::Part;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
+use crate::engine::{Lineup, Part, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
     Annealer, Consensus, CoreSearch, Enumeration, Flips, Neighbourhoods, Recombiner, Rounding, Windows,

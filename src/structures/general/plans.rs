@@ -27,6 +27,13 @@ pub struct Plans {
     pub bounds: Vec<(f64, f64)>,
 }
 
+/// Some of the model's rows, and their columns.
+#[derive(Default)]
+struct Piece {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+}
+
 impl Plans {
     pub fn of_loose_columns(model: &Model, layout: &Layout) -> Self {
         Self {
@@ -45,14 +52,22 @@ impl Plans {
         subsolver: Subsolver,
     ) -> Self {
         let fast = |block: &Model| if recognise { subproblem_for(block) } else { None };
-        let (mut own, mut general) = (Self::of_loose_columns(model, layout), Vec::new());
+        let mut planned = Self::of_loose_columns(model, layout);
+        let mut general = Vec::new();
         for (number, (rows, columns)) in layout.block_rows.iter().zip(&layout.block_columns).enumerate() {
-            let (block, custom) = (model.block(rows, columns), customs.remove(&number));
+            let block = model.block(rows, columns);
+            let custom = customs.remove(&number);
             let fast = if custom.is_some() { None } else { fast(&block) };
             if custom.is_none() && subsolver == Subsolver::Auto && fast.is_none() {
                 general.push(number);
             } else if !columns.is_empty() {
-                own.plans.push(Plan { rows: rows.clone(), columns: columns.clone(), block, fast, custom });
+                planned.plans.push(Plan {
+                    rows: rows.clone(),
+                    columns: columns.clone(),
+                    block,
+                    fast,
+                    custom,
+                });
             }
         }
 
@@ -60,61 +75,70 @@ impl Plans {
         let rows: Vec<usize> =
             general.iter().flat_map(|&number| &layout.block_rows[number]).copied().collect();
         let Some(reduction) = Reduction::new(model, rows, model.all_bounds()) else {
-            for (rows, columns) in
-                general.into_iter().map(|own| (&layout.block_rows[own], layout.block_columns[own].clone()))
-            {
-                let block = model.block(rows, &columns);
-                own.plans.extend((!columns.is_empty()).then_some(Plan {
-                    rows: rows.clone(),
-                    columns,
-                    block,
-                    fast: None,
-                    custom: None,
-                }));
-            }
-            return own;
+            planned.add_unreduced(model, layout, &general);
+            return planned;
         };
-        let mut needed = vec![false; model.row_count()];
-        reduction.rows.iter().for_each(|&row| needed[row] = true);
-        let plan = |rows: &[usize], columns: Vec<usize>| {
-            let block = reduction
-                .block(model, rows, &columns, |column| columns.partition_point(|&other| other < column));
-            Plan { rows: rows.to_vec(), fast: fast(&block), columns, block, custom: None }
-        };
-        let is_plain =
-            |column: &usize| !model.integer[*column] && layout.linking_columns.binary_search(column).is_err();
-        let mut group: (Vec<usize>, Vec<usize>) = Default::default();
-        for number in general {
-            let (rows, columns) = (&layout.block_rows[number], &layout.block_columns[number]);
-            for (rows, columns) in
-                split(model, &reduction, rows.iter().copied().filter(|&row| needed[row]), columns)
-            {
-                if !columns.iter().all(is_plain) {
-                    own.plans.push(plan(&rows, columns));
-                    continue;
-                }
-                if group.1.len() + columns.len() > GROUP_COLUMNS && !group.1.is_empty() {
-                    let (rows, columns) = std::mem::take(&mut group);
-                    own.plans.push(plan(&rows, columns));
-                }
-                group.0.extend(rows);
-                group.1.extend(columns);
-                group.1.sort_unstable();
-            }
+        for Piece { rows, columns } in pieces(model, layout, &reduction, &general) {
+            let place = |column: usize| columns.partition_point(|&other| other < column);
+            let block = reduction.block(model, &rows, &columns, place);
+            planned.plans.push(Plan { rows, fast: fast(&block), columns, block, custom: None });
         }
-        own.plans.extend((!group.1.is_empty()).then(|| plan(&group.0, group.1)));
-
-        let mut placed = vec![false; model.column_count()];
-        own.plans
-            .iter()
-            .flat_map(|plan| &plan.columns)
-            .chain(&own.lone)
-            .for_each(|&column| placed[column] = true);
-        for column in (0..placed.len()).filter(|&column| !placed[column]) {
-            if reduction.is_free(column) { own.lone.push(column) } else { own.settled.push(column) }
-        }
-        Self { bounds: reduction.bounds, ..own }
+        planned.add_unplaced_columns(model, &reduction);
+        Self { bounds: reduction.bounds, ..planned }
     }
+
+    fn add_unreduced(&mut self, model: &Model, layout: &Layout, blocks: &[usize]) {
+        for &number in blocks {
+            let rows = layout.block_rows[number].clone();
+            let columns = layout.block_columns[number].clone();
+            if !columns.is_empty() {
+                let block = model.block(&rows, &columns);
+                self.plans.push(Plan { rows, columns, block, fast: None, custom: None });
+            }
+        }
+    }
+
+    /// Those that presolve has fixed, or left without a row.
+    fn add_unplaced_columns(&mut self, model: &Model, reduction: &Reduction) {
+        let mut placed = vec![false; model.column_count()];
+        for &column in self.plans.iter().flat_map(|plan| &plan.columns).chain(&self.lone) {
+            placed[column] = true;
+        }
+        for column in (0..placed.len()).filter(|&column| !placed[column]) {
+            if reduction.is_free(column) { self.lone.push(column) } else { self.settled.push(column) }
+        }
+    }
+}
+
+/// What presolve leaves of `blocks`, split into independent parts. Small continuous parts are joined again.
+fn pieces(model: &Model, layout: &Layout, reduction: &Reduction, blocks: &[usize]) -> Vec<Piece> {
+    let mut needed = vec![false; model.row_count()];
+    for &row in &reduction.rows {
+        needed[row] = true;
+    }
+    let is_plain =
+        |column: &usize| !model.integer[*column] && layout.linking_columns.binary_search(column).is_err();
+    let mut pieces = Vec::new();
+    let mut group = Piece::default();
+    for &number in blocks {
+        let rows = layout.block_rows[number].iter().copied().filter(|&row| needed[row]);
+        for piece in split(model, reduction, rows, &layout.block_columns[number]) {
+            if !piece.columns.iter().all(is_plain) {
+                pieces.push(piece);
+                continue;
+            }
+            if group.columns.len() + piece.columns.len() > GROUP_COLUMNS && !group.columns.is_empty() {
+                pieces.push(std::mem::take(&mut group));
+            }
+            group.rows.extend(piece.rows);
+            group.columns.extend(piece.columns);
+            group.columns.sort_unstable();
+        }
+    }
+    if !group.columns.is_empty() {
+        pieces.push(group);
+    }
+    pieces
 }
 
 /// The rows and free columns of a block's independent parts. Branching on them together would multiply their trees.
@@ -123,17 +147,17 @@ fn split(
     reduction: &Reduction,
     rows: impl Iterator<Item = usize> + Clone,
     columns: &[usize],
-) -> Vec<(Vec<usize>, Vec<usize>)> {
+) -> Vec<Piece> {
     let local = |row: usize| {
-        let free = model.matrix.line(row).filter(|term| reduction.is_free(term.0));
+        let free = model.matrix.line(row).filter(|&(column, _)| reduction.is_free(column));
         free.map(|(column, _)| columns.partition_point(|&other| other < column))
     };
     let (parts, part_of) = components(columns.len(), rows, local);
-    let mut parts: Vec<_> = parts.into_iter().map(|rows| (rows, Vec::new())).collect();
-    columns
-        .iter()
-        .zip(part_of)
-        .filter(|own| own.1 != NONE)
-        .for_each(|(&column, part)| parts[part].1.push(column));
-    parts
+    let mut pieces: Vec<_> = parts.into_iter().map(|rows| Piece { rows, columns: Vec::new() }).collect();
+    for (&column, part) in columns.iter().zip(part_of) {
+        if part != NONE {
+            pieces[part].columns.push(column);
+        }
+    }
+    pieces
 }
