@@ -35,7 +35,7 @@ const FIRST_ROUNDS: u32 = 4;
 /// A switch that the estimate is sure of is still changed now and then.
 const LEAST_LEANING: f64 = 0.002;
 /// Each attempt counts as this share of the gap.
-const WEARINESS: f64 = 0.2;
+const ATTEMPT_PENALTY: f64 = 0.2;
 
 struct Setting {
     root: Root,
@@ -44,132 +44,177 @@ struct Setting {
     refill: Option<Refill>,
 }
 
+impl Setting {
+    fn bound(&self) -> f64 {
+        self.root.penalties.bound
+    }
+
+    /// The least is worked on first.
+    fn rank(&self, cutoff: f64) -> f64 {
+        let bound = self.bound();
+        bound + ATTEMPT_PENALTY * f64::from(self.attempts) * (cutoff - bound).min(0.05 * bound.abs())
+    }
+}
+
 pub struct Assigning {
     embedded: Arc<Embedded>,
     settings: Vec<Setting>,
     seen: HashSet<Vec<bool>>,
     /// For the first of the settings.
     rounds_left: u32,
-    is_wary: bool,
-    /// Those from the incumbent of this cost.
-    relocations: (Vec<Relocation>, f64),
+    /// Whether this attempt goes to the setting with the most room.
+    prefers_room: bool,
+    /// Those from the incumbent that costs `relocated_cost`, the cheapest first.
+    relocations: Vec<Relocation>,
+    relocated_cost: f64,
     penalty: PackingPenalty,
     random: Random,
 }
 
+/// A setting's own multipliers, from `start`. Nothing if they show that it holds no better solution.
+fn improved_multipliers(core: &PackingCore, start: Vec<f64>, guide: Guide<'_>) -> Option<Vec<f64>> {
+    let mut knapsack = Knapsack::default();
+    let mut relaxed = core.priced(&mut knapsack);
+    let may_improve = |bound: f64| bound <= guide.cutoff;
+    // At no prices, the bound is the cost itself if that is the same in every bin.
+    let unpriced = relaxed.evaluate(&vec![0.0; start.len()], true, guide.deadline).ok()?;
+    if !may_improve(unpriced.bound) {
+        return None;
+    }
+    let lead = LEAD * relaxed.evaluate(&start, true, guide.deadline).ok()?.bound.abs();
+    let method = Deflected::new(f64::NEG_INFINITY, lead, DAMPING);
+    let mut coordinator = Coordinator::new(&relaxed, start, Box::new(method));
+    for _ in 0..STEPS {
+        coordinator.step(&mut relaxed, guide.deadline).ok()?;
+        if !may_improve(coordinator.bound()) {
+            return None;
+        }
+    }
+    Some(coordinator.best().to_vec())
+}
+
 impl Assigning {
     pub fn new(embedded: Arc<Embedded>, seed: u64) -> Self {
-        let (penalty, random) =
-            (PackingPenalty::new(embedded.form.clone(), seed), Random::seed_from_u64(seed));
         Self {
+            penalty: PackingPenalty::new(embedded.form.clone(), seed),
             embedded,
             settings: Vec::new(),
             seen: HashSet::default(),
             rounds_left: 0,
-            is_wary: false,
-            relocations: (Vec::new(), f64::INFINITY),
-            penalty,
-            random,
+            prefers_room: false,
+            relocations: Vec::new(),
+            relocated_cost: f64::INFINITY,
+            random: Random::seed_from_u64(seed),
         }
     }
 
     /// Keeps the switches' setting in `values`, unless it is known or holds no better solution.
-    fn consider(&mut self, values: &[f64], guide: Guide<'_>) -> Option<()> {
-        let switches = &self.embedded.switches;
-        self.seen.insert(switches.iter().map(|&column| values[column] > 0.5).collect()).then_some(())?;
+    fn consider(&mut self, values: &[f64], guide: Guide<'_>) {
+        let key = self.embedded.switches.iter().map(|&column| values[column] > 0.5).collect();
+        if self.seen.insert(key)
+            && let Some(setting) = self.setting_of(values, guide)
+        {
+            self.settings.push(setting);
+        }
+    }
+
+    fn setting_of(&mut self, values: &[f64], guide: Guide<'_>) -> Option<Setting> {
         let mut bounds = vec![(0.0, 1.0); values.len()];
-        switches.iter().for_each(|&column| bounds[column] = (values[column].round(), values[column].round()));
+        for &column in &self.embedded.switches {
+            let value = values[column].round();
+            bounds[column] = (value, value);
+        }
         let (packing, multipliers) = self.embedded.restrict(&bounds, guide.multipliers)?;
         let refill = Refill::new(&packing, self.random.random());
         // There, settings of the same cost and room are the same problem.
-        let outline = |own: &Packing| (own.offset, own.bins.iter().map(|bin| bin.capacity).sum::<f64>());
+        let room = |packing: &Packing| packing.bins.iter().map(|bin| bin.capacity).sum::<f64>();
+        let is_same = |other: &Packing| other.offset == packing.offset && room(other) == room(&packing);
         let mut others = self.settings.iter().filter_map(|setting| packing_of(&setting.root));
-        if refill.is_some() && others.any(|(other, _)| outline(other) == outline(&packing)) {
+        if refill.is_some() && others.any(|(other, _)| is_same(other)) {
             return None;
         }
-        let (core, knapsack) =
-            (Arc::new(PackingCore::of(self.embedded.form.clone(), packing)), &mut Knapsack::default());
-        let mut relaxed = core.priced(knapsack);
-        // At no prices, the bound is the cost itself if that is the same in every bin.
-        relaxed
-            .evaluate(&vec![0.0; multipliers.len()], true, guide.deadline)
-            .ok()
-            .filter(|own| own.bound <= guide.cutoff)?;
-        let lead = LEAD * relaxed.evaluate(&multipliers, true, guide.deadline).ok()?.bound.abs();
-        let method = Deflected::new(f64::NEG_INFINITY, lead, DAMPING);
-        let mut coordinator = Coordinator::new(&relaxed, multipliers, Box::new(method));
-        for _ in 0..STEPS {
-            coordinator
-                .step(&mut relaxed, guide.deadline)
-                .ok()
-                .filter(|_| coordinator.bound() <= guide.cutoff)?;
-        }
-        drop(relaxed);
-        let appraisal = core.appraise(coordinator.best(), None, guide.deadline)?;
-        let root = Root::appraised(core, coordinator.best().to_vec(), appraisal, true);
-        self.settings.push(Setting { root, attempts: 0, refill });
-        Some(())
+        let core = Arc::new(PackingCore::of(self.embedded.form.clone(), packing));
+        let multipliers = improved_multipliers(&core, multipliers, guide)?;
+        let appraisal = core.appraise(&multipliers, None, guide.deadline)?;
+        Some(Setting { root: Root::appraised(core, multipliers, appraisal, true), attempts: 0, refill })
     }
 
     /// The incumbent with one switch closed, and then with another opened that the estimate leans to.
     fn neighbours(&mut self, incumbent: &[f64], means: &[f64]) -> Vec<Vec<f64>> {
         let (open, closed): (Vec<usize>, Vec<usize>) =
-            self.embedded.switches.iter().partition(|&&own| incumbent[own] == 1.0);
+            self.embedded.switches.iter().partition(|&&switch| incumbent[switch] == 1.0);
         let mut values = incumbent.to_vec();
-        let changes = [(open, 0.0), (closed, 1.0)].into_iter().filter_map(|(switches, value)| {
+        let mut neighbours = Vec::new();
+        for (switches, value) in [(open, 0.0), (closed, 1.0)] {
             let leaning = |&column: &usize| (1.0 - (means[column] - value).abs()).max(0.0) + LEAST_LEANING;
-            values[*switches.choose_weighted(&mut self.random, leaning).ok()?] = value;
-            Some(values.clone())
-        });
-        changes.collect()
+            if let Ok(&switch) = switches.choose_weighted(&mut self.random, leaning) {
+                values[switch] = value;
+                neighbours.push(values.clone());
+            }
+        }
+        neighbours
     }
 
-    fn choose(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<()> {
+    /// The settings of the incumbent, the blocks and the estimate, and some near the incumbent's.
+    fn consider_guesses(&mut self, blocks: &Decomposed, guide: Guide<'_>) {
         // The tree has left the blocks at one of its nodes, which is as good a guess as any.
-        guide
-            .incumbent
-            .into_iter()
-            .chain(blocks.values(guide.columns).as_deref())
-            .for_each(|own| _ = self.consider(own, guide));
+        let at_node = blocks.values(guide.columns);
+        for values in guide.incumbent.into_iter().chain(at_node.as_deref()) {
+            self.consider(values, guide);
+        }
         let means: Vec<f64> = (0..guide.columns).map(|column| blocks.estimate.mean(column)).collect();
         self.consider(&means, guide);
-        match guide.incumbent {
-            Some(incumbent) => {
-                let cheapest = self.relocations.0.len().min(RELOCATIONS);
-                let mut others = self.neighbours(incumbent, &means);
-                others.extend(self.relocations.0.drain(..cheapest).map(|own| own.applied(incumbent)));
-                others.iter().for_each(|own| _ = self.consider(own, guide))
-            }
-            None => _ = self.consider(&vec![1.0; guide.columns], guide),
-        }
-        for _ in 0..SAMPLES {
-            let scatter = SCATTER * self.random.random_range(0.0..1.0f64).powi(2);
-            let common = 1.0 - 2.0 * scatter * self.random.random_range(0.0..1.0);
-            let mut prices: Vec<f64> = guide
-                .multipliers
-                .iter()
-                .map(|price| price * (common + scatter * self.random.random_range(-1.0..1.0)))
-                .collect();
-            blocks.relaxation.coupling().project(&mut prices);
-            blocks.relaxation.evaluate(&prices, true, guide.deadline).ok()?;
-            self.consider(&blocks.values(guide.columns)?, guide);
-        }
-        self.settings.retain(|own| own.root.penalties.bound <= guide.cutoff);
-        let rank = |own: &Setting| {
-            let bound = own.root.penalties.bound;
-            bound + WEARINESS * f64::from(own.attempts) * (guide.cutoff - bound).min(0.05 * bound.abs())
+        let Some(incumbent) = guide.incumbent else {
+            return self.consider(&vec![1.0; guide.columns], guide);
         };
-        self.settings.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
-        if guide.incumbent.is_none() && self.settings.iter().any(|own| own.attempts > 0) {
-            self.settings.sort_by_key(|own| own.attempts);
+        let cheapest = self.relocations.len().min(RELOCATIONS);
+        let mut nearby = self.neighbours(incumbent, &means);
+        nearby.extend(self.relocations.drain(..cheapest).map(|relocation| relocation.applied(incumbent)));
+        for values in &nearby {
+            self.consider(values, guide);
+        }
+    }
+
+    /// The blocks' solution at multipliers that are a little off.
+    fn sample(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<Vec<f64>> {
+        let scatter = SCATTER * self.random.random_range(0.0..1.0f64).powi(2);
+        let common = 1.0 - 2.0 * scatter * self.random.random_range(0.0..1.0);
+        let mut prices: Vec<f64> = guide
+            .multipliers
+            .iter()
+            .map(|price| price * (common + scatter * self.random.random_range(-1.0..1.0)))
+            .collect();
+        blocks.relaxation.coupling().project(&mut prices);
+        blocks.relaxation.evaluate(&prices, true, guide.deadline).ok()?;
+        blocks.values(guide.columns)
+    }
+
+    /// Drops the settings that hold no better solution, and puts first the one to work on.
+    fn order_settings(&mut self, guide: Guide<'_>) {
+        self.settings.retain(|setting| setting.bound() <= guide.cutoff);
+        self.settings.sort_by(|a, b| a.rank(guide.cutoff).total_cmp(&b.rank(guide.cutoff)));
+        if guide.incumbent.is_none() && self.settings.iter().any(|setting| setting.attempts > 0) {
+            self.settings.sort_by_key(|setting| setting.attempts);
         }
         // A bound says little of whether the items fit. So every other attempt at refilling has the most room.
-        self.is_wary = !self.is_wary && self.settings.iter().all(|own| own.refill.is_some());
-        if self.is_wary {
-            let bound = |place: usize| self.settings[place].root.penalties.bound;
-            let dearest = (0..self.settings.len()).max_by(|&a, &b| bound(a).total_cmp(&bound(b)))?;
-            self.settings[..=dearest].rotate_right(1);
+        self.prefers_room =
+            !self.prefers_room && self.settings.iter().all(|setting| setting.refill.is_some());
+        if self.prefers_room {
+            let bound = |place: usize| self.settings[place].bound();
+            if let Some(costliest) = (0..self.settings.len()).max_by(|&a, &b| bound(a).total_cmp(&bound(b))) {
+                self.settings[..=costliest].rotate_right(1);
+            }
         }
+    }
+
+    /// Starts an attempt at the most promising setting, if there is one.
+    fn choose(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<()> {
+        self.consider_guesses(blocks, guide);
+        for _ in 0..SAMPLES {
+            let values = self.sample(blocks, guide)?;
+            self.consider(&values, guide);
+        }
+        self.order_settings(guide);
         self.settings.truncate(MOST_SETTINGS);
         let first = self.settings.first_mut()?;
         self.rounds_left = FIRST_ROUNDS << first.attempts.min(7);
@@ -185,14 +230,17 @@ impl Heuristic for Assigning {
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let (guide, is_new) = (context.guide, self.rounds_left == 0);
-        if let Some(incumbent) = guide.incumbent.filter(|_| guide.cost < self.relocations.1) {
-            self.relocations = (self.embedded.relocations(incumbent), guide.cost);
-            if let Some(own) = self.relocations.0.first().filter(|own| guide.cost + own.rise <= guide.cutoff)
+        let guide = context.guide;
+        let is_new = self.rounds_left == 0;
+        if let Some(incumbent) = guide.incumbent.filter(|_| guide.cost < self.relocated_cost) {
+            self.relocations = self.embedded.relocations(incumbent);
+            self.relocated_cost = guide.cost;
+            if let Some(cheapest) = self.relocations.first()
+                && guide.cost + cheapest.rise <= guide.cutoff
             {
                 // The setting that is being worked on has likely been outdone.
                 self.rounds_left = 0;
-                return context.offer(own.applied(incumbent));
+                return context.offer(cheapest.applied(incumbent));
             }
         }
         if is_new && context.blocks.as_mut().and_then(|blocks| self.choose(blocks, guide)).is_none() {
@@ -201,12 +249,14 @@ impl Heuristic for Assigning {
         let Setting { root, refill, .. } = &mut self.settings[0];
         self.rounds_left = if root.penalties.bound > guide.cutoff { 0 } else { self.rounds_left - 1 };
         if let Some((refill, (packing, _))) = refill.as_mut().zip(packing_of(root)) {
-            let found;
-            (context.report.iterations, found) = refill.search(packing);
-            if found.is_some() {
-                (self.rounds_left, _) = (0, self.settings.remove(0));
+            let (iterations, found) = refill.search(packing);
+            context.report.iterations = iterations;
+            if let Some(found) = found {
+                self.rounds_left = 0;
+                self.settings.remove(0);
+                context.offer(self.embedded.form.values(&found));
             }
-            return found.into_iter().for_each(|found| context.offer(self.embedded.form.values(&found)));
+            return;
         }
         let mut inner = Context::new(Guide { root: Some(&*root), ..guide }, None);
         self.penalty.search(&mut inner);

@@ -24,9 +24,13 @@ impl Embedded {
             _ => Fix::In,
         };
         let rest = self.form.packing.restrict(&mut self.form.column.iter().map(fix).collect::<Vec<_>>())?;
-        let own: Vec<f64> =
-            multipliers.iter().zip(&self.factors).map(|(own, factor)| own * factor).chain([0.0]).collect();
-        let multipliers = rest.inherit(&self.form.packing, &own);
+        let converted: Vec<f64> = multipliers
+            .iter()
+            .zip(&self.factors)
+            .map(|(multiplier, factor)| multiplier * factor)
+            .chain([0.0])
+            .collect();
+        let multipliers = rest.inherit(&self.form.packing, &converted);
         Some((rest, multipliers))
     }
 }

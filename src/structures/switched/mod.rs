@@ -5,6 +5,7 @@ mod block;
 mod embedded;
 mod knapsack;
 mod relocation;
+mod site;
 
 use std::sync::Arc;
 
@@ -14,10 +15,9 @@ use self::embedded::Embedded;
 use self::knapsack::SwitchedKnapsack;
 use super::{Marked, Recogniser, Shape};
 use crate::backend::Backend;
-use crate::engine::Part;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Phase, Structure, Takeover, Tuning};
+use crate::engine::{Lineup, Part, Phase, Structure, Takeover, Tuning};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
 use crate::structures::packing::{AlikeBins, as_packing};

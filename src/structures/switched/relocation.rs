@@ -15,7 +15,8 @@ pub struct Relocation {
 impl Embedded {
     /// The relocations that fit, from the solution `values`. The cheapest comes first.
     pub fn relocations(&self, values: &[f64]) -> Vec<Relocation> {
-        let (form, packing) = (&self.form, &self.form.packing);
+        let form = &self.form;
+        let packing = &form.packing;
         let column = |item: usize| form.column[item] as usize;
         let is_taken = |&item: &usize| values[column(item)] != form.start[column(item)];
         let loads: Vec<Vec<usize>> =
@@ -36,8 +37,8 @@ impl Embedded {
         };
         let cost = |items: &[usize]| items.iter().map(|&item| packing.cost[item]).sum::<f64>();
         let relocation = |(from, to): (usize, usize)| {
-            let (old, new) =
-                ([&loads[from][..], &loads[to]].concat(), [moved(from, to)?, moved(to, from)?].concat());
+            let old = [&loads[from][..], &loads[to]].concat();
+            let new = [moved(from, to)?, moved(to, from)?].concat();
             Some(Relocation {
                 rise: cost(&new) - cost(&old),
                 flips: old.into_iter().chain(new).map(column).collect(),
@@ -53,7 +54,9 @@ impl Embedded {
 impl Relocation {
     pub fn applied(&self, values: &[f64]) -> Vec<f64> {
         let mut values = values.to_vec();
-        self.flips.iter().for_each(|&column| values[column] = 1.0 - values[column]);
+        for &column in &self.flips {
+            values[column] = 1.0 - values[column];
+        }
         values
     }
 }
@@ -61,28 +64,33 @@ impl Relocation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::Model;
-    use crate::model::{Decomposition, Layout};
+    use crate::model::{Decomposition, Layout, Model};
     use crate::structures::packing::as_packing;
     use crate::structures::tests::marked;
     use crate::work::Team;
 
     #[test]
     fn a_cluster_moves_to_the_cheapest_site_that_holds_it() {
-        let (mut model, mut blocks, mut served) = (Model::default(), Decomposition::new(), [vec![], vec![]]);
+        let mut model = Model::default();
+        let mut blocks = Decomposition::new();
+        let mut served = [vec![], vec![]];
         for (opening, cost, capacity) in [(9.0, 5.0, 8.0), (1.0, 1.0, 6.0), (7.0, 3.0, 7.0), (9.0, 6.0, 9.0)]
         {
             let [open, a, b] = [opening, cost, cost].map(|cost| model.add_binary("", cost));
             blocks.add_block([model.add_row("", [(open, -capacity), (a, 3.0), (b, 4.0)], ..=0.0)]);
-            served.iter_mut().zip([a, b]).for_each(|(terms, own)| terms.push((own, 1.0)));
+            for (terms, column) in served.iter_mut().zip([a, b]) {
+                terms.push((column, 1.0));
+            }
         }
-        served.into_iter().for_each(|terms| _ = model.add_row("", terms, 1.0..=1.0));
+        for terms in served {
+            model.add_row("", terms, 1.0..=1.0);
+        }
         let layout = Layout::new(&model, &blocks).unwrap();
         let (form, units) = as_packing(&marked(&model, &layout, &Team::default())).unwrap();
         let embedded = Embedded { form: form.into(), switches: vec![0, 3, 6, 9], factors: units };
         let values = [vec![1.0; 3], vec![0.0; 9]].concat();
         let found = embedded.relocations(&values);
-        assert_eq!(Vec::from_iter(found.iter().map(|own| own.rise)), [-6.0, 2.0]);
+        assert_eq!(Vec::from_iter(found.iter().map(|relocation| relocation.rise)), [-6.0, 2.0]);
         assert_eq!(model.check(&found[0].applied(&values)).unwrap().objective(), 13.0);
     }
 }
