@@ -7,6 +7,9 @@
 mod backend;
 #[allow(missing_docs)]
 mod charts;
+#[cfg(not(target_arch = "wasm32"))]
+#[allow(missing_docs)]
+mod cli;
 #[allow(missing_docs)]
 mod course;
 #[allow(missing_docs)]
@@ -21,7 +24,15 @@ mod presolve;
 mod solver;
 #[allow(missing_docs)]
 mod structures;
+#[cfg(feature = "web")]
+mod web;
 mod work;
+
+// The gallery compiles the programs in `examples/`, which name `slblr` and `crate::support`.
+#[cfg(feature = "web")]
+extern crate self as slblr;
+#[cfg(feature = "web")]
+use web::worker::support;
 
 pub use backend::Backend;
 pub use engine::dual::{Detector, Method, Parameters};
@@ -36,7 +47,7 @@ pub use work::Interrupt;
 #[doc = include_str!("../docs/library.md")]
 struct LibraryManual;
 
-/// What the command line, the page and the tests need besides. It is internal: any release may change it.
+/// What the binaries, the Python package and the tests need besides. It is internal: any release may change it.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::charts::*;
@@ -55,6 +66,22 @@ pub mod internal {
     #[allow(missing_docs)]
     pub mod course {
         pub use crate::course::*;
+    }
+
+    #[cfg(not(target_arch = "wasm32"))]
+    pub mod cli {
+        pub use crate::cli::solve::{Arguments, Finished, Host, execute};
+        pub use crate::cli::{Failure, exit, main};
+    }
+
+    #[cfg(feature = "web")]
+    pub mod page {
+        pub use crate::web::page::render;
+    }
+
+    #[cfg(feature = "web")]
+    pub mod worker {
+        pub use crate::web::worker::answer;
     }
 
     #[cfg(not(target_arch = "wasm32"))]

@@ -1,4 +1,4 @@
-// A worker's messages, by peer: its parent, and then its helpers. src/bin/worker/mail.rs is the other side.
+// A worker's messages, by peer: its parent, and then its helpers. src/web/worker/mail.rs is the other side.
 const [peers, inboxes, echo] = [[], [], new MessageChannel()];
 let [wake, hasNews] = [() => {}, false];
 

@@ -1,20 +1,18 @@
 //! The extension module. It runs the command line's `solve`, so both take the same settings.
 
-#[path = "../../src/bin/slblr/cli/mod.rs"]
-mod cli;
 mod model;
 mod run;
 mod subproblem;
 
 use pyo3::prelude::*;
+use slblr::internal::{STACK_SIZE, cli};
 
 /// Runs the command line, and ends the process.
 #[pyfunction]
 fn main(python: Python<'_>, words: Vec<std::ffi::OsString>) {
     python.detach(|| {
         // HiGHS recurses deeply.
-        let thread =
-            std::thread::Builder::new().stack_size(slblr::internal::STACK_SIZE).spawn(|| cli::main(words));
+        let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(|| cli::main(words));
         let _ = thread.map(std::thread::JoinHandle::join);
         cli::exit(101)
     })

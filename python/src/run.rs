@@ -8,11 +8,10 @@ use std::time::{Duration, Instant};
 use clap::Parser;
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use slblr::internal::cli::{Arguments, Failure, Finished, Host, execute};
 use slblr::internal::{STACK_SIZE, Snapshot, run_charts};
 use slblr::{Input, Interrupt, Progress};
 
-use crate::cli::Failure;
-use crate::cli::solve::{Arguments, Finished, Host, execute};
 use crate::model::{Arrays, bytes};
 use crate::subproblem::{Batches, Block};
 

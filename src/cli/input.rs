@@ -1,0 +1,147 @@
+//! The arguments that name a model, which most commands share.
+
+use std::path::PathBuf;
+
+use super::tuning::choice;
+use super::{Failure, output};
+use crate::internal::{dec, smps};
+use crate::{Format, Input, ReadOptions};
+
+const FORMATS: &[(&str, Format)] = &[
+    ("mps", Format::Mps),
+    ("lp", Format::Lp),
+    ("json", Format::Json),
+    ("assignment", Format::Assignment),
+    ("sheet", Format::Sheet),
+    ("jobshop", Format::JobShop),
+    ("fjs", Format::Fjs),
+];
+
+#[derive(clap::Args)]
+pub struct Source {
+    /// The model: MPS, CPLEX LP, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
+    pub file: PathBuf,
+    /// What to read the file as [default: told from its content]
+    #[arg(long, value_parser = choice(FORMATS))]
+    format: Option<Format>,
+    /// The .dec file that lists the blocks [default: the one beside an MPS or LP model]
+    #[arg(long, value_name = "FILE")]
+    dec: Option<PathBuf>,
+    /// Ignore the .dec file beside the model
+    #[arg(long, conflicts_with = "dec")]
+    no_dec: bool,
+    /// The SMPS stoch file [default: the one that is listed, or lies beside the core file]
+    #[arg(long, value_name = "FILE")]
+    stoch: Option<PathBuf>,
+    /// The SMPS time file [default: the one that is listed, or lies beside the core or stoch file]
+    #[arg(long, value_name = "FILE")]
+    time: Option<PathBuf>,
+    /// Maximise the objective, whatever the file says
+    #[arg(long)]
+    pub maximize: bool,
+    /// Which instance to take from a file that holds several, from 1
+    #[arg(long, value_name = "N")]
+    instance: Option<usize>,
+}
+
+fn tell_notes(input: &Input) {
+    input.notes.iter().for_each(|note| output::tell(&format!("note: {note}")));
+}
+
+impl Source {
+    /// Reads the model with its blocks, and passes the reader's notes on to standard error.
+    pub fn read(&self) -> Result<Input, Failure> {
+        self.read_silently().inspect(tell_notes)
+    }
+
+    pub fn read_silently(&self) -> Result<Input, Failure> {
+        let mut options = self.options();
+        (options.dec, options.ignore_dec) = (self.dec.clone(), self.no_dec);
+        self.read_with(options)
+    }
+
+    /// As [`Self::read`], with a schedule written out in rows.
+    pub fn read_as_milp(&self) -> Result<Input, Failure> {
+        let mut input = self.read()?;
+        if let Some(scheduling) = &input.scheduling {
+            let milp = scheduling
+                .milp()
+                .map_err(|cause| Failure::Input(format!("{}: {cause}", self.file.display())))?;
+            if !milp.complete {
+                output::tell(
+                    "note: The MILP ends at a horizon. It holds every schedule that slblr finds, but no longer one.",
+                );
+            }
+            input.problem = milp.problem;
+        }
+        Ok(input)
+    }
+
+    /// As [`Self::read`], for a command that needs no blocks and so must not fail on a broken .dec file.
+    pub fn read_without_dec(&self) -> Result<Input, Failure> {
+        let mut options = self.options();
+        options.ignore_dec = true;
+        self.read_with(options).inspect(tell_notes)
+    }
+
+    /// What the flags say, but for those about the .dec file.
+    fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.instance = self.instance;
+        options.format = self.format;
+        options.time = self.time.clone();
+        options.stoch = self.stoch.clone();
+        options
+    }
+
+    fn read_with(&self, options: ReadOptions) -> Result<Input, Failure> {
+        if let Some(time) = &self.time
+            && !time.exists()
+            && time.to_string_lossy().parse::<f64>().is_ok()
+        {
+            return Err(Failure::Usage(
+                "--time names an SMPS time file; a limit in seconds is --time-limit".to_owned(),
+            ));
+        }
+        let input = crate::read_file(&self.file, &options).map_err(|error| {
+            let unasked = self.dec.is_none()
+                && dec::beside(&self.file).is_some_and(|own| error.file == own.display().to_string());
+            let hint = if unasked { " (this file lies beside the model; --no-dec ignores it)" } else { "" };
+            Failure::Input(format!("{error}{hint}"))
+        })?;
+        self.directed(input)
+    }
+
+    /// The input, maximised if the flag says so.
+    pub fn directed(&self, mut input: Input) -> Result<Input, Failure> {
+        if self.maximize {
+            input.maximize().map_err(|cause| Failure::Usage(cause.to_owned()))?;
+        }
+        Ok(input)
+    }
+
+    /// The .dec file that was named, or else the one beside the model unless it is to be ignored.
+    pub fn dec_path(&self) -> Option<PathBuf> {
+        self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.no_dec))
+    }
+
+    /// The named file, and those of the stochastic program that it stands for.
+    pub fn model_paths(&self) -> Vec<PathBuf> {
+        let mut paths = vec![self.file.clone()];
+        // If they cannot be found, reading will say so before anything is written.
+        if let Ok(smps::Found::Program(files)) = smps::find(&self.file, &self.options()) {
+            paths.extend(files);
+        }
+        paths
+    }
+
+    /// The files that no output may replace.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.model_paths().into_iter().chain(self.dec_path()).collect()
+    }
+
+    /// Whether the .dec file was named, and not just found.
+    pub fn names_dec(&self) -> bool {
+        self.dec.is_some()
+    }
+}

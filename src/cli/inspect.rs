@@ -1,0 +1,105 @@
+//! `slblr inspect`
+
+use std::fmt::Write;
+use std::path::PathBuf;
+
+use super::Failure;
+use super::input::Source;
+use super::output::{self, Destination};
+use crate::Input;
+use crate::internal::text::counted;
+use crate::internal::{Report, dec, to_svg};
+
+/// The picture's size in characters.
+const PICTURE: (usize, usize) = (60, 20);
+const CANDIDATES_SHOWN: usize = 6;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    source: Source,
+    /// Print the structure as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Draw the reordered matrix
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+    /// Save the blocks
+    #[arg(long, value_name = "FILE.dec", visible_alias = "to")]
+    save_dec: Option<PathBuf>,
+}
+
+fn picture(report: &Report) -> String {
+    let mut cells = [[' '; PICTURE.0]; PICTURE.1];
+    let (width, height) = report.picture_size;
+    for spot in &report.picture {
+        let line = &mut cells[spot.line * PICTURE.1 / height];
+        line[spot.from * PICTURE.0 / width..=(spot.to - 1) * PICTURE.0 / width].fill(if spot.ties {
+            '░'
+        } else {
+            '█'
+        });
+    }
+    let rule = "─".repeat(PICTURE.0);
+    let body: String = cells.iter().map(|line| format!("│{}│\n", String::from_iter(line))).collect();
+    let key = if report.blocks > 0 { " ░ ties blocks   █ inside a block\n" } else { "" };
+    format!("┌{rule}┐\n{body}└{rule}┘\n{key}")
+}
+
+fn describe(report: &Report) -> String {
+    let Report { rows, columns, integer_columns, entries, .. } = report;
+    let (rows, columns, entries) =
+        (counted(rows, "row"), counted(columns, "column"), counted(entries, "entry"));
+    let mut text = format!("Model     {rows}, {columns} ({integer_columns} integer), {entries}\n");
+    for (group, label) in report.groups.iter().zip(["Blocks"].into_iter().chain(std::iter::repeat(""))) {
+        let _ = writeln!(text, "{label:<9} {group}");
+    }
+    if report.blocks > 0 {
+        let names = &report.first_coupling_names;
+        let more = if report.coupling_rows > names.len() { ", …" } else { "" };
+        let listed = if names.is_empty() { String::new() } else { format!(": {}{more}", names.join(", ")) };
+        let _ = writeln!(text, "Coupling  {}{listed}", counted(report.coupling_rows, "row"));
+    }
+    if report.linking_columns > 0 {
+        let _ = writeln!(
+            text,
+            "Linking   {}, copied into each block that holds {}",
+            counted(report.linking_columns, "column"),
+            if report.linking_columns == 1 { "it" } else { "them" }
+        );
+    }
+    let _ = write!(text, "\n{}\n\n{}\n\n", report.outlook, report.verdict);
+    if !report.candidates.is_empty() {
+        text += "Score  Blocks  Coupling  What is priced\n";
+        for guess in report.candidates.iter().take(CANDIDATES_SHOWN) {
+            let _ = writeln!(
+                text,
+                "{:5.2} {:7} {:9}  {}",
+                guess.score, guess.blocks, guess.coupling_rows, guess.idea
+            );
+        }
+        text.push('\n');
+    }
+    text + &picture(report)
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut in_use = arguments.source.paths();
+    let plot_file = Destination::if_given(&arguments.plot, &mut in_use)?;
+    let dec_file = Destination::if_given(&arguments.save_dec, &mut in_use)?;
+    let Input { problem, scheduling, .. } = arguments.source.read_as_milp()?;
+    let opening = scheduling.map_or(String::new(), |scheduling| {
+        scheduling.describe().join("\n") + "\n\nAs a MILP, which `export` writes:\n"
+    });
+    let (report, decomposition) = Report::new(problem.model(), problem.decomposition())
+        .map_err(|error| Failure::Input(format!("{}: {error}", arguments.source.file.display())))?;
+    let mut json = serde_json::to_value(&report).map_err(|error| Failure::Input(error.to_string()))?;
+    json.as_object_mut().into_iter().for_each(|fields| fields.retain(|name, _| !name.starts_with("picture")));
+    output::print(&if arguments.json { format!("{json}\n") } else { opening + &describe(&report) })?;
+    plot_file.map_or(Ok(()), |file| file.write(&to_svg(&report, (736.0, 536.0))))?;
+    match (dec_file, decomposition) {
+        (Some(file), Some(blocks)) => file.write_with(|out| dec::write(problem.model(), &blocks, out)),
+        (Some(_), None) => Err(Failure::Input("there are no blocks to save".to_owned())),
+        (None, _) => Ok(()),
+    }
+}

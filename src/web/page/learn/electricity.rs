@@ -1,0 +1,177 @@
+//! Lesson 11: set a day's hourly prices for three generators, and see why uplift remains.
+
+use yew::prelude::*;
+
+use super::formula::{formulas, text};
+use super::{LessonProps, SOUND, page};
+use crate::Settings;
+use crate::internal::course::{Day, HOURS};
+use crate::internal::{Align, Axis, Figure, Frame, Ink, Point, Stepper, Surface, TEXT};
+use crate::web::page::route::Params;
+use crate::web::page::widgets::{Canvas, Drawing, Slider};
+
+const FIRST_PRICE: f64 = 30.0;
+const MOST_PRICE: f64 = 100.0;
+const SOLVER_STEPS: usize = 1500;
+/// The key of the prices, with commas between.
+const PRICES: &str = "prices";
+
+fn hours(label: &str, most: f64, size: Point) -> Frame {
+    Frame::new(Axis::linear("hour", 0.0, HOURS as f64), Axis::linear(label, 0.0, most), size, 0.0)
+}
+
+fn staircase(frame: &Frame, heights: &[f64]) -> Vec<Point> {
+    let stair = |(hour, &height): (usize, &f64)| [hour, hour + 1].map(|at| frame.pixel((at as f64, height)));
+    heights.iter().enumerate().flat_map(stair).collect()
+}
+
+struct Tariff {
+    day: Day,
+    prices: Vec<f64>,
+    hour: usize,
+}
+
+impl Tariff {
+    fn frame(size: Point) -> Frame {
+        hours("price of a MWh", MOST_PRICE, size)
+    }
+}
+
+impl Figure for Tariff {
+    fn draw(&self, surface: &mut dyn Surface) {
+        let (frame, theme, hour) = (Self::frame(surface.size()), surface.theme(), self.hour as f64);
+        frame.draw_axes(surface, false);
+        surface.rectangle(
+            frame.pixel((hour, MOST_PRICE)),
+            frame.pixel((hour + 1.0, 0.0)),
+            theme.faint(Ink::Text, 0.1),
+        );
+        for (number, own) in self.day.generators.iter().enumerate() {
+            let [from, to] = [0.0, HOURS as f64].map(|at| frame.pixel((at, own.cost)));
+            surface.line(&[from, to], theme.faint(Ink::Nth(number), 0.7), 1.0);
+            surface.text(own.name, (from.0 + 4.0, from.1 - 7.0), Align::Left, TEXT - 1.0, Ink::Nth(number));
+        }
+        surface.line(&staircase(&frame, &self.prices), theme.colour(Ink::Text), 3.0);
+    }
+}
+
+struct Supply {
+    day: Day,
+    outputs: Vec<f64>,
+}
+
+impl Figure for Supply {
+    fn draw(&self, surface: &mut dyn Surface) {
+        let (frame, theme) = (hours("MW", 250.0, surface.size()), surface.theme());
+        frame.draw_axes(surface, true);
+        let mut below = [0.0; HOURS];
+        for (number, (own, outputs)) in self.day.generators.iter().zip(self.outputs.chunks(HOURS)).enumerate()
+        {
+            let (mut first, mut widest) = (0, None::<(usize, Point)>);
+            for run in outputs.chunk_by(|a, b| (a - b).abs() < 0.5) {
+                let (hour, floor) = (first + run.len() / 2, below[first + run.len() / 2]);
+                // In the half of the bar that the demand does not cross.
+                let share = if self.day.demand[hour] < floor + 0.5 * run[0] { 0.75 } else { 0.25 };
+                // The peaker's bar is too narrow, so its name goes above all.
+                let height =
+                    if number + 1 == self.day.generators.len() { 238.0 } else { floor + share * run[0] };
+                let middle = (first as f64 + 0.5 * run.len() as f64, height);
+                widest = widest
+                    .filter(|own| own.0 >= run.len() || run[0] < 0.5)
+                    .or((run[0] > 0.5).then_some((run.len(), middle)));
+                first += run.len();
+            }
+            for (hour, (below, output)) in below.iter_mut().zip(outputs).enumerate() {
+                let corners =
+                    [(hour as f64, *below + output), (hour as f64 + 1.0, *below)].map(|at| frame.pixel(at));
+                surface.rectangle(corners[0], corners[1], theme.faint(Ink::Nth(number), 0.4));
+                *below += output;
+            }
+            if let Some((_, middle)) = widest {
+                surface.text(own.name, frame.pixel(middle), Align::Centre, TEXT - 1.0, Ink::Text);
+            }
+        }
+        surface.line(&staircase(&frame, &self.day.demand), theme.colour(Ink::Text), 3.0);
+    }
+}
+
+fn read_prices(params: &Params) -> Vec<f64> {
+    let mut given =
+        params.text(PRICES).split(',').map(|own| own.parse().ok().filter(|own: &f64| own.is_finite()));
+    (0..HOURS).map(|_| given.next().flatten().unwrap_or(FIRST_PRICE).clamp(0.0, MOST_PRICE)).collect()
+}
+
+/// To a tenth.
+fn written(prices: &[f64]) -> (String, String) {
+    let each: Vec<String> = prices.iter().map(|price| ((10.0 * price).round() / 10.0).to_string()).collect();
+    (PRICES.to_owned(), each.join(","))
+}
+
+fn stepper(day: &Day, settings: &Settings) -> Stepper {
+    Stepper::new(day.problem(), settings).expect(SOUND)
+}
+
+/// The prices of SLBLR's best bound.
+fn best_prices(day: &Day) -> Vec<f64> {
+    let mut settings = Settings::default();
+    settings.parameters.first_multipliers = Some(vec![FIRST_PRICE]);
+    let moments = stepper(day, &settings).record(SOLVER_STEPS, day.generators.len()).expect(SOUND);
+    moments.into_iter().max_by(|a, b| a.step.value.total_cmp(&b.step.value)).expect(SOUND).from
+}
+
+#[component]
+pub fn Electricity(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
+    let day = Day::new(*seed);
+    let schedule = use_memo(*seed, |_| stepper(&day, &Settings::default()).optimum().expect(SOUND));
+    let prices = read_prices(&knobs.params);
+    let hour = knobs.params.number("hour", 18.0, 0.0..=HOURS as f64 - 1.0) as usize;
+    let reading = stepper(&day, &Settings::default()).at(&prices).expect(SOUND);
+    let profit =
+        |number: usize, values: &[f64]| day.profit(number, &values[number * HOURS..][..HOURS], &prices);
+    let whole = |value: f64| crate::internal::format_number(value.round() + 0.0, 9);
+    let own = day.clone();
+    let onclick = knobs.change.reform(move |_| vec![written(&best_prices(&own))]);
+    let before = prices.clone();
+    let set = knobs.change.reform(move |(hour, price): (usize, f64)| {
+        let mut prices = before.clone();
+        prices[hour] = price.clamp(0.0, MOST_PRICE);
+        vec![written(&prices), ("hour".to_owned(), hour.to_string())]
+    });
+    let on_drag = set.reform(|(pixel, size): (Point, Point)| {
+        let (hour, price) = Tariff::frame(size).values(pixel);
+        ((hour as usize).min(HOURS - 1), price.round())
+    });
+    let short = reading.violation.iter().filter(|&&own| own > 1e-6).count();
+    let figure = html! {<>
+        <div class="pair">
+            <Canvas class="low" drawing={Drawing::of(Tariff { day: day.clone(), prices: prices.clone(), hour })} {on_drag}
+                label="The price in each hour, and each generator's cost of a MWh. Drag across it, or use the two sliders." />
+            <Canvas class="low" drawing={Drawing::of(Supply { day: day.clone(), outputs: reading.values.clone() })}
+                label={format!("What the generators choose to produce, against the demand. It falls short in {short} of the {HOURS} hours.")} />
+            <Slider label="Hour" range={(0.0, HOURS as f64 - 1.0, 1.0)} value={hour as f64} on_change={knobs.setter::<f64>("hour")} />
+            <Slider label="Its price" range={(0.0, MOST_PRICE, 0.1)} value={prices[hour]} on_change={set.reform(move |price| (hour, price))} />
+        </div>
+        <div class="buttons"><button class="primary" {onclick}>{"Let the solver set them"}</button></div>
+        <table class="generators" data-testid="blocks">
+            <thead><tr><td />for heading in ["MW", "Cost of a MWh", "Cost of a start", "Profit if free", "Profit on schedule"] { <th scope="col" class="number">{heading}</th> }</tr></thead>
+            <tbody>
+                for (number, own) in day.generators.iter().enumerate() {
+                    <tr>
+                        <th scope="row">{own.name}</th><td class="number">{format!("{}–{}", own.least, own.most)}</td>
+                        for value in [own.cost, own.start, profit(number, &reading.values), profit(number, schedule.values())] { <td class="number">{whole(value)}</td> }
+                    </tr>
+                }
+            </tbody>
+        </table>
+        {formulas(&[format!(
+            "'uplift = 'profits~if~free − 'on~schedule ; = 'cost@cost − q@bound ( λ ) ; = {}@cost − {}@bound = {}@violation",
+            whole(schedule.objective()), whole(reading.lagrangian), whole(schedule.objective() - reading.lagrangian)
+        )])}
+    </>};
+    let prose = text(&[
+        "A grid must meet the demand, the thick line over the generators' output, in every hour. Drag across the first chart to set the hourly prices, and each generator runs when it pays. Can you make them meet the demand?",
+        "You cannot: a generator that has paid for a start wants to run flat out. So the operator orders the cheapest schedule, and pays each generator what it loses by obeying. That payment is *uplift*.",
+        "The uplift is exactly the schedule's cost less the bound. So the best prices, known as *convex hull prices*, need the least, and what remains is the duality gap.",
+    ]);
+    page(figure, prose, below)
+}

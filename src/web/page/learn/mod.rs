@@ -1,0 +1,113 @@
+//! The lessons. Each has a figure with one thing to manipulate, a few sentences, and a question.
+
+mod columns;
+mod crude;
+mod dual_function;
+mod duality_gap;
+mod electricity;
+pub mod formula;
+mod level;
+pub mod plane;
+mod player;
+mod polygon;
+mod prices;
+mod proof;
+mod question;
+mod step_sizes;
+mod surrogate;
+mod which_rows;
+pub mod workshops;
+
+use yew::prelude::*;
+
+use super::route::Knobs;
+use crate::internal::course::{LESSONS, Lesson};
+
+const SOUND: &str = "the lessons' examples are sound models";
+
+#[derive(Properties, PartialEq)]
+pub struct LessonProps {
+    pub knobs: Knobs,
+    pub seed: u64,
+    /// The exercise and the further reading.
+    pub below: Html,
+}
+
+const VIEWS: [fn(LessonProps) -> Html; LESSONS.len()] = [
+    |props| html!(<prices::Prices ..props />),
+    |props| html!(<dual_function::DualFunction ..props />),
+    |props| html!(<step_sizes::StepSizes ..props />),
+    |props| html!(<surrogate::Surrogate ..props />),
+    |props| html!(<level::Level ..props />),
+    |props| html!(<duality_gap::DualityGap ..props />),
+    |props| html!(<crude::Crude ..props />),
+    |props| html!(<which_rows::WhichRows ..props />),
+    |props| html!(<proof::Proof ..props />),
+    |props| html!(<columns::Columns ..props />),
+    |props| html!(<electricity::Electricity ..props />),
+];
+
+/// Lays a lesson out: the figure first, then what to make of it.
+fn page(figure: Html, text: Html, below: &Html) -> Html {
+    html! {
+        <div class="lesson">
+            <section class="card stage" aria-label="Figure">{figure}</section>
+            <div class="prose">{text}{below.clone()}</div>
+        </div>
+    }
+}
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub lesson: AttrValue,
+    pub knobs: Knobs,
+}
+
+#[component]
+pub fn Learn(Props { lesson, knobs }: &Props) -> Html {
+    let by_number = lesson
+        .parse::<usize>()
+        .ok()
+        .and_then(|number| number.checked_sub(1))
+        .filter(|&index| index < LESSONS.len());
+    let index = LESSONS.iter().position(|known| *lesson == known.slug).or(by_number).unwrap_or(0);
+    // A reader who follows "Next" from the foot of a lesson should land at the head of the next one.
+    let (heading, arrived) = (use_node_ref(), use_mut_ref(|| false));
+    let target = heading.clone();
+    use_effect_with(index, move |_| {
+        if let Some(heading) = target.cast::<web_sys::HtmlElement>().filter(|_| arrived.replace(true)) {
+            let _ = heading.focus();
+            gloo::utils::window().scroll_to_with_x_and_y(0.0, 0.0);
+        }
+    });
+    let seed: u64 = knobs.params.get("seed").unwrap_or(0);
+    let query = |seed: u64| if seed == 0 { String::new() } else { format!("?v=1&seed={seed}") };
+    let address = |lesson: &Lesson| format!("#/learn/{}{}", lesson.slug, query(seed));
+    let exercise = use_memo((index, seed), |_| (LESSONS[index].exercise)(seed));
+    let below = html! {<>
+        <question::Question {exercise} />
+        <p class="aside">
+            if seed > 0 { {format!("These are the numbers of seed {seed}. ")} }
+            <a href={format!("#/learn/{}{}", LESSONS[index].slug, query(seed.wrapping_add(1)))}>{"Try other numbers"}</a>
+        </p>
+        <p class="aside">{"Further reading: "}{LESSONS[index].reading}</p>
+    </>};
+    html! {<>
+        <nav class="lessons" aria-label="Lessons">
+            for (number, lesson) in LESSONS.iter().enumerate() {
+                <a href={address(lesson)} aria-current={(number == index).then_some("step")}><b>{number + 1}</b>{" "}<span>{lesson.short}</span></a>
+            }
+        </nav>
+        <h1 ref={heading} tabindex="-1">{LESSONS[index].title}</h1>
+        // A lesson starts afresh under another seed.
+        <div><div key={format!("{index} {seed}")}>{VIEWS[index](LessonProps { knobs: knobs.clone(), seed, below })}</div></div>
+        <nav class="onward" aria-label="Previous and next">
+            <span>if let Some(before) = index.checked_sub(1).map(|index| &LESSONS[index]) { <a href={address(before)}>{"← "}{before.title}</a> }</span>
+            if let Some(next) = LESSONS.get(index + 1) {
+                <a href={address(next)}>{"Next: "}{next.title}{" →"}</a>
+            } else {
+                <a href="#/compare">{"Next: race the methods →"}</a>
+            }
+        </nav>
+    </>}
+}

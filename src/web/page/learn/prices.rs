@@ -1,0 +1,79 @@
+//! Lesson 1: set job prices by hand, and watch the machines choose.
+
+use yew::prelude::*;
+
+use super::formula::{formulas, n, text};
+use super::{LessonProps, SOUND, page};
+use crate::Settings;
+use crate::internal::assignment::Assignment;
+use crate::internal::course::Market;
+use crate::internal::{Reading, Stepper};
+use crate::web::page::route::Knobs;
+use crate::web::page::widgets::Slider;
+
+fn job_row(job: usize, shop: &Assignment, price: f64, reading: &Reading, knobs: &Knobs) -> Html {
+    let (state, class) = match reading.violation[job] {
+        0.0 => ("taken once", "ok"),
+        short if short > 0.0 => ("not taken", "violation"),
+        _ => ("taken twice", "violation"),
+    };
+    html! {
+        <tr>
+            <th scope="row">
+                <Slider label={format!("Job {}", job + 1)} range={(0.0, 12.0, 0.5)} value={price} on_change={knobs.setter::<f64>(&format!("price{}", job + 1))} />
+                <small {class}>{state}</small>
+            </th>
+            for pair in (0..shop.machines()).map(|machine| machine * shop.jobs + job) {
+                <td><div class={classes!("offer", (reading.values[pair] == 1.0).then_some("chosen"))}>
+                    <b>{if reading.values[pair] == 1.0 { "✓ " } else { "" }}{"profit "}{n(price - shop.costs[pair])}</b>
+                    <small>{format!("cost {}, size {}", shop.costs[pair], shop.sizes[pair])}</small>
+                </div></td>
+            }
+        </tr>
+    }
+}
+
+#[component]
+pub fn Prices(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
+    let market = Market::new(*seed);
+    let (optimum, shop) = (market.optimum(), market.0);
+    let prices: Vec<f64> = (0..shop.jobs)
+        .map(|job| knobs.params.number(&format!("price{}", job + 1), Market::FIRST_PRICES[job], 0.0..=12.0))
+        .collect();
+    let reading = Stepper::new(shop.problem(), &Settings::default())
+        .and_then(|mut stepper| stepper.at(&prices))
+        .expect(SOUND);
+    let over_jobs = |machine: usize, value: &dyn Fn(usize, usize) -> f64| -> f64 {
+        (0..shop.jobs)
+            .map(|job| reading.values[machine * shop.jobs + job] * value(job, machine * shop.jobs + job))
+            .sum()
+    };
+    let profit = |machine: usize| n(over_jobs(machine, &|job, pair| prices[job] - shop.costs[pair]));
+    let record = use_mut_ref(|| f64::NEG_INFINITY);
+    let (bound, best) = (reading.lagrangian, record.borrow().max(reading.lagrangian));
+    record.replace(best);
+
+    let figure = html! {<>
+        <table class="market" data-testid="blocks">
+            <thead><tr>
+                <th scope="col">{"Drag each job's price "}<math><mi>{"λ"}</mi></math></th>
+                for (machine, name) in ["A", "B"].into_iter().enumerate() {
+                    <th scope="col">{"Machine "}{name}<small>{format!("{} of {} full", n(over_jobs(machine, &|_, pair| shop.sizes[pair])), shop.capacities[machine])}</small></th>
+                }
+            </tr></thead>
+            <tbody>for job in 0..shop.jobs { {job_row(job, &shop, prices[job], &reading, knobs)} }</tbody>
+        </table>
+        <div class="meter">
+            <span>{"No assignment costs less than "}<b class="bound" data-testid="lesson-value">{n(bound)}</b></span>
+            <div aria-hidden="true"><i style={format!("width: {}%", (90.0 * bound / optimum).max(0.0))} /><u style={format!("left: {}%", (90.0 * best / optimum).max(0.0))} /></div>
+            <small>{if reading.feasible { format!("Every job is taken once, at a cost of {}. That meets the bound, so it is optimal.", n(reading.cost)) } else { format!("Your best so far is {}.", n(best)) }}</small>
+        </div>
+        {formulas(&[format!("q@bound ( λ ) = 'sum~of~prices − 'machines’~profits ; = {} − ( {} + {} ) = {}@bound", n(prices.iter().sum()), profit(0), profit(1), n(bound))])}
+    </>};
+    let prose = text(&[
+        "Four jobs must each go to exactly one machine, at the least total cost, and each machine has room for a size of 5. The rule of exactly one ties the machines together, and is what makes the problem hard.",
+        "So drop the rule, and offer a *price* $λ$ for each job. Now each machine decides alone: it takes the most profitable jobs that fit. The problem has fallen apart into small *blocks*. This is *Lagrangian relaxation*.",
+        "A job's profit is its price less its cost. So any real assignment costs the sum of the prices less its profits, and machines that choose freely can only earn more. So $q@bound ( λ )$ is a lower *bound* on the cost, whatever the prices.",
+    ]);
+    page(figure, prose, below)
+}

@@ -1,0 +1,143 @@
+//! The example of lessons 2 to 6, and what they all show of it.
+
+use std::rc::Rc;
+
+use yew::prelude::*;
+
+use super::SOUND;
+use super::formula::{n, signed, vector};
+use super::polygon::Plane;
+use crate::internal::course::Workshops;
+use crate::internal::{Axis, Ink, LineChart, Moment, Point, Reading, Series, Stepper, Stroke};
+use crate::{Method, Parameters, Settings};
+
+pub const START: [f64; 2] = [0.2, 2.2];
+
+pub struct Facts {
+    pub shops: Workshops,
+    /// The dual function is the least of these: one for each combination of the workshops' choices.
+    pub pieces: Vec<Plane>,
+    pub best_bound: f64,
+    pub orders: [f64; 2],
+}
+
+/// Drawing an example can take some milliseconds, so the last one is kept.
+pub fn facts(seed: u64) -> Rc<Facts> {
+    thread_local! {
+        static LAST: std::cell::RefCell<Option<(u64, Rc<Facts>)>> = const { std::cell::RefCell::new(None) };
+    }
+    let make = || {
+        let shops = Workshops::new(seed);
+        let outcomes = Workshops::extreme_plans().map(|plan| shops.outcome(plan));
+        let pieces = outcomes.map(|(constant, short)| Plane { constant, slope: short.into() }).collect();
+        (seed, Rc::new(Facts { pieces, best_bound: shops.best_bound(), orders: shops.orders, shops }))
+    };
+    LAST.with_borrow_mut(|last| {
+        last.take_if(|last| last.0 != seed);
+        last.get_or_insert_with(make).1.clone()
+    })
+}
+
+impl Facts {
+    pub fn reading(&self, prices: [f64; 2]) -> Reading {
+        Stepper::new(self.shops.problem(), &Settings::default())
+            .and_then(|mut stepper| stepper.at(&prices))
+            .expect(SOUND)
+    }
+
+    pub fn record(
+        &self,
+        method: Method,
+        from: [f64; 2],
+        steps: usize,
+        batch: usize,
+        tune: impl FnOnce(&mut Parameters),
+    ) -> Vec<Moment> {
+        let mut settings = Settings::default();
+        (settings.method, settings.parameters.first_multipliers) = (method, Some(from.into()));
+        tune(&mut settings.parameters);
+        Stepper::new(self.shops.problem(), &settings)
+            .and_then(|stepper| stepper.record(steps, batch))
+            .expect(SOUND)
+    }
+
+    /// A chart over `steps` steps, with the best bound marked.
+    pub fn chart(&self, steps: usize, (low, high): (f64, f64), mut series: Vec<Series>) -> LineChart {
+        series.push(Series::new(
+            "peak",
+            Ink::Muted,
+            Stroke::Thin,
+            [(1.0, self.best_bound), (steps as f64, self.best_bound)],
+        ));
+        LineChart {
+            title: String::new(),
+            x: Axis::linear("step k", 1.0, steps as f64),
+            y: Axis::linear("", low, high),
+            series,
+        }
+    }
+}
+
+pub fn point(prices: &[f64]) -> Point {
+    (prices[0], prices[1])
+}
+
+/// The workshops' choices. Those outside `fresh` were made at earlier prices.
+pub fn table(facts: &Facts, prices: &[f64], reading: &Reading, fresh: std::ops::Range<usize>) -> Html {
+    let made = |order: usize| n(facts.orders[order] - reading.violation[order]);
+    html! {
+        <table class="workshops" data-testid="blocks">
+            <thead><tr>
+                <th scope="col">{"Shop"}</th>
+                for heading in ["Cost", "Tables", "Chairs", "Profit", "Shifts"] { <th scope="col" class="number">{heading}</th> }
+            </tr></thead>
+            <tbody>
+                for (shop, &[cost, tables, chairs]) in facts.shops.shifts.iter().enumerate() {
+                    <tr class={classes!((reading.values[shop] > 0.0).then_some("chosen"))}>
+                        <th scope="row">{Workshops::NAMES[shop]}<small>{if fresh.contains(&shop) { "" } else { " stale" }}</small></th>
+                        for value in [cost, tables, chairs, (100.0 * (prices[0] * tables + prices[1] * chairs - cost)).round() / 100.0] { <td class="number">{n(value)}</td> }
+                        <td class="number"><b>{n(reading.values[shop])}</b></td>
+                    </tr>
+                }
+            </tbody>
+            <tfoot>
+                <tr><th scope="row">{"Total"}</th><td class="number">{n(reading.cost)}</td><td class="number">{made(0)}</td><td class="number">{made(1)}</td><td /><td /></tr>
+                <tr><th scope="row">{"Ordered"}</th><td />for order in facts.orders { <td class="number">{n(order)}</td> }<td /><td /></tr>
+            </tfoot>
+        </table>
+    }
+}
+
+/// `cost + λ·g = value`, with this reading's numbers.
+pub fn lagrangian_terms(prices: &[f64], reading: &Reading) -> String {
+    let terms: String = prices
+        .iter()
+        .zip(&reading.violation)
+        .map(|(&price, &short)| format!(" + {} · {}", n(price), signed(short)))
+        .collect();
+    format!("{}{terms}", n(reading.cost))
+}
+
+pub fn update_formula(moment: &Moment) -> String {
+    let (from, to, direction) = (vector(&moment.from), vector(&moment.to), vector(&moment.direction));
+    format!(
+        "λ_k+1 = λ_k + s_k@step g_k@violation ; = {from} + {}@step {direction} ; = {to}",
+        n(moment.step.size)
+    )
+}
+
+/// A value of each step so far.
+pub fn series(
+    name: &str,
+    ink: Ink,
+    stroke: Stroke,
+    moments: &[Moment],
+    value: impl Fn(&Moment) -> f64,
+) -> Series {
+    Series::new(
+        name,
+        ink,
+        stroke,
+        moments.iter().zip(1..).map(|(moment, step)| (f64::from(step), value(moment))),
+    )
+}

@@ -1,0 +1,212 @@
+//! The coordination of the user's model, one step at a time.
+
+use std::rc::Rc;
+
+use web_sys::HtmlInputElement;
+use yew::prelude::*;
+
+use crate::internal::walk::{Stride, TypedPrice, Walk};
+use crate::internal::{Ink, format_number, plain_number};
+use crate::web::page::learn::formula::{formulas, n};
+use crate::web::page::learn::plane::DualPlane;
+use crate::web::page::learn::workshops::point;
+use crate::web::page::options;
+use crate::web::page::route::Params;
+use crate::web::page::run::Run;
+use crate::web::page::source::Source;
+use crate::web::page::widgets::{Canvas, Drawing};
+use crate::web::protocol::{Reply, Task};
+
+/// The worker makes this many steps ahead, and starts anew for more.
+const AHEAD: usize = 25;
+const MOST_STEPS: usize = 1000;
+const MOST_ROWS: usize = 100;
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub source: Source,
+    pub params: Params,
+}
+
+pub enum Message {
+    Go(usize),
+    Type(usize, String),
+    Heard(Reply),
+}
+
+#[derive(Default)]
+pub struct Stepping {
+    run: Run,
+    walk: Option<Rc<Walk>>,
+    /// From 1. It is 0 before the first.
+    step: usize,
+    typed: Vec<TypedPrice>,
+    complaint: Option<String>,
+}
+
+impl Stepping {
+    fn ask(&mut self, context: &Context<Self>) {
+        let (Props { source, params }, task) = (context.props(), Task::Walk(self.step + AHEAD));
+        let job = options::job(task, source, params)
+            .map(|job| crate::web::protocol::Job { typed: self.typed.clone(), ..job });
+        self.run = Run::start(job, source, context.link().callback(Message::Heard));
+    }
+
+    fn was_overruled(&self, now: &Stride) -> bool {
+        let is_zeroed =
+            |own: &TypedPrice| own.step + 1 == self.step && own.price != 0.0 && now.from[own.row] == 0.0;
+        !self.run.is_live() && self.typed.last().is_some_and(is_zeroed)
+    }
+
+    fn rows(&self, context: &Context<Self>, walk: &Walk, now: &Stride) -> Html {
+        let row = |row: usize| {
+            let onchange = context.link().callback(move |event: Event| {
+                Message::Type(row, event.target_unchecked_into::<HtmlInputElement>().value())
+            });
+            let (violation, is_broken) = now.violation[row];
+            html! {
+                <tr key={row} class={classes!(is_broken.then_some("chosen"))}>
+                    <th scope="row">{&walk.rows[row]}if is_broken { <small class="violation">{" violated"}</small> }</th>
+                    <td class="number"><input type="text" aria-label={format!("Price of {}", walk.rows[row])} value={plain_number(now.from[row] + 0.0, 5)} {onchange} /></td>
+                    <td class="number">{n(violation)}</td>
+                    <td class="number">{n(now.to[row])}</td>
+                </tr>
+            }
+        };
+        let is_busy = |&row: &usize| now.violation[row].1 || now.from[row] != 0.0;
+        let is_long = walk.rows.len() > MOST_ROWS;
+        let shown = (0..walk.rows.len()).filter(|row| !is_long || is_busy(row)).take(MOST_ROWS);
+        html! {<>
+            <div class="scroll" tabindex="0" role="region" aria-label="Prices by row">
+                <table class="steps" data-testid="step-rows">
+                    <thead><tr><th scope="col">{"Row"}</th>for heading in ["Price λ", "Shortfall g", "Next price"] { <th scope="col" class="number">{heading}</th> }</tr></thead>
+                    <tbody>{for shown.map(row)}</tbody>
+                </table>
+            </div>
+            if is_long { <p class="aside">{format!("Of the {} rows, these are up to {MOST_ROWS} that are violated or have a price.", walk.rows.len())}</p> }
+        </>}
+    }
+}
+
+fn what_happened(walk: &Walk, now: &Stride) -> String {
+    let who = match now.blocks.len() {
+        1 => format!("Block {} of {}", now.blocks.start + 1, walk.blocks),
+        _ => "Every block".to_owned(),
+    };
+    let (named, count) = &now.choices;
+    let mut chosen: Vec<String> =
+        named.iter().map(|(name, value)| format!("{name} = {}", n(*value))).collect();
+    chosen.extend((*count > named.len()).then(|| format!("and {} more", count - named.len())));
+    let chosen = if chosen.is_empty() { "all its columns at 0".to_owned() } else { chosen.join(", ") };
+    let broken = now.violation.iter().filter(|own| own.1).count();
+    format!(
+        "{who} was solved at these prices, and {} {chosen}. Violated rows: {broken} of {}.",
+        if now.changed { "chose" } else { "kept" },
+        now.violation.len()
+    )
+}
+
+fn formula(now: &Stride, maximises: bool) -> Html {
+    let long = |value: f64| format_number(if value.abs() < 1e-7 { 0.0 } else { value }, 7);
+    let (names, operator) =
+        if maximises { ("L@surrogate − q̄@level", "−") } else { ("q̄@level − L@surrogate", "+") };
+    let ends = now.level.map(|level| if maximises { (now.value, level) } else { (level, now.value) });
+    let size = match ends.filter(|&(high, low)| high > low && now.norm_squared > 0.0) {
+        Some((high, low)) => format!(
+            "s@step = ζ γ [ {names} | ‖ g@violation ‖^2 ] ; = {} · [ {} − {} | {}@violation ] = {}@step",
+            n(now.size * now.norm_squared / (high - low)),
+            long(high),
+            if low < 0.0 { format!("( {} )", long(low)) } else { long(low) },
+            n(now.norm_squared),
+            n(now.size)
+        ),
+        None => format!("s@step = {}@step", n(now.size)),
+    };
+    let bound = now.bound.map_or(String::new(), |bound| format!(", ; '~~best~bound = {}@bound", long(bound)));
+    formulas(&[size, format!("'next~price = λ {operator} s@step g@violation {bound}")])
+}
+
+fn plane(walk: &Walk, step: usize) -> Option<Html> {
+    let (mut plane, now) =
+        (DualPlane::of_terrain(walk.terrain.as_ref()?, &walk.rows), &walk.strides[step - 1]);
+    plane.path = walk.strides[..step].iter().map(|own| point(&own.from)).collect();
+    plane.arrow = Some((point(&now.to), Ink::Step));
+    Some(
+        html!(<Canvas class="square" drawing={Drawing::of(plane)} label={format!("The path of the two prices, now at {} and {}.", n(now.from[0]), n(now.from[1]))} />),
+    )
+}
+
+impl Component for Stepping {
+    type Message = Message;
+    type Properties = Props;
+
+    fn create(_: &Context<Self>) -> Self {
+        Self::default()
+    }
+
+    fn changed(&mut self, _: &Context<Self>, _: &Props) -> bool {
+        *self = Self::default();
+        true
+    }
+
+    fn update(&mut self, context: &Context<Self>, message: Message) -> bool {
+        match message {
+            Message::Go(step) => {
+                (self.step, self.complaint) = (step.min(MOST_STEPS), None);
+                if !self.run.is_live() && self.walk.as_ref().is_none_or(|walk| walk.strides.len() < self.step)
+                {
+                    self.ask(context);
+                }
+            }
+            Message::Type(row, text) => match text.trim().replace(',', ".").replace('−', "-").parse::<f64>()
+            {
+                Ok(price) if price.abs() < 1e15 => {
+                    let step = self.step - 1;
+                    self.typed.retain(|own| own.step <= step);
+                    self.typed.push(TypedPrice { step, row, price });
+                    self.complaint = None;
+                    self.ask(context);
+                }
+                _ => self.complaint = Some(format!("A price cannot be “{text}”.")),
+            },
+            Message::Heard(reply) => {
+                self.run.hear(reply);
+                self.walk = self.run.walk.take().or(self.walk.take());
+            }
+        }
+        true
+    }
+
+    fn view(&self, context: &Context<Self>) -> Html {
+        let (link, step) = (context.link(), self.step);
+        let shown =
+            self.walk.as_deref().filter(|_| step > 0).map(|walk| (walk, step.min(walk.strides.len())));
+        let signs = if shown.is_some_and(|own| own.0.maximises) { ("≤", "≥") } else { ("≥", "≤") };
+        let error = self.complaint.as_ref().or(self.run.error.as_ref());
+        html! {
+            <section class="card">
+                <h2>{"Step by step"}</h2>
+                <div class="buttons">
+                    <button disabled={step <= 1} onclick={link.callback(move |_| Message::Go(step - 1))}>{"Back"}</button>
+                    <button onclick={link.callback(move |_| Message::Go(step + 1))}>{"Step"}</button>
+                    <button onclick={link.callback(move |_| Message::Go(step + 10))}>{"Ten steps"}</button>
+                    <span data-testid="step-number">{shown.map(|(_, step)| format!("Step {step}"))}if self.run.is_live() { {" …"} }</span>
+                </div>
+                if let Some(error) = error { <p class="notice error" role="alert">{error}</p> }
+                if let Some((walk, step)) = shown {
+                    <p data-testid="step-story" role="status">{what_happened(walk, &walk.strides[step - 1])}</p>
+                    <div class={classes!(walk.terrain.is_some().then_some("pair"))}>{plane(walk, step)}<div>{self.rows(context, walk, &walk.strides[step - 1])}</div></div>
+                    if self.was_overruled(&walk.strides[step - 1]) { <p class="notice" role="status">{"That row's price cannot have this sign, so it is 0."}</p> }
+                    {formula(&walk.strides[step - 1], walk.maximises)}
+                    <p class="aside">
+                        {format!("Type a price to take this step from there. The price of a {} row stays at 0 or above, and that of a {} row at 0 or below. ", signs.0, signs.1)}
+                        {"The bound is renewed after every ten rounds of the blocks. The first level is only a guess here, so the level also moves away when L comes near it. "}
+                        {"Rows with large coefficients are scaled down for the step."}
+                    </p>
+                } else {
+                    <p class="aside">{"Watch the method on this model, from prices of 0: each step solves one block, and moves the prices."}</p>
+                }
+            </section>
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What the page and its worker say to each other. Each job gets a worker of its own, which may hire helpers.
+//!
+//! The page sends `[job as JSON, the model's bytes, the .dec file's bytes]`, and then `null` whenever it wants
+//! another stretch of work. So pausing is not asking, and a slow page is never flooded. The worker answers with
+//! [`Reply`] as JSON.
+
+use serde::{Deserialize, Serialize};
+
+use crate::internal::schedule::{Heat, Picture};
+use crate::internal::walk::{TypedPrice, Walk};
+use crate::internal::{MachineLoads, Report, RowFamily};
+use crate::{Event, Format, Outcome, ReadError, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Task {
+    Inspect,
+    Solve,
+    /// Find the LP bound and the Lagrangian bound.
+    Bounds,
+    /// Make so many steps, with everything on show.
+    Walk(usize),
+    /// Follow the multipliers' distance from a known optimum.
+    Approach([f64; 2]),
+    /// Run the example that the job names, with this seed.
+    Exhibit(u64),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    pub task: Task,
+    pub name: String,
+    pub dec_name: Option<String>,
+    pub maximize: bool,
+    pub instance: Option<usize>,
+    pub format: Option<Format>,
+    pub settings: Settings,
+    /// The most workers that may share the blocks.
+    pub workers: usize,
+    /// The families of rows to relax, if the user has chosen them.
+    pub relaxed: Option<Vec<String>>,
+    pub typed: Vec<TypedPrice>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Reply {
+    Unreadable(ReadError),
+    Refused(String),
+    /// The model's structure, and the reader's notes.
+    Inspected(Box<Report>, Choice, Vec<String>),
+    Bounded(Bounds),
+    Walked(Box<Walk>),
+    /// What a schedule is about, and how it is decomposed, and the reader's notes.
+    Described([String; 2], Vec<String>),
+    Update(Box<Update>),
+    /// The distance after each step.
+    Distances(Vec<f64>),
+    Shown(Shown),
+}
+
+/// The families of rows, and the blocks that a run would use as a .dec file.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Choice {
+    pub families: Vec<RowFamily>,
+    pub dec: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Bounds {
+    pub lp: Option<f64>,
+    pub lagrangian: Option<f64>,
+    /// −1 if lower ones are better.
+    pub sign: f64,
+}
+
+/// The dearest coupling rows with their prices and slack, and the number of all.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PricedRows {
+    pub rows: Vec<(String, f64, Option<f64>)>,
+    pub count: usize,
+    /// What all the prices prove.
+    pub bound: Option<f64>,
+}
+
+/// The result of one of the gallery's examples, with its pictures as SVG.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Shown {
+    pub lines: Vec<String>,
+    pub headline: (String, String),
+    pub pictures: Vec<String>,
+}
+
+/// Everything that the page needs in order to end the run here, so that stopping need not wait for the worker.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Update {
+    pub events: Vec<Event>,
+    pub outcome: Outcome,
+    /// The best solution as a file, if it has changed, and its picture if it is an assignment.
+    pub solution: Option<(String, Option<MachineLoads>)>,
+    /// If the best solution is a schedule and has changed: its picture, and its table as CSV.
+    pub schedule: Option<(Picture, String)>,
+    /// The prices of time, if they have changed.
+    pub heat: Option<Heat>,
+    /// Those of other models, if they or the solution have changed.
+    pub prices: Option<PricedRows>,
+}
