@@ -58,7 +58,7 @@ pub mod internal {
     pub use crate::formats::{
         Checkpoint, dec, load, mps, orlib, prices, read_lp, schedules, smps, solution, text, trace,
     };
-    pub use crate::solver::{Moment, Reading, Snapshot, Stepper, ranks, relative_gap, walk};
+    pub use crate::solver::{Moment, Reading, Snapshot, Stepper, Worth, ranks, relative_gap, walk};
     pub use crate::structures::packing::assignment;
     pub use crate::structures::scenarios::program as stochastic;
     pub use crate::structures::{commitment, plant, schedule, shop as jobshop, timed};

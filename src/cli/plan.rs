@@ -3,8 +3,9 @@
 use serde::Serialize;
 
 use super::summary::number;
+use crate::internal::Worth;
 use crate::internal::decisions;
-use crate::internal::stochastic::{Program, Worth};
+use crate::internal::stochastic::Program;
 use crate::{Interrupt, Outcome, Settings};
 
 #[derive(Serialize)]

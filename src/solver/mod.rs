@@ -17,6 +17,8 @@ mod stepper;
 mod trial;
 #[allow(missing_docs)]
 pub mod walk;
+#[allow(missing_docs)]
+mod worth;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,6 +28,7 @@ use web_time::Instant;
 pub use outcome::{Outcome, Status, relative_gap};
 pub use snapshot::Snapshot;
 pub use stepper::{Moment, Reading, Stepper};
+pub use worth::Worth;
 
 use self::delegate::Delegate;
 use self::infeasibility::Infeasibility;

@@ -65,6 +65,8 @@ pub fn subproblem_for(block: &Model) -> Option<Box<dyn Subproblem>> {
 }
 
 #[cfg(test)]
+mod flip_tests;
+#[cfg(test)]
 mod subproblem_tests;
 #[cfg(test)]
 mod tests;

@@ -18,6 +18,7 @@ mod general;
 mod instances;
 mod kinds;
 mod known_optimum;
+mod layers;
 mod library;
 mod methods;
 mod names;

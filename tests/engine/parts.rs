@@ -179,3 +179,17 @@ fn the_back_end_races_the_search_in_the_default_mode() {
         assert_solved(&solve(general(), &settings), outcome.objective);
     }
 }
+
+#[test]
+fn the_clock_shares_the_effort_in_the_default_mode() {
+    // Neither the back end nor the tree can end this run, so the heuristics and the enumeration need their turns.
+    for threads in [1, 2] {
+        let mut settings = Settings::default();
+        settings.threads = threads;
+        settings.time_limit = Some(std::time::Duration::from_secs(600));
+        settings.without = vec![Part::Backend, Part::TreeSearch, Part::Fixing];
+        let outcome = solve(general(), &settings);
+        assert_solved(&outcome, Some(*GENERAL_OPTIMUM));
+        assert_eq!(outcome.bound_by, Some(Phase::Recombination));
+    }
+}

@@ -39,6 +39,12 @@ impl Block for Supplier {
         change != 0.0
     }
 
+    fn account(&self, totals: &mut Totals) -> bool {
+        totals.cost += self.cost * self.supplied;
+        totals.activity[self.row] += self.supplied;
+        true
+    }
+
     fn visit(&self, _visit: &mut dyn FnMut(usize, f64)) -> bool {
         true
     }
@@ -128,4 +134,22 @@ fn a_block_that_fails_never_steers_the_level() {
     // At a price of 1 or more the failing supplier's old solution, which supplies nothing, overstates the dual value.
     let coordinator = run(&mut market(2, 1).blocks, 2, Method::Slblr);
     assert_eq!((coordinator.best_value(), coordinator.bound()), (f64::NEG_INFINITY, f64::NEG_INFINITY));
+}
+
+#[test]
+fn the_master_alone_finds_the_market_prices_exactly_and_proves_that() {
+    let Market { mut blocks, optimum } = market(3, u32::MAX);
+    let never = &Deadline::default();
+    let mut coordinator = Coordinator::new(&blocks, vec![0.0; 3], Box::new(Deflected::new(0.0, 0.0, 1.0)));
+    coordinator.evaluate_here(&mut blocks, never).unwrap();
+    let mut master = RestrictedMaster::new(&blocks, 5.0);
+    master.collect(&blocks);
+    while !master.has_ended {
+        master.round(&mut coordinator, &mut blocks, never).unwrap();
+        assert!(master.ceiling >= optimum - 1e-9 && coordinator.bound() <= optimum);
+    }
+    assert!(master.ceiling - coordinator.bound() < 1e-6, "{} and {}", master.ceiling, coordinator.bound());
+    for (price, expected) in coordinator.best().iter().zip([3.0, 6.0, 9.0]) {
+        assert!((price - expected).abs() < 1e-5, "{:?}", coordinator.best());
+    }
 }

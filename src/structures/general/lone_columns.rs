@@ -2,7 +2,7 @@
 //!
 //! Only the columns that are still free are priced, so a node of a set covering problem costs what its core does.
 
-use crate::engine::relaxation::{Block, Infeasible, Offer, Prices, Totals};
+use crate::engine::relaxation::{Block, Flip, Infeasible, Offer, Prices, Totals};
 use crate::model::Sparse;
 
 pub struct LoneColumns {
@@ -119,11 +119,17 @@ impl Block for LoneColumns {
         &[]
     }
 
-    fn flip_costs(&mut self, _prices: Prices<'_>, _bound: f64, _limit: f64) -> Vec<(u32, f64, f64)> {
+    fn ask_with_flips(&mut self, prices: Prices<'_>, _limit: f64) -> Result<(Offer, Vec<Flip>), Infeasible> {
+        let offer = self.ask(prices)?;
         let binary = self.active.iter().filter(|&&place| {
             let (lower, upper) = self.bounds[place];
             upper - lower == 1.0
         });
-        binary.map(|&place| (self.columns[place], self.trial[place], self.priced[place].abs())).collect()
+        let flip = |&place: &usize| Flip {
+            column: self.columns[place],
+            value: self.trial[place],
+            rise: self.priced[place].abs(),
+        };
+        Ok((offer, binary.map(flip).collect()))
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::ScenarioBlocks;
 use crate::engine::relaxation::{
-    Block, Blocks, Coupling, Decomposed, Infeasible, LinearBlock, Offer, Parts, Prices, Totals,
+    Block, Blocks, Coupling, Decomposed, Flip, Infeasible, LinearBlock, Offer, Parts, Prices, Totals,
     typical_price, units,
 };
 use crate::engine::subproblem::{MOST_BINARIES, Policy};
@@ -203,11 +203,14 @@ impl Block for ScenarioBlock {
         if self.made.is_none() && bounds.is_none() { &[] } else { self.made().restrict(bounds) }
     }
 
-    fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
+    fn ask_with_flips(&mut self, prices: Prices<'_>, limit: f64) -> Result<(Offer, Vec<Flip>), Infeasible> {
+        if self.made.is_none() && prices.deadline.has_passed() {
+            return Ok((self.ask(prices)?, Vec::new()));
+        }
         let shared_columns = self.source.shared.model.column_count();
-        let mut flips = self.made().flip_costs(prices, bound, limit);
-        flips.retain(|&(column, ..)| (column as usize) < shared_columns);
-        flips
+        let (offer, mut flips) = self.made().ask_with_flips(prices, limit)?;
+        flips.retain(|flip| (flip.column as usize) < shared_columns);
+        Ok((offer, flips))
     }
 
     fn account(&self, totals: &mut Totals) -> bool {

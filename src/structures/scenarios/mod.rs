@@ -5,6 +5,8 @@ mod core;
 mod first_stages;
 pub mod program;
 
+pub use blocks::Scenarios;
+
 use std::sync::Arc;
 
 use self::blocks::Shared;

@@ -5,7 +5,7 @@
 
 use super::knapsack::{Choice, SwitchedKnapsack};
 use super::site::{OpenCost, Site};
-use crate::engine::relaxation::{Block, Coupling, Infeasible, Offer, Prices, Totals};
+use crate::engine::relaxation::{Block, Coupling, Flip, Infeasible, Offer, Prices, Totals};
 use crate::engine::subproblem::{Answer, Request, Subproblem};
 use crate::model::{Layout, Model, Sparse};
 use crate::structures::subproblem_for;
@@ -206,18 +206,22 @@ impl Block for Switches {
         &[]
     }
 
-    fn flip_costs(&mut self, prices: Prices<'_>, bound: f64, limit: f64) -> Vec<(u32, f64, f64)> {
+    fn ask_with_flips(&mut self, prices: Prices<'_>, limit: f64) -> Result<(Offer, Vec<Flip>), Infeasible> {
+        let offer = self.ask(prices)?;
+        if !offer.ready {
+            return Ok((offer, Vec::new()));
+        }
         let request = Request::exact(&self.worth, &self.bounds, prices.deadline);
         let mut rises = vec![0.0; self.sites.len()];
         self.master.flip_costs(&request, &self.trial, limit, &mut rises);
-        let unproved = request.total(&self.trial) - bound;
+        let unproved = request.total(&self.trial) - offer.bound;
         let mut flips = Vec::new();
         for (number, site) in self.sites.iter().enumerate() {
             let value = self.trial[number];
             let (lower, upper) = self.bounds[number];
             let switch_rise = if lower < upper { (rises[number] + unproved).max(0.0) } else { f64::INFINITY };
             if lower < upper {
-                flips.push((site.knapsack.switch as u32, value, switch_rise));
+                flips.push(Flip { column: site.knapsack.switch as u32, value, rise: switch_rise });
             }
             if !site.knapsack.is_binary() {
                 continue;
@@ -227,10 +231,10 @@ impl Block for Switches {
             for item in site.free_items() {
                 let rise = opening + site.price(item as u32, prices.multipliers).max(0.0);
                 if rise > 0.0 {
-                    flips.push((site.knapsack.items[item].column as u32, 0.0, rise));
+                    flips.push(Flip { column: site.knapsack.items[item].column as u32, value: 0.0, rise });
                 }
             }
         }
-        flips
+        Ok((offer, flips))
     }
 }

@@ -6,10 +6,9 @@
 mod family;
 mod generate;
 mod show;
-mod value;
+mod variants;
 
 pub use generate::server_location;
-pub use value::Worth;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -175,7 +174,7 @@ impl Program {
     }
 
     /// The core as one scenario has it.
-    fn model_of(&self, scenario: usize) -> Model {
+    pub(crate) fn model_of(&self, scenario: usize) -> Model {
         self.core.changed(self.changes_of(scenario))
     }
 
@@ -198,7 +197,7 @@ impl Program {
     }
 
     /// What a solution costs if each scenario comes true, or the row that it then breaks.
-    fn scenario_costs(&self, values: &[f64]) -> Result<Vec<f64>, String> {
+    pub(crate) fn scenario_costs(&self, values: &[f64]) -> Result<Vec<f64>, String> {
         let cost = |(number, scenario): (usize, &Scenario)| {
             let scenario_values: Vec<f64> = self.columns_of(number).map(|column| values[column]).collect();
             let checked = self.model_of(number).check(&scenario_values);

@@ -1,15 +1,15 @@
 //! What knowing the future would be worth, and what planning for all scenarios is.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{Entry, Program};
+use super::{Outcome, Solver, Status};
 use crate::backend::{Ending, Task};
 use crate::engine::{Problem, Settings};
 use crate::model::{Model, Solution};
-use crate::solver::{Outcome, Solver, Status};
+use crate::structures::scenarios::Scenarios;
+use crate::structures::scenarios::program::Program;
 use crate::work::{Deadline, Interrupt, Team};
 
 /// Each value is `None` if time ran out first.
@@ -38,48 +38,10 @@ struct Foreseen {
     is_proved: bool,
 }
 
-/// Over the scenarios that change one entry.
-#[derive(Default)]
-struct WeightedSum {
-    sum: f64,
-    probability: f64,
-}
-
 impl Program {
-    /// The core with each random number at its mean.
-    fn mean_model(&self) -> Model {
-        let total: f64 = self.scenarios.iter().map(|scenario| scenario.probability).sum();
-        let mut sums = BTreeMap::<Entry, WeightedSum>::new();
-        for (number, scenario) in
-            self.scenarios.iter().enumerate().filter(|(_, scenario)| scenario.probability > 0.0)
-        {
-            for (entry, value) in self.changes_of(number).collect::<BTreeMap<_, _>>() {
-                let changed = sums.entry(entry).or_default();
-                changed.sum += scenario.probability * value;
-                changed.probability += scenario.probability;
-            }
-        }
-        let mean = |(entry, WeightedSum { sum, probability })| {
-            let unchanged =
-                if probability < total { (total - probability) * self.core.value(entry) } else { 0.0 };
-            (entry, (sum + unchanged) / total)
-        };
-        self.core.changed(sums.into_iter().map(mean))
-    }
-
-    /// The program with this first stage.
-    fn fixed(&self, values: &[f64]) -> Self {
-        let mut changes = self.changes.to_vec();
-        let root = self.scenarios[0].path[0];
-        let fix =
-            |column: usize| [Entry::Lower(column), Entry::Upper(column)].map(|entry| (entry, values[column]));
-        changes[root].extend(self.core.stage_columns(0).flat_map(fix));
-        Self { changes: changes.into(), ..self.clone() }
-    }
-
     /// Solves each scenario on its own.
     fn foresee(&self, settings: &Settings, deadline: &Deadline) -> Vec<Option<Foreseen>> {
-        let mut numbers = Vec::from_iter(0..self.scenarios.len());
+        let mut numbers = Vec::from_iter(0..self.probabilities().len());
         Team::new(settings.threads).map(&mut numbers, |&mut number| {
             let (found, ending) = solve(&self.model_of(number), settings, deadline);
             Some(Foreseen { objective: found?.objective(), is_proved: ending == Ending::Optimal })
@@ -98,7 +60,7 @@ impl Program {
             return (plan, ending);
         }
         // Half a client cannot be served by whole decisions, but the mean still has to give a first stage.
-        mean.integer[self.core.stage_columns(0).end..].fill(false);
+        mean.integer[self.first_stage_width()..].fill(false);
         solve(&mean, settings, deadline)
     }
 
@@ -120,9 +82,10 @@ impl Program {
         let foreseen = self.foresee(settings, &deadline());
         // Taken scenario by scenario, so that rounded probabilities make no difference of their own.
         let costs = self.scenario_costs(outcome.solution.as_ref()?.values()).ok()?;
-        let gains = foreseen.iter().zip(costs).zip(&*self.scenarios).map(|((best, cost), scenario)| {
-            Some(scenario.probability * (sign * (cost - best.as_ref()?.objective)).max(0.0))
-        });
+        let gains =
+            foreseen.iter().zip(costs).zip(self.probabilities()).map(|((best, cost), probability)| {
+                Some(probability * (sign * (cost - best.as_ref()?.objective)).max(0.0))
+            });
         let is_foresight_proved =
             foreseen.iter().all(|best| best.as_ref().is_some_and(|best| best.is_proved));
 
