@@ -29,7 +29,7 @@ pub mod schedule;
 pub mod shop;
 pub mod timed;
 
-pub use recogniser::{Marked, Recogniser, Shape};
+pub use recogniser::{Marked, Recogniser, Shape, Telltale};
 
 use crate::engine::relaxation::Decomposed;
 use crate::engine::subproblem::Subproblem;

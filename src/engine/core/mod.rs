@@ -72,7 +72,13 @@ pub trait Core: Any + Send + Sync {
     /// The integer variables that are still free.
     fn free(&self) -> usize;
 
+    /// The memory that it alone points to.
     fn bytes(&self) -> usize;
+
+    /// The memory that it and all core problems that were made from the same whole share, as far as that grows with the tree.
+    fn shared_bytes(&self) -> usize {
+        0
+    }
 
     /// Its rows' entries of multipliers for all coupling rows.
     fn own_multipliers(&self, all: &[f64]) -> Vec<f64>;

@@ -3,6 +3,7 @@
 
 use std::cmp::Ordering;
 use std::sync::Arc;
+use std::sync::atomic::{self, AtomicUsize};
 
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::Penalties;
@@ -66,10 +67,13 @@ struct Shared {
     specialiser: Option<Arc<dyn Specialiser>>,
     /// Of the variables of the highest rank, without sign.
     mean_cost: f64,
+    /// The memory of all [`Decisions`] that are alive. A node keeps those of its ancestors.
+    decision_bytes: AtomicUsize,
 }
 
 /// Bounds that were narrowed together, after those of `earlier`.
 struct Decisions {
+    shared: Arc<Shared>,
     earlier: Option<Arc<Decisions>>,
     bounds: Vec<(u32, (f64, f64))>,
 }
@@ -133,7 +137,16 @@ impl BlockCore {
         let mean_cost = costs().sum::<f64>() / costs().count().max(1) as f64;
         Self {
             free: variables.len(),
-            shared: Arc::new(Shared { model, backend, widest, variables, places, specialiser, mean_cost }),
+            shared: Arc::new(Shared {
+                model,
+                backend,
+                widest,
+                variables,
+                places,
+                specialiser,
+                mean_cost,
+                decision_bytes: AtomicUsize::new(0),
+            }),
             decisions: None,
         }
     }
@@ -150,9 +163,22 @@ impl BlockCore {
     }
 }
 
+impl Decisions {
+    fn after(core: &BlockCore, bounds: Vec<(u32, (f64, f64))>) -> Self {
+        let decisions = Self { shared: core.shared.clone(), earlier: core.decisions.clone(), bounds };
+        core.shared.decision_bytes.fetch_add(decisions.bytes(), atomic::Ordering::Relaxed);
+        decisions
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.bounds.capacity() * size_of::<(u32, (f64, f64))>()
+    }
+}
+
 impl Drop for Decisions {
-    /// A deep dive would otherwise overflow the stack.
     fn drop(&mut self) {
+        self.shared.decision_bytes.fetch_sub(self.bytes(), atomic::Ordering::Relaxed);
+        // Dropping them by recursion would overflow the stack after a deep dive.
         while let Some(mut earlier) = self.earlier.take().and_then(Arc::into_inner) {
             self.earlier = earlier.earlier.take();
         }
@@ -165,7 +191,11 @@ impl Core for BlockCore {
     }
 
     fn bytes(&self) -> usize {
-        self.decisions.as_ref().map_or(0, |decisions| 24 * decisions.bounds.len())
+        0
+    }
+
+    fn shared_bytes(&self) -> usize {
+        self.shared.decision_bytes.load(atomic::Ordering::Relaxed)
     }
 
     fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
@@ -332,7 +362,7 @@ impl CoreRelaxation for Relaxed<'_> {
         };
         let bounds: Vec<_> = fixes.iter().enumerate().filter_map(narrowed).collect();
         let free = self.core.free - bounds.iter().filter(|(_, (lower, upper))| lower == upper).count();
-        let decisions = Some(Arc::new(Decisions { earlier: self.core.decisions.clone(), bounds }));
+        let decisions = Some(Arc::new(Decisions::after(self.core, bounds)));
         Some((
             Arc::new(BlockCore { shared: self.core.shared.clone(), decisions, free }),
             multipliers.to_vec(),

@@ -4,9 +4,8 @@ mod periods;
 mod recursion;
 
 use self::recursion::LotSizing;
-use super::{Recogniser, Shape};
+use super::{Recogniser, Shape, Telltale};
 use crate::model::Model;
-use crate::structures::recogniser::Telltale;
 
 pub const RECOGNISER: Recogniser = Recogniser {
     shape: Some(Shape {

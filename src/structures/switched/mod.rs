@@ -13,7 +13,7 @@ use self::assigning::Assigning;
 use self::block::{Switches, switched_knapsacks};
 use self::embedded::Embedded;
 use self::knapsack::SwitchedKnapsack;
-use super::{Marked, Recogniser, Shape};
+use super::{Marked, Recogniser, Shape, Telltale};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
@@ -21,7 +21,6 @@ use crate::engine::{Lineup, Part, Phase, Structure, Takeover, Tuning};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
 use crate::structures::packing::{AlikeBins, as_packing};
-use crate::structures::recogniser::Telltale;
 
 pub const RECOGNISER: Recogniser = Recogniser {
     shape: Some(Shape {

@@ -1,0 +1,243 @@
+//! The work at one node of the tree: raise the bound, fix what it allows, and branch.
+
+use std::sync::Arc;
+
+use super::NodeEffort;
+use super::node::{Goal, Node};
+use crate::engine::core::{Candidate, CoreRelaxation, Fix, Pseudocosts, Scratch, Workspace};
+use crate::engine::dual::{Coordinator, Deflected};
+use crate::engine::relaxation::{Infeasible, Relaxation};
+use crate::model::KnownOptimum;
+use crate::work::Deadline;
+
+/// Another stretch follows if this many times the last one's gain would prune the node.
+const HOPE: f64 = 2.0;
+/// The weight of the newest subproblem solutions in the primal estimate.
+const AVERAGING: f64 = 0.1;
+/// A node that fixing has cut to this share of its variables is priced again before it branches.
+const SHRUNK: f64 = 0.7;
+
+/// One thread's means to process nodes, and what came of that.
+#[derive(Default)]
+pub struct Worker {
+    scratch: Scratch,
+    /// Each thread takes every so-manyth id, so that runs repeat exactly.
+    last_id: u64,
+    id_spacing: u64,
+    pub tally: Tally,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    /// In this round.
+    pub work: u64,
+    pub iterations: u64,
+    /// The cheapest solution met in it that beats the incumbent, whether it is within the cutoff or not.
+    pub found: Option<Candidate>,
+    incumbent: f64,
+    /// In this tree.
+    pub nodes: u64,
+    /// The least bound of its nodes that were left without being cut off.
+    pub floor: f64,
+    /// Of core problems without and with the run's blocks. One tree can hold both, whose variables have different keys.
+    pseudocosts: [Pseudocosts; 2],
+    /// The known optimum, while the node at hand holds it.
+    known: Option<Arc<KnownOptimum>>,
+}
+
+impl Worker {
+    pub fn begin_tree(&mut self, thread: usize, threads: usize) {
+        self.last_id = thread as u64;
+        self.id_spacing = threads as u64;
+        self.tally.nodes = 0;
+        self.tally.floor = f64::INFINITY;
+    }
+
+    pub fn begin_round(&mut self, incumbent: f64) {
+        self.tally.work = 0;
+        self.tally.iterations = 0;
+        self.tally.incumbent = incumbent;
+    }
+
+    /// Whether it has found a solution within the cutoff, which then has to be lowered.
+    pub fn has_reached(&self, goal: Goal) -> bool {
+        self.tally.found.as_ref().is_some_and(|found| found.cost <= goal.cutoff)
+    }
+
+    /// Processes a node, and returns what remains of it. The child to try first comes last.
+    pub fn expand(
+        &mut self,
+        node: Node,
+        goal: Goal,
+        blocks: Option<&mut dyn Relaxation>,
+        known: Option<&Arc<KnownOptimum>>,
+        deadline: &Deadline,
+    ) -> Vec<Node> {
+        if !goal.admits(node.bound) {
+            return Vec::new();
+        }
+        let core = node.core.clone();
+        self.tally.known = known.filter(|known| core.holds(&known.values)).cloned();
+        let mut relaxed =
+            core.relax(Workspace { scratch: &mut self.scratch, blocks: blocks.map(|blocks| blocks as _) });
+        let mut children = self.tally.children(node, &mut *relaxed, goal, deadline).unwrap_or_default();
+        if let Some(known) = &self.tally.known {
+            match children.iter().find(|child| child.core.holds(&known.values)) {
+                Some(child) => known.check_bound("a node's bound", child.bound),
+                None => known.check_bound("a pruned node's bound", goal.cutoff.min(self.tally.floor)),
+            }
+        }
+        for child in &mut children {
+            self.last_id += self.id_spacing;
+            child.id = self.last_id;
+        }
+        self.tally.nodes += 1;
+        self.tally.work += relaxed.work();
+        children
+    }
+}
+
+impl Tally {
+    /// Nothing if the node holds no solution within the cutoff.
+    fn children(
+        &mut self,
+        mut node: Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Option<Vec<Node>> {
+        if let Some(specialised) = relaxed.specialised(&node.multipliers) {
+            let (core, multipliers) = specialised?;
+            return Some(vec![Node { core, multipliers, origin: None, ..node }]);
+        }
+        let kind = usize::from(node.core.needs_blocks());
+        let free = node.core.free();
+
+        // Raise the bound.
+        if relaxed.dual().is_some() {
+            let before = node.bound;
+            let is_feasible = self.ascend(&mut node, relaxed, goal, deadline).is_ok();
+            let after = if is_feasible { node.bound.min(goal.cutoff) } else { goal.cutoff };
+            if let Some((split, side)) = node.origin.take() {
+                self.pseudocosts[kind].learn(split, side, after - before);
+            }
+            if !is_feasible || !goal.admits(node.bound) {
+                return None;
+            }
+        }
+
+        // Fix what it allows.
+        let mut fixes = self.fix(&mut node, relaxed, goal, deadline)?;
+        let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
+        if (core.free() as f64) < SHRUNK * free as f64 || deadline.has_passed() {
+            return Some(vec![Node { core, multipliers, ..node }]);
+        }
+
+        // Where the prices see nothing to branch on, try to do without them.
+        let branch = relaxed.choose(&fixes, &self.pseudocosts[kind]);
+        let is_finished =
+            branch.is_none_or(|branch| branch.blind) && self.finish(&mut node, relaxed, goal, deadline);
+        let Some(branch) = branch.filter(|_| !is_finished) else {
+            if !is_finished && deadline.has_passed() {
+                return Some(vec![node]);
+            }
+            self.floor = self.floor.min(node.bound);
+            return None;
+        };
+
+        // Branch.
+        let child = |fix: Fix| {
+            let mut fixes = fixes.clone();
+            fixes[branch.variable] = fix;
+            let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
+            let origin = branch.split.map(|split| (split, fix));
+            Some(Node { core, multipliers, share: 0.5 * node.share, origin, ..node })
+        };
+        let second = if branch.first == Fix::In { Fix::Out } else { Fix::In };
+        Some([second, branch.first].into_iter().filter_map(child).collect())
+    }
+
+    /// What holds for every solution within the cutoff. Nothing if there is none.
+    fn fix(
+        &self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Option<Vec<Fix>> {
+        let cutoff = if goal.fixing { goal.cutoff } else { f64::INFINITY };
+        let narrowed = relaxed.narrow(&node.multipliers, cutoff).ok().filter(|&bound| goal.admits(bound))?;
+        node.bound = narrowed.max(node.bound);
+        if node.core.free() == 0 || !goal.fixing {
+            return Some(vec![Fix::Free; relaxed.variables()]);
+        }
+        let penalties = relaxed.penalties(&node.multipliers, cutoff - node.bound, deadline).ok()?;
+        if let Some(known) = self.known.as_ref().filter(|known| known.cost <= cutoff) {
+            penalties.check_against(known, relaxed, &node.multipliers);
+        }
+        penalties.fixes(cutoff)
+    }
+
+    /// Moves the node's multipliers uphill.
+    fn ascend(
+        &mut self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        let NodeEffort { steps, damping, stretches } = node.core.node_effort(node.multipliers.len());
+        let Some(dual) = relaxed.dual() else { return Ok(()) };
+        let method = Deflected::new(goal.cutoff.min(node.bound + goal.reach), goal.overshoot, damping);
+        let mut coordinator = Coordinator::new(dual, std::mem::take(&mut node.multipliers), Box::new(method));
+        let mut before_stretch = node.bound;
+        for step in 0..steps * stretches {
+            if step > 0 && step.is_multiple_of(steps) {
+                let gain = coordinator.bound() - before_stretch;
+                before_stretch = coordinator.bound().max(node.bound);
+                if coordinator.bound() + HOPE * gain < goal.cutoff {
+                    break;
+                }
+            }
+            self.iterations += 1;
+            let Some(dual) = relaxed.dual() else { break };
+            let size = coordinator.step(dual, deadline)?.size;
+            relaxed.average(AVERAGING.max(1.0 / (step + 1) as f64));
+            if !goal.admits(coordinator.bound()) {
+                break;
+            }
+            self.note(relaxed.candidate(self.incumbent));
+            // Blocks that have left a gap get further calls to close it.
+            let is_exact = coordinator.best_value() - coordinator.bound() <= 1e-7 * coordinator.bound().abs();
+            if (size == 0.0 && is_exact) || deadline.has_passed() {
+                break;
+            }
+        }
+        node.bound = node.bound.max(coordinator.bound());
+        node.multipliers = coordinator.best().to_vec();
+        Ok(())
+    }
+
+    /// Tries to solve the node without prices. Returns whether that leaves nothing to look for.
+    fn finish(
+        &mut self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> bool {
+        let (bound, found) = relaxed.finish(goal.cutoff.next_up(), deadline);
+        node.bound = node.bound.max(bound);
+        let is_solved =
+            found.as_ref().is_some_and(|found| node.bound >= found.cost - 5e-7 * found.cost.abs() - 1e-9);
+        self.note(found);
+        is_solved || !goal.admits(node.bound)
+    }
+
+    fn note(&mut self, candidate: Option<Candidate>) {
+        if let Some(candidate) = candidate.filter(|candidate| candidate.cost < self.incumbent) {
+            self.incumbent = candidate.cost;
+            self.found = Some(candidate);
+        }
+    }
+}
