@@ -1,7 +1,7 @@
 //! The result, for a person to read.
 
 use crate::internal::{plain_number, uplift};
-use crate::{Outcome, Sense, Stop, Subsolves};
+use crate::{Outcome, Sense, Status, Stop, Subsolves};
 
 pub fn number(value: Option<f64>) -> String {
     value.map_or("none".to_owned(), |value| plain_number(value, 10))
@@ -43,10 +43,12 @@ pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> Strin
     lines.extend(further);
     let blocks = format!("{}, tied by {} coupling rows", outcome.blocks, outcome.coupling_rows);
     let blocks = if outcome.ranks > 1 { format!("{blocks}, with {} ranks", outcome.ranks) } else { blocks };
-    lines.push((
-        "Blocks",
-        if outcome.blocks == 0 { "none: the back end solved the model whole".to_owned() } else { blocks },
-    ));
+    if outcome.blocks > 0 {
+        lines.push(("Blocks", blocks));
+    } else if outcome.status != Status::Unknown || outcome.bound.is_some() {
+        // A run that has got nowhere may not even have read the model.
+        lines.push(("Blocks", "none: the back end solved the model whole".to_owned()));
+    }
     let Subsolves { remembered, crude, branch_and_cut, for_bounds, failed, .. } = outcome.subsolves;
     let means = [
         (remembered, "by an earlier solution"),

@@ -29,6 +29,13 @@ fn the_time_limit_ends_the_reading() {
 }
 
 #[test]
+fn a_report_from_the_reading_credits_no_back_end() {
+    let output = stalled().command("solve model --time-limit 0.1").output().unwrap();
+    let report = String::from_utf8(output.stdout).unwrap();
+    assert!(report.contains("time limit") && !report.contains("back end"), "{report}");
+}
+
+#[test]
 fn a_signal_ends_the_reading() {
     let folder = stalled();
     let child = folder.command(&format!("{SOLVE} --json")).stdout(Stdio::piped()).spawn().unwrap();
