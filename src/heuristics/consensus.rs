@@ -86,8 +86,7 @@ impl Heuristic for Consensus {
                 bounds[column] = model.bounds(column);
             }
             let task = Task { node_limit: Some(NODES), light: true, ..Task::for_solutions(&deadline) };
-            found = subsearch::within(model, bounds)
-                .and_then(|rest| subsearch::solve(&rest, self.backend, task).values);
+            (_, found) = subsearch::solve_within(model, bounds, self.backend, task);
         }
         if let Some(values) = found {
             context.offer(values);

@@ -11,14 +11,12 @@ mod recombine;
 mod room;
 mod rounding;
 pub mod subsearch;
-mod window;
 
 pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
 pub use consensus::Consensus;
 pub use core_search::CoreSearch;
 pub use enumeration::Enumeration;
 pub use flips::Flips;
-pub use neighbourhood::Neighbourhoods;
+pub use neighbourhood::{BlockRepair, FewBlocks, NeighbourhoodSearch, Window};
 pub use recombine::Recombiner;
 pub use rounding::Rounding;
-pub use window::Windows;

@@ -94,8 +94,9 @@ impl Heuristic for Rounding {
         };
         let task = Task::for_solutions(&deadline);
         let narrow = if self.backend == Backend::Microlp && values.len() > MOST_MICROLP_COLUMNS {
-            subsearch::within(model, (0..values.len()).map(range).collect())
-                .and_then(|rest| subsearch::solve(&rest, self.backend, task.clone()).values)
+            let bounds = (0..values.len()).map(range).collect();
+            let (_, found) = subsearch::solve_within(model, bounds, self.backend, task.clone());
+            found
         } else {
             None
         };

@@ -17,33 +17,6 @@ const BRIEF_WORK: u64 = 30_000_000;
 const NODE_FACTOR_BEFORE_HIGHS: u64 = 30;
 /// The same with no HiGHS to follow. Then more and smaller searches pay better.
 const NODE_FACTOR_ALONE: u64 = 8;
-/// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
-const GROWTH: f64 = 1.4;
-
-/// How much a heuristic leaves free.
-#[derive(Clone, Copy)]
-pub struct Size {
-    unrounded: f64,
-}
-
-impl Size {
-    pub fn new(first: f64) -> Self {
-        Self { unrounded: first }
-    }
-
-    pub fn get(self) -> usize {
-        self.unrounded.round() as usize
-    }
-
-    pub fn adapt(&mut self, ending: Ending, gained: bool, most: f64) {
-        let factor = match ending {
-            _ if gained => 1.0,
-            Ending::Optimal | Ending::Infeasible => GROWTH,
-            _ => 1.0 / GROWTH,
-        };
-        self.unrounded = (self.unrounded * factor).min(most).max(2.0);
-    }
-}
 
 /// Nothing if presolve shows that there is no solution.
 pub fn within(model: &Model, bounds: Vec<(f64, f64)>) -> Option<Reduced> {
@@ -99,20 +72,16 @@ pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
     Reply { values: reply.values.map(|values| reduced.complete(&values)), ..reply }
 }
 
-/// Looks for a solution within the task's cutoff that differs from `base` only in the free columns. It is unchecked.
-pub fn around(
+/// Presolves and solves the model within `bounds`. What it finds is unchecked.
+pub fn solve_within(
     model: &Model,
-    base: &[f64],
-    is_free: impl Fn(usize) -> bool,
+    bounds: Vec<(f64, f64)>,
     backend: Backend,
     task: Task,
 ) -> (Ending, Option<Vec<f64>>) {
-    let bounds = (0..base.len())
-        .map(|column| if is_free(column) { model.bounds(column) } else { (base[column], base[column]) })
-        .collect();
-    let reply =
-        within(model, bounds).map(|rest| solve(&rest, backend, Task { gap: 1e-6, light: true, ..task }));
-    reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values))
+    let Some(reduced) = within(model, bounds) else { return (Ending::Infeasible, None) };
+    let Reply { ending, values, .. } = solve(&reduced, backend, task);
+    (ending, values)
 }
 
 /// The best continuous columns for the integers of `values`, if that costs less than the task's cutoff.

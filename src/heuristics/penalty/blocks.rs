@@ -6,7 +6,7 @@ use rand::{Rng, SeedableRng};
 use super::{Cycle, Schedule, Sweep};
 use crate::engine::relaxation::Relaxation;
 use crate::engine::{Context, Heuristic, Phase, ROUND};
-use crate::heuristics::neighbourhood::Neighbourhoods;
+use crate::heuristics::neighbourhood::{self, FewBlocks, NeighbourhoodSearch};
 use crate::work::{Deadline, Random};
 
 /// A cycle's penalty starts at this multiple of the typical price.
@@ -30,7 +30,7 @@ pub struct BlockPenalty {
     multipliers: Vec<f64>,
     waiting: Vec<usize>,
     /// For a cycle that ends short of a solution.
-    repair: Option<Neighbourhoods>,
+    repair: Option<NeighbourhoodSearch<FewBlocks>>,
 }
 
 struct BlockSweep<'a> {
@@ -66,7 +66,7 @@ impl Sweep for BlockSweep<'_> {
 }
 
 impl BlockPenalty {
-    pub fn new(seed: u64, unit: f64, repair: Option<Neighbourhoods>) -> Self {
+    pub fn new(seed: u64, unit: f64, repair: Option<NeighbourhoodSearch<FewBlocks>>) -> Self {
         Self {
             random: Random::seed_from_u64(seed),
             unit,
@@ -95,7 +95,7 @@ impl Heuristic for BlockPenalty {
 
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
-        let deadline = context.deadline(Neighbourhoods::TIME_SHARE);
+        let deadline = context.deadline(neighbourhood::TIME_SHARE);
         let Some(blocks) = &mut context.blocks else { return };
         if self.cycle.has_ended() {
             self.begin_cycle(&*blocks.relaxation, guide.multipliers);
@@ -125,7 +125,7 @@ impl Heuristic for BlockPenalty {
         let has_failed = self.cycle.has_ended() && !blocks.relaxation.is_feasible();
         if has_failed
             && let Some((repair, base)) = self.repair.as_mut().zip(blocks.values(guide.columns))
-            && let Some(values) = repair.around(&base, f64::INFINITY, &deadline)
+            && let Some(values) = repair.around(&base, None, &deadline)
         {
             context.report.found.push((values, Some(Phase::Repair)));
         }

@@ -18,7 +18,8 @@ use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::{Lineup, Part, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
-    Annealer, Consensus, CoreSearch, Enumeration, Flips, Neighbourhoods, Recombiner, Rounding, Windows,
+    Annealer, BlockRepair, Consensus, CoreSearch, Enumeration, FewBlocks, Flips, NeighbourhoodSearch,
+    Recombiner, Rounding, Window,
 };
 use crate::model::Model;
 
@@ -84,15 +85,17 @@ impl General {
         let model = &self.model;
         let seed = run.settings.seed;
         let backend = run.settings.backend;
-        let neighbourhoods = Neighbourhoods::new(model.clone(), layout, backend);
-        let repair = || neighbourhoods.repairing(seed);
+        let few_blocks = Arc::new(FewBlocks::new(model, layout, backend));
+        let among_few_blocks = |seed: u64| NeighbourhoodSearch::new(model, &few_blocks, backend, seed);
 
         lineup.add(Part::Consensus, Phase::Consensus, || Consensus::new(model, layout, backend, seed));
         lineup.add(Part::LocalSearch, Phase::LocalSearch, || {
             Some(Annealer::new(Flips::new(model, layout, &blocks.units, price)?, seed))
         });
         self.add_core_search(lineup);
-        lineup.add(Part::Repair, Phase::Repair, || self.is_tied_by_rows.then(repair));
+        lineup.add(Part::Repair, Phase::Repair, || {
+            self.is_tied_by_rows.then(|| BlockRepair::new(among_few_blocks(seed)))
+        });
         lineup.add(Part::Recombination, Phase::Recombination, || {
             Recombiner::new(model, layout, &blocks.units, backend, price.max(blocks.typical_price), seed)
         });
@@ -101,18 +104,22 @@ impl General {
         });
         if self.is_tied_by_rows {
             lineup.add_on_each_thread(Part::Neighbourhood, Phase::Neighbourhood, |seed| {
-                Some(Box::new(neighbourhoods.improving(seed)))
+                Some(Box::new(among_few_blocks(seed)))
             });
         }
         if self.is_all_rows() && run.settings.has(Part::Windows) {
-            let windows = Windows::new(model.clone(), layout, backend);
+            let window = Arc::new(Window::new(model, layout));
             lineup.add_on_each_thread(Part::Windows, Phase::Neighbourhood, |seed| {
-                Some(Box::new(windows.seeded(seed)))
+                Some(Box::new(NeighbourhoodSearch::new(model, &window, backend, seed)))
             });
         }
         if self.is_tied_by_rows {
             lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
-                Some(BlockPenalty::new(seed, price, run.settings.has(Part::Repair).then(repair)))
+                Some(BlockPenalty::new(
+                    seed,
+                    price,
+                    run.settings.has(Part::Repair).then(|| among_few_blocks(seed)),
+                ))
             });
         }
     }
