@@ -86,12 +86,13 @@ impl Source {
 
     /// What the flags say, but for those about the .dec file.
     fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.instance = self.instance;
-        options.format = self.format;
-        options.time = self.time.clone();
-        options.stoch = self.stoch.clone();
-        options
+        ReadOptions {
+            instance: self.instance,
+            format: self.format,
+            time: self.time.clone(),
+            stoch: self.stoch.clone(),
+            ..ReadOptions::default()
+        }
     }
 
     fn read_with(&self, options: ReadOptions) -> Result<Input, Failure> {

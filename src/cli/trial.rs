@@ -29,8 +29,7 @@ impl Trial {
         settings: &Settings,
     ) -> Result<Self, Failure> {
         let read = || {
-            let mut options = ReadOptions::default();
-            options.ignore_dec = ignore_dec;
+            let options = ReadOptions { ignore_dec, ..ReadOptions::default() };
             let mut problem = crate::read_file(path, &options)?.problem;
             if let Some(sense) = sense.filter(|&sense| sense != problem.model().sense()) {
                 problem.model_mut().set_sense(sense);

@@ -124,12 +124,13 @@ impl CoreSearch {
             return None;
         }
         let gap = guide.root.map_or(1.0, |root| (guide.cost - root.penalties.bound) / guide.cost.abs());
+        // Without an incumbent the run's gap is no number.
+        let gap = if gap.is_nan() { WIDEST_GAP } else { (GAP_SHARE * gap).clamp(0.0, WIDEST_GAP) };
         let task = Task {
             cutoff: Some(guide.cutoff).filter(|_| guide.incumbent.is_some()),
             ..Task::for_solutions(deadline)
         };
-        let whole =
-            Task { node_limit: Some(NODES), gap: (GAP_SHARE * gap).min(WIDEST_GAP).max(0.0), ..task.clone() };
+        let whole = Task { node_limit: Some(NODES), gap, ..task.clone() };
         let reply = core.map(|core| subsearch::solve(&core, self.backend, whole));
         let (ending, found) = reply.map_or((Ending::Infeasible, None), |reply| (reply.ending, reply.values));
         let completed = found.as_ref().filter(|_| is_narrowed).and_then(|values| {

@@ -80,10 +80,7 @@ pub enum Experiment {
 
 impl Budget {
     fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.time_limit = Some(self.time_limit);
-        settings.threads = all_cores();
-        settings
+        Settings { time_limit: Some(self.time_limit), threads: all_cores(), ..Settings::default() }
     }
 }
 

@@ -19,8 +19,7 @@ pub fn run(plot: &Option<PathBuf>) -> Result<(), Failure> {
     let (plot_file, mut series) = (Destination::if_given(plot, &mut Vec::new())?, Vec::new());
     heading(&["Distance from the optimum after", "200 steps", "500 steps", "1000 steps"])?;
     for (name, method, tune) in entrants {
-        let mut settings = Settings::default();
-        settings.method = method;
+        let mut settings = Settings { method, ..Settings::default() };
         tune(&mut settings.parameters);
         let moments = Stepper::new(six_variables(), &settings)
             .and_then(|stepper| stepper.record(1000, 1))

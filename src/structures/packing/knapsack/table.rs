@@ -256,7 +256,7 @@ impl Knapsack {
                 }
             }
             from = to;
-            to = 3.0 * to;
+            to *= 3.0;
         }
         true
     }
