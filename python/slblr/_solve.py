@@ -78,18 +78,18 @@ def solve(
         raise TypeError(
             f"expected a path, a slblr.Model or a model of Pyomo, PuLP or linopy, not {type(model).__name__}"
         )
-    own = model if isinstance(model, Model) else None
-    if own is None and subproblem is not None:
+    of_arrays = model if isinstance(model, Model) else None
+    if of_arrays is None and subproblem is not None:
         raise TypeError("a subproblem needs a slblr.Model")
-    if own and (unfit := [name for name in FILE_SETTINGS if settings.get(name) is not None]):
+    if of_arrays and (unfit := [name for name in FILE_SETTINGS if settings.get(name) is not None]):
         raise TypeError(f"{unfit[0]} is for files, and not for a slblr.Model")
     limit = "inf" if time_limit is None else time_limit
     words = _words({"time_limit": limit, "quiet": not verbose, **settings})
     try:
         report = _core.solve(
             [*words, "--", "the model" if isinstance(model, Model) else os.fspath(model)],
-            own._arrays() if own else None,
-            wrapped(own, subproblem, subproblem_blocks) if own and subproblem else None,
+            of_arrays._arrays() if of_arrays else None,
+            wrapped(of_arrays, subproblem, subproblem_blocks) if of_arrays and subproblem else None,
             (lambda text: callback(Progress._of(text))) if callback else None,
         )
     except ValueError as error:

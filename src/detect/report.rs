@@ -129,8 +129,9 @@ fn picture(model: &Model, layout: &Layout, tied: bool) -> Vec<Spot> {
 impl Report {
     /// Whether its blocks are switched knapsacks, which a run solves together.
     pub fn has_switches(&self) -> bool {
-        let mut with_rows = self.groups.iter().filter(|own| own.kind != BlockKind::SingleColumn);
-        let are_switched = with_rows.next().is_some_and(|own| own.kind.key() == "switched" && own.count > 1);
+        let mut with_rows = self.groups.iter().filter(|group| group.kind != BlockKind::SingleColumn);
+        let are_switched =
+            with_rows.next().is_some_and(|group| group.kind.key() == "switched" && group.count > 1);
         are_switched && with_rows.next().is_none() && self.linking_columns == 0
     }
 

@@ -263,9 +263,8 @@ impl Model {
 
     /// Whether some column or row has a lower end above its upper one.
     pub(crate) fn has_crossed_range(&self) -> bool {
-        let columns = (0..self.column_count()).map(|column| self.bounds(column));
-        let rows = (0..self.row_count()).map(|row| self.row_bounds(row));
-        columns.chain(rows).any(|(lower, upper)| lower > upper)
+        let mut rows = (0..self.row_count()).map(|row| self.row_bounds(row));
+        self.has_crossed_column() || rows.any(|(lower, upper)| lower > upper)
     }
 
     /// A distance that no useful value of a column is likely to exceed.

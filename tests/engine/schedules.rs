@@ -97,11 +97,11 @@ pub fn agrees_with_its_milp(family: &Arc<dyn Scheduling>) -> bool {
     assert!(matches!(exact.status, Status::Optimal | Status::Infeasible), "{exact:?}");
 
     let problem = Problem::of_family(family.clone());
-    let (decisions, own) = (problem.model().clone(), solve(problem, &without_back_end(3000)));
-    assert_sound(&own, exact.objective);
-    assert_eq!(own.solution.is_some(), exact.solution.is_some(), "{family:?}");
-    let Some((found, best)) = own.solution.as_ref().zip(exact.solution.as_ref()) else {
-        return own.status == Status::Infeasible;
+    let (decisions, outcome) = (problem.model().clone(), solve(problem, &without_back_end(3000)));
+    assert_sound(&outcome, exact.objective);
+    assert_eq!(outcome.solution.is_some(), exact.solution.is_some(), "{family:?}");
+    let Some((found, best)) = outcome.solution.as_ref().zip(exact.solution.as_ref()) else {
+        return outcome.status == Status::Infeasible;
     };
     // Each side's solution file passes the other side's checker, at the same cost.
     for (model, solution, other) in [(&decisions, found, &rows), (&rows, best, &decisions)] {

@@ -22,12 +22,17 @@ use super::{Failure, output};
 use crate::Settings;
 use crate::internal::{Link, ranks};
 
-/// For each kind of launcher, the variables that hold a process's rank and the number of ranks.
-const LAUNCHERS: [(&str, &str); 4] = [
-    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
-    ("PMI_RANK", "PMI_SIZE"),
-    ("PMIX_RANK", "SLURM_STEP_NUM_TASKS"),
-    ("SLURM_PROCID", "SLURM_STEP_NUM_TASKS"),
+/// The variables in which a kind of launcher gives a process's rank and the number of ranks.
+struct Launcher {
+    rank: &'static str,
+    ranks: &'static str,
+}
+
+const LAUNCHERS: [Launcher; 4] = [
+    Launcher { rank: "OMPI_COMM_WORLD_RANK", ranks: "OMPI_COMM_WORLD_SIZE" },
+    Launcher { rank: "PMI_RANK", ranks: "PMI_SIZE" },
+    Launcher { rank: "PMIX_RANK", ranks: "SLURM_STEP_NUM_TASKS" },
+    Launcher { rank: "SLURM_PROCID", ranks: "SLURM_STEP_NUM_TASKS" },
 ];
 /// After its report rank 0 waits this long for the others to stop work, and past the time limit only that long.
 const PATIENCE: Duration = Duration::from_secs(10);
@@ -50,7 +55,8 @@ pub struct Launch {
 
 fn from_environment() -> Option<Launch> {
     let number = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
-    let (rank, ranks) = LAUNCHERS.iter().find_map(|(rank, ranks)| number(rank).zip(number(ranks)))?;
+    let (rank, ranks) =
+        LAUNCHERS.iter().find_map(|Launcher { rank, ranks }| number(rank).zip(number(ranks)))?;
     (ranks > 1).then_some(Launch { rank, ranks })
 }
 

@@ -133,7 +133,7 @@ fn generator(name: String, node: &Node<'_>, mended: &mut Mended) -> Result<Gener
     let startup_limit = switching_limit(&object.need("ramp_startup_limit")?, minimum, mended)?;
     let shutdown_limit = switching_limit(&object.need("ramp_shutdown_limit")?, minimum, mended)?;
     let down_time = time("time_down_minimum")?;
-    let mut own = Generator {
+    let mut generator = Generator {
         name,
         must_run: object.need("must_run")?.flag()?,
         minimum,
@@ -151,11 +151,14 @@ fn generator(name: String, node: &Node<'_>, mended: &mut Mended) -> Result<Gener
         starts: starts(&object, down_time, mended)?,
         points: cost_curve::read(&object, minimum, maximum, mended)?,
     };
-    if own.was_on {
-        own.initial_output = initial_output(&object.need("power_output_t0")?, &own, mended)?;
+    if generator.was_on {
+        generator.initial_output = initial_output(&object.need("power_output_t0")?, &generator, mended)?;
     }
-    if own.must_run && !own.was_on && (own.forced(0) == Some(false) || own.startup_limit < minimum) {
-        let why = if own.forced(0) == Some(false) {
+    if generator.must_run
+        && !generator.was_on
+        && (generator.forced(0) == Some(false) || generator.startup_limit < minimum)
+    {
+        let why = if generator.forced(0) == Some(false) {
             "its minimum down time is not over"
         } else {
             "its start-up limit is below its minimum"
@@ -164,7 +167,7 @@ fn generator(name: String, node: &Node<'_>, mended: &mut Mended) -> Result<Gener
             .need("must_run")?
             .fault(format_args!("the generator must run, but it is off and {why}")));
     }
-    Ok(own)
+    Ok(generator)
 }
 
 fn renewable(
