@@ -156,10 +156,35 @@ pub fn wait_or_abort(limit: &Limit) {
             output::tell(
                 "note: A rank does not answer, so the job is aborted. The result and its files are whole.",
             );
+            wait_until_output_is_read();
             return library::abort();
         }
         std::thread::sleep(PAUSE);
     }
+}
+
+/// An abort makes MPICH's launcher drop what it has not yet read from this process's pipes.
+fn wait_until_output_is_read() {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::FileTypeExt;
+
+        let has_unread = |descriptor: libc::c_int| {
+            let is_pipe = std::fs::metadata(format!("/dev/fd/{descriptor}"))
+                .is_ok_and(|file| file.file_type().is_fifo());
+            let mut bytes: libc::c_int = 0;
+            // SAFETY: FIONREAD writes one integer.
+            is_pipe && unsafe { libc::ioctl(descriptor, libc::FIONREAD, &mut bytes) } == 0 && bytes > 0
+        };
+        let started = Instant::now();
+        while [libc::STDOUT_FILENO, libc::STDERR_FILENO].into_iter().any(has_unread)
+            && started.elapsed() < PATIENCE_WHEN_LATE
+        {
+            std::thread::sleep(PAUSE);
+        }
+    }
+    // The launcher's proxy passes on what it has read before it reads on.
+    std::thread::sleep(PAUSE);
 }
 
 /// What the ranks other than 0 do. They leave it to rank 0 to tell of a fault.
