@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use crate::backend::{Backend, Ending, Task};
-use crate::engine::integer_master::Master;
+use crate::engine::master::IntegerMaster;
 use crate::engine::{BoundingSearch, Context};
 use crate::model::{Layout, Model};
 
@@ -35,7 +35,7 @@ struct Limits {
 
 pub struct Enumeration {
     model: Arc<Model>,
-    master: Master,
+    master: IntegerMaster,
     limits: Limits,
     /// After an attempt that led nowhere, it waits for the gap to fall below this.
     widest_gap: f64,
@@ -55,7 +55,7 @@ impl Enumeration {
         if !model.conditions.is_empty() || !entries.all(is_fit) {
             return None;
         }
-        let master = Master::new(model, layout, backend)?;
+        let master = IntegerMaster::new(model, layout, backend)?;
         Some(Self {
             model: model.clone(),
             master,

@@ -7,7 +7,7 @@
 use rand::{Rng, SeedableRng};
 
 use crate::backend::{Backend, Task};
-use crate::engine::integer_master::Master;
+use crate::engine::master::IntegerMaster;
 use crate::engine::relaxation::{Coupling, Relaxation};
 use crate::engine::{Context, Heuristic};
 use crate::model::{Layout, Model};
@@ -30,7 +30,7 @@ struct MovableRow {
 }
 
 pub struct Recombiner {
-    master: Master,
+    master: IntegerMaster,
     shake: f64,
     /// A penalty that outweighs the cost of any one column.
     firm: f64,
@@ -53,7 +53,7 @@ impl Recombiner {
         price: f64,
         seed: u64,
     ) -> Option<Self> {
-        let master = Master::new(model, layout, backend)?;
+        let master = IntegerMaster::new(model, layout, backend)?;
         let coupled = &master.model;
         let free = |row: usize| {
             coupled.matrix.line(row).filter(|&(column, _)| model.lower[column] < model.upper[column])

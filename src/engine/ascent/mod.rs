@@ -5,8 +5,9 @@ mod start;
 pub use start::SWEEPS_PER_BOUND;
 
 use self::start::{Guess, has_crossed_range, is_default_method};
-use super::dual::{Coordinator, RestrictedMaster};
+use super::dual::Coordinator;
 use super::heuristic::ROUND;
+use super::master::LinearMaster;
 use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
 use super::{Part, Phase};
@@ -44,7 +45,7 @@ const CHEAP_MASTER: u64 = 10;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
-    master: Option<RestrictedMaster>,
+    master: Option<LinearMaster>,
     /// The sweeps after which it next has a round.
     master_due: usize,
     /// The size of a typical multiplier.
@@ -89,7 +90,7 @@ impl Ascent {
         let steps_per_sweep = coordinator.sweep(&*blocks.relaxation) as u64;
         let ascent = Self {
             coordinator,
-            master: wants_master(run, blocks).then(|| RestrictedMaster::new(&*blocks.relaxation, price)),
+            master: wants_master(run, blocks).then(|| LinearMaster::new(&*blocks.relaxation, price)),
             master_due: MASTER_TAKES_OVER_AT,
             price,
             steps_per_sweep,

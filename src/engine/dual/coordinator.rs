@@ -229,7 +229,7 @@ impl Coordinator {
     }
 
     /// Solves all blocks at multipliers that are not the method's own. They become the best if they are.
-    pub(super) fn evaluate_at(
+    pub fn evaluate_at(
         &mut self,
         multipliers: &[f64],
         relaxation: &mut dyn DualFunction,

@@ -5,7 +5,6 @@ mod choice;
 mod coordinator;
 mod deflected;
 mod half_spaces;
-mod master;
 mod parameters;
 mod rivals;
 mod safeguards;
@@ -17,7 +16,6 @@ mod tests;
 pub use choice::Start;
 pub use coordinator::{Coordinator, Step};
 pub use deflected::Deflected;
-pub use master::RestrictedMaster;
 pub use parameters::{Detector, Method, Parameters};
 pub use sign_steps::sign_steps;
 

@@ -1,6 +1,7 @@
 //! The dual methods against mock subproblems whose best multipliers are known.
 
 use super::*;
+use crate::engine::master::LinearMaster;
 use crate::engine::relaxation::{Block, Blocks, Coupling, Infeasible, Offer, Prices, Totals};
 use crate::work::{Deadline, Team};
 
@@ -29,6 +30,14 @@ impl Block for Supplier {
         }
         self.offered = f64::from(priced < 0.0);
         Ok(Offer { ready: true, fresh: true, found: priced.min(0.0), bound: priced.min(0.0), magnitude: 0.0 })
+    }
+
+    fn ready(&self) -> &[f64] {
+        std::slice::from_ref(&self.offered)
+    }
+
+    fn make_ready(&mut self, values: &[f64]) {
+        self.offered = values[0];
     }
 
     fn adopt(&mut self, totals: &mut Totals) -> bool {
@@ -142,7 +151,7 @@ fn the_master_alone_finds_the_market_prices_exactly_and_proves_that() {
     let never = &Deadline::default();
     let mut coordinator = Coordinator::new(&blocks, vec![0.0; 3], Box::new(Deflected::new(0.0, 0.0, 1.0)));
     coordinator.evaluate_here(&mut blocks, never).unwrap();
-    let mut master = RestrictedMaster::new(&blocks, 5.0);
+    let mut master = LinearMaster::new(&blocks, 5.0);
     master.collect(&blocks);
     while !master.has_ended {
         master.round(&mut coordinator, &mut blocks, never).unwrap();
@@ -152,4 +161,27 @@ fn the_master_alone_finds_the_market_prices_exactly_and_proves_that() {
     for (price, expected) in coordinator.best().iter().zip([3.0, 6.0, 9.0]) {
         assert!((price - expected).abs() < 1e-5, "{:?}", coordinator.best());
     }
+}
+
+#[test]
+fn the_master_lets_each_of_some_identical_blocks_supply() {
+    let mut coupling = Coupling::default();
+    coupling.push((4.5, f64::INFINITY));
+    let supplier = |cost: f64| -> Box<dyn Block> {
+        Box::new(Supplier { row: 0, cost, supplied: 0.0, offered: 0.0, calls: 0, fails: u32::MAX })
+    };
+    let suppliers = [1.0, 1.0, 1.0, 4.0, 4.0, 9.0].map(supplier).into();
+    let mut blocks =
+        Blocks::new(coupling, suppliers, 0.0, Team::default()).with_identical(vec![0, 0, 0, 3, 3, 5]);
+    let never = &Deadline::default();
+    let mut coordinator = Coordinator::new(&blocks, vec![0.0], Box::new(Deflected::new(0.0, 0.0, 1.0)));
+    coordinator.evaluate_here(&mut blocks, never).unwrap();
+    let mut master = LinearMaster::new(&blocks, 5.0);
+    master.collect(&blocks);
+    while !master.has_ended {
+        master.round(&mut coordinator, &mut blocks, never).unwrap();
+    }
+    // Three at 1, and one and a half at 4.
+    assert!((master.ceiling - 9.0).abs() < 1e-6, "{}", master.ceiling);
+    assert!((coordinator.bound() - 9.0).abs() < 1e-6, "{}", coordinator.bound());
 }

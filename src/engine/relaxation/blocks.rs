@@ -339,6 +339,10 @@ impl Relaxation for Blocks {
         self.blocks.iter().all(|block| !block.needs_lp())
     }
 
+    fn first_identical(&self, block: usize) -> usize {
+        self.identical.first_anywhere(block)
+    }
+
     fn into_blocks(self: Box<Self>) -> Blocks {
         *self
     }

@@ -19,6 +19,11 @@ impl Identical {
         self.now[block]
     }
 
+    /// The first among all ranks' blocks, without restrictions.
+    pub fn first_anywhere(&self, block: usize) -> usize {
+        self.anywhere[block]
+    }
+
     /// From now on only blocks that are `here` answer for each other. None is restricted yet.
     pub fn keep_only(&mut self, here: &[bool]) {
         let mut firsts_here = vec![None; here.len()];

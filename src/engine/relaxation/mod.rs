@@ -89,6 +89,9 @@ pub trait Relaxation: DualFunction + Send {
     /// Whether no block needs an LP.
     fn is_light(&self) -> bool;
 
+    /// The first of the blocks that are identical to this one, before any is restricted. Their number is its multiplicity.
+    fn first_identical(&self, block: usize) -> usize;
+
     /// The blocks that are in this process, to be shared among ranks.
     fn into_blocks(self: Box<Self>) -> Blocks;
 

@@ -265,6 +265,10 @@ impl Relaxation for Cluster {
         self.member.relaxation.is_light()
     }
 
+    fn first_identical(&self, block: usize) -> usize {
+        self.member.relaxation.first_identical(block)
+    }
+
     fn into_blocks(self: Box<Self>) -> Blocks {
         self.member.relaxation
     }

@@ -1,12 +1,13 @@
-//! The restricted master: the cheapest mix of the blocks' known solutions that keeps the coupling rows.
+//! The restricted master as an LP, which mixes each block's columns.
 //!
 //! Its duals are the next multipliers, held within a box around the best ones.
 //! From where SLBLR has got in some dozen sweeps, a few dozen more find the best multipliers exactly. Any mix that
 //! keeps the rows costs at least the best dual value, so the master also shows how much is left to gain.
 
-use super::Coordinator;
+use super::pool::{ColumnPool, Group, MasterColumn};
 use crate::backend::{LpEnding, WarmLp};
-use crate::engine::relaxation::{Coupling, Infeasible, Relaxation, Totals};
+use crate::engine::dual::Coordinator;
+use crate::engine::relaxation::{Coupling, Infeasible, Relaxation};
 use crate::model::numeric::dot;
 use crate::model::{Column, Model};
 use crate::work::Deadline;
@@ -27,13 +28,14 @@ const NOISE: f64 = 1e-9;
 #[derive(Clone, Default)]
 struct MasterRow {
     terms: Vec<(Column, f64)>,
+    /// The most that they can change its activity by.
+    swing: f64,
     /// The activity of the blocks' base solutions.
     base_activity: f64,
 }
 
-pub struct RestrictedMaster {
-    /// Each block's known solutions.
-    solutions: Vec<Vec<Totals>>,
+pub struct LinearMaster {
+    pool: ColumnPool,
     /// The part of the cost that is no block's.
     constant: f64,
     reach: f64,
@@ -45,11 +47,13 @@ pub struct RestrictedMaster {
     pub has_ended: bool,
 }
 
-impl RestrictedMaster {
+impl LinearMaster {
     /// `price` is the size of a typical multiplier.
     pub fn new(relaxation: &dyn Relaxation, price: f64) -> Self {
         Self {
-            solutions: vec![Vec::new(); relaxation.block_count()],
+            pool: ColumnPool::of_identical(
+                (0..relaxation.block_count()).map(|block| relaxation.first_identical(block)),
+            ),
             constant: 0.0,
             reach: FIRST_REACH * price,
             rounds: 0,
@@ -64,9 +68,8 @@ impl RestrictedMaster {
         self.constant = relaxation.cost();
         self.has_ended |= !relaxation.account(&mut |block, solution| {
             self.constant -= solution.cost;
-            if !self.solutions[block].contains(solution) {
-                self.solutions[block].push(solution.clone());
-            }
+            self.pool
+                .add(block, MasterColumn::new(solution.cost, solution.activity.iter().copied().enumerate()));
         });
     }
 
@@ -75,11 +78,8 @@ impl RestrictedMaster {
     fn model(&self, coupling: &Coupling, centre: &[f64]) -> Option<Model> {
         let mut model = Model { constant: self.constant, ..Model::default() };
         let mut rows = vec![MasterRow::default(); centre.len()];
-        for solutions in &self.solutions {
-            let costs: Vec<f64> =
-                solutions.iter().map(|solution| solution.cost - dot(centre, &solution.activity)).collect();
-            let base = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?;
-            self.add_block(&mut model, &mut rows, solutions, &costs, base);
+        for group in &self.pool.groups {
+            self.add_group(&mut model, &mut rows, group, centre)?;
         }
         for (index, row) in rows.into_iter().enumerate() {
             self.add_coupling_row(
@@ -92,46 +92,49 @@ impl RestrictedMaster {
         Some(model)
     }
 
-    /// Each column is the change from solution `base`, the best at the centre, which makes it sparse.
-    fn add_block(
+    /// Each of the LP's columns is a change from the group's best column at the centre, which makes it sparse.
+    /// Nothing if the group has no column yet.
+    fn add_group(
         &self,
         model: &mut Model,
         rows: &mut [MasterRow],
-        solutions: &[Totals],
-        costs: &[f64],
-        base: usize,
-    ) {
-        let first_column = model.column_count();
-        model.constant += costs[base];
-        for (row, activity) in rows.iter_mut().zip(&solutions[base].activity) {
-            row.base_activity += activity;
+        group: &Group,
+        centre: &[f64],
+    ) -> Option<()> {
+        let costs: Vec<f64> = group.columns.iter().map(|column| column.priced_cost(centre)).collect();
+        let best = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?;
+        let base = &group.columns[best];
+        let multiplicity = group.multiplicity();
+        model.constant += multiplicity * costs[best];
+        for &(row, amount) in &base.usage {
+            rows[row].base_activity += multiplicity * amount;
         }
-        for (solution, cost) in solutions.iter().zip(costs) {
-            let extra_cost = cost - costs[base];
-            let changes =
-                || solution.activity.iter().zip(&solutions[base].activity).map(|(new, old)| new - old);
+
+        let first_column = model.column_count();
+        for (column, cost) in group.columns.iter().zip(&costs) {
+            let extra_cost = cost - costs[best];
+            let changes = column.minus(base).usage;
             // Otherwise no duals within the box would choose it.
-            if extra_cost < self.reach * changes().map(f64::abs).sum::<f64>() {
-                let column = model.add_continuous("", extra_cost, 0.0..=1.0);
-                for (row, change) in rows.iter_mut().zip(changes()) {
-                    if change.abs() > NOISE {
-                        row.terms.push((column, change));
-                    }
+            if extra_cost < self.reach * changes.iter().map(|(_, change)| change.abs()).sum::<f64>() {
+                let takers = model.add_continuous("", extra_cost, 0.0..=multiplicity);
+                for (row, change) in changes.into_iter().filter(|(_, change)| change.abs() > NOISE) {
+                    rows[row].terms.push((takers, change));
+                    rows[row].swing += multiplicity * change.abs();
                 }
             }
         }
         if model.column_count() > first_column + 1 {
-            let shares = (first_column..model.column_count()).map(|column| (column, 1.0));
-            model.push_row("", shares, (f64::NEG_INFINITY, 1.0));
+            let takers = (first_column..model.column_count()).map(|column| (column, 1.0));
+            model.push_row("", takers, (f64::NEG_INFINITY, multiplicity));
         }
+        Some(())
     }
 
     /// Adds the row with its three columns. `price` is its multiplier at the centre.
     fn add_coupling_row(&self, model: &mut Model, row: MasterRow, (lower, upper): (f64, f64), price: f64) {
-        let MasterRow { mut terms, base_activity } = row;
+        let MasterRow { mut terms, swing, base_activity } = row;
         let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
-        let numbers = ends.chain([base_activity]).chain(terms.iter().map(|&(_, change)| change));
-        let far = 1.0 + numbers.map(f64::abs).sum::<f64>();
+        let far = 1.0 + swing + ends.chain([base_activity]).map(f64::abs).sum::<f64>();
         let activity = model.add_continuous("", price, lower.max(-2.0 * far)..=upper.min(2.0 * far));
         let lack = model.add_continuous("", self.reach, 0.0..=4.0 * far);
         let excess = model.add_continuous("", self.reach, 0.0..=4.0 * far);
@@ -177,7 +180,7 @@ impl RestrictedMaster {
         self.rounds += 1;
         if self.ceiling - value <= CONVERGED * value.abs() || self.rounds >= MOST_ROUNDS {
             self.has_ended = true;
-            self.solutions = Vec::new();
+            self.pool = ColumnPool::default();
         }
         Ok(())
     }

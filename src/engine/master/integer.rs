@@ -1,28 +1,22 @@
 //! The restricted master as a MILP: it picks one of the given solutions for each block.
-//!
-//! Blocks that offer the same costs and the same use of the coupling rows form one group, in which the master only
-//! counts how many take each choice. Otherwise it would have to search all their permutations.
 
-use foldhash::HashMap;
-
+use super::pool::{ColumnPool, Group, MasterColumn};
 use crate::backend::{Backend, Reply, Task};
 use crate::model::{Layout, Model, Sparse};
 
 /// Some values of the model's columns.
 pub type Solution = Vec<(usize, f64)>;
 
-pub struct Master {
+pub struct IntegerMaster {
     /// With an objective to minimise, and only the coupling rows.
     pub model: Model,
     by_column: Sparse,
     backend: Backend,
 }
 
-/// A solution's cost and its entries in the coupling rows, bit by bit.
-type Signature = Vec<u64>;
-
-struct Member {
-    /// In the order of the group's signatures.
+/// What a block can do.
+struct Choices {
+    /// In the order of its group's columns.
     solutions: Vec<Solution>,
     /// The block's part of the incumbent.
     current: Option<Solution>,
@@ -30,10 +24,10 @@ struct Member {
 
 /// What a column of the master stands for.
 enum Meaning {
-    /// So many of a group's members take their solution with this number.
+    /// So many of a group's blocks take their solution with this number.
     Shared { group: usize, number: usize },
-    /// This member keeps its part of the incumbent, which is none of its solutions.
-    Current { group: usize, member: usize },
+    /// This block keeps its part of the incumbent, which is none of its solutions.
+    Current { group: usize, block: usize },
     /// A column of the model that is in no block.
     Lone(usize),
 }
@@ -49,7 +43,16 @@ struct Draft {
     start: Vec<f64>,
 }
 
-impl Master {
+impl Draft {
+    fn add(&mut self, column: &MasterColumn, meaning: Meaning, most_takers: f64, takers_in_start: f64) {
+        self.model.add_column("", column.cost, (0.0, most_takers), true);
+        self.meanings.push(meaning);
+        self.usage.push(column.usage.iter().copied());
+        self.start.push(takers_in_start);
+    }
+}
+
+impl IntegerMaster {
     /// `model` is minimised. Nothing if blocks share columns.
     pub fn new(model: &Model, layout: &Layout, backend: Backend) -> Option<Self> {
         if !layout.linking_columns.is_empty() || layout.block_rows.is_empty() {
@@ -61,68 +64,33 @@ impl Master {
         Some(Self { by_column: coupled.matrix.transposed(model.column_count()), model: coupled, backend })
     }
 
-    fn cost(&self, solution: &[(usize, f64)]) -> f64 {
-        solution.iter().map(|&(column, value)| self.model.cost[column] * value).sum()
-    }
-
-    /// A row may come more than once.
-    fn usage(&self, solution: &[(usize, f64)]) -> impl Iterator<Item = (usize, f64)> {
-        solution.iter().flat_map(|&(column, value)| {
+    fn column(&self, solution: &Solution) -> MasterColumn {
+        let cost = solution.iter().map(|&(column, value)| self.model.cost[column] * value).sum();
+        let terms = solution.iter().flat_map(|&(column, value)| {
             self.by_column.line(column).map(move |(row, entry)| (row, entry * value))
-        })
+        });
+        MasterColumn::new(cost, terms)
     }
 
-    fn signature(&self, solution: &Solution) -> Signature {
-        let entries = self.usage(solution).flat_map(|(row, entry)| [row as u64, entry.to_bits()]);
-        entries.chain([self.cost(solution).to_bits()]).collect()
+    /// Sorts each block's solutions, so that blocks with the same columns come into one group.
+    fn pool(&self, blocks: &mut [Choices]) -> ColumnPool {
+        ColumnPool::of_columns(blocks.iter_mut().map(|Choices { solutions, .. }| {
+            solutions.sort_by_cached_key(|solution| self.column(solution).key());
+            solutions.iter().map(|solution| self.column(solution)).collect()
+        }))
     }
 
-    fn groups(&self, members: Vec<Member>) -> Vec<Vec<Member>> {
-        let mut groups: Vec<Vec<Member>> = Vec::new();
-        let mut group_of = HashMap::<Vec<Signature>, usize>::default();
-        for mut member in members {
-            member.solutions.sort_by_cached_key(|solution| self.signature(solution));
-            let signatures = member.solutions.iter().map(|solution| self.signature(solution)).collect();
-            let group = *group_of.entry(signatures).or_insert(groups.len());
-            if group == groups.len() {
-                groups.push(Vec::new());
-            }
-            groups[group].push(member);
-        }
-        groups
-    }
-
-    fn add_choice(
-        &self,
-        draft: &mut Draft,
-        solution: &Solution,
-        meaning: Meaning,
-        most: usize,
-        start: usize,
-    ) {
-        draft.model.add_column("", self.cost(solution), (0.0, most as f64), true);
-        draft.meanings.push(meaning);
-        draft.usage.push(self.usage(solution));
-        draft.start.push(start as f64);
-    }
-
-    fn add_group(&self, draft: &mut Draft, group: usize, members: &[Member]) {
-        let mut takers = vec![0; members[0].solutions.len()];
-        for (member, Member { solutions, current }) in members.iter().enumerate() {
-            let Some(current) = current else { continue };
+    fn add_group(&self, draft: &mut Draft, group: usize, members: &Group, blocks: &[Choices]) {
+        let mut takers = vec![0.0; members.columns.len()];
+        for &block in &members.blocks {
+            let Choices { solutions, current: Some(current) } = &blocks[block] else { continue };
             match solutions.iter().position(|solution| solution == current) {
-                Some(number) => takers[number] += 1,
-                None => self.add_choice(draft, current, Meaning::Current { group, member }, 1, 1),
+                Some(number) => takers[number] += 1.0,
+                None => draft.add(&self.column(current), Meaning::Current { group, block }, 1.0, 1.0),
             }
         }
-        for (number, solution) in members[0].solutions.iter().enumerate() {
-            self.add_choice(
-                draft,
-                solution,
-                Meaning::Shared { group, number },
-                members.len(),
-                takers[number],
-            );
+        for (number, column) in members.columns.iter().enumerate() {
+            draft.add(column, Meaning::Shared { group, number }, members.multiplicity(), takers[number]);
         }
     }
 
@@ -136,7 +104,7 @@ impl Master {
     ) -> Reply {
         let model = &self.model;
         let mut is_lone = vec![true; model.column_count()];
-        let mut members = Vec::new();
+        let mut choices = Vec::new();
         for (columns, solutions) in blocks {
             let columns = || columns.iter().map(|&column| column as usize);
             for column in columns() {
@@ -148,16 +116,16 @@ impl Master {
                     .map(|column| (column, values[column]))
                     .collect()
             };
-            members.push(Member { solutions, current: incumbent.map(part_of) });
+            choices.push(Choices { solutions, current: incumbent.map(part_of) });
         }
-        let groups = self.groups(members);
+        let pool = self.pool(&mut choices);
 
         let mut draft = Draft::default();
-        let mut choices_by_group = Vec::new();
-        for (group, members) in groups.iter().enumerate() {
+        let mut columns_by_group = Vec::new();
+        for (group, members) in pool.groups.iter().enumerate() {
             let first = draft.model.column_count();
-            self.add_group(&mut draft, group, members);
-            choices_by_group.push(first..draft.model.column_count());
+            self.add_group(&mut draft, group, members, &choices);
+            columns_by_group.push(first..draft.model.column_count());
         }
         for column in (0..model.column_count()).filter(|&column| is_lone[column]) {
             draft.model.add_column("", model.cost[column], model.bounds(column), model.integer[column]);
@@ -171,35 +139,43 @@ impl Master {
         for row in 0..model.row_count() {
             master.push_row("", by_row.line(row), model.row_bounds(row));
         }
-        for (choices, members) in choices_by_group.into_iter().zip(&groups) {
-            let count = members.len() as f64;
-            master.push_row("", choices.map(|choice| (choice, 1.0)), (count, count));
+        for (columns, group) in columns_by_group.into_iter().zip(&pool.groups) {
+            master.push_row(
+                "",
+                columns.map(|column| (column, 1.0)),
+                (group.multiplicity(), group.multiplicity()),
+            );
         }
         master.constant = model.constant;
 
         let reply = self.backend.solve(&master, &Task { start: incumbent.map(|_| start), ..task });
-        let values = reply.values.map(|amounts| self.values(&groups, &meanings, &amounts));
+        let values = reply.values.map(|amounts| self.values(&pool, &choices, &meanings, &amounts));
         Reply { values, ..reply }
     }
 
-    /// Deals the chosen solutions out to the members. A group's own parts of the incumbent come before its shared ones.
-    fn values(&self, groups: &[Vec<Member>], meanings: &[Meaning], amounts: &[f64]) -> Vec<f64> {
+    /// Deals the chosen solutions out to the blocks. A group's parts of the incumbent come before its shared columns.
+    fn values(
+        &self,
+        pool: &ColumnPool,
+        blocks: &[Choices],
+        meanings: &[Meaning],
+        amounts: &[f64],
+    ) -> Vec<f64> {
         let mut values = vec![0.0; self.model.column_count()];
-        let mut waiting: Vec<Vec<usize>> =
-            groups.iter().map(|members| (0..members.len()).collect()).collect();
+        let mut waiting: Vec<Vec<usize>> = pool.groups.iter().map(|group| group.blocks.clone()).collect();
         for (meaning, &amount) in meanings.iter().zip(amounts) {
             let mut taken: Vec<&Solution> = Vec::new();
             match *meaning {
                 Meaning::Lone(column) => values[column] = amount,
-                Meaning::Current { group, member } if amount > 0.5 => {
-                    waiting[group].retain(|&other| other != member);
-                    taken.extend(&groups[group][member].current);
+                Meaning::Current { group, block } if amount > 0.5 => {
+                    waiting[group].retain(|&other| other != block);
+                    taken.extend(&blocks[block].current);
                 }
                 Meaning::Current { .. } => {}
                 Meaning::Shared { group, number } => {
                     let staying = waiting[group].len().saturating_sub(amount.round() as usize);
                     let takers = waiting[group].drain(staying..);
-                    taken.extend(takers.map(|member| &groups[group][member].solutions[number]));
+                    taken.extend(takers.map(|block| &blocks[block].solutions[number]));
                 }
             }
             for &(column, value) in taken.into_iter().flatten() {
@@ -230,7 +206,8 @@ mod tests {
         }
         model.add_row("total", sizes, 101.0..=101.0);
         let master =
-            Master::new(&model, &Layout::new(&model, &decomposition).unwrap(), Backend::Microlp).unwrap();
+            IntegerMaster::new(&model, &Layout::new(&model, &decomposition).unwrap(), Backend::Microlp)
+                .unwrap();
         let columns: Vec<u32> = (0..90).collect();
         let solve = |choices: usize, incumbent: Option<&[f64]>| {
             let offered = |block: &[u32]| block[..choices].iter().map(|&j| vec![(j as usize, 1.0)]).collect();
