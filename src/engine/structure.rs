@@ -6,6 +6,7 @@ use super::core::Core;
 use super::lineup::Lineup;
 use super::race::Takeover;
 use super::relaxation::{Decomposed, Relaxation};
+use super::scheduler::Prior;
 use crate::backend::Backend;
 use crate::work::Deadline;
 
@@ -65,19 +66,29 @@ pub struct Tuning {
     /// Whether other ranks can help, and whether they are to send rank 0 the solutions that they find.
     pub is_worth_sending: bool,
     pub shares_pool: bool,
-    pub tree: TreePrior,
+    pub priors: Priors,
     pub takeover: Takeover,
 }
 
-/// The tree's share of the effort, beside 1 for the heuristics, before its own progress is taken into account.
+/// Shares of the effort, beside 1 for the coordination while that gains.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum TreePrior {
-    /// Its nodes are cheap, and it gets a large share while its end is in sight.
-    Cheap,
-    /// A node costs dozens of sweeps. It waits for a bound from the prices, and has a large share while it gives the bound.
-    Costly,
-    /// As `Costly`, with a share that stays as it is.
-    Fixed(f64),
+pub struct Priors {
+    pub heuristics: Prior,
+    pub tree: Prior,
+}
+
+impl Priors {
+    /// Heuristics find the solutions, and a tree whose end is not in sight is worth little.
+    pub const CHEAP_NODES: Self =
+        Self { heuristics: Prior::steady(1.0), tree: Prior { gaining: 1.5, spent: 0.11 } };
+    /// Where a node costs dozens of sweeps, the tree and the heuristics each yield to the other.
+    pub const COSTLY_NODES: Self =
+        Self { heuristics: Prior { gaining: 1.0, spent: 0.3 }, tree: Prior { gaining: 1.5, spent: 0.3 } };
+
+    /// For costly nodes, with a share for the tree that does not depend on its gains.
+    pub const fn with_steady_tree(share: f64) -> Self {
+        Self { tree: Prior::steady(share), ..Self::COSTLY_NODES }
+    }
 }
 
 impl Default for Tuning {
@@ -93,7 +104,7 @@ impl Default for Tuning {
             is_market: false,
             is_worth_sending: true,
             shares_pool: false,
-            tree: TreePrior::Cheap,
+            priors: Priors::CHEAP_NODES,
             takeover: Takeover::Never,
         }
     }

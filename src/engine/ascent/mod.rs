@@ -26,10 +26,9 @@ const OPENING_ITERATIONS: u64 = 3;
 const LEAST_SWEEPS: usize = 1500;
 const MOST_EARLY_ROUNDS: u64 = 400;
 /// After that it has to gain this share of what is at stake, in that share of its latest sweeps, which spans the lull
-/// after a lift of the level. Otherwise it gets the small share.
+/// after a lift of the level.
 const GAIN: f64 = 0.02;
 const RECENT: f64 = 0.6;
-const SMALL_SHARE: f64 = 1.0 / 32.0;
 /// A round ends after this many seconds, where blocks take far longer than was reckoned.
 const LONGEST_ROUND: f64 = 0.1;
 /// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
@@ -220,13 +219,11 @@ impl Ascent {
             && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < RUNAWAY * self.price)
     }
 
-    pub fn share(&self, run: &Run, at_stake: f64) -> f64 {
-        if !run.settings.has(Part::Prices) {
-            return 0.0;
-        }
+    /// Whether it still deserves its full share of the effort.
+    pub fn is_getting_on(&self, at_stake: f64) -> bool {
         let master_has_finished =
             self.master.as_ref().is_some_and(|master| master.has_ended && master.ceiling.is_finite());
         let is_early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
-        if !master_has_finished && (is_early || self.is_gaining(at_stake)) { 1.0 } else { SMALL_SHARE }
+        !master_has_finished && (is_early || self.is_gaining(at_stake))
     }
 }

@@ -1,6 +1,6 @@
 //! The method, one round at a time.
 
-mod shares;
+mod claims;
 mod state;
 
 use self::state::State;
@@ -58,8 +58,8 @@ impl MainLoop {
         // Give the round to the part that is furthest behind its share.
         let before = State::new(run, &self.ascent);
         let guide = before.guide(self.fixing.as_ref(), &self.factors, &deadline);
-        let shares = self.shares(run, blocks, guide);
-        let turn = self.scheduler.next(shares, guide);
+        let claims = self.claims(run, blocks, guide);
+        let turn = self.scheduler.next(claims, guide);
         let team = run.team.clone();
         let mut findings = Findings::default();
         match turn {
@@ -204,8 +204,13 @@ impl MainLoop {
         };
         let has_gained =
             run.best.cost() < before.cost - least_gain || run.best.bound > before.bound + least_gain;
+        let is_getting_on = match turn {
+            Turn::Coordinate { .. } => self.ascent.is_getting_on(self.at_stake(run)),
+            Turn::Branch => run.best.bound > before.bound || self.tree.is_in_sight(self.scheduler.rounds),
+            Turn::Search(_) | Turn::Backend => false,
+        };
         let is_unfinished = findings.reports.iter().any(|report| report.unfinished);
-        self.scheduler.charge(turn, Round { effort, has_gained, is_unfinished });
+        self.scheduler.charge(turn, Round { effort, has_gained, is_getting_on, is_unfinished });
 
         let nominal_seconds = 1e-9 * (self.scheduler.rounds * ROUND) as f64;
         self.plateau.observe(&run.best, if run.is_repeatable() { nominal_seconds } else { run.seconds() });

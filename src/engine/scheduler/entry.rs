@@ -1,15 +1,11 @@
 //! A heuristic as the scheduler holds it.
 
 use super::Round;
+use super::account::Account;
 use crate::engine::heuristic::Report;
 use crate::engine::relaxation::Decomposed;
 use crate::engine::{BoundingSearch, Context, Guide, Heuristic, Phase};
 use crate::work::Team;
-
-/// A heuristic is spent after this many fruitless attempts.
-const PATIENCE: u32 = 3;
-/// Its share halves with each one after the first, up to so many times.
-const MOST_HALVINGS: u32 = 5;
 
 enum Searcher {
     /// A copy for each thread.
@@ -30,10 +26,7 @@ pub struct Findings {
 pub struct Entry {
     pub phase: Phase,
     searcher: Searcher,
-    /// Its effort so far, in which fruitless attempts count for more.
-    pub(super) used: f64,
-    /// Its fruitless attempts since the last gain.
-    failures: u32,
+    pub(super) account: Account,
     pub(super) was_tried: bool,
     /// Whether the attempt under way has gained.
     has_gained: bool,
@@ -41,7 +34,7 @@ pub struct Entry {
 
 impl Entry {
     fn new(phase: Phase, searcher: Searcher) -> Self {
-        Self { phase, searcher, used: 0.0, failures: 0, was_tried: false, has_gained: false }
+        Self { phase, searcher, account: Account::default(), was_tried: false, has_gained: false }
     }
 
     pub fn on_each_thread(phase: Phase, copies: Vec<Box<dyn Heuristic>>) -> Self {
@@ -68,19 +61,13 @@ impl Entry {
         }
     }
 
-    pub(super) fn is_spent(&self) -> bool {
-        self.failures >= PATIENCE
-    }
-
     pub(super) fn charge(&mut self, round: Round) {
+        self.account.charge(round.effort);
         self.has_gained |= round.has_gained;
         if !round.is_unfinished {
             self.was_tried = true;
-            self.failures = if self.has_gained { 0 } else { self.failures.saturating_add(1) };
-            self.has_gained = false;
+            self.account.end_attempt(std::mem::take(&mut self.has_gained));
         }
-        let halvings = self.failures.saturating_sub(1).min(MOST_HALVINGS);
-        self.used += round.effort * f64::from(1 << halvings);
     }
 
     /// One round on `threads` of the team's threads.

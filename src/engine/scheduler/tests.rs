@@ -38,16 +38,16 @@ fn guide(deadline: &Deadline) -> Guide<'_> {
 }
 
 const COORDINATE: Turn = Turn::Coordinate { beside: None };
-const FRUITLESS: Round = Round { effort: 1.0, has_gained: false, is_unfinished: false };
+const FRUITLESS: Round = Round { effort: 1.0, has_gained: false, is_getting_on: false, is_unfinished: false };
 
 fn play(
     scheduler: &mut Scheduler,
-    shares: Shares,
+    claims: Claims,
     rounds: usize,
     outcome: impl Fn(Turn) -> Round,
 ) -> Vec<Turn> {
     let one_round = |_| {
-        let turn = scheduler.next(shares, guide(&Deadline::default()));
+        let turn = scheduler.next(claims, guide(&Deadline::default()));
         scheduler.charge(turn, outcome(turn));
         turn
     };
@@ -61,9 +61,14 @@ fn assert_about(turns: &[Turn], wanted: Turn, expected: usize) {
 
 #[test]
 fn effort_follows_the_shares_whatever_a_round_takes() {
-    let shares = Shares { heuristics: 1.0, coordination: 2.0, tree: 4.0, ..Shares::default() };
+    let claims = Claims {
+        heuristics: Prior::steady(1.0),
+        coordination: Prior::steady(2.0),
+        tree: Prior::steady(4.0),
+        ..Claims::default()
+    };
     let outcome = |turn| Round { effort: if turn == Turn::Branch { 8.0 } else { 1.0 }, ..FRUITLESS };
-    let turns = play(&mut scheduler(&[true]), shares, 700, outcome);
+    let turns = play(&mut scheduler(&[true]), claims, 700, outcome);
     for (turn, expected) in
         [(Turn::Search(0), 200), (COORDINATE, 400), (Turn::Branch, 100), (Turn::Backend, 0)]
     {
@@ -74,47 +79,91 @@ fn effort_follows_the_shares_whatever_a_round_takes() {
 #[test]
 fn a_heuristic_that_gains_gets_most_and_one_that_is_not_ready_nothing() {
     let mut scheduler = scheduler(&[true, true, false]);
-    let shares = Shares { heuristics: 1.0, ..Shares::default() };
+    let claims = Claims { heuristics: Prior::steady(1.0), ..Claims::default() };
     let turns =
-        play(&mut scheduler, shares, 330, |turn| Round { has_gained: turn == Turn::Search(1), ..FRUITLESS });
+        play(&mut scheduler, claims, 330, |turn| Round { has_gained: turn == Turn::Search(1), ..FRUITLESS });
     assert_about(&turns, Turn::Search(0), 14);
     assert!(!turns.contains(&Turn::Search(2)));
     assert!(!scheduler.are_spent(guide(&Deadline::default())) && !scheduler.has_stalled(0.0));
 
-    play(&mut scheduler, shares, 340, |_| FRUITLESS);
+    play(&mut scheduler, claims, 340, |_| FRUITLESS);
     assert!(scheduler.are_spent(guide(&Deadline::default())) && scheduler.has_stalled(0.0));
 }
 
 #[test]
 fn a_part_without_a_share_saves_up_no_turns() {
     let mut scheduler = scheduler(&[]);
-    let shares = Shares { coordination: 1.0, ..Shares::default() };
-    assert_about(&play(&mut scheduler, shares, 100, |_| FRUITLESS), COORDINATE, 100);
-    assert_about(&play(&mut scheduler, Shares { tree: 1.0, ..shares }, 40, |_| FRUITLESS), Turn::Branch, 20);
+    let claims = Claims { coordination: Prior::steady(1.0), ..Claims::default() };
+    assert_about(&play(&mut scheduler, claims, 100, |_| FRUITLESS), COORDINATE, 100);
+    assert_about(
+        &play(&mut scheduler, Claims { tree: Prior::steady(1.0), ..claims }, 40, |_| FRUITLESS),
+        Turn::Branch,
+        20,
+    );
 }
 
 #[test]
 fn a_share_that_grows_takes_effect_at_once() {
     let mut scheduler = scheduler(&[]);
-    let shares = Shares { coordination: 1.0, tree: 0.001, ..Shares::default() };
-    assert!(play(&mut scheduler, shares, 10, |_| FRUITLESS).contains(&Turn::Branch));
-    assert_about(&play(&mut scheduler, Shares { tree: 1.0, ..shares }, 40, |_| FRUITLESS), Turn::Branch, 20);
+    let claims = Claims { coordination: Prior::steady(1.0), tree: Prior::steady(0.001), ..Claims::default() };
+    assert!(play(&mut scheduler, claims, 10, |_| FRUITLESS).contains(&Turn::Branch));
+    assert_about(
+        &play(&mut scheduler, Claims { tree: Prior::steady(1.0), ..claims }, 40, |_| FRUITLESS),
+        Turn::Branch,
+        20,
+    );
 }
 
 #[test]
 fn an_unfinished_attempt_keeps_the_blocks_from_all_but_the_back_end() {
     let mut scheduler = scheduler(&[true, true]);
-    let shares = Shares { heuristics: 1.0, coordination: 1.0, tree: 1.0, backend: 1.0, spare_threads: false };
-    let turns = play(&mut scheduler, shares, 20, |_| Round { is_unfinished: true, ..FRUITLESS });
+    let claims = Claims {
+        heuristics: Prior::steady(1.0),
+        coordination: Prior::steady(1.0),
+        tree: Prior::steady(1.0),
+        backend: 1.0,
+        spare_threads: false,
+    };
+    let turns = play(&mut scheduler, claims, 20, |_| Round { is_unfinished: true, ..FRUITLESS });
     assert!(turns.iter().all(|turn| matches!(turn, Turn::Search(0) | Turn::Backend)), "{turns:?}");
     assert!(scheduler.has_untried(guide(&Deadline::default())));
 }
 
 #[test]
 fn only_a_heuristic_without_the_blocks_works_beside_the_coordination() {
-    let shares = Shares { coordination: 1.0, spare_threads: true, ..Shares::default() };
+    let claims = Claims { coordination: Prior::steady(1.0), spare_threads: true, ..Claims::default() };
     let mut scheduler = scheduler(&[true]);
-    assert_eq!(play(&mut scheduler, shares, 1, |_| FRUITLESS), [COORDINATE]);
+    assert_eq!(play(&mut scheduler, claims, 1, |_| FRUITLESS), [COORDINATE]);
     scheduler.entries[0] = Entry::on_each_thread(Phase::Custom, vec![Box::new(Mock { is_ready: true })]);
-    assert_eq!(play(&mut scheduler, shares, 1, |_| FRUITLESS), [Turn::Coordinate { beside: Some(0) }]);
+    assert_eq!(play(&mut scheduler, claims, 1, |_| FRUITLESS), [Turn::Coordinate { beside: Some(0) }]);
+}
+
+#[test]
+fn a_part_falls_to_its_least_share_without_gains_and_comes_back_with_one() {
+    let mut scheduler = scheduler(&[]);
+    let claims = Claims {
+        coordination: Prior::steady(1.0),
+        tree: Prior { gaining: 4.0, spent: 0.25 },
+        ..Claims::default()
+    };
+    let getting_on = |_| Round { is_getting_on: true, ..FRUITLESS };
+    assert_about(&play(&mut scheduler, claims, 100, getting_on), Turn::Branch, 80);
+    play(&mut scheduler, claims, 20, |_| FRUITLESS);
+    assert_about(&play(&mut scheduler, claims, 100, |_| FRUITLESS), Turn::Branch, 20);
+    play(&mut scheduler, claims, 5, getting_on);
+    assert_about(&play(&mut scheduler, claims, 100, getting_on), Turn::Branch, 80);
+}
+
+#[test]
+fn the_heuristics_yield_only_when_all_that_are_ready_are_fruitless() {
+    let claims = Claims {
+        heuristics: Prior { gaining: 1.0, spent: 0.25 },
+        tree: Prior::steady(1.0),
+        ..Claims::default()
+    };
+    let mut scheduler = scheduler(&[true, true, false]);
+    let one_gains = |turn| Round { has_gained: turn == Turn::Search(0), ..FRUITLESS };
+    assert_about(&play(&mut scheduler, claims, 200, one_gains), Turn::Branch, 100);
+    play(&mut scheduler, claims, 20, |_| FRUITLESS);
+    assert_about(&play(&mut scheduler, claims, 200, |_| FRUITLESS), Turn::Branch, 160);
 }

@@ -27,9 +27,6 @@ const OUTDATED: f64 = 0.6;
 const WORTH_FINISHING: f64 = 0.3;
 /// Its end is in sight while it is expected within this many times the rounds so far.
 const IN_SIGHT: f64 = 30.0;
-/// Its share of the effort then, and otherwise.
-const SHARE_IN_SIGHT: f64 = 1.5;
-const SHARE_OUT_OF_SIGHT: f64 = 0.11;
 /// It is too early to tell for this many rounds.
 const FIRST_ROUNDS: u64 = 10;
 /// A rising cutoff rises by at least this many units.
@@ -135,10 +132,6 @@ impl Tree {
         self.floor() > self.goal.cutoff && (self.rounds < FIRST_ROUNDS || expected < IN_SIGHT * rounds as f64)
     }
 
-    pub fn share(&self, rounds: u64) -> f64 {
-        if self.is_in_sight(rounds) { SHARE_IN_SIGHT } else { SHARE_OUT_OF_SIGHT }
-    }
-
     /// The effort of its last round, in rounds. One large node can take many.
     pub fn effort(&self) -> f64 {
         self.workers.iter().map(|worker| worker.tally.work as f64 / ROUND as f64).fold(1.0, f64::max)
@@ -147,10 +140,6 @@ impl Tree {
     /// Whether searching again would only end as the last search did.
     pub fn is_stuck(&self) -> bool {
         self.is_stuck
-    }
-
-    pub fn is_young(&self) -> bool {
-        self.rounds < 3 * FIRST_ROUNDS
     }
 
     fn nodes(&self) -> impl Iterator<Item = &Node> {

@@ -15,7 +15,7 @@ use super::{ALL, Marked};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
+use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
     Annealer, BlockRepair, Consensus, CoreSearch, Enumeration, FewBlocks, Flips, NeighbourhoodSearch,
@@ -38,11 +38,11 @@ pub fn relax(mut marked: Marked<'_>) -> Decomposed {
 }
 
 /// For a tree whose nodes solve these blocks.
-pub fn tree_prior(relaxation: &dyn Relaxation) -> TreePrior {
+pub fn priors(relaxation: &dyn Relaxation) -> Priors {
     if relaxation.sweep_work() > COSTLY_SWEEP && !relaxation.is_light() {
-        TreePrior::Fixed(SHARE_OF_FEW_NODES)
+        Priors::with_steady_tree(SHARE_OF_FEW_NODES)
     } else {
-        TreePrior::Costly
+        Priors::COSTLY_NODES
     }
 }
 
@@ -135,7 +135,7 @@ impl Structure for General {
             starts_by_sign_steps: true,
             most_rise: self.has_copies.then_some(RISE_WITH_COPIES),
             shares_pool: self.is_tied_by_rows,
-            tree: tree_prior(relaxation),
+            priors: priors(relaxation),
             takeover: self.takeover(relaxation),
             ..Tuning::default()
         }

@@ -15,8 +15,8 @@ use self::first_stages::FirstStages;
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Structure, Takeover, TreePrior, Tuning, Wait};
-use crate::structures::general::{RISE_WITH_COPIES, tree_prior};
+use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
+use crate::structures::general::{RISE_WITH_COPIES, priors};
 
 /// Scenarios that keep tables learn only what a node needs, while the root's steps wander over many settings.
 const TREE_SHARE_WITH_TABLES: f64 = 10.0;
@@ -53,10 +53,10 @@ impl Structure for ScenarioBlocks {
             is_timed_by_clock: true,
             has_ridges: false,
             most_rise: Some(RISE_WITH_COPIES),
-            tree: if self.shared.is_binary() {
-                TreePrior::Fixed(TREE_SHARE_WITH_TABLES)
+            priors: if self.shared.is_binary() {
+                Priors::with_steady_tree(TREE_SHARE_WITH_TABLES)
             } else {
-                tree_prior(relaxation)
+                priors(relaxation)
             },
             takeover: self.takeover(relaxation.block_count()),
             ..Tuning::default()
