@@ -15,16 +15,14 @@ use crate::work::Deadline;
 
 /// The opening, before fixing and most heuristics, lasts this many sweeps.
 const OPENING_SWEEPS: usize = 250;
-/// It goes on to this many while the last third of them closed `OPENING_GAIN` of the gap.
-const LONG_OPENING_SWEEPS: usize = 2000;
+/// It goes on while the last third of them closed this share of the gap.
 const OPENING_GAIN: f64 = 0.1;
-/// It ends sooner at this share of the time, or at that share of the iterations.
-const OPENING_TIME: f64 = 0.15;
-const OPENING_ITERATIONS: u64 = 3;
+/// It ends sooner at this share of the time or of the iterations.
+const OPENING_SHARE: f64 = 0.2;
 /// The coordination keeps its full share up to this many sweeps, which lets it recover once from a level that fell too
-/// fast. Neither that nor the opening lasts for more than so many rounds.
-const LEAST_SWEEPS: usize = 1500;
-const MOST_EARLY_ROUNDS: u64 = 400;
+/// fast. That ends after so many rounds at the latest, and no opening lasts longer.
+const EARLY_SWEEPS: usize = 1500;
+const EARLY_ROUNDS: u64 = 400;
 /// After that it has to gain this share of what is at stake, in that share of its latest sweeps, which spans the lull
 /// after a lift of the level.
 const GAIN: f64 = 0.02;
@@ -33,9 +31,7 @@ const RECENT: f64 = 0.6;
 const LONGEST_ROUND: f64 = 0.1;
 /// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
 const RUNAWAY: f64 = 1e9;
-/// A restricted master collects solutions from this sweep on.
-const MASTER_COLLECTS_FROM: usize = 20;
-/// It takes over at this sweep.
+/// A restricted master takes over at this sweep, with the solutions of the later half of those before.
 const MASTER_TAKES_OVER_AT: usize = 30;
 /// Its LP is dense in the coupling rows, so it needs them to be few.
 const MOST_MASTER_ROWS: usize = 1000;
@@ -137,7 +133,7 @@ impl Ascent {
         // The first rounds are short, so that small models get to their solutions soon.
         let most = (4 * self.steps_per_sweep)
             .max(self.steps)
-            .min(run.iterations_left().div_ceil(OPENING_ITERATIONS + 1));
+            .min((OPENING_SHARE * run.iterations_left() as f64).ceil() as u64);
         let started = run.seconds();
         for _ in 0..self.steps_per_round.min(most) {
             let overran = !run.is_repeatable() && run.seconds() > started + LONGEST_ROUND;
@@ -177,7 +173,7 @@ impl Ascent {
     /// Records the dual value, and shows the blocks' solutions to the master and to the primal estimate.
     fn end_sweep(&mut self, blocks: &mut Decomposed) {
         self.history.push(self.coordinator.best_value());
-        let is_collecting = (MASTER_COLLECTS_FROM..=MASTER_TAKES_OVER_AT).contains(&self.sweeps());
+        let is_collecting = (MASTER_TAKES_OVER_AT / 2..=MASTER_TAKES_OVER_AT).contains(&self.sweeps());
         if let Some(master) = &mut self.master
             && !master.has_ended
             && is_collecting
@@ -196,13 +192,15 @@ impl Ascent {
     fn goes_on_opening(&self, run: &Run) -> bool {
         let gap = run.improvement_cutoff() - self.coordinator.best_value();
         let is_closing_gap = self.recent_gain(1.0 / 3.0) > OPENING_GAIN * gap;
-        let most_sweeps = if is_closing_gap { LONG_OPENING_SWEEPS } else { OPENING_SWEEPS };
-        let is_early = self.sweeps() < most_sweeps && self.rounds < MOST_EARLY_ROUNDS;
         let iteration_limit = run.iterations_left().saturating_add(run.iterations);
         let time_limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
-        is_early
-            && run.iterations < iteration_limit / OPENING_ITERATIONS
-            && time_limit.is_none_or(|limit| run.seconds() < OPENING_TIME * limit.as_secs_f64())
+        let is_within_share = (run.iterations as f64) < OPENING_SHARE * iteration_limit as f64
+            && time_limit.is_none_or(|limit| run.seconds() < OPENING_SHARE * limit.as_secs_f64());
+        self.is_early() && is_within_share && (self.sweeps() < OPENING_SWEEPS || is_closing_gap)
+    }
+
+    fn is_early(&self) -> bool {
+        self.sweeps() < EARLY_SWEEPS && self.rounds < EARLY_ROUNDS
     }
 
     /// No dual value is higher.
@@ -223,7 +221,6 @@ impl Ascent {
     pub fn is_getting_on(&self, at_stake: f64) -> bool {
         let master_has_finished =
             self.master.as_ref().is_some_and(|master| master.has_ended && master.ceiling.is_finite());
-        let is_early = self.opening || (self.sweeps() < LEAST_SWEEPS && self.rounds < MOST_EARLY_ROUNDS);
-        !master_has_finished && (is_early || self.is_gaining(at_stake))
+        !master_has_finished && (self.is_early() || self.is_gaining(at_stake))
     }
 }

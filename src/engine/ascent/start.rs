@@ -1,7 +1,8 @@
 //! Where the ascent starts: the first multipliers, and the coordinator that goes on from them.
 
+use super::OPENING_SHARE;
 use crate::engine::dual::{Coordinator, Detector, Method, Parameters, Start, sign_steps};
-use crate::engine::relaxation::{Coupling, Decomposed, Infeasible};
+use crate::engine::relaxation::{Coupling, Decomposed, HANDFUL, Infeasible};
 use crate::engine::subproblem::Subsolver;
 use crate::engine::{FirstPrices, Part, Run, Settings};
 use crate::model::numeric::dot;
@@ -11,10 +12,6 @@ use crate::work::Deadline;
 /// costs SLBLR only a few changes of level.
 const DISTANCE_FROM_LP: f64 = 0.3;
 const DISTANCE_FROM_GIVEN: f64 = 0.05;
-/// With a handful of rows SLBLR finds the prices' size by itself.
-const MOST_ROWS_FROM_ZERO: usize = 8;
-/// Sign steps take at most this share of the start's time.
-const SIGN_STEPS_SHARE: f64 = 0.25;
 /// A step has costs of its own, so many blocks are re-solved in batches. More steps gave no better bounds.
 const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
@@ -73,7 +70,7 @@ impl Guess {
         price: f64,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
-        let deadline = run.piece_of(deadline, SIGN_STEPS_SHARE);
+        let deadline = run.piece_of(deadline, OPENING_SHARE);
         let found = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
         run.count(found.evaluations as u64);
         let size = root_mean_square(&found.multipliers);
@@ -142,7 +139,8 @@ fn takes_sign_steps(run: &Run, blocks: &Decomposed) -> bool {
         && settings.subsolver == Subsolver::Auto
         && settings.parameters == Parameters::default();
     let has_few_copies = blocks.copies.len() <= blocks.units.len();
-    let has_many_rows = blocks.relaxation.coupling().count() > MOST_ROWS_FROM_ZERO;
+    // With a handful of rows SLBLR finds the prices' size by itself.
+    let has_many_rows = blocks.relaxation.coupling().count() > HANDFUL;
     let suits_the_rows = has_few_copies && has_many_rows && run.warm.iter().all(Option::is_none);
     is_allowed && has_default_settings && suits_the_rows
 }

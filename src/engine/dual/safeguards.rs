@@ -4,11 +4,10 @@
 use super::balls::MergedBall;
 use super::slblr::{Rate, Slblr, Window};
 use super::{Detector, DualMethod, Move, Parameters};
+use crate::engine::relaxation::HANDFUL;
 
 /// The paper's choice, and the best in its Table 1.
 pub const DEFAULT_ZETA: f64 = 1.0 / 1.5;
-/// A window of half-spaces needs more steps than there are rows to become empty, and its LP grows with both.
-const MOST_ROWS_FOR_HALF_SPACES: usize = 8;
 /// The sweeps that a window of balls lasts at first. With 3 the bound stalls early on the 1,600-job files, and with
 /// 30 it takes three times as long.
 const FIRST_WINDOW: f64 = 10.0;
@@ -33,7 +32,8 @@ pub struct Safeguarded {
 
 impl Safeguarded {
     pub fn new(parameters: &Parameters, rows: usize, gamma: f64, value: f64, level: f64) -> Self {
-        let few_rows = rows <= MOST_ROWS_FOR_HALF_SPACES && parameters.nu.is_none();
+        // A window of half-spaces needs more steps than there are rows to become empty, and its LP grows with both.
+        let few_rows = rows <= HANDFUL && parameters.nu.is_none();
         let window = match parameters.detector {
             Detector::HalfSpaces => Window::HalfSpaces(Box::default()),
             Detector::Auto if few_rows => Window::HalfSpaces(Box::default()),

@@ -7,9 +7,7 @@ use super::{Coordinator, DualMethod};
 use crate::engine::relaxation::{DualFunction, Infeasible};
 use crate::work::Deadline;
 
-/// The factor on a step: until its sign first turns, at each turn, and between turns.
-const DOUBLING: f64 = 2.0;
-const SHRINKING: f64 = 0.5;
+/// A step doubles until its sign first turns. From then on it grows by this factor between turns.
 const GROWTH: f64 = 1.2;
 /// The steps have settled when so many evaluations have brought less than `SETTLED_GAIN` of the whole rise.
 const SETTLED_EVALUATIONS: usize = 6;
@@ -39,7 +37,7 @@ impl DualMethod for SignSteps {
         for (row, entry) in self.rows.iter_mut().zip(direction) {
             let sign = if *entry == 0.0 { 0.0 } else { entry.signum() };
             if sign * row.last_sign < 0.0 {
-                row.length *= SHRINKING;
+                row.length /= 2.0;
                 row.growth = GROWTH;
             } else if sign * row.last_sign > 0.0 {
                 row.length *= row.growth;
@@ -68,7 +66,7 @@ pub fn sign_steps(
     deadline: &Deadline,
 ) -> Result<FirstPrices, Infeasible> {
     let rows = relaxation.coupling().count();
-    let first_step = RowStep { length: FIRST_STEP * price, last_sign: 0.0, growth: DOUBLING };
+    let first_step = RowStep { length: FIRST_STEP * price, last_sign: 0.0, growth: 2.0 };
     let method = SignSteps { rows: vec![first_step; rows] };
     let mut coordinator = Coordinator::new(relaxation, vec![0.0; rows], Box::new(method));
     let mut values = Vec::new();

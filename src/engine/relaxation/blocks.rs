@@ -13,10 +13,9 @@ use super::{
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Team};
 
-/// Batches are shared among the threads once they take the first of these seconds, and until they take less than the
-/// second. Shorter ones are done before another thread has woken up.
+/// Batches are shared among the threads once they take these seconds, and until two threads do them in half of that.
+/// Shorter ones are done before another thread has woken up.
 const START_SHARING: f64 = 4e-4;
-const STOP_SHARING: f64 = 2.5e-4;
 
 /// How long batches of one kind have lately taken. Sharing them changes no result.
 #[derive(Clone, Copy)]
@@ -39,7 +38,7 @@ impl Pace {
         let started = Instant::now();
         let results = if self.shared { team.map(items, work) } else { Team::default().map(items, work) };
         self.seconds += 0.1 * (started.elapsed().as_secs_f64() - self.seconds);
-        self.shared = self.seconds > if self.shared { STOP_SHARING } else { START_SHARING };
+        self.shared = self.seconds > if self.shared { START_SHARING / 2.0 } else { START_SHARING };
         results
     }
 }

@@ -26,6 +26,9 @@ pub use units::units;
 
 use crate::work::{Deadline, Team};
 
+/// Up to this many coupling rows, the method runs as in the paper's small example, with nothing added for size.
+pub const HANDFUL: usize = 8;
+
 /// A block has no solution, so the model has none within the present bounds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Infeasible;

@@ -3,13 +3,13 @@
 //! A row's activity jumps by about J when its price changes by about its own size P. The dual function then curves by
 //! J/P in that price, and a unit of √(J/P) makes it curve alike in all.
 
+use super::HANDFUL;
 use crate::model::Model;
 
 /// Rows are left as they are unless their units would differ by more than this factor.
 const WIDEST_SPREAD: f64 = 2.0;
 /// The same for a handful of rows, whose steps people follow by hand.
 const WIDEST_SPREAD_OF_HANDFUL: f64 = 16.0;
-const HANDFUL: usize = 8;
 /// P is a rough guess, so it may change a unit by this factor at most.
 const MOST_CORRECTION: f64 = 8.0;
 
