@@ -4,7 +4,10 @@
 //! rows, integers and the objective to an absolute 1e-6, and reduced costs to 1e-7. microlp takes bounds from 2⁵² for
 //! infinite and holds integers in 32 bits. Both ask for rows whose coefficients lie within about 1e6 of each other.
 
+use std::cell::LazyCell;
+
 use super::Backend;
+use crate::model::propagation::{Activity, End};
 use crate::model::{Magnitudes, Model, tighten};
 
 /// Rows with larger coefficients are scaled down, since rounding would come near the absolute tolerances.
@@ -34,20 +37,12 @@ pub enum Doubt {
 
 impl Doubt {
     pub fn of(model: &Model) -> Option<Self> {
-        let wide = (0..model.row_count()).map(|row| spread(model, row)).filter(|own| own.0 > WIDEST_ROW);
-        wide.max_by(|a, b| a.0.total_cmp(&b.0)).map(|widest| widest.1).or_else(|| {
-            let open = |j: usize| model.integer[j] && model.upper[j].max(-model.lower[j]) > LARGEST_INTEGER;
-            let mut columns = (0..model.column_count()).filter(|&column| open(column)).peekable();
-            columns.peek()?;
-            let magnitudes = Magnitudes::new(model, |column| open(column) || !model.integer[column]);
-            columns.find(|&column| magnitudes.of(column) > LARGEST_INTEGER).map(Self::LargeInteger)
-        })
+        wide_row(model, WIDEST_ROW).or_else(|| large_integer(model))
     }
 
     /// The numbers most likely to blame when a back end fails on a model that raised no doubt.
     pub fn likeliest(model: &Model) -> Option<Self> {
-        let widest = (0..model.row_count()).map(|row| spread(model, row)).max_by(|a, b| a.0.total_cmp(&b.0));
-        widest.filter(|widest| widest.0 > WIDEST_ROW.sqrt()).map(|widest| widest.1)
+        wide_row(model, WIDEST_ROW.sqrt())
     }
 
     pub fn describe(self, model: &Model) -> String {
@@ -55,8 +50,8 @@ impl Doubt {
         match self {
             Self::WideRow { row, small, large } => {
                 let term = |column: usize| {
-                    let value =
-                        model.matrix.line(row).find(|term| term.0 == column).map_or(0.0, |term| term.1);
+                    let entry = model.matrix.line(row).find(|&(other, _)| other == column);
+                    let value = entry.map_or(0.0, |(_, value)| value);
                     format!("{} has the coefficient {value:e}", name(column))
                 };
                 format!("In row {}, {} and {}", model.row_names.get(row), term(small), term(large))
@@ -68,47 +63,81 @@ impl Doubt {
     }
 }
 
-/// The ratio of a row's largest coefficient to the smallest that matters.
-fn spread(model: &Model, row: usize) -> (f64, Doubt) {
-    let (mut small, mut large) = ((f64::INFINITY, 0), (0.0, 0));
-    for (column, value) in model.matrix.line(row) {
-        let (size, lower, upper) = (value.abs(), model.lower[column], model.upper[column]);
-        if size < small.0 && size * upper.max(-lower) > HARMLESS_TERM {
-            small = (size, column);
-        }
-        if size > large.0 && (lower, upper) != (0.0, 0.0) {
-            large = (size, column);
-        }
-    }
-    (large.0 / small.0, Doubt::WideRow { row, small: small.1, large: large.1 })
+/// The ratio of a row's largest coefficient to the smallest that matters, and the columns of the two.
+struct Spread {
+    ratio: f64,
+    small: usize,
+    large: usize,
 }
 
-/// Lowers each big M of an inequality to what the other columns' bounds need. The solutions stay the same.
-fn tighten_big_m(model: &mut Model, row: usize, bounds: &[(f64, f64)]) {
-    let (sign, mut limit) = match model.row_bounds(row) {
-        (f64::NEG_INFINITY, upper) => (1.0, upper),
-        (lower, f64::INFINITY) => (-1.0, -lower),
-        _ => return,
-    };
-    let span = model.matrix.span(row);
-    let Some(entry) =
-        span.clone().max_by(|&a, &b| model.matrix.values[a].abs().total_cmp(&model.matrix.values[b].abs()))
-    else {
-        return;
-    };
-    let (switch, big_m) = (model.matrix.indices[entry] as usize, sign * model.matrix.values[entry]);
-    let others =
-        model.matrix.line(row).filter(|term| term.0 != switch).map(|(j, value)| (bounds[j], sign * value));
-    let terms = others.map(|((lower, upper), value)| (value * lower).max(value * upper));
-    let (most, size) = terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
-    // With the switch at its tight end the others get `tight`, and at its loose end they need no more than `most`.
-    let tight = limit - big_m.max(0.0);
-    let needed = (most - tight).max(0.0) + 1e-6 * (size + tight.abs());
-    if model.is_binary(switch) && needed > 0.0 && needed < big_m.abs() {
-        limit = if big_m > 0.0 { tight + needed } else { tight };
-        model.matrix.values[entry] = sign * needed.copysign(big_m);
-        *(if sign > 0.0 { &mut model.row_upper[row] } else { &mut model.row_lower[row] }) = sign * limit;
+impl Spread {
+    fn of(model: &Model, row: usize) -> Self {
+        let (mut smallest, mut small) = (f64::INFINITY, 0);
+        let (mut largest, mut large) = (0.0, 0);
+        for (column, value) in model.matrix.line(row) {
+            let size = value.abs();
+            let reach = model.upper[column].max(-model.lower[column]);
+            if size < smallest && size * reach > HARMLESS_TERM {
+                (smallest, small) = (size, column);
+            }
+            if size > largest && reach != 0.0 {
+                (largest, large) = (size, column);
+            }
+        }
+        Self { ratio: largest / smallest, small, large }
     }
+}
+
+/// The row with the widest spread, if that is above `ratio`.
+fn wide_row(model: &Model, ratio: f64) -> Option<Doubt> {
+    let spreads = (0..model.row_count()).map(|row| (row, Spread::of(model, row)));
+    let wide = spreads.filter(|(_, spread)| spread.ratio > ratio);
+    let (row, Spread { small, large, .. }) = wide.max_by(|(_, a), (_, b)| a.ratio.total_cmp(&b.ratio))?;
+    Some(Doubt::WideRow { row, small, large })
+}
+
+/// An integer that may pass [`LARGEST_INTEGER`], and whose rows suggest that it will.
+fn large_integer(model: &Model) -> Option<Doubt> {
+    let is_open = |column: usize| {
+        model.integer[column] && model.upper[column].max(-model.lower[column]) > LARGEST_INTEGER
+    };
+    let mut columns = (0..model.column_count()).filter(|&column| is_open(column)).peekable();
+    columns.peek()?;
+    let magnitudes = Magnitudes::new(model, |column| is_open(column) || !model.integer[column]);
+    columns.find(|&column| magnitudes.of(column) > LARGEST_INTEGER).map(Doubt::LargeInteger)
+}
+
+/// Lowers an inequality's big M to what the other columns' `bounds` need, and says whether it did.
+/// The solutions within those bounds stay the same.
+fn tighten_big_m(model: &mut Model, row: usize, bounds: &[(f64, f64)]) -> bool {
+    let Some((terms, limit)) = model.as_at_most(row) else { return false };
+    let terms: Vec<(usize, f64)> = terms.collect();
+    let largest = terms.iter().enumerate().max_by(|(_, (_, a)), (_, (_, b))| a.abs().total_cmp(&b.abs()));
+    let Some((place, &(switch, big_m))) = largest else { return false };
+    let others = terms.iter().copied().filter(|&(column, _)| column != switch);
+    let others = Activity::new(others, |column| bounds[column]);
+    // With the switch at its tight end the others get `tight`, and at its loose end they need no more than their most.
+    let tight = limit - big_m.max(0.0);
+    let needed = (others.most() - tight).max(0.0) + 1e-6 * (others.size(End::Upper) + tight.abs());
+    let can_shrink = model.is_binary(switch) && needed > 0.0 && needed < big_m.abs();
+    if !can_shrink {
+        return false;
+    }
+    let entry = model.matrix.span(row).start + place;
+    model.matrix.values[entry] = needed.copysign(model.matrix.values[entry]);
+    let limit = if big_m > 0.0 { tight + needed } else { tight };
+    if model.row_upper[row].is_finite() {
+        model.row_upper[row] = limit;
+    } else {
+        model.row_lower[row] = -limit;
+    }
+    true
+}
+
+/// The smallest and the largest absolute value of a row's coefficients.
+fn coefficient_range(model: &Model, row: usize) -> (f64, f64) {
+    let sizes = model.matrix.line(row).map(|(_, value)| value.abs());
+    sizes.fold((f64::INFINITY, 0.0), |(smallest, largest), size| (size.min(smallest), size.max(largest)))
 }
 
 /// The back ends' tolerances are absolute, so very small or large costs are multiplied by this power of two.
@@ -140,30 +169,27 @@ pub struct Conditioned {
 
 impl Conditioned {
     pub fn new(backend: Backend, given: &Model) -> Self {
-        let (mut model, cost_factor) = (given.clone(), cost_factor(backend, given));
-        model.cost.iter_mut().chain([&mut model.constant]).for_each(|cost| *cost *= cost_factor);
-        let (mut row_factors, mut bounds) = (vec![1.0; model.row_count()], None);
+        let mut model = given.clone();
+        let cost_factor = cost_factor(backend, given);
+        for cost in model.cost.iter_mut().chain([&mut model.constant]) {
+            *cost *= cost_factor;
+        }
+        let implied_bounds = LazyCell::new(|| tighten(given).all_bounds());
+        let mut row_factors = vec![1.0; model.row_count()];
         for (row, factor) in row_factors.iter_mut().enumerate() {
-            let sizes = |model: &Model| {
-                let all = model.matrix.line(row).map(|term| term.1.abs());
-                all.fold((f64::INFINITY, 0f64), |(least, most), size| (least.min(size), most.max(size)))
-            };
-            if sizes(&model).1 <= LARGEST_COEFFICIENT {
+            let (_, largest) = coefficient_range(&model, row);
+            if largest <= LARGEST_COEFFICIENT {
                 continue;
             }
-            if spread(&model, row).0 > WIDEST_ROW.sqrt() && model.integer.contains(&true) {
-                let bounds: &Vec<_> = bounds.get_or_insert_with(|| {
-                    let implied = tighten(given);
-                    (0..given.column_count()).map(|column| implied.bounds(column)).collect()
-                });
-                let before = model.matrix.values[model.matrix.span(row)].to_vec();
-                tighten_big_m(&mut model, row, bounds);
+            let may_have_big_m =
+                Spread::of(&model, row).ratio > WIDEST_ROW.sqrt() && model.integer.contains(&true);
+            if may_have_big_m && tighten_big_m(&mut model, row, &implied_bounds) {
                 // The row may be what implied those bounds, so they are now written down.
-                if model.matrix.values[model.matrix.span(row)] != before {
-                    given.matrix.line(row).for_each(|(j, _)| (model.lower[j], model.upper[j]) = bounds[j]);
+                for (column, _) in given.matrix.line(row) {
+                    (model.lower[column], model.upper[column]) = implied_bounds[column];
                 }
             }
-            let (smallest, largest) = sizes(&model);
+            let (smallest, largest) = coefficient_range(&model, row);
             *factor = (LARGEST_COEFFICIENT / largest).max(1.0 / smallest).min(1.0).log2().round().exp2();
             model.multiply_row(row, *factor);
         }

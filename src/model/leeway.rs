@@ -6,7 +6,6 @@
 use std::borrow::Cow;
 
 use super::check::{LARGEST_SHARE, RELATIVE_TOLERANCE};
-use super::numeric::common_step;
 use super::{Magnitudes, Model};
 
 /// The shares of the checker's tolerances by which ranges are widened.
@@ -19,13 +18,6 @@ pub struct Leeway {
 }
 
 impl Model {
-    /// The number of which the row's activity is always a multiple, if there is one.
-    fn activity_step(&self, row: usize) -> Option<f64> {
-        let terms = self.matrix.line(row);
-        let is_over_integers = terms.len() > 0 && terms.clone().all(|(column, _)| self.integer[column]);
-        is_over_integers.then(|| common_step(terms.map(|(_, coefficient)| coefficient)))?
-    }
-
     /// New sides for a row over integers, if a multiple of its `step` lies outside them by at most `tolerance`.
     fn sides_on_step(&self, row: usize, step: f64, tolerance: f64) -> Option<(f64, f64)> {
         let (lower, upper) = self.row_bounds(row);

@@ -7,6 +7,7 @@ mod known;
 mod leeway;
 pub mod numeric;
 mod part;
+pub mod propagation;
 mod rows;
 mod rules;
 mod scaling;

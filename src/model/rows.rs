@@ -1,6 +1,9 @@
-//! What recognisers ask about a block's rows.
+//! What recognisers and proofs ask about a model's rows.
 
-use super::Model;
+use super::check::RELATIVE_TOLERANCE;
+use super::numeric::common_step;
+use super::propagation::Activity;
+use super::{FEASIBILITY_TOLERANCE, Model};
 
 impl Model {
     pub(crate) fn has_crossed_column(&self) -> bool {
@@ -13,15 +16,24 @@ impl Model {
     }
 
     fn holds_anyway(&self, row: usize) -> bool {
-        let mut least = 0.0;
-        let mut most = 0.0;
-        for (column, value) in self.matrix.line(row) {
-            let at_lower = value * self.lower[column];
-            let at_upper = value * self.upper[column];
-            least += at_lower.min(at_upper);
-            most += at_lower.max(at_upper);
-        }
-        least >= self.row_lower[row] && most <= self.row_upper[row]
+        let bounds = |column: usize| (self.lower[column], self.upper[column]);
+        Activity::new(self.matrix.line(row), bounds).stays_within(self.row_bounds(row))
+    }
+
+    /// The number of which the row's activity is always a multiple, if there is one.
+    pub(super) fn activity_step(&self, row: usize) -> Option<f64> {
+        let terms = self.matrix.line(row);
+        let is_over_integers = terms.len() > 0 && terms.clone().all(|(column, _)| self.integer[column]);
+        is_over_integers.then(|| common_step(terms.map(|(_, coefficient)| coefficient)))?
+    }
+
+    /// Whether a row over integers asks for a sum that is no multiple of its coefficients' common divisor.
+    pub(crate) fn misses_the_lattice(&self, row: usize) -> bool {
+        self.activity_step(row).is_some_and(|step| {
+            let (lower, upper) = self.row_bounds(row);
+            let margin = |side: f64| 2.0 * FEASIBILITY_TOLERANCE + RELATIVE_TOLERANCE * side.abs();
+            ((lower - margin(lower)) / step).ceil() > ((upper + margin(upper)) / step).floor()
+        })
     }
 
     /// An inequality as `Σ terms ≤ limit`.
