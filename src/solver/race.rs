@@ -8,14 +8,10 @@ use crate::engine::relaxation::Decomposed;
 use crate::engine::{Family, Part, Phase, Race, Root, Run, SearchState, Takeover, Wait};
 use crate::work::{Deadline, Team};
 
-/// The search's head start lasts at most this many seconds.
-const LONGEST_HEAD_START: f64 = 600.0;
+/// The seconds that a user can be expected to wait. They stand for a missing time limit, and no head start is longer.
+const LONG_RUN: f64 = 600.0;
 /// About what the back end's root takes for each entry of the model.
 const SECONDS_PER_ENTRY: f64 = 2e-5;
-/// The back end starts anew when fixing has cut the free integers to this share.
-const RESTART_FREE_SHARE: f64 = 0.5;
-/// It does so only within this share of the time limit.
-const RESTART_TIME_SHARE: f64 = 0.4;
 /// The most binaries for which HiGHS tries a schedule's MILP.
 const MOST_HIGHS_BINARIES: usize = 600;
 /// The same for microlp.
@@ -24,8 +20,6 @@ const MOST_MICROLP_BINARIES: usize = 120;
 const SCHEDULE_TURNS: [Turn; 2] = [Turn { from: 0.0, length: 0.05 }, Turn { from: 0.6, length: 0.4 }];
 /// microlp's share of the thread while the bound is not its own.
 const TRAILING_SHARE: f64 = 0.15;
-/// The seconds that stand for the time limit if there is none.
-const NOMINAL_LIMIT: f64 = 600.0;
 
 /// A stretch of time for the back end.
 struct Turn {
@@ -49,7 +43,7 @@ pub struct BackendRace {
     /// The gap when it last halved, and how long the search may take to halve it again.
     gap: f64,
     patience: Option<f64>,
-    /// The integers that the turn under way was left, and until when it may start anew.
+    /// The integers that the turn under way was left, and until when it may start anew: while most of the time is left.
     free: usize,
     last_restart: f64,
 }
@@ -73,7 +67,7 @@ fn fixed_by(root: &Root, run: &Run) -> Option<Fixed> {
 
 impl BackendRace {
     pub fn new(run: &Run, blocks: &Decomposed, family: Option<Arc<dyn Family>>) -> Self {
-        let limit = run.settings.time_limit.map_or(NOMINAL_LIMIT, |limit| limit.as_secs_f64().min(1e6));
+        let limit = run.settings.time_limit.map_or(LONG_RUN, |limit| limit.as_secs_f64().min(1e6));
         let most =
             if run.settings.backend == Backend::Highs { MOST_HIGHS_BINARIES } else { MOST_MICROLP_BINARIES };
         let is_small =
@@ -89,7 +83,7 @@ impl BackendRace {
                         patience = Some(wait);
                         run.seconds() + wait
                     }
-                    (None, Some(share)) if !run.is_repeatable() => (share * limit).min(LONGEST_HEAD_START),
+                    (None, Some(share)) if !run.is_repeatable() => (share * limit).min(LONG_RUN),
                     (None, _) => f64::INFINITY,
                 };
                 vec![Turn { from, length: f64::INFINITY }]
@@ -110,7 +104,7 @@ impl BackendRace {
             gap: f64::INFINITY,
             patience,
             free: 0,
-            last_restart: RESTART_TIME_SHARE * limit,
+            last_restart: limit / 2.0,
         }
     }
 
@@ -166,8 +160,8 @@ impl Race for BackendRace {
     }
 
     fn renew(&mut self, run: &mut Run, root: &Root) {
-        let has_shrunk = (root.core.free() as f64) < RESTART_FREE_SHARE * self.free as f64;
-        let should_restart = has_shrunk && self.patience.is_some() && run.seconds() < self.last_restart;
+        let has_halved = 2 * root.core.free() < self.free;
+        let should_restart = has_halved && self.patience.is_some() && run.seconds() < self.last_restart;
         if should_restart && self.current.is_some() {
             // The old search ends before the new one starts.
             self.current = None;
