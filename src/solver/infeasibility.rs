@@ -22,8 +22,8 @@ const LEEWAYS: [Leeway; 3] = [
     Leeway { rows: 0.9, columns: 0.0, is_relative: true },
     Leeway { rows: 0.9, columns: 0.9, is_relative: true },
 ];
-/// Under an iteration limit, the second proof may take at least this many.
-const LEAST_ITERATIONS: u64 = 20_000;
+/// Under an iteration limit, a further proof of infeasibility gets at least this many.
+pub const PROOF_ITERATIONS: u64 = 20_000;
 
 /// The model with all its rules written out as rows.
 struct Rows {
@@ -128,7 +128,7 @@ impl Infeasibility {
             // What has proved it once is likely to do so again. A family's own blocks take no leeway.
             decompose: proof.by != Phase::Backend && self.family.is_none(),
             time_limit: run.settings.time_limit,
-            max_iterations: run.settings.max_iterations.map(|most| most.max(LEAST_ITERATIONS)),
+            max_iterations: run.settings.max_iterations.map(|most| most.max(PROOF_ITERATIONS)),
             target: Some(f64::MAX),
             ..Settings::default()
         };

@@ -42,6 +42,8 @@ use crate::work::Interrupt;
 /// How long [`Solver::advance`] goes on starting new pieces of work. The pieces themselves are measured in
 /// work, not time, so where the slices fall does not change the run.
 const SLICE: Duration = Duration::from_millis(10);
+/// The most rows or columns that are listed for a person to read.
+const MOST_LISTED: usize = 20;
 
 impl Model {
     /// Solves the model and leaves it as it is, so that rows can be added for another round.

@@ -3,15 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::stepper::as_chosen;
-use super::{Moment, Solver, Stepper};
+use super::{MOST_LISTED, Moment, Solver, Stepper};
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::{Problem, Settings, SolveError};
 use crate::model::numeric::dot;
 use crate::model::{Model, Solution};
 use crate::work::{Deadline, Interrupt};
 
-/// The most columns that one step lists.
-const MOST_CHOICES: usize = 12;
 /// Each side of the plane of two prices is sampled this often.
 const SAMPLES: u32 = 14;
 
@@ -66,9 +64,8 @@ fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) 
     let values = &moment.reading.values;
     let columns = stepper.columns_of(moment.step.blocks.clone());
     let chosen = || columns.iter().filter(|&&column| values[column].abs() > 1e-9);
-    let named = chosen()
-        .take(MOST_CHOICES)
-        .map(|&column| (model.column_names.get(column).to_owned(), values[column]));
+    let named =
+        chosen().take(MOST_LISTED).map(|&column| (model.column_names.get(column).to_owned(), values[column]));
     Stride {
         choices: (named.collect(), chosen().count()),
         changed: before.is_none_or(|before| before != values),

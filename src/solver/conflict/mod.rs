@@ -13,7 +13,8 @@ use std::time::Duration;
 pub use propagate::clashing_rows;
 pub use words::Conflict;
 
-use super::{Solver, Status};
+use super::infeasibility::PROOF_ITERATIONS;
+use super::{MOST_LISTED, Solver, Status};
 use crate::engine::{Family, Problem, Run, Settings, Wording};
 use crate::model::{Decomposition, Layout, Model};
 use crate::work::Deadline;
@@ -22,18 +23,12 @@ use crate::work::Deadline;
 const SEARCH_TIME: Allowance = Allowance { proof_multiple: 3.0, least_seconds: 5.0 };
 /// The time for one test.
 const TEST_TIME: Allowance = Allowance { proof_multiple: 1.0, least_seconds: 0.25 };
-/// The iterations for one test, in a run that has to repeat exactly.
-const TEST_ITERATIONS: u64 = 20_000;
 /// The nodes for a test without some bounds. Unlimited integers can make a tree that never ends.
 const NODES_WITHOUT_BOUNDS: u64 = 50;
-/// The share of the time for the LP that gives a Farkas certificate.
-const LP_SHARE: f64 = 0.3;
 /// A conflict that needs more tests than this is too large for anyone to read row by row.
 const MOST_TESTS: usize = 400;
 /// A price has run away if it is at least this share of the largest.
 const RUNAWAY: f64 = 1e-2;
-/// Lower bounds of 0 and the ranges of binaries go without saying, unless the rows have no more columns than this.
-const FEW_COLUMNS: usize = 10;
 
 /// A time limit that grows with the time that the proof of infeasibility took.
 struct Allowance {
@@ -128,7 +123,7 @@ impl Search<'_> {
             time_limit: self.test_time.into_iter().chain(self.deadline.remaining()).min(),
             max_iterations: (!dropped.is_empty())
                 .then_some(NODES_WITHOUT_BOUNDS)
-                .or(outer.max_iterations.map(|_| TEST_ITERATIONS)),
+                .or(outer.max_iterations.map(|_| PROOF_ITERATIONS)),
             // Any solution answers the question.
             target: Some(f64::MAX),
             ..Settings::default()
@@ -177,7 +172,8 @@ impl Search<'_> {
     /// The rows of a Farkas certificate, if these rows clash even without whole numbers.
     fn farkas_rows(&self, rows: &[usize]) -> Option<Vec<usize>> {
         let problem = self.problem(rows, &[])?;
-        let deadline = self.run.piece_of(&self.deadline, LP_SHARE);
+        // The deletion filter keeps half of the time.
+        let deadline = self.run.piece_of(&self.deadline, 0.5);
         let multipliers = self.run.settings.backend.farkas(problem.model(), &deadline)?;
         Some(
             rows.iter()
@@ -226,10 +222,12 @@ impl Search<'_> {
     fn needed_bounds(&mut self, rows: &[usize]) -> Vec<Bound> {
         let model = &self.run.model;
         let columns = columns_of(model, rows);
+        // Lower bounds of 0 and the ranges of binaries go without saying, unless the report can list every bound.
+        let has_room_for_all = 2 * columns.len() <= MOST_LISTED;
         let worth_naming = |&Bound { column, upper }: &Bound| {
             let end = if upper { model.upper[column] } else { model.lower[column] };
             let usual = model.is_binary(column) || (!upper && end == 0.0);
-            end.is_finite() && (!usual || columns.len() <= FEW_COLUMNS)
+            end.is_finite() && (!usual || has_room_for_all)
         };
         let both = |&column: &usize| [false, true].map(|upper| Bound { column, upper });
         let all: Vec<Bound> = columns.iter().flat_map(both).filter(worth_naming).collect();

@@ -3,9 +3,9 @@
 use super::Bound;
 use crate::model::Model;
 use crate::model::wording::counted;
+use crate::solver::MOST_LISTED;
 
-/// The most rows and bounds that are written out, and the most terms of a row.
-const MOST_LINES: usize = 20;
+/// The most terms of a row that are written out.
 const MOST_TERMS: usize = 6;
 
 #[derive(Clone, Debug, Default)]
@@ -96,8 +96,8 @@ impl Conflict {
             lines.push(heading(model, rows, bounds));
             let row_lines = rows.iter().map(|&row| row_in_words(model, row));
             let bound_lines = columns.iter().map(|bounds| bounds_in_words(model, bounds));
-            lines.extend(row_lines.chain(bound_lines).take(MOST_LINES));
-            let more = (rows.len() + columns.len()).saturating_sub(MOST_LINES);
+            lines.extend(row_lines.chain(bound_lines).take(MOST_LISTED));
+            let more = (rows.len() + columns.len()).saturating_sub(MOST_LISTED);
             if more > 0 {
                 lines.push(format!("and {more} more, which the JSON result lists as conflict."));
             }
