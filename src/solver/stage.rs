@@ -13,22 +13,14 @@ use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
 use crate::model::Layout;
 use crate::work::Deadline;
 
-/// The mean number of entries in blocks that are first tried without prices.
-const TINY_BLOCK_ENTRIES: usize = 200;
 /// The root LP is solved for first prices only up to this many entries. Sign steps are sooner beyond.
 const MOST_LP_ENTRIES: usize = 5000;
 /// A chain of blocks has a sparse LP and costly sweeps, and gets more.
 const MOST_CHAIN_LP_ENTRIES: usize = 200_000;
 /// With fewer blocks, solving each once is nearly the whole model's solve.
 const MANY_BLOCKS: usize = 10;
-/// The share of the time for the trial without prices.
-const TRIAL_SHARE: f64 = 0.05;
-/// The share of the time for the root LP.
-const LP_SHARE: f64 = 0.1;
-/// The share of the time for the first evaluation of many blocks.
-const MANY_BLOCKS_SHARE: f64 = 0.8;
-/// The same for few blocks.
-const FEW_BLOCKS_SHARE: f64 = 0.1;
+/// The share of the time for an opening step that the run can do without, such as the root LP.
+pub const OPENING_SHARE: f64 = 0.1;
 
 pub enum Stage {
     Fresh,
@@ -51,26 +43,26 @@ fn has_many_blocks(run: &Run, layout: &Layout) -> bool {
     layout.block_count() >= MANY_BLOCKS || run.settings.prices_only
 }
 
-/// Whether the first prices should come from the root LP. To find out, tiny blocks are solved at no prices.
+/// Whether the first prices should come from the root LP. To find out, a small model's blocks are solved at no prices.
 fn wants_root_lp(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<bool, Infeasible> {
     let may_use_lp =
         blocks.tuning.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
-    let entries = run.model.matrix.values.len();
-    // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
-    let tiny = has_many_blocks(run, layout) && entries <= TINY_BLOCK_ENTRIES * layout.block_count();
-    let unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
-    let trial = run.piece_of(&run.deadline, TRIAL_SHARE);
     // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
     let most_entries = match blocks.copies.first() {
         Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,
         Some(_) => MOST_CHAIN_LP_ENTRIES,
         None => MOST_LP_ENTRIES,
     };
-    if !may_use_lp {
+    let entries = run.model.matrix.values.len();
+    if !may_use_lp || entries > most_entries {
         return Ok(false);
     }
-    let is_settled = tiny && unpriced && needs_no_prices(&mut *blocks.relaxation, &trial)?;
-    Ok(!is_settled && entries <= most_entries)
+    // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
+    let are_tiny = has_many_blocks(run, layout) && entries <= MOST_LP_ENTRIES;
+    let is_unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
+    let deadline = run.piece_of(&run.deadline, OPENING_SHARE);
+    let is_settled = are_tiny && is_unpriced && needs_no_prices(&mut *blocks.relaxation, &deadline)?;
+    Ok(!is_settled)
 }
 
 impl Stage {
@@ -95,7 +87,7 @@ impl Stage {
         let mut duals = None;
         let mut lp_bound = f64::NEG_INFINITY;
         if wants_root_lp(run, layout, blocks)? {
-            let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, LP_SHARE)) };
+            let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, OPENING_SHARE)) };
             let model = run.model.minimised();
             let reply = run.settings.backend.solve(&model, &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
@@ -111,7 +103,8 @@ impl Stage {
                     .collect()
             });
         }
-        let share = if has_many_blocks(run, layout) { MANY_BLOCKS_SHARE } else { FEW_BLOCKS_SHARE };
+        // With few blocks the back end can do without their bound. With many, it is the back end that is a mere try.
+        let share = if has_many_blocks(run, layout) { 1.0 - OPENING_SHARE } else { OPENING_SHARE };
         let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
         run.best.raise_inexact(lp_bound, Phase::Backend);
         let race = Box::new(BackendRace::new(run, blocks, family.clone()));

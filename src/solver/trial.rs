@@ -1,20 +1,19 @@
 //! Where detection's scores are close, a short ascent on each guess decides among them.
 
 use super::prepare::relax;
+use super::stage::OPENING_SHARE;
 use crate::detect::Detection;
 use crate::engine::Run;
 use crate::engine::dual::sign_steps;
 use crate::model::Decomposition;
 
-/// Each guess gets this share of the time.
-const TIME_SHARE: f64 = 0.02;
 /// A rival must lead by this share of the bound, since a short ascent favours the guess whose blocks are easiest.
 const LEAD: f64 = 0.01;
 
-/// With the objective minimised.
-fn bound(run: &Run, decomposition: &Decomposition) -> Option<f64> {
+/// The bound after this share of the time, with the objective minimised.
+fn bound(run: &Run, decomposition: &Decomposition, share: f64) -> Option<f64> {
     let (_, mut blocks) = relax(run, decomposition, Default::default()).ok()?;
-    let deadline = run.piece_of(&run.deadline, TIME_SHARE);
+    let deadline = run.piece_of(&run.deadline, share);
     let ascent = sign_steps(&mut *blocks.relaxation, blocks.typical_price, &deadline).ok()?;
     Some(ascent.bound).filter(|bound| bound.is_finite())
 }
@@ -24,9 +23,15 @@ pub fn decide(run: &Run, detection: &mut Detection) -> Option<String> {
     if detection.rivals.is_empty() {
         return None;
     }
-    let first = bound(run, detection.decomposition.as_ref()?)?;
-    let rivals =
-        detection.rivals.iter().enumerate().filter_map(|(place, rival)| Some((place, bound(run, rival)?)));
+    // Its prices are thrown away, so the whole trial gets half as much as another opening step.
+    let guesses = 1 + detection.rivals.len();
+    let share = OPENING_SHARE / 2.0 / guesses as f64;
+    let first = bound(run, detection.decomposition.as_ref()?, share)?;
+    let rivals = detection
+        .rivals
+        .iter()
+        .enumerate()
+        .filter_map(|(place, rival)| Some((place, bound(run, rival, share)?)));
     let (place, _) = rivals
         .max_by(|(_, a), (_, b)| a.total_cmp(b))
         .filter(|&(_, best)| best > first + LEAD * first.abs())?;
