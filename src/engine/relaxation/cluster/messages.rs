@@ -27,14 +27,18 @@ pub trait Link: Send + Sync {
 
     /// Lets a moment pass, after so many looks have found no message.
     fn rest(&self, looks: u32) {
-        if looks < EAGER_POLLS { std::thread::yield_now() } else { std::thread::sleep(NAP) }
+        match looks.checked_sub(EAGER_POLLS) {
+            None => std::thread::yield_now(),
+            // Ranks may share a core. Each nap is a microsecond longer, and so stays short beside the wait so far.
+            Some(naps) => std::thread::sleep(Duration::from_micros(naps.into()).min(RESPONSE_TIME)),
+        }
     }
 }
 
 /// A rank looks this often for a message without a pause.
 const EAGER_POLLS: u32 = 2000;
-/// Then it sleeps this long between two looks, since ranks may share a core.
-const NAP: Duration = Duration::from_micros(100);
+/// How long a rank may leave a message unanswered without counting as late.
+pub const RESPONSE_TIME: Duration = Duration::from_millis(2);
 
 impl dyn Link {
     pub(crate) fn post(&self, rank: usize, message: &impl Serialize) {

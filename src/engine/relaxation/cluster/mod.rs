@@ -10,12 +10,11 @@ mod ranks;
 use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Duration;
 
 use web_time::Instant;
 
 pub use self::member::Member;
-use self::messages::{Entry, Job, Pooled, Reply};
+use self::messages::{Entry, Job, Pooled, RESPONSE_TIME, Reply};
 pub use self::messages::{Link, Setup};
 use self::ranks::Ranks;
 use super::{Blocks, Coupling, DualFunction, Evaluation, Infeasible, Listing, Pool, Relaxation, Totals};
@@ -23,14 +22,8 @@ use crate::engine::subproblem::Tally;
 use crate::model::numeric::SafeSum;
 use crate::work::{Deadline, Interrupt, Team};
 
-/// Rank 0 must soon be back to deal. So it takes one block, and twice as many after each deal that took less than this.
-const SHORT_DEAL: Duration = Duration::from_millis(1);
 /// Another rank's deals double until one lasts for this many of rank 0's, so that it seldom waits for the next.
 const OWN_DEALS: usize = 6;
-/// A step waits for the other ranks this many times as long as rank 0's own part took.
-const PATIENCE: u32 = 1;
-/// It waits at least this long.
-const LEAST_WAIT: Duration = Duration::from_millis(2);
 
 /// The last deal to another rank.
 #[derive(Clone)]
@@ -147,8 +140,12 @@ impl Cluster {
             let started = Instant::now();
             let reply = self.member.work(&Job::Take(blocks), multipliers, deadline);
             replies.push(Reply { activity: Vec::new(), ..reply });
-            local_size =
-                if started.elapsed() < SHORT_DEAL { all.min(2 * local_size) } else { local_size.div_ceil(2) };
+            // Rank 0 must soon be back to deal, so its own deals stay short.
+            local_size = if started.elapsed() < RESPONSE_TIME {
+                all.min(2 * local_size)
+            } else {
+                local_size.div_ceil(2)
+            };
         }
         replies.extend(self.ranks.get_mut().finish(deadline, None)?.into_iter().flatten());
         // A rank that was late may only have said that it has made its blocks.
@@ -246,7 +243,8 @@ impl DualFunction for Cluster {
         let asked = ranks.start(&job, concerned, room, multipliers, deadline);
         let started = Instant::now();
         let mut replies = vec![self.member.work(&job, multipliers, deadline)];
-        let until = (!is_patient).then(|| Instant::now() + LEAST_WAIT.max(PATIENCE * started.elapsed()));
+        // The others get as long again as rank 0 took.
+        let until = (!is_patient).then(|| Instant::now() + RESPONSE_TIME.max(started.elapsed()));
         replies.extend(ranks.gather(&asked, room - 1, deadline, until).into_iter().flatten());
         self.catch_up();
         if replies.iter().any(|reply| reply.is_infeasible) {
