@@ -14,6 +14,7 @@ mod verified;
 mod warm;
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +25,9 @@ pub use warm::{LpEnding, WarmLp};
 use self::solve::{Mailbox, Solve};
 use crate::model::Model;
 use crate::work::Deadline;
+
+/// How long work on another thread or rank gets to end after a deadline. mpirun allows only a second after a signal.
+pub const GRACE: Duration = Duration::from_millis(200);
 
 /// The solver for blocks that have no fast oracle, for repair, and for what the prices leave open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -107,10 +107,8 @@ mod threaded {
     use std::thread::JoinHandle;
 
     use super::*;
+    use crate::backend::GRACE;
     use crate::work::{Deadline, STACK_SIZE};
-
-    /// How long an interrupted run waits for HiGHS, which does not listen in presolve or within an LP of its tree.
-    const GRACE: Duration = Duration::from_millis(300);
 
     pub struct Threaded {
         pub mailbox: Arc<Mailbox>,
@@ -158,6 +156,7 @@ mod threaded {
     }
 
     impl Drop for Threaded {
+        /// An interrupted run waits only briefly, since HiGHS does not listen in presolve or within an LP of its tree.
         fn drop(&mut self) {
             self.cancel.request();
             while matches!(self.result.recv_timeout(GRACE), Err(RecvTimeoutError::Timeout)) {

@@ -1,14 +1,11 @@
 //! The back end on the whole model: for models with no useful blocks, and for what the prices leave open.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use crate::backend::{Doubt, Ending, Search, Task};
+use crate::backend::{Doubt, Ending, GRACE, Search, Task};
 use crate::engine::{Family, Phase, Run, Stop};
 use crate::model::Model;
 use crate::work::Interrupt;
-
-const OVERTIME: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attempt {
@@ -97,7 +94,7 @@ impl Handover {
         self.attempt = attempt;
         self.known_cost = run.best.cost();
         // The run ends the search. This later limit only keeps HiGHS from going on for long where it does not listen.
-        let time_left = run.deadline.remaining().map(|left| left.saturating_add(OVERTIME));
+        let time_left = run.deadline.remaining().map(|left| left.saturating_add(GRACE));
         let backend = run.settings.backend;
         let search = Search::start(backend, model, task, time_left, &run.interrupt);
         if let Some(doubt) = search.doubt

@@ -7,11 +7,9 @@ use web_time::Instant;
 
 use super::Link;
 use super::messages::{Job, Pooled, Reply, Request};
+use crate::backend::GRACE;
 use crate::engine::subproblem::Tally;
 use crate::work::{Deadline, Interrupt};
-
-/// After a deadline the others get this long to reply. mpirun allows only a second after a signal.
-const GRACE: Duration = Duration::from_millis(200);
 
 #[derive(Default)]
 pub struct Other {
