@@ -55,7 +55,9 @@ fn the_right_hand_side_has_its_usual_names_but_no_others() {
     let right = DEMANDS.replace("RHS", "RIGHT");
     assert_refused([&CORE.replace("bought", "RIGHTS"), TIME, &right], "a slip for its column \"RIGHTS\"");
     let ranged = CORE.replace("BOUNDS", "RANGES\n RIGHT orders 5\nBOUNDS");
-    assert_refused([&ranged, TIME, &right], "random ranges are not supported");
+    for stoch in [&right, &DEMANDS.replace("RHS", "right")] {
+        assert_refused([&ranged, TIME, stoch], "random ranges are not supported");
+    }
 }
 
 #[test]
@@ -103,6 +105,13 @@ fn a_bound_without_a_type_changes_the_one_that_the_core_gives() {
 }
 
 #[test]
+fn an_independent_outcome_takes_no_bound_from_the_first() {
+    // Two ovens cost 60. One day buys 5 and bakes 15, and the other bakes all 20.
+    let stoch = "STOCH\nINDEP DISCRETE\n FX SET bought 5 .5\n UP SET bought 15 .5\nENDATA\n";
+    assert_optimum([CORE, TIME, stoch], 95.0);
+}
+
+#[test]
 fn any_stage_may_have_no_columns() {
     let core = "NAME\nROWS\n N cost\n L cap\n L spare\n G need\nCOLUMNS\n x cost 3 cap 1\n x need 1\n y cost 5 need 2
 RHS\n RHS cap 5\nBOUNDS\n UI B x 9\n UI B y 9\nENDATA\n";
@@ -144,6 +153,8 @@ fn an_lp_core_is_staged_by_its_objective_and_its_rows() {
         read([&bought_early, TIME, DEMANDS]).unwrap().notes[0]
             .contains("\"bought\" is put in stage \"TIME1\"")
     );
+    let in_disorder = LP_CORE.replace("30 ovens + 1 baked", "1 baked + 30 ovens");
+    assert!(assert_optimum([&in_disorder, TIME, DEMANDS], OPTIMUM).contains("not in the stages' order"));
     for objective in ["1 baked + 7 bought + 30 ovens", "7 bought + 30 ovens + 1 baked", "30 ovens + 7 bought"]
     {
         let core = LP_CORE.replace("30 ovens + 1 baked + 7 bought", objective);

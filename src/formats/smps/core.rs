@@ -139,7 +139,8 @@ impl<'a> Names<'a> {
     pub fn is_side_set(&self, name: &str) -> bool {
         let sets = self.core.sets;
         let is_usual = USUAL_SIDE_SETS.iter().any(|usual| usual.eq_ignore_ascii_case(name));
-        let is_side = name.eq_ignore_ascii_case(sets.sides) || (is_usual && name != sets.ranges);
+        let is_side =
+            name.eq_ignore_ascii_case(sets.sides) || (is_usual && !name.eq_ignore_ascii_case(sets.ranges));
         is_side && !self.columns.contains_key(name)
     }
 

@@ -34,6 +34,11 @@ impl LpOrder<'_> {
         uses
     }
 
+    /// Whether the stages' first columns stand in the objective in their order, as far as it names them.
+    fn objective_follows_stages(&self) -> bool {
+        self.first_columns.iter().flatten().filter(|&&column| column < self.objective_columns).is_sorted()
+    }
+
     /// The stages that a column can be in, by its place in the objective and by the first row that holds it.
     fn possible_stages(&self, column: usize, first_use: Option<usize>) -> Vec<usize> {
         let mut possible = Vec::new();
@@ -57,6 +62,9 @@ impl LpOrder<'_> {
         // The first column that only the objective places, and the first that only its rows place.
         let mut placed_by_objective = None;
         let mut placed_by_rows = None;
+        // The first that may be of an earlier stage, since the objective does not follow the stages.
+        let mut placed_in_disorder = None;
+        let is_in_order = self.objective_follows_stages();
         for (column, first_use) in self.first_uses().into_iter().enumerate() {
             let name = self.model.column_names.get(column);
             if let Some(stage) = self.first_columns.iter().position(|&first| first == Some(column)) {
@@ -78,11 +86,15 @@ impl LpOrder<'_> {
             if first_use.is_some_and(|first_use| stage < first_use) {
                 placed_by_objective.get_or_insert((name, stage));
             }
+            if !is_in_order && stage > 0 && column < self.objective_columns {
+                placed_in_disorder.get_or_insert((name, stage));
+            }
             column_stages.push(stage);
         }
         let guesses = [
             (placed_by_objective, "by its place in the objective, though only later rows hold it"),
             (placed_by_rows, "by the first row that holds it, since the objective does not name it"),
+            (placed_in_disorder, "as a guess, since the objective is not in the stages' order"),
         ];
         for (guess, reason) in guesses {
             let Some((name, stage)) = guess else { continue };

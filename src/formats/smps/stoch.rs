@@ -219,7 +219,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    /// Returns the element's number. Its new outcome starts as a copy of its first.
+    /// Returns the element's number. A block's new outcome starts as a copy of its first.
     fn add_outcome(
         &mut self,
         known: Option<usize>,
@@ -234,19 +234,20 @@ impl<'a> Reader<'a> {
         if known.is_none() {
             self.elements.push(Element { name, line: self.line, stage, outcomes: Vec::new() });
         }
-        let own = &mut self.elements[number];
-        if own.stage != stage {
+        let element = &mut self.elements[number];
+        if element.stage != stage {
             return Err(format!(
                 "on line {}, {} varies at stage {}",
-                own.line,
-                own.name,
-                quoted(self.stages[own.stage].name)
+                element.line,
+                element.name,
+                quoted(self.stages[element.stage].name)
             ));
         }
-        own.outcomes.push((
-            probability(chance)?,
-            own.outcomes.first().map_or(Changes::new(), |first| first.1.clone()),
-        ));
+        let inherited = match (self.section, element.outcomes.first()) {
+            (Some((Section::Blocks, _)), Some((_, first))) => first.clone(),
+            _ => Changes::new(),
+        };
+        element.outcomes.push((probability(chance)?, inherited));
         Ok(number)
     }
 
