@@ -8,6 +8,7 @@ mod decomposed;
 mod estimate;
 mod identical;
 mod linear_block;
+pub mod linking;
 mod listing;
 mod pool;
 mod units;

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::General;
 use super::lone_columns::LoneColumns;
 use super::plans::{Plan, Plans};
+use super::{General, TUNING};
+use crate::engine::relaxation::linking::Link;
 use crate::engine::relaxation::{
     Block, BlockKind, Blocks, Copy, Coupling, Customs, Decomposed, Estimate, LinearBlock, Parts,
     typical_price, units,
@@ -18,10 +19,6 @@ use crate::model::{Layout, Model, Sparse};
 use crate::structures::Marked;
 use crate::work::Team;
 
-/// About the nanoseconds per entry that a warm LP and a little branching take.
-const WORK_PER_LP_ENTRY: u64 = 100;
-/// Lone columns are blocks of their own up to this many. Beyond, a call would cost more than the column.
-const MOST_SINGLES: usize = 200;
 /// The most numbers in the tables of all blocks that are solved by one.
 const MOST_TABLE_ENTRIES: usize = 1 << 25;
 
@@ -38,20 +35,14 @@ pub struct GeneralForm<'a> {
     units: Vec<f64>,
     /// Each column's entries in the coupling rows.
     pub by_column: Sparse,
-    links: HashMap<usize, Link>,
+    links: HashMap<usize, LinkingColumn>,
 }
 
-/// A linking column. Its k-th row says that the copy in its block k + 1 equals the one in its first block.
-#[derive(Clone, Copy)]
-struct Link {
-    /// How many blocks have a copy, and how many of those have been built.
-    holders: usize,
-    built: usize,
-    first_row: usize,
-    unit: f64,
+struct LinkingColumn {
+    link: Link,
+    /// How many of its copies have been given to their blocks.
+    dealt: usize,
 }
-
-const NO_LINK: Link = Link { holders: 1, built: 0, first_row: 0, unit: 1.0 };
 
 /// Everything that sets a block apart, with each list's length before it.
 fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
@@ -81,7 +72,7 @@ pub fn with_rows(parts: Parts, block: Model, policy: &Policy, tables: Option<usi
     let has_table = is_auto
         && prices_few_binaries
         && tables.is_some_and(|tables| tables <= MOST_TABLE_ENTRIES >> priced.len());
-    let work = WORK_PER_LP_ENTRY * (block.matrix.values.len() + columns) as u64;
+    let work = TUNING.work_per_lp_entry * (block.matrix.values.len() + columns) as u64;
     let general = MilpSubproblem::new(block, policy.clone());
     if has_table {
         let work = parts.work + (4 << priced.len());
@@ -133,26 +124,25 @@ impl<'a> GeneralForm<'a> {
     }
 
     fn add_agreement_rows(&mut self, plans: &[Plan]) -> Vec<Copy> {
-        let units = &self.units[self.layout.coupling_rows.len()..];
-        let linking = self.layout.linking_columns.iter().zip(units);
-        self.links = linking.map(|(&column, &unit)| (column, Link { holders: 0, unit, ..NO_LINK })).collect();
+        let linking = &self.layout.linking_columns;
         // For each linking column, the rows of each block that holds it.
-        let mut holders = HashMap::<usize, Vec<Arc<[usize]>>>::default();
-        for plan in plans.iter().filter(|_| !self.links.is_empty()) {
+        let mut holders: HashMap<usize, Vec<Arc<[usize]>>> =
+            linking.iter().map(|&column| (column, Vec::new())).collect();
+        for plan in plans.iter().filter(|_| !linking.is_empty()) {
             let rows = Arc::from(&plan.rows[..]);
-            for &column in plan.columns.iter().filter(|column| self.links.contains_key(column)) {
-                holders.entry(column).or_default().push(Arc::clone(&rows));
+            for column in &plan.columns {
+                if let Some(blocks) = holders.get_mut(column) {
+                    blocks.push(Arc::clone(&rows));
+                }
             }
         }
         let mut copies = Vec::new();
-        for &column in &self.layout.linking_columns {
-            let Some(link) = self.links.get_mut(&column) else { continue };
+        for (&column, &unit) in linking.iter().zip(&self.units[self.layout.coupling_rows.len()..]) {
             let blocks = holders.remove(&column).unwrap_or_default();
-            link.first_row = self.coupling.count();
-            link.holders = blocks.len();
-            self.coupling.push_agreement(link.holders);
+            let link = Link::add(&mut self.coupling, blocks.len(), unit);
+            self.links.insert(column, LinkingColumn { link, dealt: 0 });
             for (number, rows) in (1..).zip(blocks).skip(1) {
-                copies.push(Copy { column, number, holders: link.holders, rows, unit: link.unit });
+                copies.push(Copy { column, number, holders: link.holders, rows, unit });
             }
         }
         copies
@@ -164,17 +154,20 @@ impl<'a> GeneralForm<'a> {
         let mut entries = Sparse::with_capacity(columns.len(), 0);
         let mut binary = true;
         for &column in columns {
-            let Link { holders, built, first_row, unit } =
-                self.links.get(&column).copied().unwrap_or(NO_LINK);
-            self.links.entry(column).and_modify(|link| link.built += 1);
-            if built == 0 {
-                let agreement = (1..holders).map(|other| (first_row + other - 1, -1.0 / unit));
-                entries.push(self.by_column.line(column).chain(agreement));
-            } else {
-                entries.push([(first_row + built - 1, 1.0 / unit)]);
-            }
+            let coupled = self.by_column.line(column);
+            let share = match self.links.get_mut(&column) {
+                Some(LinkingColumn { link, dealt }) => {
+                    entries.push(link.entries(*dealt, coupled));
+                    *dealt += 1;
+                    1.0 / link.holders.max(1) as f64
+                }
+                None => {
+                    entries.push(coupled);
+                    1.0
+                }
+            };
             binary &= entries.span(shares.len()).is_empty() || self.model.is_binary(column);
-            shares.push(1.0 / holders.max(1) as f64);
+            shares.push(share);
         }
         let cost =
             columns.iter().zip(&shares).map(|(&column, share)| self.model.cost[column] * share).collect();
@@ -246,8 +239,7 @@ impl<'a> GeneralForm<'a> {
 
     /// The sum of a column's entries in the priced rows, without their signs.
     fn weight(&self, column: usize) -> f64 {
-        let link = self.links.get(&column);
-        let agreement = link.map_or(0.0, |link| 2.0 * link.holders.saturating_sub(1) as f64 / link.unit);
+        let agreement = self.links.get(&column).map_or(0.0, |linking| linking.link.weight());
         agreement + self.by_column.line(column).map(|(_, value)| value.abs()).sum::<f64>()
     }
 
@@ -262,7 +254,7 @@ impl<'a> GeneralForm<'a> {
         let copies = self.add_agreement_rows(&plans);
         let (mut all, mut identical) = self.planned_blocks(plans);
 
-        let joins = lone.len() > MOST_SINGLES && !self.policy.penalises;
+        let joins = lone.len() > TUNING.most_singles && !self.policy.penalises;
         let (mut joined, singles): (Vec<usize>, Vec<usize>) = lone.into_iter().partition(|&column| {
             let (lower, upper) = bounds[column];
             joins && (upper - lower).is_finite()

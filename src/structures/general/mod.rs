@@ -5,9 +5,11 @@ mod core;
 mod form;
 mod lone_columns;
 mod plans;
+mod tuning;
 
-pub use core::{BlockCore, Specialiser};
+pub use core::{BlockCore, Branching, Node, NodeEstimate, Specialiser};
 pub use form::{GeneralForm, with_rows};
+pub use tuning::TUNING;
 
 use std::sync::Arc;
 

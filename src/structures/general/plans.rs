@@ -1,13 +1,11 @@
 //! From the blocks as they were marked or found to those that are solved: presolved, split and joined.
 
+use super::TUNING;
 use crate::engine::relaxation::{Custom, Customs};
 use crate::engine::subproblem::{Subproblem, Subsolver};
 use crate::model::{Layout, Model, NONE, components};
 use crate::presolve::Reduction;
 use crate::structures::subproblem_for;
-
-/// Blocks with no integer column are joined up to this many columns: a call costs more than their pivots.
-const GROUP_COLUMNS: usize = 60;
 
 pub struct Plan {
     pub rows: Vec<usize>,
@@ -127,7 +125,7 @@ fn pieces(model: &Model, layout: &Layout, reduction: &Reduction, blocks: &[usize
                 pieces.push(piece);
                 continue;
             }
-            if group.columns.len() + piece.columns.len() > GROUP_COLUMNS && !group.columns.is_empty() {
+            if group.columns.len() + piece.columns.len() > TUNING.group_columns && !group.columns.is_empty() {
                 pieces.push(std::mem::take(&mut group));
             }
             group.rows.extend(piece.rows);

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::ScenarioBlocks;
+use crate::engine::relaxation::linking::Link;
 use crate::engine::relaxation::{
     Block, Blocks, Coupling, Decomposed, Flip, Infeasible, LinearBlock, Offer, Parts, Prices, Totals,
     typical_price, units,
@@ -47,18 +48,6 @@ pub struct Shared {
     pub columns: usize,
 }
 
-impl Group {
-    fn unit(&self, column: usize) -> f64 {
-        self.units[column - self.columns.start]
-    }
-
-    /// The rows of a column's second and later copies.
-    fn rows(&self, column: usize) -> Range<usize> {
-        let first = self.first_row + (column - self.columns.start) * (self.scenarios.len() - 1);
-        first..first + self.scenarios.len() - 1
-    }
-}
-
 impl Shared {
     /// Whether it is a few binaries, so that each scenario keeps a table of their settings.
     pub fn is_binary(&self) -> bool {
@@ -70,22 +59,17 @@ impl Shared {
         self.groups.partition_point(|group| group.columns.end <= column)
     }
 
-    pub fn group_of(&self, column: usize) -> &Group {
-        &self.groups[self.group_number(column)]
+    pub fn link(&self, column: usize) -> Link {
+        let group = &self.groups[self.group_number(column)];
+        let place = column - group.columns.start;
+        let holders = group.scenarios.len();
+        Link { first_row: group.first_row + place * (holders - 1), holders, unit: group.units[place] }
     }
 
     /// The value of each copy of a column. The last rows have no price, and hold the first copies.
-    pub fn copies<'a>(
-        &'a self,
-        column: usize,
-        activity: &'a [f64],
-    ) -> impl Iterator<Item = f64> + Clone + 'a {
-        let group = self.group_of(column);
+    pub fn copies(&self, column: usize, activity: &[f64]) -> impl Iterator<Item = f64> + Clone {
         let first = activity[activity.len() - self.model.column_count() + column];
-        let unit = group.unit(column);
-        [first]
-            .into_iter()
-            .chain(activity[group.rows(column)].iter().map(move |difference| first + unit * difference))
+        self.link(column).copies(first, activity)
     }
 }
 
@@ -106,12 +90,8 @@ impl Source {
     fn copy(&self, column: usize, scenario: usize) -> (Vec<(usize, f64)>, f64) {
         let number = self.shared.group_number(column);
         let group = &self.shared.groups[number];
-        let rows = group.rows(column);
-        let unit = group.unit(column);
-        let entries = match group.scenarios.partition_point(|&other| other < scenario) {
-            0 => rows.map(|row| (row, -1.0 / unit)).chain([(self.agreement_rows + column, 1.0)]).collect(),
-            place => vec![(rows.start + place - 1, 1.0 / unit)],
-        };
+        let copy = group.scenarios.partition_point(|&other| other < scenario);
+        let entries = self.shared.link(column).entries(copy, [(self.agreement_rows + column, 1.0)]);
         let total = self.group_probabilities[number];
         let share = if total > 0.0 {
             self.probabilities[scenario] / total
@@ -245,9 +225,9 @@ impl Agreement {
             group.first_row = coupling.count();
             group.units = column_units[group.columns.clone()].to_vec();
             for &unit in &group.units {
-                coupling.push_agreement(group.scenarios.len());
+                let link = Link::add(&mut coupling, group.scenarios.len(), unit);
                 row_units.resize(coupling.count(), unit);
-                weights.push(2.0 * (group.scenarios.len() - 1) as f64 / unit);
+                weights.push(link.weight());
             }
         }
         for _ in &column_units {

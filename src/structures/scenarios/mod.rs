@@ -1,7 +1,7 @@
 //! Stochastic programs, with a block for each scenario.
 
 mod blocks;
-mod core;
+mod branching;
 mod first_stages;
 pub mod program;
 
@@ -10,13 +10,13 @@ pub use blocks::Scenarios;
 use std::sync::Arc;
 
 use self::blocks::Shared;
-use self::core::ScenarioCore;
+use self::branching::Disagreement;
 use self::first_stages::FirstStages;
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
-use crate::structures::general::{RISE_WITH_COPIES, priors};
+use crate::structures::general::{BlockCore, RISE_WITH_COPIES, priors};
 
 /// Scenarios that keep tables learn only what a node needs, while the root's steps wander over many settings.
 const TREE_SHARE_WITH_TABLES: f64 = 10.0;
@@ -69,6 +69,6 @@ impl Structure for ScenarioBlocks {
     }
 
     fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
-        Some(Arc::new(ScenarioCore::whole(self.shared.clone())))
+        Some(Arc::new(BlockCore::new(Disagreement { shared: self.shared.clone() })))
     }
 }

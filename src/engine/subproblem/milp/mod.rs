@@ -20,10 +20,10 @@ use crate::model::Model;
 
 /// A step needs only a better solution, so after this many nodes any will do.
 const STEP_CONTENT_NODES: u64 = 20;
-/// A step's search ends after this many nodes.
-const MOST_STEP_NODES: u64 = 200;
+/// The nodes of a search that is only a try, such as that for a step.
+pub const BRIEF_NODES: u64 = 200;
 /// About half of what a call to HiGHS takes. Branching goes on for that long first.
-const BACKEND_WORK_PER_CALL: u64 = 4_000_000;
+pub const BACKEND_WORK_PER_CALL: u64 = 4_000_000;
 /// What each entry of the block's matrix adds to that.
 const BACKEND_WORK_PER_ENTRY: u64 = 40_000;
 /// The back end's first node limit. That and the work above grow by this factor each time they do not suffice, so
@@ -100,7 +100,7 @@ pub fn solve_briefly(model: &Model, task: &Task, far: f64, work: u64) -> Reply {
     search.load(&model.cost, &bounds);
     let nodes = task.node_limit.unwrap_or(u64::MAX);
     let any_improvement_will_do = task.good_enough.is_some_and(|cost| cost - model.constant >= cutoff);
-    let content_after = if any_improvement_will_do { MOST_STEP_NODES } else { u64::MAX };
+    let content_after = if any_improvement_will_do { BRIEF_NODES } else { u64::MAX };
     let finished = best.search(&mut search, Limits { nodes, work, content_after }).finished;
     let ending = if finished { Ending::Optimal } else { Ending::Stopped };
     let found = best.cost < cutoff;
@@ -190,7 +190,7 @@ impl Subproblem for MilpSubproblem {
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits::of_work(work),
-            Subsolver::Auto => Limits { nodes: MOST_STEP_NODES, work, content_after: STEP_CONTENT_NODES },
+            Subsolver::Auto => Limits { nodes: BRIEF_NODES, work, content_after: STEP_CONTENT_NODES },
             _ => Limits { nodes: u64::MAX, work, content_after: 0 },
         };
         let crude_only = subsolver == Subsolver::CrudeOnly;

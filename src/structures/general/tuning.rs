@@ -1,0 +1,24 @@
+//! The tuned numbers of general blocks.
+
+pub struct GeneralTuning {
+    /// An estimate within this share of a whole number, or of the end of a continuous range, counts as being there.
+    /// Branching on it would gain little.
+    pub negligible_share: f64,
+    /// Where the prices see nothing to branch on, the back end gets the node if the model has at most this many entries.
+    /// A larger one is branched on all the same.
+    pub most_finishing_entries: usize,
+    /// About the nanoseconds per entry that a warm LP and a little branching take.
+    pub work_per_lp_entry: u64,
+    /// Lone columns are blocks of their own up to this many. Beyond, a call would cost more than the column.
+    pub most_singles: usize,
+    /// Blocks with no integer column are joined up to this many columns: a call costs more than their pivots.
+    pub group_columns: usize,
+}
+
+pub const TUNING: GeneralTuning = GeneralTuning {
+    negligible_share: 0.03,
+    most_finishing_entries: 5000,
+    work_per_lp_entry: 100,
+    most_singles: 200,
+    group_columns: 60,
+};
