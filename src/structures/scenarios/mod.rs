@@ -4,6 +4,8 @@ mod blocks;
 mod branching;
 mod first_stages;
 pub mod program;
+#[cfg(test)]
+mod tests;
 
 pub use blocks::Scenarios;
 
