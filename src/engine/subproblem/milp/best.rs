@@ -1,13 +1,10 @@
 //! The best solution of one request, and the means of improving it: branching, rounding and the back end.
 
 use super::branch::{BranchAndBound, Limits, Proof};
-use super::rounding::roundings;
+use super::rounding::Roundings;
 use crate::backend::{Backend, Ending, Task, WarmLp};
 use crate::engine::subproblem::{Answer, Request};
 use crate::model::Model;
-
-/// Roundings whose continuous columns are solved for again.
-const ROUNDING_LPS: usize = 2;
 
 /// What a call to the back end proved.
 pub struct Call {
@@ -69,14 +66,18 @@ impl Best<'_> {
     }
 
     fn round(&mut self, search: &mut BranchAndBound) {
-        let lps = if self.block.integer.contains(&false) { ROUNDING_LPS } else { 0 };
         let deadline = self.request.deadline;
-        for (number, values) in roundings(&self.point(&search.lp), &self.block.integer).iter().enumerate() {
-            if number < lps {
-                search.complete(values, &mut |lp| self.offer(&self.point(lp)), deadline);
+        let roundings = Roundings::new(self.point(&search.lp), &self.block.integer);
+        // These are the likeliest to be feasible, so their continuous columns are worth another LP.
+        for values in [roundings.by(f64::round), roundings.by(f64::ceil)] {
+            if self.block.integer.contains(&false) {
+                search.complete(&values, &mut |lp| self.offer(&self.point(lp)), deadline);
             } else {
-                self.offer(values);
+                self.offer(&values);
             }
+        }
+        for values in std::iter::once(roundings.by(f64::floor)).chain(roundings.next_to_nearest()) {
+            self.offer(&values);
         }
     }
 
