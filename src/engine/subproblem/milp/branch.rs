@@ -1,17 +1,14 @@
 //! Depth-first branch-and-bound on a block's warm LP.
 
+use super::BRIEF_NODES;
 use crate::backend::{LpEnding, WarmLp};
-use crate::model::Model;
+use crate::model::{FEASIBILITY_TOLERANCE, Model};
 use crate::work::Deadline;
 
-/// A value this near to a whole number is rounded and offered, and branched on only if that is refused.
-const WHOLE: f64 = 1e-6;
 /// A better solution must gain this share of the incumbent's cost.
 const LEAST_GAIN_OF_INCUMBENT: f64 = 1e-9;
 /// It must also gain this share of all costs, since the incumbent's may be near 0.
 const LEAST_GAIN_OF_COSTS: f64 = 1e-11;
-/// For so many nodes, a dive takes the better of two siblings. A poor turn near the root would not be undone for long.
-const CAREFUL_NODES: u64 = 150;
 /// A cost within this share of a step above a multiple counts as that multiple.
 const STEP_TOLERANCE: f64 = 1e-4;
 
@@ -207,15 +204,17 @@ impl BranchAndBound {
             }
             let mut column = None;
             if ending == LpEnding::Solved {
-                column = self.choose(WHOLE).or_else(|| {
+                // Values that the checker would round are offered, and branched on only if they are refused.
+                column = self.choose(FEASIBILITY_TOLERANCE).or_else(|| {
                     best = best.min(accept(&self.lp).unwrap_or(best));
                     cutoff = below(best);
                     self.choose(0.0).filter(|_| bound < cutoff && bound.is_finite())
                 });
             }
+            // At first a dive takes the better of two siblings, since a brief search would never undo a poor turn.
             let has_better_sibling = |child: &Open| {
                 let is_better = |other: &Open| other.trail == child.trail && other.bound + least_gain < bound;
-                !child.is_known && nodes < CAREFUL_NODES && open.last().is_some_and(is_better)
+                !child.is_known && nodes < BRIEF_NODES && open.last().is_some_and(is_better)
             };
             match (column, child) {
                 (Some(_), Some(child)) if has_better_sibling(&child) => {

@@ -18,8 +18,6 @@ use super::{Answer, Penalty, Request, Subproblem};
 use crate::backend::{Backend, Ending, Reply, Task};
 use crate::model::Model;
 
-/// A step needs only a better solution, so after this many nodes any will do.
-const STEP_CONTENT_NODES: u64 = 20;
 /// The nodes of a search that is only a try, such as that for a step.
 pub const BRIEF_NODES: u64 = 200;
 /// About half of what a call to HiGHS takes. Branching goes on for that long first.
@@ -190,7 +188,8 @@ impl Subproblem for MilpSubproblem {
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits::of_work(work),
-            Subsolver::Auto => Limits { nodes: BRIEF_NODES, work, content_after: STEP_CONTENT_NODES },
+            // A step needs only a better solution.
+            Subsolver::Auto => Limits { nodes: BRIEF_NODES, work, content_after: 0 },
             _ => Limits { nodes: u64::MAX, work, content_after: 0 },
         };
         let crude_only = subsolver == Subsolver::CrudeOnly;

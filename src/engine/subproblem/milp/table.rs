@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::GROWTH;
 use super::best::Best;
 use super::branch::{Limits, round_up};
+use super::{FIRST_NODE_LIMIT, GROWTH};
 use crate::backend::Backend;
 use crate::engine::subproblem::checked::assert_not_above;
 use crate::engine::subproblem::{Answer, Means, MilpSubproblem, Request, Subproblem};
@@ -22,16 +22,10 @@ use crate::work::Deadline;
 pub const MOST_BINARIES: usize = 16;
 /// With this many settings infeasible the table learns too slowly, and is given up.
 const MOST_FAILURES: u32 = 200;
-/// The work of a setting's first search. Each later one gets more, from the second amount on by the back end. A setting
-/// that stays open past the third ends the table too.
-const FIRST_WORK: u64 = 500_000;
-const MOST_BRANCHING_WORK: u64 = 2_000_000_000;
-const HOPELESS: u64 = 1 << 40;
-const WORK_PER_BACKEND_NODE: u64 = 100_000;
-/// The work that a call for a step may take on average, once it has a solution.
-const STEP_ALLOWANCE: i64 = 300_000;
-/// The same for a call for a bound.
-const BOUND_ALLOWANCE: i64 = 1_500_000;
+/// The work of a setting's first search. A call for a step may take as much on average, once it has a solution.
+const FIRST_WORK: u64 = 400_000;
+/// Each later search gets more, and from this much on the back end does it.
+const MOST_BRANCHING_WORK: u64 = 1_500_000_000;
 /// A call goes on all the same while its gap is wider than this, since such a solution would mislead the prices.
 const WIDEST_GAP: f64 = 0.05;
 
@@ -40,8 +34,8 @@ pub struct Tabulated {
     /// The priced columns. Bit k of a setting is the value of the k-th.
     binaries: Vec<usize>,
     table: Vec<f64>,
-    /// For each setting whose LP has been solved, the work for its next search.
-    efforts: HashMap<usize, u64>,
+    /// For each setting whose LP has been solved.
+    efforts: HashMap<usize, Effort>,
     solutions: BTreeMap<usize, SettingSolution>,
     /// The work that is left of the allowance.
     credit: i64,
@@ -53,6 +47,14 @@ pub struct Tabulated {
     step: Option<Option<f64>>,
     /// The block's part of a known optimum, for tests.
     known: Option<Vec<f64>>,
+}
+
+/// What a setting's next search gets.
+#[derive(Clone, Copy, PartialEq)]
+enum Effort {
+    Work(u64),
+    /// More work would not help.
+    Futile,
 }
 
 /// The best known solution at one setting.
@@ -212,11 +214,11 @@ impl Tabulated {
         self.block.step = *self.step.get_or_insert_with(step);
         let fixed = Request::exact(&costs, &bounds, request.deadline);
         self.block.load(&fixed);
-        let Some(work) = self.efforts.insert(setting, FIRST_WORK) else {
+        let Some(Effort::Work(work)) = self.efforts.insert(setting, Effort::Work(FIRST_WORK)) else {
             self.cut(setting, request.deadline);
             return FIRST_WORK / 10 + self.table.len() as u64;
         };
-        self.efforts.insert(setting, work.saturating_mul(GROWTH));
+        self.efforts.insert(setting, work.checked_mul(GROWTH).map_or(Effort::Futile, Effort::Work));
         self.search(setting, cutoff, &fixed, work)
     }
 
@@ -241,7 +243,11 @@ impl Tabulated {
             bound
         } else {
             best.cost = before;
-            best.call(policy.backend, model, work / WORK_PER_BACKEND_NODE).bound
+            let call = best.call(policy.backend, model, FIRST_NODE_LIMIT * (work / MOST_BRANCHING_WORK));
+            if !call.stopped {
+                self.efforts.insert(setting, Effort::Futile);
+            }
+            call.bound
         };
         let cost = best.cost;
         if cost < before && cost != cutoff {
@@ -262,8 +268,8 @@ impl Tabulated {
         let held_to = first_allowed.filter(|_| self.binaries.iter().all(is_fixed));
         self.repeats = if held_to.is_some() && held_to == self.held_to { self.repeats + 1 } else { 0 };
         self.held_to = held_to;
-        let allowance = if request.good_enough.is_some() { STEP_ALLOWANCE } else { BOUND_ALLOWANCE };
-        self.credit = self.credit.min(0) + (allowance << (2 * self.repeats).min(30));
+        let allowance = if request.good_enough.is_some() { FIRST_WORK } else { GROWTH * FIRST_WORK };
+        self.credit = self.credit.min(0).saturating_add_unsigned(allowance << (2 * self.repeats).min(30));
     }
 
     /// The setting whose bound is least at these prices, and that bound.
@@ -300,7 +306,8 @@ impl Subproblem for Tabulated {
             let cost = cheapest.map_or(f64::INFINITY, |(cost, _)| cost);
             let size = cost.abs() + prices[setting].abs();
             let is_open = bound < cost - 1e-8 * size - 1e-10;
-            let was_searched = self.efforts.get(&setting).is_some_and(|&work| work > FIRST_WORK);
+            let effort = self.efforts.get(&setting).copied();
+            let was_searched = effort.is_some_and(|effort| effort != Effort::Work(FIRST_WORK));
             let may_rest = self.credit <= 0 && was_searched && cost - bound < WIDEST_GAP * size;
             if let Some((_, solution)) = cheapest
                 && (!is_open || may_rest || request.should_stop())
@@ -313,14 +320,18 @@ impl Subproblem for Tabulated {
             if request.should_stop() {
                 return Answer::Failed;
             }
+            // A setting that cannot be closed ends the table too.
+            if effort == Some(Effort::Futile) {
+                self.failures = MOST_FAILURES;
+                break;
+            }
             if let Some(means) = uncounted.take() {
                 self.block.policy.tally.count(means);
             }
-            self.credit -= self.refine(setting, cost - prices[setting], request) as i64;
+            let work = self.refine(setting, cost - prices[setting], request);
+            self.credit = self.credit.saturating_sub_unsigned(work);
             self.check_against_known(request.costs);
-            let is_hopeless = self.efforts[&setting] > HOPELESS;
-            self.failures +=
-                if is_hopeless { MOST_FAILURES } else { u32::from(self.table[setting] == f64::INFINITY) };
+            self.failures += u32::from(self.table[setting] == f64::INFINITY);
         }
         self.block.step = None;
         self.block.solve(request, values)
