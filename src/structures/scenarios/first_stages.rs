@@ -2,38 +2,23 @@
 //!
 //! The candidates are the scenarios' own first stages, their mean and quantiles, and the incumbent's with a part of it changed.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
 use super::blocks::Shared;
+use super::tuning::TUNING;
 use crate::engine::relaxation::{Decomposed, Infeasible};
 use crate::engine::{Context, Heuristic};
 use crate::model::Model;
 use crate::work::{Deadline, Random};
 
-/// The candidates that one call evaluates, and the draws for each until it is new and keeps the first stage's rows.
-const CANDIDATES: usize = 4;
-const DRAWS: usize = 200;
-/// A candidate that may be the best gets up to this many sweeps, in which hard scenarios try harder.
-const SWEEPS: usize = 3;
-/// A continuous column moves by a share of its size between these powers of ten.
-const STEPS: Range<f64> = -2.5..-0.5;
-/// The first candidates take these quantiles of what the scenarios want.
-const FIRST_QUANTILES: [f64; 4] = [0.5, 1.0, 0.9, 0.75];
-/// The scenarios' first stages that are kept.
-const MOST_PROPOSALS: usize = 200;
-
 pub struct FirstStages {
     shared: Arc<Shared>,
     /// For each of the first stage's columns, those that share a short row with it.
     partners: Vec<Vec<usize>>,
-    /// What some scenarios last wanted, and the mean of all.
-    proposals: Vec<Vec<f64>>,
-    mean: Vec<f64>,
+    wishes: Vec<Wishes>,
     tried: HashSet<Vec<u64>>,
     last_move: Option<Vec<f64>>,
     /// The sweeps after which it next tries during the opening.
@@ -41,12 +26,28 @@ pub struct FirstStages {
     random: Random,
 }
 
-/// The value that this share of the proposals stay below in one column.
-fn quantile(proposals: &[Vec<f64>], column: usize, share: f64) -> f64 {
-    let mut values: Vec<f64> = proposals.iter().map(|proposal| proposal[column]).collect();
-    let rank = (share * (proposals.len() - 1) as f64) as usize;
-    let (_, value, _) = values.select_nth_unstable_by(rank, f64::total_cmp);
-    *value
+/// What the scenarios last wanted of one of the first stage's columns.
+struct Wishes {
+    by_scenario: Vec<f64>,
+    sorted: Vec<f64>,
+}
+
+impl Wishes {
+    fn new(by_scenario: Vec<f64>) -> Self {
+        let mut sorted = by_scenario.clone();
+        sorted.sort_unstable_by(f64::total_cmp);
+        Self { by_scenario, sorted }
+    }
+
+    fn mean(&self) -> f64 {
+        self.sorted.iter().sum::<f64>() / self.sorted.len() as f64
+    }
+
+    /// The value that this share of them stay below.
+    fn quantile(&self, share: f64) -> f64 {
+        let count = self.sorted.len();
+        self.sorted[((share * count as f64) as usize).min(count - 1)]
+    }
 }
 
 fn keeps_rows(model: &Model, values: &[f64]) -> bool {
@@ -67,8 +68,7 @@ impl FirstStages {
         Self {
             shared,
             partners,
-            proposals: Vec::new(),
-            mean: Vec::new(),
+            wishes: Vec::new(),
             tried: HashSet::default(),
             last_move: None,
             next_sweeps: 0,
@@ -78,48 +78,43 @@ impl FirstStages {
 
     /// Notes the first stages that the scenarios want.
     fn listen(&mut self, activity: &[f64]) {
-        let by_column: Vec<Vec<f64>> =
-            (0..self.partners.len()).map(|column| self.shared.copies(column, activity).collect()).collect();
-        self.mean = by_column.iter().map(|copies| copies.iter().sum::<f64>() / copies.len() as f64).collect();
-        let count = by_column[0].len();
-        let proposal = |_| {
-            let scenario = self.random.random_range(0..count);
-            by_column.iter().map(|copies| copies[scenario]).collect()
-        };
-        self.proposals = (0..MOST_PROPOSALS.min(4 * count)).map(proposal).collect();
+        let wishes = |column: usize| Wishes::new(self.shared.copies(column, activity).collect());
+        self.wishes = (0..self.partners.len()).map(wishes).collect();
     }
 
-    /// The incumbent's first stage, or one made from the proposals.
+    /// The incumbent's first stage, or one made from the scenarios' wishes.
     fn starting_point(&mut self, incumbent: Option<&[f64]>, attempt: usize) -> Vec<f64> {
-        let Self { partners, proposals, random, .. } = self;
-        let proposal = proposals.choose(random).unwrap_or(&self.mean);
+        let Self { shared, wishes, random, .. } = self;
         // Too little often costs far more than too much, so high and low quantiles are tried too.
-        let quantiles =
-            |share: f64| Vec::from_iter((0..partners.len()).map(|column| quantile(proposals, column, share)));
+        let quantiles = |share: f64| wishes.iter().map(|column| column.quantile(share)).collect();
         match (attempt, incumbent) {
             (0, Some(incumbent)) => incumbent.to_vec(),
-            (0 | 1, _) if self.tried.len() < FIRST_QUANTILES.len() => {
-                quantiles(FIRST_QUANTILES[self.tried.len()])
+            (0 | 1, _) if self.tried.len() < TUNING.first_quantiles.len() => {
+                quantiles(TUNING.first_quantiles[self.tried.len()])
             }
             (_, Some(incumbent)) if random.random_bool(0.85) => incumbent.to_vec(),
             _ => match random.random_range(0..3) {
-                0 => self.mean.clone(),
+                0 => wishes.iter().map(Wishes::mean).collect(),
                 1 => quantiles(random.random()),
-                _ => proposal.clone(),
+                _ => {
+                    let scenario = random.random_range(0..shared.groups[0].scenarios.len());
+                    wishes.iter().map(|column| column.by_scenario[scenario]).collect()
+                }
             },
         }
     }
 
     /// Changes so many columns at random: to a quantile together with their partners, or by a small step.
     fn perturb(&mut self, values: &mut [f64], changes: i32) {
-        let Self { shared, partners, proposals, random, .. } = self;
-        let mut step = 10f64.powf(random.random_range(STEPS)) * if random.random() { 1.0 } else { -1.0 };
+        let Self { shared, partners, wishes, random, .. } = self;
+        let mut step =
+            10f64.powf(random.random_range(TUNING.step_powers)) * if random.random() { 1.0 } else { -1.0 };
         for _ in 0..changes {
             let column = random.random_range(0..values.len());
             if shared.model.integer[column] || values[column] == 0.0 || random.random_bool(0.25) {
                 let share = random.random();
                 for &moved in partners[column].iter().chain([&column]) {
-                    values[moved] = quantile(proposals, moved, share);
+                    values[moved] = wishes[moved].quantile(share);
                 }
             } else {
                 // A second column makes up for the first.
@@ -153,7 +148,7 @@ impl FirstStages {
 
     /// A candidate that keeps the first stage's rows and has not been tried.
     fn next(&mut self, incumbent: Option<&[f64]>) -> Option<Vec<f64>> {
-        for attempt in 0..DRAWS {
+        for attempt in 0..TUNING.draws {
             let values = self.draw(incumbent, attempt);
             if !keeps_rows(&self.shared.model, &values) {
                 continue;
@@ -192,15 +187,19 @@ impl FirstStages {
             }
             relaxation.restrict(Some(&bounds));
             let is_last = groups[groups.len() - 1].columns.end == bounds.len();
-            let sweeps = if is_last { SWEEPS } else { 1 };
-            for _ in 0..sweeps {
+            // Hard scenarios try harder in each sweep, so a candidate that may be the best gets more while they gain.
+            let mut before = f64::INFINITY;
+            loop {
                 let evaluation = relaxation.evaluate(prices, true, deadline)?;
                 let Some(value) = evaluation.value.filter(|_| evaluation.bound < cutoff) else {
                     return Ok(false);
                 };
-                if cutoff.is_infinite() || value - evaluation.bound <= 1e-7 * value.abs() {
+                let noise = 1e-7 * value.abs();
+                let may_gain = value < before - noise && value > evaluation.bound + noise;
+                if !(is_last && cutoff.is_finite() && may_gain) {
                     break;
                 }
+                before = value;
             }
         }
         Ok(relaxation.cost() < cutoff)
@@ -218,12 +217,12 @@ impl Heuristic for FirstStages {
         let Some(blocks) = &mut context.blocks else { return };
         self.next_sweeps = 2 * guide.sweeps + 1;
         // After its own last call the copies all agree, and have nothing new to say.
-        if !blocks.relaxation.is_feasible() || self.mean.is_empty() {
+        if !blocks.relaxation.is_feasible() || self.wishes.is_empty() {
             self.listen(blocks.relaxation.activity());
         }
         let mut best = guide.incumbent.map(|values| values[..count].to_vec());
         let mut cutoff = if best.is_some() { guide.cutoff } else { f64::INFINITY };
-        for _ in 0..CANDIDATES {
+        for _ in 0..TUNING.first_quantiles.len() {
             let Some(first) = self.next(best.as_deref()).filter(|_| !guide.deadline.has_passed()) else {
                 break;
             };

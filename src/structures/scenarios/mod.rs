@@ -6,6 +6,7 @@ mod first_stages;
 pub mod program;
 #[cfg(test)]
 mod tests;
+mod tuning;
 
 pub use blocks::Scenarios;
 
@@ -14,20 +15,15 @@ use std::sync::Arc;
 use self::blocks::Shared;
 use self::branching::Disagreement;
 use self::first_stages::FirstStages;
+use self::tuning::TUNING;
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
 use crate::structures::general::{BlockCore, RISE_WITH_COPIES, priors};
 
-/// Scenarios that keep tables learn only what a node needs, while the root's steps wander over many settings.
-const TREE_SHARE_WITH_TABLES: f64 = 10.0;
-/// The most entries in the deterministic equivalent: for a race, and for a try once the search is spent.
-const MOST_ENTRIES_TO_RACE: usize = 50_000;
+/// A deterministic equivalent with more entries is never built for the back end.
 const MOST_ENTRIES_TO_TRY: usize = 2_000_000;
-/// More scenarios need every thread for this share of the time limit.
-const FEW_SCENARIOS: usize = 20;
-const HEAD_START: f64 = 0.6;
 
 pub struct ScenarioBlocks {
     shared: Arc<Shared>,
@@ -41,11 +37,13 @@ impl ScenarioBlocks {
             return Takeover::Never;
         }
         // The tree soon runs through a first stage of binaries.
-        if self.shared.is_binary() || self.entries > MOST_ENTRIES_TO_RACE {
+        if self.shared.is_binary() || self.entries > TUNING.most_entries_to_race {
             return Takeover::Final { head_start: None, beside: None };
         }
-        let beside = (scenarios <= FEW_SCENARIOS).then_some(Wait::FromStart { entries: self.entries as f64 });
-        Takeover::Final { head_start: Some(HEAD_START), beside }
+        let beside =
+            (scenarios <= TUNING.few_scenarios).then_some(Wait::FromStart { entries: self.entries as f64 });
+        // The search has half of the time to itself, as it has half of an iteration limit.
+        Takeover::Final { head_start: Some(0.5), beside }
     }
 }
 
@@ -56,7 +54,7 @@ impl Structure for ScenarioBlocks {
             has_ridges: false,
             most_rise: Some(RISE_WITH_COPIES),
             priors: if self.shared.is_binary() {
-                Priors::with_steady_tree(TREE_SHARE_WITH_TABLES)
+                Priors::with_steady_tree(TUNING.tree_share_with_tables)
             } else {
                 priors(relaxation)
             },
