@@ -127,12 +127,13 @@ fn picture(model: &Model, layout: &Layout, tied: bool) -> Vec<Spot> {
 }
 
 impl Report {
-    /// Whether its blocks are switched knapsacks, which a run solves together.
-    pub fn has_switches(&self) -> bool {
+    /// What the blocks' shape says of itself, if a run solves them all together.
+    pub fn joint_note(&self) -> Option<&'static str> {
         let mut with_rows = self.groups.iter().filter(|group| group.kind != BlockKind::SingleColumn);
-        let are_switched =
-            with_rows.next().is_some_and(|group| group.kind.key() == "switched" && group.count > 1);
-        are_switched && with_rows.next().is_none() && self.linking_columns == 0
+        let group = with_rows.next()?;
+        let BlockKind::Shaped(shape) = group.kind else { return None };
+        let can_be_joined = group.count > 1 && with_rows.next().is_none() && self.linking_columns == 0;
+        shape.joint_note.filter(|_| can_be_joined)
     }
 
     /// Describes the given decomposition, or looks for one. Returns the one that a run would use.

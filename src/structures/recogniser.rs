@@ -33,6 +33,8 @@ pub struct Shape {
     pub beats_lp: bool,
     /// Given if detection is to prefer a guess whose blocks all have this shape.
     pub detection: Option<Telltale>,
+    /// Given if a run solves blocks of this shape together, when a model has no others. It tells the user so.
+    pub joint_note: Option<&'static str>,
     pub fits: fn(&Model) -> bool,
     pub subproblem: fn(&Model) -> Option<Box<dyn Subproblem>>,
 }

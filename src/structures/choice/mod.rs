@@ -13,6 +13,7 @@ pub const RECOGNISER: Recogniser = Recogniser {
         noun: "choice",
         beats_lp: false,
         detection: None,
+        joint_note: None,
         fits: |block| as_choice(block).is_some(),
         subproblem: |block| Some(Box::new(as_choice(block)?)),
     }),

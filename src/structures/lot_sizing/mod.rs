@@ -13,6 +13,7 @@ pub const RECOGNISER: Recogniser = Recogniser {
         noun: "lot-sizing problem",
         beats_lp: true,
         detection: Some(Telltale { plural: "single-item lot-sizing problems", least_columns: 0 }),
+        joint_note: None,
         fits: |block| as_lot_sizing(block).is_some(),
         subproblem: |block| Some(Box::new(as_lot_sizing(block)?)),
     }),

@@ -51,6 +51,7 @@ pub const RECOGNISER: Recogniser = Recogniser {
         noun: "knapsack",
         beats_lp: true,
         detection: None,
+        joint_note: None,
         fits: |block| as_knapsack(block).is_some(),
         subproblem: |block| Some(Box::new(as_knapsack(block)?)),
     }),

@@ -28,6 +28,11 @@ pub const RECOGNISER: Recogniser = Recogniser {
         noun: "switched knapsack",
         beats_lp: true,
         detection: Some(Telltale { plural: "knapsacks that a binary switches on", least_columns: 3 }),
+        joint_note: Some(
+            "A switched knapsack has a binary that opens it. Solve may keep one more row over those binaries, such as \
+             that the open capacity must cover the demand. Its bound can then pass the ones below, which are of your \
+             rows alone.",
+        ),
         fits: |block| SwitchedKnapsack::of(block).is_some(),
         // They are solved all together, or else as general blocks.
         subproblem: |_| None,

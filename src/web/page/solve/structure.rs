@@ -51,11 +51,8 @@ pub fn Structure(Props { report, children }: &Props) -> Html {
             <Canvas drawing={Drawing(report.clone())} class="low" label={format!("The matrix, reordered by block. {blocks}.")} />
             <p data-testid="outlook">{&report.outlook}</p>
             <p class="aside">{origin(report)}</p>
-            if report.has_switches() {
-                <p class="aside">
-                    {"A switched knapsack has a binary that opens it. Solve may keep one more row over those binaries, such as that the open capacity must cover the demand. "}
-                    {"Its bound can then pass the ones below, which are of your rows alone."}
-                </p>
+            if let Some(note) = report.joint_note() {
+                <p class="aside">{note}</p>
             }
             {children.clone()}
         </section>
