@@ -9,7 +9,7 @@ use foldhash::HashSet;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 
-use super::embedded::Embedded;
+use super::allocation::Allocation;
 use super::relocation::Relocation;
 use crate::engine::core::Core;
 use crate::engine::dual::{Coordinator, Deflected};
@@ -57,7 +57,7 @@ impl Setting {
 }
 
 pub struct Assigning {
-    embedded: Arc<Embedded>,
+    allocation: Arc<Allocation>,
     settings: Vec<Setting>,
     seen: HashSet<Vec<bool>>,
     /// For the first of the settings.
@@ -94,10 +94,10 @@ fn improved_multipliers(core: &PackingCore, start: Vec<f64>, guide: Guide<'_>) -
 }
 
 impl Assigning {
-    pub fn new(embedded: Arc<Embedded>, seed: u64) -> Self {
+    pub fn new(allocation: Arc<Allocation>, seed: u64) -> Self {
         Self {
-            penalty: PackingPenalty::new(embedded.form.clone(), seed),
-            embedded,
+            penalty: PackingPenalty::new(allocation.form.clone(), seed),
+            allocation,
             settings: Vec::new(),
             seen: HashSet::default(),
             rounds_left: 0,
@@ -110,7 +110,7 @@ impl Assigning {
 
     /// Keeps the switches' setting in `values`, unless it is known or holds no better solution.
     fn consider(&mut self, values: &[f64], guide: Guide<'_>) {
-        let key = self.embedded.switches.iter().map(|&column| values[column] > 0.5).collect();
+        let key = self.allocation.switches.iter().map(|&column| values[column] > 0.5).collect();
         if self.seen.insert(key)
             && let Some(setting) = self.setting_of(values, guide)
         {
@@ -120,11 +120,11 @@ impl Assigning {
 
     fn setting_of(&mut self, values: &[f64], guide: Guide<'_>) -> Option<Setting> {
         let mut bounds = vec![(0.0, 1.0); values.len()];
-        for &column in &self.embedded.switches {
+        for &column in &self.allocation.switches {
             let value = values[column].round();
             bounds[column] = (value, value);
         }
-        let (packing, multipliers) = self.embedded.restrict(&bounds, guide.multipliers)?;
+        let (packing, multipliers) = self.allocation.restrict(&bounds, guide.multipliers)?;
         let refill = Refill::new(&packing, self.random.random());
         // There, settings of the same cost and room are the same problem.
         let room = |packing: &Packing| packing.bins.iter().map(|bin| bin.capacity).sum::<f64>();
@@ -133,7 +133,7 @@ impl Assigning {
         if refill.is_some() && others.any(|(other, _)| is_same(other)) {
             return None;
         }
-        let core = Arc::new(PackingCore::of(self.embedded.form.clone(), packing));
+        let core = Arc::new(PackingCore::of(self.allocation.form.clone(), packing));
         let multipliers = improved_multipliers(&core, multipliers, guide)?;
         let appraisal = core.appraise(&multipliers, None, guide.deadline)?;
         Some(Setting { root: Root::appraised(core, multipliers, appraisal, true), attempts: 0, refill })
@@ -142,7 +142,7 @@ impl Assigning {
     /// The incumbent with one switch closed, and then with another opened that the estimate leans to.
     fn neighbours(&mut self, incumbent: &[f64], means: &[f64]) -> Vec<Vec<f64>> {
         let (open, closed): (Vec<usize>, Vec<usize>) =
-            self.embedded.switches.iter().partition(|&&switch| incumbent[switch] == 1.0);
+            self.allocation.switches.iter().partition(|&&switch| incumbent[switch] == 1.0);
         let mut values = incumbent.to_vec();
         let mut neighbours = Vec::new();
         for (switches, value) in [(open, 0.0), (closed, 1.0)] {
@@ -219,7 +219,7 @@ impl Assigning {
         let first = self.settings.first_mut()?;
         self.rounds_left = FIRST_ROUNDS << first.attempts.min(7);
         first.attempts += 1;
-        self.penalty = PackingPenalty::new(self.embedded.form.clone(), self.random.random());
+        self.penalty = PackingPenalty::new(self.allocation.form.clone(), self.random.random());
         Some(())
     }
 }
@@ -233,7 +233,7 @@ impl Heuristic for Assigning {
         let guide = context.guide;
         let is_new = self.rounds_left == 0;
         if let Some(incumbent) = guide.incumbent.filter(|_| guide.cost < self.relocated_cost) {
-            self.relocations = self.embedded.relocations(incumbent);
+            self.relocations = self.allocation.relocations(incumbent);
             self.relocated_cost = guide.cost;
             if let Some(cheapest) = self.relocations.first()
                 && guide.cost + cheapest.rise <= guide.cutoff
@@ -254,7 +254,7 @@ impl Heuristic for Assigning {
             if let Some(found) = found {
                 self.rounds_left = 0;
                 self.settings.remove(0);
-                context.offer(self.embedded.form.values(&found));
+                context.offer(self.allocation.form.values(&found));
             }
             return;
         }

@@ -1,17 +1,17 @@
 //! Knapsacks that a binary switches on: sites and their customers, or arcs and their flows.
 
+mod allocation;
 mod assigning;
 mod block;
-mod embedded;
 mod knapsack;
 mod relocation;
 mod site;
 
 use std::sync::Arc;
 
+use self::allocation::Allocation;
 use self::assigning::Assigning;
 use self::block::{Switches, switched_knapsacks};
-use self::embedded::Embedded;
 use self::knapsack::SwitchedKnapsack;
 use super::{Marked, Recogniser, Shape, Telltale};
 use crate::backend::Backend;
@@ -57,8 +57,8 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     let mut blocks = form.build(joint.map(|joint| Box::new(joint) as _));
     if let Some((form, units)) = packing {
         let factors = units.iter().zip(&blocks.units).map(|(packed, general)| packed / general).collect();
-        let embedded = Arc::new(Embedded { form: Arc::new(form), switches, factors });
-        blocks.structure = Arc::new(SwitchedPacking { model, embedded, general: blocks.tuning });
+        let allocation = Arc::new(Allocation { form: Arc::new(form), switches, factors });
+        blocks.structure = Arc::new(SwitchedPacking { model, allocation, general: blocks.tuning });
         blocks.tuning = blocks.structure.tuning(&*blocks.relaxation);
     }
     Some(blocks)
@@ -67,7 +67,7 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
 /// Switched knapsacks that are a packing too. Others need no more than general blocks have.
 struct SwitchedPacking {
     model: Arc<Model>,
-    embedded: Arc<Embedded>,
+    allocation: Arc<Allocation>,
     general: Tuning,
 }
 
@@ -79,11 +79,11 @@ impl Structure for SwitchedPacking {
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
         let seed = lineup.run.settings.seed;
         lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
-            Some(Assigning::new(self.embedded.clone(), seed))
+            Some(Assigning::new(self.allocation.clone(), seed))
         });
     }
 
     fn core(self: Arc<Self>, blocks: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
-        Some(Arc::new(BlockCore::whole(self.model.clone(), blocks, backend, Some(self.embedded.clone()))))
+        Some(Arc::new(BlockCore::whole(self.model.clone(), blocks, backend, Some(self.allocation.clone()))))
     }
 }

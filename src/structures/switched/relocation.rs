@@ -4,7 +4,7 @@
 
 use foldhash::HashMap;
 
-use super::embedded::Embedded;
+use super::allocation::Allocation;
 
 pub struct Relocation {
     pub rise: f64,
@@ -12,7 +12,7 @@ pub struct Relocation {
     pub flips: Vec<usize>,
 }
 
-impl Embedded {
+impl Allocation {
     /// The relocations that fit, from the solution `values`. The cheapest comes first.
     pub fn relocations(&self, values: &[f64]) -> Vec<Relocation> {
         let form = &self.form;
@@ -87,9 +87,9 @@ mod tests {
         }
         let layout = Layout::new(&model, &blocks).unwrap();
         let (form, units) = as_packing(&marked(&model, &layout, &Team::default())).unwrap();
-        let embedded = Embedded { form: form.into(), switches: vec![0, 3, 6, 9], factors: units };
+        let allocation = Allocation { form: form.into(), switches: vec![0, 3, 6, 9], factors: units };
         let values = [vec![1.0; 3], vec![0.0; 9]].concat();
-        let found = embedded.relocations(&values);
+        let found = allocation.relocations(&values);
         assert_eq!(Vec::from_iter(found.iter().map(|relocation| relocation.rise)), [-6.0, 2.0]);
         assert_eq!(model.check(&found[0].applied(&values)).unwrap().objective(), 13.0);
     }

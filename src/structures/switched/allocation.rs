@@ -1,5 +1,7 @@
-//! A packing whose bins have switches. Its relaxation is that of the switches, which bounds it better. Once they are
-//! set, what remains is a plain packing, and the fast path takes over.
+//! The allocation half of a location-allocation problem with single sourcing: which open site serves each customer.
+//!
+//! While switches are free, solving the switched knapsacks together gives the better bound. Once all are set, what
+//! remains is a generalised assignment problem, which the tree and the heuristics solve as a plain packing.
 
 use std::sync::Arc;
 
@@ -7,7 +9,8 @@ use crate::engine::core::{Fix, Restricted};
 use crate::structures::general::Specialiser;
 use crate::structures::packing::{Packing, PackingCore, PackingForm};
 
-pub struct Embedded {
+pub struct Allocation {
+    /// The whole model as a packing, with a bin for each site.
     pub form: Arc<PackingForm>,
     /// The model's columns that are switches, of the first bins in their order.
     pub switches: Vec<usize>,
@@ -15,7 +18,7 @@ pub struct Embedded {
     pub factors: Vec<f64>,
 }
 
-impl Embedded {
+impl Allocation {
     /// The packing within bounds on the model's columns, with its multipliers. Nothing if it is plainly infeasible.
     pub fn restrict(&self, bounds: &[(f64, f64)], multipliers: &[f64]) -> Option<(Packing, Vec<f64>)> {
         let fix = |&column: &u32| match bounds[column as usize] {
@@ -35,7 +38,7 @@ impl Embedded {
     }
 }
 
-impl Specialiser for Embedded {
+impl Specialiser for Allocation {
     fn core(&self, bounds: &[(f64, f64)], multipliers: &[f64]) -> Option<Option<Restricted>> {
         let is_set = |&switch: &usize| matches!(bounds[switch], (lower, upper) if lower == upper);
         self.switches.iter().all(is_set).then(|| {
