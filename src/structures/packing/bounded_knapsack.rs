@@ -41,9 +41,6 @@ pub struct KnapsackShape {
 }
 
 impl KnapsackShape {
-    /// The widest range that is split into items. Its steps are exact in an `f32`.
-    const WIDEST_RANGE: f64 = 1e7;
-
     /// Nothing if a column's range is unlimited.
     pub fn new(terms: &[Term], limit: f64) -> Option<Self> {
         let start: Vec<f64> = terms.iter().map(Term::lightest_end).collect();
@@ -71,7 +68,8 @@ impl KnapsackShape {
             if range > 1.0 && size > 0.0 {
                 range = range.min((capacity / size).floor());
             }
-            if range > Self::WIDEST_RANGE {
+            let steps_are_exact = range <= f64::from(1 << f32::MANTISSA_DIGITS);
+            if !steps_are_exact {
                 return None;
             }
             let mut step = 1f64;

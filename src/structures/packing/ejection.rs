@@ -16,19 +16,15 @@ use crate::engine::{Context, Heuristic};
 const MOST_WORK: u64 = 60_000_000;
 /// Rows that one chain may look at while the prices are still poor.
 const EARLY_BREADTH: usize = 40;
-/// Stands for no item, or no bin.
-const NONE: usize = usize::MAX;
 
 /// One exchange in a chain, and the chain's loss up to and including it.
 #[derive(Clone, Copy, Debug)]
 struct Link {
     loss: f64,
     put: usize,
-    ejected: usize,
+    ejected: Option<usize>,
     bin: usize,
 }
-
-const UNSEEN: Link = Link { loss: f64::INFINITY, put: NONE, ejected: NONE, bin: NONE };
 
 /// An item in a bin.
 #[derive(Clone, Copy, Debug)]
@@ -69,7 +65,7 @@ pub struct Repair {
     room: Vec<f64>,
     contents: Vec<Vec<Held>>,
     /// For each row, the last link of the cheapest known chain that leaves it short.
-    links: Vec<Link>,
+    links: Vec<Option<Link>>,
     /// The rows that the search for a chain has looked at.
     closed: Vec<bool>,
     /// The rows that it has yet to look at, by the bits of their loss, which sort as the loss does.
@@ -148,11 +144,11 @@ impl Repair {
 
     /// Whether the items keep within their own rooms, if they have any, when `put` replaces `ejected`.
     #[inline(always)]
-    fn has_room(&self, packing: &Packing, bin: usize, put: usize, ejected: usize) -> bool {
+    fn has_room(&self, packing: &Packing, bin: usize, put: usize, ejected: Option<usize>) -> bool {
         if packing.room.is_empty() {
             return true;
         }
-        let staying = self.contents[bin].iter().map(|held| held.item).filter(|&item| item != ejected);
+        let staying = self.contents[bin].iter().map(|held| held.item).filter(|&item| Some(item) != ejected);
         let before = staying.clone().filter(|&item| item < put);
         let after = staying.filter(|&item| item > put);
         let mut load = 0.0;
@@ -164,44 +160,49 @@ impl Repair {
 
     /// The chain that leaves `row` short, from its end back to its start.
     fn chain<'a>(&'a self, packing: &'a Packing, row: usize) -> impl Iterator<Item = Link> + 'a {
-        let link = |row: usize| Some(self.links[row]).filter(|link| link.put != NONE);
-        std::iter::successors(link(row), move |last| link(packing.row[last.put] as usize))
+        std::iter::successors(self.links[row], |last| self.links[packing.row[last.put] as usize])
     }
 
     /// Gives row `short` one more item through the cheapest chain found, and returns what that lost.
     fn fill(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Option<f64> {
-        let end = self.cheapest_chain(site, short, allowance, breadth);
-        if end.put == NONE {
-            return None;
-        }
+        let end = self.cheapest_chain(site, short, allowance, breadth)?;
         let rest = self.chain(site.packing, site.packing.row[end.put] as usize);
         let links: Vec<Link> = std::iter::once(end).chain(rest).collect();
         for link in links {
-            if link.ejected != NONE {
-                self.toggle(site, link.ejected, link.bin);
+            if let Some(ejected) = link.ejected {
+                self.toggle(site, ejected, link.bin);
             }
             self.toggle(site, link.put, link.bin);
         }
         Some(end.loss)
     }
 
-    /// Dijkstra's search from row `short`. Returns the last link of the best chain, which puts [`NONE`] if there is none.
-    fn cheapest_chain(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Link {
+    /// Dijkstra's search from row `short`. Returns the last link of the best chain.
+    fn cheapest_chain(
+        &mut self,
+        site: Site<'_>,
+        short: usize,
+        allowance: f64,
+        breadth: usize,
+    ) -> Option<Link> {
         let packing = site.packing;
         self.links.clear();
-        self.links.resize(packing.rows.len(), UNSEEN);
+        self.links.resize(packing.rows.len(), None);
         self.closed.clear();
         self.closed.resize(packing.rows.len(), false);
         self.work += 2 * packing.rows.len() as u64;
-        self.links[short].loss = 0.0;
         self.open.clear();
         self.open.push(Reverse((0, short)));
-        let mut end = Link { loss: allowance, ..UNSEEN };
+        let mut end: Option<Link> = None;
+        let loss_to_beat = |end: Option<Link>| end.map_or(allowance, |end| end.loss);
         let mut looked_at = 0;
         while let Some(Reverse((_, row))) = self.open.pop()
             && looked_at < breadth
-            && (end.put == NONE || self.links[row].loss < end.loss)
         {
+            let loss_so_far = self.links[row].map_or(0.0, |link| link.loss);
+            if end.is_some_and(|end| end.loss <= loss_so_far) {
+                break;
+            }
             if std::mem::replace(&mut self.closed[row], true) {
                 continue;
             }
@@ -212,24 +213,24 @@ impl Repair {
             let is_available =
                 |&(item, bin): &(usize, usize)| !self.taken[item] && visited >> (bin % 128) & 1 == 0;
             for (put, bin) in site.index.of(row).filter(is_available) {
-                let loss = self.links[row].loss + site.priced(put);
+                let loss = loss_so_far + site.priced(put);
                 let lacking = packing.size[put] - self.room[bin];
-                if lacking <= 0.0 && loss < end.loss && self.has_room(packing, bin, put, NONE) {
-                    end = Link { loss, put, ejected: NONE, bin };
+                if lacking <= 0.0 && loss < loss_to_beat(end) && self.has_room(packing, bin, put, None) {
+                    end = Some(Link { loss, put, ejected: None, bin });
                 }
                 self.work += 30 + self.contents[bin].len() as u64;
                 for held in self.contents[bin]
                     .iter()
                     .filter(|held| (held.size >= lacking) & (loss - held.priced < allowance))
                 {
-                    let link = Link { loss: loss - held.priced, put, ejected: held.item, bin };
-                    if self.closed[held.row] || !self.has_room(packing, bin, put, held.item) {
+                    let link = Link { loss: loss - held.priced, put, ejected: Some(held.item), bin };
+                    if self.closed[held.row] || !self.has_room(packing, bin, put, link.ejected) {
                         continue;
                     }
                     if self.count[held.row] > packing.rows[held.row].need {
-                        end = if link.loss < end.loss { link } else { end };
-                    } else if link.loss < self.links[held.row].loss {
-                        self.links[held.row] = link;
+                        end = if link.loss < loss_to_beat(end) { Some(link) } else { end };
+                    } else if self.links[held.row].is_none_or(|known| link.loss < known.loss) {
+                        self.links[held.row] = Some(link);
                         self.open.push(Reverse((link.loss.max(0.0).to_bits(), held.row)));
                         self.work += 20;
                     }
@@ -253,7 +254,7 @@ impl Repair {
                 let fits = |&(item, bin): &(usize, usize)| {
                     !self.taken[item]
                         && packing.size[item] <= self.room[bin]
-                        && self.has_room(packing, bin, item, NONE)
+                        && self.has_room(packing, bin, item, None)
                 };
                 let cheapest = index.of(row).filter(fits).min_by(by_cost);
                 if let (Some((old, old_bin)), Some((new, new_bin))) = (costliest, cheapest)

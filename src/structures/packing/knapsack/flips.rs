@@ -5,11 +5,8 @@ use std::ops::Range;
 use fearless_simd::{Simd, dispatch};
 
 use super::lanes::least_sum;
-use super::{Knapsack, NOISE, Packed, Sack};
+use super::{Knapsack, MOST_BYTES, NOISE, Packed, Sack};
 use crate::model::numeric::lesser;
-
-/// The largest forward table, in cells (16 MB). Past it the LP's weaker flip costs have to do.
-const MOST_CELLS: usize = 1 << 21;
 
 #[derive(Debug, Default)]
 pub(super) struct Layers {
@@ -94,7 +91,7 @@ impl Knapsack {
         // Room that no choice of these items can fill is lost by every packing alike.
         let usable = room.min(total(false));
         let width = 2.0 * removable + usable + 1.0;
-        if width * (layers.items.len() + 1) as f64 <= MOST_CELLS as f64 {
+        if width * (layers.items.len() + 1) as f64 <= (MOST_BYTES / size_of::<f64>()) as f64 {
             let width = width as usize;
             let origin = removable as usize;
             let needed = width * (layers.items.len() + 1);

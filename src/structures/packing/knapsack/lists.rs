@@ -3,22 +3,17 @@
 //! Flips are dealt to two lists of undominated states, and the best pair of states is found in one sweep.
 //! Two lists of n states cover n² packings, which is what keeps many ties quick.
 
-use super::{Knapsack, Sack, Search, unqueue};
+use super::{Knapsack, MOST_BYTES, MOST_VISITS, Sack, Search, unqueue};
 
-/// The most states ever made in one call: about 30 MB and 50 ms. Past it the search settles for a ceiling.
-const MOST_STATES: usize = 1 << 20;
-/// The most states visited in one call, for lists that stay short of [`MOST_STATES`] over very many flips.
-const MOST_VISITS: usize = 1 << 25;
 /// What a caller's limit on flips is worth in visits: about the time of one pass over the table, five times over.
 const VISITS_PER_FLIP: usize = 100;
-const NO_FLIP: u32 = u32::MAX;
 
 /// A set of flips, by what it adds to the greedy packing.
 #[derive(Clone, Copy, Debug)]
 struct State {
     size: f64,
     profit: f64,
-    last_flip: u32,
+    last_flip: Option<u32>,
 }
 
 /// An item, and what flipping it adds to the greedy packing.
@@ -33,7 +28,7 @@ struct Flip {
 #[derive(Clone, Copy, Debug)]
 struct TrailEntry {
     item: u32,
-    before: u32,
+    before: Option<u32>,
 }
 
 #[derive(Debug, Default)]
@@ -67,7 +62,7 @@ impl Lists {
                 best_profit = state.profit;
                 if is_flipped {
                     self.trail.push(TrailEntry { item: flip.item as u32, before: state.last_flip });
-                    state.last_flip = self.trail.len() as u32 - 1;
+                    state.last_flip = Some(self.trail.len() as u32 - 1);
                 }
                 self.merged.pop_if(|last| last.size == state.size);
                 self.merged.push(state);
@@ -77,9 +72,9 @@ impl Lists {
     }
 
     /// The greatest profit of two states that fit in `room` together, and their last flips.
-    fn best_pair(&self, room: f64) -> (f64, [u32; 2]) {
+    fn best_pair(&self, room: f64) -> (f64, [Option<u32>; 2]) {
         let mut best_profit = f64::NEG_INFINITY;
-        let mut last_flips = [NO_FLIP; 2];
+        let mut last_flips = [None; 2];
         let [ones, others] = &self.halves;
         let mut others = &others[..];
         for one in ones {
@@ -106,9 +101,9 @@ impl Knapsack {
         self.lists.trail.clear();
         for half in &mut self.lists.halves {
             half.clear();
-            half.push(State { size: 0.0, profit: 0.0, last_flip: NO_FLIP });
+            half.push(State { size: 0.0, profit: 0.0, last_flip: None });
         }
-        let mut best_flips = [NO_FLIP; 2];
+        let mut best_flips = [None; 2];
         let mut visits = 0;
         let most_visits = MOST_VISITS.min(sack.most_flips.saturating_mul(VISITS_PER_FLIP));
         for position in 0..self.queue.len() {
@@ -116,7 +111,7 @@ impl Knapsack {
             if least_cost >= search.loss - search.noise {
                 break;
             }
-            if self.lists.trail.len() > MOST_STATES || visits > most_visits {
+            if size_of_val(&self.lists.trail[..]) > MOST_BYTES || visits > most_visits {
                 search.untried = least_cost;
                 break;
             }
@@ -140,8 +135,8 @@ impl Knapsack {
         }
         self.work += 4 * visits as u64;
         for mut flip in best_flips {
-            while flip != NO_FLIP {
-                let TrailEntry { item, before } = self.lists.trail[flip as usize];
+            while let Some(place) = flip {
+                let TrailEntry { item, before } = self.lists.trail[place as usize];
                 self.flipped.push(item);
                 flip = before;
             }

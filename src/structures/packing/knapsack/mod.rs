@@ -24,6 +24,10 @@ use crate::model::numeric::{common_step, greater};
 
 /// Improvements below this share of the LP bound are rounding noise, and are not chased.
 const NOISE: f64 = 1e-13;
+/// The most that one call keeps in a table or a trail of flips. Past it, the call settles for a weaker bound.
+const MOST_BYTES: usize = 1 << 24;
+/// The most cells or states that one search over flips visits.
+const MOST_VISITS: usize = 1 << 25;
 /// Most searches end within this many flips, however many near ties a long knapsack has queued.
 const FIRST_SORTED: usize = 40;
 
@@ -126,8 +130,6 @@ pub struct Knapsack {
 
 /// Tied flips are tried in scrambled order, which mixes additions with removals.
 const SCRAMBLE: u32 = 0x9e37_79b1;
-/// The inverse of [`SCRAMBLE`] modulo 2³².
-const UNSCRAMBLE: u32 = 0x0e8b_2f51;
 
 /// Lends this thread's solver. All blocks share it, so that its tables stay in the cache.
 pub fn with_shared<R>(work: impl FnOnce(&mut Knapsack) -> R) -> R {
@@ -255,5 +257,7 @@ impl Knapsack {
 /// The item of a queue entry, and a cost that neither it nor any later entry is below.
 #[inline(always)]
 fn unqueue(entry: u64) -> (usize, f64) {
-    ((entry as u32).wrapping_mul(UNSCRAMBLE) as usize, f64::from_bits(entry >> 32 << 32))
+    // By Euler's theorem, this power of an odd number is its inverse modulo 2³².
+    let unscramble = const { SCRAMBLE.wrapping_pow(u32::MAX) };
+    ((entry as u32).wrapping_mul(unscramble) as usize, f64::from_bits(entry >> 32 << 32))
 }

@@ -5,10 +5,6 @@ use fearless_simd::{f64x8, mask64x8, prelude::*};
 use super::lanes::{LANES, bits, lanes_of, least, most, only};
 use super::{Greedy, Group, Knapsack, Sack};
 
-/// Prices move little between calls, so the break ratio is seldom more than a few items from the last one.
-/// After this many steps, selecting it among the items nearby is cheaper.
-const LONGEST_WALK: usize = 6;
-
 /// An item's profit per size, and its size.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct RatedItem {
@@ -165,18 +161,20 @@ impl Knapsack {
         (size.reduce_sum(), next.reduce_max())
     }
 
-    /// Goes from item to item. The error is where it gave up.
+    /// Goes from item to item, since prices move little between calls. The error is where it gave up.
+    ///
+    /// A step looks at [`LANES`] items at once, so that many steps cost as much as a selection, which takes them singly.
     #[inline(always)]
     fn walk_to_break<S: Simd>(&mut self, simd: S, sack: Sack<'_>, mut trial: f64) -> Result<f64, f64> {
-        for step in 0..=LONGEST_WALK {
+        for step in 0..=LANES {
             match self.look_up(simd, trial) {
                 (size, _) if size <= sack.capacity && step > 0 => return Ok(trial),
                 (size, _) if size <= sack.capacity => break,
-                _ if step == LONGEST_WALK => return Err(trial),
+                _ if step == LANES => return Err(trial),
                 (_, next) => trial = next,
             }
         }
-        for _ in 0..LONGEST_WALK {
+        for _ in 0..LANES {
             match self.look_down(simd, trial) {
                 (size, next) if trial > 0.0 && size <= sack.capacity => trial = next,
                 _ => return Ok(trial),

@@ -6,14 +6,12 @@ use std::ops::Range;
 use fearless_simd::{f64x8, prelude::*};
 
 use super::lanes::{LANES, bits, lowered};
-use super::{Knapsack, Sack, Search, unqueue};
+use super::{Knapsack, MOST_VISITS, Sack, Search, unqueue};
 use crate::model::numeric::{greater, lesser};
 
 /// How far the table reaches to either side of the greedy packing. Wider tables fall out of the cache, and
 /// are so sparse that the lists are quicker.
 const WIDEST: usize = 1 << 15;
-/// The most decisions kept for retracing, in chunks of [`LANES`] cells.
-const LONGEST_LOG: usize = 1 << 22;
 
 /// A search is cut short only when it could gain less than this share of the profit. Cutting regardless left the
 /// bound of a type E instance five short.
@@ -251,7 +249,7 @@ impl Knapsack {
                     self.work += 25 + chunks as u64;
                     search.loss = lesser(search.loss, self.table.cells[goal]);
                 }
-                if self.table.logged > LONGEST_LOG {
+                if LANES * self.table.logged > MOST_VISITS {
                     return false;
                 }
             }
