@@ -1,6 +1,7 @@
 //! Set covering. Every row is priced, so its blocks are lone columns, and all that it brings is a heuristic.
 
 mod cover;
+mod tuning;
 mod weighting;
 
 use std::sync::Arc;

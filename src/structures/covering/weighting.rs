@@ -8,25 +8,16 @@ use std::sync::Arc;
 use rand::SeedableRng;
 
 use super::cover::Cover;
+use super::tuning::TUNING;
 use crate::engine::{Context, Heuristic, ROUND};
 use crate::model::{Model, Sparse};
 use crate::work::Random;
-
-/// The core holds, for each row, so many of its columns with the least reduced costs.
-const COLUMNS_PER_ROW: usize = 8;
-/// It is chosen anew when the sweeps have grown by this factor, or after so many searches.
-const RENEWAL_GROWTH: usize = 4;
-const RENEWAL_SEARCHES: u64 = 100;
-/// The entries that one search visits.
-const ATTEMPT: u64 = 3 * ROUND;
 
 pub struct Weighting {
     /// With an objective to minimise.
     model: Arc<Model>,
     by_column: Sparse,
     cover: Option<Cover>,
-    /// The number of sweeps when its core was chosen.
-    chosen_at: usize,
     searches: u64,
     random: Random,
 }
@@ -52,7 +43,6 @@ impl Weighting {
             by_column: model.matrix.transposed(model.column_count()),
             model: model.clone(),
             cover: None,
-            chosen_at: 0,
             searches: 0,
             random: Random::seed_from_u64(seed),
         })
@@ -67,10 +57,12 @@ impl Weighting {
         let mut is_in: Vec<bool> = (0..reduced.len()).map(is_taken).collect();
         for row in 0..model.row_count() {
             let mut cheapest: Vec<usize> = model.matrix.line(row).map(|(column, _)| column).collect();
-            if cheapest.len() > COLUMNS_PER_ROW {
-                cheapest.select_nth_unstable_by(COLUMNS_PER_ROW, |&a, &b| reduced[a].total_cmp(&reduced[b]));
+            if cheapest.len() > TUNING.columns_per_row {
+                cheapest.select_nth_unstable_by(TUNING.columns_per_row, |&a, &b| {
+                    reduced[a].total_cmp(&reduced[b])
+                });
             }
-            for &column in cheapest.iter().take(COLUMNS_PER_ROW) {
+            for &column in cheapest.iter().take(TUNING.columns_per_row) {
                 is_in[column] = true;
             }
         }
@@ -92,19 +84,14 @@ impl Heuristic for Weighting {
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
         self.searches += 1;
-        let is_stale =
-            guide.sweeps >= RENEWAL_GROWTH * self.chosen_at || self.searches.is_multiple_of(RENEWAL_SEARCHES);
-        if is_stale {
-            self.cover = None;
-        }
-        if self.cover.is_none() {
+        // The core is chosen anew whenever the searches have doubled: often while the prices still move, and seldom later.
+        if self.searches.is_power_of_two() {
             self.cover = Some(self.core(&context.multipliers(), guide.incumbent));
-            self.chosen_at = guide.sweeps;
         }
         let Some(cover) = &mut self.cover else { return };
         let mut cutoff = guide.cutoff;
         let mut found = None;
-        let last_work = cover.work + ATTEMPT;
+        let last_work = cover.work + ROUND;
         while cover.work < last_work && cover.advance(cutoff, &mut self.random).is_some() {
             cover.work += 10;
             if cover.open.is_empty() {

@@ -4,6 +4,7 @@
 //! turn they take different ones, so they stay a packing.
 
 use super::items::{Bin, Packing};
+use super::tuning::TUNING;
 
 /// Every bin has one item that closes it, by taking up all its room, and one item of each other row.
 pub struct AlikeBins {
@@ -51,8 +52,6 @@ impl Outline {
     }
 }
 
-/// Shares are also rounded to whole parts of a bin, of up to this many parts.
-const MOST_PARTS: u32 = 8;
 /// Keeps rounding errors from moving a share across a threshold.
 const MARGIN: f64 = 1e-9;
 
@@ -129,7 +128,7 @@ impl AlikeBins {
         thresholds.dedup();
         let mut best = Rounding { least: 0.0, parts: 0 };
         let mut most_bins = f64::NEG_INFINITY;
-        for parts in 0..=MOST_PARTS {
+        for parts in 0..=TUNING.most_parts {
             for &least in &thresholds {
                 let rounding = Rounding { least, parts };
                 let bins: f64 = self.items.iter().map(|item| rounding.apply(item.share)).sum();

@@ -9,12 +9,8 @@ use std::sync::Arc;
 use super::bins::for_each_difference;
 use super::items::Packing;
 use super::knapsack::{self, Hint, Sack};
+use super::tuning::TUNING;
 use crate::engine::relaxation::{Block, Infeasible, Offer, Prices, Totals};
-
-/// Items on the shortlist besides each one that is taken. Twice as many gave no better bounds.
-const SPARE_ITEMS: usize = 2;
-/// Among many near ties, the best packing takes long to find and is hardly better than one from this many flips.
-const MOST_FLIPS: usize = 32;
 
 #[derive(Debug, Default)]
 struct Shortlist {
@@ -43,7 +39,7 @@ impl Shortlist {
         for &item in &current {
             flip_costs[item as usize - items.start] = 0.0;
         }
-        let spare = SPARE_ITEMS * current.len().max(exact.iter().filter(|&&taken| taken).count());
+        let spare = TUNING.shortlist_spares * current.len().max(exact.iter().filter(|&&taken| taken).count());
         let limit = nth_smallest(flip_costs, current.len() + spare + 32);
 
         // Every item is written and only the listed ones are kept, since a branch here is seldom foreseen.
@@ -142,7 +138,7 @@ impl BinBlock {
             capacity: bin.capacity,
             rooms: &list.room,
             whole: bin.whole,
-            most_flips: MOST_FLIPS,
+            most_flips: TUNING.usual_flips,
         };
         let packed = knapsack::with_shared(|knapsack| knapsack.solve(sack, &mut list.hint, &mut list.trial));
         Offer {

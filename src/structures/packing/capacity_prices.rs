@@ -7,19 +7,10 @@ use super::alike::AlikeBins;
 use super::bins::BinSolutions;
 use super::items::{Count, Packing, RowIndex};
 use super::knapsack::Knapsack;
+use super::tuning::TUNING;
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::work::Deadline;
-
-/// A few short stretches of steps come near the LP bound, and SLBLR goes on from there. A single long stretch would be
-/// damped to a halt by its first failures.
-const STRETCHES: i32 = 8;
-const STEPS_PER_STRETCH: usize = 25;
-/// The first stretch aims at a rise of this share of an item's mean cost for each row.
-const FIRST_LEAD: f64 = 0.1;
-/// Each later stretch aims at this share of the rise that the one before aimed at.
-const LEAD_DECAY: f64 = 0.3;
-const DAMPING: f64 = 0.95;
 
 struct Item {
     cost: f64,
@@ -167,11 +158,17 @@ pub fn capacity_prices(packing: &Packing, deadline: &Deadline) -> Vec<f64> {
     let mut dual = CapacityDual::new(packing);
     let mean_cost = packing.cost.iter().map(|cost| cost.abs()).sum::<f64>() / packing.items().max(1) as f64;
     let mut bin_prices = vec![0.0; packing.bins.len()];
-    for stretch in 0..STRETCHES {
-        let lead = FIRST_LEAD * LEAD_DECAY.powi(stretch) * mean_cost * packing.rows.len() as f64;
-        let mut coordinator =
-            Coordinator::new(&dual, bin_prices, Box::new(Deflected::new(f64::NEG_INFINITY, lead, DAMPING)));
-        for _ in 0..STEPS_PER_STRETCH {
+    // The rise that the steps aim at halves with each stretch. One long stretch would be damped to a halt by its first
+    // failures.
+    let mut lead = mean_cost * packing.rows.len() as f64;
+    for _ in 0..TUNING.ascent_steps / TUNING.steps_per_stretch {
+        lead /= 2.0;
+        let mut coordinator = Coordinator::new(
+            &dual,
+            bin_prices,
+            Box::new(Deflected::new(f64::NEG_INFINITY, lead, TUNING.ascent_damping)),
+        );
+        for _ in 0..TUNING.steps_per_stretch {
             let moved = coordinator.step(&mut dual, deadline).is_ok_and(|step| step.size > 0.0);
             if !moved || deadline.has_passed() {
                 break;

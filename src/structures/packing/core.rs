@@ -8,6 +8,7 @@ use super::form::PackingForm;
 use super::items::Packing;
 use super::knapsack::Knapsack;
 use super::regrets::{Regrets, Scale};
+use super::tuning::TUNING;
 use crate::engine::core::{
     Appraisal, Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
 };
@@ -15,11 +16,6 @@ use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::engine::tree::{NodeEffort, TreeTuning};
 use crate::engine::{Penalties, Root};
 use crate::work::Deadline;
-
-/// Until an item has been branched on this many times, the typical rise counts for more than its own.
-const PRIOR_WEIGHT: f64 = 3.0;
-/// An item that is taken less often is no candidate, and its pseudocosts are not looked up.
-const SELDOM: f64 = 0.1;
 
 pub struct PackingCore {
     form: Arc<PackingForm>,
@@ -210,8 +206,7 @@ impl CoreRelaxation for PricedPacking<'_> {
         let score = |item: usize| {
             let key = self.packing.id[item] as usize;
             let share = self.estimate[item];
-            let learnt =
-                if share > SELDOM { pseudocosts.product(key, 1.0, PRIOR_WEIGHT) / typical } else { 1.0 };
+            let learnt = pseudocosts.product(key, 1.0, TUNING.prior_weight) / typical;
             (share.min(1.0 - share) + 0.01) * self.packing.size[item] * learnt.powi(2)
         };
         let free = (0..self.packing.items()).filter(|&item| fixes[item] == Fix::Free);

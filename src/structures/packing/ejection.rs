@@ -10,12 +10,11 @@ use std::sync::Arc;
 
 use super::form::PackingForm;
 use super::items::{Choice, Packing, RowIndex};
+use super::tuning::TUNING;
 use crate::engine::{Context, Heuristic};
 
 /// One repair gives up after this much work, about a tenth of a second, so that it cannot overrun a time limit.
 const MOST_WORK: u64 = 60_000_000;
-/// Rows that one chain may look at while the prices are still poor.
-const EARLY_BREADTH: usize = 40;
 
 /// One exchange in a chain, and the chain's loss up to and including it.
 #[derive(Clone, Copy, Debug)]
@@ -37,10 +36,10 @@ struct Held {
 
 /// What a repair works on.
 #[derive(Clone, Copy)]
-pub struct Site<'a> {
-    pub packing: &'a Packing,
-    pub index: &'a RowIndex,
-    pub prices: &'a [f64],
+struct Site<'a> {
+    packing: &'a Packing,
+    index: &'a RowIndex,
+    prices: &'a [f64],
 }
 
 impl Site<'_> {
@@ -59,7 +58,7 @@ impl Site<'_> {
 }
 
 #[derive(Default)]
-pub struct Repair {
+struct Repair {
     taken: Vec<bool>,
     count: Vec<i32>,
     room: Vec<f64>,
@@ -71,28 +70,20 @@ pub struct Repair {
     /// The rows that it has yet to look at, by the bits of their loss, which sort as the loss does.
     open: BinaryHeap<Reverse<(u64, usize)>>,
     /// Effort spent, in the knapsack solver's units.
-    pub work: u64,
+    work: u64,
 }
 
 impl Repair {
-    /// Mends `taken`, whose bins are within their capacities. Gives up on chains that would add more than
-    /// `allowance` to the priced cost, and looks at about `breadth` rows per chain.
-    pub fn run(
-        &mut self,
-        site: Site<'_>,
-        taken: &[bool],
-        mut allowance: f64,
-        breadth: usize,
-    ) -> Option<Choice> {
+    /// Mends `taken`, whose bins are within their capacities.
+    fn run(mut self, site: Site<'_>, taken: &[bool]) -> Option<Choice> {
         let packing = site.packing;
-        let last_work = self.work + MOST_WORK;
         self.load(site, taken);
         for (number, row) in packing.rows.iter().enumerate() {
             while self.count[number] < row.need {
-                if self.work > last_work {
+                if self.work > MOST_WORK {
                     return None;
                 }
-                allowance -= self.fill(site, number, allowance, breadth)?;
+                self.fill(site, number)?;
             }
         }
         for (number, row) in packing.rows.iter().enumerate() {
@@ -103,22 +94,17 @@ impl Repair {
                 self.toggle(site, item, bin);
             }
         }
-        self.shift_to_cheaper(site, last_work);
+        self.shift_to_cheaper(site);
         Some(packing.choice(&self.taken))
     }
 
     fn load(&mut self, site: Site<'_>, taken: &[bool]) {
         let packing = site.packing;
-        self.work += 4 * packing.items() as u64;
-        self.taken.clear();
-        self.taken.extend_from_slice(taken);
-        self.count.clear();
-        self.count.resize(packing.rows.len(), 0);
-        self.room.clear();
+        self.taken = taken.to_vec();
+        self.count = vec![0; packing.rows.len()];
         self.room.extend(packing.bins.iter().map(|bin| bin.capacity));
         self.contents.resize_with(packing.bins.len(), Vec::new);
         for (number, bin) in packing.bins.iter().enumerate() {
-            self.contents[number].clear();
             self.contents[number]
                 .extend(bin.items.clone().filter(|&item| taken[item]).map(|item| site.held(item)));
             for held in &self.contents[number] {
@@ -163,9 +149,9 @@ impl Repair {
         std::iter::successors(self.links[row], |last| self.links[packing.row[last.put] as usize])
     }
 
-    /// Gives row `short` one more item through the cheapest chain found, and returns what that lost.
-    fn fill(&mut self, site: Site<'_>, short: usize, allowance: f64, breadth: usize) -> Option<f64> {
-        let end = self.cheapest_chain(site, short, allowance, breadth)?;
+    /// Gives row `short` one more item through the cheapest chain found.
+    fn fill(&mut self, site: Site<'_>, short: usize) -> Option<()> {
+        let end = self.cheapest_chain(site, short)?;
         let rest = self.chain(site.packing, site.packing.row[end.put] as usize);
         let links: Vec<Link> = std::iter::once(end).chain(rest).collect();
         for link in links {
@@ -174,17 +160,11 @@ impl Repair {
             }
             self.toggle(site, link.put, link.bin);
         }
-        Some(end.loss)
+        Some(())
     }
 
     /// Dijkstra's search from row `short`. Returns the last link of the best chain.
-    fn cheapest_chain(
-        &mut self,
-        site: Site<'_>,
-        short: usize,
-        allowance: f64,
-        breadth: usize,
-    ) -> Option<Link> {
+    fn cheapest_chain(&mut self, site: Site<'_>, short: usize) -> Option<Link> {
         let packing = site.packing;
         self.links.clear();
         self.links.resize(packing.rows.len(), None);
@@ -194,10 +174,10 @@ impl Repair {
         self.open.clear();
         self.open.push(Reverse((0, short)));
         let mut end: Option<Link> = None;
-        let loss_to_beat = |end: Option<Link>| end.map_or(allowance, |end| end.loss);
+        let loss_to_beat = |end: Option<Link>| end.map_or(f64::INFINITY, |end| end.loss);
         let mut looked_at = 0;
         while let Some(Reverse((_, row))) = self.open.pop()
-            && looked_at < breadth
+            && looked_at < TUNING.chain_breadth
         {
             let loss_so_far = self.links[row].map_or(0.0, |link| link.loss);
             if end.is_some_and(|end| end.loss <= loss_so_far) {
@@ -219,10 +199,7 @@ impl Repair {
                     end = Some(Link { loss, put, ejected: None, bin });
                 }
                 self.work += 30 + self.contents[bin].len() as u64;
-                for held in self.contents[bin]
-                    .iter()
-                    .filter(|held| (held.size >= lacking) & (loss - held.priced < allowance))
-                {
+                for held in self.contents[bin].iter().filter(|held| held.size >= lacking) {
                     let link = Link { loss: loss - held.priced, put, ejected: Some(held.item), bin };
                     if self.closed[held.row] || !self.has_room(packing, bin, put, link.ejected) {
                         continue;
@@ -241,10 +218,10 @@ impl Repair {
     }
 
     /// Moves items to cheaper places in their row while there is room.
-    fn shift_to_cheaper(&mut self, site: Site<'_>, last_work: u64) {
+    fn shift_to_cheaper(&mut self, site: Site<'_>) {
         let Site { packing, index, .. } = site;
         let mut moved = true;
-        while std::mem::take(&mut moved) && self.work < last_work {
+        while std::mem::take(&mut moved) && self.work < MOST_WORK {
             self.work += 6 * packing.items() as u64;
             for row in 0..packing.rows.len() {
                 let by_cost = |&(a, _): &(usize, usize), &(b, _): &(usize, usize)| {
@@ -292,8 +269,7 @@ impl Heuristic for EjectionRepair {
         let site =
             Site { packing: &self.form.packing, index: &self.index, prices: context.guide.multipliers };
         let taken = context.blocks.as_ref().and_then(|blocks| self.form.taken(&*blocks.relaxation));
-        let choice =
-            taken.and_then(|taken| Repair::default().run(site, &taken, f64::INFINITY, EARLY_BREADTH));
+        let choice = taken.and_then(|taken| Repair::default().run(site, &taken));
         if let Some(choice) = choice.filter(|choice| choice.cost < context.guide.cost) {
             context.offer(self.form.values(&choice));
         }

@@ -9,9 +9,6 @@ use super::refill::Refill;
 use crate::engine::core::Fix;
 use crate::engine::{Context, Heuristic};
 
-/// An item is chosen by its size, moved this far toward its price. One whose price is 0 must still get in.
-const TRUST: f64 = 0.5;
-
 /// The search for a solution with a given number of bins closed.
 struct Attempt {
     closed: usize,
@@ -40,8 +37,8 @@ impl FewerBins {
         let open = self.form.packing.restrict(&mut fixes)?;
         let mut refill = Refill::new(&open, self.seed)?;
         let weights = self.bins.weights(multipliers);
-        refill.preferences =
-            open.rows.iter().map(|row| 1.0 + TRUST * (weights[row.id as usize] - 1.0)).collect();
+        // An item counts halfway between its size and its price, since one whose price is 0 must still get in.
+        refill.preferences = open.rows.iter().map(|row| weights[row.id as usize].midpoint(1.0)).collect();
         Some(Attempt { closed, open, refill })
     }
 }

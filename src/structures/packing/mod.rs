@@ -18,6 +18,7 @@ mod recognise;
 mod refill;
 mod regrets;
 mod restrict;
+pub mod tuning;
 
 pub use alike::AlikeBins;
 pub use core::{PackingCore, packing_of};
@@ -33,17 +34,13 @@ use self::capacity_prices::{capacity_prices, lift_together};
 use self::ejection::EjectionRepair;
 use self::fewer_bins::FewerBins;
 use self::recognise::as_knapsack;
+use self::tuning::TUNING;
 use super::{Marked, Recogniser, Shape};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
 use crate::engine::{FirstPrices, Lineup, Part, Phase, Structure, Tuning};
 use crate::work::{Deadline, Team};
-
-/// How far the LP's duals are taken to be from the best multipliers, in typical prices.
-const DISTANCE_FROM_LP: f64 = 0.002;
-/// The same for each typical price by which the duals were lifted.
-const DISTANCE_PER_LIFT: f64 = 0.1;
 
 pub const RECOGNISER: Recogniser = Recogniser {
     shape: Some(Shape {
@@ -98,7 +95,7 @@ impl Structure for PackingForm {
     fn first_prices(&self, typical_price: f64, deadline: &Deadline) -> Option<FirstPrices> {
         let mut multipliers = capacity_prices(&self.packing, deadline);
         let lift = lift_together(&self.packing, &mut multipliers, typical_price, deadline);
-        let distance = DISTANCE_FROM_LP.max(DISTANCE_PER_LIFT * lift / typical_price);
+        let distance = TUNING.distance_from_lp.max(TUNING.distance_per_lift * lift / typical_price);
         Some(FirstPrices { multipliers, distance })
     }
 

@@ -9,26 +9,23 @@ use rand::{Rng, SeedableRng};
 
 use super::items::{Choice, Packing, RowIndex};
 use super::knapsack::{Hint, Knapsack, Sack};
+use super::tuning::TUNING;
 use crate::engine::ROUND;
 use crate::work::Random;
 
-/// A row's multiplier is its item's size times a weight, which grows by about this much for each sweep in no bin.
-const DRIFT: f64 = 0.001;
-/// In each sweep all weights fall back toward 1 by this share.
-const DECAY: f64 = 0.02;
-
 /// Profits are off by up to this share, so that ties fall either way.
 const NOISE: f64 = 1e-4;
-/// What an item of size 0 counts for.
-const LEAST_SIZE: f64 = 1e-6;
-/// The most bins that are filled anew together.
-const MOST_BINS: usize = 4;
+
+/// An item's worth before any weight: its size. One of size 0 always fits, so any positive worth gets it in.
+fn base_worth(packing: &Packing, item: usize) -> f64 {
+    if packing.size[item] > 0.0 { packing.size[item] } else { 1.0 }
+}
 
 pub struct Refill {
     index: RowIndex,
     /// Each bin's items.
     bins: Vec<Vec<usize>>,
-    /// Each row's weight.
+    /// A row's multiplier is its item's size times this weight.
     weights: Vec<f64>,
     /// A further factor for each row, which does not drift and by which a bin also chooses its items.
     pub preferences: Vec<f64>,
@@ -72,7 +69,7 @@ impl Refill {
         let sizes: Vec<f64> = items.iter().map(|&item| packing.size[item]).collect();
         let profit = |&item: &usize| {
             let noise = 1.0 + NOISE * self.random.random::<f64>();
-            (packing.size[item] + LEAST_SIZE) * self.preferences[packing.row[item] as usize] * noise
+            base_worth(packing, item) * self.preferences[packing.row[item] as usize] * noise
         };
         let profits: Vec<f64> = items.iter().map(profit).collect();
         let capacity = packing.bins[bin].capacity;
@@ -91,7 +88,7 @@ impl Refill {
     fn worth_held(&self, packing: &Packing, bins: &[usize]) -> f64 {
         let worth = |&item: &usize| {
             let row = packing.row[item] as usize;
-            (packing.size[item] + LEAST_SIZE) * self.preferences[row] * self.weights[row]
+            base_worth(packing, item) * self.preferences[row] * self.weights[row]
         };
         bins.iter().flat_map(|&bin| &self.bins[bin]).map(worth).sum()
     }
@@ -120,14 +117,14 @@ impl Refill {
         let mut sweeps = 0;
         while !self.missing.is_empty() && self.knapsack.work < end {
             self.order.shuffle(&mut self.random);
-            for bins in self.order.clone().chunks(self.random.random_range(2..=MOST_BINS)) {
+            for bins in self.order.clone().chunks(self.random.random_range(2..=TUNING.refill_bins)) {
                 self.repack_together(packing, bins);
             }
             for weight in &mut self.weights {
-                *weight += DECAY * (1.0 - *weight);
+                *weight += TUNING.refill_decay * (1.0 - *weight);
             }
             for &row in &self.missing {
-                self.weights[row] += DRIFT * self.random.random_range(0.0..2.0);
+                self.weights[row] += TUNING.refill_drift * self.random.random_range(0.0..2.0);
             }
             sweeps += 1;
         }

@@ -1,13 +1,9 @@
 //! How promising each item of a packing is at the best prices. The penalty heuristic works on the promising ones.
 
 use super::items::Packing;
+use super::tuning::TUNING;
 use crate::engine::Penalties;
 use crate::engine::core::Fix;
-
-/// Regrets below this share of the median are ties that imperfect prices have blurred.
-const TIE: f64 = 0.002;
-/// Regrets are computed exactly for about this many spare items per row, and estimated for the rest.
-const EXACT_WIDTH: f64 = 6.0;
 
 /// The sizes of a packing's regrets. A restriction inherits them: what it has left may be nothing but ties.
 #[derive(Clone, Copy, Debug)]
@@ -54,8 +50,8 @@ impl Regrets {
         });
         let fallback = if largest > 0.0 { largest } else { 1.0 };
         let median = inherited.map(|scale| scale.median).or(median).unwrap_or(fallback);
-        ranked.retain(|&regret| regret > TIE * median);
-        let needed = (EXACT_WIDTH * rows as f64) as usize + 1;
+        ranked.retain(|&regret| regret > TUNING.tie * median);
+        let needed = (TUNING.core_width * rows as f64) as usize + 1;
         if needed < ranked.len() {
             ranked.select_nth_unstable_by(needed, f64::total_cmp);
             ranked.truncate(needed);
@@ -80,13 +76,13 @@ impl Regrets {
     }
 
     pub fn exact_limit(&self) -> f64 {
-        self.threshold(EXACT_WIDTH)
+        self.threshold(TUNING.core_width)
     }
 
     /// The packing without the items whose regret passes `threshold`, or with more if it plainly needs them.
     pub fn narrow(&self, packing: &Packing, threshold: f64) -> Option<Packing> {
         [1.0, 2.0, 4.0, 16.0].into_iter().find_map(|times| {
-            let limit = times * threshold.max(2.0 * TIE * self.scale.median);
+            let limit = times * threshold.max(2.0 * TUNING.tie * self.scale.median);
             let fix = |&regret: &f64| if regret > limit { Fix::Out } else { Fix::Free };
             packing.restrict(&mut self.of_items.iter().map(fix).collect::<Vec<_>>())
         })

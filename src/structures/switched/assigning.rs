@@ -11,31 +11,15 @@ use rand::{Rng, SeedableRng};
 
 use super::allocation::Allocation;
 use super::relocation::Relocation;
+use super::tuning::TUNING;
 use crate::engine::core::Core;
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Decomposed, DualFunction};
 use crate::engine::{Context, Guide, Heuristic, Root};
 use crate::structures::packing::knapsack::Knapsack;
+use crate::structures::packing::tuning::TUNING as PACKING;
 use crate::structures::packing::{Packing, PackingCore, PackingPenalty, Refill, packing_of};
 use crate::work::Random;
-
-/// The settings that are kept, and those tried for each attempt.
-const MOST_SETTINGS: usize = 12;
-const SAMPLES: usize = 4;
-/// So many of the incumbent's cheapest relocations are tried too.
-const RELOCATIONS: usize = 3;
-/// New settings come from multipliers that are off by up to this share.
-const SCATTER: f64 = 0.03;
-/// A setting's own multipliers get this many steps, which aim that share above the dual value.
-const STEPS: usize = 150;
-const LEAD: f64 = 0.003;
-const DAMPING: f64 = 0.93;
-/// The rounds of a setting's first attempt. Each later one is as long as all before it.
-const FIRST_ROUNDS: u32 = 4;
-/// A switch that the estimate is sure of is still changed now and then.
-const LEAST_LEANING: f64 = 0.002;
-/// Each attempt counts as this share of the gap.
-const ATTEMPT_PENALTY: f64 = 0.2;
 
 struct Setting {
     root: Root,
@@ -52,7 +36,7 @@ impl Setting {
     /// The least is worked on first.
     fn rank(&self, cutoff: f64) -> f64 {
         let bound = self.bound();
-        bound + ATTEMPT_PENALTY * f64::from(self.attempts) * (cutoff - bound).min(0.05 * bound.abs())
+        bound + TUNING.attempt_penalty * f64::from(self.attempts) * (cutoff - bound).min(0.05 * bound.abs())
     }
 }
 
@@ -81,10 +65,10 @@ fn improved_multipliers(core: &PackingCore, start: Vec<f64>, guide: Guide<'_>) -
     if !may_improve(unpriced.bound) {
         return None;
     }
-    let lead = LEAD * relaxed.evaluate(&start, true, guide.deadline).ok()?.bound.abs();
-    let method = Deflected::new(f64::NEG_INFINITY, lead, DAMPING);
+    let lead = TUNING.lead * relaxed.evaluate(&start, true, guide.deadline).ok()?.bound.abs();
+    let method = Deflected::new(f64::NEG_INFINITY, lead, PACKING.ascent_damping);
     let mut coordinator = Coordinator::new(&relaxed, start, Box::new(method));
-    for _ in 0..STEPS {
+    for _ in 0..PACKING.ascent_steps {
         coordinator.step(&mut relaxed, guide.deadline).ok()?;
         if !may_improve(coordinator.bound()) {
             return None;
@@ -146,7 +130,9 @@ impl Assigning {
         let mut values = incumbent.to_vec();
         let mut neighbours = Vec::new();
         for (switches, value) in [(open, 0.0), (closed, 1.0)] {
-            let leaning = |&column: &usize| (1.0 - (means[column] - value).abs()).max(0.0) + LEAST_LEANING;
+            // A switch that the estimate is sure of is still changed now and then.
+            let least_leaning = 1.0 / self.allocation.switches.len() as f64;
+            let leaning = |&column: &usize| (1.0 - (means[column] - value).abs()).max(0.0) + least_leaning;
             if let Ok(&switch) = switches.choose_weighted(&mut self.random, leaning) {
                 values[switch] = value;
                 neighbours.push(values.clone());
@@ -167,7 +153,7 @@ impl Assigning {
         let Some(incumbent) = guide.incumbent else {
             return self.consider(&vec![1.0; guide.columns], guide);
         };
-        let cheapest = self.relocations.len().min(RELOCATIONS);
+        let cheapest = self.relocations.len().min(TUNING.new_settings);
         let mut nearby = self.neighbours(incumbent, &means);
         nearby.extend(self.relocations.drain(..cheapest).map(|relocation| relocation.applied(incumbent)));
         for values in &nearby {
@@ -177,7 +163,7 @@ impl Assigning {
 
     /// The blocks' solution at multipliers that are a little off.
     fn sample(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<Vec<f64>> {
-        let scatter = SCATTER * self.random.random_range(0.0..1.0f64).powi(2);
+        let scatter = TUNING.scatter * self.random.random_range(0.0..1.0f64).powi(2);
         let common = 1.0 - 2.0 * scatter * self.random.random_range(0.0..1.0);
         let mut prices: Vec<f64> = guide
             .multipliers
@@ -210,15 +196,16 @@ impl Assigning {
     /// Starts an attempt at the most promising setting, if there is one.
     fn choose(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<()> {
         self.consider_guesses(blocks, guide);
-        for _ in 0..SAMPLES {
+        for _ in 0..TUNING.new_settings {
             let values = self.sample(blocks, guide)?;
             self.consider(&values, guide);
         }
         self.order_settings(guide);
-        self.settings.truncate(MOST_SETTINGS);
+        self.settings.truncate(TUNING.most_settings);
         let first = self.settings.first_mut()?;
-        self.rounds_left = FIRST_ROUNDS << first.attempts.min(7);
         first.attempts += 1;
+        // Each attempt at a setting is twice as long as the last.
+        self.rounds_left = 1 << first.attempts.min(9);
         self.penalty = PackingPenalty::new(self.allocation.form.clone(), self.random.random());
         Some(())
     }

@@ -6,6 +6,7 @@ mod block;
 mod knapsack;
 mod relocation;
 mod site;
+mod tuning;
 
 use std::sync::Arc;
 

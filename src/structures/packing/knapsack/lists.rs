@@ -5,9 +5,6 @@
 
 use super::{Knapsack, MOST_BYTES, MOST_VISITS, Sack, Search, unqueue};
 
-/// What a caller's limit on flips is worth in visits: about the time of one pass over the table, five times over.
-const VISITS_PER_FLIP: usize = 100;
-
 /// A set of flips, by what it adds to the greedy packing.
 #[derive(Clone, Copy, Debug)]
 struct State {
@@ -105,7 +102,8 @@ impl Knapsack {
         }
         let mut best_flips = [None; 2];
         let mut visits = 0;
-        let most_visits = MOST_VISITS.min(sack.most_flips.saturating_mul(VISITS_PER_FLIP));
+        // Each flip that the caller allows may cost as much as a look at every item.
+        let most_visits = MOST_VISITS.min(sack.most_flips.saturating_mul(sack.sizes.len()));
         for position in 0..self.queue.len() {
             let (item, least_cost) = unqueue(self.queue[position]);
             if least_cost >= search.loss - search.noise {

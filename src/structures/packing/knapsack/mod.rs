@@ -20,6 +20,7 @@ use std::cell::RefCell;
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 
 use self::lanes::{LANES, bits, lanes_of};
+use super::tuning::TUNING;
 use crate::model::numeric::{common_step, greater};
 
 /// Improvements below this share of the LP bound are rounding noise, and are not chased.
@@ -28,8 +29,6 @@ const NOISE: f64 = 1e-13;
 const MOST_BYTES: usize = 1 << 24;
 /// The most cells or states that one search over flips visits.
 const MOST_VISITS: usize = 1 << 25;
-/// Most searches end within this many flips, however many near ties a long knapsack has queued.
-const FIRST_SORTED: usize = 40;
 
 /// Maximise the profit of the items taken, within the capacity. No size or capacity is negative.
 #[derive(Clone, Copy, Debug)]
@@ -226,7 +225,7 @@ impl Knapsack {
     /// Sorts the queue from `start` on, or of a long one just the cheapest flips. Returns where those end.
     fn sort_queue(&mut self, start: usize) -> usize {
         let rest = &mut self.queue[start..];
-        let wanted = FIRST_SORTED.max(3 * start);
+        let wanted = TUNING.usual_flips.max(3 * start);
         let part = if rest.len() > 2 * wanted {
             let (cheapest, _, _) = rest.select_nth_unstable(wanted);
             cheapest

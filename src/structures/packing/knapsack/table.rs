@@ -8,14 +8,11 @@ use fearless_simd::{f64x8, prelude::*};
 use super::lanes::{LANES, bits, lowered};
 use super::{Knapsack, MOST_VISITS, Sack, Search, unqueue};
 use crate::model::numeric::{greater, lesser};
+use crate::structures::packing::tuning::TUNING;
 
 /// How far the table reaches to either side of the greedy packing. Wider tables fall out of the cache, and
 /// are so sparse that the lists are quicker.
 const WIDEST: usize = 1 << 15;
-
-/// A search is cut short only when it could gain less than this share of the profit. Cutting regardless left the
-/// bound of a type E instance five short.
-const NEGLIGIBLE: f64 = 2e-5;
 
 /// One flip's pass over the table.
 #[derive(Clone, Copy, Debug)]
@@ -218,7 +215,7 @@ impl Knapsack {
                     return true;
                 }
                 if self.table.passes.len() >= sack.most_flips
-                    && search.loss < NEGLIGIBLE * self.greedy.lp_bound
+                    && search.loss < TUNING.negligible_gain * self.greedy.lp_bound
                 {
                     search.untried = least_cost;
                     return true;
