@@ -17,6 +17,6 @@ pub use consensus::Consensus;
 pub use core_search::CoreSearch;
 pub use enumeration::Enumeration;
 pub use flips::Flips;
-pub use neighbourhood::{BlockRepair, FewBlocks, NeighbourhoodSearch, Window};
+pub use neighbourhood::{BlockRepair, FewBlocks, NeighbourhoodSearch, Size, Window};
 pub use recombine::Recombiner;
 pub use rounding::Rounding;

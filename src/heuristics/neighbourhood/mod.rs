@@ -1,9 +1,11 @@
 //! Neighbourhood search: a [`FixingRule`] frees a part of some values, and the MILP of that part is solved.
 
 mod few_blocks;
+mod size;
 mod window;
 
 pub use few_blocks::FewBlocks;
+pub use size::Size;
 pub use window::Window;
 
 use std::sync::Arc;
