@@ -10,11 +10,8 @@ pub use blocks::BlockPenalty;
 
 use crate::work::Random;
 
-/// In an adaptive cycle, ρ is multiplied by this at a solution, and falls to at most that share of its first value.
-const CUT: f64 = 0.45;
+/// In an adaptive cycle ρ halves at a solution, and falls to at most this share of its first value.
 const LEAST_SHARE: f64 = 0.1;
-/// It also falls at this much violation or less. A lone pair of violations takes long to meet, and a few more help.
-const FEW: u32 = 1;
 /// A cycle whose penalty is at its cap is stuck, and ages this many times as fast.
 const STUCK_HASTE: u64 = 32;
 
@@ -85,8 +82,9 @@ impl Cycle {
         }
         let violations = blocks.drift(drift * self.penalty, random);
         let factor = match violations {
-            0 => CUT,
-            _ if is_adaptive && (violations <= FEW || blocks.is_too_costly()) => 1.0 / growth,
+            0 => 0.5,
+            // A lone violation takes long to meet its opposite, and a few more help.
+            _ if is_adaptive && (violations == 1 || blocks.is_too_costly()) => 1.0 / growth,
             _ => growth,
         };
         self.penalty = (self.penalty * factor).max(LEAST_SHARE * first).min(most);
