@@ -1,22 +1,20 @@
 //! The heuristics that serve any structure. They know a model by its rows, and blocks through the engine's seams.
 
 mod annealer;
-mod consensus;
-mod core_search;
 mod enumeration;
 mod flips;
 mod neighbourhood;
 pub mod penalty;
 mod recombine;
-mod room;
-mod rounding;
 pub mod subsearch;
 
 pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
-pub use consensus::Consensus;
-pub use core_search::CoreSearch;
 pub use enumeration::Enumeration;
 pub use flips::Flips;
-pub use neighbourhood::{BlockRepair, FewBlocks, NeighbourhoodSearch, Size, Window};
+pub use neighbourhood::{
+    Consensus, FewBlocks, NeighbourhoodSearch, Repair, Rounding, Size, Undecided, Window,
+};
 pub use recombine::Recombiner;
-pub use rounding::Rounding;
+
+/// Prices or values are moved at random by up to this share, so that blocks which are indifferent fall another way.
+const SCATTER: f64 = 0.05;

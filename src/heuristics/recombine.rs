@@ -6,6 +6,7 @@
 
 use rand::{Rng, SeedableRng};
 
+use super::neighbourhood::FRESH_TIME_SHARE;
 use crate::backend::{Backend, Task};
 use crate::engine::master::IntegerMaster;
 use crate::engine::relaxation::{Coupling, Relaxation};
@@ -13,14 +14,9 @@ use crate::engine::{Context, Heuristic};
 use crate::model::{Layout, Model};
 use crate::work::{Deadline, Random};
 
-/// Shaking grows or shrinks so that about this share of the blocks find a new solution.
-const NOVELTY: f64 = 0.35;
-/// Variations per turn.
-const SHAKES: u32 = 6;
-const MOST_NUDGES: usize = 12;
+/// Before each MILP the prices are shaken so many times, and at most so many rows are nudged both ways.
+const VARIATIONS: usize = 6;
 const NODES: u64 = 1000;
-/// The share of the time left that one variation or the MILP may take.
-const TIME_SHARE: f64 = 0.09;
 
 /// A coupling row that blocks can change.
 #[derive(Clone, Copy)]
@@ -38,7 +34,7 @@ pub struct Recombiner {
     /// The nudges given so far.
     nudges: usize,
     /// The variations made since the last MILP.
-    variations: u32,
+    variations: usize,
     random: Random,
 }
 
@@ -82,7 +78,7 @@ impl Recombiner {
             let _ = relaxation.evaluate(best, true, deadline);
             return;
         }
-        if self.variations > SHAKES {
+        if self.variations > VARIATIONS {
             return relaxation.explore(&self.next_nudge(relaxation), best, self.firm, deadline);
         }
         let discoveries = |relaxation: &dyn Relaxation| {
@@ -94,7 +90,8 @@ impl Recombiner {
         relaxation.coupling().project(&mut prices);
         let _ = relaxation.evaluate(&prices, false, deadline);
         let novel = discoveries(relaxation).iter().zip(&before).filter(|(now, before)| now > before).count();
-        let factor = if (novel as f64) < NOVELTY * before.len() as f64 { 2.0 } else { 0.6 };
+        // Shaking settles where half of the blocks find a new solution.
+        let factor = if 2 * novel < before.len() { 2.0 } else { 0.5 };
         self.shake = (self.shake * factor).min(self.firm);
     }
 
@@ -138,9 +135,9 @@ impl Heuristic for Recombiner {
 
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
-        let deadline = context.deadline(TIME_SHARE);
+        let deadline = context.deadline(FRESH_TIME_SHARE);
         let Some(relaxation) = context.blocks.as_mut().map(|blocks| &mut *blocks.relaxation) else { return };
-        context.report.unfinished = self.variations <= SHAKES + (2 * self.rows.len()).min(MOST_NUDGES) as u32;
+        context.report.unfinished = self.variations <= VARIATIONS + 2 * self.rows.len().min(VARIATIONS);
         if context.report.unfinished {
             self.vary(relaxation, guide.multipliers, &deadline);
             self.variations += 1;

@@ -9,14 +9,12 @@ use crate::presolve::{Reduced, Reduction};
 /// An LP of at most this many rows is solved sooner by the warm LP than by a call to HiGHS. microlp is never faster.
 const MOST_WARM_ROWS: usize = 1500;
 /// How far a column goes toward an infinite bound there.
-const FAR: f64 = 1e9;
+pub(super) const FAR: f64 = 1e9;
 
 /// Branching on the warm LP gets about what HiGHS needs for its root, before HiGHS is called.
 const BRIEF_WORK: u64 = 30_000_000;
-/// Its nodes have no cuts and no strong branching, so it gets this many for each of HiGHS's.
-const NODE_FACTOR_BEFORE_HIGHS: u64 = 30;
-/// The same with no HiGHS to follow. Then more and smaller searches pay better.
-const NODE_FACTOR_ALONE: u64 = 8;
+/// With no HiGHS to follow, it gets this many nodes for each of the task's, since its own have no cuts.
+const NODE_FACTOR: u64 = 8;
 
 /// Nothing if presolve shows that there is no solution.
 pub fn within(model: &Model, bounds: Vec<(f64, f64)>) -> Option<Reduced> {
@@ -49,16 +47,15 @@ pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
     task.start = task.start.map(|start| reduced.columns.iter().map(|&column| start[column]).collect());
     task.start = task.start.filter(|start| model.check(start).is_ok());
     let has_integers = model.integer.contains(&true);
-    let briefly = |factor: u64, work: u64| {
-        let node_limit = task.node_limit.map(|nodes| nodes.saturating_mul(factor));
+    let briefly = |node_limit: Option<u64>, work: u64| {
         solve_briefly(model, &Task { node_limit, ..task.clone() }, FAR, work)
     };
     let reply = match backend {
         Backend::Highs if model.row_count() > MOST_WARM_ROWS => backend.solve(model, &task),
         _ if !has_integers => solve_warm(model, &task).unwrap_or_else(|| backend.solve(model, &task)),
         _ if !task.solutions_only => backend.solve(model, &task),
-        Backend::Microlp => briefly(NODE_FACTOR_ALONE, u64::MAX),
-        Backend::Highs => match briefly(NODE_FACTOR_BEFORE_HIGHS, BRIEF_WORK) {
+        Backend::Microlp => briefly(task.node_limit.map(|nodes| nodes.saturating_mul(NODE_FACTOR)), u64::MAX),
+        Backend::Highs => match briefly(None, BRIEF_WORK) {
             brief if brief.ending == Ending::Optimal => brief,
             brief => {
                 let reply =
@@ -70,18 +67,6 @@ pub fn solve(reduced: &Reduced, backend: Backend, mut task: Task) -> Reply {
     let cost = |values: &Vec<f64>| model.constant + dot(&model.cost, values);
     let reply = Reply { values: reply.values.filter(|values| cost(values) <= cutoff), ..reply };
     Reply { values: reply.values.map(|values| reduced.complete(&values)), ..reply }
-}
-
-/// Presolves and solves the model within `bounds`. What it finds is unchecked.
-pub fn solve_within(
-    model: &Model,
-    bounds: Vec<(f64, f64)>,
-    backend: Backend,
-    task: Task,
-) -> (Ending, Option<Vec<f64>>) {
-    let Some(reduced) = within(model, bounds) else { return (Ending::Infeasible, None) };
-    let Reply { ending, values, .. } = solve(&reduced, backend, task);
-    (ending, values)
 }
 
 /// The best continuous columns for the integers of `values`, if that costs less than the task's cutoff.

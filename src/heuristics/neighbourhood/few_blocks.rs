@@ -1,20 +1,23 @@
 //! The fixing rule that frees a few blocks which share coupling rows.
 
+use std::sync::Arc;
+
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::FixingRule;
+use super::{FixingRule, Neighbourhood, Next, Searched, Size, Turn, most_continuous};
 use crate::backend::Backend;
 use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model};
 use crate::work::Random;
 
-/// Continuous columns of fixed blocks stay free, which lets those blocks make room, if the model has at most
-/// this many and HiGHS is the back end.
-const MOST_HIGHS_CONTINUOUS: usize = 5000;
-/// The same for microlp.
-const MOST_MICROLP_CONTINUOUS: usize = 600;
-
+#[derive(Clone)]
 pub struct FewBlocks {
+    links: Arc<Links>,
+    size: Size,
+}
+
+/// How the coupling rows tie the blocks together.
+struct Links {
     /// Each column's block, unless it is always free, and each block's coupling rows.
     block_of: Vec<Option<usize>>,
     rows_of: Vec<Vec<usize>>,
@@ -23,8 +26,8 @@ pub struct FewBlocks {
     coupling_rows: Vec<usize>,
 }
 
-impl FewBlocks {
-    pub fn new(model: &Model, layout: &Layout, backend: Backend) -> Self {
+impl Links {
+    fn new(model: &Model, layout: &Layout, backend: Backend) -> Self {
         let mut block_of = vec![None; model.column_count()];
         let singles =
             layout.loose_columns.iter().filter(|_| layout.block_rows.is_empty()).map(std::slice::from_ref);
@@ -47,9 +50,7 @@ impl FewBlocks {
             rows.dedup();
         }
         let continuous = || (0..model.column_count()).filter(|&column| !model.integer[column]);
-        let most_continuous =
-            if backend == Backend::Microlp { MOST_MICROLP_CONTINUOUS } else { MOST_HIGHS_CONTINUOUS };
-        if continuous().count() <= most_continuous {
+        if continuous().count() <= most_continuous(backend) {
             for column in continuous() {
                 block_of[column] = None;
             }
@@ -96,19 +97,43 @@ impl FewBlocks {
     }
 }
 
-impl FixingRule for FewBlocks {
-    const FIRST_SIZE: f64 = 2.0;
-    const NODE_LIMIT: u64 = 300;
-
-    fn full_size(&self) -> usize {
-        self.rows_of.len()
+impl FewBlocks {
+    pub fn new(model: &Model, layout: &Layout, backend: Backend) -> Self {
+        let links = Arc::new(Links::new(model, layout, backend));
+        // Improving more than half would be the whole model over again, which is the back end's own job.
+        Self { size: from_a_pair(links.rows_of.len().div_ceil(2)), links }
     }
 
-    fn free_columns(&self, model: &Model, base: &[f64], size: usize, random: &mut Random) -> Vec<bool> {
-        let is_chosen = self.choose(model, base, size, random);
-        let is_free = |(block, &is_held): (&Option<usize>, &bool)| {
-            !is_held && block.is_none_or(|block| is_chosen[block])
-        };
-        self.block_of.iter().zip(&self.held).map(is_free).collect()
+    /// A copy that may come to free all blocks.
+    pub(super) fn up_to_all(&self) -> Self {
+        Self { links: self.links.clone(), size: from_a_pair(self.links.rows_of.len()) }
+    }
+
+    /// `base` need be no solution.
+    pub(super) fn around(&self, model: &Model, base: &[f64], random: &mut Random) -> Neighbourhood {
+        let Links { block_of, held, .. } = &*self.links;
+        let is_chosen = self.links.choose(model, base, self.size.get(), random);
+        let is_free = |column: usize| !held[column] && block_of[column].is_none_or(|block| is_chosen[block]);
+        Neighbourhood::around(model, base, is_free)
+    }
+}
+
+/// It takes two blocks to trade.
+fn from_a_pair(most: usize) -> Size {
+    Size::new(2, 2..=most)
+}
+
+impl FixingRule for FewBlocks {
+    fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
+        let guide = turn.context.guide;
+        Some(Neighbourhood {
+            cutoff: Some(guide.cutoff),
+            ..self.around(turn.model, guide.incumbent?, turn.random)
+        })
+    }
+
+    fn review(&mut self, result: &mut Searched, _: &mut Turn<'_, '_>) -> Next {
+        self.size.adapt(result.found.is_some(), result.is_complete());
+        Next::Stop
     }
 }

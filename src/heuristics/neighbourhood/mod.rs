@@ -1,10 +1,19 @@
-//! Neighbourhood search: a [`FixingRule`] frees a part of some values, and the MILP of that part is solved.
+//! Neighbourhood search: a [`FixingRule`] fixes most of the columns, and the MILP of the others is solved.
 
+mod consensus;
+mod core;
 mod few_blocks;
+mod repair;
+mod room;
+mod rounding;
 mod size;
 mod window;
 
+pub use consensus::Consensus;
+pub use core::Undecided;
 pub use few_blocks::FewBlocks;
+pub use repair::Repair;
+pub use rounding::Rounding;
 pub use size::Size;
 pub use window::Window;
 
@@ -14,113 +23,156 @@ use rand::SeedableRng;
 
 use super::subsearch;
 use crate::backend::{Backend, Ending, Task};
-use crate::engine::{Context, Heuristic};
+use crate::engine::{Context, Guide, Heuristic};
 use crate::model::Model;
+use crate::presolve::Reduced;
 use crate::work::{Deadline, Random};
 
-/// The share of the time left that one search may take.
-pub const TIME_SHARE: f64 = 0.03;
-/// A neighbourhood grows by this factor when it was searched in full to no avail, and shrinks when it was too hard.
-const GROWTH: f64 = 1.4;
+const NODE_LIMIT: u64 = 300;
+/// The share of the time left for a search that changes a small part of some values.
+pub const LOCAL_TIME_SHARE: f64 = 0.03;
+/// The same for one that builds a solution anew.
+pub const FRESH_TIME_SHARE: f64 = 0.15;
+/// The integers that a rule which counts them frees at first.
+const FIRST_INTEGERS: usize = 50;
+/// The sweeps after which the primal estimate is worth fixing by.
+const FIRST_SWEEPS: usize = 30;
+/// Continuous columns that stay free let the fixed part make room. HiGHS can take this many.
+const MOST_HIGHS_CONTINUOUS: usize = 5000;
+/// The same for microlp.
+const MOST_MICROLP_CONTINUOUS: usize = 1500;
 
-/// Says which columns are left free. A size is in the rule's own units, such as blocks.
-pub trait FixingRule: Send + Sync {
-    const FIRST_SIZE: f64;
-    const NODE_LIMIT: u64;
-
-    /// The size that frees the whole model.
-    fn full_size(&self) -> usize;
-
-    fn free_columns(&self, model: &Model, base: &[f64], size: usize, random: &mut Random) -> Vec<bool>;
+fn most_continuous(backend: Backend) -> usize {
+    if backend == Backend::Microlp { MOST_MICROLP_CONTINUOUS } else { MOST_HIGHS_CONTINUOUS }
 }
 
-/// As a heuristic, it searches around the incumbent.
+/// Says what is fixed in each search.
+pub trait FixingRule: Send {
+    /// Of the time left, for one turn.
+    fn time_share(&self) -> f64 {
+        LOCAL_TIME_SHARE
+    }
+
+    /// Most rules need a solution to search around.
+    fn is_ready(&self, guide: &Guide<'_>) -> bool {
+        guide.root.is_some() && guide.incumbent.is_some()
+    }
+
+    /// Nothing if no search is worthwhile now.
+    fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood>;
+
+    /// Hears how the search ended, and may improve what it found.
+    fn review(&mut self, result: &mut Searched, turn: &mut Turn<'_, '_>) -> Next;
+}
+
+/// What a rule has at hand.
+pub struct Turn<'a, 'b> {
+    /// With an objective to minimise.
+    model: &'a Model,
+    backend: Backend,
+    context: &'a mut Context<'b>,
+    deadline: &'a Deadline,
+    random: &'a mut Random,
+}
+
+/// The MILP that a rule leaves.
+pub struct Neighbourhood {
+    /// Nothing if presolve shows that there is no solution.
+    reduced: Option<Reduced>,
+    cutoff: Option<f64>,
+    /// The relative gap to which it is solved.
+    gap: f64,
+    /// Whether the back end skips the heuristics that pay only on large models.
+    is_light: bool,
+}
+
+impl Neighbourhood {
+    fn within(model: &Model, bounds: Vec<(f64, f64)>) -> Self {
+        Self { reduced: subsearch::within(model, bounds), cutoff: None, gap: 1e-6, is_light: true }
+    }
+
+    /// The columns that are not free keep their values in `base`.
+    fn around(model: &Model, base: &[f64], is_free: impl Fn(usize) -> bool) -> Self {
+        let range =
+            |column: usize| if is_free(column) { model.bounds(column) } else { (base[column], base[column]) };
+        Self::within(model, (0..base.len()).map(range).collect())
+    }
+
+    fn solve(self, backend: Backend, deadline: &Deadline) -> Searched {
+        let Self { reduced, cutoff, gap, is_light } = self;
+        let Some(reduced) = reduced else { return Searched { ending: Ending::Infeasible, found: None } };
+        let task = Task {
+            cutoff,
+            node_limit: Some(NODE_LIMIT),
+            gap,
+            light: is_light,
+            ..Task::for_solutions(deadline)
+        };
+        let reply = subsearch::solve(&reduced, backend, task);
+        Searched { ending: reply.ending, found: reply.values }
+    }
+}
+
+/// What came of one neighbourhood.
+pub struct Searched {
+    ending: Ending,
+    /// Unchecked.
+    found: Option<Vec<f64>>,
+}
+
+impl Searched {
+    fn is_complete(&self) -> bool {
+        matches!(self.ending, Ending::Optimal | Ending::Infeasible)
+    }
+}
+
+/// Whether a rule wants another neighbourhood in the same turn.
+#[derive(PartialEq, Eq)]
+pub enum Next {
+    Retry,
+    Stop,
+}
+
 pub struct NeighbourhoodSearch<Rule> {
     /// With an objective to minimise.
     model: Arc<Model>,
-    rule: Arc<Rule>,
+    rule: Rule,
     backend: Backend,
-    size: f64,
     random: Random,
 }
 
 impl<Rule: FixingRule> NeighbourhoodSearch<Rule> {
-    pub fn new(model: &Arc<Model>, rule: &Arc<Rule>, backend: Backend, seed: u64) -> Self {
-        Self {
-            model: model.clone(),
-            rule: rule.clone(),
-            backend,
-            size: Rule::FIRST_SIZE,
-            random: Random::seed_from_u64(seed),
-        }
+    pub fn new(model: &Arc<Model>, rule: Rule, backend: Backend, seed: u64) -> Self {
+        Self { model: model.clone(), rule, backend, random: Random::seed_from_u64(seed) }
     }
 
-    /// Searches one neighbourhood of `base`. Without a `cutoff`, that need be no solution. What it finds is unchecked.
-    pub fn around(&mut self, base: &[f64], cutoff: Option<f64>, deadline: &Deadline) -> Option<Vec<f64>> {
-        let is_free = self.rule.free_columns(&self.model, base, self.size.round() as usize, &mut self.random);
-        let range = |column: usize| {
-            if is_free[column] { self.model.bounds(column) } else { (base[column], base[column]) }
-        };
-        let task = Task {
-            cutoff,
-            node_limit: Some(Rule::NODE_LIMIT),
-            gap: 1e-6,
-            light: true,
-            ..Task::for_solutions(deadline)
-        };
-        let (ending, found) =
-            subsearch::solve_within(&self.model, (0..base.len()).map(range).collect(), self.backend, task);
-
-        let factor = match ending {
-            _ if found.is_some() => 1.0,
-            Ending::Optimal | Ending::Infeasible => GROWTH,
-            _ => 1.0 / GROWTH,
-        };
-        // Improving more than half would be the whole model over again, which is the back end's own job.
-        let most_share = if cutoff.is_some() { 0.5 } else { 1.0 };
-        self.size = (self.size * factor).min(most_share * self.rule.full_size() as f64).max(2.0);
-        found
+    /// What it finds is unchecked.
+    pub fn find(&mut self, context: &mut Context<'_>, deadline: &Deadline) -> Option<Vec<f64>> {
+        let backend = self.backend;
+        let mut turn = Turn { model: &self.model, backend, context, deadline, random: &mut self.random };
+        loop {
+            let mut result = self.rule.fix(&mut turn)?.solve(backend, deadline);
+            if self.rule.review(&mut result, &mut turn) == Next::Stop || deadline.has_passed() {
+                return result.found;
+            }
+        }
     }
 }
 
 impl<Rule: FixingRule> Heuristic for NeighbourhoodSearch<Rule> {
-    fn is_ready(&self, Context { guide, .. }: &Context<'_>) -> bool {
-        guide.root.is_some() && guide.incumbent.is_some()
+    fn is_ready(&self, context: &Context<'_>) -> bool {
+        self.rule.is_ready(&context.guide)
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let Some(incumbent) = context.guide.incumbent else { return };
-        if let Some(values) =
-            self.around(incumbent, Some(context.guide.cutoff), &context.deadline(TIME_SHARE))
-        {
+        let deadline = context.deadline(self.rule.time_share());
+        if let Some(values) = self.find(context, &deadline) {
             context.offer(values);
         }
     }
 }
 
-/// Searches around the blocks' solutions, which break some coupling rows.
-pub struct BlockRepair {
-    search: NeighbourhoodSearch<FewBlocks>,
-    /// The sweeps after which it next tries during the opening.
-    next_sweeps: usize,
-}
-
-impl BlockRepair {
-    pub fn new(search: NeighbourhoodSearch<FewBlocks>) -> Self {
-        Self { search, next_sweeps: 0 }
-    }
-}
-
-impl Heuristic for BlockRepair {
-    fn is_ready(&self, Context { guide, .. }: &Context<'_>) -> bool {
-        guide.root.is_some() || (guide.incumbent.is_none() && guide.sweeps >= self.next_sweeps)
-    }
-
-    fn search(&mut self, context: &mut Context<'_>) {
-        self.next_sweeps = context.guide.sweeps + context.guide.sweeps / 4 + 1;
-        let Some(base) = context.block_solutions() else { return };
-        if let Some(values) = self.search.around(&base, None, &context.deadline(TIME_SHARE)) {
-            context.offer(values);
-        }
-    }
+/// Whether a rule that reads the primal estimate may search. During the opening it waits for so many sweeps.
+fn has_estimate(guide: &Guide<'_>, sweeps: usize) -> bool {
+    guide.sweeps > 0 && (guide.root.is_some() || guide.sweeps >= sweeps)
 }

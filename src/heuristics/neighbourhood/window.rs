@@ -4,22 +4,23 @@
 //! blocks, and in a chain of blocks a stretch of the chain.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use super::FixingRule;
+use super::{FIRST_INTEGERS, FixingRule, MOST_HIGHS_CONTINUOUS, Neighbourhood, Next, Searched, Size, Turn};
 use crate::model::{Layout, Model, Sparse};
 use crate::work::Random;
 
-/// Continuous columns beyond the window stay free if the model has at most this many.
-const MOST_CONTINUOUS: usize = 5000;
-
+#[derive(Clone)]
 pub struct Window {
     /// Each column's block rows, and the rows to start from.
-    rows_of: Sparse,
+    rows_of: Arc<Sparse>,
     seeds: Vec<usize>,
-    integers: usize,
+    /// Whether those beyond the window stay free.
+    frees_continuous: bool,
+    size: Size,
 }
 
 impl Window {
@@ -35,7 +36,13 @@ impl Window {
         let coupling: Vec<usize> = (0..model.row_count()).filter(|&row| !is_inner[row]).collect();
         let seeds = if coupling.is_empty() { (0..model.row_count()).collect() } else { coupling };
         let integers = model.integer.iter().filter(|&&whole| whole).count();
-        Self { rows_of: inner.transposed(model.column_count()), seeds, integers }
+        Self {
+            rows_of: Arc::new(inner.transposed(model.column_count())),
+            seeds,
+            frees_continuous: model.column_count() - integers <= MOST_HIGHS_CONTINUOUS,
+            // Improving more than half would be the whole model over again, which is the back end's own job.
+            size: Size::new(FIRST_INTEGERS, 2..=integers.div_ceil(2)),
+        }
     }
 
     /// The columns that a breadth-first search reaches before it has met `size` integers.
@@ -71,20 +78,19 @@ impl Window {
 }
 
 impl FixingRule for Window {
-    const FIRST_SIZE: f64 = 30.0;
-    const NODE_LIMIT: u64 = 200;
-
-    fn full_size(&self) -> usize {
-        self.integers
+    fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
+        let guide = turn.context.guide;
+        let model = turn.model;
+        let is_near = self.nearest(model, self.size.get(), turn.random);
+        let is_free = |column: usize| is_near[column] || (self.frees_continuous && !model.integer[column]);
+        Some(Neighbourhood {
+            cutoff: Some(guide.cutoff),
+            ..Neighbourhood::around(model, guide.incumbent?, is_free)
+        })
     }
 
-    fn free_columns(&self, model: &Model, _: &[f64], size: usize, random: &mut Random) -> Vec<bool> {
-        let mut free = self.nearest(model, size, random);
-        if model.column_count() - self.integers <= MOST_CONTINUOUS {
-            for (is_free, &is_integer) in free.iter_mut().zip(&model.integer) {
-                *is_free |= !is_integer;
-            }
-        }
-        free
+    fn review(&mut self, result: &mut Searched, _: &mut Turn<'_, '_>) -> Next {
+        self.size.adapt(result.found.is_some(), result.is_complete());
+        Next::Stop
     }
 }

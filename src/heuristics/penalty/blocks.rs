@@ -6,7 +6,8 @@ use rand::{Rng, SeedableRng};
 use super::{Cycle, Schedule, Sweep};
 use crate::engine::relaxation::Relaxation;
 use crate::engine::{Context, Heuristic, Phase, ROUND};
-use crate::heuristics::neighbourhood::{self, FewBlocks, NeighbourhoodSearch};
+use crate::heuristics::SCATTER;
+use crate::heuristics::neighbourhood::{LOCAL_TIME_SHARE, NeighbourhoodSearch, Repair};
 use crate::work::{Deadline, Random};
 
 /// A cycle's penalty starts at this multiple of the typical price.
@@ -19,8 +20,6 @@ const LIGHT_SWEEPS: u64 = 60;
 const HEAVY_SWEEPS: u64 = 12;
 /// At 0.3 and more, cycles end far worse.
 const DRIFT: f64 = 0.1;
-/// Each cycle's multipliers are off by up to this share, so that blocks which are indifferent fall another way.
-const SCATTER: f64 = 0.05;
 
 pub struct BlockPenalty {
     random: Random,
@@ -30,7 +29,7 @@ pub struct BlockPenalty {
     multipliers: Vec<f64>,
     waiting: Vec<usize>,
     /// For a cycle that ends short of a solution.
-    repair: Option<NeighbourhoodSearch<FewBlocks>>,
+    repair: Option<NeighbourhoodSearch<Repair>>,
 }
 
 struct BlockSweep<'a> {
@@ -66,7 +65,7 @@ impl Sweep for BlockSweep<'_> {
 }
 
 impl BlockPenalty {
-    pub fn new(seed: u64, unit: f64, repair: Option<NeighbourhoodSearch<FewBlocks>>) -> Self {
+    pub fn new(seed: u64, unit: f64, repair: Option<NeighbourhoodSearch<Repair>>) -> Self {
         Self {
             random: Random::seed_from_u64(seed),
             unit,
@@ -95,7 +94,7 @@ impl Heuristic for BlockPenalty {
 
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
-        let deadline = context.deadline(neighbourhood::TIME_SHARE);
+        let deadline = context.deadline(LOCAL_TIME_SHARE);
         let Some(blocks) = &mut context.blocks else { return };
         if self.cycle.has_ended() {
             self.begin_cycle(&*blocks.relaxation, guide.multipliers);
@@ -124,8 +123,8 @@ impl Heuristic for BlockPenalty {
         context.report.unfinished = !self.cycle.has_ended();
         let has_failed = self.cycle.has_ended() && !blocks.relaxation.is_feasible();
         if has_failed
-            && let Some((repair, base)) = self.repair.as_mut().zip(blocks.values(guide.columns))
-            && let Some(values) = repair.around(&base, None, &deadline)
+            && let Some(repair) = &mut self.repair
+            && let Some(values) = repair.find(context, &deadline)
         {
             context.report.found.push((values, Some(Phase::Repair)));
         }

@@ -20,8 +20,8 @@ use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
-    Annealer, BlockRepair, Consensus, CoreSearch, Enumeration, FewBlocks, Flips, NeighbourhoodSearch,
-    Recombiner, Rounding, Window,
+    Annealer, Consensus, Enumeration, FewBlocks, Flips, NeighbourhoodSearch, Recombiner, Repair, Rounding,
+    Undecided, Window,
 };
 use crate::model::Model;
 
@@ -75,9 +75,12 @@ impl General {
     }
 
     fn add_core_search(&self, lineup: &mut Lineup<'_>) {
+        let model = &self.model;
+        let seed = lineup.run.settings.seed;
         let backend = lineup.run.settings.backend;
         lineup.add(Part::Core, Phase::Core, || {
-            self.is_all_rows().then(|| CoreSearch::new(self.model.clone(), backend))
+            self.is_all_rows()
+                .then(|| NeighbourhoodSearch::new(model, Undecided::new(model, backend), backend, seed))
         });
     }
 
@@ -87,17 +90,17 @@ impl General {
         let model = &self.model;
         let seed = run.settings.seed;
         let backend = run.settings.backend;
-        let few_blocks = Arc::new(FewBlocks::new(model, layout, backend));
-        let among_few_blocks = |seed: u64| NeighbourhoodSearch::new(model, &few_blocks, backend, seed);
+        let few_blocks = FewBlocks::new(model, layout, backend);
+        let repair = || NeighbourhoodSearch::new(model, Repair::new(&few_blocks), backend, seed);
 
-        lineup.add(Part::Consensus, Phase::Consensus, || Consensus::new(model, layout, backend, seed));
+        lineup.add(Part::Consensus, Phase::Consensus, || {
+            Some(NeighbourhoodSearch::new(model, Consensus::new(model, layout)?, backend, seed))
+        });
         lineup.add(Part::LocalSearch, Phase::LocalSearch, || {
             Some(Annealer::new(Flips::new(model, layout, &blocks.units, price)?, seed))
         });
         self.add_core_search(lineup);
-        lineup.add(Part::Repair, Phase::Repair, || {
-            self.is_tied_by_rows.then(|| BlockRepair::new(among_few_blocks(seed)))
-        });
+        lineup.add(Part::Repair, Phase::Repair, || self.is_tied_by_rows.then(repair));
         lineup.add(Part::Recombination, Phase::Recombination, || {
             Recombiner::new(model, layout, &blocks.units, backend, price.max(blocks.typical_price), seed)
         });
@@ -106,22 +109,18 @@ impl General {
         });
         if self.is_tied_by_rows {
             lineup.add_on_each_thread(Part::Neighbourhood, Phase::Neighbourhood, |seed| {
-                Some(Box::new(among_few_blocks(seed)))
+                Some(Box::new(NeighbourhoodSearch::new(model, few_blocks.clone(), backend, seed)))
             });
         }
         if self.is_all_rows() && run.settings.has(Part::Windows) {
-            let window = Arc::new(Window::new(model, layout));
+            let window = Window::new(model, layout);
             lineup.add_on_each_thread(Part::Windows, Phase::Neighbourhood, |seed| {
-                Some(Box::new(NeighbourhoodSearch::new(model, &window, backend, seed)))
+                Some(Box::new(NeighbourhoodSearch::new(model, window.clone(), backend, seed)))
             });
         }
         if self.is_tied_by_rows {
             lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
-                Some(BlockPenalty::new(
-                    seed,
-                    price,
-                    run.settings.has(Part::Repair).then(|| among_few_blocks(seed)),
-                ))
+                Some(BlockPenalty::new(seed, price, run.settings.has(Part::Repair).then(repair)))
             });
         }
     }
@@ -152,7 +151,12 @@ impl Structure for General {
         }
         let settings = &lineup.run.settings;
         lineup.add(Part::Rounding, Phase::Rounding, || {
-            Some(Rounding::new(self.model.clone(), settings.backend, settings.seed))
+            Some(NeighbourhoodSearch::new(
+                &self.model,
+                Rounding::new(&self.model),
+                settings.backend,
+                settings.seed,
+            ))
         });
         self.add_core_search(lineup);
     }
