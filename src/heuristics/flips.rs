@@ -10,6 +10,7 @@ use rand::Rng;
 use rand::seq::IteratorRandom;
 
 use super::annealer::{CoolingSchedule, Landscape};
+use super::subsearch::FAR;
 use crate::backend::{LpEnding, WarmLp};
 use crate::model::numeric::dot;
 use crate::model::{Column, Layout, Model, Sparse};
@@ -19,20 +20,13 @@ use crate::work::{Deadline, Random};
 const MOST_SIZE: usize = 400_000;
 const MOVES_PER_BINARY: f64 = 80.0;
 const WORK_PER_ENTRY: u64 = 35;
-/// The temperatures, in mean costs of a binary.
+/// The first temperature, in mean costs of a binary. A run cools to half of it.
 const HOT: f64 = 0.1;
-const COLD: f64 = 0.05;
 const NEIGHBOURS: usize = 4;
-/// The chance that a flip is undone by a neighbour in the block.
-const NEIGHBOUR_CHANCE: f64 = 0.6;
-/// The chance that a flip is undone by a rival in a coupling row.
-const RIVAL_CHANCE: f64 = 0.3;
 /// The penalty starts at this many prices.
 const FIRST_PENALTY: f64 = 20.0;
-/// After each period of moves it grows by this factor if rows are broken, and otherwise shrinks.
+/// After a move per binary it grows by this factor if rows are broken, and otherwise shrinks.
 const PENALTY_GROWTH: f64 = 1.1;
-const PERIOD: u64 = 50;
-const FAR: f64 = 1e9;
 
 /// A column of the LP that lets one side of a coupling row be broken.
 struct Slack {
@@ -193,9 +187,9 @@ impl Flips {
         self.energy.is_finite() && self.values[self.model.column_count()..].iter().all(|&slack| slack < 1e-9)
     }
 
-    /// With some chance, one of the binaries `among[from]` that is set the other way than `from`.
-    fn opposite(&self, among: &[Vec<usize>], from: usize, chance: f64, random: &mut Random) -> Option<usize> {
-        if !random.random_bool(chance) {
+    /// Half of the time, one of the binaries `among[from]` that is set the other way than `from`.
+    fn opposite(&self, among: &[Vec<usize>], from: usize, random: &mut Random) -> Option<usize> {
+        if random.random() {
             return None;
         }
         among[from].iter().copied().filter(|&other| self.is_on[other] != self.is_on[from]).choose(random)
@@ -204,10 +198,10 @@ impl Flips {
     /// The binaries that the next move flips.
     fn choose(&self, random: &mut Random) -> Vec<usize> {
         let first = random.random_range(0..self.binaries.len());
-        let rival = self.opposite(&self.rivals, first, RIVAL_CHANCE, random);
+        let rival = self.opposite(&self.rivals, first, random);
         let mut chosen = Vec::from_iter([first].into_iter().chain(rival));
         for place in 0..chosen.len() {
-            if let Some(neighbour) = self.opposite(&self.neighbours, chosen[place], NEIGHBOUR_CHANCE, random)
+            if let Some(neighbour) = self.opposite(&self.neighbours, chosen[place], random)
                 && !chosen.contains(&neighbour)
             {
                 chosen.push(neighbour);
@@ -223,7 +217,7 @@ impl Landscape for Flips {
         let unit = self.binaries.iter().map(|&column| self.model.cost[column]).sum::<f64>() / count;
         CoolingSchedule {
             hot: HOT * unit,
-            cold: COLD * unit,
+            cold: HOT * unit / 2.0,
             moves: MOVES_PER_BINARY * count,
             work: WORK_PER_ENTRY * self.model.matrix.values.len() as u64 + 1000,
             growth: 1.05,
@@ -248,7 +242,7 @@ impl Landscape for Flips {
 
     fn step(&mut self, tolerance: f64, random: &mut Random) {
         self.moves += 1;
-        if self.moves.is_multiple_of(PERIOD) {
+        if self.moves.is_multiple_of(self.binaries.len() as u64 + 1) {
             let factor = if self.is_feasible() { 1.0 / PENALTY_GROWTH } else { PENALTY_GROWTH };
             self.penalty = (factor * self.penalty).clamp(1.0, 1e4);
             return self.reprice();
