@@ -5,16 +5,13 @@ use std::ops::Range;
 use foldhash::HashMap;
 use rand::Rng;
 
+use super::tuning::TUNING;
 use super::{Objective, Unit, Works};
 use crate::structures::schedule::{Slot, Time};
 use crate::work::Random;
 
 /// A step whose unit is this gets the one that ends it soonest, at a charge for that unit's time.
 pub const UNCHOSEN: u32 = u32::MAX;
-
-/// The weight of the units' mean end in the energy of a makespan. It guides, but can also lead past the optimum,
-/// so each run draws its own.
-const SLOPES: Range<f64> = -0.2..0.6;
 
 /// A unit, and a step's time on it. If that is 0, the unit is a spare one that only the step's order uses, so that
 /// the step waits for no other order and the timing loops need no special case.
@@ -210,21 +207,18 @@ impl Line {
     /// Sets the units as the list's first `from` steps leave them.
     #[inline(always)]
     fn rewind(&mut self, plan: &Plan, from: usize) {
-        const UNSET: Time = -1;
-        self.fronts.fill(Front { free: UNSET, row: 0 });
-        let mut unset = self.fronts.len();
+        self.fronts.fill(Front::default());
+        let mut unused = self.fronts.len();
         for &step in plan.list[..from].iter().rev() {
-            let unit = plan.way[step as usize].unit;
-            if self.fronts[unit as usize].free == UNSET {
-                self.occupy(step as usize, unit, plan.end[step as usize]);
-                unset -= 1;
-                if unset == 0 {
+            let step = step as usize;
+            let unit = plan.way[step].unit;
+            if self.fronts[unit as usize].free == 0 && plan.end[step] > 0 {
+                self.occupy(step, unit, plan.end[step]);
+                unused -= 1;
+                if unused == 0 {
                     return;
                 }
             }
-        }
-        for front in &mut self.fronts {
-            front.free = front.free.max(0);
         }
     }
 
@@ -356,7 +350,7 @@ impl Line {
     }
 
     pub fn draw_slope(&mut self, random: &mut Random) {
-        self.slope = random.random_range(SLOPES).max(0.0) / self.fronts.len() as f64;
+        self.slope = random.random_range(TUNING.slopes).max(0.0) / self.fronts.len() as f64;
     }
 
     pub fn way_on(&self, step: usize, unit: u32) -> Option<Way> {

@@ -4,13 +4,10 @@
 //! even if others lie between, which is exact only where no detour is quicker. Other units get a binary for
 //! each step that may follow another directly.
 
-use super::{Objective, Works};
+use super::{LONGEST_PASS, Objective, Works};
 use crate::engine::{Family, Milp, Problem};
 use crate::model::{Decomposition, Model};
 use crate::structures::schedule::{Slot, Time, within_pairs_limit};
-
-/// Looking for detours takes cubic time, so a unit with more steps is taken to have some.
-const MOST_STEPS_TO_SEARCH: usize = 200;
 
 type Terms = Vec<(usize, f64)>;
 
@@ -18,7 +15,8 @@ impl Works {
     /// Whether some third step between two others can be quicker than the changeover between them.
     fn has_detours(&self, unit: usize) -> bool {
         let steps = self.occupants(unit);
-        if steps.len() > MOST_STEPS_TO_SEARCH {
+        // Each triple takes three look-ups. A unit with too many is taken to have detours.
+        if 3.0 * (steps.len() as f64).powi(3) > LONGEST_PASS {
             return self.plant.units[unit].changeovers.is_some();
         }
         let products: Vec<usize> = steps.iter().map(|&(step, _)| self.step(step).product).collect();

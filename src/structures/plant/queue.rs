@@ -4,7 +4,6 @@
 //! unit. Without storage the search then goes on with queues. Toward the end of each run an order may also fit in
 //! before earlier ones on some units, and so overtake them.
 
-use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
@@ -13,23 +12,10 @@ use rand::seq::IndexedRandom;
 use super::Works;
 use super::construction::Construction;
 use super::line::{Line, Plan, UNCHOSEN};
+use super::tuning::TUNING;
 use crate::heuristics::{CoolingSchedule, Landscape, tolerance};
 use crate::structures::schedule::{Router, Slot};
 use crate::work::Random;
-
-/// While a queue is made: the moves for each order.
-const MAKING_MOVES: f64 = 300.0;
-/// The first temperature while a queue is made, in typical changes of cost.
-const MAKING_HOT: f64 = 1.5;
-/// The last one.
-const MAKING_COLD: f64 = 0.3;
-/// Each new queue draws from this range the mean price of a unit's time, relative to that of a delay.
-const TIME_PRICES: Range<f64> = 0.2..1.5;
-/// The first temperature of the search that goes on with queues.
-const HOT: f64 = 1.5;
-/// Its last one.
-const COLD: f64 = 0.15;
-const MOVES_PER_STEP: f64 = 300.0;
 
 pub struct Queue {
     works: Arc<Works>,
@@ -142,7 +128,7 @@ impl Queue {
             .map(|lane| -lane.iter().sum::<f64>())
             .collect();
         let mean = totals.iter().sum::<f64>() / totals.len() as f64;
-        let mean_price = random.random_range(TIME_PRICES);
+        let mean_price = random.random_range(TUNING.time_prices);
         for (price, total) in self.line.time_prices.iter_mut().zip(totals) {
             let relative = if mean > 0.0 { 0.5 + 0.5 * total / mean } else { 1.0 };
             *price = (mean_price * relative) as f32;
@@ -159,7 +145,7 @@ impl Queue {
             return 0;
         }
         let effort = if self.made == 0 { 0.1 } else { self.works.growth().powi(2 * self.made - 2) };
-        (MAKING_MOVES * self.queue.len() as f64 * effort) as u64
+        (TUNING.moves_per_item * self.queue.len() as f64 * effort) as u64
     }
 
     /// Moves one order or swaps two, and lets all from there on choose their units again.
@@ -202,9 +188,9 @@ impl Landscape for Queue {
         let steps = self.works.steps();
         let unit = self.change;
         CoolingSchedule {
-            hot: HOT * unit,
-            cold: COLD * unit,
-            moves: MOVES_PER_STEP * steps as f64,
+            hot: TUNING.hot * unit,
+            cold: TUNING.cold * unit,
+            moves: TUNING.moves_per_item * steps as f64,
             growth: self.works.growth(),
             is_brief: false,
             work: 100 + 4 * steps as u64,
@@ -213,7 +199,7 @@ impl Landscape for Queue {
 
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
         if self.moves_left == 0 {
-            let (work, routed) = self.construction.advance(&self.works, &*self.router, multipliers, random);
+            let (work, routed) = self.construction.advance(&self.works, &*self.router, multipliers);
             if routed {
                 self.line.draw_slope(random);
                 self.line.overtakes = false;
@@ -226,7 +212,7 @@ impl Landscape for Queue {
         }
         let work = 200 + 8 * self.works.steps() as u64;
         let share_left = self.moves_left as f64 / self.all_moves as f64;
-        let temperature = self.change * MAKING_COLD * (MAKING_HOT / MAKING_COLD).powf(share_left);
+        let temperature = self.change * TUNING.cold * (TUNING.hot / TUNING.cold).powf(share_left);
         let moves = (100_000 / work).clamp(1, self.moves_left);
         for _ in 0..moves {
             self.reorder(tolerance(temperature, random), random);

@@ -5,14 +5,11 @@
 
 use std::sync::Arc;
 
-use super::{Objective, Works};
+use super::{LONGEST_PASS, Objective, Works};
 use crate::engine::relaxation::{Decomposed, Totals};
 use crate::model::numeric::lesser;
 use crate::structures::schedule::{PriceSums, Route, Router, Slot, Time, Timeline, relax_routes};
 use crate::work::Team;
-
-/// The most pairs of steps to look at for leads. Units beyond that get none.
-const MOST_PAIRS: usize = 50_000_000;
 
 /// How long a step holds its unit before its start (the lead-in), and after its end (the lead-out).
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,14 +33,16 @@ pub struct Pricing {
     most_makespan: Time,
 }
 
+/// Units that one pass has no time for get none.
 fn leads(works: &Works) -> Leads {
     let mut leads: Vec<_> =
         (0..works.steps()).map(|step| vec![Lead::default(); works.step(step).options.len()]).collect();
-    let mut pairs = 0usize;
+    let mut work = 0.0;
     for unit in (0..works.plant.units.len()).filter(|&unit| works.plant.units[unit].changeovers.is_some()) {
         let eligible = works.occupants(unit);
-        pairs = pairs.saturating_add(eligible.len().saturating_mul(eligible.len()));
-        if pairs > MOST_PAIRS {
+        // Each pair is looked up for a lead-in and for a lead-out.
+        work += 2.0 * (eligible.len() as f64).powi(2);
+        if work > LONGEST_PASS {
             break;
         }
         let products: Vec<usize> = eligible.iter().map(|&(step, _)| works.step(step).product).collect();

@@ -8,28 +8,10 @@ use rand::seq::IndexedRandom;
 use super::Works;
 use super::line::{Line, Plan, UNCHOSEN, Way};
 use super::queue::Queue;
+use super::tuning::TUNING;
 use crate::heuristics::{CoolingSchedule, Landscape};
 use crate::structures::schedule::{Router, Slot, Time};
 use crate::work::Random;
-
-const NONE: u32 = u32::MAX;
-/// With a choice of units.
-const FLEXIBLE: Cooling = Cooling { hot: 0.7, cold: 0.07, moves_per_step: 300.0 };
-/// Without one.
-const FIXED: Cooling = Cooling { hot: 1.5, cold: 0.2, moves_per_step: 150.0 };
-/// The share of moves that shift whole orders.
-const SHIFTS: f64 = 0.1;
-/// The share of moves that do that or change units.
-const SHIFTS_OR_REASSIGNMENTS: f64 = 0.75;
-/// The share of moves that start from a critical step.
-const CRITICAL: f64 = 0.6;
-
-/// The first run of the search. Temperatures are in typical changes of cost.
-struct Cooling {
-    hot: f64,
-    cold: f64,
-    moves_per_step: f64,
-}
 
 /// A step goes in front of the position `to`. Insertions sort by position first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,13 +29,13 @@ pub struct Sequence {
     trial: Plan,
     /// For each step: its position in the list, and the step before it on its unit.
     position: Vec<u32>,
-    previous: Vec<u32>,
+    previous: Vec<Option<u32>>,
     /// The steps on the longest paths to the orders that cost.
     critical: Vec<u32>,
     /// The steps that the current move takes elsewhere.
     moved: Vec<Insertion>,
     marks: Vec<bool>,
-    last_on: Vec<u32>,
+    last_on: Vec<Option<u32>>,
     mean_time: f64,
     flexible: bool,
 }
@@ -68,11 +50,11 @@ impl Sequence {
             trial: plan.clone(),
             plan,
             position: vec![0; steps],
-            previous: vec![NONE; steps],
+            previous: vec![None; steps],
             critical: Vec::new(),
             moved: Vec::new(),
             marks: vec![false; steps],
-            last_on: vec![NONE; line.units()],
+            last_on: vec![None; line.units()],
             mean_time: works.mean_time(),
             flexible: works.is_flexible(),
             line,
@@ -101,7 +83,7 @@ impl Sequence {
     fn accept(&mut self) {
         std::mem::swap(&mut self.plan, &mut self.trial);
         let plan = &mut self.plan;
-        self.last_on.fill(NONE);
+        self.last_on.fill(None);
         // The list is nearly sorted. Equal starts keep their sequence, so it still describes the same schedule.
         for next in 1..plan.list.len() {
             let step = plan.list[next];
@@ -127,8 +109,7 @@ impl Sequence {
         let plan = &self.plan;
         for (position, &step) in plan.list.iter().enumerate() {
             self.position[step as usize] = position as u32;
-            self.previous[step as usize] =
-                std::mem::replace(&mut self.last_on[plan.way[step as usize].unit as usize], step);
+            self.previous[step as usize] = self.last_on[plan.way[step as usize].unit as usize].replace(step);
         }
         self.find_critical();
     }
@@ -139,9 +120,12 @@ impl Sequence {
         let line = &self.line;
         let late =
             line.dues.iter().filter(|due| plan.end[due.last_step] > due.date).map(|due| due.last_step as u32);
-        let last = self.last_on.iter().copied().filter(|&step| {
-            line.dues.is_empty() && step != NONE && plan.end[step as usize] as f64 == plan.cost
-        });
+        let last = self
+            .last_on
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|&step| line.dues.is_empty() && plan.end[step as usize] as f64 == plan.cost);
         self.critical.clear();
         for mut step in late.chain(last) {
             while (step as usize) < self.marks.len()
@@ -149,11 +133,10 @@ impl Sequence {
             {
                 self.critical.push(step);
                 let before = line.after[step as usize];
-                step = if plan.end[before as usize] == plan.start(step) {
-                    before
-                } else {
-                    self.previous[step as usize]
-                };
+                let waits_for_order = plan.end[before as usize] == plan.start(step);
+                let awaited = if waits_for_order { Some(before) } else { self.previous[step as usize] };
+                let Some(awaited) = awaited else { break };
+                step = awaited;
             }
         }
         for &step in &self.critical {
@@ -178,8 +161,9 @@ impl Sequence {
         (f64::from(share * share.abs()) * most * self.mean_time) as Time
     }
 
+    /// Half of the time a critical one.
     fn any_step(&self, random: &mut Random) -> u32 {
-        let critical = random.random_bool(CRITICAL).then(|| self.critical.choose(random)).flatten();
+        let critical = random.random::<bool>().then(|| self.critical.choose(random)).flatten();
         critical.copied().unwrap_or_else(|| random.random_range(0..self.position.len() as u32))
     }
 
@@ -188,11 +172,11 @@ impl Sequence {
         let waits =
             |&step: &u32| self.plan.end[self.line.after[step as usize] as usize] < self.plan.start(step);
         let step = (0..8).map(|_| self.any_step(random)).find(waits)?;
-        let mut rival = self.previous[step as usize];
-        while rival != NONE && self.previous[rival as usize] != NONE && random.random_bool(0.3) {
-            rival = self.previous[rival as usize];
+        let mut rival = self.previous[step as usize]?;
+        while let Some(earlier) = self.previous[rival as usize].filter(|_| random.random_bool(0.3)) {
+            rival = earlier;
         }
-        let place = *self.position.get(rival as usize)?;
+        let place = self.position[rival as usize];
         if random.random() {
             self.send(step, place)
         } else {
@@ -262,7 +246,8 @@ impl Sequence {
         let old = &self.plan.list;
         let new = &mut self.trial.list;
         let places = self.moved.iter().flat_map(|&Insertion { to, step }| [to, self.position[step as usize]]);
-        let (from, last) = places.fold((NONE, 0), |(from, last), place| (from.min(place), last.max(place)));
+        let (from, last) =
+            places.fold((u32::MAX, 0), |(from, last), place| (from.min(place), last.max(place)));
         let from = from as usize;
         let until = (last as usize + 1).min(old.len());
         self.moved.sort_unstable();
@@ -289,15 +274,14 @@ impl Sequence {
 impl Landscape for Sequence {
     fn cooling_schedule(&self) -> CoolingSchedule {
         let steps = self.position.len();
-        let unit = self.works.typical_change();
-        let growth = self.works.growth();
-        let Cooling { hot, cold, moves_per_step } = if self.flexible { FLEXIBLE } else { FIXED };
+        // A choice of units gives finer moves, which need less heat.
+        let unit = self.works.typical_change() / if self.flexible { 2.0 } else { 1.0 };
         CoolingSchedule {
             is_brief: false,
-            hot: hot * unit,
-            cold: cold * unit,
-            moves: moves_per_step * steps as f64,
-            growth,
+            hot: TUNING.hot * unit,
+            cold: TUNING.cold * unit,
+            moves: TUNING.moves_per_item * steps as f64,
+            growth: self.works.growth(),
             work: 150 + 4 * steps as u64,
         }
     }
@@ -326,11 +310,14 @@ impl Landscape for Sequence {
     fn step(&mut self, tolerance: f64, random: &mut Random) {
         self.moved.clear();
         self.trial.way.copy_from_slice(&self.plan.way);
-        let draw = random.random::<f32>() as f64;
-        let proposed = if draw < SHIFTS {
-            self.shift_order(self.flexible && random.random(), random)
-        } else if self.flexible && draw < SHIFTS_OR_REASSIGNMENTS {
-            self.reassign(random.random(), random)
+        // Every order is as likely to move as every step.
+        let orders = self.works.steps_of.len();
+        let moves_order = random.random_range(0..orders + self.works.steps()) < orders;
+        let trade = self.flexible && random.random();
+        let proposed = if moves_order {
+            self.shift_order(trade, random)
+        } else if trade || (self.flexible && random.random()) {
+            self.reassign(trade, random)
         } else {
             self.overtake(random)
         };

@@ -3,26 +3,20 @@
 //! Each move takes a critical step to another place in its run of steps on one unit, or to another unit. Heads and tails
 //! estimate all moves, and the best is made unless it undoes a recent one.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
 
 use super::queue::Queue;
+use super::tuning::TUNING;
 use super::{Objective, Works};
 use crate::heuristics::{CoolingSchedule, Landscape};
 use crate::structures::schedule::{Router, Slot, Time};
 use crate::work::Random;
 
-const NONE: usize = usize::MAX;
 /// The most steps, for each two of which it remembers when their order was last reversed.
 const MOST_STEPS: usize = 2500;
-/// A move may not be undone for at least this many moves, plus the orders per unit.
-const LEAST_TENURE: f64 = 4.0;
-/// Each tenure is longer than the least by a random share of up to this.
-const TENURE_SPREAD: f64 = 1.0;
-/// The moves for each step in the first run, and how much longer each run is than the last.
-const MOVES_PER_STEP: f64 = 200.0;
-const GROWTH: f64 = 1.15;
 
 /// A step goes to a place in the sequence of one of its options, counted without the step itself.
 #[derive(Clone, Copy)]
@@ -41,11 +35,11 @@ struct Rank {
     tie_breaker: u32,
 }
 
-/// The steps on either side of one. Each may be `NONE`.
+/// The steps on either side of one.
 #[derive(Clone, Copy, Default)]
 struct Neighbours {
-    before: usize,
-    after: usize,
+    before: Option<usize>,
+    after: Option<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -82,10 +76,15 @@ pub struct Tabu {
     waits: Vec<u8>,
 }
 
-/// `NONE` past either end of the sequence.
-#[inline(always)]
-fn step_at(sequence: &[usize], place: usize) -> usize {
-    sequence.get(place).copied().unwrap_or(NONE)
+impl Neighbours {
+    /// Those of whatever takes the positions `places` of a sequence, which may be none.
+    #[inline(always)]
+    fn around(sequence: &[usize], places: Range<usize>) -> Self {
+        Self {
+            before: sequence.get(places.start.wrapping_sub(1)).copied(),
+            after: sequence.get(places.end).copied(),
+        }
+    }
 }
 
 impl Tabu {
@@ -99,7 +98,7 @@ impl Tabu {
         let steps = works.steps();
         let node = |step: usize| {
             let order = works.order_of[step];
-            let within = |other: usize| if works.steps_of[order].contains(&other) { other } else { NONE };
+            let within = |other: usize| works.steps_of[order].contains(&other).then_some(other);
             let product = works.step(step).product;
             let release = works.plant.orders[order].release;
             Node {
@@ -160,10 +159,7 @@ impl Tabu {
         for (place, &step) in sequence.iter().enumerate() {
             let node = &mut self.nodes[step];
             node.place = place;
-            node.on_unit = Neighbours {
-                before: step_at(sequence, place.wrapping_sub(1)),
-                after: step_at(sequence, place + 1),
-            };
+            node.on_unit = Neighbours::around(sequence, place..place + 1);
         }
     }
 
@@ -175,34 +171,39 @@ impl Tabu {
         }
     }
 
+    #[inline(always)]
+    fn end(&self, step: usize) -> Time {
+        self.nodes[step].head + self.nodes[step].time
+    }
+
     /// When the step's order lets it start, and how long that takes after it.
     #[inline(always)]
     fn ready(&self, step: usize) -> Time {
         let node = &self.nodes[step];
-        self.nodes.get(node.in_order.before).map_or(node.release, |before| before.head + before.time)
+        node.in_order.before.map_or(node.release, |before| self.end(before))
     }
 
     #[inline(always)]
     fn rest(&self, step: usize) -> Time {
-        self.nodes.get(self.nodes[step].in_order.after).map_or(0, |after| after.tail)
+        self.nodes[step].in_order.after.map_or(0, |after| self.nodes[after].tail)
     }
 
     /// The same for a unit, on which it follows `before` or precedes `after`.
     #[inline(always)]
-    fn free(&self, unit: usize, before: usize, step: usize) -> Time {
-        self.nodes.get(before).map_or(0, |node| node.head + node.time + self.changeover(unit, before, step))
+    fn free(&self, unit: usize, before: Option<usize>, step: usize) -> Time {
+        before.map_or(0, |before| self.end(before) + self.changeover(unit, before, step))
     }
 
     #[inline(always)]
-    fn queued(&self, unit: usize, step: usize, after: usize) -> Time {
-        self.nodes.get(after).map_or(0, |node| node.tail + self.changeover(unit, step, after))
+    fn queued(&self, unit: usize, step: usize, after: Option<usize>) -> Time {
+        after.map_or(0, |after| self.nodes[after].tail + self.changeover(unit, step, after))
     }
 
     /// Works out heads and tails. No move makes a cycle.
     fn time(&mut self) {
         self.sorted.clear();
         for (step, (node, waits)) in self.nodes.iter().zip(&mut self.waits).enumerate() {
-            *waits = u8::from(node.in_order.before != NONE) + u8::from(node.on_unit.before != NONE);
+            *waits = u8::from(node.in_order.before.is_some()) + u8::from(node.on_unit.before.is_some());
             if *waits == 0 {
                 self.sorted.push(step);
             }
@@ -213,8 +214,7 @@ impl Tabu {
             let node = self.nodes[step];
             self.nodes[step].head = self.ready(step).max(self.free(node.unit, node.on_unit.before, step));
             self.makespan = self.makespan.max(self.nodes[step].head + node.time);
-            for after in [node.in_order.after, node.on_unit.after].into_iter().filter(|&after| after != NONE)
-            {
+            for after in [node.in_order.after, node.on_unit.after].into_iter().flatten() {
                 self.waits[after] -= 1;
                 if self.waits[after] == 0 {
                     self.sorted.push(after);
@@ -231,31 +231,28 @@ impl Tabu {
     /// One of the longest paths, from its end.
     fn critical_path(&self, random: &mut Random) -> Vec<usize> {
         let lasts = self.sequences.iter().filter_map(|sequence| sequence.last().copied());
-        let lasts = lasts.filter(|&step| self.nodes[step].head + self.nodes[step].time == self.makespan);
+        let lasts = lasts.filter(|&step| self.end(step) == self.makespan);
         let last = lasts.map(|step| (random.random::<u32>(), step)).max().map(|(_, step)| step);
         let before = |&step: &usize| {
             let node = &self.nodes[step];
-            let by_order = node.in_order.before != NONE && self.ready(step) == node.head;
+            let by_order = node.in_order.before.is_some() && self.ready(step) == node.head;
             let by_unit =
-                node.on_unit.before != NONE && self.free(node.unit, node.on_unit.before, step) == node.head;
-            (by_order || by_unit).then(|| {
-                if by_order && (!by_unit || random.random()) {
-                    node.in_order.before
-                } else {
-                    node.on_unit.before
-                }
-            })
+                node.on_unit.before.is_some() && self.free(node.unit, node.on_unit.before, step) == node.head;
+            if by_order && (!by_unit || random.random()) {
+                node.in_order.before
+            } else {
+                node.on_unit.before.filter(|_| by_unit)
+            }
         };
         std::iter::successors(last, before).collect()
     }
 
     /// Whether there is surely no path from one step to another.
     #[inline(always)]
-    fn cannot_lead(&self, from: usize, to: usize) -> bool {
-        self.nodes
-            .get(from)
-            .zip(self.nodes.get(to))
-            .is_none_or(|(a, b)| from != to && (a.head + a.time > b.head || a.tail - a.time < b.tail))
+    fn cannot_lead(&self, from: Option<usize>, to: Option<usize>) -> bool {
+        let (Some(from), Some(to)) = (from, to) else { return true };
+        let (a, b) = (&self.nodes[from], &self.nodes[to]);
+        from != to && (a.head + a.time > b.head || a.tail - a.time < b.tail)
     }
 
     /// The longest path through the steps that change places when one moves along its unit, and whether that is tabu.
@@ -265,15 +262,14 @@ impl Tabu {
         let forward = to > place;
         let passed = if forward { &sequence[place + 1..=to] } else { &sequence[to..place] };
         let is_safe = if forward {
-            self.cannot_lead(in_order.after, sequence[to])
+            self.cannot_lead(in_order.after, Some(sequence[to]))
         } else {
-            self.cannot_lead(sequence[to], in_order.before)
+            self.cannot_lead(Some(sequence[to]), in_order.before)
         };
         if !is_safe {
             return None;
         }
-        let before = step_at(sequence, place.min(to).wrapping_sub(1));
-        let after = step_at(sequence, place.max(to) + 1);
+        let Neighbours { before, after } = Neighbours::around(sequence, place.min(to)..place.max(to) + 1);
         heads.clear();
         let in_front = (!forward).then_some(step);
         let behind = forward.then_some(step);
@@ -297,7 +293,7 @@ impl Tabu {
     /// Shows each move with its estimate, and whether it is tabu.
     fn neighbours(&self, path: &[usize], mut show: impl FnMut(Move, Time, bool)) {
         let heads = &mut Vec::new();
-        for run in path.chunk_by(|&later, &earlier| self.nodes[later].on_unit.before == earlier) {
+        for run in path.chunk_by(|&later, &earlier| self.nodes[later].on_unit.before == Some(earlier)) {
             let first = self.nodes[run[run.len() - 1]].place;
             let last = self.nodes[run[0]].place;
             for &step in run {
@@ -329,11 +325,10 @@ impl Tabu {
             let sequence = &self.sequences[unit];
             for place in 0..=sequence.len() {
                 // Too early a place could close a cycle, and so could too late a one.
-                let after = step_at(sequence, place);
+                let Neighbours { before, after } = Neighbours::around(sequence, place..place);
                 if !self.cannot_lead(after, in_order.before) {
                     continue;
                 }
-                let before = step_at(sequence, place.wrapping_sub(1));
                 if !self.cannot_lead(in_order.after, before) {
                     break;
                 }
@@ -347,17 +342,15 @@ impl Tabu {
     /// How much a move adds to the time for which units are busy, with their changeovers.
     fn added_work(&self, Move { step, option, place }: Move) -> Time {
         let busy = |unit: usize, time: Time, Neighbours { before, after }: Neighbours| {
-            let between = |from: usize, to: usize| {
-                if from.max(to) == NONE { 0 } else { self.changeover(unit, from, to) }
+            let between = |from: Option<usize>, to: Option<usize>| {
+                from.zip(to).map_or(0, |(from, to)| self.changeover(unit, from, to))
             };
-            time + between(before, step) + between(step, after) - between(before, after)
+            time + between(before, Some(step)) + between(Some(step), after) - between(before, after)
         };
         let old = &self.nodes[step];
         let (unit, time) = self.works.step(step).options[option];
         let place = place + usize::from(option == old.option && place > old.place);
-        let sequence = &self.sequences[unit];
-        let neighbours =
-            Neighbours { before: step_at(sequence, place.wrapping_sub(1)), after: step_at(sequence, place) };
+        let neighbours = Neighbours::around(&self.sequences[unit], place..place);
         busy(unit, time, neighbours) - busy(old.unit, old.time, old.on_unit)
     }
 
@@ -414,8 +407,8 @@ impl Landscape for Tabu {
         CoolingSchedule {
             hot: 1.0,
             cold: 1.0,
-            moves: MOVES_PER_STEP * steps as f64,
-            growth: GROWTH,
+            moves: TUNING.moves_per_item * steps as f64,
+            growth: self.works.growth(),
             is_brief: false,
             work: 1000 + steps as u64 * if self.most_saved > 0 { 60 } else { 25 },
         }
@@ -437,8 +430,10 @@ impl Landscape for Tabu {
 
     fn step(&mut self, _tolerance: f64, random: &mut Random) {
         let chosen = self.best_move(random);
-        let least = LEAST_TENURE + self.works.steps_of.len() as f64 / self.sequences.len() as f64;
-        let tenure = (least * (1.0 + TENURE_SPREAD * random.random::<f64>())) as u32;
+        // A move may not be undone for a while, and for longer the more orders there are to trade places with.
+        let orders = self.works.steps_of.len() as f64;
+        let least = orders.sqrt() + orders / self.sequences.len() as f64;
+        let tenure = (least * (1.0 + random.random::<f64>())) as u32;
         if self.moves > u32::MAX / 2 {
             self.moves = 0;
             self.pairs.fill(0);

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 
+use super::line::{Line, Plan};
 use super::router::Pricing;
 use super::{Objective, Order, Plant, Step, Unit, Works};
 use crate::engine::relaxation::Totals;
@@ -58,5 +59,28 @@ fn the_oracle_agrees_with_enumeration() {
         let best = routes.map(|route| priced(&route)).fold(f64::INFINITY, f64::min);
         let route = pricing.route(0, &mut PriceSums::new(pricing.timeline(), &multipliers));
         assert!((route.value - best).abs() < 1e-9 && (priced(&route.slots) - best).abs() < 1e-9, "{plant:?}");
+    }
+}
+
+#[test]
+fn timing_the_rest_of_a_list_agrees_with_timing_all() {
+    let random = &mut Random::seed_from_u64(1);
+    for zero_wait in [false, true] {
+        let mut plant = Plant::generate(12, Objective::Makespan, zero_wait, 1);
+        // A step that ends at time 0 leaves its unit as if unused.
+        plant.orders[0].release = 0;
+        plant.orders[0].steps[0].options = vec![(0, 0)];
+        let works = Works::new(plant);
+        let mut line = Line::new(&works);
+        line.draw_slope(random);
+        let mut whole = Plan::new(&line);
+        whole.list = (0..works.steps() as u32).collect();
+        line.time(&mut whole, 0);
+        for steps in &works.steps_of {
+            let mut rest = whole.clone();
+            rest.end[steps.start..works.steps()].fill(0);
+            line.time(&mut rest, steps.start);
+            assert_eq!((&rest.end, rest.energy), (&whole.end, whole.energy));
+        }
     }
 }

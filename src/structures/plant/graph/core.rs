@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Graph, Shop, horizon};
+use crate::engine::ROUND;
 use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Workspace};
 use crate::engine::relaxation::Infeasible;
 use crate::engine::tree::TreeTuning;
@@ -10,32 +11,32 @@ use crate::structures::plant::{Objective, Order, Works};
 use crate::structures::schedule::Time;
 use crate::work::Deadline;
 
-/// The number of ends in a graph for the makespan. In every graph, one end is the horizon's.
-const MAKESPAN_ENDS: usize = 2;
-/// The number of ends for the lateness of few orders.
-const FEW_ENDS: usize = 16;
-/// The most ends that a graph is made for.
+/// The most ends that a graph is made for. In every graph, one end is the horizon's.
 const MOST_ENDS: usize = 32;
-/// Single precision holds sums of a few such times exactly.
-const LONGEST: Time = 1 << 22;
-/// With more pairs, one node takes longer than a round.
-const MOST_PAIRS: usize = 40_000;
+
+/// Whether single precision holds sums of a few such times exactly.
+fn is_exact(time: Time) -> bool {
+    time as f64 * f64::from(f32::EPSILON) < 0.5
+}
 
 /// Whether the plant is a shop, and small enough.
 pub fn fits(works: &Works) -> bool {
     let plant = &works.plant;
     let is_shop = !works.is_flexible() && !plant.zero_wait && !plant.has_changeovers();
-    let is_in_range =
-        |order: &Order| order.due > -LONGEST && (order.weight == 0.0 || (1e-9..1e9).contains(&order.weight));
+    let is_in_range = |order: &Order| {
+        is_exact(order.due.saturating_neg()) && (order.weight == 0.0 || (1e-9..1e9).contains(&order.weight))
+    };
     let costs_fit = plant.objective == Objective::Makespan
         || (plant.orders.len() < MOST_ENDS && plant.orders.iter().all(is_in_range));
     if !is_shop || !costs_fit {
         return false;
     }
-    let counts = || works.eligible.iter().map(Vec::len);
-    let pairs_fit = counts().all(|count| count <= u64::BITS as usize)
-        && counts().map(|count| count * count.div_ceil(2)).sum::<usize>() <= MOST_PAIRS;
-    pairs_fit && horizon(works) < LONGEST
+    let counts = || works.eligible.iter().map(|steps| steps.len() as u64);
+    let numbers_fit =
+        works.steps() <= usize::from(u16::MAX) && counts().all(|count| count <= u64::BITS.into());
+    // For each step, a node looks at the pairs of its unit. That may take no longer than a round.
+    let node_work = || counts().map(|count| count.pow(3) / 2).sum::<u64>();
+    numbers_fit && node_work() <= ROUND && is_exact(horizon(works))
 }
 
 /// For a plant that [`fits`]: its schedules whose steps start within `windows`. Nothing if there is plainly none.
@@ -50,8 +51,11 @@ pub fn graph_core(works: &Works, windows: &[(Time, Time)]) -> Option<Arc<dyn Cor
         }))
     }
     match works.plant.objective {
-        Objective::Makespan => sized::<MAKESPAN_ENDS>(works, windows),
-        Objective::Lateness if works.plant.orders.len() < FEW_ENDS => sized::<FEW_ENDS>(works, windows),
+        // The makespan and the horizon.
+        Objective::Makespan => sized::<2>(works, windows),
+        Objective::Lateness if works.plant.orders.len() < MOST_ENDS / 2 => {
+            sized::<{ MOST_ENDS / 2 }>(works, windows)
+        }
         Objective::Lateness => sized::<MOST_ENDS>(works, windows),
     }
 }

@@ -8,14 +8,13 @@ mod core;
 use std::collections::VecDeque;
 
 pub use self::core::{fits, graph_core};
+use super::tuning::TUNING;
 use super::{Objective, Works};
 use crate::engine::relaxation::Infeasible;
 use crate::structures::schedule::Time;
 
 /// The rounding error of a sum of costs in single precision, as a share.
 const ROUNDING: f64 = 1e-6;
-/// In the choice of a pair, a period's delay that makes no order late counts as this share of the mean weight.
-const HARMLESS_DELAY: f32 = 0.15;
 
 /// One number for each order's end, or one for the makespan. The last entry stands for the horizon, which nothing may
 /// pass. Times are whole and small, so single precision holds them exactly.
@@ -343,7 +342,8 @@ impl<const N: usize> Graph<N> {
         let cost = |[first, second]: [usize; 2]| {
             let start = self.heads[first] + shop.steps[first].time;
             let delay = start - self.heads[second];
-            (delay > 0.0).then(|| self.rise(shop, second, start) + HARMLESS_DELAY * shop.mean_weight * delay)
+            (delay > 0.0)
+                .then(|| self.rise(shop, second, start) + TUNING.harmless_delay * shop.mean_weight * delay)
         };
         let scored = self.pairs.iter().map(|pair| pair.map(usize::from)).filter_map(|[a, b]| {
             let forth = cost([a, b])?;

@@ -19,30 +19,16 @@ use fearless_simd::dispatch;
 use self::order::{Lateness, OrderBlock};
 use self::unit::{UnitBlock, Visit};
 use super::router::Pricing;
-use super::{Objective, Order, Works};
+use super::tuning::TUNING;
+use super::{LONGEST_PASS, Objective, Order, Works};
 use crate::engine::{BoundingSearch, Context, Guide, ROUND};
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::{Team, simd};
 
-/// The most prices, and the most pairs of visits times periods: about 50 MB, and a tenth of a second for a sweep.
+/// They take about 50 MB.
 const MOST_PRICES: f64 = 2.5e6;
-const MOST_ARCS: f64 = 3e8;
 /// Costs of such weights stay far within single precision.
 const WEIGHTS: Range<f64> = 1e-9..1e12;
-/// It waits for this many sweeps over the orders.
-const FIRST_SWEEPS: usize = 300;
-/// The first temperature as a share of a busy period's price.
-const FIRST_TEMPERATURE: f64 = 0.06;
-/// The temperature has halved after so many sweeps, and then falls as 1/n.
-const COOLING: f64 = 120.0;
-const MOST_SWEEPS: u32 = 6000;
-/// Later sweeps gain less. So after this many it leaves the search twice the time between two, and so on.
-const YIELDING: f64 = 800.0;
-const SWEEPS_PER_BOUND: u32 = 10;
-/// A makespan is bounded by showing that no schedule keeps a deadline. That lies this share of the gap above the bound
-/// at first, and later nearer. It is set anew once it is refuted, or has stood for so many sweeps.
-const DEADLINE_LEAD: f64 = 0.06;
-const SWEEPS_PER_DEADLINE: u32 = 200;
 
 struct Blocks {
     orders: Vec<OrderBlock>,
@@ -100,8 +86,13 @@ impl Blocks {
         };
         let price = (squares / sum / pricing.timeline().width as f64).max(least_price);
         let orders = plant.orders.iter().enumerate().map(order).collect();
-        let mut blocks =
-            Self { orders, units, horizon, deadline: None, first_temperature: FIRST_TEMPERATURE * price };
+        let mut blocks = Self {
+            orders,
+            units,
+            horizon,
+            deadline: None,
+            first_temperature: TUNING.first_smoothing * price,
+        };
         blocks.set_deadline(works, None);
         blocks
     }
@@ -145,10 +136,10 @@ impl Blocks {
     }
 }
 
-/// The number of prices, and of arcs in the units' paths.
 struct Size {
     prices: f64,
-    arcs: f64,
+    /// What a sweep spends on the arcs of the units' paths.
+    path_work: f64,
 }
 
 pub struct UnitPaths {
@@ -175,11 +166,11 @@ impl UnitPaths {
     }
 
     fn size(&self, horizon: usize) -> Size {
-        let mut size = Size { prices: 0.0, arcs: 0.0 };
+        let mut size = Size { prices: 0.0, path_work: 0.0 };
         for steps in &self.works.eligible {
             let span = horizon as f64 + steps.iter().map(|&(_, time)| time).max().unwrap_or(0) as f64;
             size.prices += steps.len() as f64 * span;
-            size.arcs += (steps.len() as f64).powi(2) * span;
+            size.path_work += 0.4 * (steps.len() as f64).powi(2) * span;
         }
         size
     }
@@ -187,41 +178,44 @@ impl UnitPaths {
     fn start(&self, guide: Guide<'_>) -> Option<Blocks> {
         let slots = self.works.slots(guide.incumbent?);
         let horizon = (0..slots.len()).map(|step| self.works.end(step, &slots)).max()? as usize;
-        let Size { prices, arcs } = self.size(horizon);
-        (horizon > 0 && prices <= MOST_PRICES && arcs <= MOST_ARCS)
+        let Size { prices, path_work } = self.size(horizon);
+        (horizon > 0 && prices <= MOST_PRICES && path_work <= LONGEST_PASS)
             .then(|| Blocks::new(&self.works, guide.multipliers, horizon))
     }
 }
 
 impl BoundingSearch for UnitPaths {
     fn is_ready(&self, context: &Context<'_>) -> bool {
-        self.sweeps < MOST_SWEEPS && context.guide.incumbent.is_some() && context.guide.sweeps >= FIRST_SWEEPS
+        let has_first_prices = context.guide.sweeps >= TUNING.settling_sweeps as usize;
+        has_first_prices && self.sweeps < TUNING.most_sweeps && context.guide.incumbent.is_some()
     }
 
     fn search(&mut self, context: &mut Context<'_>) -> Option<f64> {
         let guide = context.guide;
         let round = ROUND * self.team.size() as u64;
         let Some(mut blocks) = self.blocks.take().or_else(|| self.start(guide)) else {
-            self.sweeps = MOST_SWEEPS;
+            self.sweeps = TUNING.most_sweeps;
             return None;
         };
         let works = &self.works;
-        let Size { prices, arcs } = self.size(blocks.horizon);
+        let Size { prices, path_work } = self.size(blocks.horizon);
         let mut bound = guide.bound.max(0.0);
         while self.ahead < round && !context.should_stop() {
-            let cooled = 1.0 / (1.0 + f64::from(self.sweeps) / COOLING);
-            let is_over =
-                |deadline: Time| (deadline as f64) < bound || self.sweeps.is_multiple_of(SWEEPS_PER_DEADLINE);
+            let cooled = 1.0 / (1.0 + f64::from(self.sweeps) / f64::from(TUNING.settling_sweeps / 2));
+            let is_over = |deadline: Time| {
+                (deadline as f64) < bound || self.sweeps.is_multiple_of(TUNING.settling_sweeps)
+            };
             if works.plant.objective == Objective::Makespan && blocks.deadline.is_none_or(is_over) {
-                let deadline = bound + DEADLINE_LEAD * cooled.sqrt() * (guide.cost - bound);
+                let deadline = bound + TUNING.deadline_lead * cooled.sqrt() * (guide.cost - bound);
                 blocks.set_deadline(works, Some(deadline as Time));
             }
             let temperature = blocks.first_temperature * cooled;
             blocks.sweep(works, temperature as f32, &self.team);
             self.sweeps += 1;
-            self.ahead +=
-                ((5e4 + 20.0 * prices + 0.4 * arcs) * (1.0 + f64::from(self.sweeps) / YIELDING)) as u64;
-            if self.sweeps.is_multiple_of(SWEEPS_PER_BOUND) {
+            // Colder sweeps gain less, so they count for more work, which leaves the time to the search.
+            let surcharge = cooled.recip().ln().max(1.0);
+            self.ahead += ((5e4 + 20.0 * prices + path_work) * surcharge) as u64;
+            if self.sweeps.is_multiple_of(TUNING.sweeps_per_bound) {
                 let value = blocks.value(&self.team);
                 bound = match blocks.deadline {
                     Some(deadline) if value > 0.0 => (deadline + 1) as f64,

@@ -7,13 +7,7 @@ use std::ops::Range;
 
 use super::soft::{LANES, NEVER, least, minimum, minimum_of_runs, weight};
 use crate::structures::plant::Works;
-
-/// Each price moves by this share of what would make the two sides agree on it.
-const STEP: f32 = 0.65;
-/// It also repeats this share of its last move.
-const MOMENTUM: f32 = 0.9;
-/// Starts less likely than this hardly move their prices.
-const UNLIKELY: f32 = 4e-4;
+use crate::structures::plant::tuning::TUNING;
 
 /// A step that the unit can do.
 pub struct Visit {
@@ -140,6 +134,8 @@ impl UnitBlock {
     #[inline(always)]
     pub fn reprice<'a>(&mut self, temperature: f32, demand: impl Fn(&Visit) -> &'a [f32]) {
         let scale = temperature.recip();
+        // A start that is less likely than one drawn at random hardly moves its price.
+        let unlikely = (self.prices.len() as f32).recip();
         let total = self.pass::<true>(scale, false);
         self.pass::<true>(scale, true);
         for (number, visit) in self.visits.iter().enumerate() {
@@ -150,8 +146,8 @@ impl UnitBlock {
                 prices.zip(paths).zip(&demand(visit)[visit.starts.clone()])
             {
                 let supply = weight(-least(0.0, total + scale * *price - before - after));
-                *moved =
-                    MOMENTUM * *moved + STEP * temperature * (demand - supply) / (demand + supply + UNLIKELY);
+                let excess = (demand - supply) / (demand + supply + unlikely);
+                *moved = TUNING.momentum * *moved + TUNING.price_step * temperature * excess;
                 *price += *moved;
             }
         }
