@@ -19,6 +19,8 @@ pub type Time = i64;
 
 /// The latest moment and the longest duration that a file may give.
 pub const LONGEST_TIME: Time = 1_000_000_000;
+/// The most cells in the tables of dynamic programs that are needed at once.
+pub(crate) const MOST_TABLE_CELLS: usize = 20_000_000;
 /// The most entries in a family's MILP.
 const MOST_ENTRIES: usize = 100_000_000;
 

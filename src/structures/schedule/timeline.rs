@@ -2,11 +2,9 @@
 //!
 //! Later periods are free. Leaving rows out only weakens a bound, so it holds for an unlimited horizon.
 
-use super::{Scratch, Time};
+use super::{MOST_TABLE_CELLS, Scratch, Time};
 use crate::engine::relaxation::Coupling;
 
-/// The most cells that the blocks' tables may have together. It limits the horizon.
-const MOST_CELLS: usize = 20_000_000;
 /// The most periods that are priced, and the most buckets over all lanes.
 const LONGEST_HORIZON: usize = 1_000_000;
 const MOST_BUCKETS: usize = 200_000;
@@ -22,7 +20,8 @@ pub struct Timeline {
 impl Timeline {
     /// Covers `horizon` if the tables for so many operations and lanes allow it.
     pub fn new(horizon: Time, typical_time: f64, operations: usize, lanes: usize) -> Self {
-        let horizon = horizon.clamp(1, (MOST_CELLS / (operations + lanes)).clamp(1, LONGEST_HORIZON) as Time);
+        let horizon =
+            horizon.clamp(1, (MOST_TABLE_CELLS / (operations + lanes)).clamp(1, LONGEST_HORIZON) as Time);
         let width = ((typical_time / BUCKETS_PER_OPERATION) as Time)
             .max(horizon * lanes as Time / MOST_BUCKETS as Time)
             .clamp(1, horizon);

@@ -13,22 +13,12 @@ use super::Attempt;
 use super::family::Shop;
 use super::placer::Rooms;
 use super::router::Chain;
+use super::tuning::TUNING;
 use crate::engine::ROUND;
 use crate::heuristics::penalty::{Schedule, Sweep};
 use crate::model::numeric::{greater, lesser};
 use crate::structures::schedule::{PriceSums, Time};
 use crate::work::Random;
-
-/// A cycle's penalty starts at this multiple of the highest price of a period.
-const FIRST_PENALTY: f64 = 0.007;
-/// It ends at this multiple.
-const LAST_PENALTY: f64 = 1.5;
-/// A period's price moves by about this share of the penalty per sweep.
-const DRIFT: f64 = 0.5;
-/// From sweep to sweep, a price keeps this share of what it has gained.
-const DECAY: f64 = 0.98;
-/// With this much room left, a period could hold another first attempt, and gets cheaper.
-const IDLE: f64 = 0.7;
 
 /// What one period of one machine costs: its load, a first attempt's seat, and what the load's price has gained.
 #[derive(Clone, Copy)]
@@ -69,7 +59,7 @@ impl ShopSweep {
             let both = prices(Some(machine)).zip(prices(shop.seats[machine].map(|seats| seats.lane)));
             both.take(horizon as usize).map(|(price, seat)| Period { price, seat, drift: 0.0 })
         };
-        let unit = highest_price.max(tree.mean_weight());
+        let last_penalty = highest_price.max(tree.mean_weight());
         let sweep = Self {
             shop: shop.clone(),
             work: 0,
@@ -81,7 +71,8 @@ impl ShopSweep {
             waiting: Vec::new(),
             placed: false,
         };
-        (sweep, Schedule::rising((FIRST_PENALTY * unit, LAST_PENALTY * unit), sweeps, DRIFT))
+        // Prices drift by half the penalty per sweep.
+        (sweep, Schedule::rising((TUNING.first_penalty * last_penalty, last_penalty), sweeps, 0.5))
     }
 
     fn load(&mut self, shop: &Shop, tasks: Range<usize>, sign: f64) {
@@ -191,9 +182,10 @@ impl Sweep for ShopSweep {
         let rooms = (0..self.shop.tree.shop.machines.len()).flat_map(|machine| self.rooms.of(machine));
         let mut overloaded = 0;
         for (period, &room) in self.periods.iter_mut().zip(rooms) {
-            let push = if (0.0..IDLE).contains(&room) { 0.0 } else { -room.clamp(-1.0, 1.0) };
+            // A period gets cheaper only if it could hold another whole job.
+            let push = if (0.0..1.0).contains(&room) { 0.0 } else { -room.clamp(-1.0, 1.0) };
             let change = if push == 0.0 { 0.0 } else { step * push * random.random_range(0.5..1.5) };
-            period.drift = (DECAY * period.drift + change).max(-period.price - period.seat);
+            period.drift = (period.drift + change).max(-period.price - period.seat);
             overloaded += u32::from(room < 0.0);
         }
         self.placed = true;

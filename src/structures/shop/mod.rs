@@ -14,6 +14,7 @@ mod shifting;
 mod show;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod windows;
 
 use std::ops::Range;
@@ -208,6 +209,11 @@ impl Tree {
             count += task.probability;
         }
         if count > 0.0 { time / count } else { 1.0 }
+    }
+
+    /// What it typically costs to delay a late job by one operation.
+    fn mean_delay_cost(&self) -> f64 {
+        self.mean_weight() * self.mean_time()
     }
 
     fn mean_weight(&self) -> f64 {

@@ -8,24 +8,12 @@ use rand::Rng;
 use super::cycles::ShopSweep;
 use super::family::Shop;
 use super::placer::Rooms;
+use super::tuning::TUNING;
 use super::{Tree, to_starts};
 use crate::heuristics::penalty::Cycle;
 use crate::heuristics::{CoolingSchedule, Landscape};
-use crate::structures::schedule::Time;
+use crate::structures::schedule::{MOST_TABLE_CELLS, Time};
 use crate::work::Random;
-
-/// The sweeps of the first cycle. Each later one has twice as many.
-const FIRST_SWEEPS: u64 = 10;
-/// Cycles with more sweeps end no better.
-const MOST_SWEEPS: u64 = 200;
-/// A cycle cannot stop within a job, so a shop with a larger one gets no cycles.
-const MOST_CELLS_PER_JOB: f64 = 2e7;
-/// The cycles find the good regions, so annealing is short and cool: in units of a mean task's delay.
-const FIRST_TEMPERATURE: f64 = 0.07;
-/// Where annealing ends, in the same units.
-const LAST_TEMPERATURE: f64 = 0.02;
-const MOVES_PER_JOB: f64 = 150.0;
-const GROWTH: f64 = 1.04;
 
 /// The start that is wished for a task. Wishes sort by their starts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,7 +33,8 @@ pub struct Shifting {
     trial_order: Vec<u32>,
     trial: Vec<Time>,
     cycle: Option<(Cycle, ShopSweep)>,
-    cycles: u32,
+    /// The length of the next cycle.
+    sweeps: u64,
     mean_time: f64,
 }
 
@@ -61,7 +50,7 @@ impl Shifting {
             trial: starts.clone(),
             starts,
             cycle: None,
-            cycles: 0,
+            sweeps: TUNING.first_sweeps,
             mean_time: shop.tree.mean_time(),
             shop,
         }
@@ -189,13 +178,12 @@ impl Shifting {
 impl Landscape for Shifting {
     fn cooling_schedule(&self) -> CoolingSchedule {
         let tree = &self.shop.tree;
-        let unit = tree.mean_weight() * self.mean_time;
-        let moves = MOVES_PER_JOB * tree.shop.jobs.len() as f64;
+        let temperature = TUNING.temperature * tree.mean_delay_cost();
         CoolingSchedule {
-            hot: FIRST_TEMPERATURE * unit,
-            cold: LAST_TEMPERATURE * unit,
-            moves,
-            growth: GROWTH,
+            hot: temperature,
+            cold: temperature,
+            moves: TUNING.moves_per_job * tree.shop.jobs.len() as f64,
+            growth: 1.0,
             is_brief: false,
             work: tree.tasks.len() as u64 * (15 + self.mean_time as u64) + tree.scanned() as u64 / 4,
         }
@@ -204,14 +192,14 @@ impl Landscape for Shifting {
     fn build(&mut self, multipliers: &[f64], random: &mut Random) -> (u64, bool) {
         let tree = &self.shop.tree;
         let horizon = self.shop.timeline.horizon() as f64;
-        let is_too_large = |job: usize| tree.tasks_of(job).len() as f64 * horizon > MOST_CELLS_PER_JOB;
+        // A cycle cannot stop within a job, so a shop with too large a job gets no cycles.
+        let is_too_large = |job: usize| tree.tasks_of(job).len() as f64 * horizon > MOST_TABLE_CELLS as f64;
         if self.cycle.is_none() && (0..tree.shop.jobs.len()).any(is_too_large) {
             return (0, true);
         }
         let (mut cycle, mut sweep) = self.cycle.take().unwrap_or_else(|| {
-            self.cycles += 1;
-            let sweeps = (FIRST_SWEEPS << (self.cycles - 1).min(8)).min(MOST_SWEEPS);
-            let (sweep, schedule) = ShopSweep::new(&self.shop, multipliers, sweeps);
+            let (sweep, schedule) = ShopSweep::new(&self.shop, multipliers, self.sweeps);
+            self.sweeps = (2 * self.sweeps).min(TUNING.most_sweeps);
             (Cycle::new(schedule), sweep)
         });
         // A cycle's first sweep replaces the schedule that was there before it.

@@ -3,12 +3,14 @@
 //! Lagrangian penalties shrink the windows, and a branching splits one at the mean of the routes' starts.
 //! Where the prices leave a wide gap, a shop of single machines goes on as its disjunctive graph.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
 use super::Task;
 use super::family::Shop;
 use super::router::{Chain, Outlook};
+use super::tuning::TUNING;
 use crate::engine::core::{
     Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
 };
@@ -18,21 +20,6 @@ use crate::model::numeric::SafeSum;
 use crate::structures::plant::graph;
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::Deadline;
-
-/// Each step moves few of the prices on time. So a node gets a step for so many rows, within these limits, and all of
-/// them damp the length by e to that power.
-const ROWS_PER_STEP: usize = 20;
-const LEAST_STEPS: usize = 50;
-const MOST_STEPS: usize = 250;
-const TOTAL_DAMPING: f64 = 3.3;
-/// The graph takes over if the first root's bound is below this share of the incumbent's cost.
-const WEAK_BOUND: f64 = 0.93;
-/// A branching may cost about as much as delaying a job by this many operations.
-const REACH: f64 = 2.0;
-/// In the choice of a window, a period costs at least this share of the mean weight.
-const LEAST_PRICE: f64 = 0.1;
-/// Until a window has been split this many times, the typical rise counts for more than its own.
-const PRIOR_WEIGHT: f64 = 4.0;
 
 struct Shared {
     shop: Arc<Shop>,
@@ -155,18 +142,16 @@ impl Core for WindowCore {
         if self.prefers_graph == Some(true) { TreeTuning::RISING_CUTOFFS } else { TreeTuning::BEST_FIRST }
     }
 
-    fn node_effort(&self, multipliers: usize) -> NodeEffort {
-        let steps = (multipliers / ROWS_PER_STEP).clamp(LEAST_STEPS, MOST_STEPS);
-        NodeEffort { steps, damping: (-TOTAL_DAMPING / steps as f64).exp(), ..NodeEffort::default() }
+    fn node_effort(&self, _: usize) -> NodeEffort {
+        let steps = self.shared.shop.timeline.buckets.clamp(TUNING.least_node_steps, TUNING.most_node_steps);
+        // All the steps together are damped as much as those of any other node.
+        let usual = NodeEffort::default();
+        NodeEffort { steps, damping: usual.damping.powf(usual.steps as f64 / steps as f64), ..usual }
     }
 
+    /// A branching costs about as much as delaying a job by one operation.
     fn unit(&self) -> f64 {
-        let tree = &self.shared.shop.tree;
-        if self.prefers_graph == Some(true) {
-            f64::INFINITY
-        } else {
-            REACH * tree.mean_weight() * tree.mean_time()
-        }
+        if self.prefers_graph == Some(true) { f64::INFINITY } else { self.shared.shop.tree.mean_delay_cost() }
     }
 
     fn relax<'a>(&'a self, _: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
@@ -317,7 +302,7 @@ impl CoreRelaxation for Relaxed {
         self.note_prices(multipliers);
         let core = &mut self.core;
         let allowance = cutoff - bound + 1e-9 * (1.0 + bound.abs());
-        core.prefers_graph.get_or_insert(bound < WEAK_BOUND * cutoff);
+        core.prefers_graph.get_or_insert(bound < TUNING.weak_bound * cutoff);
         for (job, (earliest, table)) in tables.iter().enumerate() {
             let windows = &mut core.windows[core.shared.of_job[job].clone()];
             for (((from, to), earliest), delays) in
@@ -358,13 +343,14 @@ impl CoreRelaxation for Relaxed {
     /// Long operations in costly periods move the bound most, if the routes disagree on their starts.
     fn choose(&self, _: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
         let spread = |variable: usize| self.moments[variable].spread();
-        let least_price = LEAST_PRICE * self.core.shared.shop.tree.mean_weight();
         let score = |variable: usize| {
-            let size = (self.core.task(variable).time as f64).powi(2) * (self.prices[variable] + least_price);
-            spread(variable) * size * pseudocosts.product(variable, 1.0, PRIOR_WEIGHT).powf(1.5)
+            let size = (self.core.task(variable).time as f64).powi(2);
+            let unpriced = spread(variable) * size * pseudocosts.product(variable, 1.0, 1.0).powf(1.5);
+            // The second entry decides where all periods are free.
+            [unpriced * self.prices[variable], unpriced]
         };
         let scored = self.core.open().map(|variable| (score(variable), variable));
-        let (_, variable) = scored.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+        let (_, variable) = scored.max_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal))?;
         let is_early = self.moments[variable].mean <= self.split(variable) as f64 + 0.5;
         let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
         Some(Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, blind: false })

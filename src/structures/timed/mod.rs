@@ -18,12 +18,10 @@ use crate::engine::{Family, Milp};
 use crate::model::wording::listed;
 use crate::model::{Model, Rules};
 use crate::structures::packing::{Bin, Count, Packing, PackingForm};
-use crate::structures::schedule::{Scheduling, Time};
+use crate::structures::schedule::{MOST_TABLE_CELLS, Scheduling, Time};
 use crate::work::Team;
 
-/// The most cells in one machine's table: the jobs that it can take times the periods in which it is open.
-const MOST_CELLS_PER_MACHINE: f64 = 1e7;
-/// The most cells in all machines' tables together.
+/// The most cells in all machines' tables together. A table has the machine's jobs times its open periods.
 const MOST_CELLS: f64 = 3e8;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -96,10 +94,10 @@ impl TimedAssignment {
         for (machine, bin) in items.bins() {
             let cells = items.rooms(bin)[bin.len() - 1] * (bin.len() + 2) as f64;
             total += cells;
-            if cells > MOST_CELLS_PER_MACHINE || total > MOST_CELLS {
+            if cells > MOST_TABLE_CELLS as f64 || total > MOST_CELLS {
                 let name = &items.instance.machines[machine].name;
                 return Err(format!(
-                    "at machine {name}, jobs times open periods pass the limit of {MOST_CELLS_PER_MACHINE} for one machine or {MOST_CELLS} for all; use longer periods"
+                    "at machine {name}, jobs times open periods pass the limit of {MOST_TABLE_CELLS} for one machine or {MOST_CELLS} for all; use longer periods"
                 ));
             }
         }
