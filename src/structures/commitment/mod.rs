@@ -17,6 +17,7 @@ mod search;
 mod show;
 #[cfg(test)]
 mod tests;
+mod tuning;
 mod unit;
 
 use std::sync::Arc;

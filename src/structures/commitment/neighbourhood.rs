@@ -5,11 +5,8 @@ use std::ops::Range;
 use super::System;
 use super::core::Freedom;
 use super::schedule::Schedule;
+use super::tuning::TUNING;
 use super::unit::Plan;
-
-/// All outputs in and near the window are free if there are at most this many. A small system has too few
-/// generators at the margin.
-const FEW_OUTPUTS: usize = 600;
 
 pub struct Neighbourhood<'a> {
     pub system: &'a System,
@@ -28,7 +25,7 @@ impl<'a> Neighbourhood<'a> {
     pub fn new(system: &'a System, around: &'a Schedule, window: Range<usize>) -> Self {
         let near = widened(&window, 2, system.periods());
         let outputs = around.plans.iter().flat_map(|plan| &plan.on[near.clone()]).filter(|&&on| on).count();
-        let free_periods = if outputs <= FEW_OUTPUTS { near } else { 0..0 };
+        let free_periods = if outputs <= TUNING.few_outputs { near } else { 0..0 };
         let freedom = Freedom::of_outputs(system, &around.plans, &free_periods);
         Self { system, around, window, freedom, open: 0 }
     }

@@ -8,38 +8,16 @@ use rand::{Rng, SeedableRng};
 
 use super::System;
 use super::neighbourhood::Neighbourhood;
+use super::tuning::TUNING;
 use super::unit::Plan;
 use crate::work::Random;
-
-/// Prices are disturbed by a share of their size, the spread. It grows by this factor for each sample, within these ends.
-const GROWTH: f64 = 1.3;
-const LEAST_SPREAD: f64 = 2e-4;
-const MOST_SPREAD: f64 = 4.0;
-/// A neighbourhood starts this many samples below the spread that filled the last one.
-const SAMPLES: i32 = 10;
-/// Further samples, at these multiples of that spread, free the outputs with which the others make room.
-const ROOM: [f64; 4] = [1.5, -1.5, 1.5, -1.5];
-/// In spreads: how far all prices move together, and how far that of a row that is missed moves the way that helps.
-const DRIFT: f64 = 0.7;
-const PULL: f64 = 10.0;
-/// The share of one period's noise that stays for the next.
-const MEMORY: f64 = 0.7;
-/// A price's size counts as at least this share of the mean price of energy.
-const LEAST_SHARE_OF_MEAN: f64 = 0.3;
-/// It also counts as at least this share of the typical price, since all prices may be near zero.
-const LEAST_SHARE_OF_TYPICAL: f64 = 0.03;
-/// For a peak, this share more is opened.
-const PEAK_SHARE: f64 = 0.3;
-/// Its price is raised at most so many times. The rise is this share of its size, times a power of that factor.
-const PEAK_RISES: i32 = 13;
-const PEAK_RISE_SHARE: f64 = 0.1;
-const PEAK_RISE_GROWTH: f64 = 1.7;
 
 pub struct Sampler {
     pub random: Random,
     /// How often it has disturbed the prices.
     pub samples: u64,
-    spread: f64,
+    /// The spread that filled the last neighbourhood.
+    pub spread: f64,
     least_size: f64,
 }
 
@@ -52,8 +30,8 @@ pub struct Centre<'a> {
 
 impl Sampler {
     pub fn new(system: &System, seed: u64) -> Self {
-        let least_size = LEAST_SHARE_OF_TYPICAL * system.typical_price();
-        Self { random: Random::seed_from_u64(seed), samples: 0, spread: 0.01, least_size }
+        let least_size = TUNING.least_price * system.typical_price();
+        Self { random: Random::seed_from_u64(seed), samples: 0, spread: TUNING.least_spread, least_size }
     }
 
     /// The prices, moved within the window by about `spread` of their size, and mostly the way of its sign.
@@ -67,15 +45,15 @@ impl Sampler {
         self.samples += 1;
         let periods = prices.len() / 2;
         let mut moved = prices.to_vec();
-        let mean = prices[..periods].iter().map(|price| price.abs()).sum::<f64>() / periods as f64;
-        let least = (LEAST_SHARE_OF_MEAN * mean).max(self.least_size);
         for first in [0, periods] {
             let mut noise = self.random.random_range(-1.0..1.0);
             for row in first + window.start..first + window.end {
-                noise = MEMORY * noise + self.random.random_range(-1.0..1.0);
-                let pull =
-                    misses.get(row).filter(|&&miss| miss != 0.0).map_or(0.0, |miss| PULL * miss.signum());
-                moved[row] += (prices[row].abs() + least) * (spread * (DRIFT + noise) + spread.abs() * pull);
+                // Half of a period's noise stays for the next, as generators do not switch for one period.
+                noise = noise / 2.0 + self.random.random_range(-1.0..1.0);
+                let miss = misses.get(row).filter(|&&miss| miss != 0.0);
+                let pull = miss.map_or(0.0, |miss| TUNING.pull * miss.signum());
+                let share = spread * (1.0 + noise) + spread.abs() * pull;
+                moved[row] += share * (prices[row].abs() + self.least_size);
             }
         }
         for reserve_price in &mut moved[periods..] {
@@ -124,15 +102,20 @@ impl Sampler {
     ) -> Option<()> {
         let units = &mut Vec::from_iter((0..centre.plans.len()).filter(|_| self.random.random_bool(share)));
         self.admit(neighbourhood, centre.plans, units, size);
-        let mut spread = (self.spread / GROWTH.powi(SAMPLES)).max(LEAST_SPREAD);
-        while neighbourhood.open < size && spread.abs() < MOST_SPREAD {
-            spread *= -GROWTH;
+        let mut spread = TUNING.least_spread;
+        if self.random.random() {
+            spread = -spread;
+        }
+        while neighbourhood.open < size && spread.abs() < TUNING.most_spread {
+            // Up and down in turn, so that it doubles in each direction.
+            spread *= -std::f64::consts::SQRT_2;
             let sample = self.sample(neighbourhood, centre, spread)?;
             self.admit(neighbourhood, &sample, units, size);
         }
-        self.spread = spread.abs().max(self.spread / 2.0);
-        self.cover_peak(neighbourhood, centre, neighbourhood.open + (PEAK_SHARE * size as f64) as usize)?;
-        for multiple in ROOM {
+        self.spread = spread.abs();
+        self.cover_peak(neighbourhood, centre, neighbourhood.open + size / 2)?;
+        // Wider samples free the outputs with which the other generators make room.
+        for multiple in [2.0, -2.0] {
             let sample = self.sample(neighbourhood, centre, multiple * self.spread)?;
             self.admit(neighbourhood, &sample, units, size);
         }
@@ -153,13 +136,12 @@ impl Sampler {
         };
         let peak =
             *Vec::from_iter(neighbourhood.window.clone()).choose_weighted(&mut self.random, scarcity).ok()?;
-        for power in 1..=PEAK_RISES {
-            if neighbourhood.open >= size {
-                break;
-            }
+        let mut rise = self.spread;
+        while neighbourhood.open < size && rise < TUNING.pull * TUNING.most_spread / 2.0 {
+            rise *= 2.0;
             let mut raised = prices.to_vec();
             raised[peak] +=
-                PEAK_RISE_SHARE * PEAK_RISE_GROWTH.powi(power) * (prices[peak].abs() + self.least_size);
+                rise * (prices[peak].abs() + self.least_size);
             let sample = system.respond(&raised, Some(centre.plans))?;
             let mut called = Vec::from_iter(
                 (0..sample.len()).filter(|&unit| sample[unit].on[peak] && !centre.plans[unit].on[peak]),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::System;
 use super::core::{Core, Freedom};
 use super::neighbourhood::widened;
+use super::tuning::TUNING;
 use super::unit::Plan;
 use crate::backend::{Ending, LpEnding, Task, WarmLp};
 use crate::engine::subproblem::solve_briefly;
@@ -14,12 +15,8 @@ use crate::work::Deadline;
 const MISS: f64 = 1e-7;
 /// A better schedule must gain this share of the cost.
 const LEAST_GAIN: f64 = 1e-7;
-/// A change reaches the outputs of about this many periods on either side.
-pub const MARGIN: usize = 8;
 /// A dispatch of more outputs would take many seconds, and is left to the cores, which free those at the margin.
 const MOST_OUTPUTS: usize = 50_000;
-/// A core with more rows and columns gets more work in proportion, or its first dive would not end.
-const USUAL_CORE: f64 = 5000.0;
 
 #[derive(Clone)]
 pub struct Schedule {
@@ -100,7 +97,7 @@ impl Market<'_> {
         around: &Schedule,
         freedom: &[Vec<Freedom>],
         window: &Range<usize>,
-        work: u64,
+        work_per_line: u64,
     ) -> Outcome {
         let system = self.system;
         let penalty = (!around.is_feasible()).then_some(self.penalty);
@@ -112,8 +109,8 @@ impl Market<'_> {
             good_enough: penalty.map(|_| cutoff),
             ..Task::for_solutions(self.deadline)
         };
-        let scale = (core.model.column_count() + core.model.row_count()) as f64 / USUAL_CORE;
-        let reply = solve_briefly(&core.model, &task, 0.0, (work as f64 * scale.max(1.0)) as u64);
+        let lines = (core.model.column_count() + core.model.row_count()) as u64;
+        let reply = solve_briefly(&core.model, &task, 0.0, lines * work_per_line);
         let found =
             reply.values.map(|values| Schedule::new(system, core.plans(system, &around.plans, &values)));
         let is_better = |schedule: &Schedule| {
@@ -121,7 +118,7 @@ impl Market<'_> {
         };
         // Its outputs were limited, so a dispatch of all around the window can do better still.
         let better = found.and_then(|found| {
-            let dispatched = self.dispatch(found.plans.clone(), &widened(window, MARGIN, system.periods()));
+            let dispatched = self.dispatch(found.plans.clone(), &widened(window, TUNING.window / 2, system.periods()));
             [dispatched, found].into_iter().find(is_better)
         });
         Outcome { better, is_complete: reply.ending == Ending::Optimal }
