@@ -40,4 +40,4 @@ pub use problem::Problem;
 pub use race::{Race, SearchState, Takeover, Wait};
 pub use run::Run;
 pub use settings::{Part, Settings};
-pub use structure::{FirstPrices, Priors, Structure, Tuning};
+pub use structure::{FirstPrices, Priors, Properties, Structure};

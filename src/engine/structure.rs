@@ -12,7 +12,7 @@ use crate::work::Deadline;
 
 /// What a model has besides its blocks, once it has been recognised.
 pub trait Structure: Send + Sync {
-    fn tuning(&self, relaxation: &dyn Relaxation) -> Tuning;
+    fn properties(&self, relaxation: &dyn Relaxation) -> Properties;
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>);
 
@@ -47,7 +47,7 @@ pub struct FirstPrices {
 
 /// The properties by which the engine adapts to a structure. The default suits blocks that need no LP.
 #[derive(Clone, Copy, Debug)]
-pub struct Tuning {
+pub struct Properties {
     /// Whether its heuristics solve LPs, so that only the clock can tell their effort.
     pub is_timed_by_clock: bool,
     /// False if most columns are in one block that is solved at the prices alone.
@@ -91,7 +91,7 @@ impl Priors {
     }
 }
 
-impl Default for Tuning {
+impl Default for Properties {
     fn default() -> Self {
         Self {
             is_timed_by_clock: false,

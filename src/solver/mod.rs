@@ -266,7 +266,7 @@ impl Solver {
             None => Status::Unknown,
         };
         // The uplift at some prices is the cost less their dual value.
-        let is_market = self.prepared.as_ref().is_some_and(|prepared| prepared.blocks.tuning.is_market);
+        let is_market = self.prepared.as_ref().is_some_and(|prepared| prepared.blocks.properties.is_market);
         let uplift = |value: f64| {
             objective.filter(|_| is_market && value.is_finite()).map(|cost| (cost - value).max(0.0))
         };

@@ -73,7 +73,7 @@ impl BackendRace {
         let is_small =
             family.as_ref().and_then(|family| family.binaries()).is_some_and(|binaries| binaries <= most);
         let mut patience = None;
-        let turns = match blocks.tuning.takeover {
+        let turns = match blocks.properties.takeover {
             _ if !run.settings.has(Part::Backend) || !run.searches() => Vec::new(),
             Takeover::Final { head_start, beside } => {
                 let from = match (beside.filter(|_| races(run)), head_start) {

@@ -63,8 +63,9 @@ impl Solver {
     pub fn share(&mut self, link: Arc<dyn Link>) {
         let Self { run, prepared, .. } = self;
         run.ranks = link.ranks();
-        let is_fit =
-            |prepared: &mut Prepared| !prepared.has_custom_parts && prepared.blocks.tuning.is_worth_sending;
+        let is_fit = |prepared: &mut Prepared| {
+            !prepared.has_custom_parts && prepared.blocks.properties.is_worth_sending
+        };
         let Some(local) = prepared.take_if(is_fit) else {
             let why = if prepared.is_some() {
                 "The blocks are solved sooner than they are sent"
@@ -76,7 +77,7 @@ impl Solver {
         };
         let setup = Some(Setup {
             blocks: local.decomposition.as_ref().map(|decomposition| decomposition.blocks.clone()),
-            shares_pool: local.blocks.tuning.shares_pool,
+            shares_pool: local.blocks.properties.shares_pool,
         });
         for rank in 1..link.ranks() {
             link.post(rank, &setup);

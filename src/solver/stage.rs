@@ -46,7 +46,7 @@ fn has_many_blocks(run: &Run, layout: &Layout) -> bool {
 /// Whether the first prices should come from the root LP. To find out, a small model's blocks are solved at no prices.
 fn wants_root_lp(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<bool, Infeasible> {
     let may_use_lp =
-        blocks.tuning.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
+        blocks.properties.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
     // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
     let most_entries = match blocks.copies.first() {
         Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,

@@ -57,7 +57,7 @@ pub struct Ascent {
 fn wants_master(run: &Run, blocks: &Decomposed) -> bool {
     let settings = &run.settings;
     let is_allowed = is_default_method(settings) && !settings.prices_only && settings.has(Part::Master);
-    blocks.tuning.has_master && is_allowed && blocks.relaxation.coupling().count() <= MOST_MASTER_ROWS
+    blocks.properties.has_master && is_allowed && blocks.relaxation.coupling().count() <= MOST_MASTER_ROWS
 }
 
 /// How many steps take the work of one round.

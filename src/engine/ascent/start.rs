@@ -112,7 +112,7 @@ impl Guess {
         let start = Start {
             multipliers: self.multipliers,
             distance: self.distance * self.price,
-            most_rise: blocks.tuning.most_rise,
+            most_rise: blocks.properties.most_rise,
             batch: batch_size(run, blocks),
             sweeps_per_bound: run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND),
         };
@@ -134,7 +134,7 @@ pub fn is_default_method(settings: &Settings) -> bool {
 
 fn takes_sign_steps(run: &Run, blocks: &Decomposed) -> bool {
     let settings = &run.settings;
-    let is_allowed = blocks.tuning.starts_by_sign_steps && settings.has(Part::SignSteps);
+    let is_allowed = blocks.properties.starts_by_sign_steps && settings.has(Part::SignSteps);
     let has_default_settings = settings.method == Method::Slblr
         && settings.subsolver == Subsolver::Auto
         && settings.parameters == Parameters::default();
@@ -147,13 +147,13 @@ fn takes_sign_steps(run: &Run, blocks: &Decomposed) -> bool {
 
 /// Where one block holds most of the model, every step solves all.
 fn solves_all_blocks_each_step(blocks: &Decomposed) -> bool {
-    !blocks.tuning.takes_penalties
+    !blocks.properties.takes_penalties
 }
 
 /// Where every step solves all blocks there are thousands of rows, and steps without momentum stall some percent short.
 fn needs_momentum(settings: &Settings, blocks: &Decomposed) -> bool {
     let has_ridges =
-        solves_all_blocks_each_step(blocks) || (blocks.tuning.has_ridges && !settings.prices_only);
+        solves_all_blocks_each_step(blocks) || (blocks.properties.has_ridges && !settings.prices_only);
     is_default_method(settings) && has_ridges
 }
 

@@ -1,10 +1,12 @@
 //! Core problems: what remains of the model after fixing and branching. Fixing and the tree know only these traits.
 
+mod branching;
 mod pseudocosts;
 
 use std::any::Any;
 use std::sync::Arc;
 
+pub use self::branching::{Branch, Branching, Child, Children, Parent};
 pub use self::pseudocosts::{Pseudocosts, Split};
 use super::fixing::{Penalties, Root};
 use super::relaxation::{DualFunction, Infeasible, Relaxation};
@@ -27,18 +29,6 @@ pub type Restricted = (Arc<dyn Core>, Vec<f64>);
 pub struct Candidate {
     pub cost: f64,
     pub values: Vec<f64>,
-}
-
-/// A variable to branch on.
-#[derive(Clone, Copy, Debug)]
-pub struct Branch {
-    pub variable: usize,
-    /// The child that the subproblem solutions lean to.
-    pub first: Fix,
-    /// Given if the pseudocosts are to learn from it.
-    pub split: Option<Split>,
-    /// Whether they agree on all variables, so that branching has little to go by.
-    pub blind: bool,
 }
 
 /// Memory that a thread keeps from one node to the next, of whatever type its core problems want.
@@ -122,7 +112,7 @@ pub trait Core: Any + Send + Sync {
 }
 
 /// A core problem while it is being worked on. Its variables are numbered in its own way.
-pub trait CoreRelaxation {
+pub trait CoreRelaxation: Branching {
     /// Nothing if it is worked on without prices.
     fn dual(&mut self) -> Option<&mut dyn DualFunction> {
         None
@@ -166,9 +156,6 @@ pub trait CoreRelaxation {
     fn specialised(&self, _multipliers: &[f64]) -> Option<Option<Restricted>> {
         None
     }
-
-    /// Nothing if no variable is free.
-    fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch>;
 
     /// Tries to solve what remains without prices. Returns a bound, and the best solution found, if that is within `cutoff`.
     fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>);

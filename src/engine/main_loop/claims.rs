@@ -7,11 +7,11 @@ use crate::engine::{Guide, Part, Run};
 
 impl MainLoop {
     pub(super) fn claims(&self, run: &Run, blocks: &Decomposed, guide: Guide<'_>) -> Claims {
-        let priors = blocks.tuning.priors;
+        let priors = blocks.properties.priors;
         if self.is_last_call(run, guide) {
             return Claims { heuristics: priors.heuristics, ..Claims::default() };
         }
-        let leaves_threads_idle = blocks.relaxation.is_light() && !blocks.tuning.is_timed_by_clock;
+        let leaves_threads_idle = blocks.relaxation.is_light() && !blocks.properties.is_timed_by_clock;
         Claims {
             heuristics: priors.heuristics,
             coordination: if run.settings.has(Part::Prices) { Prior::UNKNOWN } else { Prior::NONE },

@@ -115,7 +115,7 @@ impl MainLoop {
             race,
             plateau: Plateau::default(),
             factors,
-            by_clock: (blocks.tuning.is_timed_by_clock || has_custom_parts) && !run.is_repeatable(),
+            by_clock: (blocks.properties.is_timed_by_clock || has_custom_parts) && !run.is_repeatable(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Blocks, Estimate, Relaxation};
 use crate::engine::Structure;
-use crate::engine::structure::Tuning;
+use crate::engine::structure::Properties;
 use crate::engine::subproblem::Subproblem;
 use crate::model::Model;
 
@@ -28,7 +28,7 @@ pub struct Copy {
 pub struct Decomposed {
     pub relaxation: Box<dyn Relaxation>,
     pub structure: Arc<dyn Structure>,
-    pub tuning: Tuning,
+    pub properties: Properties,
     /// What one unit of each of the relaxation's rows is in the model's. Further rows are the relaxation's own.
     pub units: Vec<f64>,
     pub copies: Vec<Copy>,
@@ -41,7 +41,7 @@ impl Decomposed {
     /// With no linking columns, and no primal estimate.
     pub fn new(blocks: Blocks, structure: Arc<dyn Structure>, units: Vec<f64>, typical_price: f64) -> Self {
         Self {
-            tuning: structure.tuning(&blocks),
+            properties: structure.properties(&blocks),
             relaxation: Box::new(blocks),
             structure,
             units,

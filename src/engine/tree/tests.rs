@@ -7,7 +7,9 @@ use rand::{Rng, SeedableRng};
 use super::selector::{BestFirst, Diving, NodeSelector};
 use super::*;
 use crate::engine::best::{Gap, Incumbent};
-use crate::engine::core::{Branch, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Workspace};
+use crate::engine::core::{
+    Branch, Branching, Children, Core, CoreRelaxation, Fix, Parent, Restricted, Workspace,
+};
 use crate::engine::relaxation::{Blocks, Coupling, Infeasible};
 use crate::engine::{Penalties, Phase};
 use crate::model::Model;
@@ -114,6 +116,14 @@ impl Core for Cover {
     }
 }
 
+impl Branching for Cover {
+    fn branch(&self, parent: Parent<'_>) -> Option<Children> {
+        let variable = self.fixes.iter().position(|&fix| fix == Fix::Free)?;
+        let branch = Branch { variable, first: Fix::In, split: None, is_blind: false };
+        Some(branch.children(self, parent))
+    }
+}
+
 impl CoreRelaxation for Cover {
     fn variables(&self) -> usize {
         ITEMS
@@ -131,11 +141,6 @@ impl CoreRelaxation for Cover {
         let fixes =
             fixes.iter().zip(&self.fixes).map(|(&new, &old)| if new == Fix::Free { old } else { new });
         Some((Arc::new(Self { fixes: fixes.collect(), ..self.clone() }), Vec::new()))
-    }
-
-    fn choose(&self, _: &[Fix], _: &Pseudocosts) -> Option<Branch> {
-        let variable = self.fixes.iter().position(|&fix| fix == Fix::Free)?;
-        Some(Branch { variable, first: Fix::In, split: None, blind: false })
     }
 
     fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {

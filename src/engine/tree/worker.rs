@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::NodeEffort;
 use super::node::{Goal, Node};
-use crate::engine::core::{Candidate, CoreRelaxation, Fix, Pseudocosts, Scratch, Workspace};
+use crate::engine::core::{Candidate, Child, CoreRelaxation, Fix, Parent, Pseudocosts, Scratch, Workspace};
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Infeasible, Relaxation};
 use crate::model::KnownOptimum;
@@ -134,10 +134,12 @@ impl Tally {
         }
 
         // Where the prices see nothing to branch on, try to do without them.
-        let branch = relaxed.choose(&fixes, &self.pseudocosts[kind]);
-        let is_finished =
-            branch.is_none_or(|branch| branch.blind) && self.finish(&mut node, relaxed, goal, deadline);
-        let Some(branch) = branch.filter(|_| !is_finished) else {
+        let parent =
+            Parent { fixes: &fixes, multipliers: &node.multipliers, pseudocosts: &self.pseudocosts[kind] };
+        let children = relaxed.branch(parent);
+        let is_blind = children.as_ref().is_none_or(|children| children.is_blind);
+        let is_finished = is_blind && self.finish(&mut node, relaxed, goal, deadline);
+        let Some(children) = children.filter(|_| !is_finished) else {
             if !is_finished && deadline.has_passed() {
                 return Some(vec![node]);
             }
@@ -146,15 +148,14 @@ impl Tally {
         };
 
         // Branch.
-        let child = |fix: Fix| {
-            let mut fixes = fixes.clone();
-            fixes[branch.variable] = fix;
-            let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
-            let origin = branch.split.map(|split| (split, fix));
-            Some(Node { core, multipliers, share: 0.5 * node.share, origin, ..node })
+        let as_node = |Child { problem: (core, multipliers), origin }| Node {
+            core,
+            multipliers,
+            share: 0.5 * node.share,
+            origin,
+            ..node
         };
-        let second = if branch.first == Fix::In { Fix::Out } else { Fix::In };
-        Some([second, branch.first].into_iter().filter_map(child).collect())
+        Some(children.list.into_iter().map(as_node).collect())
     }
 
     /// What holds for every solution within the cutoff. Nothing if there is none.

@@ -117,7 +117,7 @@ impl FixingRule for Undecided {
         // An early estimate leaves so much open that the time would go on the root, and rounding does better.
         let columns = reduced.as_ref().map_or(0, |core| core.model.column_count());
         let is_early_and_large = guide.root.is_none() && columns > self.continuous.get();
-        let can_round = !blocks.tuning.takes_penalties;
+        let can_round = !blocks.properties.takes_penalties;
         if is_early_and_large && (turn.backend == Backend::Microlp || can_round) {
             self.failures = 0;
             return None;

@@ -6,20 +6,20 @@ use super::search::Search;
 use super::{POWER, RESERVE, System, block};
 use crate::engine::relaxation::{Blocks, Coupling, Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Lineup, Milp, Part, Phase, Structure, Takeover, Tuning};
+use crate::engine::{Family, Lineup, Milp, Part, Phase, Properties, Structure, Takeover};
 use crate::model::Model;
 use crate::model::wording::listed;
 use crate::work::Team;
 
 impl Structure for System {
-    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
-        Tuning {
+    fn properties(&self, _: &dyn Relaxation) -> Properties {
+        Properties {
             is_timed_by_clock: true,
             starts_by_sign_steps: true,
             has_master: true,
             is_market: true,
             takeover: Takeover::Turns { is_only_proof: true },
-            ..Tuning::default()
+            ..Properties::default()
         }
     }
 

@@ -140,8 +140,7 @@ impl Sampler {
         while neighbourhood.open < size && rise < TUNING.pull * TUNING.most_spread / 2.0 {
             rise *= 2.0;
             let mut raised = prices.to_vec();
-            raised[peak] +=
-                rise * (prices[peak].abs() + self.least_size);
+            raised[peak] += rise * (prices[peak].abs() + self.least_size);
             let sample = system.respond(&raised, Some(centre.plans))?;
             let mut called = Vec::from_iter(
                 (0..sample.len()).filter(|&unit| sample[unit].on[peak] && !centre.plans[unit].on[peak]),

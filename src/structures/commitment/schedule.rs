@@ -118,7 +118,8 @@ impl Market<'_> {
         };
         // Its outputs were limited, so a dispatch of all around the window can do better still.
         let better = found.and_then(|found| {
-            let dispatched = self.dispatch(found.plans.clone(), &widened(window, TUNING.window / 2, system.periods()));
+            let dispatched =
+                self.dispatch(found.plans.clone(), &widened(window, TUNING.window / 2, system.periods()));
             [dispatched, found].into_iter().find(is_better)
         });
         Outcome { better, is_complete: reply.ending == Ending::Optimal }

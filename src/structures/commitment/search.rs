@@ -107,7 +107,13 @@ impl Search {
     }
 
     /// Returns a schedule that costs less.
-    fn improve(&mut self, current: &Schedule, market: &Market<'_>, response: &[Plan], bound: f64) -> Option<Step> {
+    fn improve(
+        &mut self,
+        current: &Schedule,
+        market: &Market<'_>,
+        response: &[Plan],
+        bound: f64,
+    ) -> Option<Step> {
         let random = &mut self.sampler.random;
         // Every second core takes only half of the generators, so that costlier moves get in.
         let share = if random.random() { 0.5 } else { 1.0 };

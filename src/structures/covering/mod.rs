@@ -14,7 +14,7 @@ use crate::model::Model;
 pub const RECOGNISER: Recogniser = Recogniser { heuristics: Some(add_heuristics), ..Recogniser::NONE };
 
 fn add_heuristics(model: &Arc<Model>, lineup: &mut Lineup<'_>) {
-    if lineup.layout.block_rows.is_empty() && !lineup.blocks.tuning.takes_penalties {
+    if lineup.layout.block_rows.is_empty() && !lineup.blocks.properties.takes_penalties {
         lineup.add_on_each_thread(Part::LocalSearch, Phase::LocalSearch, |seed| {
             Some(Box::new(Weighting::new(model, seed)?))
         });

@@ -7,7 +7,7 @@ mod lone_columns;
 mod plans;
 mod tuning;
 
-pub use core::{BlockCore, Branching, Node, NodeEstimate, Specialiser};
+pub use core::{BlockCore, BranchingRule, Node, NodeEstimate, Specialiser};
 pub use form::{GeneralForm, with_rows};
 pub use tuning::TUNING;
 
@@ -17,7 +17,7 @@ use super::{ALL, Marked};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
+use crate::engine::{Lineup, Part, Phase, Priors, Properties, Structure, Takeover, Wait};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
     Annealer, Consensus, Enumeration, FewBlocks, Flips, NeighbourhoodSearch, Recombiner, Repair, Rounding,
@@ -127,8 +127,8 @@ impl General {
 }
 
 impl Structure for General {
-    fn tuning(&self, relaxation: &dyn Relaxation) -> Tuning {
-        Tuning {
+    fn properties(&self, relaxation: &dyn Relaxation) -> Properties {
+        Properties {
             is_timed_by_clock: true,
             takes_penalties: self.takes_penalties,
             has_ridges: false,
@@ -138,7 +138,7 @@ impl Structure for General {
             shares_pool: self.is_tied_by_rows,
             priors: priors(relaxation),
             takeover: self.takeover(relaxation),
-            ..Tuning::default()
+            ..Properties::default()
         }
     }
 

@@ -10,7 +10,8 @@ use super::knapsack::Knapsack;
 use super::regrets::{Regrets, Scale};
 use super::tuning::TUNING;
 use crate::engine::core::{
-    Appraisal, Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
+    Appraisal, Branch, Branching, Candidate, Children, Core, CoreRelaxation, Fix, Parent, Restricted, Split,
+    Workspace,
 };
 use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible};
 use crate::engine::tree::{NodeEffort, TreeTuning};
@@ -147,6 +148,31 @@ impl DualFunction for PricedPacking<'_> {
     }
 }
 
+impl Branching for PricedPacking<'_> {
+    /// Large items that the subproblem solutions disagree on move the bound most, and those that did before.
+    fn branch(&self, parent: Parent<'_>) -> Option<Children> {
+        let typical = parent.pseudocosts.typical();
+        let score = |item: usize| {
+            let key = self.packing.id[item] as usize;
+            let share = self.estimate[item];
+            let learnt = parent.pseudocosts.product(key, 1.0, TUNING.prior_weight) / typical;
+            (share.min(1.0 - share) + 0.01) * self.packing.size[item] * learnt.powi(2)
+        };
+        let free = (0..self.packing.items()).filter(|&item| parent.fixes[item] == Fix::Free);
+        let (_, variable) = free.map(|item| (score(item), item)).max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+        let branch = Branch {
+            variable,
+            first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },
+            split: Some(Split {
+                key: self.packing.id[variable] as usize,
+                distances: [self.estimate[variable], 1.0 - self.estimate[variable]],
+            }),
+            is_blind: false,
+        };
+        Some(branch.children(self, parent))
+    }
+}
+
 impl CoreRelaxation for PricedPacking<'_> {
     fn dual(&mut self) -> Option<&mut dyn DualFunction> {
         (self.packing.items() > 0).then_some(self)
@@ -198,28 +224,6 @@ impl CoreRelaxation for PricedPacking<'_> {
         let rest = self.packing.restrict(fixes)?;
         let multipliers = rest.inherit(self.packing, multipliers);
         Some((Arc::new(PackingCore { form: self.form.clone(), rest: Some(rest) }), multipliers))
-    }
-
-    /// Large items that the subproblem solutions disagree on move the bound most, and those that did before.
-    fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        let typical = pseudocosts.typical();
-        let score = |item: usize| {
-            let key = self.packing.id[item] as usize;
-            let share = self.estimate[item];
-            let learnt = pseudocosts.product(key, 1.0, TUNING.prior_weight) / typical;
-            (share.min(1.0 - share) + 0.01) * self.packing.size[item] * learnt.powi(2)
-        };
-        let free = (0..self.packing.items()).filter(|&item| fixes[item] == Fix::Free);
-        let (_, variable) = free.map(|item| (score(item), item)).max_by(|(a, _), (b, _)| a.total_cmp(b))?;
-        Some(Branch {
-            variable,
-            first: if self.estimate[variable] >= 0.5 { Fix::In } else { Fix::Out },
-            split: Some(Split {
-                key: self.packing.id[variable] as usize,
-                distances: [self.estimate[variable], 1.0 - self.estimate[variable]],
-            }),
-            blind: false,
-        })
     }
 
     fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {

@@ -39,7 +39,7 @@ use super::{Marked, Recogniser, Shape};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
-use crate::engine::{FirstPrices, Lineup, Part, Phase, Structure, Tuning};
+use crate::engine::{FirstPrices, Lineup, Part, Phase, Properties, Structure};
 use crate::work::{Deadline, Team};
 
 pub const RECOGNISER: Recogniser = Recogniser {
@@ -73,9 +73,9 @@ pub fn relax(form: PackingForm, units: Vec<f64>, customs: Customs, team: &Team) 
 }
 
 impl Structure for PackingForm {
-    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
+    fn properties(&self, _: &dyn Relaxation) -> Properties {
         // The searches work on small copies of their own.
-        Tuning { is_worth_sending: false, ..Tuning::default() }
+        Properties { is_worth_sending: false, ..Properties::default() }
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {

@@ -14,10 +14,12 @@ use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Heuristic, Lineup, Milp, Part, Phase, Structure, Tuning};
+use crate::engine::{Family, Heuristic, Lineup, Milp, Part, Phase, Properties, Structure};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
-use crate::structures::schedule::{Router, Scheduling, Slot, Time, Timeline, add_start, tuning_of_routes};
+use crate::structures::schedule::{
+    Router, Scheduling, Slot, Time, Timeline, add_start, properties_of_routes,
+};
 use crate::work::Team;
 
 /// A plant with its steps numbered through, order by order.
@@ -219,8 +221,8 @@ impl Rules for Works {
 }
 
 impl Structure for Works {
-    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
-        tuning_of_routes()
+    fn properties(&self, _: &dyn Relaxation) -> Properties {
+        properties_of_routes()
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {

@@ -6,7 +6,7 @@ use super::blocks::Shared;
 use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts};
 use crate::engine::relaxation::Relaxation;
 use crate::model::Model;
-use crate::structures::general::{self, Branching, Node, NodeEstimate};
+use crate::structures::general::{self, BranchingRule, Node, NodeEstimate};
 use crate::work::Deadline;
 
 pub struct Disagreement {
@@ -20,7 +20,7 @@ struct Score {
     weighted_spread: f64,
 }
 
-impl Branching for Disagreement {
+impl BranchingRule for Disagreement {
     fn model(&self) -> &Model {
         &self.shared.model
     }

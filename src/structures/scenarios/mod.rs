@@ -19,7 +19,7 @@ use self::tuning::TUNING;
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Priors, Structure, Takeover, Tuning, Wait};
+use crate::engine::{Lineup, Part, Phase, Priors, Properties, Structure, Takeover, Wait};
 use crate::structures::general::{BlockCore, RISE_WITH_COPIES, priors};
 
 /// A deterministic equivalent with more entries is never built for the back end.
@@ -48,8 +48,8 @@ impl ScenarioBlocks {
 }
 
 impl Structure for ScenarioBlocks {
-    fn tuning(&self, relaxation: &dyn Relaxation) -> Tuning {
-        Tuning {
+    fn properties(&self, relaxation: &dyn Relaxation) -> Properties {
+        Properties {
             is_timed_by_clock: true,
             has_ridges: false,
             most_rise: Some(RISE_WITH_COPIES),
@@ -59,7 +59,7 @@ impl Structure for ScenarioBlocks {
                 priors(relaxation)
             },
             takeover: self.takeover(relaxation.block_count()),
-            ..Tuning::default()
+            ..Properties::default()
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{PriceSums, Time, Timeline};
 use crate::engine::relaxation::{Block, Blocks, Decomposed, Infeasible, Offer, Prices, Totals};
-use crate::engine::{Structure, Takeover, Tuning};
+use crate::engine::{Properties, Structure, Takeover};
 use crate::work::Team;
 
 /// When an operation starts, and in which of its ways.
@@ -43,8 +43,8 @@ struct RouteBlock {
     ready: Vec<Slot>,
 }
 
-pub fn tuning_of_routes() -> Tuning {
-    Tuning { takeover: Takeover::Turns { is_only_proof: false }, ..Tuning::default() }
+pub fn properties_of_routes() -> Properties {
+    Properties { takeover: Takeover::Turns { is_only_proof: false }, ..Properties::default() }
 }
 
 /// The relaxation whose blocks are the first `jobs` of `router`, under rows that limit each lane's load.

@@ -5,7 +5,7 @@ mod scratch;
 mod timeline;
 mod timetable;
 
-pub use block::tuning_of_routes;
+pub use block::properties_of_routes;
 pub(crate) use block::{Route, Router, Slot, relax_routes};
 pub(crate) use scratch::Scratch;
 pub(crate) use timeline::{PriceSums, Timeline};

@@ -9,11 +9,13 @@ use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Lineup, Milp, Part, Phase, Structure, Tuning};
+use crate::engine::{Family, Lineup, Milp, Part, Phase, Properties, Structure};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
 use crate::structures::plant::{self, Objective, Plant, Works};
-use crate::structures::schedule::{Scheduling, Time, Timeline, add_start, relax_routes, tuning_of_routes};
+use crate::structures::schedule::{
+    Scheduling, Time, Timeline, add_start, properties_of_routes, relax_routes,
+};
 use crate::work::Team;
 
 /// A second lane for a machine: only `count` of the first attempts that are likelier than `least` fit at once.
@@ -171,8 +173,8 @@ impl Rules for Shop {
 }
 
 impl Structure for Shop {
-    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
-        tuning_of_routes()
+    fn properties(&self, _: &dyn Relaxation) -> Properties {
+        properties_of_routes()
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {

@@ -12,7 +12,7 @@ use super::family::Shop;
 use super::router::{Chain, Outlook};
 use super::tuning::TUNING;
 use crate::engine::core::{
-    Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Split, Workspace,
+    Branch, Branching, Candidate, Children, Core, CoreRelaxation, Fix, Parent, Restricted, Split, Workspace,
 };
 use crate::engine::relaxation::{Coupling, DualFunction, Evaluation, Infeasible, Totals};
 use crate::engine::tree::{NodeEffort, TreeTuning};
@@ -262,6 +262,26 @@ impl DualFunction for Relaxed {
     }
 }
 
+impl Branching for Relaxed {
+    /// Long operations in costly periods move the bound most, if the routes disagree on their starts.
+    fn branch(&self, parent: Parent<'_>) -> Option<Children> {
+        let spread = |variable: usize| self.moments[variable].spread();
+        let score = |variable: usize| {
+            let size = (self.core.task(variable).time as f64).powi(2);
+            let unpriced = spread(variable) * size * parent.pseudocosts.product(variable, 1.0, 1.0).powf(1.5);
+            // The second entry decides where all periods are free.
+            [unpriced * self.prices[variable], unpriced]
+        };
+        let scored = self.core.open().map(|variable| (score(variable), variable));
+        let (_, variable) = scored.max_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal))?;
+        let is_early = self.moments[variable].mean <= self.split(variable) as f64 + 0.5;
+        let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
+        let branch =
+            Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, is_blind: false };
+        Some(branch.children(self, parent))
+    }
+}
+
 impl CoreRelaxation for Relaxed {
     fn dual(&mut self) -> Option<&mut dyn DualFunction> {
         Some(self)
@@ -338,22 +358,6 @@ impl CoreRelaxation for Relaxed {
     fn specialised(&self, _: &[f64]) -> Option<Option<Restricted>> {
         let works = self.core.shared.shop.plant.as_ref().filter(|_| self.core.prefers_graph == Some(true))?;
         Some(graph::graph_core(works, &self.core.windows).map(|core| (core, Vec::new())))
-    }
-
-    /// Long operations in costly periods move the bound most, if the routes disagree on their starts.
-    fn choose(&self, _: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        let spread = |variable: usize| self.moments[variable].spread();
-        let score = |variable: usize| {
-            let size = (self.core.task(variable).time as f64).powi(2);
-            let unpriced = spread(variable) * size * pseudocosts.product(variable, 1.0, 1.0).powf(1.5);
-            // The second entry decides where all periods are free.
-            [unpriced * self.prices[variable], unpriced]
-        };
-        let scored = self.core.open().map(|variable| (score(variable), variable));
-        let (_, variable) = scored.max_by(|(a, _), (b, _)| a.partial_cmp(b).unwrap_or(Ordering::Equal))?;
-        let is_early = self.moments[variable].mean <= self.split(variable) as f64 + 0.5;
-        let split = Some(Split { key: variable, distances: [spread(variable).max(0.5); 2] });
-        Some(Branch { variable, first: if is_early { Fix::In } else { Fix::Out }, split, blind: false })
     }
 
     /// Every first attempt is fixed. That settles the node unless there are second ones.

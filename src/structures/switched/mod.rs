@@ -18,7 +18,7 @@ use super::{Marked, Recogniser, Shape, Telltale};
 use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Structure, Takeover, Tuning};
+use crate::engine::{Lineup, Part, Phase, Properties, Structure, Takeover};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
 use crate::structures::packing::{AlikeBins, as_packing};
@@ -59,8 +59,8 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     if let Some((form, units)) = packing {
         let factors = units.iter().zip(&blocks.units).map(|(packed, general)| packed / general).collect();
         let allocation = Arc::new(Allocation { form: Arc::new(form), switches, factors });
-        blocks.structure = Arc::new(SwitchedPacking { model, allocation, general: blocks.tuning });
-        blocks.tuning = blocks.structure.tuning(&*blocks.relaxation);
+        blocks.structure = Arc::new(SwitchedPacking { model, allocation, general: blocks.properties });
+        blocks.properties = blocks.structure.properties(&*blocks.relaxation);
     }
     Some(blocks)
 }
@@ -69,12 +69,12 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
 struct SwitchedPacking {
     model: Arc<Model>,
     allocation: Arc<Allocation>,
-    general: Tuning,
+    general: Properties,
 }
 
 impl Structure for SwitchedPacking {
-    fn tuning(&self, _: &dyn Relaxation) -> Tuning {
-        Tuning { takeover: Takeover::Never, ..self.general }
+    fn properties(&self, _: &dyn Relaxation) -> Properties {
+        Properties { takeover: Takeover::Never, ..self.general }
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {

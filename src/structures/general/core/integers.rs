@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{BlockCore, Branching, Node, NodeEstimate, is_free};
+use super::{BlockCore, BranchingRule, Node, NodeEstimate, is_free};
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::core::{Branch, Candidate, Fix, Pseudocosts, Restricted, Split};
 use crate::engine::relaxation::{Decomposed, Relaxation};
@@ -32,7 +32,7 @@ struct Score {
 
 /// Knows a faster core problem for the nodes in which all switches are set. Those are then branched on first.
 pub trait Specialiser: Send + Sync {
-    /// As [`Branching::specialised`].
+    /// As [`BranchingRule::specialised`].
     fn core(&self, bounds: &[(f64, f64)], multipliers: &[f64]) -> Option<Option<Restricted>>;
 }
 
@@ -115,7 +115,7 @@ impl IntegerBranching {
     }
 }
 
-impl Branching for IntegerBranching {
+impl BranchingRule for IntegerBranching {
     fn model(&self) -> &Model {
         &self.model
     }
@@ -135,7 +135,7 @@ impl Branching for IntegerBranching {
             self.specialiser.is_none() && self.model.matrix.values.len() <= TUNING.most_finishing_entries;
         Some(Branch {
             split: Some(Split { key: branch.variable, distances: [fraction, 1.0 - fraction] }),
-            blind: !is_fractional(fraction) && suits_backend,
+            is_blind: !is_fractional(fraction) && suits_backend,
             ..branch
         })
     }

@@ -1,5 +1,5 @@
 //! Blocks of any kind as a core problem: the run's own relaxation, under narrower bounds on the model's columns. A
-//! [`Branching`] says which of them to split.
+//! [`BranchingRule`] says which of them to split.
 
 mod decisions;
 mod estimate;
@@ -25,7 +25,7 @@ use crate::work::Deadline;
 const NARROW: f64 = 1e-7;
 
 /// How a [`BlockCore`] is searched.
-pub trait Branching: Send + Sync {
+pub trait BranchingRule: Send + Sync {
     /// Minimised. Its columns are the first of those that the blocks show.
     fn model(&self) -> &Model;
 
@@ -40,7 +40,7 @@ pub trait Branching: Send + Sync {
     /// Adds the blocks' current solutions to the estimate.
     fn sample(&self, blocks: &dyn Relaxation, estimate: &mut NodeEstimate<'_>);
 
-    /// As [`CoreRelaxation::choose`].
+    /// Nothing if no variable is free.
     fn choose(&self, node: &Node<'_>, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch>;
 
     /// As [`CoreRelaxation::finish`].
@@ -54,7 +54,7 @@ pub trait Branching: Send + Sync {
 
 /// What is the same at all nodes of a tree.
 struct Shared {
-    branching: Box<dyn Branching>,
+    branching: Box<dyn BranchingRule>,
     widest: Vec<(f64, f64)>,
     /// Each variable's column, and each column's variable. Columns that the model fixes have none.
     columns: Vec<usize>,
@@ -75,7 +75,7 @@ fn is_free((lower, upper): (f64, f64), is_integer: bool) -> bool {
 }
 
 impl BlockCore {
-    pub fn new(branching: impl Branching + 'static) -> Self {
+    pub fn new(branching: impl BranchingRule + 'static) -> Self {
         let model = branching.model();
         let widest = model.all_bounds();
         let columns: Vec<usize> = (0..model.column_count())

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::decisions::{Decision, Decisions};
-use super::{BlockCore, Branching, NodeEstimate, is_free};
+use super::{BlockCore, BranchingRule, NodeEstimate, is_free};
 use crate::engine::Penalties;
-use crate::engine::core::{Branch, Candidate, CoreRelaxation, Fix, Pseudocosts, Restricted};
+use crate::engine::core::{Branch, Branching, Candidate, Children, CoreRelaxation, Fix, Parent, Restricted};
 use crate::engine::relaxation::{DualFunction, Infeasible, Relaxation};
 use crate::model::numeric::dot;
 use crate::structures::general::TUNING;
@@ -20,7 +20,7 @@ pub struct Node<'a> {
     pub estimate: NodeEstimate<'a>,
     pub sweep_work: u64,
     pub work: u64,
-    branching: &'a dyn Branching,
+    branching: &'a dyn BranchingRule,
     /// Whether each of the model's columns is integer.
     integer: &'a [bool],
 }
@@ -93,13 +93,20 @@ impl<'a> Node<'a> {
         let mean = self.estimate.mean(variable);
         let Parting { lower_part_end, upper_part_start } = self.parting(variable);
         let first = if mean - lower_part_end >= upper_part_start - mean { Fix::In } else { Fix::Out };
-        Some(Branch { variable, first, split: None, blind: false })
+        Some(Branch { variable, first, split: None, is_blind: false })
     }
 
     /// Takes values for all columns of the whole model.
     pub fn priced(&self, values: Vec<f64>) -> Candidate {
         let model = self.branching.model();
         Candidate { cost: model.constant + dot(&model.cost, &values), values }
+    }
+}
+
+impl Branching for Node<'_> {
+    fn branch(&self, parent: Parent<'_>) -> Option<Children> {
+        let branch = self.branching.choose(self, parent.fixes, parent.pseudocosts)?;
+        Some(branch.children(self, parent))
     }
 }
 
@@ -177,10 +184,6 @@ impl CoreRelaxation for Node<'_> {
 
     fn specialised(&self, multipliers: &[f64]) -> Option<Option<Restricted>> {
         self.branching.specialised(&self.bounds, multipliers)
-    }
-
-    fn choose(&self, fixes: &[Fix], pseudocosts: &Pseudocosts) -> Option<Branch> {
-        self.branching.choose(self, fixes, pseudocosts)
     }
 
     fn finish(&mut self, cutoff: f64, deadline: &Deadline) -> (f64, Option<Candidate>) {

@@ -1,10 +1,13 @@
-//! The disjunctive graph as a core problem. Its one variable is the order of the pair that overlaps worst.
+//! The disjunctive graph as a core problem. It has no variables to fix, and branches on the order of the pair that
+//! overlaps worst.
 
 use std::sync::Arc;
 
 use super::{Graph, Shop, horizon};
 use crate::engine::ROUND;
-use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts, Restricted, Workspace};
+use crate::engine::core::{
+    Branching, Candidate, Child, Children, Core, CoreRelaxation, Fix, Parent, Restricted, Workspace,
+};
 use crate::engine::relaxation::Infeasible;
 use crate::engine::tree::TreeTuning;
 use crate::structures::plant::{Objective, Order, Works};
@@ -70,6 +73,12 @@ struct GraphCore<const N: usize> {
     work: u64,
 }
 
+impl<const N: usize> GraphCore<N> {
+    fn with_order(&self, pair: Option<[usize; 2]>) -> Restricted {
+        (Arc::new(Self { pair, work: 0, ..self.clone() }), Vec::new())
+    }
+}
+
 impl<const N: usize> Core for GraphCore<N> {
     fn free(&self) -> usize {
         self.graph.pairs.len()
@@ -105,9 +114,17 @@ impl<const N: usize> Core for GraphCore<N> {
     }
 }
 
+impl<const N: usize> Branching for GraphCore<N> {
+    fn branch(&self, _: Parent<'_>) -> Option<Children> {
+        let [first, second] = self.pair?;
+        let child = |pair| Child { problem: self.with_order(Some(pair)), origin: None };
+        Some(Children { list: vec![child([second, first]), child([first, second])], is_blind: false })
+    }
+}
+
 impl<const N: usize> CoreRelaxation for GraphCore<N> {
     fn variables(&self) -> usize {
-        1
+        0
     }
 
     fn work(&self) -> u64 {
@@ -124,17 +141,8 @@ impl<const N: usize> CoreRelaxation for GraphCore<N> {
         Ok(graph.cost(&self.shop))
     }
 
-    fn restrict(&self, fixes: &mut [Fix], _: &[f64]) -> Option<Restricted> {
-        let pair = match fixes[0] {
-            Fix::Free => None,
-            Fix::In => self.pair,
-            Fix::Out => self.pair.map(|[first, second]| [second, first]),
-        };
-        Some((Arc::new(Self { pair, work: 0, ..self.clone() }), Vec::new()))
-    }
-
-    fn choose(&self, _: &[Fix], _: &Pseudocosts) -> Option<Branch> {
-        self.pair.map(|_| Branch { variable: 0, first: Fix::In, split: None, blind: false })
+    fn restrict(&self, _: &mut [Fix], _: &[f64]) -> Option<Restricted> {
+        Some(self.with_order(None))
     }
 
     fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {
