@@ -97,6 +97,14 @@ impl Sum {
             self.infinite_terms += 1;
         }
     }
+
+    fn remove(&mut self, term: f64) {
+        if term.is_finite() {
+            self.finite -= term;
+        } else {
+            self.infinite_terms -= 1;
+        }
+    }
 }
 
 /// The least and the most that some terms add up to within their columns' bounds.
@@ -113,13 +121,25 @@ impl Activity {
     pub fn new(terms: impl Iterator<Item = (usize, f64)>, bounds: impl Fn(usize) -> (f64, f64)) -> Self {
         let mut activity = Self::default();
         for (column, coefficient) in terms {
-            let (lower, upper) = bounds(column);
-            let (at_least, at_most) = if coefficient > 0.0 { (lower, upper) } else { (upper, lower) };
-            activity.least.add(coefficient * at_least);
-            activity.most.add(coefficient * at_most);
-            activity.free_columns += usize::from(lower < upper);
+            activity.add(coefficient, bounds(column));
         }
         activity
+    }
+
+    #[inline]
+    pub fn add(&mut self, coefficient: f64, (lower, upper): (f64, f64)) {
+        let (at_least, at_most) = if coefficient > 0.0 { (lower, upper) } else { (upper, lower) };
+        self.least.add(coefficient * at_least);
+        self.most.add(coefficient * at_most);
+        self.free_columns += usize::from(lower < upper);
+    }
+
+    /// Takes out a term that was added. It still counts in the [`size`](Self::size), since its rounding errors stay.
+    pub fn remove(&mut self, coefficient: f64, (lower, upper): (f64, f64)) {
+        let (at_least, at_most) = if coefficient > 0.0 { (lower, upper) } else { (upper, lower) };
+        self.least.remove(coefficient * at_least);
+        self.most.remove(coefficient * at_most);
+        self.free_columns -= usize::from(lower < upper);
     }
 
     pub fn least(&self) -> f64 {

@@ -1,80 +1,44 @@
 //! Fixing columns one after another, each within the room that its rows have left.
 
+use crate::model::propagation::Activity;
 use crate::model::{FEASIBILITY_TOLERANCE, Model, Sparse};
-
-/// A sum from which terms can be taken out again, even infinite ones.
-#[derive(Clone, Copy, Default)]
-struct Sum {
-    finite: f64,
-    infinite_terms: i32,
-}
-
-impl Sum {
-    fn add(&mut self, term: f64, times: i32) {
-        if term.is_finite() {
-            self.finite += f64::from(times) * term;
-        } else {
-            self.infinite_terms += times;
-        }
-    }
-}
-
-/// A row's least and greatest activity within the bounds.
-#[derive(Clone, Copy, Default)]
-struct Reach {
-    least: Sum,
-    most: Sum,
-}
 
 pub struct Room<'a> {
     model: &'a Model,
     by_column: &'a Sparse,
     pub bounds: Vec<(f64, f64)>,
-    reach: Vec<Reach>,
-}
-
-/// The least and the greatest product of `value` with a number in the range.
-fn ends(value: f64, (lower, upper): (f64, f64)) -> [f64; 2] {
-    if value > 0.0 { [value * lower, value * upper] } else { [value * upper, value * lower] }
+    /// Of each row, within those bounds.
+    activities: Vec<Activity>,
 }
 
 impl<'a> Room<'a> {
     pub fn new(model: &'a Model, by_column: &'a Sparse) -> Self {
-        let reach = vec![Reach::default(); model.row_count()];
-        let mut room = Self { model, by_column, bounds: model.all_bounds(), reach };
-        for column in 0..model.column_count() {
-            room.count(column, 1);
-        }
-        room
-    }
-
-    /// Adds a column to its rows' reach, or with `times` of −1 takes it out.
-    fn count(&mut self, column: usize, times: i32) {
-        for (row, value) in self.by_column.line(column) {
-            let [least, most] = ends(value, self.bounds[column]);
-            self.reach[row].least.add(least, times);
-            self.reach[row].most.add(most, times);
-        }
+        let bounds = model.all_bounds();
+        let activity = |row| Activity::new(model.matrix.line(row), |column| bounds[column]);
+        let activities = (0..model.row_count()).map(activity).collect();
+        Self { model, by_column, bounds, activities }
     }
 
     /// Fixes a column as near to `wanted` as each of its rows by itself allows.
     pub fn fix(&mut self, column: usize, wanted: f64) {
-        self.count(column, -1);
         let mut value = wanted;
         let integer = self.model.integer[column];
         let give = if integer { 0.5 * FEASIBILITY_TOLERANCE } else { 0.0 };
-        for (row, entry) in self.by_column.line(column) {
-            let Reach { least, most } = self.reach[row];
+        for (row, coefficient) in self.by_column.line(column) {
+            let others = &mut self.activities[row];
+            others.remove(coefficient, self.bounds[column]);
             let (lower, upper) = self.model.row_bounds(row);
-            let from = if most.infinite_terms == 0 { lower - most.finite - give } else { f64::NEG_INFINITY };
-            let to = if least.infinite_terms == 0 { upper - least.finite + give } else { f64::INFINITY };
-            let [from, to] = ends(1.0 / entry, (from, to));
+            let at_lower = (lower - others.most() - give) / coefficient;
+            let at_upper = (upper - others.least() + give) / coefficient;
+            let (from, to) = if coefficient > 0.0 { (at_lower, at_upper) } else { (at_upper, at_lower) };
             value = if integer { value.max(from.ceil()).min(to.floor()) } else { value.max(from).min(to) };
         }
         let (lower, upper) = self.bounds[column];
         let value = value.max(lower).min(upper);
         self.bounds[column] = (value, value);
-        self.count(column, 1);
+        for (row, coefficient) in self.by_column.line(column) {
+            self.activities[row].add(coefficient, (value, value));
+        }
     }
 }
 
