@@ -5,9 +5,11 @@
 
 use std::sync::Arc;
 
+use super::neighbourhood::{FRESH_TIME_SHARE, WHOLE_TIME_SHARE};
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::master::IntegerMaster;
 use crate::engine::{BoundingSearch, Context};
+use crate::model::numeric::NEGLIGIBLE;
 use crate::model::{Layout, Model};
 
 /// The solutions first listed for each block. Lists grow until all are complete, or together pass the limit.
@@ -20,9 +22,6 @@ const PROOF_FACTOR: u64 = 100;
 const MOST_SOLUTIONS: usize = 40_000;
 /// Long lists are given up unless they span this share of the gap.
 const LEAST_REACH: f64 = 0.05;
-/// An attempt gets this share of the time left, and each listing that share of it.
-const TIME_SHARE: f64 = 0.4;
-const LIST_SHARE: f64 = 0.2;
 
 /// What one attempt may use.
 #[derive(Clone, Copy)]
@@ -68,7 +67,7 @@ impl Enumeration {
     /// Returns whether another attempt at this gap could get further.
     fn attempt(&mut self, context: &mut Context<'_>, bound: f64) -> bool {
         let guide = context.guide;
-        let deadline = context.deadline(TIME_SHARE);
+        let deadline = context.deadline(WHOLE_TIME_SHARE);
         let Limits { solutions: most_solutions, nodes } = self.limits;
         let Some(blocks) = &mut context.blocks else { return false };
         let relaxation = &mut *blocks.relaxation;
@@ -80,7 +79,7 @@ impl Enumeration {
         let mut count = 0;
         // Most lists end soon, so the few long ones can be made much longer.
         for length in std::iter::successors(Some(FIRST_LENGTH), |length| length.checked_mul(GROWTH)) {
-            let list_deadline = deadline.share(if guide.repeatable { 1.0 } else { LIST_SHARE });
+            let list_deadline = deadline.share(if guide.repeatable { 1.0 } else { FRESH_TIME_SHARE });
             let listed =
                 relaxation.list(guide.multipliers, &self.model.integer, (limit, length), &list_deadline);
             let Some(listed) = listed else { return false };
@@ -101,7 +100,7 @@ impl Enumeration {
         let choices =
             relaxation.pools().into_iter().zip(lists).map(|((columns, _), list)| (columns, list.solutions));
         let node_limit = if reach > guide.cutoff { PROOF_FACTOR * nodes } else { nodes };
-        let task = Task { node_limit: Some(node_limit), gap: 1e-7, ..Task::until(&deadline) };
+        let task = Task { node_limit: Some(node_limit), gap: NEGLIGIBLE, ..Task::until(&deadline) };
         let reply = self.master.solve(choices, guide.incumbent, task);
         self.proved = Some(reach.min(reply.bound - error));
         if let Some(values) = reply.values {

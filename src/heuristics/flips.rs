@@ -10,9 +10,8 @@ use rand::Rng;
 use rand::seq::IteratorRandom;
 
 use super::annealer::{CoolingSchedule, Landscape};
-use super::subsearch::FAR;
 use crate::backend::{LpEnding, WarmLp};
-use crate::model::numeric::dot;
+use crate::model::numeric::{FAR, dot};
 use crate::model::{Column, Layout, Model, Sparse};
 use crate::work::{Deadline, Random};
 

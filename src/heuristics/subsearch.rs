@@ -3,13 +3,11 @@
 use crate::backend::{Backend, Ending, LpEnding, Reply, Task, WarmLp};
 use crate::engine::subproblem::solve_briefly;
 use crate::model::Model;
-use crate::model::numeric::dot;
+use crate::model::numeric::{FAR, dot};
 use crate::presolve::{Reduced, Reduction};
 
 /// An LP of at most this many rows is solved sooner by the warm LP than by a call to HiGHS. microlp is never faster.
 const MOST_WARM_ROWS: usize = 1500;
-/// How far a column goes toward an infinite bound there.
-pub(super) const FAR: f64 = 1e9;
 
 /// Branching on the warm LP gets about what HiGHS needs for its root, before HiGHS is called.
 const BRIEF_WORK: u64 = 30_000_000;

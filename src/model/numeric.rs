@@ -1,5 +1,11 @@
 //! Small numerical tools that several layers share.
 
+/// The rounding error that a long sum may have: as a share of its terms, or as it stands for terms of about 1.
+pub const NOISE: f64 = 1e-9;
+/// A relative difference that is not worth pursuing, at a tenth of the gap within which a solution is optimal.
+pub const NEGLIGIBLE: f64 = 1e-7;
+/// How far a number of about 1 may go before it is as good as infinite.
+pub const FAR: f64 = 1e9;
 /// Whole numbers up to this size, and sums of a few thousand of them, are exact in an `f64`.
 const LARGEST_WHOLE: f64 = 1e15;
 /// The finest decimal grid looked for. Finer data is treated as arbitrary real numbers.

@@ -11,6 +11,7 @@ use crate::backend::{Ending, Task};
 use crate::engine::relaxation::{Decomposed, Infeasible, Relaxation};
 use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
 use crate::model::Layout;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
 /// The root LP is solved for first prices only up to this many entries. Sign steps are sooner beyond.
@@ -36,7 +37,7 @@ fn needs_no_prices(relaxation: &mut dyn Relaxation, deadline: &Deadline) -> Resu
     let mut zero = vec![0.0; relaxation.coupling().count()];
     relaxation.coupling().project(&mut zero);
     let bound = relaxation.evaluate(&zero, true, deadline)?.bound;
-    Ok(relaxation.is_feasible() && bound >= relaxation.cost() - 1e-7 * relaxation.cost().abs())
+    Ok(relaxation.is_feasible() && bound >= relaxation.cost() - NEGLIGIBLE * relaxation.cost().abs())
 }
 
 fn has_many_blocks(run: &Run, layout: &Layout) -> bool {

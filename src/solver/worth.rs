@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Outcome, Solver, Status};
 use crate::backend::{Ending, Task};
 use crate::engine::{Problem, Settings};
+use crate::model::numeric::NEGLIGIBLE;
 use crate::model::{Model, Solution};
 use crate::structures::scenarios::Scenarios;
 use crate::structures::scenarios::program::Program;
@@ -27,7 +28,7 @@ pub struct Worth {
 
 /// The best solution, if there is one, and how the search ended.
 fn solve(model: &Model, settings: &Settings, deadline: &Deadline) -> (Option<Solution>, Ending) {
-    let task = Task { gap: 1e-7, light: true, ..Task::until(deadline) };
+    let task = Task { gap: NEGLIGIBLE, light: true, ..Task::until(deadline) };
     let reply = settings.backend.solve(&model.minimised(), &task);
     (reply.values.and_then(|values| model.check(&values).ok()), reply.ending)
 }

@@ -10,7 +10,9 @@ use super::heuristic::ROUND;
 use super::master::LinearMaster;
 use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
+use super::scheduler::LEAST_GAIN;
 use super::{Part, Phase};
+use crate::model::numeric::FAR;
 use crate::work::Deadline;
 
 /// The opening, before fixing and most heuristics, lasts this many sweeps.
@@ -23,14 +25,10 @@ const OPENING_SHARE: f64 = 0.2;
 /// fast. That ends after so many rounds at the latest, and no opening lasts longer.
 const EARLY_SWEEPS: usize = 1500;
 const EARLY_ROUNDS: u64 = 400;
-/// After that it has to gain this share of what is at stake, in that share of its latest sweeps, which spans the lull
-/// after a lift of the level.
-const GAIN: f64 = 0.02;
+/// After that it has to gain within this share of its latest sweeps, which spans the lull after a lift of the level.
 const RECENT: f64 = 0.6;
 /// A round ends after this many seconds, where blocks take far longer than was reckoned.
 const LONGEST_ROUND: f64 = 0.1;
-/// Prices this many times the typical one point to infeasibility, and raising them further is no gain.
-const RUNAWAY: f64 = 1e9;
 /// A restricted master takes over at this sweep, with the solutions of the later half of those before.
 const MASTER_TAKES_OVER_AT: usize = 30;
 /// Its LP is dense in the coupling rows, so it needs them to be few.
@@ -212,9 +210,10 @@ impl Ascent {
         self.opening
     }
 
+    /// Prices that have run away point to infeasibility, and raising them further is no gain.
     pub fn is_gaining(&self, at_stake: f64) -> bool {
-        self.recent_gain(RECENT) > GAIN * at_stake
-            && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < RUNAWAY * self.price)
+        self.recent_gain(RECENT) > LEAST_GAIN * at_stake
+            && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < FAR * self.price)
     }
 
     /// Whether it still deserves its full share of the effort.

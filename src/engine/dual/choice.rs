@@ -16,8 +16,9 @@ const PENALTY_GROWTH_PER_SWEEP: f64 = 1.01;
 /// The path-based level's R, in guessed distances to the best multipliers.
 const PATH_LENGTH: f64 = 4.0;
 
-/// The first level lies at least this share of the way that the distance suggests, in case the dual value is near 0.
-const LEAST_RISE: f64 = 1e-3;
+/// A first level lies above the dual value by at least this share: of that value, or in case it is near 0, of the rise
+/// that the distance suggests.
+pub(super) const LEAST_LEAD: f64 = 1e-3;
 
 /// Where coordination begins.
 #[derive(Clone, Debug)]
@@ -59,7 +60,7 @@ impl Scale {
         let default = reach * norm;
         let of_level = parameters.first_level.map(|level| level - value);
         let of_step = parameters.first_step.map(|step| step * norm * norm / share);
-        let expected = most_rise.map(|most| (most * value.abs()).max(LEAST_RISE * reach * norm).min(default));
+        let expected = most_rise.map(|most| (most * value.abs()).max(LEAST_LEAD * reach * norm).min(default));
         let rise = of_level.or(of_step).or(expected).unwrap_or(default);
         if rise > 0.0 || method == Method::Subgradient { rise } else { default }
     }

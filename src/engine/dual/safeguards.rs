@@ -5,6 +5,7 @@ use super::balls::MergedBall;
 use super::slblr::{Rate, Slblr, Window};
 use super::{Detector, DualMethod, Move, Parameters};
 use crate::engine::relaxation::HANDFUL;
+use crate::model::numeric::NEGLIGIBLE;
 
 /// The paper's choice, and the best in its Table 1.
 pub const DEFAULT_ZETA: f64 = 1.0 / 1.5;
@@ -13,11 +14,8 @@ pub const DEFAULT_ZETA: f64 = 1.0 / 1.5;
 const FIRST_WINDOW: f64 = 10.0;
 /// A level is too low once the dual values have cut its lead to this share. It then gets twice its former lead.
 const CAUGHT_UP: f64 = 0.3;
-/// A level this near the best dual value, relatively, has stopped the multipliers wherever they are.
-const COLLAPSED: f64 = 1e-7;
-/// Windows that were too short can cause that. So they grow by this factor, and the level gets back that share of
-/// its first lead.
-const WINDOW_GROWTH: f64 = 3.0;
+/// A level that has collapsed onto the best dual value stops the multipliers wherever they are. Windows that were too
+/// short can cause that. So they double, and the level gets back this share of its first lead.
 const RECOVERED_LEAD: f64 = 0.3;
 
 pub struct Safeguarded {
@@ -67,11 +65,11 @@ impl DualMethod for Safeguarded {
             return;
         }
         let last_lead = std::mem::replace(&mut self.lead, self.slblr.level - self.best_value);
-        let collapsed = self.lead < COLLAPSED * self.best_value.abs().max(1e-3 * self.first_lead);
+        let collapsed = self.lead < NEGLIGIBLE * self.best_value.abs().max(1e-3 * self.first_lead);
         match &mut self.slblr.window {
             Window::HalfSpaces(_) => self.trusted = true,
             Window::Balls(_, Rate::Sweeps(sweeps)) if collapsed => {
-                *sweeps *= WINDOW_GROWTH;
+                *sweeps *= 2.0;
                 self.raise_level(RECOVERED_LEAD * self.first_lead.min(1e4 * last_lead));
             }
             Window::Balls(..) => {}

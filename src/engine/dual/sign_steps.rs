@@ -3,6 +3,7 @@
 //! A step grows while the sign stays and halves when it turns (Riedmiller and Braun, 1993). That finds each price's
 //! size in a few dozen evaluations, whatever its unit. It stalls at kinks, and SLBLR goes on from there.
 
+use super::choice::LEAST_LEAD;
 use super::{Coordinator, DualMethod};
 use crate::engine::relaxation::{DualFunction, Infeasible};
 use crate::work::Deadline;
@@ -16,8 +17,6 @@ const SETTLED_GAIN: f64 = 0.003;
 const MOST_EVALUATIONS: usize = 60;
 /// The first step, in typical prices. One too short costs a few cheap evaluations, and one too long many costly ones.
 const FIRST_STEP: f64 = 0.02;
-/// The first level lies at least this share above the best value.
-const LEAST_LEAD: f64 = 1e-3;
 
 /// How one row's multiplier moves.
 #[derive(Clone, Copy)]

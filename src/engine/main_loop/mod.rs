@@ -7,14 +7,12 @@ use self::state::State;
 use super::fixing::Fixing;
 use super::plateau::Plateau;
 use super::relaxation::{Decomposed, Infeasible};
-use super::scheduler::{Entry, Findings, Round, Scheduler, Turn};
+use super::scheduler::{Entry, Findings, LEAST_GAIN, Round, Scheduler, Turn};
 use super::tree::Tree;
 use super::{Ascent, Heuristic, Lineup, Part, Phase, ROUND, Race, Root, Run, SearchState};
 use crate::model::Layout;
 use crate::work::Deadline;
 
-/// Under the clock, a solution or bound counts as a gain if it closes this share of the gap.
-const GAIN: f64 = 0.01;
 /// The effort without a gain after which the search has stalled: in seconds, or else in rounds.
 const STALL_SECONDS: f64 = 0.03;
 const STALL_ROUNDS: f64 = 50.0;
@@ -196,7 +194,7 @@ impl MainLoop {
 
     fn charge(&mut self, run: &Run, turn: Turn, findings: &Findings, before: &State) {
         let gap = (run.best.cost() - self.ascent.coordinator.best_value()).abs();
-        let least_gain = if self.by_clock && gap.is_finite() { GAIN * gap } else { 0.0 };
+        let least_gain = if self.by_clock && gap.is_finite() { LEAST_GAIN * gap } else { 0.0 };
         let effort = match turn {
             _ if self.by_clock => (run.seconds() - before.seconds).max(1e-5),
             Turn::Branch if self.tree_seldom_ends() => self.tree.effort(),

@@ -7,9 +7,8 @@ use crate::engine::fixing::Fixing;
 use crate::engine::{Ascent, Guide, Run};
 use crate::work::Deadline;
 
-/// Without HiGHS a long search seldom pays. Heuristics then plan for these seconds, and that many times the run so far.
+/// Without HiGHS a long search seldom pays. Heuristics then plan for these seconds, and twice the run so far.
 const FIRST_HORIZON: f64 = 0.3;
-const HORIZON_GROWTH: f64 = 2.0;
 
 /// See [`Guide`].
 pub struct State {
@@ -39,7 +38,7 @@ impl State {
             columns: run.model.column_count(),
             repeatable: run.is_repeatable(),
             horizon: match run.settings.backend {
-                Backend::Microlp => FIRST_HORIZON + HORIZON_GROWTH * run.seconds(),
+                Backend::Microlp => FIRST_HORIZON + 2.0 * run.seconds(),
                 _ => f64::INFINITY,
             },
             seconds: run.seconds(),

@@ -8,7 +8,7 @@ use super::pool::{ColumnPool, Group, MasterColumn};
 use crate::backend::{LpEnding, WarmLp};
 use crate::engine::dual::Coordinator;
 use crate::engine::relaxation::{Coupling, Infeasible, Relaxation};
-use crate::model::numeric::dot;
+use crate::model::numeric::{NOISE, dot};
 use crate::model::{Column, Model};
 use crate::work::Deadline;
 
@@ -21,8 +21,6 @@ const REACH_SHRINKING: f64 = 0.9;
 /// The master ends this near to the best dual value, relatively, or after so many rounds.
 const CONVERGED: f64 = 1e-8;
 const MOST_ROUNDS: usize = 300;
-/// Differences in a row below this are rounding errors.
-const NOISE: f64 = 1e-9;
 
 /// A coupling row of the LP, while the blocks' columns are being added.
 #[derive(Clone, Default)]

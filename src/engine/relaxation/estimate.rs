@@ -2,6 +2,7 @@
 //! it nears a solution of the model in which each block may mix its solutions.
 
 use super::Relaxation;
+use crate::model::numeric::NEGLIGIBLE;
 
 /// The k-th sample has the weight k to this power, so the last quarter of them counts for two thirds.
 const FORGETTING: i32 = 3;
@@ -52,8 +53,9 @@ impl Estimate {
         for &column in self.support.iter().chain(&support) {
             let value = self.fresh[column];
             let previous = std::mem::replace(&mut self.latest[column], value);
-            let has_moved = self.samples > 1 && (value - previous).abs() > 1e-7 * (1.0 + value.abs());
-            let is_fractional = || integer[column] && value != 1.0 && (value - value.round()).abs() > 1e-7;
+            let has_moved = self.samples > 1 && (value - previous).abs() > NEGLIGIBLE * (1.0 + value.abs());
+            let is_fractional =
+                || integer[column] && value != 1.0 && (value - value.round()).abs() > NEGLIGIBLE;
             if has_moved || is_fractional() {
                 self.changed[column] = self.samples;
             }

@@ -6,7 +6,7 @@ use super::{Block, Flip, Infeasible, Listing, Offer, Pool, Prices, Totals, listi
 use crate::engine::subproblem::{
     Answer, Checked, Hinge, Means, Penalty, Request, SingleColumn, Subproblem, Tally,
 };
-use crate::model::numeric::dot;
+use crate::model::numeric::{NEGLIGIBLE, dot};
 use crate::model::{KnownOptimum, Sparse};
 
 /// The most steps that a costly block sits out after fruitless calls.
@@ -350,7 +350,7 @@ impl Block for LinearBlock {
             .sum::<f64>()
             .max(0.0);
         let found = after.min(before);
-        let proved = bound >= found - 1e-7 * found.abs();
+        let proved = bound >= found - NEGLIGIBLE * found.abs();
         let fresh = after.is_finite() && (proved || !prices.exact || !prices.deadline.has_passed());
         let offer = Offer {
             ready: after.is_finite() && after <= before,

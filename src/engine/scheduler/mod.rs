@@ -14,6 +14,8 @@ pub use entry::{Entry, Findings};
 use self::account::{Account, furthest_behind};
 use super::{Context, Guide};
 
+/// A part has gained if it closes this share of the gap. Where effort is counted in rounds, any better solution counts.
+pub const LEAST_GAIN: f64 = 0.01;
 /// A heuristic is spent after this many fruitless attempts.
 const PATIENCE: u32 = 3;
 

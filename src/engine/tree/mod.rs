@@ -22,9 +22,6 @@ use crate::work::{Deadline, Team};
 
 /// The most memory for open nodes. Among many ties a dive can be thousands of nodes deep.
 const MOST_BYTES: usize = if cfg!(target_arch = "wasm32") { 50_000_000 } else { 300_000_000 };
-/// The tree starts anew when better prices have cut what is left to prove to this share, unless it is that far done.
-const OUTDATED: f64 = 0.6;
-const WORTH_FINISHING: f64 = 0.3;
 /// Its end is in sight while it is expected within this many times the rounds so far.
 const IN_SIGHT: f64 = 30.0;
 /// It is too early to tell for this many rounds.
@@ -100,7 +97,7 @@ impl Tree {
                 open.dive.extend(children);
                 // Short of memory, every search goes depth-first.
                 if has_room {
-                    let last = Expansion { has_children, nodes: worker.tally.nodes, cutoff: goal.cutoff };
+                    let last = Expansion { has_children, cutoff: goal.cutoff };
                     selector.choose_next(open, last);
                 }
             }
@@ -169,8 +166,8 @@ impl Tree {
 
     fn is_due_to_restart(&self, root: &Root, best: &Best, cutoff: f64) -> bool {
         let left = |bound: f64| self.goal.cutoff - bound;
-        let is_outdated =
-            left(root.penalties.bound) < OUTDATED * left(self.start) && self.share_done() < WORTH_FINISHING;
+        // Better prices have halved what is left to prove, and less than half of the tree is done.
+        let is_outdated = left(root.penalties.bound) < left(self.start) / 2.0 && self.share_done() < 0.5;
         let has_first_solution = self.goal.cutoff >= best.ceiling && cutoff < best.ceiling;
         let is_over = self.is_exhausted() || self.goal.cutoff < best.bound;
         is_over || is_outdated || has_first_solution

@@ -4,9 +4,6 @@ use super::open::OpenNodes;
 
 /// A dive is left when its bound has risen this share of the way to the cutoff.
 const STRAY: f64 = 0.2;
-/// Solutions lie at the end of dives. So the first nodes of each period are spent on dives that are never left.
-const FULL_DIVE_NODES: u64 = 150;
-const DIVE_PERIOD: u64 = 1000;
 /// A thread with fewer open nodes is given one.
 const FEW_NODES: usize = 3;
 
@@ -14,8 +11,6 @@ const FEW_NODES: usize = 3;
 #[derive(Clone, Copy)]
 pub struct Expansion {
     pub has_children: bool,
-    /// The thread's nodes so far.
-    pub nodes: u64,
     pub cutoff: f64,
 }
 
@@ -55,7 +50,7 @@ impl NodeSelector for Diving {
         let Some(child) = child else { return };
         let least = open.least_waiting_bound().min(child.bound);
         let has_strayed = child.bound - least > STRAY * (last.cutoff - least);
-        if has_strayed && last.nodes % DIVE_PERIOD >= FULL_DIVE_NODES {
+        if has_strayed {
             open.add_waiting(child);
         } else {
             open.dive.push(child);

@@ -182,18 +182,17 @@ fn order(mut open: OpenNodes) -> Vec<u64> {
 
 #[test]
 fn a_selector_decides_which_node_is_next() {
-    let late = Expansion { has_children: true, nodes: 500, cutoff: 11.0 };
+    let branched = Expansion { has_children: true, cutoff: 11.0 };
     let order_by = |selector: &dyn NodeSelector, newest_bound: f64, last: Expansion| {
         let mut open = dive_with_bounds(&[1.0, 5.0, 1.0, newest_bound]);
         selector.choose_next(&mut open, last);
         order(open)
     };
-    assert_eq!(order_by(&BestFirst, 2.0, late), [3, 1, 4, 2]);
-    assert_eq!(order_by(&Diving, 2.0, late), [4, 3, 1, 2]);
-    assert_eq!(order_by(&Diving, 2.0, Expansion { has_children: false, ..late }), [3, 1, 4, 2]);
-    // A dive that has strayed is left, unless it is one of the first.
-    assert_eq!(order_by(&Diving, 4.0, late), [3, 1, 4, 2]);
-    assert_eq!(order_by(&Diving, 4.0, Expansion { nodes: 5, ..late }), [4, 3, 1, 2]);
+    assert_eq!(order_by(&BestFirst, 2.0, branched), [3, 1, 4, 2]);
+    assert_eq!(order_by(&Diving, 2.0, branched), [4, 3, 1, 2]);
+    assert_eq!(order_by(&Diving, 2.0, Expansion { has_children: false, ..branched }), [3, 1, 4, 2]);
+    // A dive that has strayed is left.
+    assert_eq!(order_by(&Diving, 4.0, branched), [3, 1, 4, 2]);
 }
 
 #[test]

@@ -8,14 +8,13 @@ use crate::engine::core::{Candidate, Child, CoreRelaxation, Fix, Parent, Pseudoc
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Infeasible, Relaxation};
 use crate::model::KnownOptimum;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
 /// Another stretch follows if this many times the last one's gain would prune the node.
 const HOPE: f64 = 2.0;
 /// The weight of the newest subproblem solutions in the primal estimate.
 const AVERAGING: f64 = 0.1;
-/// A node that fixing has cut to this share of its variables is priced again before it branches.
-const SHRUNK: f64 = 0.7;
 
 /// One thread's means to process nodes, and what came of that.
 #[derive(Default)]
@@ -129,7 +128,8 @@ impl Tally {
         // Fix what it allows.
         let mut fixes = self.fix(&mut node, relaxed, goal, deadline)?;
         let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
-        if (core.free() as f64) < SHRUNK * free as f64 || deadline.has_passed() {
+        // A node that this has halved is priced again before it branches.
+        if 2 * core.free() < free || deadline.has_passed() {
             return Some(vec![Node { core, multipliers, ..node }]);
         }
 
@@ -209,7 +209,8 @@ impl Tally {
             }
             self.note(relaxed.candidate(self.incumbent));
             // Blocks that have left a gap get further calls to close it.
-            let is_exact = coordinator.best_value() - coordinator.bound() <= 1e-7 * coordinator.bound().abs();
+            let is_exact =
+                coordinator.best_value() - coordinator.bound() <= NEGLIGIBLE * coordinator.bound().abs();
             if (size == 0.0 && is_exact) || deadline.has_passed() {
                 break;
             }

@@ -3,15 +3,13 @@
 use rand::Rng;
 
 use super::room::Room;
-use super::{FixingRule, Neighbourhood, Next, Searched, Turn, has_estimate};
+use super::{FixingRule, Neighbourhood, Next, Searched, Turn, WHOLE_TIME_SHARE, has_estimate};
 use crate::engine::Guide;
 use crate::heuristics::SCATTER;
 use crate::model::{Layout, Model, Sparse};
 
 /// After the first try, the estimate is rounded up from a threshold in this range.
 const THRESHOLDS: std::ops::Range<f64> = 0.1..0.9;
-/// It solves all blocks, which takes longer than the MILP of another rule.
-const TIME_SHARE: f64 = 0.3;
 
 pub struct Consensus {
     by_column: Sparse,
@@ -36,7 +34,7 @@ impl Consensus {
 
 impl FixingRule for Consensus {
     fn time_share(&self) -> f64 {
-        TIME_SHARE
+        WHOLE_TIME_SHARE
     }
 
     fn is_ready(&self, guide: &Guide<'_>) -> bool {

@@ -23,16 +23,18 @@ use rand::SeedableRng;
 
 use super::subsearch;
 use crate::backend::{Backend, Ending, Task};
+use crate::engine::subproblem::BRIEF_NODES;
 use crate::engine::{Context, Guide, Heuristic};
 use crate::model::Model;
 use crate::presolve::Reduced;
 use crate::work::{Deadline, Random};
 
-const NODE_LIMIT: u64 = 300;
 /// The share of the time left for a search that changes a small part of some values.
 pub const LOCAL_TIME_SHARE: f64 = 0.03;
 /// The same for one that builds a solution anew.
 pub const FRESH_TIME_SHARE: f64 = 0.15;
+/// The same for one that solves all blocks, or that can end the run.
+pub const WHOLE_TIME_SHARE: f64 = 0.4;
 /// The integers that a rule which counts them frees at first.
 const FIRST_INTEGERS: usize = 50;
 /// The sweeps after which the primal estimate is worth fixing by.
@@ -103,7 +105,7 @@ impl Neighbourhood {
         let Some(reduced) = reduced else { return Searched { ending: Ending::Infeasible, found: None } };
         let task = Task {
             cutoff,
-            node_limit: Some(NODE_LIMIT),
+            node_limit: Some(BRIEF_NODES),
             gap,
             light: is_light,
             ..Task::for_solutions(deadline)

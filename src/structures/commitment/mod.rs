@@ -23,10 +23,8 @@ mod unit;
 use std::sync::Arc;
 
 use self::unit::{Plan, Unit};
+use crate::model::numeric::NOISE;
 use crate::structures::schedule::Scheduling;
-
-/// Outputs that differ by less than this many MW count as equal where a limit decides what is possible.
-pub(crate) const NOISE: f64 = 1e-9;
 
 /// The places of a generator's three decisions in a period, counted from [`System::column`].
 const ON: usize = 0;

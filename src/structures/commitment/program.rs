@@ -13,8 +13,6 @@ use crate::model::numeric::lesser;
 
 /// A label that is better by no more than this share of the size of the terms still counts as dominated.
 const TIE: f64 = 1e-14;
-/// The known plan rules out only the labels that lose against it by this share of that size.
-const MARGIN: f64 = 1e-9;
 
 /// A period on, and the way back from it.
 #[derive(Clone, Copy)]
@@ -247,7 +245,7 @@ impl Program {
         let (energy, reserve) = prices.split_at(prices.len() / 2);
         let periods = energy.len();
         let size = self.outlook.renew(unit, energy, reserve);
-        let ceiling = known + MARGIN * size;
+        let ceiling = known + NOISE * size;
         self.reset(unit);
         for period in 0..periods {
             self.update_rested(unit, period);

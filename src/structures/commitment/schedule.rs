@@ -9,12 +9,10 @@ use super::tuning::TUNING;
 use super::unit::Plan;
 use crate::backend::{Ending, LpEnding, Task, WarmLp};
 use crate::engine::subproblem::solve_briefly;
+use crate::model::FEASIBILITY_TOLERANCE;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
-/// A row that is missed by no more MW counts as kept. The checker allows ten times that.
-const MISS: f64 = 1e-7;
-/// A better schedule must gain this share of the cost.
-const LEAST_GAIN: f64 = 1e-7;
 /// A dispatch of more outputs would take many seconds, and is left to the cores, which free those at the margin.
 const MOST_OUTPUTS: usize = 50_000;
 
@@ -48,7 +46,7 @@ impl Schedule {
             let (least, most) = system.renewable.get(row).copied().unwrap_or_default();
             let (lower, upper) = system.sides[row];
             let miss = (lower - activity - most).max(0.0) - (activity + least - upper).max(0.0);
-            if miss.abs() > MISS { miss } else { 0.0 }
+            if miss.abs() > FEASIBILITY_TOLERANCE / 10.0 { miss } else { 0.0 }
         };
         let misses = system.activity(&plans).into_iter().enumerate().map(miss).collect();
         Self { cost: plans.iter().map(|plan| plan.cost).sum(), misses, plans }
@@ -103,7 +101,7 @@ impl Market<'_> {
         let penalty = (!around.is_feasible()).then_some(self.penalty);
         let core = Core::new(system, &around.plans, freedom, self.prices, penalty);
         let cost = self.penalised_cost(around);
-        let cutoff = cost - LEAST_GAIN * cost.abs();
+        let cutoff = cost - NEGLIGIBLE * cost.abs();
         let task = Task {
             cutoff: Some(cutoff),
             good_enough: penalty.map(|_| cutoff),

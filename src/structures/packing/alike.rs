@@ -5,6 +5,7 @@
 
 use super::items::{Bin, Packing};
 use super::tuning::TUNING;
+use crate::model::numeric::NOISE;
 
 /// Every bin has one item that closes it, by taking up all its room, and one item of each other row.
 pub struct AlikeBins {
@@ -52,9 +53,6 @@ impl Outline {
     }
 }
 
-/// Keeps rounding errors from moving a share across a threshold.
-const MARGIN: f64 = 1e-9;
-
 /// A dual feasible function: shares that fit in a bin together still do after it.
 #[derive(Clone, Copy)]
 struct Rounding {
@@ -67,12 +65,12 @@ struct Rounding {
 impl Rounding {
     fn apply(self, share: f64) -> f64 {
         let share = match share {
-            _ if share > 1.0 - self.least + MARGIN => 1.0,
-            _ if share < self.least - MARGIN => 0.0,
+            _ if share > 1.0 - self.least + NOISE => 1.0,
+            _ if share < self.least - NOISE => 0.0,
             _ => share,
         };
         let scaled = f64::from(self.parts + 1) * share;
-        let is_exact = self.parts == 0 || (scaled - scaled.round()).abs() < MARGIN;
+        let is_exact = self.parts == 0 || (scaled - scaled.round()).abs() < NOISE;
         if is_exact { share } else { scaled.floor() / f64::from(self.parts) }
     }
 }
@@ -132,7 +130,7 @@ impl AlikeBins {
             for &least in &thresholds {
                 let rounding = Rounding { least, parts };
                 let bins: f64 = self.items.iter().map(|item| rounding.apply(item.share)).sum();
-                if bins > most_bins + MARGIN {
+                if bins > most_bins + NOISE {
                     most_bins = bins;
                     best = rounding;
                 }

@@ -6,6 +6,7 @@ use super::blocks::Shared;
 use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts};
 use crate::engine::relaxation::Relaxation;
 use crate::model::Model;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::structures::general::{self, BranchingRule, Node, NodeEstimate};
 use crate::work::Deadline;
 
@@ -62,7 +63,10 @@ impl BranchingRule for Disagreement {
                 return (f64::INFINITY, None);
             };
             bound = bound.max(evaluation.bound);
-            if bound > cutoff || node.blocks.cost() - bound <= 1e-7 * bound.abs() || deadline.has_passed() {
+            if bound > cutoff
+                || node.blocks.cost() - bound <= NEGLIGIBLE * bound.abs()
+                || deadline.has_passed()
+            {
                 break;
             }
         }

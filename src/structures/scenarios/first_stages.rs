@@ -12,6 +12,7 @@ use super::tuning::TUNING;
 use crate::engine::relaxation::{Decomposed, Infeasible};
 use crate::engine::{Context, Heuristic};
 use crate::model::Model;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::work::{Deadline, Random};
 
 pub struct FirstStages {
@@ -194,7 +195,7 @@ impl FirstStages {
                 let Some(value) = evaluation.value.filter(|_| evaluation.bound < cutoff) else {
                     return Ok(false);
                 };
-                let noise = 1e-7 * value.abs();
+                let noise = NEGLIGIBLE * value.abs();
                 let may_gain = value < before - noise && value > evaluation.bound + noise;
                 if !(is_last && cutoff.is_finite() && may_gain) {
                     break;

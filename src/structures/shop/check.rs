@@ -1,10 +1,8 @@
 //! The checker of a job shop's own rules.
 
 use super::{Kind, Tree};
+use crate::model::numeric::NOISE;
 use crate::structures::schedule::Time;
-
-/// How far the probabilities on a machine may add up past its capacity: rounding, and no more.
-pub const LOAD_TOLERANCE: f64 = 1e-9;
 
 /// A load on a machine from some moment on.
 #[derive(Clone, Copy)]
@@ -63,7 +61,7 @@ impl Tree {
         }
         for (machine, loads) in self.shop.machines.iter().zip(self.loads(starts, |_| true)) {
             let capacity = f64::from(machine.capacity);
-            if let Some(overload) = loads.iter().find(|load| load.amount > capacity + LOAD_TOLERANCE) {
+            if let Some(overload) = loads.iter().find(|load| load.amount > capacity + NOISE) {
                 let period = overload.from;
                 let load = (overload.amount * 1e9).round() / 1e9;
                 return Err(format!(

@@ -1,8 +1,8 @@
 //! Repair: from wished starts to a schedule. Tasks are placed in the order of their wishes, each at the
 //! earliest moment at which its machine has room.
 
-use super::check::LOAD_TOLERANCE;
 use super::{MOST_PERIODS, Tree};
+use crate::model::numeric::NOISE;
 use crate::structures::schedule::Time;
 
 /// The capacity that each machine has left in each period up to a horizon.
@@ -29,7 +29,7 @@ impl Rooms {
 
     pub(super) fn clear(&mut self, tree: &Tree) {
         for (number, (machine, touched)) in tree.shop.machines.iter().zip(&mut self.touched).enumerate() {
-            let capacity = f64::from(machine.capacity) + 0.5 * LOAD_TOLERANCE;
+            let capacity = f64::from(machine.capacity) + 0.5 * NOISE;
             self.left[number * self.horizon..][..std::mem::take(touched)].fill(capacity);
         }
     }

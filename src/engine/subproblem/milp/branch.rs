@@ -2,12 +2,12 @@
 
 use super::BRIEF_NODES;
 use crate::backend::{LpEnding, WarmLp};
+use crate::model::numeric::NOISE;
 use crate::model::{FEASIBILITY_TOLERANCE, Model};
 use crate::work::Deadline;
 
-/// A better solution must gain this share of the incumbent's cost.
-const LEAST_GAIN_OF_INCUMBENT: f64 = 1e-9;
-/// It must also gain this share of all costs, since the incumbent's may be near 0.
+/// A better solution must gain more than the noise in the incumbent's cost. That may be near 0, so it must also gain
+/// this share of all costs.
 const LEAST_GAIN_OF_COSTS: f64 = 1e-11;
 /// A cost within this share of a step above a multiple counts as that multiple.
 const STEP_TOLERANCE: f64 = 1e-4;
@@ -183,7 +183,7 @@ impl BranchAndBound {
         let below = |cost: f64| match step {
             _ if cost.is_infinite() => cost,
             Some(step) => round_up(cost, step) - (1.0 - 2.0 * STEP_TOLERANCE) * step,
-            None => cost - LEAST_GAIN_OF_INCUMBENT * cost.abs() - least_gain,
+            None => cost - NOISE * cost.abs() - least_gain,
         };
         let mut cutoff = below(incumbent);
         let last_work = self.lp.work.saturating_add(limits.work);

@@ -2,7 +2,7 @@
 
 use crate::formats::ReadError;
 use crate::formats::schedules::json::Node;
-use crate::structures::commitment::NOISE;
+use crate::model::numeric::NOISE;
 
 /// The most that rounding to two decimals changes, with room for the arithmetic.
 const HALF_A_HUNDREDTH: f64 = 0.005 + NOISE;

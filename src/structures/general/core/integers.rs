@@ -9,6 +9,7 @@ use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::{BACKEND_WORK_PER_CALL, BRIEF_NODES};
 use crate::heuristics::subsearch;
 use crate::model::Model;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::structures::general::TUNING;
 use crate::work::Deadline;
 
@@ -148,7 +149,7 @@ impl BranchingRule for IntegerBranching {
         let task = Task {
             node_limit: Some(BRIEF_NODES),
             cutoff: Some(cutoff),
-            gap: 1e-7,
+            gap: NEGLIGIBLE,
             light: true,
             ..Task::until(deadline)
         };

@@ -19,10 +19,8 @@ use crate::engine::core::{
 use crate::engine::relaxation::Relaxation;
 use crate::engine::tree::TreeTuning;
 use crate::model::Model;
+use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
-
-/// A continuous column counts as fixed once its range is this share of its size.
-const NARROW: f64 = 1e-7;
 
 /// How a [`BlockCore`] is searched.
 pub trait BranchingRule: Send + Sync {
@@ -71,7 +69,7 @@ fn is_free((lower, upper): (f64, f64), is_integer: bool) -> bool {
     if is_integer {
         return lower < upper;
     }
-    upper - lower > NARROW * (1.0 + lower.abs().min(upper.abs())).min(f64::MAX)
+    upper - lower > NEGLIGIBLE * (1.0 + lower.abs().min(upper.abs())).min(f64::MAX)
 }
 
 impl BlockCore {
