@@ -69,3 +69,35 @@ fn values_have_names() {
         assert!(!is_tuple, "{place}: {line}");
     }
 }
+
+/// Constants that no benchmark has a say in.
+const UNTUNED: [&str; 4] = [
+    // Tolerances, and the limits of floating point.
+    "OPTIMAL_GAP CANCELLING CONVERGED STEP_TOLERANCE LEAST_GAIN_OF_COSTS LARGEST ROUNDING TIE NOISE WEIGHTS LEEWAYS",
+    // Limits on input and on memory, which the manual states.
+    "MOST_OPTIONS MOST_CHANGEOVERS LONGEST_TIME MOST_TASKS MOST_PERIODS MOST_SCANNED MOST_CELLS MOST_BYTES",
+    // Indices, markers, and numbers that the hardware sets.
+    "ON POWER RESERVE FREE UNCHOSEN NEVER LANES ROUNDER SCRAMBLE",
+    // How much is shown to a person.
+    "MOST_TERMS MOST_LISTED SAMPLES SAMPLE_SPACING",
+];
+
+#[test]
+fn tuned_numbers_are_few() {
+    let is_numeric = |kind: &str| {
+        let numbers = ["f32", "f64", "i32", "i64", "u8", "u16", "u32", "u64", "usize", "Time", "Duration"];
+        words(kind).any(|word| numbers.contains(&word))
+    };
+    let is_tuned = |(place, line): &(String, String)| {
+        let Some((declaration, kind)) = line.split_once(": ") else { return false };
+        let name = words(declaration).last().unwrap();
+        let is_constant = declaration.contains("const ") && !declaration.contains("fn ");
+        let is_field = place.contains("tuning.rs") && declaration.trim_start().starts_with("pub ");
+        let is_data = place.contains("tests.rs") || place.contains("generate.rs");
+        let is_untuned = UNTUNED.iter().flat_map(|names| names.split(' ')).any(|untuned| untuned == name);
+        (is_constant || is_field) && is_numeric(kind) && !is_data && !is_untuned
+    };
+    let folders = ["engine", "heuristics", "structures", "solver"];
+    let count = folders.into_iter().flat_map(|folder| code(folder.as_ref())).filter(is_tuned).count();
+    assert!((100..=250).contains(&count), "{count} tuned numbers");
+}

@@ -132,7 +132,7 @@ impl<'a> Facts<'a> {
         } else {
             let largest = 100.0 * sizes.iter().fold(0.0f64, |most, &size| most.max(size)) / columns;
             let reason = format!(
-                "the largest block has {largest:.0}% of the columns, {:.0}% of the entries are in blocks, and {:.0}% of the columns are in blocks harder than an LP",
+                "the largest block has {largest:.0}% of the columns, {:.0}% of the entries are in blocks, and {:.0}% of the columns are in blocks that may be harder than an LP",
                 100.0 * inside,
                 100.0 * hard_share + 0.0
             );

@@ -71,7 +71,8 @@ impl Choose {
 
 impl Subproblem for Choose {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
-        let Request { costs, bounds, .. } = *request;
+        let costs = request.costs();
+        let bounds = request.bounds();
         let Some(counts) = self.list_free(bounds) else { return Answer::Infeasible };
         let gainful = self.free.iter().filter(|&&column| costs[column] < 0.0).count();
         let count = gainful.clamp(*counts.start(), *counts.end());
@@ -93,7 +94,8 @@ impl Subproblem for Choose {
 
     /// A column that comes in is added or replaces the costliest chosen one, and one that leaves likewise.
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], _limit: f64, flips: &mut [f64]) {
-        let Request { costs, bounds, .. } = *request;
+        let costs = request.costs();
+        let bounds = request.bounds();
         let Some(counts) = self.list_free(bounds) else { return };
         let (chosen, others): (Vec<usize>, Vec<usize>) = self.free.iter().partition(|&&column| {
             let (lower, _) = bounds[column];
