@@ -27,7 +27,11 @@ fn points(bounds: &[(f64, f64)]) -> Vec<Vec<f64>> {
 }
 
 /// Asks a block of a few integers at random costs, and under such bounds and penalties as its solver takes.
-pub(super) fn assert_agrees_with_enumeration(model: &Model, subproblem: &mut dyn Subproblem, random: &mut Random) {
+pub(super) fn assert_agrees_with_enumeration(
+    model: &Model,
+    subproblem: &mut dyn Subproblem,
+    random: &mut Random,
+) {
     let columns = model.column_count();
     let deadline = &Deadline::default();
     let mut whole = |range: std::ops::Range<i32>| f64::from(random.random_range(range));
@@ -51,10 +55,11 @@ pub(super) fn assert_agrees_with_enumeration(model: &Model, subproblem: &mut dyn
             Hinge::new((whole(0..3), 3.0), whole(-2..3), 1.5),
             Hinge::new((f64::NEG_INFINITY, whole(0..4)), -1.0, 4.0),
         ];
-        let penalty =
-            (round % 2 == 1 && subproblem.takes_penalties()).then_some(Penalty { terms: &terms, hinges: &hinges });
+        let penalty = (round % 2 == 1 && subproblem.takes_penalties())
+            .then_some(Penalty { terms: &terms, hinges: &hinges });
         let request = Request { penalty, ..Request::exact(&costs, &bounds, deadline) };
-        let solutions: Vec<_> = points(&bounds).into_iter().filter(|point| model.check(point).is_ok()).collect();
+        let solutions: Vec<_> =
+            points(&bounds).into_iter().filter(|point| model.check(point).is_ok()).collect();
         let least = |wanted: &dyn Fn(&[f64]) -> bool| {
             let totals = solutions.iter().filter(|point| wanted(point)).map(|point| request.total(point));
             totals.fold(f64::INFINITY, f64::min)

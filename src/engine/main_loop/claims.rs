@@ -3,7 +3,10 @@
 use super::MainLoop;
 use crate::engine::relaxation::Decomposed;
 use crate::engine::scheduler::{Claims, Prior};
-use crate::engine::{Guide, Part, Run};
+use crate::engine::{Guide, Part, Run, SWEEPS_PER_BOUND};
+
+/// The tree waits for the prices for at most this many sweeps.
+const SWEEPS_BEFORE_TREE: usize = 150;
 
 impl MainLoop {
     pub(super) fn claims(&self, run: &Run, blocks: &Decomposed, guide: Guide<'_>) -> Claims {
@@ -15,10 +18,19 @@ impl MainLoop {
         Claims {
             heuristics: priors.heuristics,
             coordination: if run.settings.has(Part::Prices) { Prior::UNKNOWN } else { Prior::NONE },
-            tree: if self.has_tree(run) && self.root().is_some() { priors.tree } else { Prior::NONE },
+            tree: if self.is_tree_ready(run) { priors.tree } else { Prior::NONE },
             backend: self.race.share(run),
             spare_threads: run.team.size() > 1 && leaves_threads_idle,
         }
+    }
+
+    /// Where the clock has ended the opening, a node can cost as much as all sweeps so far. Those are better spent at
+    /// the root, until a few bounds show that it has stopped gaining.
+    fn is_tree_ready(&self, run: &Run) -> bool {
+        let sweeps = self.ascent.sweeps();
+        let prices_may_gain = sweeps < 3 * SWEEPS_PER_BOUND || self.ascent.is_gaining(self.at_stake(run));
+        let waits = self.by_clock && sweeps < SWEEPS_BEFORE_TREE && prices_may_gain;
+        self.has_tree(run) && self.root().is_some() && !waits
     }
 
     /// Half of an iteration limit is kept for the back end. Before that takes over, each heuristic gets one attempt.

@@ -108,7 +108,7 @@ impl Market<'_> {
             ..Task::for_solutions(self.deadline)
         };
         let lines = (core.model.column_count() + core.model.row_count()) as u64;
-        let reply = solve_briefly(&core.model, &task, 0.0, lines * work_per_line);
+        let reply = solve_briefly(&core.model, &task, 0.0, lines.max(TUNING.least_lines) * work_per_line);
         let found =
             reply.values.map(|values| Schedule::new(system, core.plans(system, &around.plans, &values)));
         let is_better = |schedule: &Schedule| {

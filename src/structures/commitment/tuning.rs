@@ -10,6 +10,8 @@ pub struct CommitmentTuning {
     pub first_size: usize,
     /// A core's work for each of its rows and columns. Each new beginning adds as much.
     pub work_per_line: u64,
+    /// A smaller core gets the work of so many all the same.
+    pub least_lines: u64,
     /// The periods of a usual window, at most. A change reaches the outputs of half as many on either side.
     pub window: usize,
     /// All outputs in and near the window are free if there are at most this many. A small system has too few
@@ -34,9 +36,10 @@ pub const TUNING: CommitmentTuning = CommitmentTuning {
     longest_round: 0.5,
     first_size: 100,
     work_per_line: 30_000,
+    least_lines: 3300,
     window: 24,
     few_outputs: 600,
-    least_gain: 0.02,
+    least_gain: 0.005,
     first_penalty: 30.0,
     least_spread: 0.001,
     most_spread: 4.0,

@@ -36,10 +36,10 @@ struct Held {
 
 /// What a repair works on.
 #[derive(Clone, Copy)]
-struct Site<'a> {
-    packing: &'a Packing,
-    index: &'a RowIndex,
-    prices: &'a [f64],
+pub struct Site<'a> {
+    pub packing: &'a Packing,
+    pub index: &'a RowIndex,
+    pub prices: &'a [f64],
 }
 
 impl Site<'_> {
@@ -57,8 +57,17 @@ impl Site<'_> {
     }
 }
 
+/// How far a repair goes.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    /// The most that its chains may add to the priced cost.
+    pub allowance: f64,
+    /// The rows that one chain may look at.
+    pub breadth: usize,
+}
+
 #[derive(Default)]
-struct Repair {
+pub struct Repair {
     taken: Vec<bool>,
     count: Vec<i32>,
     room: Vec<f64>,
@@ -70,20 +79,21 @@ struct Repair {
     /// The rows that it has yet to look at, by the bits of their loss, which sort as the loss does.
     open: BinaryHeap<Reverse<(u64, usize)>>,
     /// Effort spent, in the knapsack solver's units.
-    work: u64,
+    pub work: u64,
 }
 
 impl Repair {
     /// Mends `taken`, whose bins are within their capacities.
-    fn run(mut self, site: Site<'_>, taken: &[bool]) -> Option<Choice> {
+    pub fn run(&mut self, site: Site<'_>, taken: &[bool], mut reach: Reach) -> Option<Choice> {
         let packing = site.packing;
+        let last_work = self.work + MOST_WORK;
         self.load(site, taken);
         for (number, row) in packing.rows.iter().enumerate() {
             while self.count[number] < row.need {
-                if self.work > MOST_WORK {
+                if self.work > last_work {
                     return None;
                 }
-                self.fill(site, number)?;
+                reach.allowance -= self.fill(site, number, reach)?;
             }
         }
         for (number, row) in packing.rows.iter().enumerate() {
@@ -94,17 +104,19 @@ impl Repair {
                 self.toggle(site, item, bin);
             }
         }
-        self.shift_to_cheaper(site);
+        self.shift_to_cheaper(site, last_work);
         Some(packing.choice(&self.taken))
     }
 
     fn load(&mut self, site: Site<'_>, taken: &[bool]) {
         let packing = site.packing;
+        self.work += 4 * packing.items() as u64;
         self.taken = taken.to_vec();
         self.count = vec![0; packing.rows.len()];
-        self.room.extend(packing.bins.iter().map(|bin| bin.capacity));
+        self.room = packing.bins.iter().map(|bin| bin.capacity).collect();
         self.contents.resize_with(packing.bins.len(), Vec::new);
         for (number, bin) in packing.bins.iter().enumerate() {
+            self.contents[number].clear();
             self.contents[number]
                 .extend(bin.items.clone().filter(|&item| taken[item]).map(|item| site.held(item)));
             for held in &self.contents[number] {
@@ -149,9 +161,9 @@ impl Repair {
         std::iter::successors(self.links[row], |last| self.links[packing.row[last.put] as usize])
     }
 
-    /// Gives row `short` one more item through the cheapest chain found.
-    fn fill(&mut self, site: Site<'_>, short: usize) -> Option<()> {
-        let end = self.cheapest_chain(site, short)?;
+    /// Gives row `short` one more item through the cheapest chain found, and returns what that lost.
+    fn fill(&mut self, site: Site<'_>, short: usize, reach: Reach) -> Option<f64> {
+        let end = self.cheapest_chain(site, short, reach)?;
         let rest = self.chain(site.packing, site.packing.row[end.put] as usize);
         let links: Vec<Link> = std::iter::once(end).chain(rest).collect();
         for link in links {
@@ -160,11 +172,11 @@ impl Repair {
             }
             self.toggle(site, link.put, link.bin);
         }
-        Some(())
+        Some(end.loss)
     }
 
     /// Dijkstra's search from row `short`. Returns the last link of the best chain.
-    fn cheapest_chain(&mut self, site: Site<'_>, short: usize) -> Option<Link> {
+    fn cheapest_chain(&mut self, site: Site<'_>, short: usize, reach: Reach) -> Option<Link> {
         let packing = site.packing;
         self.links.clear();
         self.links.resize(packing.rows.len(), None);
@@ -174,10 +186,10 @@ impl Repair {
         self.open.clear();
         self.open.push(Reverse((0, short)));
         let mut end: Option<Link> = None;
-        let loss_to_beat = |end: Option<Link>| end.map_or(f64::INFINITY, |end| end.loss);
+        let loss_to_beat = |end: Option<Link>| end.map_or(reach.allowance, |end| end.loss);
         let mut looked_at = 0;
         while let Some(Reverse((_, row))) = self.open.pop()
-            && looked_at < TUNING.chain_breadth
+            && looked_at < reach.breadth
         {
             let loss_so_far = self.links[row].map_or(0.0, |link| link.loss);
             if end.is_some_and(|end| end.loss <= loss_so_far) {
@@ -199,7 +211,9 @@ impl Repair {
                     end = Some(Link { loss, put, ejected: None, bin });
                 }
                 self.work += 30 + self.contents[bin].len() as u64;
-                for held in self.contents[bin].iter().filter(|held| held.size >= lacking) {
+                let makes_room =
+                    |held: &&Held| (held.size >= lacking) & (loss - held.priced < reach.allowance);
+                for held in self.contents[bin].iter().filter(makes_room) {
                     let link = Link { loss: loss - held.priced, put, ejected: Some(held.item), bin };
                     if self.closed[held.row] || !self.has_room(packing, bin, put, link.ejected) {
                         continue;
@@ -218,10 +232,10 @@ impl Repair {
     }
 
     /// Moves items to cheaper places in their row while there is room.
-    fn shift_to_cheaper(&mut self, site: Site<'_>) {
+    fn shift_to_cheaper(&mut self, site: Site<'_>, last_work: u64) {
         let Site { packing, index, .. } = site;
         let mut moved = true;
-        while std::mem::take(&mut moved) && self.work < MOST_WORK {
+        while std::mem::take(&mut moved) && self.work < last_work {
             self.work += 6 * packing.items() as u64;
             for row in 0..packing.rows.len() {
                 let by_cost = |&(a, _): &(usize, usize), &(b, _): &(usize, usize)| {
@@ -269,7 +283,8 @@ impl Heuristic for EjectionRepair {
         let site =
             Site { packing: &self.form.packing, index: &self.index, prices: context.guide.multipliers };
         let taken = context.blocks.as_ref().and_then(|blocks| self.form.taken(&*blocks.relaxation));
-        let choice = taken.and_then(|taken| Repair::default().run(site, &taken));
+        let reach = Reach { allowance: f64::INFINITY, breadth: TUNING.chain_breadth };
+        let choice = taken.and_then(|taken| Repair::default().run(site, &taken, reach));
         if let Some(choice) = choice.filter(|choice| choice.cost < context.guide.cost) {
             context.offer(self.form.values(&choice));
         }

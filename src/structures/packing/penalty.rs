@@ -10,8 +10,9 @@ use rand::{Rng, SeedableRng};
 
 use super::bins::BinSolutions;
 use super::core::packing_of;
+use super::ejection::{Reach, Repair, Site};
 use super::form::PackingForm;
-use super::items::{Packing, RowIndex};
+use super::items::{Choice, Packing, RowIndex};
 use super::knapsack::Knapsack;
 use super::tuning::TUNING;
 use crate::engine::{Context, Heuristic, ROUND, Root};
@@ -43,11 +44,14 @@ struct PackingSweep {
     unit: f64,
     /// The number of items missing, less the number too many.
     shortfall: i32,
+    /// Whether any bin's solution has changed since the last repair.
+    changed: bool,
 }
 
 impl Sweep for PackingSweep {
     fn resolve(&mut self, penalty: f64, random: &mut Random) -> bool {
-        let Self { core, index, bins, knapsack, prices, best_prices, dirty, shift, value, .. } = self;
+        let Self { core, index, bins, knapsack, prices, best_prices, dirty, shift, value, changed, .. } =
+            self;
         // The slope of a row's hinge, with the common equality row's looked up. All is copied, or each item would
         // read it anew from memory.
         let rows = &core.rows[..];
@@ -70,6 +74,7 @@ impl Sweep for PackingSweep {
             bins.repack(core, bin, knapsack, TUNING.usual_flips, worth, |item, taken| {
                 let row = core.row[item] as usize;
                 *value += if taken { 1.0 } else { -1.0 } * (core.cost[item] - best_prices[row]);
+                *changed = true;
                 for (_, other) in index.of(row) {
                     dirty[other] = true;
                 }
@@ -115,12 +120,26 @@ impl PackingSweep {
         }
         self.dirty.fill(true);
     }
+
+    fn repaired(&mut self, repair: &mut Repair) -> Option<Choice> {
+        // Values at imperfect prices are a little off, and a chain may go uphill before it comes down.
+        let allowance = self.cutoff + 0.2 * self.unit - self.value;
+        // With as many items missing as too many, exchanges alone can mend it. Otherwise it will cost.
+        let affordable = allowance > if self.shortfall == 0 { 0.0 } else { 10.0 * self.unit };
+        if !affordable || !self.changed {
+            return None;
+        }
+        self.changed = false;
+        let site = Site { packing: &self.core, index: &self.index, prices: &self.best_prices };
+        repair.run(site, &self.bins.taken, Reach { allowance, breadth: usize::MAX })
+    }
 }
 
 pub struct PackingPenalty {
     form: Arc<PackingForm>,
     random: Random,
     sweep: PackingSweep,
+    repair: Repair,
     cycle: Cycle,
     cycles: u32,
     sweeps: u64,
@@ -132,6 +151,7 @@ impl PackingPenalty {
             form,
             random: Random::seed_from_u64(seed),
             sweep: PackingSweep::default(),
+            repair: Repair::default(),
             cycle: Cycle::default(),
             cycles: 0,
             sweeps: 0,
@@ -139,7 +159,7 @@ impl PackingPenalty {
     }
 
     fn work(&self) -> u64 {
-        self.sweep.knapsack.work
+        self.sweep.knapsack.work + self.repair.work
     }
 
     /// Draws a new core problem and starts ρ low. Nothing if the root is no packing.
@@ -213,11 +233,16 @@ impl Heuristic for PackingPenalty {
             if self.sweeps.is_multiple_of(TUNING.relaxing_period) || violations == 0 {
                 self.sweep.relax_prices(self.cycle.penalty);
             }
-            if violations == 0 {
-                let choice = self.sweep.core.choice(&self.sweep.bins.taken);
-                if choice.cost <= cutoff {
-                    context.offer(self.form.values(&choice));
+            let has_time = (self.repair.work as f64) < TUNING.repair_share * self.work() as f64;
+            let found = match violations {
+                0 => Some(self.sweep.core.choice(&self.sweep.bins.taken)),
+                _ if violations <= TUNING.repair_violations && has_time => {
+                    self.sweep.repaired(&mut self.repair)
                 }
+                _ => None,
+            };
+            if let Some(choice) = found.filter(|choice| choice.cost <= cutoff) {
+                context.offer(self.form.values(&choice));
             }
         }
         context.report.penalty = Some(self.cycle.penalty);

@@ -24,8 +24,12 @@ pub struct PackingTuning {
     /// Bin packing's first prices round the sizes to whole parts of a bin, of up to this many parts.
     pub most_parts: u32,
 
-    /// Rows that one ejection chain may look at.
+    /// Rows that one ejection chain may look at while the prices are still poor. In a cycle, its allowance limits it.
     pub chain_breadth: usize,
+    /// A cycle tries ejection chains at this many violations at most.
+    pub repair_violations: u32,
+    /// The most that they may take of its work. Without them, single-source location takes ten times as long.
+    pub repair_share: f64,
     /// Until an item has been branched on this many times, the typical rise counts for more than its pseudocosts.
     pub prior_weight: f64,
 
@@ -84,6 +88,8 @@ pub const TUNING: PackingTuning = PackingTuning {
     most_parts: 8,
 
     chain_breadth: 40,
+    repair_violations: 5,
+    repair_share: 0.15,
     prior_weight: 3.0,
 
     tie: 0.002,

@@ -188,19 +188,15 @@ impl FirstStages {
             }
             relaxation.restrict(Some(&bounds));
             let is_last = groups[groups.len() - 1].columns.end == bounds.len();
-            // Hard scenarios try harder in each sweep, so a candidate that may be the best gets more while they gain.
-            let mut before = f64::INFINITY;
-            loop {
+            let sweeps = if is_last && cutoff.is_finite() { TUNING.sweeps_per_candidate } else { 1 };
+            for _ in 0..sweeps {
                 let evaluation = relaxation.evaluate(prices, true, deadline)?;
                 let Some(value) = evaluation.value.filter(|_| evaluation.bound < cutoff) else {
                     return Ok(false);
                 };
-                let noise = NEGLIGIBLE * value.abs();
-                let may_gain = value < before - noise && value > evaluation.bound + noise;
-                if !(is_last && cutoff.is_finite() && may_gain) {
+                if value - evaluation.bound <= NEGLIGIBLE * value.abs() {
                     break;
                 }
-                before = value;
             }
         }
         Ok(relaxation.cost() < cutoff)

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::shifting::Shifting;
 use super::windows::WindowCore;
+use super::tuning::TUNING;
 use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Machine, Tree, to_starts};
 use crate::backend::Backend;
 use crate::engine::core::Core;
@@ -174,7 +175,9 @@ impl Rules for Shop {
 
 impl Structure for Shop {
     fn properties(&self, _: &dyn Relaxation) -> Properties {
-        properties_of_routes()
+        let mut properties = properties_of_routes();
+        properties.priors.tree.gaining *= (TUNING.few_jobs / self.tree.shop.jobs.len() as f64).min(1.0);
+        properties
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {

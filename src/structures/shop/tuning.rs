@@ -15,6 +15,8 @@ pub struct ShopTuning {
     pub least_node_steps: usize,
     /// Beyond this many steps, branching gains more than pricing.
     pub most_node_steps: usize,
+    /// A branching decides about one job, so with more jobs than this the tree's share falls in proportion.
+    pub few_jobs: f64,
     /// The disjunctive graph takes over if the first root's bound is below this share of the incumbent's cost.
     pub weak_bound: f64,
 }
@@ -27,5 +29,6 @@ pub const TUNING: ShopTuning = ShopTuning {
     moves_per_job: 150.0,
     least_node_steps: 50,
     most_node_steps: 250,
+    few_jobs: 15.0,
     weak_bound: 0.93,
 };
