@@ -9,6 +9,8 @@ use crate::work::Deadline;
 
 /// The work of one round of the main loop for each thread, in units of about a nanosecond.
 pub const ROUND: u64 = 4_000_000;
+/// The most work for a step that cannot look at the clock, so that it does not overrun a time limit.
+pub const LONGEST_PASS: u64 = 120_000_000;
 
 /// Looks for solutions. The solver calls it again and again, and more often while it pays.
 pub trait Heuristic: Send {

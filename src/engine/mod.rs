@@ -32,7 +32,7 @@ pub use family::{Family, Milp, Wording};
 #[cfg(test)]
 pub use fixing::Fixing;
 pub use fixing::{Penalties, Root};
-pub use heuristic::{BoundingSearch, Context, Guide, Heuristic, ROUND};
+pub use heuristic::{BoundingSearch, Context, Guide, Heuristic, LONGEST_PASS, ROUND};
 pub use lineup::Lineup;
 pub use main_loop::{Extras, MainLoop};
 pub use phase::Phase;

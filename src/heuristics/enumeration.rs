@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::neighbourhood::{FRESH_TIME_SHARE, WHOLE_TIME_SHARE};
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::master::IntegerMaster;
+use crate::engine::subproblem::GROWTH;
 use crate::engine::{BoundingSearch, Context};
 use crate::model::numeric::NEGLIGIBLE;
 use crate::model::{Layout, Model};
@@ -15,8 +16,6 @@ use crate::model::{Layout, Model};
 /// The solutions first listed for each block. Lists grow until all are complete, or together pass the limit.
 const FIRST_LENGTH: usize = 16;
 const FIRST_LIMITS: Limits = Limits { solutions: 6000, nodes: 500 };
-/// The factor by which lists grow, and a limit when it falls short.
-const GROWTH: usize = 4;
 /// Over complete lists the master can end the run, and gets this many times the nodes.
 const PROOF_FACTOR: u64 = 100;
 const MOST_SOLUTIONS: usize = 40_000;
@@ -78,7 +77,8 @@ impl Enumeration {
         let mut reach = bound;
         let mut count = 0;
         // Most lists end soon, so the few long ones can be made much longer.
-        for length in std::iter::successors(Some(FIRST_LENGTH), |length| length.checked_mul(GROWTH)) {
+        for length in std::iter::successors(Some(FIRST_LENGTH), |length| length.checked_mul(GROWTH as usize))
+        {
             let list_deadline = deadline.share(if guide.repeatable { 1.0 } else { FRESH_TIME_SHARE });
             let listed =
                 relaxation.list(guide.multipliers, &self.model.integer, (limit, length), &list_deadline);
@@ -107,10 +107,10 @@ impl Enumeration {
             context.offer(values);
         }
         if reply.ending == Ending::Stopped {
-            self.limits.nodes = (GROWTH as u64 * nodes).min(u32::MAX.into());
+            self.limits.nodes = (GROWTH * nodes).min(u32::MAX.into());
             return true;
         }
-        self.limits.solutions *= GROWTH;
+        self.limits.solutions *= GROWTH as usize;
         (most_solutions..MOST_SOLUTIONS).contains(&count)
     }
 }

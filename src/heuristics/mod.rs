@@ -17,4 +17,4 @@ pub use neighbourhood::{
 pub use recombine::Recombiner;
 
 /// Prices or values are moved at random by up to this share, so that blocks which are indifferent fall another way.
-const SCATTER: f64 = 0.05;
+pub const SCATTER: f64 = 0.05;

@@ -10,13 +10,13 @@ use super::neighbourhood::FRESH_TIME_SHARE;
 use crate::backend::{Backend, Task};
 use crate::engine::master::IntegerMaster;
 use crate::engine::relaxation::{Coupling, Relaxation};
+use crate::engine::subproblem::BRIEF_NODES;
 use crate::engine::{Context, Heuristic};
 use crate::model::{Layout, Model};
 use crate::work::{Deadline, Random};
 
 /// Before each MILP the prices are shaken so many times, and at most so many rows are nudged both ways.
 const VARIATIONS: usize = 6;
-const NODES: u64 = 1000;
 
 /// A coupling row that blocks can change.
 #[derive(Clone, Copy)]
@@ -123,7 +123,7 @@ impl Recombiner {
             let in_model = |&(local, value): &(u32, f64)| (columns[local as usize] as usize, value);
             (columns, pool.solutions().map(|solution| solution.iter().map(in_model).collect()).collect())
         });
-        let task = Task { node_limit: Some(NODES), gap: 1e-6, ..Task::for_solutions(deadline) };
+        let task = Task { node_limit: Some(BRIEF_NODES), gap: 1e-6, ..Task::for_solutions(deadline) };
         self.master.solve(blocks, incumbent, task).values
     }
 }

@@ -17,16 +17,12 @@ use crate::work::Deadline;
 
 /// The opening, before fixing and most heuristics, lasts this many sweeps.
 const OPENING_SWEEPS: usize = 250;
-/// It goes on while the last third of them closed this share of the gap.
-const OPENING_GAIN: f64 = 0.1;
 /// It ends sooner at this share of the time or of the iterations.
 const OPENING_SHARE: f64 = 0.2;
 /// The coordination keeps its full share up to this many sweeps, which lets it recover once from a level that fell too
 /// fast. That ends after so many rounds at the latest, and no opening lasts longer.
 const EARLY_SWEEPS: usize = 1500;
 const EARLY_ROUNDS: u64 = 400;
-/// After that it has to gain within this share of its latest sweeps, which spans the lull after a lift of the level.
-const RECENT: f64 = 0.6;
 /// A round ends after this many seconds, where blocks take far longer than was reckoned.
 const LONGEST_ROUND: f64 = 0.1;
 /// A restricted master takes over at this sweep, with the solutions of the later half of those before.
@@ -181,20 +177,18 @@ impl Ascent {
         blocks.estimate.sample(&*blocks.relaxation);
     }
 
-    /// How much the best dual value rose in the last `share` of the sweeps.
-    fn recent_gain(&self, share: f64) -> f64 {
-        let then = self.history.get(((1.0 - share) * self.history.len() as f64) as usize);
+    /// How much the best dual value rose in the later half of the sweeps, which spans the lull after a lift of the level.
+    fn recent_gain(&self) -> f64 {
+        let then = self.history.get(self.history.len() / 2);
         then.map_or(f64::INFINITY, |then| self.coordinator.best_value() - then)
     }
 
     fn goes_on_opening(&self, run: &Run) -> bool {
-        let gap = run.improvement_cutoff() - self.coordinator.best_value();
-        let is_closing_gap = self.recent_gain(1.0 / 3.0) > OPENING_GAIN * gap;
         let iteration_limit = run.iterations_left().saturating_add(run.iterations);
         let time_limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
         let is_within_share = (run.iterations as f64) < OPENING_SHARE * iteration_limit as f64
             && time_limit.is_none_or(|limit| run.seconds() < OPENING_SHARE * limit.as_secs_f64());
-        self.is_early() && is_within_share && (self.sweeps() < OPENING_SWEEPS || is_closing_gap)
+        self.is_early() && is_within_share && self.sweeps() < OPENING_SWEEPS
     }
 
     fn is_early(&self) -> bool {
@@ -212,7 +206,7 @@ impl Ascent {
 
     /// Prices that have run away point to infeasibility, and raising them further is no gain.
     pub fn is_gaining(&self, at_stake: f64) -> bool {
-        self.recent_gain(RECENT) > LEAST_GAIN * at_stake
+        self.recent_gain() > LEAST_GAIN * at_stake
             && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < FAR * self.price)
     }
 

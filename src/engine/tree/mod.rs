@@ -24,8 +24,6 @@ use crate::work::{Deadline, Team};
 const MOST_BYTES: usize = if cfg!(target_arch = "wasm32") { 50_000_000 } else { 300_000_000 };
 /// Its end is in sight while it is expected within this many times the rounds so far.
 const IN_SIGHT: f64 = 30.0;
-/// It is too early to tell for this many rounds.
-const FIRST_ROUNDS: u64 = 10;
 /// A rising cutoff rises by at least this many units.
 const LEAST_RISE: f64 = 0.1;
 
@@ -126,7 +124,7 @@ impl Tree {
     /// Whether it can be expected to end within a multiple of the run's `rounds`.
     pub fn is_in_sight(&self, rounds: u64) -> bool {
         let expected = self.rounds as f64 / self.share_done().max(1e-12);
-        self.floor() > self.goal.cutoff && (self.rounds < FIRST_ROUNDS || expected < IN_SIGHT * rounds as f64)
+        self.floor() > self.goal.cutoff && expected <= IN_SIGHT * rounds as f64
     }
 
     /// The effort of its last round, in rounds. One large node can take many.

@@ -11,11 +11,6 @@ use crate::model::KnownOptimum;
 use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
-/// Another stretch follows if this many times the last one's gain would prune the node.
-const HOPE: f64 = 2.0;
-/// The weight of the newest subproblem solutions in the primal estimate.
-const AVERAGING: f64 = 0.1;
-
 /// One thread's means to process nodes, and what came of that.
 #[derive(Default)]
 pub struct Worker {
@@ -196,14 +191,15 @@ impl Tally {
             if step > 0 && step.is_multiple_of(steps) {
                 let gain = coordinator.bound() - before_stretch;
                 before_stretch = coordinator.bound().max(node.bound);
-                if coordinator.bound() + HOPE * gain < goal.cutoff {
+                // Another stretch follows only if as much again would prune the node.
+                if coordinator.bound() + gain < goal.cutoff {
                     break;
                 }
             }
             self.iterations += 1;
             let Some(dual) = relaxed.dual() else { break };
             let size = coordinator.step(dual, deadline)?.size;
-            relaxed.average(AVERAGING.max(1.0 / (step + 1) as f64));
+            relaxed.average(1.0 / (step + 1) as f64);
             if !goal.admits(coordinator.bound()) {
                 break;
             }

@@ -14,10 +14,8 @@ use crate::work::{Deadline, Random};
 const FIRST_PENALTY: f64 = 0.01;
 /// It rises to this multiple.
 const MOST_PENALTY: f64 = 20.0;
-/// The sweeps of a cycle, for blocks that take microseconds.
-const LIGHT_SWEEPS: u64 = 60;
-/// The same for other blocks.
-const HEAVY_SWEEPS: u64 = 12;
+/// The sweeps of a cycle.
+const SWEEPS: u64 = 24;
 /// At 0.3 and more, cycles end far worse.
 const DRIFT: f64 = 0.1;
 
@@ -81,9 +79,8 @@ impl BlockPenalty {
         let scattered = |price: &f64| price * self.random.random_range(1.0 - SCATTER..1.0 + SCATTER);
         self.multipliers = best.iter().map(scattered).collect();
         relaxation.coupling().project(&mut self.multipliers);
-        let sweeps = if relaxation.is_light() { LIGHT_SWEEPS } else { HEAVY_SWEEPS };
         let penalties = (FIRST_PENALTY * self.unit, MOST_PENALTY * self.unit);
-        self.cycle = Cycle::new(Schedule::rising(penalties, sweeps, DRIFT));
+        self.cycle = Cycle::new(Schedule::rising(penalties, SWEEPS, DRIFT));
     }
 }
 

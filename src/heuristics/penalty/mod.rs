@@ -10,8 +10,6 @@ pub use blocks::BlockPenalty;
 
 use crate::work::Random;
 
-/// In an adaptive cycle ρ halves at a solution, and falls to at most this share of its first value.
-const LEAST_SHARE: f64 = 0.1;
 /// A cycle whose penalty is at its cap is stuck, and ages this many times as fast.
 const STUCK_HASTE: u64 = 32;
 
@@ -31,7 +29,7 @@ pub trait Sweep {
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Schedule {
-    /// ρ at the start and at most, and its factor per sweep.
+    /// ρ at the start, which is also its least, and at most, and its factor per sweep.
     pub first: f64,
     pub most: f64,
     pub growth: f64,
@@ -87,7 +85,7 @@ impl Cycle {
             _ if is_adaptive && (violations == 1 || blocks.is_too_costly()) => 1.0 / growth,
             _ => growth,
         };
-        self.penalty = (self.penalty * factor).max(LEAST_SHARE * first).min(most);
+        self.penalty = (self.penalty * factor).max(first).min(most);
         let ageing = match violations {
             0 if !is_adaptive => u64::MAX,
             _ if is_adaptive && self.penalty == most => 1 + STUCK_HASTE,

@@ -15,6 +15,7 @@ pub use words::Conflict;
 
 use super::infeasibility::PROOF_ITERATIONS;
 use super::{MOST_LISTED, Solver, Status};
+use crate::engine::subproblem::BRIEF_NODES;
 use crate::engine::{Family, Problem, Run, Settings, Wording};
 use crate::model::{Decomposition, Layout, Model};
 use crate::work::Deadline;
@@ -23,8 +24,6 @@ use crate::work::Deadline;
 const SEARCH_TIME: Allowance = Allowance { proof_multiple: 3.0, least_seconds: 5.0 };
 /// The time for one test.
 const TEST_TIME: Allowance = Allowance { proof_multiple: 1.0, least_seconds: 0.25 };
-/// The nodes for a test without some bounds. Unlimited integers can make a tree that never ends.
-const NODES_WITHOUT_BOUNDS: u64 = 50;
 /// A conflict that needs more tests than this is too large for anyone to read row by row.
 const MOST_TESTS: usize = 400;
 /// A price has run away if it is at least this share of the largest.
@@ -122,7 +121,7 @@ impl Search<'_> {
             decompose: dropped.is_empty() && (problem.decomposition.is_some() || problem.family.is_some()),
             time_limit: self.test_time.into_iter().chain(self.deadline.remaining()).min(),
             max_iterations: (!dropped.is_empty())
-                .then_some(NODES_WITHOUT_BOUNDS)
+                .then_some(BRIEF_NODES)
                 .or(outer.max_iterations.map(|_| PROOF_ITERATIONS)),
             // Any solution answers the question.
             target: Some(f64::MAX),

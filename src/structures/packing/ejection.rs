@@ -11,10 +11,7 @@ use std::sync::Arc;
 use super::form::PackingForm;
 use super::items::{Choice, Packing, RowIndex};
 use super::tuning::TUNING;
-use crate::engine::{Context, Heuristic};
-
-/// One repair gives up after this much work, about a tenth of a second, so that it cannot overrun a time limit.
-const MOST_WORK: u64 = 60_000_000;
+use crate::engine::{Context, Heuristic, LONGEST_PASS};
 
 /// One exchange in a chain, and the chain's loss up to and including it.
 #[derive(Clone, Copy, Debug)]
@@ -86,7 +83,7 @@ impl Repair {
     /// Mends `taken`, whose bins are within their capacities.
     pub fn run(&mut self, site: Site<'_>, taken: &[bool], mut reach: Reach) -> Option<Choice> {
         let packing = site.packing;
-        let last_work = self.work + MOST_WORK;
+        let last_work = self.work + LONGEST_PASS;
         self.load(site, taken);
         for (number, row) in packing.rows.iter().enumerate() {
             while self.count[number] < row.need {

@@ -4,8 +4,8 @@
 //! even if others lie between, which is exact only where no detour is quicker. Other units get a binary for
 //! each step that may follow another directly.
 
-use super::{LONGEST_PASS, Objective, Works};
-use crate::engine::{Family, Milp, Problem};
+use super::{Objective, Works};
+use crate::engine::{Family, LONGEST_PASS, Milp, Problem};
 use crate::model::{Decomposition, Model};
 use crate::structures::schedule::{Slot, Time, within_pairs_limit};
 
@@ -16,7 +16,7 @@ impl Works {
     fn has_detours(&self, unit: usize) -> bool {
         let steps = self.occupants(unit);
         // Each triple takes three look-ups. A unit with too many is taken to have detours.
-        if 3.0 * (steps.len() as f64).powi(3) > LONGEST_PASS {
+        if 3.0 * (steps.len() as f64).powi(3) > LONGEST_PASS as f64 {
             return self.plant.units[unit].changeovers.is_some();
         }
         let products: Vec<usize> = steps.iter().map(|&(step, _)| self.step(step).product).collect();

@@ -29,8 +29,6 @@ use crate::structures::schedule::Time;
 /// The most pairs of a step and a unit that can do it, and the most entries in all changeover tables.
 pub const MOST_OPTIONS: usize = 1_000_000;
 pub const MOST_CHANGEOVERS: usize = 25_000_000;
-/// The most work, in units of about a nanosecond, for a pass over changeovers that cannot look at the clock.
-const LONGEST_PASS: f64 = 1.2e8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Objective {

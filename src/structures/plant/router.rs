@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use super::{LONGEST_PASS, Objective, Works};
+use super::{Objective, Works};
+use crate::engine::LONGEST_PASS;
 use crate::engine::relaxation::{Decomposed, Totals};
 use crate::model::numeric::lesser;
 use crate::structures::schedule::{PriceSums, Route, Router, Slot, Time, Timeline, relax_routes};
@@ -42,7 +43,7 @@ fn leads(works: &Works) -> Leads {
         let eligible = works.occupants(unit);
         // Each pair is looked up for a lead-in and for a lead-out.
         work += 2.0 * (eligible.len() as f64).powi(2);
-        if work > LONGEST_PASS {
+        if work > LONGEST_PASS as f64 {
             break;
         }
         let products: Vec<usize> = eligible.iter().map(|&(step, _)| works.step(step).product).collect();

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::shifting::Shifting;
-use super::windows::WindowCore;
 use super::tuning::TUNING;
+use super::windows::WindowCore;
 use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Machine, Tree, to_starts};
 use crate::backend::Backend;
 use crate::engine::core::Core;

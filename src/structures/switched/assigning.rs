@@ -16,6 +16,7 @@ use crate::engine::core::Core;
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Decomposed, DualFunction};
 use crate::engine::{Context, Guide, Heuristic, Root};
+use crate::heuristics::SCATTER;
 use crate::structures::packing::knapsack::Knapsack;
 use crate::structures::packing::tuning::TUNING as PACKING;
 use crate::structures::packing::{Packing, PackingCore, PackingPenalty, Refill, packing_of};
@@ -163,7 +164,7 @@ impl Assigning {
 
     /// The blocks' solution at multipliers that are a little off.
     fn sample(&mut self, blocks: &mut Decomposed, guide: Guide<'_>) -> Option<Vec<f64>> {
-        let scatter = TUNING.scatter * self.random.random_range(0.0..1.0f64).powi(2);
+        let scatter = SCATTER * self.random.random_range(0.0..1.0f64).powi(2);
         let common = 1.0 - 2.0 * scatter * self.random.random_range(0.0..1.0);
         let mut prices: Vec<f64> = guide
             .multipliers

@@ -5,8 +5,6 @@ pub struct SwitchedTuning {
     pub most_settings: usize,
     /// Before each attempt, so many settings are sampled, and as many of the incumbent's cheapest relocations tried.
     pub new_settings: usize,
-    /// Samples come from multipliers that are off by up to this share.
-    pub scatter: f64,
     /// The steps for a setting's multipliers aim this share above the dual value.
     pub lead: f64,
     /// In ranking the settings, each attempt that one has had counts as this share of the gap.
@@ -14,4 +12,4 @@ pub struct SwitchedTuning {
 }
 
 pub const TUNING: SwitchedTuning =
-    SwitchedTuning { most_settings: 12, new_settings: 4, scatter: 0.03, lead: 0.003, attempt_penalty: 0.2 };
+    SwitchedTuning { most_settings: 12, new_settings: 4, lead: 0.003, attempt_penalty: 0.2 };

@@ -24,10 +24,11 @@ pub const BRIEF_NODES: u64 = 200;
 pub const BACKEND_WORK_PER_CALL: u64 = 4_000_000;
 /// What each entry of the block's matrix adds to that.
 const BACKEND_WORK_PER_ENTRY: u64 = 40_000;
-/// The back end's first node limit. That and the work above grow by this factor each time they do not suffice, so
-/// one hard block cannot take a whole run's time at prices that are still poor.
+/// The back end's first node limit. That and the work above grow each time they do not suffice, so one hard block
+/// cannot take a whole run's time at prices that are still poor.
 const FIRST_NODE_LIMIT: u64 = 4000;
-const GROWTH: u64 = 4;
+/// The factor by which a limit on a search grows when it has fallen short.
+pub const GROWTH: u64 = 4;
 /// A hard block finds its best solution long before it has proved that, and only the solution steers the prices. So it
 /// gets the full effort for one bound in this many, or when its costs are those of the last call.
 const PROOF_PERIOD: u64 = 8;

@@ -20,8 +20,8 @@ use self::order::{Lateness, OrderBlock};
 use self::unit::{UnitBlock, Visit};
 use super::router::Pricing;
 use super::tuning::TUNING;
-use super::{LONGEST_PASS, Objective, Order, Works};
-use crate::engine::{BoundingSearch, Context, Guide, ROUND};
+use super::{Objective, Order, Works};
+use crate::engine::{BoundingSearch, Context, Guide, LONGEST_PASS, ROUND};
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::{Team, simd};
 
@@ -179,7 +179,7 @@ impl UnitPaths {
         let slots = self.works.slots(guide.incumbent?);
         let horizon = (0..slots.len()).map(|step| self.works.end(step, &slots)).max()? as usize;
         let Size { prices, path_work } = self.size(horizon);
-        (horizon > 0 && prices <= MOST_PRICES && path_work <= LONGEST_PASS)
+        (horizon > 0 && prices <= MOST_PRICES && path_work <= LONGEST_PASS as f64)
             .then(|| Blocks::new(&self.works, guide.multipliers, horizon))
     }
 }
