@@ -25,7 +25,7 @@ pub struct Claims {
     pub heuristics: Prior,
     pub coordination: Prior,
     pub tree: Prior,
-    /// The back end's share, beside 1 for all the others together. An infinite one takes every round.
+    /// The back end's share, beside 1 for all the others together. It gets more as they are spent. An infinite one takes every round.
     pub backend: f64,
     /// Whether the coordination leaves threads idle, which a heuristic can then have.
     pub spare_threads: bool,
@@ -111,7 +111,7 @@ impl Scheduler {
             (&mut self.tree, claims.tree),
         ];
         let of_search: f64 = search.iter().map(|(account, prior)| account.share_under(*prior)).sum();
-        let backend = (&mut self.backend, Prior::steady(claims.backend * of_search));
+        let backend = (&mut self.backend, Prior::steady(claims.backend * of_search.max(1.0)));
         let turn =
             furthest_behind(search.into_iter().chain([backend])).map_or(coordinate, |place| turns[place]);
 

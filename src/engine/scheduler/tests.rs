@@ -155,6 +155,12 @@ fn a_part_falls_to_its_least_share_without_gains_and_comes_back_with_one() {
 }
 
 #[test]
+fn the_back_end_gets_what_a_spent_search_leaves() {
+    let claims = Claims { coordination: Prior::steady(0.05), backend: 0.2, ..Claims::default() };
+    assert_about(&play(&mut scheduler(&[]), claims, 100, |_| FRUITLESS), Turn::Backend, 80);
+}
+
+#[test]
 fn the_heuristics_yield_only_when_all_that_are_ready_are_fruitless() {
     let claims = Claims {
         heuristics: Prior { gaining: 1.0, spent: 0.25 },

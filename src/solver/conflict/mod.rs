@@ -120,6 +120,7 @@ impl Search<'_> {
             backend: outer.backend,
             decompose: dropped.is_empty() && (problem.decomposition.is_some() || problem.family.is_some()),
             time_limit: self.test_time.into_iter().chain(self.deadline.remaining()).min(),
+            // Without some bounds, integers can make a tree that never ends.
             max_iterations: (!dropped.is_empty())
                 .then_some(BRIEF_NODES)
                 .or(outer.max_iterations.map(|_| PROOF_ITERATIONS)),

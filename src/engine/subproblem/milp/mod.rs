@@ -18,6 +18,9 @@ use super::{Answer, Penalty, Request, Subproblem};
 use crate::backend::{Backend, Ending, Reply, Task};
 use crate::model::Model;
 
+/// A step needs only a better solution, so after this many nodes any will do. The very first would fill the pool with
+/// poor ones.
+const STEP_CONTENT_NODES: u64 = 20;
 /// The nodes of a search that is only a try, such as that for a step.
 pub const BRIEF_NODES: u64 = 200;
 /// About half of what a call to HiGHS takes. Branching goes on for that long first.
@@ -189,8 +192,7 @@ impl Subproblem for MilpSubproblem {
         let exactly = for_bound || subsolver == Subsolver::Exact;
         let limits = match subsolver {
             _ if exactly => Limits::of_work(work),
-            // A step needs only a better solution.
-            Subsolver::Auto => Limits { nodes: BRIEF_NODES, work, content_after: 0 },
+            Subsolver::Auto => Limits { nodes: BRIEF_NODES, work, content_after: STEP_CONTENT_NODES },
             _ => Limits { nodes: u64::MAX, work, content_after: 0 },
         };
         let crude_only = subsolver == Subsolver::CrudeOnly;
