@@ -199,7 +199,7 @@ impl PackingPenalty {
         self.cycle = Cycle::new(Schedule {
             first: TUNING.first_penalty * unit,
             most: tuning.most_penalty * unit,
-            growth: 1.0 + TUNING.growth,
+            growth: 1.0 + if self.cycles == 0 { TUNING.first_growth } else { TUNING.growth },
             sweeps: TUNING.sweeps_per_cycle,
             drift: tuning.drift,
             is_adaptive: true,

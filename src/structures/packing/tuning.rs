@@ -44,6 +44,8 @@ pub struct PackingTuning {
     pub first_penalty: f64,
     /// ρ changes by this share per sweep.
     pub growth: f64,
+    /// The same in the first cycle, which hurries to an incumbent.
+    pub first_growth: f64,
     /// A cycle then gives way to one on another core problem.
     pub sweeps_per_cycle: u64,
     /// Every so many sweeps the prices relax toward the best ones, by this share.
@@ -95,6 +97,7 @@ pub const TUNING: PackingTuning = PackingTuning {
     highest_aim: 0.9,
     first_penalty: 0.02,
     growth: 0.0025,
+    first_growth: 0.01,
     sweeps_per_cycle: 10_000,
     relaxing_period: 16,
     relaxing_share: 0.005,
