@@ -16,7 +16,7 @@ use crate::model::{Layout, Model};
 use crate::work::{Deadline, Random};
 
 /// Before each MILP the prices are shaken so many times, and at most so many rows are nudged both ways.
-const VARIATIONS: usize = 6;
+const VARIATIONS: usize = 12;
 
 /// A coupling row that blocks can change.
 #[derive(Clone, Copy)]
