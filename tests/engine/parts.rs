@@ -40,10 +40,14 @@ fn packing() -> Problem {
 
 /// An assignment whose machines each have two capacities, which makes them general blocks. It has a duality gap.
 pub fn general() -> Problem {
+    with_two_capacities(5, 16)
+}
+
+fn with_two_capacities(machines: usize, jobs: usize) -> Problem {
     let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(4);
     let (mut model, mut blocks, mut places) =
-        (Model::new(Sense::Minimize), Decomposition::new(), vec![Vec::new(); 16]);
-    for _ in 0..5 {
+        (Model::new(Sense::Minimize), Decomposition::new(), vec![Vec::new(); jobs]);
+    for _ in 0..machines {
         let mut whole = |range: std::ops::Range<i32>| f64::from(random.random_range(range));
         let sizes: Vec<[f64; 2]> = places.iter().map(|_| [whole(5..25), whole(5..25)]).collect();
         let x: Vec<_> =
@@ -168,15 +172,18 @@ fn local_search_alone_schedules_a_shop() {
 #[test]
 fn the_back_end_races_the_search_in_the_default_mode() {
     // With no heuristic and no tree, only the back end can end the run. Nothing here depends on how soon it does.
+    let problem = || with_two_capacities(4, 13);
+    let best = optimum_of_whole(problem().model().clone());
     for (backend, threads) in backends().into_iter().flat_map(|backend| [(backend, 1), (backend, 2)]) {
         let mut settings = with_only(&[Part::Backend], 0);
         (settings.max_iterations, settings.backend, settings.threads) = (None, backend, threads);
-        let outcome = solve(general(), &settings);
-        assert_solved(&outcome, Some(*GENERAL_OPTIMUM));
+        let outcome = solve(problem(), &settings);
+        assert_solved(&outcome, best);
+        assert_eq!(outcome.bound_by, Some(Phase::Backend));
         let races = threads > 1 || backend == slblr::Backend::Microlp;
         assert_eq!(outcome.notes.iter().any(|note| note.contains("beside them")), races, "{outcome:?}");
         settings.without.clear();
-        assert_solved(&solve(general(), &settings), outcome.objective);
+        assert_solved(&solve(problem(), &settings), outcome.objective);
     }
 }
 
