@@ -59,6 +59,7 @@ class Result:
     bound: float | None
     gap: float | None
     lagrangian_bound: float | None
+    lp_bound: float | None
     seconds: float
     seconds_to_best: float | None
     iterations: int

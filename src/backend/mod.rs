@@ -4,6 +4,7 @@
 
 mod branching;
 mod certificate;
+mod grouped;
 #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
 mod highs;
 mod limits;
@@ -18,6 +19,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use grouped::{GroupedEnding, GroupedLp};
 pub use limits::Doubt;
 pub use search::Search;
 pub use warm::{LpEnding, WarmLp};

@@ -14,11 +14,13 @@ pub struct News {
     pub values: Option<Vec<f64>>,
     pub bound: f64,
     pub ending: Option<Ending>,
+    /// Of an LP that has ended.
+    pub duals: Option<Vec<f64>>,
 }
 
 impl From<Reply> for News {
     fn from(reply: Reply) -> Self {
-        Self { values: reply.values, bound: reply.bound, ending: Some(reply.ending) }
+        Self { values: reply.values, bound: reply.bound, ending: Some(reply.ending), duals: reply.duals }
     }
 }
 
@@ -47,7 +49,12 @@ fn work(solve: &mut Solve<'_>, mailbox: &Mailbox) {
 fn collect(mailbox: &Mailbox) -> News {
     let mut letters = mailbox.open();
     let bounds = letters.raw_bound.map(|raw| letters.caution.proved(raw)).into_iter().chain(letters.bound);
-    News { bound: bounds.fold(f64::NEG_INFINITY, f64::max), values: letters.found.take(), ending: None }
+    News {
+        bound: bounds.fold(f64::NEG_INFINITY, f64::max),
+        values: letters.found.take(),
+        ending: None,
+        duals: None,
+    }
 }
 
 impl Search {
@@ -75,6 +82,14 @@ impl Search {
             Kind::Sliced(..) => None,
             #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
             Kind::Threaded(search) => Some(search.ended.clone()),
+        }
+    }
+
+    /// Asks a search that has a thread to stop, and does not wait for that.
+    pub fn cancel(&self) {
+        #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+        if let Kind::Threaded(search) = &self.kind {
+            search.cancel.request();
         }
     }
 
@@ -115,7 +130,7 @@ mod threaded {
         pub ended: Interrupt,
         result: Receiver<Reply>,
         thread: Option<JoinHandle<()>>,
-        cancel: Interrupt,
+        pub cancel: Interrupt,
         /// The run's own.
         interrupt: Interrupt,
     }

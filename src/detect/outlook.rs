@@ -3,13 +3,26 @@
 use super::BlockGroup;
 use super::kind::BlockKind;
 use crate::model::wording::counted;
-use crate::model::{Layout, Model};
+use crate::model::{Layout, Model, tighten};
+use crate::structures::compile;
+use crate::work::{Deadline, Team};
 
 /// With fewer blocks, or a larger share of the columns in one, a sweep costs about as much as the whole model.
 const MANY_BLOCKS: usize = 10;
 const LARGEST_SHARE: f64 = 0.25;
 /// With more multipliers per column than this, they converge slowly.
 const MANY_PRICES: f64 = 0.25;
+
+/// Whether the general block of the median size can be compiled. A run would then try them all.
+fn general_blocks_compile(model: &Model, layout: &Layout) -> bool {
+    let model = tighten(model);
+    let blocks =
+        layout.block_rows.iter().zip(&layout.block_columns).map(|(rows, columns)| model.block(rows, columns));
+    let mut general: Vec<Model> = blocks.filter(|block| BlockKind::of(block) == BlockKind::Milp).collect();
+    general.sort_by_key(|block| block.matrix.values.len());
+    let median = general.get(general.len() / 2).filter(|block| !block.has_crossed_column());
+    median.is_some_and(|block| compile(&[block], &Team::default(), &Deadline::default())[0].is_some())
+}
 
 /// `layout` is empty if there are no blocks.
 pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String {
@@ -37,6 +50,11 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String 
         (
             "is likely to pay",
             "every block has a fast exact solver, so thousands of steps take seconds".to_owned(),
+        )
+    } else if copies == 0 && general_blocks_compile(model, layout) {
+        (
+            "is likely to pay",
+            "a typical block compiles into a decision diagram, and is then a shortest path".to_owned(),
         )
     } else if largest > LARGEST_SHARE || fast + general < MANY_BLOCKS {
         let (blocks, share) = (counted(fast + general, "block"), 100.0 * largest);

@@ -142,6 +142,7 @@ impl Report {
         given: Option<&Decomposition>,
     ) -> Result<(Self, Option<Decomposition>), ModelError> {
         model.validate()?;
+        let model = &*model.without_idle_sides();
         let (verdict, candidates, decomposition) = match given {
             Some(given) => ("The blocks came with the model.".to_owned(), Vec::new(), Some(given.clone())),
             None => {

@@ -44,6 +44,8 @@ pub struct Best {
     pub bound: f64,
     pub bound_by: Option<Phase>,
     pub lagrangian_bound: f64,
+    /// That of the model's LP relaxation, if it has been solved.
+    pub lp_bound: f64,
     /// Whether it is proved that solutions get better without limit.
     pub unbounded: bool,
     /// Once there is one, no bound is believed any more.
@@ -94,13 +96,18 @@ fn settled_columns(model: &Model) -> Settled {
 
 impl Best {
     pub fn new(model: &Model) -> Self {
+        Self::with_integers(model, &model.integer)
+    }
+
+    /// For solutions in which the columns that are marked `integer` are whole.
+    pub fn with_integers(model: &Model, integer: &[bool]) -> Self {
         let sign = model.sense.sign();
         let rules = model.rules.as_ref().map(|SharedRules(rules)| rules);
         let costly = || (0..model.column_count()).filter(|&column| model.cost[column] != 0.0);
         let settled = settled_columns(model);
         let stepping = || costly().filter(|&column| !settled.is_settled[column]);
         let continuous_cost = rules.and_then(|rules| rules.continuous_cost());
-        let all_whole = continuous_cost.is_none() && stepping().all(|column| model.integer[column]);
+        let all_whole = continuous_cost.is_none() && stepping().all(|column| integer[column]);
 
         let rule_units = rules.map_or(Vec::new(), |rules| rules.cost_units());
         let units = || stepping().map(|column| model.cost[column]).chain(rule_units.iter().copied());
@@ -123,6 +130,7 @@ impl Best {
             bound: f64::NEG_INFINITY,
             bound_by: None,
             lagrangian_bound: f64::NEG_INFINITY,
+            lp_bound: f64::NEG_INFINITY,
             unbounded: false,
             contradiction: None,
             known: None,
@@ -178,6 +186,7 @@ impl Best {
         self.bound = f64::NEG_INFINITY;
         self.bound_by = None;
         self.lagrangian_bound = f64::NEG_INFINITY;
+        self.lp_bound = f64::NEG_INFINITY;
     }
 
     /// Takes a proved bound.

@@ -3,7 +3,7 @@
 use super::heuristic::BoundingSearch;
 use super::relaxation::Decomposed;
 use super::run::Run;
-use super::scheduler::Entry;
+use super::scheduler::{Entry, Prior};
 use super::{Heuristic, Phase};
 use crate::engine::Part;
 use crate::model::Layout;
@@ -42,6 +42,14 @@ impl Lineup<'_> {
             self.run.settings.has(part).then(|| self.run.seeds().map(make).collect()).flatten()
         {
             self.entries.push(Entry::on_each_thread(phase, copies));
+        }
+    }
+
+    /// The other heuristics wait until those of this phase have stopped gaining, which even then keep their share.
+    pub fn give_precedence(&mut self, phase: Phase) {
+        for entry in self.entries.iter_mut().filter(|entry| entry.phase == phase) {
+            entry.has_precedence = true;
+            entry.prior = Prior::steady(1.0);
         }
     }
 

@@ -24,7 +24,7 @@ mod structure;
 pub mod subproblem;
 pub mod tree;
 
-pub use ascent::{Ascent, SWEEPS_PER_BOUND};
+pub use ascent::{Ascent, SWEEPS_PER_BOUND, can_await_master};
 pub use best::OPTIMAL_GAP;
 pub use error::SolveError;
 pub use events::{Event, Progress, Stop, write_name};
@@ -37,7 +37,8 @@ pub use lineup::Lineup;
 pub use main_loop::{Extras, MainLoop};
 pub use phase::Phase;
 pub use problem::Problem;
-pub use race::{Race, SearchState, Takeover, Wait};
+pub use race::{LpRelaxation, Race, SearchState, Takeover, Wait};
 pub use run::Run;
+pub use scheduler::PATIENCE;
 pub use settings::{Part, Settings};
 pub use structure::{FirstPrices, Priors, Properties, Structure};

@@ -37,4 +37,6 @@ pub enum Phase {
     Master,
     /// A plant's second relaxation, which has a block for each unit.
     UnitBlocks,
+    /// Rounding the restricted master's solution up, one step at a time, with new columns after each.
+    Dive,
 }

@@ -70,3 +70,13 @@ pub trait Race: Send {
     /// Gives it a round of the main thread.
     fn work(&mut self, run: &mut Run);
 }
+
+/// The model's LP relaxation, which is solved while the ascent is under way.
+pub trait LpRelaxation: Send {
+    /// Lets it work if that is due. Once it is solved, returns its duals as the multipliers of the model's coupling rows
+    /// and of the copies.
+    fn multipliers(&mut self, run: &mut Run, blocks: &Decomposed) -> Option<Vec<f64>>;
+
+    /// The prices no longer need it.
+    fn give_up(&mut self);
+}

@@ -81,6 +81,9 @@ impl Run {
     /// `columns`, only rows get new ones.
     pub fn condition(&mut self, columns: bool) {
         let mut model = self.original.without_rounding_errors();
+        if let Cow::Owned(simpler) = model.without_idle_sides() {
+            model = Cow::Owned(simpler);
+        }
         self.scaling = Scaling::of(&model, columns);
         if let Some(scaling) = &self.scaling {
             model = Cow::Owned(scaling.apply(&model));

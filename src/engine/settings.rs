@@ -72,6 +72,8 @@ pub enum Part {
     SwitchRow,
     /// The restricted master.
     Master,
+    /// Dives on it.
+    Dives,
     /// The second relaxation of a plant.
     UnitBlocks,
     /// The trial of bounds among detection's guesses.

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
+use super::Settings;
 use super::core::Core;
 use super::lineup::Lineup;
 use super::race::Takeover;
 use super::relaxation::{Decomposed, Relaxation};
 use super::scheduler::Prior;
-use crate::backend::Backend;
 use crate::work::Deadline;
 
 /// What a model has besides its blocks, once it has been recognised.
@@ -17,7 +17,7 @@ pub trait Structure: Send + Sync {
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>);
 
     /// The whole model as a core problem, for fixing and the tree. Nothing if its blocks take no branching decisions.
-    fn core(self: Arc<Self>, _blocks: &Decomposed, _backend: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, _blocks: &Decomposed, _settings: &Settings) -> Option<Arc<dyn Core>> {
         None
     }
 
@@ -59,8 +59,10 @@ pub struct Properties {
     pub starts_by_sign_steps: bool,
     /// The share by which the dual value can be expected to rise from the first prices, if that is known.
     pub most_rise: Option<f64>,
-    /// Whether a restricted master finishes the ascent.
-    pub has_master: bool,
+    /// Whether the search needs the restricted master, so that it starts early and the opening waits for it.
+    pub awaits_master: bool,
+    /// Whether the best multipliers are a result in themselves. The master then begins at once.
+    pub reports_prices: bool,
     /// Whether its prices are those of a market, so that the outcome has an uplift.
     pub is_market: bool,
     /// Whether other ranks can help, and whether they are to send rank 0 the solutions that they find.
@@ -100,7 +102,8 @@ impl Default for Properties {
             starts_from_lp: false,
             starts_by_sign_steps: false,
             most_rise: None,
-            has_master: false,
+            awaits_master: false,
+            reports_prices: false,
             is_market: false,
             is_worth_sending: true,
             shares_pool: false,

@@ -1,6 +1,7 @@
 //! The heuristics that serve any structure. They know a model by its rows, and blocks through the engine's seams.
 
 mod annealer;
+mod dive;
 mod enumeration;
 mod flips;
 mod neighbourhood;
@@ -9,6 +10,7 @@ mod recombine;
 pub mod subsearch;
 
 pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
+pub use dive::Dive;
 pub use enumeration::Enumeration;
 pub use flips::Flips;
 pub use neighbourhood::{

@@ -1,4 +1,4 @@
-//! Connected parts of a set of rows.
+//! Walks over graphs: the connected parts of a set of rows, and the order of an acyclic network.
 
 /// The part of a column that none of the rows holds.
 pub const NONE: usize = usize::MAX;
@@ -36,4 +36,25 @@ pub fn components<Columns: Iterator<Item = usize>>(
         parts[*part].push(row);
     }
     (parts, (0..columns).map(|column| part_of_root[root(&mut parents, column)]).collect())
+}
+
+/// Each vertex's place in an order in which all arcs rise from their tail to their head. Nothing if they form a cycle.
+pub fn topological_places(arcs: &[(usize, usize)], vertices: usize) -> Option<Vec<usize>> {
+    let mut heads = vec![Vec::new(); vertices];
+    let mut arcs_in = vec![0; vertices];
+    for &(tail, head) in arcs {
+        heads[tail].push(head);
+        arcs_in[head] += 1;
+    }
+    let mut ready: Vec<usize> = (0..vertices).filter(|&vertex| arcs_in[vertex] == 0).collect();
+    let mut places = vec![0; vertices];
+    for place in 0..vertices {
+        let vertex = ready.pop()?;
+        places[vertex] = place;
+        for &head in &heads[vertex] {
+            arcs_in[head] -= 1;
+            ready.extend((arcs_in[head] == 0).then_some(head));
+        }
+    }
+    Some(places)
 }

@@ -3,6 +3,7 @@
 mod check;
 mod components;
 mod decomposition;
+mod implied;
 mod known;
 mod leeway;
 pub mod numeric;
@@ -22,7 +23,7 @@ use std::ops::{Bound, RangeBounds};
 use serde::{Deserialize, Serialize};
 
 pub use check::{FEASIBILITY_TOLERANCE, Solution, Violation};
-pub use components::{NONE, components};
+pub use components::{NONE, components, topological_places};
 pub use decomposition::{Decomposition, Layout};
 pub use known::KnownOptimum;
 pub use leeway::Leeway;

@@ -79,6 +79,17 @@ impl Model {
         block
     }
 
+    /// All that sets its solutions apart from another model's, with each list's length before it.
+    pub(crate) fn numbers_but_costs(&self) -> Vec<u64> {
+        let mut numbers = self.matrix.numbers();
+        for list in [&self.lower, &self.upper, &self.row_lower, &self.row_upper] {
+            numbers.push(list.len() as u64);
+            numbers.extend(list.iter().map(|value| value.to_bits()));
+        }
+        numbers.extend(self.integer.iter().map(|&whole| u64::from(whole)));
+        numbers
+    }
+
     /// The same model with an objective to minimise.
     pub(crate) fn minimised(&self) -> Self {
         self.clone().into_minimised()

@@ -1,5 +1,7 @@
 //! What recognisers and proofs ask about a model's rows.
 
+use std::borrow::Cow;
+
 use super::check::RELATIVE_TOLERANCE;
 use super::numeric::common_step;
 use super::propagation::Activity;
@@ -18,6 +20,25 @@ impl Model {
     fn holds_anyway(&self, row: usize) -> bool {
         let bounds = |column: usize| (self.lower[column], self.upper[column]);
         Activity::new(self.matrix.line(row), bounds).stays_within(self.row_bounds(row))
+    }
+
+    /// The model without those sides of ranged rows that the columns' bounds satisfy by themselves, such as the first
+    /// in 0 ≤ load ≤ capacity. Recognisers then see an inequality.
+    pub(crate) fn without_idle_sides(&self) -> Cow<'_, Self> {
+        let mut model = Cow::Borrowed(self);
+        for row in 0..self.row_count() {
+            let (lower, upper) = self.row_bounds(row);
+            if lower.is_finite() && upper.is_finite() && lower < upper {
+                let activity =
+                    Activity::new(self.matrix.line(row), |column| (self.lower[column], self.upper[column]));
+                if activity.stays_within((lower, f64::INFINITY)) {
+                    model.to_mut().row_lower[row] = f64::NEG_INFINITY;
+                } else if activity.stays_within((f64::NEG_INFINITY, upper)) {
+                    model.to_mut().row_upper[row] = f64::INFINITY;
+                }
+            }
+        }
+        model
     }
 
     /// The number of which the row's activity is always a multiple, if there is one.

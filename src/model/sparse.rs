@@ -61,6 +61,14 @@ impl Sparse {
         self.starts.push(self.indices.len());
     }
 
+    /// Equal for equal matrices, and for no others.
+    pub fn numbers(&self) -> Vec<u64> {
+        let shape =
+            std::iter::once(self.lines()).chain(self.starts.iter().copied()).map(|start| start as u64);
+        let indices = self.indices.iter().map(|&index| u64::from(index));
+        shape.chain(indices).chain(self.values.iter().map(|value| value.to_bits())).collect()
+    }
+
     pub fn multiply(&mut self, line: usize, factor: f64) {
         let span = self.span(line);
         self.values[span].iter_mut().for_each(|value| *value *= factor);

@@ -1,6 +1,7 @@
 //! The passes over the rows that find the reductions.
 
 use super::Reduction;
+use crate::model::numeric::NOISE;
 use crate::model::propagation::{Activity, End, MOST_PASSES, Side, Slack};
 use crate::model::{FEASIBILITY_TOLERANCE, Model};
 
@@ -63,7 +64,7 @@ impl Passes<'_> {
         }
         // Columns are often fixed at a solution's values, whose errors grow with all of the row's terms.
         let size = activity.size(End::Lower) + activity.size(End::Upper);
-        let margin = FEASIBILITY_TOLERANCE + 1e-9 * size;
+        let margin = FEASIBILITY_TOLERANCE + NOISE * size;
         // A side with an unbounded term is left alone, since a chain of those can drive bounds to any size.
         let slacks = End::BOTH.map(|end| {
             let slack = activity.slack(model, Side { row, end })?;

@@ -50,6 +50,7 @@ impl Delegate {
             run.best.drop_bounds();
         }
         if let Some(by) = inner.best.bound_by.filter(|_| self.complete) {
+            run.best.lp_bound = inner.best.lp_bound;
             run.best.lagrangian_bound = run.best.lagrangian_bound.max(inner.best.lagrangian_bound);
             // A bound that has met the MILP's cost has only the back end's precision.
             run.best.raise_inexact(inner.best.bound, by);

@@ -9,6 +9,7 @@ mod prepare;
 mod race;
 #[allow(missing_docs)]
 pub mod ranks;
+mod root_lp;
 #[allow(missing_docs)]
 mod snapshot;
 mod stage;
@@ -285,6 +286,7 @@ impl Solver {
             bound,
             gap,
             lagrangian_bound: run.shown(best.lagrangian_bound),
+            lp_bound: run.shown(best.lp_bound),
             seconds: run.seconds(),
             seconds_to_best: incumbent.map(|incumbent| incumbent.seconds),
             iterations: run.iterations,

@@ -49,6 +49,9 @@ pub struct Outcome {
     pub gap: Option<f64>,
     /// The best bound from the prices alone, not rounded.
     pub lagrangian_bound: Option<f64>,
+    /// The bound of the model's LP relaxation, if the run has solved that for its prices.
+    #[serde(default)]
+    pub lp_bound: Option<f64>,
     /// Time used.
     pub seconds: f64,
     /// When the best solution was found.
@@ -102,6 +105,7 @@ impl Outcome {
             bound: None,
             gap: None,
             lagrangian_bound: None,
+            lp_bound: None,
             seconds: 0.0,
             seconds_to_best: None,
             iterations: 0,

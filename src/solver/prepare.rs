@@ -12,6 +12,7 @@ use crate::engine::subproblem::{Policy, Subsolver};
 use crate::engine::{Family, Heuristic, Part, Run, SolveError};
 use crate::model::{Decomposition, Layout, ModelError, tighten};
 use crate::structures::{self, Marked};
+use crate::work::Deadline;
 
 /// Names the coupling rows, and then the copies. A million names take a while, so they are made only when asked for.
 pub type PriceNames = Arc<dyn Fn() -> Vec<String> + Send + Sync>;
@@ -119,47 +120,62 @@ pub fn policy(run: &Run) -> Policy {
     }
 }
 
-/// The decomposition to use, if the model is to be decomposed.
-fn choose(run: &mut Run, given: Option<Decomposition>, has_customs: bool) -> Option<Decomposition> {
-    if !run.settings.decompose {
-        return None;
-    }
-    let insists = run.settings.prices_only || has_customs;
-    if !run.model.integer.contains(&true) && !insists {
+/// Whether the model is to be decomposed at all. With `insists`, the caller has a use for blocks even in an LP.
+fn wants_blocks(run: &mut Run, insists: bool) -> bool {
+    let is_lp = !run.model.integer.contains(&true);
+    if run.settings.decompose && is_lp && !insists {
         run.note(format!(
             "The model has no integer columns, so {} solves it whole.",
             run.settings.backend.name()
         ));
-        return None;
     }
-    if given.is_some() {
-        return given;
+    run.settings.decompose && (!is_lp || insists)
+}
+
+/// A decomposition, laid over the model and relaxed.
+struct Made {
+    decomposition: Decomposition,
+    layout: Layout,
+    blocks: Decomposed,
+}
+
+impl Made {
+    fn new(run: &Run, decomposition: Decomposition, customs: Customs) -> Result<Self, ModelError> {
+        let (layout, blocks) = relax(run, &decomposition, customs, &run.piece_of(&run.deadline, 0.5))?;
+        Ok(Self { decomposition, layout, blocks })
     }
-    if !run.model.conditions.is_empty() {
-        return Some(Decomposition::new());
-    }
-    find_blocks(run, insists)
 }
 
 /// Detects a decomposition, and notes the verdict. If there is none and the caller `insists`, all rows are priced.
-fn find_blocks(run: &mut Run, insists: bool) -> Option<Decomposition> {
+fn find_blocks(run: &mut Run, insists: bool) -> Result<Option<Made>, ModelError> {
     let mut detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
+    let make = |decomposition: Option<Decomposition>| {
+        decomposition.map(|found| Made::new(run, found, Customs::new())).transpose()
+    };
+    let mut made = make(detection.decomposition.clone().or(insists.then(Decomposition::new)))?;
+    // Blocks that have all compiled are as convincing as any with a fast solver.
+    let is_convincing =
+        made.as_ref().is_some_and(|made| made.blocks.note.is_some() && made.blocks.relaxation.is_light());
     // Multipliers that were given belong to the guess that `inspect` shows.
     let is_free = run.settings.has(Part::Trial) && run.settings.parameters.first_multipliers.is_none();
-    let decided = if is_free { trial::decide(run, &mut detection) } else { None };
+    let decided = if is_free && !is_convincing { trial::decide(run, &mut detection) } else { None };
+    if decided.is_some() {
+        made = make(detection.decomposition.clone())?;
+    }
     let sequel = match (&detection.decomposition, insists) {
         (Some(_), _) => decided.unwrap_or_default(),
         (None, true) => " All rows are priced.".to_owned(),
         (None, false) => format!(" {} solves the model whole.", run.settings.backend.name()),
     };
     run.note(detection.verdict() + &sequel);
-    detection.decomposition.or(insists.then(Decomposition::new))
+    Ok(made)
 }
 
 pub fn relax(
     run: &Run,
     decomposition: &Decomposition,
     customs: Customs,
+    deadline: &Deadline,
 ) -> Result<(Layout, Decomposed), ModelError> {
     let settings = &run.settings;
     let mut layout = Layout::new(&run.model, decomposition)?;
@@ -173,6 +189,7 @@ pub fn relax(
         recognises: settings.uses_fast_oracles(),
         policy: policy(run),
         team: &run.team,
+        deadline: deadline.clone(),
     };
     let blocks = structures::relax(marked);
     Ok((layout, blocks))
@@ -197,8 +214,18 @@ pub fn prepare(
         .into());
     }
     oracles.extend(subproblems.into_iter().map(|(number, subproblem)| (marked + number, subproblem)));
-    let Some(decomposition) = choose(run, given, !oracles.is_empty()) else { return Ok(None) };
-    let (layout, blocks) = relax(run, &decomposition, oracles)?;
+    let insists = run.settings.prices_only || !oracles.is_empty();
+    if !wants_blocks(run, insists) {
+        return Ok(None);
+    }
+    let made = match given.or((!run.model.conditions.is_empty()).then(Decomposition::new)) {
+        Some(given) => Some(Made::new(run, given, oracles)?),
+        None => find_blocks(run, insists)?,
+    };
+    let Some(Made { decomposition, layout, mut blocks }) = made else { return Ok(None) };
+    if let Some(note) = blocks.note.take() {
+        run.note(note);
+    }
     spread_first_multipliers(run, layout.coupling_rows.len())?;
     let prepared = Prepared {
         layout,

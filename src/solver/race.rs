@@ -11,7 +11,7 @@ use crate::work::{Deadline, Team};
 /// The seconds that a user can be expected to wait. They stand for a missing time limit, and no head start is longer.
 const LONG_RUN: f64 = 600.0;
 /// About what the back end's root takes for each entry of the model.
-const SECONDS_PER_ENTRY: f64 = 2e-5;
+pub const SECONDS_PER_ENTRY: f64 = 2e-5;
 /// The most binaries for which HiGHS tries a schedule's MILP.
 const MOST_HIGHS_BINARIES: usize = 600;
 /// The same for microlp.

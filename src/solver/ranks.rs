@@ -34,9 +34,11 @@ pub fn serve(
     let relaxation = match problem.family {
         Some(family) => family.relax(policy(&run), &run.team).relaxation,
         None => {
+            run.begin_slice();
             run.condition(true);
             let decomposition = Decomposition { blocks: blocks.unwrap_or_default() };
-            let (_, decomposed) = relax(&run, &decomposition, Customs::new())?;
+            let (_, decomposed) =
+                relax(&run, &decomposition, Customs::new(), &run.piece_of(&run.deadline, 0.5))?;
             decomposed.relaxation
         }
     };

@@ -7,6 +7,7 @@ use super::delegate::Delegate;
 use super::handover::Handover;
 use super::prepare::Prepared;
 use super::race::BackendRace;
+use super::root_lp::{RootLp, take_lp};
 use crate::backend::{Ending, Task};
 use crate::engine::relaxation::{Decomposed, Infeasible, Relaxation};
 use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
@@ -14,7 +15,7 @@ use crate::model::Layout;
 use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
-/// The root LP is solved for first prices only up to this many entries. Sign steps are sooner beyond.
+/// The root LP is solved before the first prices only up to this many entries. Sign steps are sooner beyond.
 const MOST_LP_ENTRIES: usize = 5000;
 /// A chain of blocks has a sparse LP and costly sweeps, and gets more.
 const MOST_CHAIN_LP_ENTRIES: usize = 200_000;
@@ -44,8 +45,17 @@ fn has_many_blocks(run: &Run, layout: &Layout) -> bool {
     layout.block_count() >= MANY_BLOCKS || run.settings.prices_only
 }
 
-/// Whether the first prices should come from the root LP. To find out, a small model's blocks are solved at no prices.
-fn wants_root_lp(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<bool, Infeasible> {
+/// When the model's LP relaxation is solved.
+#[derive(PartialEq)]
+enum LpTiming {
+    Never,
+    First,
+    /// During the ascent, as time allows.
+    Later,
+}
+
+/// To find out, a small model's blocks are solved at no prices.
+fn lp_timing(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<LpTiming, Infeasible> {
     let may_use_lp =
         blocks.properties.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
     // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
@@ -55,15 +65,16 @@ fn wants_root_lp(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<
         None => MOST_LP_ENTRIES,
     };
     let entries = run.model.matrix.values.len();
+    let is_unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
     if !may_use_lp || entries > most_entries {
-        return Ok(false);
+        let comes_later = may_use_lp && most_entries > 0 && is_unpriced && !run.is_repeatable();
+        return Ok(if comes_later { LpTiming::Later } else { LpTiming::Never });
     }
     // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
     let are_tiny = has_many_blocks(run, layout) && entries <= MOST_LP_ENTRIES;
-    let is_unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
     let deadline = run.piece_of(&run.deadline, OPENING_SHARE);
     let is_settled = are_tiny && is_unpriced && needs_no_prices(&mut *blocks.relaxation, &deadline)?;
-    Ok(!is_settled)
+    Ok(if is_settled { LpTiming::Never } else { LpTiming::First })
 }
 
 impl Stage {
@@ -87,30 +98,31 @@ impl Stage {
         let Prepared { layout, blocks, family, heuristics, has_custom_parts, .. } = prepared;
         let mut duals = None;
         let mut lp_bound = f64::NEG_INFINITY;
-        if wants_root_lp(run, layout, blocks)? {
+        let timing = lp_timing(run, layout, blocks)?;
+        if timing == LpTiming::First {
             let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, OPENING_SHARE)) };
-            let model = run.model.minimised();
-            let reply = run.settings.backend.solve(&model, &task);
+            let reply = run.settings.backend.solve(&run.model.minimised(), &task);
             if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
                 return Ok(Self::whole(run, None, "The LP relaxation has no optimum"));
             }
             lp_bound = reply.bound;
-            duals = reply.duals.map(|all| {
-                layout
-                    .coupling_rows
-                    .iter()
-                    .map(|&row| all[row])
-                    .chain(blocks.copies_multipliers(&model, &all))
-                    .collect()
-            });
+            if reply.ending == Ending::Optimal {
+                duals = take_lp(run, blocks, &layout.coupling_rows, reply.bound, reply.duals.as_deref());
+            }
         }
+        let lp = Box::new(if timing == LpTiming::Later {
+            RootLp::new(run, layout, blocks)
+        } else {
+            RootLp::none()
+        });
         // With few blocks the back end can do without their bound. With many, it is the back end that is a mere try.
         let share = if has_many_blocks(run, layout) { 1.0 - OPENING_SHARE } else { OPENING_SHARE };
-        let ascent = Ascent::new(run, blocks, duals, &run.piece_of(&run.deadline, share))?;
+        let ascent =
+            Ascent::new(run, blocks, duals, lp.ending_signal(), &run.piece_of(&run.deadline, share))?;
         run.best.raise_inexact(lp_bound, Phase::Backend);
         let race = Box::new(BackendRace::new(run, blocks, family.clone()));
         let heuristics = std::mem::take(heuristics);
-        let extras = Extras { layout, race, heuristics, has_custom_parts: *has_custom_parts };
+        let extras = Extras { layout, race, lp, heuristics, has_custom_parts: *has_custom_parts };
         Ok(Self::Decomposed(Box::new(MainLoop::new(run, blocks, ascent, extras, factors))))
     }
 

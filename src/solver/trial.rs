@@ -12,8 +12,8 @@ const LEAD: f64 = 0.01;
 
 /// The bound after this share of the time, with the objective minimised.
 fn bound(run: &Run, decomposition: &Decomposition, share: f64) -> Option<f64> {
-    let (_, mut blocks) = relax(run, decomposition, Default::default()).ok()?;
     let deadline = run.piece_of(&run.deadline, share);
+    let (_, mut blocks) = relax(run, decomposition, Default::default(), &deadline).ok()?;
     let ascent = sign_steps(&mut *blocks.relaxation, blocks.typical_price, &deadline).ok()?;
     Some(ascent.bound).filter(|bound| bound.is_finite())
 }

@@ -6,6 +6,7 @@ use super::relax;
 use super::tests::marked;
 use crate::backend::Backend;
 use crate::engine::core::{Fix, Scratch, Workspace};
+use crate::engine::{Part, Settings};
 use crate::model::{Decomposition, Layout, Model};
 use crate::work::{Deadline, Random, Team};
 
@@ -25,7 +26,14 @@ fn at_most(model: &mut Model, terms: impl IntoIterator<Item = (usize, f64)>, lim
     model.push_row("", terms, (f64::NEG_INFINITY, limit));
 }
 
+/// In the master's core problem where there is one, and without.
 fn check(make: BlockMaker) {
+    for without in [Vec::new(), vec![Part::Master]] {
+        check_under(make, &Settings { backend: Backend::Microlp, without, ..Settings::default() });
+    }
+}
+
+fn check_under(make: BlockMaker, settings: &Settings) {
     let never = &Deadline::default();
     let mut tight = 0;
     for seed in 0..12 {
@@ -47,7 +55,7 @@ fn check(make: BlockMaker) {
 
         let layout = Layout::new(&model, &blocks).unwrap();
         let mut decomposed = relax(marked(&model, &layout, &Team::default()));
-        let whole = decomposed.structure.clone().core(&decomposed, Backend::Microlp).unwrap();
+        let whole = decomposed.structure.clone().core(&decomposed, settings).unwrap();
         let mut prices: Vec<f64> =
             (0..decomposed.relaxation.coupling().count()).map(|_| random.random_range(0.0..12.0)).collect();
         decomposed.relaxation.coupling().project(&mut prices);
@@ -69,9 +77,7 @@ fn check(make: BlockMaker) {
 
         for ((core, prices), claim) in claims {
             let mut relaxed = core.relax(Workspace { scratch, blocks: Some(relaxation) });
-            let Some(Ok(flipped)) = relaxed.dual().map(|dual| dual.evaluate(&prices, true, never)) else {
-                continue;
-            };
+            let Ok(flipped) = relaxed.penalties(&prices, f64::INFINITY, never) else { continue };
             assert!(
                 claim <= flipped.bound + 1e-5,
                 "seed {seed}: {claim} was claimed, above {}",

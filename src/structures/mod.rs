@@ -18,6 +18,7 @@ recognised! {
     switched,
     lot_sizing,
     covering,
+    diagram,
 }
 
 pub mod commitment;
@@ -29,11 +30,12 @@ pub mod schedule;
 pub mod shop;
 pub mod timed;
 
-pub use recogniser::{Marked, Recogniser, Shape, Telltale};
+pub use recogniser::{FastSolver, Marked, Recogniser, Shape, Telltale};
 
 use crate::engine::relaxation::Decomposed;
 use crate::engine::subproblem::Subproblem;
 use crate::model::Model;
+use crate::work::{Deadline, Team};
 
 /// The blocks of the structure that recognises the whole model, or else general ones.
 pub fn relax(mut marked: Marked<'_>) -> Decomposed {
@@ -62,6 +64,30 @@ pub fn subproblem_for(block: &Model) -> Option<Box<dyn Subproblem>> {
         return None;
     }
     shapes().find_map(|shape| (shape.subproblem)(block))
+}
+
+/// Whether the block has, as it stands, a shape that others have to be compiled into.
+pub fn is_compiled_as_written(block: &Model) -> bool {
+    let mut targets = ALL.iter().filter_map(|recogniser| recogniser.compile.and(recogniser.shape.as_ref()));
+    !block.has_crossed_column() && targets.any(|shape| (shape.fits)(block))
+}
+
+/// For blocks that no shape fits: the shape that each could be compiled into, with its solver.
+pub fn compile(
+    blocks: &[&Model],
+    team: &Team,
+    deadline: &Deadline,
+) -> Vec<Option<(&'static Shape, FastSolver)>> {
+    let compilers = ALL.iter().filter_map(|recogniser| recogniser.shape.as_ref().zip(recogniser.compile));
+    let mut compiled = vec![None; blocks.len()];
+    for (shape, compile) in compilers {
+        let left: Vec<usize> = (0..blocks.len()).filter(|&number| compiled[number].is_none()).collect();
+        let models: Vec<&Model> = left.iter().map(|&number| blocks[number]).collect();
+        for (number, solver) in left.into_iter().zip(compile(&models, team, deadline)) {
+            compiled[number] = solver.map(|solver| (shape, solver));
+        }
+    }
+    compiled
 }
 
 #[cfg(test)]

@@ -5,14 +5,16 @@ use std::sync::Arc;
 
 use crate::engine::Lineup;
 use crate::engine::relaxation::{Customs, Decomposed};
-use crate::engine::subproblem::{Policy, Subproblem};
+use crate::engine::subproblem::{MakeSubproblem, Policy, Subproblem};
 use crate::model::{Layout, Model};
-use crate::work::Team;
+use crate::work::{Deadline, Team};
 
 /// A structure fills in what it has, and takes the rest from [`Recogniser::NONE`].
 pub struct Recogniser {
     /// A kind of block that it can solve, in any model.
     pub shape: Option<Shape>,
+    /// Brings blocks that no shape fits into its own, if it can. That takes time, so it gets all of them at once.
+    pub compile: Option<Compile>,
     /// Takes a whole model that is of its kind, and gives it blocks and a [`Structure`](crate::engine::Structure) of
     /// its own. If it declines, it leaves the model as it is.
     pub model: Option<fn(&mut Marked<'_>) -> Option<Decomposed>>,
@@ -21,7 +23,17 @@ pub struct Recogniser {
 }
 
 impl Recogniser {
-    pub const NONE: Self = Self { shape: None, model: None, heuristics: None };
+    pub const NONE: Self = Self { shape: None, compile: None, model: None, heuristics: None };
+}
+
+type Compile = fn(&[&Model], &Team, &Deadline) -> Vec<Option<FastSolver>>;
+
+/// The solver of a block that has been compiled.
+#[derive(Clone)]
+pub struct FastSolver {
+    pub make: MakeSubproblem,
+    /// About the nanoseconds that a solve takes, beyond a pass over the columns.
+    pub work: u64,
 }
 
 /// A kind of block. Its functions take the block as a model of its own, in which no column's bounds cross.
@@ -57,4 +69,6 @@ pub struct Marked<'a> {
     pub recognises: bool,
     pub policy: Policy,
     pub team: &'a Team,
+    /// For compiling blocks.
+    pub deadline: Deadline,
 }

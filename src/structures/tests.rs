@@ -9,7 +9,15 @@ use crate::work::{Deadline, Team};
 
 pub fn marked<'a>(model: &'a Model, layout: &'a Layout, team: &'a Team) -> Marked<'a> {
     let policy = Policy::plain(Default::default(), Default::default());
-    Marked { model: tighten(model), layout, customs: Default::default(), recognises: true, policy, team }
+    Marked {
+        model: tighten(model),
+        layout,
+        customs: Default::default(),
+        recognises: true,
+        policy,
+        team,
+        deadline: Deadline::default(),
+    }
 }
 
 #[test]
@@ -23,7 +31,7 @@ fn most_variables_are_fixed_and_the_optimum_stays() {
     for recognise in [true, false] {
         let team = Team::default();
         let blocks = &mut relax(Marked { recognises: recognise, ..marked(problem.model(), &layout, &team) });
-        let whole = blocks.structure.clone().core(blocks, settings.backend).unwrap();
+        let whole = blocks.structure.clone().core(blocks, &settings).unwrap();
         let mut fixing = Fixing::new(whole, true, None);
         fixing.renew(blocks, &outcome.multipliers, value, best.objective() + 0.5, never);
         let fixes = fixing.root.as_ref().unwrap().penalties.fixes(best.objective() + 0.5).unwrap();

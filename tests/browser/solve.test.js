@@ -43,6 +43,15 @@ pageTest("d201600 reaches 97835, and stopping keeps the solution", { ...solve, n
   assert.ok((await downloaded(page, "Download solution")).startsWith(`=obj= ${await field(page, "objective")}\n`));
 });
 
+for (const [file, optimum] of [["classic/nurse_Instance4", "1716"], ["classic/cutstock_u500_01", "201"]]) {
+  pageTest(`proves ${file} by the master's bound`, { ...solve, needsInstances: true }, async (page) => {
+    await upload(page, `${instances}/${file}.mps.gz`);
+    await button(page, "Solve").click();
+    await until(page, "status", "optimal");
+    assert.equal(await field(page, "objective"), optimum);
+  });
+}
+
 for (const [file, optimum] of [
   ["gap4_2.txt.lp", /^644$/],
   ["TEST0055.lp", /^11$/],

@@ -179,6 +179,16 @@ pub fn general(draft: &mut Draft, dice: &mut Dice, block: usize) -> Vec<f64> {
     vec![1.0, 1.0, 0.0, 0.0]
 }
 
+/// As [`general`], with no continuous column.
+pub fn integers(draft: &mut Draft, dice: &mut Dice, block: usize) -> Vec<f64> {
+    let first = draft.columns.len();
+    let point = general(draft, dice, block);
+    for column in &mut draft.columns[first..] {
+        column.integer = true;
+    }
+    point
+}
+
 /// A few binaries are chosen first. Then each scenario covers a need in whole numbers, so that it keeps a table.
 pub fn two_stages(dice: &mut Dice) -> Input {
     let mut columns = String::new();

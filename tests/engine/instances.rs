@@ -120,3 +120,21 @@ fn the_field_models_blocks_are_found_and_their_bounds_hold() {
         assert_bounded(&outcome, line[3].parse().ok());
     }
 }
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn slblr_alone_follows_the_long_ridge_of_a_roster() {
+    let mut settings = bounded(30_000);
+    settings.prices_only = true;
+    let outcome = solve(problem("classic", "nurse_Instance11.mps.gz"), &settings);
+    assert!((0.99 * 3443.0..=3443.0).contains(&outcome.lagrangian_bound.unwrap()), "{outcome:?}");
+}
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn rosters_cutting_stock_and_colourings_are_proved_without_the_back_end() {
+    let names = ["cutstock", "queen", "miles", "Instance2", "Instance4", "wt40_1."];
+    for line in expected("classic").iter().filter(|line| names.iter().any(|name| line[0].contains(name))) {
+        assert_solved(&solve(problem("classic", &line[0]), &without_back_end(300_000)), line[3].parse().ok());
+    }
+}

@@ -101,6 +101,16 @@ fn general_blocks() {
 }
 
 #[test]
+fn diagrams_and_identical_blocks() {
+    check_blocks(80, drafts::integers);
+    check_models(40, |seed| textbook::cutting(seed, 4, 6, seed % 4 < 2));
+    check_models(30, |seed| textbook::colouring(seed, 9, 5, None));
+    check_models(40, |seed| textbook::colouring(seed, 8, 4, Some(0.7)));
+    check_models(30, |seed| textbook::roster(seed, 4, 5, [1, 2, 4][seed as usize % 3]));
+    check_models(20, |seed| textbook::tardiness(seed, 6));
+}
+
+#[test]
 fn packings() {
     use slblr::internal::assignment::{Assignment, Kind};
     check_models(30, |seed| Assignment::generate(Kind::D, 3, 10, seed).problem().model().clone());

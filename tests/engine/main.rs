@@ -20,6 +20,7 @@ mod kinds;
 mod known_optimum;
 mod layers;
 mod library;
+mod master;
 mod methods;
 mod names;
 mod packed;

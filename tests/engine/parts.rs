@@ -11,7 +11,8 @@ use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings};
 use crate::support::*;
 use crate::textbook;
 
-const PARTS: [Part; 14] = [
+const PARTS: [Part; 15] = [
+    Part::Dives,
     Part::UnitBlocks,
     Part::Enumeration,
     Part::Core,

@@ -102,6 +102,7 @@ fn runs_are_set_up_and_watched() {
     assert_eq!((end.blocks, end.coupling_rows, end.multipliers.len()), (1, 1, 1));
     let _: (Option<f64>, f64, Option<f64>, u64) =
         (end.lagrangian_bound, end.seconds, end.seconds_to_best, end.iterations);
+    let _: Option<f64> = end.lp_bound;
     let _: ([Option<Phase>; 2], Vec<String>, Option<Solution>) =
         ([end.found_by, end.bound_by], end.notes, end.solution);
     let Subsolves { remembered, crude, branch_and_cut, for_bounds, failed, .. } = end.subsolves;
@@ -138,9 +139,17 @@ fn files_are_read_and_faults_told() {
 
 #[test]
 fn later_phases_keep_their_names() {
-    let phases =
-        [Phase::Custom, Phase::Core, Phase::Consensus, Phase::Rounding, Phase::Master, Phase::UnitBlocks];
-    let names = serde_json::json!(["custom", "core", "consensus", "rounding", "master", "unit_blocks"]);
+    let phases = [
+        Phase::Custom,
+        Phase::Core,
+        Phase::Consensus,
+        Phase::Rounding,
+        Phase::Master,
+        Phase::UnitBlocks,
+        Phase::Dive,
+    ];
+    let names =
+        serde_json::json!(["custom", "core", "consensus", "rounding", "master", "unit_blocks", "dive"]);
     assert_eq!(serde_json::json!(phases), names);
 }
 

@@ -187,3 +187,113 @@ pub fn chain(seed: u64, periods: usize) -> Model {
         .for_each(|(t, load)| _ = model.add_row(format!("room_{t}"), load, ..=100.0));
     model
 }
+
+/// Rolls of length 100 are cut into pieces of each size, as often as it is in demand. With `ordered`, roll k is used first.
+pub fn cutting(seed: u64, sizes: usize, rolls: usize, ordered: bool) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let lengths = dice.list(sizes, 18..60);
+    let mut pieces = vec![Vec::new(); sizes];
+    let mut last_used = None;
+    for roll in 0..rolls {
+        let used = model.add_binary(format!("used_{roll}"), 1.0);
+        let mut load = vec![(used, -100.0)];
+        for (size, &length) in lengths.iter().enumerate() {
+            pieces[size].push(model.add_integer(
+                format!("cut_{size}_{roll}"),
+                0.0,
+                0.0..=(100.0 / length).floor(),
+            ));
+            load.push((pieces[size][roll], length));
+        }
+        model.add_row(format!("length_{roll}"), load, ..=0.0);
+        if let Some(before) = last_used.replace(used).filter(|_| ordered) {
+            model.add_row(format!("order_{roll}"), [(before, 1.0), (used, -1.0)], 0.0..);
+        }
+    }
+    for (size, cut) in pieces.iter().enumerate() {
+        let demand = dice.whole(1..(3 * rolls / sizes) as i32 + 2);
+        model.add_row(format!("demand_{size}"), ones(cut), demand..);
+    }
+    model
+}
+
+/// Half of all pairs of vertices are neighbours. With a `penalty`, a vertex may go without a colour.
+pub fn colouring(seed: u64, vertices: usize, colours: usize, penalty: Option<f64>) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let pairs = (0..vertices).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let edges: Vec<(usize, usize)> = pairs.filter(|&(a, b)| a == b + 1 || dice.below(2) == 0).collect();
+    let mut painted = vec![Vec::new(); vertices];
+    for colour in 0..colours {
+        let used = model.add_binary(format!("used_{colour}"), 1.0);
+        for (vertex, columns) in painted.iter_mut().enumerate() {
+            columns.push(model.add_binary(format!("paint_{vertex}_{colour}"), 0.0));
+        }
+        for &(a, b) in &edges {
+            let terms = [(painted[a][colour], 1.0), (painted[b][colour], 1.0), (used, -1.0)];
+            model.add_row(format!("edge_{a}_{b}_{colour}"), terms, ..=0.0);
+        }
+    }
+    for (vertex, columns) in painted.iter().enumerate() {
+        let missed = penalty.map(|cost| (model.add_continuous(format!("missed_{vertex}"), cost, 0.0..), 1.0));
+        model.add_row(format!("vertex_{vertex}"), ones(columns).chain(missed), 1.0..=1.0);
+    }
+    model
+}
+
+/// Two shifts a day, with penalties for missing the cover. Nurses have so many `kinds` of wishes.
+pub fn roster(seed: u64, nurses: usize, days: usize, kinds: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let wishes: Vec<Vec<f64>> = (0..kinds).map(|_| dice.list(2 * days, 0..6)).collect();
+    let mut cover = vec![Vec::new(); 2 * days];
+    for nurse in 0..nurses {
+        let costs = wishes[nurse % kinds].iter().enumerate();
+        let works: Vec<Column> =
+            costs.map(|(shift, &cost)| model.add_binary(format!("works_{nurse}_{shift}"), cost)).collect();
+        for (shift, pair) in works.windows(2).enumerate() {
+            model.add_row(format!("rest_{nurse}_{shift}"), ones(pair), ..=1.0);
+        }
+        for (day, run) in works.windows(8).step_by(2).enumerate() {
+            model.add_row(format!("run_{nurse}_{day}"), ones(run), ..=3.0);
+        }
+        let minutes = works.iter().copied().zip([8.0, 11.0].into_iter().cycle());
+        model.add_row(format!("hours_{nurse}"), minutes, 4.0 * days as f64..=5.3 * days as f64);
+        for (columns, column) in cover.iter_mut().zip(works) {
+            columns.push(column);
+        }
+    }
+    for (shift, columns) in cover.iter().enumerate() {
+        let under = model.add_continuous(format!("under_{shift}"), 100.0, 0.0..);
+        let over = model.add_continuous(format!("over_{shift}"), 1.0, 0.0..);
+        let need = (nurses / 3) as f64 + dice.whole(-1..2);
+        model.add_row(
+            format!("cover_{shift}"),
+            ones(columns).chain([(under, 1.0), (over, -1.0)]),
+            need..=need,
+        );
+    }
+    model
+}
+
+/// Weighted tardiness on one machine, with a binary for each job and start.
+pub fn tardiness(seed: u64, jobs: usize) -> Model {
+    let (dice, mut model) = (&mut Dice::new(seed), Model::new(Sense::Minimize));
+    let lengths = dice.list(jobs, 1..12);
+    let horizon = lengths.iter().sum::<f64>() as usize;
+    let mut running = vec![Vec::new(); horizon];
+    for (job, length) in lengths.into_iter().map(|length| length as usize).enumerate() {
+        let (weight, due) = (dice.whole(1..10), dice.whole(0..horizon as i32 / 2));
+        let mut starts = Vec::new();
+        for start in 0..=horizon - length {
+            let cost = weight * ((start + length) as f64 - due).max(0.0);
+            starts.push(model.add_binary(format!("start_{job}_{start}"), cost));
+            for columns in &mut running[start..start + length] {
+                columns.push(starts[start]);
+            }
+        }
+        model.add_row(format!("job_{job}"), ones(&starts), 1.0..=1.0);
+    }
+    for (period, columns) in running.iter().enumerate() {
+        model.add_row(format!("machine_{period}"), ones(columns), ..=1.0);
+    }
+    model
+}

@@ -64,6 +64,7 @@ pub struct WarmLp {
     units: Vec<f64>,
     boxes: Vec<(f64, f64)>,
     cost_unit: f64,
+    row_factors: Vec<f64>,
     /// How much further each row's slack may leave its range, with a solution that still passes the checker.
     leeways: Vec<f64>,
     basis: Vec<usize>,
@@ -107,6 +108,7 @@ impl WarmLp {
             units,
             boxes: (0..columns).map(|column| boxed(model.bounds(column))).collect(),
             cost_unit: 1.0,
+            row_factors: factors.clone(),
             leeways: (0..rows).map(|row| 0.9 * factors[row] * model.least_tolerance(row)).collect(),
             basis: (columns..columns + rows).collect(),
             inverse: Inverse::default(),
@@ -169,6 +171,12 @@ impl WarmLp {
     /// By how much at least the [`bound`](Self::bound) rises for each unit that the column moves from its cheaper end.
     pub fn reduced_cost(&self, column: usize) -> f64 {
         self.variables[column].reduced * self.cost_unit / self.units[column]
+    }
+
+    /// The rows' dual values after a solve.
+    pub fn duals(&self) -> Vec<f64> {
+        let slacks = self.variables[self.units.len()..].iter().zip(&self.row_factors);
+        slacks.map(|(slack, factor)| -slack.reduced * factor * self.cost_unit).collect()
     }
 
     /// What the last solve proved. Positive infinity if there is no solution.

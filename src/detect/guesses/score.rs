@@ -4,13 +4,13 @@
 //! are per column, how much of the matrix lies inside blocks, and how much of the model is in blocks that are
 //! harder than their LP relaxations. Without the last, the bound could not pass the LP's.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::classes::is_count;
 use super::{Guess, USEFUL};
 use crate::detect::Candidate;
-use crate::model::{Decomposition, Model, NONE, components};
-use crate::structures::shape_of;
+use crate::model::{Decomposition, Model, NONE, Sparse, components};
+use crate::structures::{is_compiled_as_written, shape_of};
 
 /// The score of knapsacks under counting rows. The fast path serves these however many rows there are.
 const PACKING: f64 = 0.95;
@@ -38,7 +38,7 @@ impl<'a> Facts<'a> {
         Self { model, counts: (0..model.row_count()).map(|row| is_count(model, row)).collect() }
     }
 
-    /// The rows of each connected part, and each column's part. A coupling row within one part joins it.
+    /// The rows of each connected part, and each column's part. A coupling row within one of several parts joins it.
     fn split(&self, guess: &Guess) -> (Vec<Vec<usize>>, Vec<usize>) {
         let model = self.model;
         let own = |row: usize| {
@@ -57,7 +57,8 @@ impl<'a> Facts<'a> {
             return (blocks, block_of);
         }
         let (mut blocks, block_of) = components(model.column_count(), inner, own);
-        for row in (0..model.row_count()).filter(|&row| guess.coupling[row]) {
+        let is_split = blocks.len() > 1;
+        for row in (0..model.row_count()).filter(|&row| guess.coupling[row] && is_split) {
             let first = own(row).next().map_or(NONE, |column| block_of[column]);
             if first != NONE
                 && model.matrix.span(row).len() > 1
@@ -103,14 +104,19 @@ impl<'a> Facts<'a> {
             - coupling.iter().map(|&row| length(row)).sum::<usize>() as f64
                 / model.matrix.values.len().max(1) as f64;
 
+        let few_prices = (1.0 - prices / columns).max(0.0).powi(4);
+
         let (score, reason) = if blocks.is_empty() {
             let few = coupling.len() <= FEW_ROWS
                 && columns >= 3.0 * coupling.len() as f64
                 && model.integer.contains(&true);
             let reason = if few { "there are few rows" } else { "every row asks to be covered" };
             (few || self.is_covering()).then(|| (USEFUL, format!("each column is a block, and {reason}")))?
-        } else if blocks.len() < 2 {
-            return None;
+        } else if let [rows] = &blocks[..] {
+            // With no other block to share the work, only a shortest path is cheap enough beside the whole model.
+            let is_path = copies == 0 && is_compiled_as_written(&self.block(rows));
+            let score = FAST * (sizes[0] / columns) * few_prices * inside.sqrt();
+            is_path.then(|| (score, "the one block is a path in an acyclic network".to_owned()))?
         } else if copies == 0 && self.is_packing(&blocks, &coupling) {
             (
                 PACKING + 0.04 * spread * hard_share,
@@ -118,6 +124,8 @@ impl<'a> Facts<'a> {
             )
         } else if let Some(kind) = (copies == 0).then(|| self.fast_kind(&blocks, &block_of)).flatten() {
             (FAST + 0.04 * spread * inside, format!("{kind}, which have a fast solver"))
+        } else if hard_share > 0.0 && copies == 0 && self.are_ordered_twins(&blocks, &block_of, &coupling) {
+            (FAST * spread, "the blocks are identical, and rows put them in an order".to_owned())
         } else if hard_share > 0.0 && Self::are_scenarios(&blocks, &sizes, &holders) {
             (
                 SCENARIOS + 0.04 * spread,
@@ -127,6 +135,7 @@ impl<'a> Facts<'a> {
             && coupling.is_empty()
             && copies > 0
             && holders.iter().all(|&own| own <= CHAIN.1)
+            && self.most_neighbours(&guess, &blocks) <= 2 * CHAIN.1
         {
             (CHAIN.0 * spread, "the blocks form a chain, in which neighbours share columns".to_owned())
         } else {
@@ -136,13 +145,7 @@ impl<'a> Facts<'a> {
                 100.0 * inside,
                 100.0 * hard_share + 0.0
             );
-            (
-                spread
-                    * (1.0 - prices / columns).max(0.0).powi(4)
-                    * inside.sqrt()
-                    * (0.25 + 0.75 * hard_share),
-                reason,
-            )
+            (spread * few_prices * inside.sqrt() * (0.25 + 0.75 * hard_share), reason)
         };
         let count = if blocks.is_empty() { model.column_count() } else { blocks.len() };
         let candidate =
@@ -161,6 +164,57 @@ impl<'a> Facts<'a> {
             }
         }
         holders.into_iter().map(|own| own.1).filter(|&own| own > 0).collect()
+    }
+
+    /// The most other blocks that one shares columns with.
+    fn most_neighbours(&self, guess: &Guess, blocks: &[Vec<usize>]) -> usize {
+        let mut shared = Sparse::default();
+        for rows in blocks {
+            let columns = rows.iter().flat_map(|&row| self.model.matrix.line(row));
+            shared
+                .push(columns.filter(|&(column, _)| guess.linking[column]).map(|(column, _)| (column, 1.0)));
+        }
+        let holders = shared.transposed(self.model.column_count());
+        let neighbours = |block: usize| {
+            let sharers = shared.line(block).flat_map(|(column, _)| holders.line(column));
+            sharers.map(|(other, _)| other).filter(|&other| other != block).collect::<HashSet<_>>().len()
+        };
+        (0..blocks.len()).map(neighbours).max().unwrap_or(0)
+    }
+
+    /// The block of these rows, as a model of its own.
+    fn block(&self, rows: &[usize]) -> Model {
+        let terms = rows.iter().flat_map(|&row| self.model.matrix.line(row));
+        let mut columns: Vec<usize> = terms.map(|(column, _)| column).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        self.model.block(rows, &columns)
+    }
+
+    /// Whether the row only says that a sum over one block is at most the same sum over another.
+    fn compares_two(&self, row: usize, block_of: &[usize]) -> bool {
+        let Some((terms, _)) = self.model.as_at_most(row).filter(|&(_, limit)| limit == 0.0) else {
+            return false;
+        };
+        let mut terms: Vec<(usize, f64)> = terms.map(|(column, value)| (block_of[column], value)).collect();
+        terms.sort_by_key(|&(block, _)| block);
+        let sums: Vec<_> = terms.chunk_by(|(a, _), (b, _)| a == b).collect();
+        let [first, second] = sums[..] else { return false };
+        first.iter().map(|&(_, value)| -value).eq(second.iter().map(|&(_, value)| value))
+    }
+
+    /// Rows that break the symmetry of identical blocks need no prices, and show that the modeller saw these blocks too.
+    fn are_ordered_twins(&self, blocks: &[Vec<usize>], block_of: &[usize], coupling: &[usize]) -> bool {
+        let (ordering, others): (Vec<usize>, Vec<usize>) =
+            coupling.iter().partition(|&&row| self.compares_two(row, block_of));
+        let numbers = |rows: &Vec<usize>| {
+            let block = self.block(rows);
+            (block.numbers_but_costs(), block.cost)
+        };
+        let holds_all = |&row: &usize| self.model.matrix.span(row).len() >= blocks.len();
+        ordering.len() + 1 >= blocks.len()
+            && others.iter().all(holds_all)
+            && blocks.windows(2).all(|pair| numbers(&pair[0]) == numbers(&pair[1]))
     }
 
     fn are_scenarios(blocks: &[Vec<usize>], sizes: &[f64], holders: &[usize]) -> bool {
@@ -182,12 +236,9 @@ impl<'a> Facts<'a> {
     /// What the blocks are, if all are of one kind with a solver of its own, and hold most of the columns.
     fn fast_kind(&self, blocks: &[Vec<usize>], block_of: &[usize]) -> Option<&'static str> {
         let kind = |rows: &Vec<usize>| {
-            let mut columns: Vec<usize> =
-                rows.iter().flat_map(|&row| self.model.matrix.line(row)).map(|term| term.0).collect();
-            columns.sort_unstable();
-            columns.dedup();
-            let telltale = shape_of(&self.model.block(rows, &columns))?.detection.as_ref()?;
-            (columns.len() >= telltale.least_columns).then_some(telltale.plural)
+            let block = self.block(rows);
+            let telltale = shape_of(&block)?.detection.as_ref()?;
+            (block.column_count() >= telltale.least_columns).then_some(telltale.plural)
         };
         let held = block_of.iter().filter(|&&block| block != NONE).count();
         let first =

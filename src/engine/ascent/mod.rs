@@ -1,19 +1,22 @@
 //! The coordination's part of the main loop: where it starts, and how much of the effort it deserves.
 
+mod finish;
 mod start;
 
+pub use finish::can_await_master;
 pub use start::SWEEPS_PER_BOUND;
 
-use self::start::{Guess, has_crossed_range, is_default_method};
+use self::finish::Finish;
+use self::start::{Guess, has_crossed_range};
+use super::Phase;
 use super::dual::Coordinator;
 use super::heuristic::ROUND;
-use super::master::LinearMaster;
+use super::master::Status;
 use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
 use super::scheduler::LEAST_GAIN;
-use super::{Part, Phase};
 use crate::model::numeric::FAR;
-use crate::work::Deadline;
+use crate::work::{Deadline, Interrupt};
 
 /// The opening, before fixing and most heuristics, lasts this many sweeps.
 const OPENING_SWEEPS: usize = 250;
@@ -25,18 +28,10 @@ const EARLY_SWEEPS: usize = 1500;
 const EARLY_ROUNDS: u64 = 400;
 /// A round ends after this many seconds, where blocks take far longer than was reckoned.
 const LONGEST_ROUND: f64 = 0.1;
-/// A restricted master takes over at this sweep, with the solutions of the later half of those before.
-const MASTER_TAKES_OVER_AT: usize = 30;
-/// Its LP is dense in the coupling rows, so it needs them to be few.
-const MOST_MASTER_ROWS: usize = 1000;
-/// Where its LP takes more work than this many sweeps, SLBLR gets as much between two of its rounds.
-const CHEAP_MASTER: u64 = 10;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
-    master: Option<LinearMaster>,
-    /// The sweeps after which it next has a round.
-    master_due: usize,
+    finish: Option<Finish>,
     /// The size of a typical multiplier.
     pub price: f64,
     steps_per_sweep: u64,
@@ -45,13 +40,9 @@ pub struct Ascent {
     rounds: u64,
     /// The best dual value after each sweep.
     history: Vec<f64>,
+    /// The run's seconds when it began.
+    started: f64,
     opening: bool,
-}
-
-fn wants_master(run: &Run, blocks: &Decomposed) -> bool {
-    let settings = &run.settings;
-    let is_allowed = is_default_method(settings) && !settings.prices_only && settings.has(Part::Master);
-    blocks.properties.has_master && is_allowed && blocks.relaxation.coupling().count() <= MOST_MASTER_ROWS
 }
 
 /// How many steps take the work of one round.
@@ -62,35 +53,78 @@ fn steps_per_round(blocks: &Decomposed, steps_per_sweep: u64) -> u64 {
 }
 
 impl Ascent {
-    /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them.
+    /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them. If it is
+    /// still at work, its `lp_ending` cuts the search for other first prices short.
     pub fn new(
         run: &mut Run,
         blocks: &mut Decomposed,
         lp_duals: Option<Vec<f64>>,
+        lp_ending: Option<Interrupt>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         if has_crossed_range(run, blocks) {
             return Err(Infeasible);
         }
-        let mut guess = Guess::from_best_source(run, blocks, lp_duals, deadline)?;
+        // Where compiling has taken the opening's time, the prices would otherwise get none.
+        let started = if blocks.reformulation.is_some() { run.seconds() } else { 0.0 };
+        let mut guess = Guess::from_best_source(run, blocks, lp_duals, lp_ending, deadline)?;
         guess.take_warm_prices(run, blocks);
         let price = guess.price;
         let coordinator = guess.start_coordinator(run, blocks, deadline)?;
         let steps_per_sweep = coordinator.sweep(&*blocks.relaxation) as u64;
         let ascent = Self {
             coordinator,
-            master: wants_master(run, blocks).then(|| LinearMaster::new(&*blocks.relaxation, price)),
-            master_due: MASTER_TAKES_OVER_AT,
+            finish: Finish::new(&run.settings, blocks, price),
             price,
             steps_per_sweep,
             steps_per_round: steps_per_round(blocks, steps_per_sweep),
             steps: 0,
             rounds: 0,
             history: Vec::new(),
+            started,
             opening: true,
         };
         ascent.report(run, blocks, Phase::Prices);
         Ok(ascent)
+    }
+
+    /// Starts anew from the LP's duals, if they are better than the best multipliers.
+    pub fn consider(
+        &mut self,
+        run: &mut Run,
+        blocks: &mut Decomposed,
+        lp_duals: &[f64],
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        let guess = Guess::of_lp(blocks, lp_duals);
+        let price = guess.price;
+        let rival = guess.start_coordinator(run, blocks, deadline)?;
+        run.best.raise_lagrangian(rival.bound(), Phase::Prices);
+        // A block that was not solved to the end overstates a dual value, so a better bound counts too.
+        if rival.best_value() > self.coordinator.best_value() || rival.bound() > self.coordinator.bound() {
+            self.coordinator = rival;
+            self.price = price;
+            self.finish = Finish::new(&run.settings, blocks, price);
+        }
+        Ok(())
+    }
+
+    /// A master that is awaited is mostly done sooner than the model's LP. It gets the opening to show that.
+    pub fn is_awaiting_master(&self) -> bool {
+        self.opening
+            && self
+                .finish
+                .as_ref()
+                .is_some_and(|finish| finish.is_awaited && !finish.master.status().has_ended)
+    }
+
+    fn master(&self) -> Option<&Status> {
+        self.finish.as_ref().map(|finish| finish.master.status())
+    }
+
+    /// Whether the master has proved that the multipliers are the best.
+    pub fn has_finished(&self) -> bool {
+        self.master().is_some_and(|master| master.has_converged)
     }
 
     pub fn sweeps(&self) -> usize {
@@ -109,19 +143,18 @@ impl Ascent {
         blocks: &mut Decomposed,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
-        let sweeps = self.sweeps();
-        if let Some(master) = &mut self.master
-            && !master.has_ended
-            && sweeps >= self.master_due
-        {
-            master.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
-            let work_in_sweeps = master.work / blocks.relaxation.sweep_work().max(ROUND / 4);
-            self.master_due =
-                sweeps + if work_in_sweeps > CHEAP_MASTER { work_in_sweeps as usize } else { 0 };
+        if let Some(finish) = self.finish.as_mut().filter(|finish| finish.is_due()) {
+            let had_ceiling = finish.master.status().ceiling.is_finite();
+            finish.round(&mut self.coordinator, &mut *blocks.relaxation, deadline)?;
+            if !self.opening && !had_ceiling {
+                finish.master.hand_over();
+            }
+            self.opening &= !finish.master.status().has_converged;
             self.history.push(self.coordinator.best_value());
             self.report(run, blocks, Phase::Master);
             run.count(1);
             run.sample(Phase::Master, |_, _| {});
+            self.end_opening_if_due(run);
             return Ok(());
         }
         // The first rounds are short, so that small models get to their solutions soon.
@@ -137,7 +170,7 @@ impl Ascent {
             self.step(run, blocks, deadline)?;
         }
         self.rounds += 1;
-        self.opening = self.opening && self.goes_on_opening(run);
+        self.end_opening_if_due(run);
         Ok(())
     }
 
@@ -167,12 +200,8 @@ impl Ascent {
     /// Records the dual value, and shows the blocks' solutions to the master and to the primal estimate.
     fn end_sweep(&mut self, blocks: &mut Decomposed) {
         self.history.push(self.coordinator.best_value());
-        let is_collecting = (MASTER_TAKES_OVER_AT / 2..=MASTER_TAKES_OVER_AT).contains(&self.sweeps());
-        if let Some(master) = &mut self.master
-            && !master.has_ended
-            && is_collecting
-        {
-            master.collect(&*blocks.relaxation);
+        if let Some(finish) = &mut self.finish {
+            finish.end_sweep(&self.coordinator, &*blocks.relaxation, self.history.len(), self.opening);
         }
         blocks.estimate.sample(&*blocks.relaxation);
     }
@@ -183,12 +212,24 @@ impl Ascent {
         then.map_or(f64::INFINITY, |then| self.coordinator.best_value() - then)
     }
 
+    fn end_opening_if_due(&mut self, run: &Run) {
+        if self.opening && !self.goes_on_opening(run) {
+            self.opening = false;
+            if let Some(finish) = &self.finish {
+                finish.master.hand_over();
+            }
+        }
+    }
+
     fn goes_on_opening(&self, run: &Run) -> bool {
         let iteration_limit = run.iterations_left().saturating_add(run.iterations);
         let time_limit = run.settings.time_limit.filter(|_| !run.is_repeatable());
         let is_within_share = (run.iterations as f64) < OPENING_SHARE * iteration_limit as f64
-            && time_limit.is_none_or(|limit| run.seconds() < OPENING_SHARE * limit.as_secs_f64());
-        self.is_early() && is_within_share && self.sweeps() < OPENING_SWEEPS
+            && time_limit
+                .is_none_or(|limit| run.seconds() < self.started + OPENING_SHARE * limit.as_secs_f64());
+        self.rounds < EARLY_ROUNDS
+            && is_within_share
+            && (self.sweeps() < OPENING_SWEEPS || self.is_awaiting_master())
     }
 
     fn is_early(&self) -> bool {
@@ -197,7 +238,7 @@ impl Ascent {
 
     /// No dual value is higher.
     pub fn ceiling(&self) -> f64 {
-        self.master.as_ref().map_or(f64::INFINITY, |master| master.ceiling)
+        self.master().map_or(f64::INFINITY, |master| master.ceiling)
     }
 
     pub fn is_opening(&self) -> bool {
@@ -212,8 +253,6 @@ impl Ascent {
 
     /// Whether it still deserves its full share of the effort.
     pub fn is_getting_on(&self, at_stake: f64) -> bool {
-        let master_has_finished =
-            self.master.as_ref().is_some_and(|master| master.has_ended && master.ceiling.is_finite());
-        !master_has_finished && (self.is_early() || self.is_gaining(at_stake))
+        !self.has_finished() && (self.is_early() || self.is_gaining(at_stake))
     }
 }

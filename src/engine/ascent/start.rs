@@ -2,11 +2,11 @@
 
 use super::OPENING_SHARE;
 use crate::engine::dual::{Coordinator, Detector, Method, Parameters, Start, sign_steps};
-use crate::engine::relaxation::{Coupling, Decomposed, HANDFUL, Infeasible};
+use crate::engine::relaxation::{Coupling, Decomposed, HANDFUL, Infeasible, Relaxation};
 use crate::engine::subproblem::Subsolver;
-use crate::engine::{FirstPrices, Part, Run, Settings};
+use crate::engine::{FirstPrices, Part, Phase, Run, Settings};
 use crate::model::numeric::dot;
-use crate::work::Deadline;
+use crate::work::{Deadline, Interrupt};
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
 /// costs SLBLR only a few changes of level.
@@ -27,6 +27,7 @@ pub struct Guess {
     pub price: f64,
     /// A first level, if finding the multipliers gave one.
     level: Option<f64>,
+    is_of_lp: bool,
 }
 
 impl Guess {
@@ -35,15 +36,13 @@ impl Guess {
         run: &mut Run,
         blocks: &mut Decomposed,
         lp_duals: Option<Vec<f64>>,
+        lp_ending: Option<Interrupt>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
-        let lp_duals = lp_duals.map(|duals| blocks.to_inner(&duals));
-        let price = lp_duals
-            .as_deref()
-            .map(root_mean_square)
-            .filter(|size| *size > 1e-3 * blocks.typical_price)
-            .unwrap_or(blocks.typical_price);
-        let guess = |multipliers, distance| Self { multipliers, distance, price, level: None };
+        let of_lp = lp_duals.map(|duals| Self::of_lp(blocks, &duals));
+        let price = of_lp.as_ref().map_or(blocks.typical_price, |guess| guess.price);
+        let guess =
+            |multipliers, distance| Self { multipliers, distance, price, level: None, is_of_lp: false };
 
         if let Some(given) = &run.settings.parameters.first_multipliers {
             let sign = run.model.sense.sign();
@@ -55,13 +54,21 @@ impl Guess {
         if let Some(FirstPrices { multipliers, distance }) = blocks.structure.first_prices(price, deadline) {
             return Ok(guess(multipliers, distance));
         }
-        if let Some(duals) = lp_duals {
-            return Ok(guess(duals, DISTANCE_FROM_LP));
+        if let Some(guess) = of_lp {
+            return Ok(guess);
         }
         if takes_sign_steps(run, blocks) {
-            return Self::from_sign_steps(run, blocks, price, deadline);
+            return Self::from_sign_steps(run, blocks, price, &deadline.clone().or(lp_ending));
         }
         Ok(guess(blocks.to_inner(&[]), 1.0))
+    }
+
+    /// Takes the duals of the model's coupling rows, and of the copies.
+    pub fn of_lp(blocks: &Decomposed, duals: &[f64]) -> Self {
+        let multipliers = blocks.to_inner(duals);
+        let size = root_mean_square(&multipliers);
+        let price = if size > 1e-3 * blocks.typical_price { size } else { blocks.typical_price };
+        Self { multipliers, distance: DISTANCE_FROM_LP, price, level: None, is_of_lp: true }
     }
 
     fn from_sign_steps(
@@ -73,12 +80,14 @@ impl Guess {
         let deadline = run.piece_of(deadline, OPENING_SHARE);
         let found = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
         run.count(found.evaluations as u64);
+        run.best.raise_lagrangian(found.bound, Phase::Prices);
         let size = root_mean_square(&found.multipliers);
         Ok(Self {
             multipliers: found.multipliers,
             distance: DISTANCE_FROM_GIVEN,
             price: if size.is_normal() { size } else { price },
             level: found.level,
+            is_of_lp: false,
         })
     }
 
@@ -116,7 +125,12 @@ impl Guess {
             batch: batch_size(run, blocks),
             sweeps_per_bound: run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND),
         };
-        Coordinator::start(&mut *blocks.relaxation, run.settings.method, &parameters, start, deadline)
+        let mut coordinator =
+            Coordinator::start(&mut *blocks.relaxation, run.settings.method, &parameters, start, deadline)?;
+        if self.is_of_lp && coordinator.bound().is_infinite() {
+            coordinator.prove_best(&mut *blocks.relaxation, deadline)?;
+        }
+        Ok(coordinator)
     }
 }
 
@@ -157,10 +171,20 @@ fn needs_momentum(settings: &Settings, blocks: &Decomposed) -> bool {
     is_default_method(settings) && has_ridges
 }
 
+/// Identical blocks are solved together, so batches of such blocks would mostly be idle.
+fn are_mostly_identical(relaxation: &dyn Relaxation) -> bool {
+    let distinct = (0..relaxation.block_count()).filter(|&block| relaxation.first_identical(block) == block);
+    2 * distinct.count() <= relaxation.block_count()
+}
+
 /// How many blocks one step re-solves. Every thread gets as many.
 fn batch_size(run: &Run, blocks: &Decomposed) -> usize {
     let threads = if blocks.relaxation.is_light() { 1 } else { run.team.size() * run.ranks };
-    let steps = if solves_all_blocks_each_step(blocks) { 1 } else { STEPS_PER_SWEEP };
+    let steps = if solves_all_blocks_each_step(blocks) || are_mostly_identical(&*blocks.relaxation) {
+        1
+    } else {
+        STEPS_PER_SWEEP
+    };
     blocks.relaxation.block_count().div_ceil(steps).next_multiple_of(threads)
 }
 

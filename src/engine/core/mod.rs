@@ -31,6 +31,12 @@ pub struct Candidate {
     pub values: Vec<f64>,
 }
 
+/// A node's bound, and the updates of the multipliers that it took.
+pub struct Raised {
+    pub bound: f64,
+    pub iterations: u64,
+}
+
 /// Memory that a thread keeps from one node to the next, of whatever type its core problems want.
 #[derive(Default)]
 pub struct Scratch(Option<Box<dyn Any + Send>>);
@@ -81,6 +87,11 @@ pub trait Core: Any + Send + Sync {
         false
     }
 
+    /// Whether its tree can begin.
+    fn is_ready(&self) -> bool {
+        true
+    }
+
     fn tuning(&self) -> TreeTuning;
 
     /// The steps that a node with so many multipliers gets.
@@ -115,6 +126,11 @@ pub trait Core: Any + Send + Sync {
 pub trait CoreRelaxation: Branching {
     /// Nothing if it is worked on without prices.
     fn dual(&mut self) -> Option<&mut dyn DualFunction> {
+        None
+    }
+
+    /// Given if it has a way of its own to raise its bound, in place of steps on the [`dual`](Self::dual).
+    fn raise(&mut self, _multipliers: &mut Vec<f64>, _cutoff: f64, _deadline: &Deadline) -> Option<Raised> {
         None
     }
 

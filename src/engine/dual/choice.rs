@@ -18,7 +18,7 @@ const PATH_LENGTH: f64 = 4.0;
 
 /// A first level lies above the dual value by at least this share: of that value, or in case it is near 0, of the rise
 /// that the distance suggests.
-pub(super) const LEAST_LEAD: f64 = 1e-3;
+pub const LEAST_LEAD: f64 = 1e-3;
 
 /// Where coordination begins.
 #[derive(Clone, Debug)]
@@ -72,7 +72,13 @@ impl Scale {
         let share = gamma * zeta;
         let rise = self.first_rise(method, parameters, share);
         match method {
-            Method::Slblr => Box::new(Safeguarded::new(parameters, rows, gamma, value, value + rise)),
+            Method::Slblr => {
+                let mut slblr = Safeguarded::new(parameters, rows, gamma, value, value + rise);
+                if self.most_rise.is_none() {
+                    slblr.watch_ridges(parameters);
+                }
+                Box::new(slblr)
+            }
             Method::Subgradient => {
                 Box::new(Polyak::new(value, value + rise, parameters.first_level.is_none()))
             }

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::{DualMethod, Move};
 use crate::engine::relaxation::{DualFunction, Infeasible};
-use crate::model::numeric::dot;
+use crate::model::numeric::{NEGLIGIBLE, dot};
 use crate::work::Deadline;
 
 /// What one step did.
@@ -149,6 +149,7 @@ impl Coordinator {
             self.adjust_penalty(changed, self.sweep(relaxation));
         }
 
+        self.correct_best_value(relaxation);
         let mut surrogate = self.measure(relaxation);
         if !whole && self.method.level().is_some_and(|level| surrogate.value >= level) {
             // Blocks solved at older multipliers overstate L. Re-solve them all before concluding that the level is too low.
@@ -175,6 +176,20 @@ impl Coordinator {
             self.evaluate_mean(relaxation, deadline)?;
         }
         Ok(Step { blocks, value, level, size, norm_squared, penalty })
+    }
+
+    /// Blocks that were not solved to the end overstate a dual value, and identical ones multiply the error. A level that
+    /// rests on such a value drives the steps away. Later solutions expose it: L at any solutions is at least the true value.
+    fn correct_best_value(&mut self, relaxation: &dyn DualFunction) {
+        let noise = NEGLIGIBLE * self.best_value.abs();
+        if !self.is_best_proved() {
+            relaxation.coupling().violations(&self.best, relaxation.activity(), &mut self.direction);
+            let at_most = (relaxation.cost() + dot(&self.best, &self.direction)).max(self.bound);
+            if at_most < self.best_value - noise {
+                self.best_value = at_most;
+                self.method.corrected(at_most);
+            }
+        }
     }
 
     /// Sets the direction to the surrogate subgradient g.
@@ -238,6 +253,26 @@ impl Coordinator {
         self.sum.copy_from_slice(multipliers);
         relaxation.coupling().project(&mut self.sum);
         self.evaluate_sum(relaxation, true, deadline)
+    }
+
+    /// Whether the bound is about as high as the best dual value.
+    pub fn is_best_proved(&self) -> bool {
+        self.best_value - self.bound <= NEGLIGIBLE * self.best_value.abs()
+    }
+
+    /// Tries for a bound at the best multipliers, if they have given less. An LP's duals lie on the edge of the prices at
+    /// which the blocks are bounded, and rounding can put them past it. So they are taken a little nearer to 0.
+    pub fn prove_best(
+        &mut self,
+        relaxation: &mut dyn DualFunction,
+        deadline: &Deadline,
+    ) -> Result<(), Infeasible> {
+        if self.is_best_proved() {
+            return Ok(());
+        }
+        let nearer: Vec<f64> =
+            self.best.iter().map(|multiplier| (1.0 - NEGLIGIBLE / 2.0) * multiplier).collect();
+        self.evaluate_at(&nearer, relaxation, deadline)
     }
 
     fn evaluate_mean(

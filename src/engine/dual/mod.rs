@@ -13,7 +13,7 @@ mod slblr;
 #[cfg(test)]
 mod tests;
 
-pub use choice::Start;
+pub use choice::{LEAST_LEAD, Start};
 pub use coordinator::{Coordinator, Step};
 pub use deflected::Deflected;
 pub use parameters::{Detector, Method, Parameters};
@@ -51,4 +51,7 @@ pub trait DualMethod: Send {
 
     /// Learns the dual function's value at recent multipliers.
     fn evaluated(&mut self, _value: f64) {}
+
+    /// Learns that the best of those values was overstated, and what it is at most.
+    fn corrected(&mut self, _best_value: f64) {}
 }

@@ -5,6 +5,7 @@ use super::balls::MergedBall;
 use super::slblr::{Rate, Slblr, Window};
 use super::{Detector, DualMethod, Move, Parameters};
 use crate::engine::relaxation::HANDFUL;
+use crate::engine::scheduler::LEAST_GAIN;
 use crate::model::numeric::NEGLIGIBLE;
 
 /// The paper's choice, and the best in its Table 1.
@@ -18,6 +19,15 @@ const CAUGHT_UP: f64 = 0.3;
 /// short can cause that. So they double, and the level gets back this share of its first lead.
 const RECOVERED_LEAD: f64 = 0.3;
 
+/// The sweeps since the gain was last looked at, and how things stood then.
+#[derive(Clone, Copy)]
+struct Stretch {
+    sweeps: f64,
+    best_value: f64,
+    lead: f64,
+    had_gained: bool,
+}
+
 pub struct Safeguarded {
     slblr: Slblr,
     best_value: f64,
@@ -26,6 +36,8 @@ pub struct Safeguarded {
     first_lead: f64,
     /// Whether half-spaces have shown the level to lie above every dual value.
     trusted: bool,
+    /// Given while it watches for ridges.
+    stretch: Option<Stretch>,
 }
 
 impl Safeguarded {
@@ -42,7 +54,35 @@ impl Safeguarded {
         };
         let slblr = Slblr::new(level, parameters.zeta.unwrap_or(DEFAULT_ZETA), gamma, window);
         let lead = (level - value).abs();
-        Self { slblr, best_value: value, lead, first_lead: lead, trusted: false }
+        Self { slblr, best_value: value, lead, first_lead: lead, trusted: false, stretch: None }
+    }
+
+    /// For a first level that is a mere guess. Momentum follows ridges by itself, and a given ν is the caller's own test.
+    pub fn watch_ridges(&mut self, parameters: &Parameters) {
+        let is_free =
+            matches!(self.slblr.window, Window::Balls(_, Rate::Sweeps(_))) && parameters.momentum.is_none();
+        let Self { best_value, lead, .. } = *self;
+        self.stretch = is_free.then_some(Stretch { sweeps: 0.0, best_value, lead, had_gained: false });
+    }
+
+    /// On a long ridge the steps gain steadily, but too slowly for (22), and the level would drop before they arrive. So it
+    /// keeps its lead over a stretch that has gained, and doubles it from the second in a row. Returns whether one just did.
+    fn follow_ridge(&mut self) -> bool {
+        let Some(stretch) = &mut self.stretch else { return false };
+        stretch.sweeps += self.slblr.gamma;
+        if stretch.sweeps + self.slblr.gamma / 2.0 < FIRST_WINDOW {
+            return false;
+        }
+        let Stretch { best_value, lead, had_gained, .. } = *stretch;
+        let has_gained = self.best_value - best_value > LEAST_GAIN * lead;
+        let deserved = if had_gained { 2.0 * lead } else { lead };
+        if has_gained && self.slblr.level < self.best_value + deserved {
+            self.raise_level(deserved);
+        }
+        let lead = self.slblr.level - self.best_value;
+        self.stretch =
+            Some(Stretch { sweeps: 0.0, best_value: self.best_value, lead, had_gained: has_gained });
+        has_gained
     }
 
     fn raise_level(&mut self, lead: f64) {
@@ -61,7 +101,8 @@ impl DualMethod for Safeguarded {
     }
 
     fn moved(&mut self, step: Move<'_>) {
-        if !self.slblr.moved(step) {
+        let has_dropped = self.slblr.moved(step);
+        if self.follow_ridge() || !has_dropped {
             return;
         }
         let last_lead = std::mem::replace(&mut self.lead, self.slblr.level - self.best_value);
@@ -74,6 +115,11 @@ impl DualMethod for Safeguarded {
             }
             Window::Balls(..) => {}
         }
+    }
+
+    fn corrected(&mut self, best_value: f64) {
+        self.best_value = best_value;
+        self.raise_level(self.lead);
     }
 
     fn evaluated(&mut self, value: f64) {

@@ -30,7 +30,7 @@ pub struct Slblr {
     pub level: f64,
     zeta: f64,
     /// γ, the share of the blocks that one step re-solves.
-    gamma: f64,
+    pub gamma: f64,
     pub window: Window,
     next_level: f64,
 }

@@ -1,8 +1,10 @@
 //! The dual methods against mock subproblems whose best multipliers are known.
 
 use super::*;
-use crate::engine::master::LinearMaster;
-use crate::engine::relaxation::{Block, Blocks, Coupling, Infeasible, Offer, Prices, Totals};
+use crate::engine::master::root_master;
+use crate::engine::relaxation::{
+    Block, Blocks, Coupling, DualFunction, Evaluation, Infeasible, Offer, Prices, Totals,
+};
 use crate::work::{Deadline, Team};
 
 /// Supplies one unit to `row` if its price covers `cost`. It fails on every `fails`-th call.
@@ -151,13 +153,18 @@ fn the_master_alone_finds_the_market_prices_exactly_and_proves_that() {
     let never = &Deadline::default();
     let mut coordinator = Coordinator::new(&blocks, vec![0.0; 3], Box::new(Deflected::new(0.0, 0.0, 1.0)));
     coordinator.evaluate_here(&mut blocks, never).unwrap();
-    let mut master = LinearMaster::new(&blocks, 5.0);
-    master.collect(&blocks);
-    while !master.has_ended {
+    let mut master = root_master(&blocks, None, 5.0);
+    master.collect(&blocks, coordinator.best());
+    while !master.status().has_ended {
         master.round(&mut coordinator, &mut blocks, never).unwrap();
-        assert!(master.ceiling >= optimum - 1e-9 && coordinator.bound() <= optimum);
+        assert!(master.status().ceiling >= optimum - 1e-9 && coordinator.bound() <= optimum);
     }
-    assert!(master.ceiling - coordinator.bound() < 1e-6, "{} and {}", master.ceiling, coordinator.bound());
+    assert!(
+        master.status().ceiling - coordinator.bound() < 1e-6,
+        "{} and {}",
+        master.status().ceiling,
+        coordinator.bound()
+    );
     for (price, expected) in coordinator.best().iter().zip([3.0, 6.0, 9.0]) {
         assert!((price - expected).abs() < 1e-5, "{:?}", coordinator.best());
     }
@@ -176,12 +183,59 @@ fn the_master_lets_each_of_some_identical_blocks_supply() {
     let never = &Deadline::default();
     let mut coordinator = Coordinator::new(&blocks, vec![0.0], Box::new(Deflected::new(0.0, 0.0, 1.0)));
     coordinator.evaluate_here(&mut blocks, never).unwrap();
-    let mut master = LinearMaster::new(&blocks, 5.0);
-    master.collect(&blocks);
-    while !master.has_ended {
+    let mut master = root_master(&blocks, None, 5.0);
+    master.collect(&blocks, coordinator.best());
+    while !master.status().has_ended {
         master.round(&mut coordinator, &mut blocks, never).unwrap();
     }
     // Three at 1, and one and a half at 4.
-    assert!((master.ceiling - 9.0).abs() < 1e-6, "{}", master.ceiling);
+    assert!((master.status().ceiling - 9.0).abs() < 1e-6, "{}", master.status().ceiling);
     assert!((coordinator.bound() - 9.0).abs() < 1e-6, "{}", coordinator.bound());
+}
+
+/// One block that supplies 0 or 2 at a cost of 3 each, against a demand of 1. At first it overlooks that it can supply.
+struct Overlooking {
+    coupling: Coupling,
+    supply: [f64; 1],
+    calls: usize,
+}
+
+impl DualFunction for Overlooking {
+    fn coupling(&self) -> &Coupling {
+        &self.coupling
+    }
+
+    fn cost(&self) -> f64 {
+        3.0 * self.supply[0]
+    }
+
+    fn activity(&self) -> &[f64] {
+        &self.supply
+    }
+
+    fn evaluate(&mut self, multipliers: &[f64], _: bool, _: &Deadline) -> Result<Evaluation, Infeasible> {
+        let price = multipliers[0];
+        self.calls += 1;
+        self.supply = [if price > 3.0 && self.calls > 12 { 2.0 } else { 0.0 }];
+        let value = price + (3.0 - price) * self.supply[0];
+        Ok(Evaluation { bound: price.min(6.0 - price), value: Some(value) })
+    }
+}
+
+#[test]
+fn a_dual_value_that_was_overstated_is_taken_back() {
+    let never = &Deadline::default();
+    let mut block = Overlooking { coupling: Coupling::default(), supply: [0.0], calls: 0 };
+    block.coupling.push((1.0, 1.0));
+    let start =
+        Start { multipliers: vec![0.0], distance: 1.0, most_rise: None, batch: 1, sweeps_per_bound: None };
+    let mut coordinator =
+        Coordinator::start(&mut block, Method::Slblr, &Parameters::default(), start, never).unwrap();
+    let mut highest = 0.0f64;
+    for _ in 0..300 {
+        coordinator.step(&mut block, never).unwrap();
+        highest = highest.max(coordinator.best_value());
+    }
+    assert!(highest > 10.0);
+    assert!((coordinator.best_value() - 3.0).abs() < 1e-3 && (coordinator.best()[0] - 3.0).abs() < 1e-3);
 }

@@ -29,8 +29,9 @@ impl MainLoop {
     fn is_tree_ready(&self, run: &Run) -> bool {
         let sweeps = self.ascent.sweeps();
         let prices_may_gain = sweeps < 3 * SWEEPS_PER_BOUND || self.ascent.is_gaining(self.at_stake(run));
-        let waits = self.by_clock && sweeps < SWEEPS_BEFORE_TREE && prices_may_gain;
-        self.has_tree(run) && self.root().is_some() && !waits
+        let waits =
+            self.by_clock && !self.ascent.has_finished() && sweeps < SWEEPS_BEFORE_TREE && prices_may_gain;
+        self.has_tree(run) && self.root().is_some_and(|root| root.core.is_ready()) && !waits
     }
 
     /// Half of an iteration limit is kept for the back end. Before that takes over, each heuristic gets one attempt.

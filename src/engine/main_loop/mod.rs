@@ -9,7 +9,7 @@ use super::plateau::Plateau;
 use super::relaxation::{Decomposed, Infeasible};
 use super::scheduler::{Entry, Findings, LEAST_GAIN, Round, Scheduler, Turn};
 use super::tree::Tree;
-use super::{Ascent, Heuristic, Lineup, Part, Phase, ROUND, Race, Root, Run, SearchState};
+use super::{Ascent, Heuristic, Lineup, LpRelaxation, Part, Phase, ROUND, Race, Root, Run, SearchState};
 use crate::model::Layout;
 use crate::work::Deadline;
 
@@ -21,6 +21,7 @@ const STALL_ROUNDS: f64 = 50.0;
 pub struct Extras<'a> {
     pub layout: &'a Layout,
     pub race: Box<dyn Race>,
+    pub lp: Box<dyn LpRelaxation>,
     pub heuristics: Vec<Box<dyn Heuristic>>,
     /// Whether some of the caller's code runs, whose effort only the clock can tell.
     pub has_custom_parts: bool,
@@ -33,6 +34,7 @@ pub struct MainLoop {
     fixing: Option<Fixing>,
     tree: Tree,
     race: Box<dyn Race>,
+    lp: Box<dyn LpRelaxation>,
     plateau: Plateau,
     /// What turns the coupling rows' multipliers into the model's.
     factors: Vec<f64>,
@@ -46,6 +48,15 @@ impl MainLoop {
         // Trade solutions and bounds with the back end, if it works on the whole model by now.
         self.start_back_end_if_due(run);
         let deadline = self.race.exchange(run, blocks);
+
+        // Go on from the LP's duals, if they have come and are better than the prices so far.
+        if self.ascent.has_finished() {
+            self.lp.give_up();
+        } else if self.wants_lp(run, blocks)
+            && let Some(duals) = self.lp.multipliers(run, blocks)
+        {
+            self.ascent.consider(run, blocks, &duals, &deadline)?;
+        }
 
         // Fix what the Lagrangian penalties allow, whenever the prices or the incumbent have got markedly better.
         self.fix(run, blocks, &deadline);
@@ -95,14 +106,14 @@ impl MainLoop {
         extras: Extras<'_>,
         factors: Vec<f64>,
     ) -> Self {
-        let Extras { layout, race, heuristics, has_custom_parts } = extras;
+        let Extras { layout, race, lp, heuristics, has_custom_parts } = extras;
         let mut lineup = Lineup { run, blocks, layout, price: ascent.price, entries: Vec::new() };
         let mut whole = None;
         if run.searches() {
             let custom = heuristics.into_iter().map(|heuristic| Entry::with_blocks(Phase::Custom, heuristic));
             lineup.entries.extend(custom);
             blocks.structure.clone().add_heuristics(&mut lineup);
-            whole = blocks.structure.clone().core(blocks, run.settings.backend);
+            whole = blocks.structure.clone().core(blocks, &run.settings);
         }
         Self {
             ascent,
@@ -111,6 +122,7 @@ impl MainLoop {
                 .map(|whole| Fixing::new(whole, run.settings.has(Part::Fixing), run.best.known.clone())),
             tree: Tree::default(),
             race,
+            lp,
             plateau: Plateau::default(),
             factors,
             by_clock: (blocks.properties.is_timed_by_clock || has_custom_parts) && !run.is_repeatable(),
@@ -120,6 +132,14 @@ impl MainLoop {
     /// Whether the search is over, and the back end has had its turns too.
     pub fn has_nothing_to_gain(&self, run: &Run) -> bool {
         self.is_search_over(run) && self.race.is_over()
+    }
+
+    /// The LP takes time from quick blocks, which is wasted if a solution shows that their prices have little left to gain.
+    fn wants_lp(&self, run: &Run, blocks: &Decomposed) -> bool {
+        let bound = self.ascent.coordinator.bound();
+        let is_near = run.best.cost() - bound <= LEAST_GAIN * bound.abs() && bound.is_finite();
+        let is_wasted = is_near && blocks.relaxation.is_light();
+        !is_wasted && !self.ascent.is_awaiting_master()
     }
 
     fn root(&self) -> Option<&Root> {

@@ -1,185 +1,184 @@
 //! The restricted master as an LP, which mixes each block's columns.
 //!
-//! Its duals are the next multipliers, held within a box around the best ones.
-//! From where SLBLR has got in some dozen sweeps, a few dozen more find the best multipliers exactly. Any mix that
-//! keeps the rows costs at least the best dual value, so the master also shows how much is left to gain.
+//! Its duals are the next multipliers, held within a box around the best ones (Marsten, Hogan and Blankenship, 1975). Any
+//! mix that keeps the rows costs at least the best dual value, so the master also shows how much is left to gain.
 
-use super::pool::{ColumnPool, Group, MasterColumn};
-use crate::backend::{LpEnding, WarmLp};
-use crate::engine::dual::Coordinator;
-use crate::engine::relaxation::{Coupling, Infeasible, Relaxation};
-use crate::model::numeric::{NOISE, dot};
-use crate::model::{Column, Model};
+use std::sync::Arc;
+
+use foldhash::HashSet;
+
+use super::pool::MasterColumn;
+use super::reformulation::BlockType;
+use crate::backend::{GroupedEnding, GroupedLp};
+use crate::engine::relaxation::Coupling;
+use crate::model::FEASIBILITY_TOLERANCE;
+use crate::model::numeric::NOISE;
 use crate::work::Deadline;
 
-/// The box's first half-width, in typical prices.
-const FIRST_REACH: f64 = 0.03;
+/// The box's first half-width around multipliers that are nearly the best, in typical prices.
+pub const NARROW_REACH: f64 = 0.03;
 /// The factor on the half-width after a rise of the dual value.
-const REACH_GROWTH: f64 = 1.4;
+pub const REACH_GROWTH: f64 = 1.4;
 /// The factor on it after none.
-const REACH_SHRINKING: f64 = 0.9;
-/// The master ends this near to the best dual value, relatively, or after so many rounds.
-const CONVERGED: f64 = 1e-8;
-const MOST_ROUNDS: usize = 300;
+pub const REACH_SHRINKING: f64 = 0.9;
 
-/// A coupling row of the LP, while the blocks' columns are being added.
-#[derive(Clone, Default)]
-struct MasterRow {
-    terms: Vec<(Column, f64)>,
-    /// The most that they can change its activity by.
-    swing: f64,
-    /// The activity of the blocks' base solutions.
-    base_activity: f64,
+/// A column that the blocks of one group may take.
+pub struct Offered {
+    pub group: usize,
+    pub column: Arc<MasterColumn>,
+    /// In the LP.
+    number: usize,
 }
 
 pub struct LinearMaster {
-    pool: ColumnPool,
-    /// The part of the cost that is no block's.
+    lp: GroupedLp,
+    /// For each row, the LP's columns for what it lacks and what it exceeds. Their costs are the ends of the box.
+    artificials: Vec<[usize; 2]>,
+    offered: Vec<Offered>,
+    known: HashSet<(usize, u64)>,
+    /// The part of the cost that is no column's.
     constant: f64,
+    price: f64,
     reach: f64,
-    rounds: usize,
-    /// That of the last LP, in units of about a nanosecond.
-    pub work: u64,
+    /// Whether a column has come since the last solve, and whether one came before it.
+    has_news: bool,
+    had_news: bool,
+    /// Whether the last solve's mix keeps the rows.
+    pub keeps_rows: bool,
     /// No dual value is higher.
     pub ceiling: f64,
-    pub has_ended: bool,
 }
 
 impl LinearMaster {
-    /// `price` is the size of a typical multiplier.
-    pub fn new(relaxation: &dyn Relaxation, price: f64) -> Self {
-        Self {
-            pool: ColumnPool::of_identical(
-                (0..relaxation.block_count()).map(|block| relaxation.first_identical(block)),
-            ),
-            constant: 0.0,
-            reach: FIRST_REACH * price,
-            rounds: 0,
-            work: 0,
-            ceiling: f64::INFINITY,
-            has_ended: false,
-        }
-    }
-
-    /// Adds the blocks' current solutions.
-    pub fn collect(&mut self, relaxation: &dyn Relaxation) {
-        self.constant = relaxation.cost();
-        self.has_ended |= !relaxation.account(&mut |block, solution| {
-            self.constant -= solution.cost;
-            self.pool
-                .add(block, MasterColumn::new(solution.cost, solution.activity.iter().copied().enumerate()));
-        });
-    }
-
-    /// The LP, with `centre` taken off its costs so that the dual simplex method starts there. Its last columns are
-    /// three for each coupling row: the activity, and what the box allows it to lack and to exceed.
-    fn model(&self, coupling: &Coupling, centre: &[f64]) -> Option<Model> {
-        let mut model = Model { constant: self.constant, ..Model::default() };
-        let mut rows = vec![MasterRow::default(); centre.len()];
-        for group in &self.pool.groups {
-            self.add_group(&mut model, &mut rows, group, centre)?;
-        }
-        for (index, row) in rows.into_iter().enumerate() {
-            self.add_coupling_row(
-                &mut model,
-                row,
-                (coupling.lower[index], coupling.upper[index]),
-                centre[index],
-            );
-        }
-        Some(model)
-    }
-
-    /// Each of the LP's columns is a change from the group's best column at the centre, which makes it sparse.
-    /// Nothing if the group has no column yet.
-    fn add_group(
-        &self,
-        model: &mut Model,
-        rows: &mut [MasterRow],
-        group: &Group,
+    /// Takes each group's multiplicity, the best multipliers, and the size of a typical one.
+    pub fn new(
+        coupling: &Coupling,
+        multiplicities: impl Iterator<Item = f64>,
+        constant: f64,
         centre: &[f64],
-    ) -> Option<()> {
-        let costs: Vec<f64> = group.columns.iter().map(|column| column.priced_cost(centre)).collect();
-        let best = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]))?;
-        let base = &group.columns[best];
-        let multiplicity = group.multiplicity();
-        model.constant += multiplicity * costs[best];
-        for &(row, amount) in &base.usage {
-            rows[row].base_activity += multiplicity * amount;
-        }
-
-        let first_column = model.column_count();
-        for (column, cost) in group.columns.iter().zip(&costs) {
-            let extra_cost = cost - costs[best];
-            let changes = column.minus(base).usage;
-            // Otherwise no duals within the box would choose it.
-            if extra_cost < self.reach * changes.iter().map(|(_, change)| change.abs()).sum::<f64>() {
-                let takers = model.add_continuous("", extra_cost, 0.0..=multiplicity);
-                for (row, change) in changes.into_iter().filter(|(_, change)| change.abs() > NOISE) {
-                    rows[row].terms.push((takers, change));
-                    rows[row].swing += multiplicity * change.abs();
-                }
-            }
-        }
-        if model.column_count() > first_column + 1 {
-            let takers = (first_column..model.column_count()).map(|column| (column, 1.0));
-            model.push_row("", takers, (f64::NEG_INFINITY, multiplicity));
-        }
-        Some(())
-    }
-
-    /// Adds the row with its three columns. `price` is its multiplier at the centre.
-    fn add_coupling_row(&self, model: &mut Model, row: MasterRow, (lower, upper): (f64, f64), price: f64) {
-        let MasterRow { mut terms, swing, base_activity } = row;
-        let ends = [lower, upper].into_iter().filter(|end| end.is_finite());
-        let far = 1.0 + swing + ends.chain([base_activity]).map(f64::abs).sum::<f64>();
-        let activity = model.add_continuous("", price, lower.max(-2.0 * far)..=upper.min(2.0 * far));
-        let lack = model.add_continuous("", self.reach, 0.0..=4.0 * far);
-        let excess = model.add_continuous("", self.reach, 0.0..=4.0 * far);
-        terms.extend([(activity, -1.0), (lack, 1.0), (excess, -1.0)]);
-        model.add_row("", terms, -base_activity..=-base_activity);
-    }
-
-    /// Solves the LP, and returns its duals.
-    fn solve(&mut self, coupling: &Coupling, centre: &[f64], deadline: &Deadline) -> Option<Vec<f64>> {
-        let model = self.model(coupling, centre)?;
-        let mut lp = WarmLp::new(&model, 0.0);
-        lp.set_costs(&model.cost);
-        let ending = lp.solve(f64::INFINITY, deadline);
-        self.work = lp.work;
-        if ending != LpEnding::Solved {
-            return None;
-        }
-        let values: Vec<f64> = (0..model.column_count()).map(|column| lp.value(column)).collect();
-        let activities = (values.len() - 3 * centre.len()..values.len()).step_by(3);
-        let keeps_rows = activities.clone().all(|column| values[column + 1].max(values[column + 2]) <= NOISE);
-        if keeps_rows && model.check(&values).is_ok() {
-            self.ceiling = self.ceiling.min(model.constant + dot(&model.cost, &values));
-        }
-        Some(activities.map(|column| lp.reduced_cost(column)).collect())
-    }
-
-    /// Solves the LP, and then all blocks at its duals.
-    pub fn round(
-        &mut self,
-        coordinator: &mut Coordinator,
-        relaxation: &mut dyn Relaxation,
-        deadline: &Deadline,
-    ) -> Result<(), Infeasible> {
-        let before = coordinator.best_value();
-        let Some(duals) = self.solve(relaxation.coupling(), coordinator.best(), deadline) else {
-            self.has_ended = !deadline.has_passed();
-            return Ok(());
+        price: f64,
+    ) -> Self {
+        let mut lp = GroupedLp::new(centre, multiplicities, price);
+        let add_row = |row: usize| {
+            lp.add_column(0.0, (coupling.lower[row], coupling.upper[row]), [(row, -1.0)]);
+            [1.0, -1.0].map(|sign| lp.add_column(0.0, (0.0, f64::INFINITY), [(row, sign)]))
         };
-        coordinator.evaluate_at(&duals, relaxation, deadline)?;
-        self.collect(relaxation);
-        let value = coordinator.best_value();
-        self.reach *= if value > before { REACH_GROWTH } else { REACH_SHRINKING };
-        self.rounds += 1;
-        if self.ceiling - value <= CONVERGED * value.abs() || self.rounds >= MOST_ROUNDS {
-            self.has_ended = true;
-            self.pool = ColumnPool::default();
+        Self {
+            artificials: (0..coupling.count()).map(add_row).collect(),
+            lp,
+            offered: Vec::new(),
+            known: HashSet::default(),
+            constant,
+            price,
+            reach: NARROW_REACH * price,
+            has_news: true,
+            had_news: true,
+            keeps_rows: false,
+            ceiling: f64::INFINITY,
         }
-        Ok(())
+    }
+
+    /// Makes the box so many typical prices wide.
+    pub fn set_reach(&mut self, reach: f64) {
+        self.reach = reach * self.price;
+    }
+
+    /// Adds the columns that are in no block. Returns each with its number for [`value`](Self::value), unless it is fixed at 0.
+    pub fn add_lone_columns(&mut self, lone: &BlockType, bounds: &[(f64, f64)]) -> Vec<(u32, usize)> {
+        let in_use = bounds.iter().enumerate().filter(|(_, bounds)| **bounds != (0.0, 0.0));
+        in_use
+            .map(|(column, &bounds)| {
+                (column as u32, self.lp.add_column(lone.cost[column], bounds, lone.entries.line(column)))
+            })
+            .collect()
+    }
+
+    pub fn value(&self, lone: usize) -> f64 {
+        self.lp.value(lone)
+    }
+
+    /// Returns whether the group did not have the column yet.
+    pub fn add(&mut self, group: usize, column: &Arc<MasterColumn>) -> bool {
+        let is_new = self.known.insert((group, column.hash));
+        if is_new {
+            let number = self.lp.add_to_group(group, column.cost, column.usage.iter().copied());
+            self.offered.push(Offered { group, column: column.clone(), number });
+            self.has_news = true;
+        }
+        is_new
+    }
+
+    /// The columns that the last solve has mixed, each with how many blocks take it.
+    pub fn mix(&self) -> impl Iterator<Item = (&Offered, f64)> {
+        let amounts = self.offered.iter().map(|offered| (offered, self.lp.value(offered.number)));
+        amounts.filter(|&(_, amount)| amount > NOISE)
+    }
+
+    /// All columns, from the cheapest at the last duals.
+    pub fn by_reduced_cost(&self) -> Vec<&Offered> {
+        let mut sorted: Vec<&Offered> = self.offered.iter().collect();
+        sorted.sort_by(|a, b| self.lp.reduced_cost(a.number).total_cmp(&self.lp.reduced_cost(b.number)));
+        sorted
+    }
+
+    /// The LP's effort so far, in units of about a nanosecond.
+    pub fn work(&self) -> u64 {
+        self.lp.work
+    }
+
+    pub fn entry_count(&self) -> usize {
+        self.lp.entry_count()
+    }
+
+    /// How wide the box has become, in typical prices.
+    pub fn reach(&self) -> f64 {
+        self.reach / self.price
+    }
+
+    /// Whether the last solve was cut short.
+    pub fn is_unfinished(&self) -> bool {
+        self.lp.is_unfinished
+    }
+
+    /// Solves the LP in the box around `centre`, with at most about so much work. One that was cut short goes on in its old box.
+    pub fn solve(&mut self, centre: &[f64], work: u64, deadline: &Deadline) -> GroupedEnding {
+        if !self.is_unfinished() {
+            for (&[lack, excess], price) in self.artificials.iter().zip(centre) {
+                self.lp.set_cost(lack, self.reach + price);
+                self.lp.set_cost(excess, self.reach - price);
+            }
+            self.had_news = std::mem::take(&mut self.has_news);
+        }
+        let ending = self.lp.solve(work, deadline);
+        let misses =
+            || self.artificials.iter().map(|&[lack, excess]| self.lp.value(lack) - self.lp.value(excess));
+        self.keeps_rows = ending == GroupedEnding::Solved
+            && misses().all(|miss| miss.abs() <= 0.01 * FEASIBILITY_TOLERANCE);
+        if self.keeps_rows {
+            self.ceiling = self.ceiling.min(self.constant + self.lp.objective());
+        }
+        ending
+    }
+
+    /// The multipliers at which the blocks should be solved next: halfway from `centre` to the duals (Wentges, 1997), or
+    /// all the way if that has given no new column.
+    pub fn proposal(&self, centre: &[f64]) -> Vec<f64> {
+        let share = if self.had_news { 0.5 } else { 1.0 };
+        self.lp.duals().iter().zip(centre).map(|(dual, centre)| centre + share * (dual - centre)).collect()
+    }
+
+    /// Whether the blocks had nothing to add at the very duals of a mix that keeps the rows. Those are then the best.
+    pub fn is_exhausted(&self) -> bool {
+        self.keeps_rows && !self.had_news && !self.has_news
+    }
+
+    /// Learns how far the best dual value rose there, after the blocks' new columns have been added.
+    pub fn adapt(&mut self, rise: f64) {
+        self.reach *= match rise > 0.0 {
+            // The master was right about the whole box, so only that holds it back.
+            _ if !self.has_news => 2.0 * REACH_GROWTH,
+            true => REACH_GROWTH,
+            false => REACH_SHRINKING,
+        };
     }
 }

@@ -1,8 +1,10 @@
 //! The column pool: the blocks' known solutions, as the coupling rows see them.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, Hasher};
 
 use foldhash::HashMap;
+use foldhash::quality::FixedState;
 
 /// One solution of a block.
 #[derive(Clone, Debug, PartialEq)]
@@ -10,6 +12,18 @@ pub struct MasterColumn {
     pub cost: f64,
     /// What it puts into the coupling rows, by rising row and without zeros.
     pub usage: Vec<(usize, f64)>,
+    /// The block's values that are not 0, by its own columns. Empty if the master is not told them.
+    pub solution: Vec<(u32, f64)>,
+    pub hash: u64,
+}
+
+fn hash_of(entries: impl Iterator<Item = (usize, f64)>) -> u64 {
+    let mut hasher = FixedState::default().build_hasher();
+    for (place, value) in entries {
+        hasher.write_u64(place as u64);
+        hasher.write_u64(value.to_bits());
+    }
+    hasher.finish()
 }
 
 impl MasterColumn {
@@ -22,7 +36,17 @@ impl MasterColumn {
             row == earlier_row
         });
         usage.retain(|&(_, amount)| amount != 0.0);
-        Self { cost, usage }
+        let hash = hash_of(usage.iter().copied().chain([(0, cost)]));
+        Self { cost, usage, solution: Vec::new(), hash }
+    }
+
+    #[must_use]
+    pub fn of_solution(self, solution: Vec<(u32, f64)>) -> Self {
+        Self {
+            hash: hash_of(solution.iter().map(|&(column, value)| (column as usize, value))),
+            solution,
+            ..self
+        }
     }
 
     pub fn priced_cost(&self, multipliers: &[f64]) -> f64 {

@@ -180,7 +180,7 @@ impl Blocks {
         Ok(offers)
     }
 
-    /// Returns each block's offer, and what else came from those that were asked. For a bound only the
+    /// Returns each block's offer, and what else came from those that were asked. Without a penalty only the
     /// first of identical blocks is, and the others get its solution.
     fn ask_by<Extra: Send>(
         &mut self,
@@ -192,8 +192,9 @@ impl Blocks {
             if self.whole_activity.is_empty() { &self.totals.activity } else { &self.whole_activity };
         let prices = question.prices(&self.coupling, activity);
         let owned = self.owned.as_deref();
-        let is_asked =
-            |number| is_here(owned, number) && (!question.exact || self.identical.first(number) == number);
+        let is_asked = |number| {
+            is_here(owned, number) && (question.penalty > 0.0 || self.identical.first(number) == number)
+        };
         let all = batch.clone().zip(&mut self.blocks[batch.clone()]);
         let mut asked: Vec<_> = all.filter(|&(number, _)| is_asked(number)).collect();
         for (_, block) in &mut asked {
@@ -210,7 +211,7 @@ impl Blocks {
                 let (offer, extra) = answers.next().expect("each block that was asked has answered")?;
                 offers.push(offer);
                 extras.push(extra);
-            } else if is_here(owned, number) {
+            } else if is_here(owned, number) && batch.contains(&self.identical.first(number)) {
                 let first = self.identical.first(number);
                 let offer = offers[first - batch.start];
                 if offer.ready {
@@ -223,6 +224,18 @@ impl Blocks {
             }
         }
         Ok((offers, extras))
+    }
+
+    /// Has the identical blocks beyond a batch adopt the solutions that it holds ready.
+    fn follow_firsts(&mut self, batch: Range<usize>, offers: &[Offer]) {
+        for number in batch.end..self.blocks.len() {
+            let first = self.identical.first(number);
+            if batch.contains(&first) && offers[first - batch.start].ready {
+                let (earlier, rest) = self.blocks.split_at_mut(number);
+                rest[0].make_ready(earlier[first].ready());
+                rest[0].adopt(&mut self.totals);
+            }
+        }
     }
 
     /// Takes the flips of the blocks that were asked. Each other block has those of its first, on its own columns.
@@ -325,13 +338,24 @@ impl DualFunction for Blocks {
         deadline: &Deadline,
     ) -> Result<bool, Infeasible> {
         let offers = self.ask(batch.clone(), Question { multipliers, penalty, exact: false, deadline })?;
+        if penalty == 0.0 {
+            self.follow_firsts(batch.clone(), &offers);
+        }
         Ok(self.adopt(batch, &offers))
     }
 }
 
 impl Relaxation for Blocks {
     fn sweep_work(&self) -> u64 {
-        self.blocks.iter().map(|block| block.work()).sum()
+        // An identical block only copies a solution.
+        let work = |(number, block): (usize, &dyn Block)| {
+            if self.first_identical(number) == number {
+                block.work()
+            } else {
+                block.work().min(5 * self.columns(number).len() as u64)
+            }
+        };
+        self.blocks.iter().map(|block| &**block).enumerate().map(work).sum()
     }
 
     fn is_light(&self) -> bool {

@@ -32,6 +32,50 @@ impl Coupling {
         self.max_price.push(if lower.is_finite() { f64::INFINITY } else { 0.0 });
     }
 
+    /// From now on the row asks for nothing, and has no price.
+    pub fn set_free(&mut self, row: usize) {
+        self.lower[row] = f64::NEG_INFINITY;
+        self.upper[row] = f64::INFINITY;
+        self.min_price[row] = 0.0;
+        self.max_price[row] = 0.0;
+    }
+
+    /// A lone column without a bound caps the multipliers: past its cost the dual function is minus infinity.
+    pub fn cap_by_column(
+        &mut self,
+        cost: f64,
+        entries: impl Iterator<Item = (usize, f64)> + Clone,
+        (lower, upper): (f64, f64),
+    ) {
+        for (sign, end) in [(1.0, upper), (-1.0, lower)] {
+            if end.is_infinite() {
+                let terms: Vec<(usize, f64)> =
+                    entries.clone().map(|(row, value)| (row, sign * value)).collect();
+                self.cap_prices(&terms, sign * cost);
+            }
+        }
+    }
+
+    /// Narrows each multiplier's range to what Σ coefficient · multiplier ≤ `limit` leaves it. No range becomes empty.
+    fn cap_prices(&mut self, terms: &[(usize, f64)], limit: f64) {
+        let least = |&(row, value): &(usize, f64)| {
+            value * if value > 0.0 { self.min_price[row] } else { self.max_price[row] }
+        };
+        let least: Vec<f64> = terms.iter().map(least).collect();
+        let unlimited = least.iter().filter(|least| least.is_infinite()).count();
+        let limited: f64 = least.iter().filter(|least| least.is_finite()).sum();
+        for (&(row, value), least) in terms.iter().zip(least) {
+            if unlimited > usize::from(least.is_infinite()) {
+                continue;
+            }
+            let others = if least.is_finite() { limited - least } else { limited };
+            let break_even = (limit - others) / value;
+            if (self.min_price[row]..=self.max_price[row]).contains(&break_even) {
+                *if value > 0.0 { &mut self.max_price[row] } else { &mut self.min_price[row] } = break_even;
+            }
+        }
+    }
+
     pub fn push_agreement(&mut self, copies: usize) {
         let first = self.count();
         for _ in 1..copies {
@@ -57,6 +101,11 @@ impl Coupling {
 
     pub fn count(&self) -> usize {
         self.lower.len()
+    }
+
+    /// The rows whose multipliers can move.
+    pub fn priced_count(&self) -> usize {
+        self.min_price.iter().zip(&self.max_price).filter(|(min, max)| min < max).count()
     }
 
     pub fn project(&self, multipliers: &mut [f64]) {
@@ -105,5 +154,25 @@ impl Coupling {
         for (row, &price) in multipliers.iter().enumerate().filter(|&(_, &price)| price != 0.0) {
             sum.add(price * if price > 0.0 { self.lower[row] } else { self.upper[row] });
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Coupling;
+
+    #[test]
+    fn an_unlimited_column_caps_the_prices_of_its_rows() {
+        const FREE: f64 = f64::INFINITY;
+        let mut coupling = Coupling::default();
+        for sides in [(1.0, FREE), (1.0, FREE), (1.0, 1.0), (1.0, 1.0)] {
+            coupling.push(sides);
+        }
+        coupling.cap_prices(&[(0, 1.0), (1, 2.0)], 6.0);
+        coupling.cap_prices(&[(0, -1.0), (2, -2.0)], 4.0);
+        // Each of these two could make up for the other.
+        coupling.cap_prices(&[(2, -1.0), (3, 1.0)], 1.0);
+        assert_eq!(coupling.max_price, [6.0, 3.0, FREE, FREE]);
+        assert_eq!(coupling.min_price, [0.0, 0.0, -5.0, -FREE]);
     }
 }

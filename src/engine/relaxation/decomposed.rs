@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Blocks, Estimate, Relaxation};
 use crate::engine::Structure;
+use crate::engine::master::Reformulation;
 use crate::engine::structure::Properties;
 use crate::engine::subproblem::Subproblem;
 use crate::model::Model;
@@ -35,6 +36,10 @@ pub struct Decomposed {
     /// The mean cost per unit of coupling-row activity: the size that multipliers can be expected to have.
     pub typical_price: f64,
     pub estimate: Estimate,
+    /// What the user should hear of how the blocks were made.
+    pub note: Option<String>,
+    /// Given if the master can know the blocks by their columns, and not only by what they put into the coupling rows.
+    pub reformulation: Option<Arc<Reformulation>>,
 }
 
 impl Decomposed {
@@ -48,12 +53,18 @@ impl Decomposed {
             copies: Vec::new(),
             typical_price,
             estimate: Estimate::default(),
+            reformulation: None,
+            note: None,
         }
     }
 
     /// See [`Structure::values`].
     pub fn values(&self, columns: usize) -> Option<Vec<f64>> {
-        self.structure.values(&*self.relaxation, columns)
+        let mut values = self.structure.values(&*self.relaxation, columns)?;
+        if let Some(reformulation) = &self.reformulation {
+            reformulation.sort(&mut values);
+        }
+        Some(values)
     }
 
     /// From the duals of all rows of the minimised `model`: the multipliers at which each copy of a linking column

@@ -139,6 +139,23 @@ impl Searched {
     }
 }
 
+/// A column's cost less what its entries earn, and the sum of those terms' sizes.
+#[inline]
+pub fn priced_cost(
+    cost: f64,
+    entries: impl Iterator<Item = (usize, f64)>,
+    multipliers: &[f64],
+) -> (f64, f64) {
+    let mut earned = 0.0;
+    let mut size = cost.abs();
+    for (row, entry) in entries {
+        earned += entry * multipliers[row];
+        size += (entry * multipliers[row]).abs();
+    }
+    // What cancellation leaves of a zero would send an unbounded column to infinity.
+    (if (cost - earned).abs() <= 1e-13 * size { 0.0 } else { cost - earned }, size)
+}
+
 fn is_within(values: &[f64], bounds: &[(f64, f64)]) -> bool {
     values.iter().zip(bounds).all(|(&value, &(lower, upper))| value >= lower - 1e-6 && value <= upper + 1e-6)
 }
@@ -182,12 +199,8 @@ impl LinearBlock {
 
     fn price(&mut self, prices: Prices<'_>) {
         for (column, priced) in self.priced.iter_mut().enumerate() {
-            let cost = self.parts.cost[column];
-            *priced = cost - self.parts.entries.dot(column, prices.multipliers);
-            // What cancellation leaves of a zero would send an unbounded column to infinity.
-            if priced.abs() <= 1e-13 * cost.abs() {
-                *priced = 0.0;
-            }
+            (*priced, _) =
+                priced_cost(self.parts.cost[column], self.parts.entries.line(column), prices.multipliers);
         }
         match &mut self.touched {
             _ if prices.penalty == 0.0 => {}

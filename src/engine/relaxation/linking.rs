@@ -6,7 +6,7 @@ use super::Coupling;
 
 /// The agreement rows of one linking column. The k-th says that copy k + 1 equals the first.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct AgreementRows {
     pub first_row: usize,
     /// How many blocks have a copy.
     pub holders: usize,
@@ -14,7 +14,7 @@ pub struct Link {
     pub unit: f64,
 }
 
-impl Link {
+impl AgreementRows {
     /// Appends its rows to `coupling`.
     pub fn add(coupling: &mut Coupling, holders: usize, unit: f64) -> Self {
         let first_row = coupling.count();
@@ -54,7 +54,7 @@ mod tests {
     fn the_rows_give_the_copies_back_and_hold_only_if_they_agree() {
         let mut coupling = Coupling::default();
         coupling.push((f64::NEG_INFINITY, f64::INFINITY));
-        let link = Link::add(&mut coupling, 3, 4.0);
+        let link = AgreementRows::add(&mut coupling, 3, 4.0);
         for (values, agree) in [([2.0, 7.0, -1.0], false), ([5.0, 5.0, 6.0], false), ([5.0; 3], true)] {
             let mut activity = vec![0.0; coupling.count()];
             for (copy, value) in values.into_iter().enumerate() {

@@ -1,6 +1,7 @@
-//! A block's best solutions in order, one for each setting of its priced columns, by Lawler's partition.
+//! A block's best solutions in order, one for each setting of its priced columns, by Lawler's partition
+//! unless its solver can rank them.
 
-use crate::engine::subproblem::{Answer, Request, Subproblem};
+use crate::engine::subproblem::{Answer, Ranked, Request, Subproblem};
 
 /// Each solution costs two solves for each priced column, so blocks with more are not listed.
 const MOST_PRICED: usize = 32;
@@ -29,6 +30,12 @@ pub fn list(
     (columns, priced): (&[u32], &[usize]),
     (limit, most): (f64, usize),
 ) -> Option<Listing> {
+    if let Some(Ranked { mut solutions, others }) = subproblem.rank(request, priced, (limit, most)) {
+        for (column, _) in solutions.iter_mut().flatten() {
+            *column = columns[*column] as usize;
+        }
+        return Some(Listing { solutions, others: others - 1e-8 * others.abs(), error: 0.0 });
+    }
     if priced.len() > MOST_PRICED {
         return None;
     }

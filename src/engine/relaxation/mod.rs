@@ -20,7 +20,7 @@ pub use blocks::Blocks;
 pub use coupling::Coupling;
 pub use decomposed::{Copy, Custom, Customs, Decomposed, typical_price};
 pub use estimate::Estimate;
-pub use linear_block::{BlockKind, LinearBlock, Parts};
+pub use linear_block::{BlockKind, LinearBlock, Parts, priced_cost};
 pub use listing::Listing;
 pub use pool::Pool;
 pub use units::units;

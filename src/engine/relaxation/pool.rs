@@ -26,6 +26,10 @@ impl Pool {
         self.solutions.iter().map(|solution| &solution.entries[..])
     }
 
+    pub fn with_hashes(&self) -> impl Iterator<Item = (u64, &[(u32, f64)])> {
+        self.solutions.iter().map(|solution| (solution.hash, &solution.entries[..]))
+    }
+
     /// The most recently useful solution, with its hash.
     pub fn latest(&self) -> Option<(u64, &[(u32, f64)])> {
         self.solutions.back().map(|solution| (solution.hash, &solution.entries[..]))

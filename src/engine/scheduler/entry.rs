@@ -1,7 +1,7 @@
 //! A heuristic as the scheduler holds it.
 
-use super::Round;
-use super::account::Account;
+use super::account::{Account, Prior};
+use super::{PATIENCE, Round};
 use crate::engine::heuristic::Report;
 use crate::engine::relaxation::Decomposed;
 use crate::engine::{BoundingSearch, Context, Guide, Heuristic, Phase};
@@ -25,6 +25,10 @@ pub struct Findings {
 /// A heuristic with its account.
 pub struct Entry {
     pub phase: Phase,
+    /// Whether the others wait until it is spent for the first time.
+    pub has_precedence: bool,
+    /// Among the heuristics.
+    pub prior: Prior,
     searcher: Searcher,
     pub(super) account: Account,
     pub(super) was_tried: bool,
@@ -34,7 +38,15 @@ pub struct Entry {
 
 impl Entry {
     fn new(phase: Phase, searcher: Searcher) -> Self {
-        Self { phase, searcher, account: Account::default(), was_tried: false, has_gained: false }
+        Self {
+            phase,
+            has_precedence: false,
+            prior: Prior::UNKNOWN,
+            searcher,
+            account: Account::default(),
+            was_tried: false,
+            has_gained: false,
+        }
     }
 
     pub fn on_each_thread(phase: Phase, copies: Vec<Box<dyn Heuristic>>) -> Self {
@@ -67,6 +79,7 @@ impl Entry {
         if !round.is_unfinished {
             self.was_tried = true;
             self.account.end_attempt(std::mem::take(&mut self.has_gained));
+            self.has_precedence &= self.account.fruitless < PATIENCE;
         }
     }
 

@@ -17,7 +17,7 @@ use super::{Context, Guide};
 /// A part has gained if it closes this share of the gap. Where effort is counted in rounds, any better solution counts.
 pub const LEAST_GAIN: f64 = 0.01;
 /// A heuristic is spent after this many fruitless attempts.
-const PATIENCE: u32 = 3;
+pub const PATIENCE: u32 = 3;
 
 /// What the parts can claim of the next round.
 #[derive(Clone, Copy, Debug, Default)]
@@ -86,12 +86,16 @@ impl Scheduler {
     fn next_heuristic(&mut self, guide: Guide<'_>) -> Option<usize> {
         let context = Context::new(guide, None);
         self.heuristics.fruitless = u32::MAX;
+        let some_go_first = self
+            .entries
+            .iter()
+            .any(|entry| entry.has_precedence && (guide.root.is_none() || entry.is_ready(&context)));
         furthest_behind(self.entries.iter_mut().map(|entry| {
-            if !entry.is_ready(&context) {
+            if (some_go_first && !entry.has_precedence) || !entry.is_ready(&context) {
                 return (&mut entry.account, Prior::NONE);
             }
             self.heuristics.fruitless = self.heuristics.fruitless.min(entry.account.fruitless);
-            (&mut entry.account, Prior::UNKNOWN)
+            (&mut entry.account, entry.prior)
         }))
     }
 

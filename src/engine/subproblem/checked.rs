@@ -1,6 +1,6 @@
 //! For tests: a subproblem whose every claim is held against the block's part of a known optimum.
 
-use super::{Answer, Request, Subproblem};
+use super::{Answer, Ranked, Request, Subproblem};
 use crate::model::FEASIBILITY_TOLERANCE;
 use crate::model::numeric::dot;
 
@@ -58,6 +58,10 @@ impl Subproblem for Checked {
             let bound = largest.map_or(f64::NEG_INFINITY, |flip| request.total(values) + flip);
             assert_not_above("the cost after a flip", bound, request.costs, &self.known);
         }
+    }
+
+    fn rank(&mut self, request: &Request<'_>, priced: &[usize], limits: (f64, usize)) -> Option<Ranked> {
+        self.inner.rank(request, priced, limits)
     }
 
     fn takes_bounds(&self) -> bool {

@@ -10,7 +10,7 @@ pub use checked::Checked;
 pub use custom::{Emulated, FromOracle, Oracle};
 pub use milp::{
     BACKEND_WORK_PER_CALL, BRIEF_NODES, GROWTH, MOST_BINARIES, Means, MilpSubproblem, Policy, Subsolver,
-    Subsolves, Tabulated, Tally, solve_briefly,
+    Subsolves, Tabulated, Tally, backend_call_work, solve_briefly,
 };
 pub use penalty::{Hinge, Penalty};
 pub use single_column::SingleColumn;
@@ -44,9 +44,32 @@ pub trait Subproblem: Send {
     #[expect(unused_variables)]
     fn flip_costs(&mut self, request: &Request<'_>, values: &[f64], limit: f64, flips: &mut [f64]) {}
 
+    /// Internal: its best solutions in order, one for each setting of the `priced` columns, up to a cost and a number.
+    /// Nothing unless it has a way of its own to find them.
+    #[doc(hidden)]
+    fn rank(&mut self, _request: &Request<'_>, _priced: &[usize], _limits: (f64, usize)) -> Option<Ranked> {
+        None
+    }
+
+    /// Internal: each column's place in the order in which it decides them, if it has one.
+    #[doc(hidden)]
+    fn levels(&self) -> Option<std::sync::Arc<[u32]>> {
+        None
+    }
+
     /// Internal: the costs that the next request is likely to have. A whole batch is announced before any is solved.
     #[doc(hidden)]
     fn announce(&mut self, _costs: &[f64]) {}
+}
+
+/// Makes a further solver of one block, for a search that runs beside the others.
+pub type MakeSubproblem = std::sync::Arc<dyn Fn() -> Box<dyn Subproblem> + Send + Sync>;
+
+/// A block's best solutions, each as its columns that are not 0. No other setting costs less than `others`.
+#[derive(Debug)]
+pub struct Ranked {
+    pub(crate) solutions: Vec<Vec<(usize, f64)>>,
+    pub(crate) others: f64,
 }
 
 /// One question to a [`Subproblem`] or an [`Oracle`].

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::NodeEffort;
 use super::node::{Goal, Node};
-use crate::engine::core::{Candidate, Child, CoreRelaxation, Fix, Parent, Pseudocosts, Scratch, Workspace};
+use crate::engine::core::{
+    Candidate, Child, CoreRelaxation, Fix, Parent, Pseudocosts, Raised, Scratch, Workspace,
+};
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Infeasible, Relaxation};
 use crate::model::KnownOptimum;
@@ -108,9 +110,8 @@ impl Tally {
         let free = node.core.free();
 
         // Raise the bound.
-        if relaxed.dual().is_some() {
-            let before = node.bound;
-            let is_feasible = self.ascend(&mut node, relaxed, goal, deadline).is_ok();
+        let before = node.bound;
+        if let Some(is_feasible) = self.raise(&mut node, relaxed, goal, deadline) {
             let after = if is_feasible { node.bound.min(goal.cutoff) } else { goal.cutoff };
             if let Some((split, side)) = node.origin.take() {
                 self.pseudocosts[kind].learn(split, side, after - before);
@@ -172,6 +173,25 @@ impl Tally {
             penalties.check_against(known, relaxed, &node.multipliers);
         }
         penalties.fixes(cutoff)
+    }
+
+    /// Returns whether the node may have a solution. Nothing if it is worked on without prices.
+    fn raise(
+        &mut self,
+        node: &mut Node,
+        relaxed: &mut dyn CoreRelaxation,
+        goal: Goal,
+        deadline: &Deadline,
+    ) -> Option<bool> {
+        if let Some(Raised { bound, iterations }) =
+            relaxed.raise(&mut node.multipliers, goal.cutoff, deadline)
+        {
+            node.bound = node.bound.max(bound);
+            self.iterations += iterations;
+            self.note(relaxed.candidate(self.incumbent));
+            return Some(bound < f64::INFINITY);
+        }
+        relaxed.dual().is_some().then(|| self.ascend(node, relaxed, goal, deadline).is_ok())
     }
 
     /// Moves the node's multipliers uphill.

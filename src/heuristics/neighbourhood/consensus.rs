@@ -15,8 +15,6 @@ pub struct Consensus {
     by_column: Sparse,
     linking: Vec<usize>,
     loose: Vec<usize>,
-    /// The sweeps after which it next tries during the opening.
-    next_sweeps: usize,
     tries: u32,
 }
 
@@ -26,7 +24,6 @@ impl Consensus {
             by_column: model.matrix.transposed(model.column_count()),
             linking: layout.linking_columns.clone(),
             loose: layout.loose_columns.clone(),
-            next_sweeps: 1,
             tries: 0,
         })
     }
@@ -37,8 +34,8 @@ impl FixingRule for Consensus {
         WHOLE_TIME_SHARE
     }
 
-    fn is_ready(&self, guide: &Guide<'_>) -> bool {
-        has_estimate(guide, self.next_sweeps)
+    fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
+        has_estimate(guide, 1, last)
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
@@ -46,7 +43,6 @@ impl FixingRule for Consensus {
         let model = turn.model;
         let blocks = turn.context.blocks.as_mut()?;
         self.tries += 1;
-        self.next_sweeps = 2 * guide.sweeps;
         let varies = guide.root.is_some() && self.tries.is_multiple_of(2);
         // What the blocks want most gets its room first.
         let mut room = Room::new(model, &self.by_column);

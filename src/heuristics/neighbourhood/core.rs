@@ -29,8 +29,6 @@ pub struct Undecided {
     is_narrowed: bool,
     /// The cores of this turn that had no solution.
     failures: usize,
-    /// The sweeps after which it next tries during the opening.
-    next_sweeps: usize,
 }
 
 impl Undecided {
@@ -40,7 +38,6 @@ impl Undecided {
             continuous: Size::new(most_continuous(backend), 1..=usize::MAX),
             is_narrowed: false,
             failures: 0,
-            next_sweeps: FIRST_SWEEPS,
         }
     }
 
@@ -89,14 +86,13 @@ impl FixingRule for Undecided {
         FRESH_TIME_SHARE
     }
 
-    fn is_ready(&self, guide: &Guide<'_>) -> bool {
-        has_estimate(guide, self.next_sweeps)
+    fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
+        has_estimate(guide, FIRST_SWEEPS, last)
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
         let guide = turn.context.guide;
         let model = turn.model;
-        self.next_sweeps = 2 * guide.sweeps;
         let blocks = turn.context.blocks.as_ref()?;
         let estimate = &blocks.estimate;
         let mut bounds = guide.root.and_then(|root| root.core.bounds()).unwrap_or_else(|| model.all_bounds());

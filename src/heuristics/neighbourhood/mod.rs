@@ -6,7 +6,7 @@ mod few_blocks;
 mod repair;
 mod room;
 mod rounding;
-mod size;
+pub(super) mod size;
 mod window;
 
 pub use consensus::Consensus;
@@ -55,8 +55,13 @@ pub trait FixingRule: Send {
         LOCAL_TIME_SHARE
     }
 
-    /// Most rules need a solution to search around.
-    fn is_ready(&self, guide: &Guide<'_>) -> bool {
+    /// Whether a search that found nothing counts as the last one.
+    fn waits_after_failure(&self) -> bool {
+        true
+    }
+
+    /// Takes the sweeps at its last search. Most rules need a solution to search around.
+    fn is_ready(&self, guide: &Guide<'_>, _last: Option<usize>) -> bool {
         guide.root.is_some() && guide.incumbent.is_some()
     }
 
@@ -141,11 +146,13 @@ pub struct NeighbourhoodSearch<Rule> {
     rule: Rule,
     backend: Backend,
     random: Random,
+    /// The sweeps at its last search.
+    last: Option<usize>,
 }
 
 impl<Rule: FixingRule> NeighbourhoodSearch<Rule> {
     pub fn new(model: &Arc<Model>, rule: Rule, backend: Backend, seed: u64) -> Self {
-        Self { model: model.clone(), rule, backend, random: Random::seed_from_u64(seed) }
+        Self { model: model.clone(), rule, backend, random: Random::seed_from_u64(seed), last: None }
     }
 
     /// What it finds is unchecked.
@@ -163,18 +170,23 @@ impl<Rule: FixingRule> NeighbourhoodSearch<Rule> {
 
 impl<Rule: FixingRule> Heuristic for NeighbourhoodSearch<Rule> {
     fn is_ready(&self, context: &Context<'_>) -> bool {
-        self.rule.is_ready(&context.guide)
+        self.rule.is_ready(&context.guide, self.last)
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
         let deadline = context.deadline(self.rule.time_share());
-        if let Some(values) = self.find(context, &deadline) {
+        let found = self.find(context, &deadline);
+        if found.is_some() || self.rule.waits_after_failure() {
+            self.last = Some(context.guide.sweeps);
+        }
+        if let Some(values) = found {
             context.offer(values);
         }
     }
 }
 
-/// Whether a rule that reads the primal estimate may search. During the opening it waits for so many sweeps.
-fn has_estimate(guide: &Guide<'_>, sweeps: usize) -> bool {
-    guide.sweeps > 0 && (guide.root.is_some() || guide.sweeps >= sweeps)
+/// Whether a rule that reads the primal estimate may search. During the opening it waits for the `first` so many
+/// sweeps, and then for twice those at its `last` search.
+fn has_estimate(guide: &Guide<'_>, first: usize, last: Option<usize>) -> bool {
+    guide.sweeps > 0 && (guide.root.is_some() || guide.sweeps >= last.map_or(first, |last| 2 * last))
 }

@@ -5,24 +5,21 @@ use crate::engine::Guide;
 
 pub struct Repair {
     few_blocks: FewBlocks,
-    /// The sweeps after which it next tries during the opening.
-    next_sweeps: usize,
 }
 
 impl Repair {
     pub fn new(few_blocks: &FewBlocks) -> Self {
-        Self { few_blocks: few_blocks.up_to_all(), next_sweeps: 0 }
+        Self { few_blocks: few_blocks.up_to_all() }
     }
 }
 
 impl FixingRule for Repair {
-    fn is_ready(&self, guide: &Guide<'_>) -> bool {
-        guide.root.is_some() || (guide.incumbent.is_none() && guide.sweeps >= self.next_sweeps)
+    fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
+        guide.root.is_some()
+            || (guide.incumbent.is_none() && last.is_none_or(|last| guide.sweeps > last + last / 4))
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
-        let sweeps = turn.context.guide.sweeps;
-        self.next_sweeps = sweeps + sweeps / 4 + 1;
         Some(self.few_blocks.around(turn.model, &turn.context.block_solutions()?, turn.random))
     }
 

@@ -21,8 +21,6 @@ pub struct Rounding {
     tried: HashSet<Vec<i64>>,
     /// The bounds with all continuous columns free, in case the narrower LP under way has no solution.
     fallback: Option<Vec<(f64, f64)>>,
-    /// The sweeps after which it next tries during the opening.
-    next_sweeps: usize,
 }
 
 impl Rounding {
@@ -33,8 +31,6 @@ impl Rounding {
             drawn_threshold: 0.5,
             tried: HashSet::default(),
             fallback: None,
-            // With the core's second try.
-            next_sweeps: 2 * FIRST_SWEEPS,
         }
     }
 
@@ -67,8 +63,13 @@ impl FixingRule for Rounding {
         FRESH_TIME_SHARE
     }
 
-    fn is_ready(&self, guide: &Guide<'_>) -> bool {
-        has_estimate(guide, self.next_sweeps)
+    /// A failure lowers the threshold, which is tried at once.
+    fn waits_after_failure(&self) -> bool {
+        false
+    }
+
+    fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
+        has_estimate(guide, 2 * FIRST_SWEEPS, last)
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {
@@ -109,7 +110,6 @@ impl FixingRule for Rounding {
             Some(values) => {
                 self.close_unused(turn.model, values);
                 self.threshold = self.drawn_threshold.min(0.5);
-                self.next_sweeps = 2 * guide.sweeps;
             }
             None if self.fallback.is_some() && !turn.deadline.has_passed() => return Next::Retry,
             None => self.lower_threshold(&guide),

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 /// The factor by which a size grows or shrinks after one search.
-const GROWTH: f64 = 1.4;
+pub const GROWTH: f64 = 1.4;
 
 /// In the neighbourhood's units, such as blocks or integers.
 #[derive(Clone, Copy, Debug)]

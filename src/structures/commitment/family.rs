@@ -16,7 +16,8 @@ impl Structure for System {
         Properties {
             is_timed_by_clock: true,
             starts_by_sign_steps: true,
-            has_master: true,
+            awaits_master: true,
+            reports_prices: true,
             is_market: true,
             takeover: Takeover::Turns { is_only_proof: true },
             ..Properties::default()

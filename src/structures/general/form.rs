@@ -1,13 +1,17 @@
 //! The relaxation of a model of any form.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::lone_columns::LoneColumns;
-use super::plans::{Plan, Plans};
+use super::plans::{Plan, Plans, compile};
+use super::symmetry::{Ordering, ordering_rows, orderings};
+use super::types::{block_types, type_of_columns};
 use super::{General, TUNING};
-use crate::engine::relaxation::linking::Link;
+use crate::engine::master::{BlockType, Reformulation};
+use crate::engine::relaxation::linking::AgreementRows;
 use crate::engine::relaxation::{
     Block, BlockKind, Blocks, Copy, Coupling, Customs, Decomposed, Estimate, LinearBlock, Parts,
     typical_price, units,
@@ -17,7 +21,7 @@ use crate::engine::subproblem::{
 };
 use crate::model::{Layout, Model, Sparse};
 use crate::structures::Marked;
-use crate::work::Team;
+use crate::work::{Deadline, Team};
 
 /// The most numbers in the tables of all blocks that are solved by one.
 const MOST_TABLE_ENTRIES: usize = 1 << 25;
@@ -30,6 +34,7 @@ pub struct GeneralForm<'a> {
     recognise: bool,
     policy: Policy,
     team: Team,
+    deadline: Deadline,
     pub coupling: Coupling,
     /// Of the coupling rows, and then of the linking columns.
     units: Vec<f64>,
@@ -39,27 +44,9 @@ pub struct GeneralForm<'a> {
 }
 
 struct LinkingColumn {
-    link: Link,
+    link: AgreementRows,
     /// How many of its copies have been given to their blocks.
     dealt: usize,
-}
-
-/// Everything that sets a block apart, with each list's length before it.
-fn all_numbers(block: &Model, parts: &Parts) -> Vec<u64> {
-    let entries = block.matrix.values.len() + parts.entries.values.len();
-    let mut numbers = Vec::with_capacity(5 + 5 * block.column_count() + 3 * block.row_count() + 2 * entries);
-    for list in [&parts.cost, &block.lower, &block.upper, &block.row_lower, &block.row_upper] {
-        numbers.push(list.len() as u64);
-        numbers.extend(list.iter().map(|value| value.to_bits()));
-    }
-    numbers.extend(block.integer.iter().map(|&whole| u64::from(whole)));
-    for matrix in [&block.matrix, &parts.entries] {
-        for line in (0..matrix.lines()).map(|line| matrix.line(line)) {
-            numbers.push(line.len() as u64);
-            numbers.extend(line.flat_map(|(index, value)| [index as u64, value.to_bits()]));
-        }
-    }
-    numbers
 }
 
 /// Has a block of no known form solved from its rows. With `tables`, it may be one of so many that keep a table.
@@ -116,6 +103,7 @@ impl<'a> GeneralForm<'a> {
             recognise: marked.recognises,
             policy: marked.policy.clone(),
             team: marked.team.clone(),
+            deadline: marked.deadline.clone(),
             coupling,
             units,
             by_column,
@@ -139,7 +127,7 @@ impl<'a> GeneralForm<'a> {
         let mut copies = Vec::new();
         for (&column, &unit) in linking.iter().zip(&self.units[self.layout.coupling_rows.len()..]) {
             let blocks = holders.remove(&column).unwrap_or_default();
-            let link = Link::add(&mut self.coupling, blocks.len(), unit);
+            let link = AgreementRows::add(&mut self.coupling, blocks.len(), unit);
             self.links.insert(column, LinkingColumn { link, dealt: 0 });
             for (number, rows) in (1..).zip(blocks).skip(1) {
                 copies.push(Copy { column, number, holders: link.holders, rows, unit });
@@ -177,10 +165,12 @@ impl<'a> GeneralForm<'a> {
         Parts { subproblem, ..Parts::new(columns, shares, cost, bounds, entries, binary) }
     }
 
-    fn block_with_rows(&mut self, Plan { columns, block, custom, fast, .. }: Plan) -> (Parts, Model) {
-        let parts = self.parts(&columns, block.all_bounds());
+    fn block_with_rows(&mut self, Plan { columns, block, custom, fast, compiled, .. }: Plan) -> Parts {
+        let mut parts = self.parts(&columns, block.all_bounds());
+        parts.work += compiled.as_ref().map_or(0, |compiled| compiled.work);
+        let fast = fast.or(compiled.map(|compiled| (compiled.make)()));
         let kind = if custom.is_some() { BlockKind::Custom } else { BlockKind::Recognised };
-        let parts = match custom.or(fast) {
+        match custom.or(fast) {
             Some(subproblem) if block.row_count() == 0 => {
                 let condition =
                     self.model.conditions.iter().find(|condition| condition.columns == columns).cloned();
@@ -191,50 +181,64 @@ impl<'a> GeneralForm<'a> {
                 }
             }
             Some(subproblem) => {
-                let general = MilpSubproblem::new(block.clone(), self.policy.clone());
+                let general = MilpSubproblem::new(block, self.policy.clone());
                 Parts { kind, subproblem, fallback: Some(Box::new(general)), ..parts }
             }
             None => {
                 let tables =
                     (self.recognise && !self.links.is_empty()).then_some(self.layout.block_rows.len());
-                with_rows(parts, block.clone(), &self.policy, tables)
+                with_rows(parts, block, &self.policy, tables)
             }
-        };
-        (parts, block)
+        }
     }
 
     fn single_column(&mut self, column: usize, (lower, upper): (f64, f64)) -> Parts {
         let parts = self.parts(&[column], vec![(lower, upper)]);
-        // An unlimited slack caps its row's price: past its own cost the dual function is minus infinity.
-        if let [(row, value)] = parts.entries.line(0).collect::<Vec<_>>()[..] {
-            let min = &mut self.coupling.min_price[row];
-            let max = &mut self.coupling.max_price[row];
-            let break_even = parts.cost[0] / value;
-            let at_high_price = if value > 0.0 { upper } else { lower };
-            let at_low_price = if value > 0.0 { lower } else { upper };
-            if at_high_price.is_infinite() && break_even >= *min {
-                *max = max.min(break_even);
-            }
-            if at_low_price.is_infinite() && break_even <= *max {
-                *min = min.max(break_even);
-            }
-        }
+        self.coupling.cap_by_column(parts.cost[0], parts.entries.line(0), (lower, upper));
         parts
     }
 
-    /// Each plan's block, and the number of the first block that is identical to it.
-    fn planned_blocks(&mut self, plans: Vec<Plan>) -> (Vec<Parts>, Vec<usize>) {
-        let mut all = Vec::new();
-        let mut identical = Vec::new();
-        let mut originals = HashMap::default();
-        for (number, plan) in plans.into_iter().enumerate() {
-            let (parts, block) = self.block_with_rows(plan);
-            // Blocks that are alike in every number answer alike, so only one of them need be asked for a bound.
-            let key = (parts.kind != BlockKind::Custom).then(|| all_numbers(&block, &parts));
-            identical.push(key.map_or(number, |key| *originals.entry(key).or_insert(number)));
-            all.push(parts);
+    /// For each plan the first that is alike in every number, apart from the `ignored` coupling rows. Such blocks answer alike.
+    fn identical(&self, plans: &[Plan], ignored: &[usize]) -> Vec<usize> {
+        let all_numbers = |plan: &Plan| {
+            let mut numbers = plan.block.numbers_but_costs();
+            for &column in &plan.columns {
+                numbers.extend([u64::MAX, self.model.cost[column].to_bits()]);
+                let entries =
+                    self.by_column.line(column).filter(|(row, _)| ignored.binary_search(row).is_err());
+                numbers.extend(entries.flat_map(|(row, value)| [row as u64, value.to_bits()]));
+            }
+            numbers
+        };
+        let mut firsts = HashMap::default();
+        let first = |(number, plan): (usize, &Plan)| {
+            let is_unique =
+                plan.custom.is_some() || plan.columns.iter().any(|column| self.links.contains_key(column));
+            if is_unique { number } else { *firsts.entry(all_numbers(plan)).or_insert(number) }
+        };
+        plans.iter().enumerate().map(first).collect()
+    }
+
+    /// As [`identical`](Self::identical), after the rows that only order identical blocks have been set free.
+    fn identical_but_for_order(&mut self, plans: &[Plan]) -> (Vec<usize>, BTreeMap<usize, Ordering>) {
+        let rows = ordering_rows(&self.model, &self.layout.coupling_rows, plans);
+        let numbers: Vec<usize> = rows.iter().map(|row| row.row).collect();
+        let identical = self.identical(plans, &numbers);
+        let Some(orderings) = orderings(&rows, &identical) else {
+            return (self.identical(plans, &[]), BTreeMap::new());
+        };
+        if !rows.is_empty() {
+            let mut by_column = Sparse::default();
+            for column in 0..self.by_column.lines() {
+                by_column
+                    .push(self.by_column.line(column).filter(|(row, _)| numbers.binary_search(row).is_err()));
+            }
+            self.by_column = by_column;
+            for row in numbers {
+                self.coupling.set_free(row);
+            }
         }
-        (all, identical)
+        (identical, orderings)
     }
 
     /// The sum of a column's entries in the priced rows, without their signs.
@@ -247,13 +251,32 @@ impl<'a> GeneralForm<'a> {
     pub fn build(mut self, joint: Option<Box<dyn Block>>) -> Decomposed {
         let model = self.model.clone();
         let customs = std::mem::take(&mut self.customs);
-        let Plans { plans, lone, settled, bounds } = match joint {
+        let Plans { mut plans, lone, settled, bounds } = match joint {
             Some(_) => Plans::of_loose_columns(&model, self.layout),
             None => Plans::new(&model, self.layout, customs, self.recognise, self.policy.subsolver),
         };
+        let note = self.recognise.then(|| compile(&mut plans, &self.team, &self.deadline)).flatten();
         let copies = self.add_agreement_rows(&plans);
-        let (mut all, mut identical) = self.planned_blocks(plans);
+        let is_reformulated = joint.is_none() && self.links.is_empty() && !plans.is_empty();
+        let (mut identical, orderings) = if is_reformulated {
+            self.identical_but_for_order(&plans)
+        } else {
+            (self.identical(&plans, &[]), BTreeMap::new())
+        };
+        let types = is_reformulated.then(|| {
+            let mut loose = [&lone[..], &settled].concat();
+            loose.sort_unstable();
+            let of_loose = type_of_columns(
+                &model,
+                &self.by_column,
+                &loose,
+                loose.iter().map(|&column| bounds[column]).collect(),
+            );
+            (block_types(&model, &self.by_column, &plans, &identical, orderings, &self.policy), of_loose)
+        });
+        let mut all: Vec<Parts> = plans.into_iter().map(|plan| self.block_with_rows(plan)).collect();
 
+        let uncapped = self.coupling.clone();
         let joins = lone.len() > TUNING.most_singles && !self.policy.penalises;
         let (mut joined, singles): (Vec<usize>, Vec<usize>) = lone.into_iter().partition(|&column| {
             let (lower, upper) = bounds[column];
@@ -262,6 +285,12 @@ impl<'a> GeneralForm<'a> {
         let takes_penalties = joint.is_none() && 2 * joined.len() <= model.column_count();
         joined.extend(settled);
         all.extend(singles.into_iter().map(|column| self.single_column(column, bounds[column])));
+
+        let reformulation = types.map(|(types, of_loose)| {
+            let firsts = types.keys().copied().collect();
+            let types = types.into_iter().map(|(first, kind)| BlockType { work: all[first].work, ..kind });
+            Arc::new(Reformulation::new(&model, uncapped, types.chain([of_loose]).collect(), firsts))
+        });
 
         let typical_price =
             typical_price((0..model.column_count()).map(|column| (model.cost[column], self.weight(column))));
@@ -279,6 +308,7 @@ impl<'a> GeneralForm<'a> {
         let estimate = Estimate::new(model.integer.clone());
         let structure = General {
             model,
+            reformulation: reformulation.clone(),
             takes_penalties,
             has_copies: !copies.is_empty(),
             is_tied_by_rows: self.layout.linking_columns.is_empty(),
@@ -286,6 +316,8 @@ impl<'a> GeneralForm<'a> {
         Decomposed {
             copies,
             estimate,
+            reformulation,
+            note,
             ..Decomposed::new(blocks, Arc::new(structure), self.units, typical_price)
         }
     }

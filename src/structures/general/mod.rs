@@ -5,7 +5,9 @@ mod core;
 mod form;
 mod lone_columns;
 mod plans;
+mod symmetry;
 mod tuning;
+mod types;
 
 pub use core::{BlockCore, BranchingRule, Node, NodeEstimate, Specialiser};
 pub use form::{GeneralForm, with_rows};
@@ -14,26 +16,18 @@ pub use tuning::TUNING;
 use std::sync::Arc;
 
 use super::{ALL, Marked};
-use crate::backend::Backend;
 use crate::engine::core::Core;
+use crate::engine::master::{MasterCore, Reformulation};
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Priors, Properties, Structure, Takeover, Wait};
+use crate::engine::{
+    Lineup, Part, Phase, Priors, Properties, Settings, Structure, Takeover, Wait, can_await_master,
+};
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
-    Annealer, Consensus, Enumeration, FewBlocks, Flips, NeighbourhoodSearch, Recombiner, Repair, Rounding,
-    Undecided, Window,
+    Annealer, Consensus, Dive, Enumeration, FewBlocks, Flips, NeighbourhoodSearch, Recombiner, Repair,
+    Rounding, Undecided, Window,
 };
 use crate::model::Model;
-
-/// Copies of linking columns that are not yet priced, or priced by the LP, cost the bound a few percent.
-pub const RISE_WITH_COPIES: f64 = 0.02;
-/// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
-const COSTLY_SWEEP: u64 = 3_000_000;
-const SHARE_OF_FEW_NODES: f64 = 0.15;
-/// The search's share of the time limit before a back end replaces it.
-const HEAD_START: f64 = 0.3;
-/// Blocks that need no LP leave a thread idle, so the back end waits only this share as long to work beside them.
-const LIGHT_WAIT: f64 = 0.1;
 
 pub fn relax(mut marked: Marked<'_>) -> Decomposed {
     GeneralForm::new(&mut marked).build(None)
@@ -41,8 +35,8 @@ pub fn relax(mut marked: Marked<'_>) -> Decomposed {
 
 /// For a tree whose nodes solve these blocks.
 pub fn priors(relaxation: &dyn Relaxation) -> Priors {
-    if relaxation.sweep_work() > COSTLY_SWEEP && !relaxation.is_light() {
-        Priors::with_steady_tree(SHARE_OF_FEW_NODES)
+    if relaxation.sweep_work() > TUNING.costly_sweep && !relaxation.is_light() {
+        Priors::with_steady_tree(TUNING.share_of_few_nodes)
     } else {
         Priors::COSTLY_NODES
     }
@@ -51,6 +45,7 @@ pub fn priors(relaxation: &dyn Relaxation) -> Priors {
 pub struct General {
     /// Minimised, and with the bounds that its rows imply.
     model: Arc<Model>,
+    reformulation: Option<Arc<Reformulation>>,
     takes_penalties: bool,
     has_copies: bool,
     /// Whether no column links blocks.
@@ -63,13 +58,31 @@ impl General {
         self.model.conditions.is_empty()
     }
 
+    /// The reformulation, if dives and the tree are to work on its master.
+    fn searched_master(
+        &self,
+        relaxation: &dyn Relaxation,
+        settings: &Settings,
+    ) -> Option<&Arc<Reformulation>> {
+        let is_fit = self.is_searchable(relaxation) && can_await_master(settings, relaxation);
+        self.reformulation.as_ref().filter(|_| is_fit)
+    }
+
+    /// Blocks that need LPs are too slow for that, and so are thousands of lone columns.
+    fn is_searchable(&self, relaxation: &dyn Relaxation) -> bool {
+        let has_solvers = self.reformulation.as_ref().is_some_and(|master| master.can_be_searched());
+        has_solvers && relaxation.is_light() && self.takes_penalties && self.is_all_rows()
+    }
+
     fn takeover(&self, relaxation: &dyn Relaxation) -> Takeover {
         if !self.is_all_rows() {
             return Takeover::Never;
         }
-        let share = if relaxation.is_light() { LIGHT_WAIT } else { 1.0 };
+        let share = if relaxation.is_light() { TUNING.light_wait } else { 1.0 };
+        let dives = self.is_searchable(relaxation)
+            && self.reformulation.as_ref().is_some_and(|master| master.couples_integers());
         Takeover::Final {
-            head_start: self.takes_penalties.then_some(HEAD_START),
+            head_start: (self.takes_penalties && !dives).then_some(TUNING.head_start),
             beside: Some(Wait::FromLastHalving { entries: share * self.model.matrix.values.len() as f64 }),
         }
     }
@@ -134,7 +147,8 @@ impl Structure for General {
             has_ridges: false,
             starts_from_lp: true,
             starts_by_sign_steps: true,
-            most_rise: self.has_copies.then_some(RISE_WITH_COPIES),
+            most_rise: self.has_copies.then_some(TUNING.rise_with_copies),
+            awaits_master: self.is_searchable(relaxation),
             shares_pool: self.is_tied_by_rows,
             priors: priors(relaxation),
             takeover: self.takeover(relaxation),
@@ -145,6 +159,13 @@ impl Structure for General {
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
         for add in ALL.iter().filter_map(|recogniser| recogniser.heuristics) {
             add(&self.model, lineup);
+        }
+        let master = self.searched_master(&*lineup.blocks.relaxation, &lineup.run.settings);
+        if let Some(reformulation) = master.filter(|reformulation| reformulation.couples_integers()) {
+            lineup.add_on_each_thread(Part::Dives, Phase::Dive, |seed| {
+                Some(Box::new(Dive::new(reformulation, seed)))
+            });
+            lineup.give_precedence(Phase::Dive);
         }
         if self.takes_penalties {
             return self.add_block_heuristics(lineup);
@@ -161,7 +182,11 @@ impl Structure for General {
         self.add_core_search(lineup);
     }
 
-    fn core(self: Arc<Self>, blocks: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, blocks: &Decomposed, settings: &Settings) -> Option<Arc<dyn Core>> {
+        if let Some(reformulation) = self.searched_master(&*blocks.relaxation, settings) {
+            return Some(Arc::new(MasterCore::whole(reformulation.clone())));
+        }
+        let backend = settings.backend;
         Some(Arc::new(BlockCore::whole(self.model.clone(), blocks, backend, None)))
     }
 }

@@ -3,9 +3,11 @@
 use super::TUNING;
 use crate::engine::relaxation::{Custom, Customs};
 use crate::engine::subproblem::{Subproblem, Subsolver};
+use crate::model::wording::counted;
 use crate::model::{Layout, Model, NONE, components};
 use crate::presolve::Reduction;
-use crate::structures::subproblem_for;
+use crate::structures::{self, FastSolver, subproblem_for};
+use crate::work::{Deadline, Team};
 
 pub struct Plan {
     pub rows: Vec<usize>,
@@ -14,6 +16,7 @@ pub struct Plan {
     pub block: Model,
     /// Given if some structure has recognised the block.
     pub fast: Option<Box<dyn Subproblem>>,
+    pub compiled: Option<FastSolver>,
     pub custom: Option<Custom>,
 }
 
@@ -64,6 +67,7 @@ impl Plans {
                     columns: columns.clone(),
                     block,
                     fast,
+                    compiled: None,
                     custom,
                 });
             }
@@ -79,7 +83,14 @@ impl Plans {
         for Piece { rows, columns } in pieces(model, layout, &reduction, &general) {
             let place = |column: usize| columns.partition_point(|&other| other < column);
             let block = reduction.block(model, &rows, &columns, place);
-            planned.plans.push(Plan { rows, fast: fast(&block), columns, block, custom: None });
+            planned.plans.push(Plan {
+                rows,
+                fast: fast(&block),
+                columns,
+                block,
+                compiled: None,
+                custom: None,
+            });
         }
         planned.add_unplaced_columns(model, &reduction);
         Self { bounds: reduction.bounds, ..planned }
@@ -91,7 +102,7 @@ impl Plans {
             let columns = layout.block_columns[number].clone();
             if !columns.is_empty() {
                 let block = model.block(&rows, &columns);
-                self.plans.push(Plan { rows, columns, block, fast: None, custom: None });
+                self.plans.push(Plan { rows, columns, block, fast: None, compiled: None, custom: None });
             }
         }
     }
@@ -106,6 +117,30 @@ impl Plans {
             if reduction.is_free(column) { self.lone.push(column) } else { self.settled.push(column) }
         }
     }
+}
+
+/// Has the blocks compiled that have no solver yet, as far as that can be done. Returns a note if any was.
+pub fn compile(plans: &mut [Plan], team: &Team, deadline: &Deadline) -> Option<String> {
+    let general = plans.iter_mut().filter(|plan| plan.fast.is_none() && plan.custom.is_none());
+    let (blocks, solvers): (Vec<&Model>, Vec<_>) =
+        general.map(|plan| (&plan.block, &mut plan.compiled)).unzip();
+    let compiled = structures::compile(&blocks, team, deadline);
+    let (shape, _) = compiled.iter().flatten().next()?;
+    let count = compiled.iter().flatten().count();
+    let which = if count == blocks.len() {
+        counted(count, "block")
+    } else {
+        format!("{count} of {} blocks", blocks.len())
+    };
+    let note = format!(
+        "Compiled {which} into {}{}.",
+        if count == 1 { "a " } else { "" },
+        shape.noun.to_owned() + if count == 1 { "" } else { "s" }
+    );
+    for (solver, compiled) in solvers.into_iter().zip(compiled) {
+        *solver = compiled.map(|(_, solver)| solver);
+    }
+    Some(note)
 }
 
 /// What presolve leaves of `blocks`, split into independent parts. Small continuous parts are joined again.

@@ -13,6 +13,15 @@ pub struct GeneralTuning {
     pub most_singles: usize,
     /// Blocks with no integer column are joined up to this many columns: a call costs more than their pivots.
     pub group_columns: usize,
+    /// Copies of linking columns that are not yet priced, or priced by the LP, cost the bound a few percent.
+    pub rise_with_copies: f64,
+    /// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
+    pub costly_sweep: u64,
+    pub share_of_few_nodes: f64,
+    /// The search's share of the time limit before a back end replaces it.
+    pub head_start: f64,
+    /// Blocks that need no LP leave a thread idle, so the back end waits only this share as long to work beside them.
+    pub light_wait: f64,
 }
 
 pub const TUNING: GeneralTuning = GeneralTuning {
@@ -21,4 +30,9 @@ pub const TUNING: GeneralTuning = GeneralTuning {
     work_per_lp_entry: 100,
     most_singles: 200,
     group_columns: 60,
+    rise_with_copies: 0.02,
+    costly_sweep: 3_000_000,
+    share_of_few_nodes: 0.15,
+    head_start: 0.3,
+    light_wait: 0.1,
 };

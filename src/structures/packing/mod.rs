@@ -36,10 +36,9 @@ use self::fewer_bins::FewerBins;
 use self::recognise::as_knapsack;
 use self::tuning::TUNING;
 use super::{Marked, Recogniser, Shape};
-use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
-use crate::engine::{FirstPrices, Lineup, Part, Phase, Properties, Structure};
+use crate::engine::{FirstPrices, Lineup, Part, Phase, Properties, Settings, Structure};
 use crate::work::{Deadline, Team};
 
 pub const RECOGNISER: Recogniser = Recogniser {
@@ -88,7 +87,7 @@ impl Structure for PackingForm {
         });
     }
 
-    fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, _: &Decomposed, _: &Settings) -> Option<Arc<dyn Core>> {
         Some(Arc::new(PackingCore::whole(self)))
     }
 

@@ -10,11 +10,10 @@ use super::router::{Leads, Pricing};
 use super::sequence::Sequence;
 use super::tabu::Tabu;
 use super::{MOST_OPTIONS, Objective, Plant, Step, graph};
-use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Heuristic, Lineup, Milp, Part, Phase, Properties, Structure};
+use crate::engine::{Family, Heuristic, Lineup, Milp, Part, Phase, Properties, Settings, Structure};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
 use crate::structures::schedule::{
@@ -233,7 +232,7 @@ impl Structure for Works {
         lineup.add_bounding(Part::UnitBlocks, Phase::UnitBlocks, || UnitPaths::new(self, team));
     }
 
-    fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, _: &Decomposed, _: &Settings) -> Option<Arc<dyn Core>> {
         if !graph::fits(&self) {
             return None;
         }

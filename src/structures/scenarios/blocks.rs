@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::ScenarioBlocks;
-use crate::engine::relaxation::linking::Link;
+use crate::engine::relaxation::linking::AgreementRows;
 use crate::engine::relaxation::{
     Block, Blocks, Coupling, Decomposed, Flip, Infeasible, LinearBlock, Offer, Parts, Prices, Totals,
     typical_price, units,
@@ -59,11 +59,15 @@ impl Shared {
         self.groups.partition_point(|group| group.columns.end <= column)
     }
 
-    pub fn link(&self, column: usize) -> Link {
+    pub fn link(&self, column: usize) -> AgreementRows {
         let group = &self.groups[self.group_number(column)];
         let place = column - group.columns.start;
         let holders = group.scenarios.len();
-        Link { first_row: group.first_row + place * (holders - 1), holders, unit: group.units[place] }
+        AgreementRows {
+            first_row: group.first_row + place * (holders - 1),
+            holders,
+            unit: group.units[place],
+        }
     }
 
     /// The value of each copy of a column. The last rows have no price, and hold the first copies.
@@ -225,7 +229,7 @@ impl Agreement {
             group.first_row = coupling.count();
             group.units = column_units[group.columns.clone()].to_vec();
             for &unit in &group.units {
-                let link = Link::add(&mut coupling, group.scenarios.len(), unit);
+                let link = AgreementRows::add(&mut coupling, group.scenarios.len(), unit);
                 row_units.resize(coupling.count(), unit);
                 weights.push(link.weight());
             }

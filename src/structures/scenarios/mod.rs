@@ -16,11 +16,10 @@ use self::blocks::Shared;
 use self::branching::Disagreement;
 use self::first_stages::FirstStages;
 use self::tuning::TUNING;
-use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Priors, Properties, Structure, Takeover, Wait};
-use crate::structures::general::{BlockCore, RISE_WITH_COPIES, priors};
+use crate::engine::{Lineup, Part, Phase, Priors, Properties, Settings, Structure, Takeover, Wait};
+use crate::structures::general::{self, BlockCore, priors};
 
 /// A deterministic equivalent with more entries is never built for the back end.
 const MOST_ENTRIES_TO_TRY: usize = 2_000_000;
@@ -52,7 +51,7 @@ impl Structure for ScenarioBlocks {
         Properties {
             is_timed_by_clock: true,
             has_ridges: false,
-            most_rise: Some(RISE_WITH_COPIES),
+            most_rise: Some(general::TUNING.rise_with_copies),
             priors: if self.shared.is_binary() {
                 Priors::with_steady_tree(TUNING.tree_share_with_tables)
             } else {
@@ -68,7 +67,7 @@ impl Structure for ScenarioBlocks {
         lineup.add(Part::Consensus, Phase::Consensus, || Some(FirstStages::new(self.shared.clone(), seed)));
     }
 
-    fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, _: &Decomposed, _: &Settings) -> Option<Arc<dyn Core>> {
         Some(Arc::new(BlockCore::new(Disagreement { shared: self.shared.clone() })))
     }
 }

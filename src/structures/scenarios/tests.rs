@@ -6,10 +6,10 @@ use rand::{Rng, SeedableRng};
 
 use super::program::{Core, Entry, Program, Scenario};
 use crate::backend::Backend;
-use crate::engine::Family;
 use crate::engine::core::{Fix, Scratch, Workspace};
 use crate::engine::relaxation::Relaxation;
 use crate::engine::subproblem::{Policy, Subsolver};
+use crate::engine::{Family, Settings};
 use crate::model::Model;
 use crate::work::{Deadline, Random, Team};
 
@@ -107,7 +107,11 @@ fn penalties_are_never_overstated_and_are_exact_once_the_tables_are() {
         let program = Arc::new(program(servers, 7, random));
         let enumerated = Enumerated::new(&program, servers);
         let mut blocks = program.relax(Policy::plain(Backend::Microlp, Subsolver::Auto), &Team::default());
-        let whole = blocks.structure.clone().core(&blocks, Backend::Microlp).unwrap();
+        let whole = blocks
+            .structure
+            .clone()
+            .core(&blocks, &Settings { backend: Backend::Microlp, ..Settings::default() })
+            .unwrap();
         let scratch = &mut Scratch::default();
         for round in 0..12 {
             let are_tables_exact = round >= 6;

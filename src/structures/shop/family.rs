@@ -6,11 +6,10 @@ use super::shifting::Shifting;
 use super::tuning::TUNING;
 use super::windows::WindowCore;
 use super::{JobShop, MOST_PERIODS, MOST_SCANNED, MOST_TASKS, Machine, Tree, to_starts};
-use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::Policy;
-use crate::engine::{Family, Lineup, Milp, Part, Phase, Properties, Structure};
+use crate::engine::{Family, Lineup, Milp, Part, Phase, Properties, Settings, Structure};
 use crate::heuristics::Annealer;
 use crate::model::{Model, Rules};
 use crate::structures::plant::{self, Objective, Plant, Works};
@@ -187,7 +186,7 @@ impl Structure for Shop {
         });
     }
 
-    fn core(self: Arc<Self>, _: &Decomposed, _: Backend) -> Option<Arc<dyn Core>> {
+    fn core(self: Arc<Self>, _: &Decomposed, _: &Settings) -> Option<Arc<dyn Core>> {
         Some(Arc::new(WindowCore::whole(self)))
     }
 }

@@ -15,10 +15,9 @@ use self::assigning::Assigning;
 use self::block::{Switches, switched_knapsacks};
 use self::knapsack::SwitchedKnapsack;
 use super::{Marked, Recogniser, Shape, Telltale};
-use crate::backend::Backend;
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Properties, Structure, Takeover};
+use crate::engine::{Lineup, Part, Phase, Properties, Settings, Structure, Takeover};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
 use crate::structures::packing::{AlikeBins, as_packing};
@@ -84,7 +83,12 @@ impl Structure for SwitchedPacking {
         });
     }
 
-    fn core(self: Arc<Self>, blocks: &Decomposed, backend: Backend) -> Option<Arc<dyn Core>> {
-        Some(Arc::new(BlockCore::whole(self.model.clone(), blocks, backend, Some(self.allocation.clone()))))
+    fn core(self: Arc<Self>, blocks: &Decomposed, settings: &Settings) -> Option<Arc<dyn Core>> {
+        Some(Arc::new(BlockCore::whole(
+            self.model.clone(),
+            blocks,
+            settings.backend,
+            Some(self.allocation.clone()),
+        )))
     }
 }

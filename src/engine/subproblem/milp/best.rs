@@ -81,12 +81,13 @@ impl Best<'_> {
         }
     }
 
-    /// Has the back end solve `model`, within so many `nodes`.
-    pub fn call(&mut self, backend: Backend, model: &Model, nodes: u64) -> Call {
+    /// Has the back end solve `model`, within so many `nodes`. It stops at a solution that is `good_enough`.
+    pub fn call(&mut self, backend: Backend, model: &Model, nodes: u64, good_enough: Option<f64>) -> Call {
         let start = (self.cost.is_finite() && self.request.penalty.is_none()).then(|| self.values.to_vec());
         let task = Task {
             start,
             node_limit: Some(nodes),
+            good_enough,
             gap: 1e-8,
             light: true,
             ..Task::until(self.request.deadline)

@@ -36,6 +36,11 @@ pub const GROWTH: u64 = 4;
 /// gets the full effort for one bound in this many, or when its costs are those of the last call.
 const PROOF_PERIOD: u64 = 8;
 
+/// About half of what a call to HiGHS takes on this block.
+pub fn backend_call_work(block: &Model) -> u64 {
+    BACKEND_WORK_PER_CALL + BACKEND_WORK_PER_ENTRY * block.matrix.values.len() as u64
+}
+
 pub struct MilpSubproblem {
     /// The block with the costs and bounds of the last request, and the bounds that it came with.
     model: Model,
@@ -161,7 +166,7 @@ impl MilpSubproblem {
 
     /// The work that branching may take before the back end is called.
     fn branching_work(&self, proves: bool) -> u64 {
-        let work = BACKEND_WORK_PER_CALL + BACKEND_WORK_PER_ENTRY * self.model.matrix.values.len() as u64;
+        let work = backend_call_work(&self.model);
         if proves { self.patience.saturating_mul(work) } else { work / PROOF_PERIOD }
     }
 }
@@ -211,11 +216,13 @@ impl Subproblem for MilpSubproblem {
             // Where branching has only run out of work, microlp would do the same again, but HiGHS has cuts.
             if is_stuck || (stopped && backend == Backend::Highs) {
                 let model = penalised.as_ref().unwrap_or(&self.model);
-                let call = best.call(backend, model, FIRST_NODE_LIMIT.saturating_mul(self.patience));
+                let any_will_do = (!wants_proof).then_some(f64::INFINITY);
+                let call =
+                    best.call(backend, model, FIRST_NODE_LIMIT.saturating_mul(self.patience), any_will_do);
                 bound = bound.max(call.bound);
                 stopped = call.stopped;
             }
-            if stopped && for_bound && !request.should_stop() {
+            if stopped && (wants_proof || best.cost.is_infinite()) && for_bound && !request.should_stop() {
                 self.patience = self.patience.saturating_mul(GROWTH);
             }
         }

@@ -243,7 +243,8 @@ impl Tabulated {
             bound
         } else {
             best.cost = before;
-            let call = best.call(policy.backend, model, FIRST_NODE_LIMIT * (work / MOST_BRANCHING_WORK));
+            let call =
+                best.call(policy.backend, model, FIRST_NODE_LIMIT * (work / MOST_BRANCHING_WORK), None);
             if !call.stopped {
                 self.efforts.insert(setting, Effort::Futile);
             }

@@ -17,6 +17,7 @@ fn activity(phase: Phase) -> &'static str {
         Phase::Consensus => "making the blocks agree on their shared columns",
         Phase::Rounding => "rounding the blocks' average answer",
         Phase::Master => "mixing the blocks' earlier answers in an LP",
+        Phase::Dive => "rounding the restricted master step by step",
         Phase::UnitBlocks => "pricing each unit's sequence of orders",
         _ => "searching",
     }
