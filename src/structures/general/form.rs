@@ -241,6 +241,13 @@ impl<'a> GeneralForm<'a> {
         (identical, orderings)
     }
 
+    /// Such blocks, which are mostly scenarios, keep tables. Those fill as needed, where diagrams would all be made first.
+    fn is_linked_by_few_binaries(&self) -> bool {
+        let linking = &self.layout.linking_columns;
+        (1..=MOST_BINARIES).contains(&linking.len())
+            && linking.iter().all(|&column| self.model.is_binary(column))
+    }
+
     /// The sum of a column's entries in the priced rows, without their signs.
     fn weight(&self, column: usize) -> f64 {
         let agreement = self.links.get(&column).map_or(0.0, |linking| linking.link.weight());
@@ -255,7 +262,9 @@ impl<'a> GeneralForm<'a> {
             Some(_) => Plans::of_loose_columns(&model, self.layout),
             None => Plans::new(&model, self.layout, customs, self.recognise, self.policy.subsolver),
         };
-        let note = self.recognise.then(|| compile(&mut plans, &self.team, &self.deadline)).flatten();
+        let note = (self.recognise && !self.is_linked_by_few_binaries())
+            .then(|| compile(&mut plans, &self.team, &self.deadline))
+            .flatten();
         let copies = self.add_agreement_rows(&plans);
         let is_reformulated = joint.is_none() && self.links.is_empty() && !plans.is_empty();
         let (mut identical, orderings) = if is_reformulated {
