@@ -2,16 +2,18 @@
 import assert from "node:assert/strict";
 import { button, field, pageTest, until, upload } from "./harness.js";
 
-// Fourteen machines with three capacities each, which makes them general blocks, and jobs that need one machine.
+// Fourteen machines with three capacities each, and jobs that need one machine. A continuous column in each machine's
+// rows keeps it a general block, which is worth sharing. It is too small to let another job in.
 function shop() {
   let state = 1;
   const draw = () => 5 + ((state = (state * 48271) % 2147483647) % 20);
   const [machines, jobs] = [14, 30].map((count) => [...Array(count).keys()]);
   const [x, sum] = [(machine, job) => `x${machine}_${job}`, (terms) => terms.join("\n + ")];
   const all = machines.flatMap((machine) => jobs.map((job) => x(machine, job)));
-  const rooms = machines.flatMap((machine) => ["a", "b", "c"].map((kind) => `room${kind}${machine}: ${sum(jobs.map((job) => `${draw()} ${x(machine, job)}`))} <= 42`));
+  const rooms = machines.flatMap((machine) => ["a", "b", "c"].map((kind) => `room${kind}${machine}: ${sum(jobs.map((job) => `${draw()} ${x(machine, job)}`))} ${kind === "a" ? "-" : "+"} 0.7 spare${machine} <= 42`));
+  const spares = machines.map((machine) => `spare${machine} <= 0.9`);
   const needs = jobs.map((job) => `job${job}: ${sum(machines.map((machine) => x(machine, job)))} = 1`);
-  return ["Minimize", sum(all.map((name) => `${draw()} ${name}`)), "Subject To", ...rooms, ...needs, "Binary", ...all, "End", ""].join("\n ");
+  return ["Minimize", sum(all.map((name) => `${draw()} ${name}`)), "Subject To", ...rooms, ...needs, "Bounds", ...spares, "Binary", ...all, "End", ""].join("\n ");
 }
 
 async function start(page, query) {
