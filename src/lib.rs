@@ -52,7 +52,9 @@ struct LibraryManual;
 pub mod internal {
     pub use crate::charts::*;
     pub use crate::course::{SIX_VARIABLE_MULTIPLIERS, six_variables};
-    pub use crate::detect::{BlockGroup, Candidate, Report, RowFamily, Spot, detect, relaxing, row_families};
+    pub use crate::detect::{
+        BlockGroup, Candidate, Report, RowFamily, Spot, detect, relaxing, relaxing_matches, row_families,
+    };
     pub use crate::engine::relaxation::cluster::Link;
     pub use crate::engine::{Family, Milp, Part};
     pub use crate::formats::{

@@ -29,11 +29,18 @@ pub struct Deadline {
     at: Option<Instant>,
     interrupt: Interrupt,
     also: Option<Interrupt>,
+    is_indivisible: bool,
 }
 
 impl Deadline {
     pub fn new(left: Option<Duration>, interrupt: Interrupt) -> Self {
-        Self { at: left.and_then(|left| Instant::now().checked_add(left)), interrupt, also: None }
+        Self { at: left.and_then(|left| Instant::now().checked_add(left)), interrupt, ..Self::default() }
+    }
+
+    /// Each share of it is the whole, so that a run which ends in time has not depended on the clock.
+    #[must_use]
+    pub fn indivisible(self) -> Self {
+        Self { is_indivisible: true, ..self }
     }
 
     pub fn remaining(&self) -> Option<Duration> {
@@ -53,6 +60,9 @@ impl Deadline {
 
     /// As [`share`](Self::share), if at most `horizon` seconds were left.
     pub fn share_within(&self, share: f64, horizon: f64) -> Self {
+        if self.is_indivisible {
+            return self.clone();
+        }
         let left = self.remaining().map_or(horizon, |left| left.as_secs_f64().min(horizon));
         Self::new(Duration::try_from_secs_f64(share * left).ok(), self.interrupt.clone())
             .or(self.also.clone())

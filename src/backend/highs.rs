@@ -1,12 +1,13 @@
 //! HiGHS, through its C interface. The safe `highs` crate has no callbacks, which stopping on request needs.
 
+use std::cell::Cell;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::marker::PhantomData;
 
 use highs_sys as ffi;
 use highs_sys::HighsInt;
 
-use super::{Ending, Mailbox, Reply, Task};
+use super::{Ending, Grant, Mailbox, Reply, Task};
 use crate::model::numeric::dot;
 use crate::model::{FEASIBILITY_TOLERANCE, Model};
 use crate::work::Deadline;
@@ -21,6 +22,25 @@ struct Listener<'a> {
     deadline: &'a Deadline,
     columns: usize,
     mailbox: Option<&'a Mailbox>,
+    /// The instance that it listens to.
+    highs: Cell<*mut c_void>,
+}
+
+impl Listener<'_> {
+    /// Posts how far the tree has got, and keeps to the threads that are granted.
+    fn between_nodes(&self, mailbox: &Mailbox, progress: &ffi::HighsCallbackDataOut) {
+        let mut letters = mailbox.open();
+        letters.raw_bound = Some(progress.mip_dual_bound).filter(|bound| bound.is_finite());
+        letters.is_branching = progress.mip_node_count > 0;
+        drop(letters);
+        // The workers then take turns on one thread, and search the same tree.
+        let is_serial = mailbox.wait_for_threads(self.deadline) != Grant::AllThreads;
+        let option = c"mip_search_simulate_concurrency";
+        // SAFETY: HiGHS calls back on the thread that reads this option, and only while its workers are idle.
+        unsafe {
+            ffi::Highs_setBoolOptionValue(self.highs.get(), option.as_ptr(), HighsInt::from(is_serial))
+        };
+    }
 }
 
 unsafe extern "C" fn listen(
@@ -34,8 +54,10 @@ unsafe extern "C" fn listen(
     let (listener, out, reply) = unsafe { (&*listener.cast::<Listener<'_>>(), out.as_ref(), reply.as_mut()) };
     match (kind, out, reply, listener.mailbox) {
         (SIMPLEX_INTERRUPT | IPM_INTERRUPT | MIP_INTERRUPT, out, Some(reply), mailbox) => {
-            if let (MIP_INTERRUPT, Some(out), Some(mailbox)) = (kind, out, mailbox) {
-                mailbox.open().raw_bound = Some(out.mip_dual_bound).filter(|bound| bound.is_finite());
+            match (kind, out, mailbox) {
+                (MIP_INTERRUPT, Some(out), Some(mailbox)) => listener.between_nodes(mailbox, out),
+                (_, _, Some(mailbox)) => _ = mailbox.wait_for_threads(listener.deadline),
+                _ => {}
             }
             reply.user_interrupt = c_int::from(listener.deadline.has_passed());
         }
@@ -76,6 +98,7 @@ impl<'a> Highs<'a> {
     fn new(listener: &'a Listener<'a>) -> Self {
         let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
         let highs = Self(unsafe { ffi::Highs_create() }, PhantomData);
+        listener.highs.set(highs.0);
         highs.set(c"output_flag", false);
         unsafe {
             ffi::Highs_setCallback(highs.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
@@ -92,7 +115,6 @@ impl<'a> Highs<'a> {
     }
 
     fn configure(&self, task: &Task) {
-        self.set(c"threads", 1);
         self.set(c"mip_rel_gap", task.gap);
         self.set(c"mip_abs_gap", 0);
         // HiGHS would drop smaller coefficients, which is another model.
@@ -154,7 +176,18 @@ impl<'a> Highs<'a> {
         status != ffi::STATUS_ERROR
     }
 
-    fn run(&self, start: Option<&[f64]>) -> Ending {
+    fn run(&self, start: Option<&[f64]>, threads: usize) -> Ending {
+        self.set(c"threads", threads);
+        // Each calling thread has a pool, whose size the first run sets. All other runs expect one of a single thread.
+        let forget_pool = || {
+            if threads > 1 {
+                unsafe { ffi::Highs_resetGlobalScheduler(1) };
+            }
+        };
+        if threads > 1 {
+            self.set(c"parallel", "on");
+        }
+        forget_pool();
         let status = unsafe {
             if let Some(start) = start {
                 ffi::Highs_setSolution(
@@ -168,6 +201,7 @@ impl<'a> Highs<'a> {
             ffi::Highs_run(self.0);
             ffi::Highs_getModelStatus(self.0)
         };
+        forget_pool();
         match status {
             ffi::MODEL_STATUS_OPTIMAL => Ending::Optimal,
             ffi::MODEL_STATUS_INFEASIBLE | ffi::MODEL_STATUS_OBJECTIVE_BOUND => Ending::Infeasible,
@@ -234,7 +268,9 @@ fn sets_all_integers(model: &Model, start: &[f64]) -> bool {
 
 pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
     let integers = task.has_integers(model);
-    let listener = Listener { deadline: &task.deadline, columns: model.column_count(), mailbox };
+    let listener =
+        Listener { deadline: &task.deadline, columns: model.column_count(), mailbox, highs: Cell::default() };
+    let threads = if integers && mailbox.is_some() { 1 + task.further_threads } else { 1 };
     let rounded = |(&value, &integer): (&f64, &bool)| {
         if integer && (value - value.round()).abs() <= FEASIBILITY_TOLERANCE { value.round() } else { value }
     };
@@ -250,7 +286,7 @@ pub fn solve(model: &Model, task: &Task, mailbox: Option<&Mailbox>) -> Reply {
             return Reply::without_values(Ending::Failed);
         }
         let start = start.as_deref().filter(|start| integers && sets_all_integers(model, start));
-        let ending = highs.run(start);
+        let ending = highs.run(start, threads);
         highs.reply(model, ending, integers)
     };
     // HiGHS 1.16 can misprice a start in presolve. It then returns the start as optimal, with a bound far below it.
@@ -301,6 +337,28 @@ mod tests {
         assert_eq!(solve(&model, &task, Some(&mailbox)).values, None);
         mailbox.open().suggestion = Some(hidden.clone());
         assert_eq!(solve(&model, &task, Some(&mailbox)).values, Some(hidden));
+    }
+
+    #[test]
+    fn a_paused_search_waits_and_one_on_two_threads_leaves_the_pool_as_it_was() {
+        let (model, _) = market_split();
+        let task = Task { node_limit: Some(500), light: true, further_threads: 1, ..Task::default() };
+        let mailbox = Mailbox::default();
+        mailbox.open().granted = Grant::Paused;
+        std::thread::scope(|scope| {
+            let search = scope.spawn(|| {
+                let alone = || solve(&model, &Task { relaxed: true, ..Task::default() }, None).ending;
+                [alone(), solve(&model, &task, Some(&mailbox)).ending, alone()]
+            });
+            while mailbox.open().heard != Grant::Paused && !search.is_finished() {
+                std::thread::yield_now();
+            }
+            assert!(!search.is_finished() && !mailbox.open().is_branching);
+            mailbox.open().granted = Grant::AllThreads;
+            assert_eq!(search.join().unwrap(), [Ending::Optimal, Ending::Stopped, Ending::Optimal]);
+        });
+        let letters = mailbox.open();
+        assert!(letters.is_branching && letters.heard == Grant::AllThreads);
     }
 
     #[test]

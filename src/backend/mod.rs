@@ -4,10 +4,12 @@
 
 mod branching;
 mod certificate;
+mod first_order;
 mod grouped;
 #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
 mod highs;
 mod limits;
+mod mailbox;
 mod micro;
 mod search;
 mod solve;
@@ -19,12 +21,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use first_order::FirstOrderLp;
 pub use grouped::{GroupedEnding, GroupedLp};
 pub use limits::Doubt;
-pub use search::Search;
+pub use mailbox::Grant;
+pub use search::{Search, Usage};
 pub use warm::{LpEnding, WarmLp};
 
-use self::solve::{Mailbox, Solve};
+use self::mailbox::Mailbox;
+use self::solve::Solve;
 use crate::model::Model;
 use crate::work::Deadline;
 
@@ -110,6 +115,9 @@ pub struct Task {
     pub solutions_only: bool,
     /// Believe only certificates, even if the numbers raise no [`Doubt`].
     pub distrust: bool,
+    /// The threads beyond the first on which a [`Search`] may branch, while they are granted.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(dead_code))]
+    pub further_threads: usize,
 }
 
 impl Task {

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
-use super::solve::{Mailbox, Solve};
-use super::{Backend, Doubt, Ending, Reply, Task};
+use super::solve::Solve;
+use super::{Backend, Doubt, Ending, Grant, Mailbox, Reply, Task};
 use crate::model::Model;
 use crate::work::Interrupt;
 
@@ -22,6 +22,13 @@ impl From<Reply> for News {
     fn from(reply: Reply) -> Self {
         Self { values: reply.values, bound: reply.bound, ending: Some(reply.ending), duals: reply.duals }
     }
+}
+
+/// The threads that a search is using beside the caller's, and those that it could use.
+#[derive(Clone, Copy, Debug)]
+pub struct Usage {
+    pub now: Grant,
+    pub at_most: Grant,
 }
 
 enum Kind {
@@ -93,6 +100,28 @@ impl Search {
         }
     }
 
+    /// Says which threads a search that has its own may use. It starts with one.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(unused_variables))]
+    pub fn grant(&self, grant: Grant) {
+        #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+        if let Kind::Threaded(search) = &self.kind {
+            search.mailbox.open().granted = grant;
+        }
+    }
+
+    /// Given if the search has threads of its own.
+    pub fn usage(&self) -> Option<Usage> {
+        match &self.kind {
+            Kind::Sliced(..) => None,
+            #[cfg(all(feature = "highs", not(target_arch = "wasm32")))]
+            Kind::Threaded(search) => {
+                let letters = search.mailbox.open();
+                let at_most = if letters.is_branching { Grant::AllThreads } else { Grant::OneThread };
+                Some(Usage { now: letters.granted.max(letters.heard).min(at_most), at_most })
+            }
+        }
+    }
+
     /// Lets the search work for a moment, or with `patient` false only looks if it works by itself.
     #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(unused_variables))]
     pub fn look(&mut self, patient: bool, suggestion: Option<&[f64]>) -> News {
@@ -144,7 +173,8 @@ mod threaded {
         ) -> (Self, Option<Doubt>) {
             let (mailbox, (sender, result)) = (Arc::<Mailbox>::default(), channel());
             let (cancel, ended) = (Interrupt::default(), Interrupt::default());
-            let task = Task { deadline: Deadline::new(limit, cancel.clone()), ..task };
+            let deadline = Deadline::new(limit, cancel.clone());
+            let task = Task { deadline: deadline.clone(), ..task };
             let mut solve = Solve::new(Backend::Highs, Cow::Owned(model), task);
             let (shared, signal, doubt) = (Arc::clone(&mailbox), ended.clone(), solve.doubt);
             // If no thread can be had, the sender is dropped, which `look` reports as a failure.
@@ -153,6 +183,7 @@ mod threaded {
                 .stack_size(STACK_SIZE)
                 .spawn(move || {
                     while !solve.has_ended() {
+                        shared.wait_for_threads(&deadline);
                         work(&mut solve, &shared);
                     }
                     let _ = sender.send(solve.reply);

@@ -2,34 +2,13 @@
 //! branch on verified LPs where its word is not enough.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::branching::Branching;
 use super::limits::{Conditioned, Doubt};
 use super::micro::{self, Sliced};
-use super::{Backend, Ending, Reply, Task};
+use super::{Backend, Ending, Mailbox, Reply, Task};
 use crate::model::Model;
 use crate::model::numeric::dot;
-
-/// What a long solve and the thread that watches it pass to each other.
-#[derive(Debug, Default)]
-pub struct Mailbox(Mutex<Letters>);
-
-#[derive(Debug, Default)]
-pub struct Letters {
-    pub found: Option<Vec<f64>>,
-    /// The back end's own bound, which [`Caution`] makes a proved one, and one that is proved already.
-    pub raw_bound: Option<f64>,
-    pub bound: Option<f64>,
-    pub caution: Caution,
-    pub suggestion: Option<Vec<f64>>,
-}
-
-impl Mailbox {
-    pub fn open(&self) -> MutexGuard<'_, Letters> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// How far a bound of a running back end is believed.
 #[derive(Clone, Copy, Debug)]

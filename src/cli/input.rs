@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::tuning::choice;
 use super::{Failure, output};
-use crate::internal::{dec, smps};
+use crate::internal::{dec, relaxing_matches, row_families, smps};
 use crate::{Format, Input, ReadOptions};
 
 const FORMATS: &[(&str, Format)] = &[
@@ -30,6 +30,9 @@ pub struct Source {
     /// Ignore the .dec file beside the model
     #[arg(long, conflicts_with = "dec")]
     no_dec: bool,
+    /// Price the rows whose names match, in which * stands for any text, and make blocks of the others. It may be repeated
+    #[arg(long, value_name = "PATTERN", conflicts_with = "dec")]
+    relax: Vec<String>,
     /// The SMPS stoch file [default: the one that is listed, or lies beside the core file]
     #[arg(long, value_name = "FILE")]
     stoch: Option<PathBuf>,
@@ -55,14 +58,50 @@ impl Source {
     }
 
     pub fn read_silently(&self) -> Result<Input, Failure> {
-        let mut options = self.options();
-        (options.dec, options.ignore_dec) = (self.dec.clone(), self.no_dec);
-        self.read_with(options)
+        self.relaxed(self.read_with_dec()?)
+    }
+
+    fn read_with_dec(&self) -> Result<Input, Failure> {
+        self.read_with(ReadOptions {
+            dec: self.dec.clone(),
+            ignore_dec: self.ignores_dec(),
+            ..self.options()
+        })
+    }
+
+    fn ignores_dec(&self) -> bool {
+        self.no_dec || !self.relax.is_empty()
+    }
+
+    /// The input with the blocks that `--relax` leaves, if that is given.
+    fn relaxed(&self, mut input: Input) -> Result<Input, Failure> {
+        if self.relax.is_empty() {
+            return Ok(input);
+        }
+        let file = self.file.display();
+        if input.problem.family.is_some() {
+            return Err(Failure::Usage(format!(
+                "--relax needs a model that is written in rows, and {file} is none; `slblr export` writes it as one"
+            )));
+        }
+        let model = input.problem.model();
+        let blocks = relaxing_matches(model, &self.relax).map_err(|pattern| {
+            let families = row_families(model, None);
+            let names: Vec<&str> = families.iter().map(|family| family.name.as_str()).collect();
+            let hint = if names.is_empty() {
+                String::new()
+            } else {
+                format!("; its families of rows are {}", names.join(", "))
+            };
+            Failure::Usage(format!("--relax '{pattern}' matches no row of {file}{hint}"))
+        })?;
+        input.problem.decomposition = Some(blocks);
+        Ok(input)
     }
 
     /// As [`Self::read`], with a schedule written out in rows.
     pub fn read_as_milp(&self) -> Result<Input, Failure> {
-        let mut input = self.read()?;
+        let mut input = self.read_with_dec().inspect(tell_notes)?;
         if let Some(scheduling) = &input.scheduling {
             let milp = scheduling
                 .milp()
@@ -74,7 +113,7 @@ impl Source {
             }
             input.problem = milp.problem;
         }
-        Ok(input)
+        self.relaxed(input)
     }
 
     /// As [`Self::read`], for a command that needs no blocks and so must not fail on a broken .dec file.
@@ -123,7 +162,7 @@ impl Source {
 
     /// The .dec file that was named, or else the one beside the model unless it is to be ignored.
     pub fn dec_path(&self) -> Option<PathBuf> {
-        self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.no_dec))
+        self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.ignores_dec()))
     }
 
     /// The named file, and those of the stochastic program that it stands for.

@@ -1,6 +1,7 @@
 //! The families of rows that a modeller wrote, for a person to choose which are relaxed.
 
 use serde::{Deserialize, Serialize};
+use wildmatch::WildMatch;
 
 use super::guesses::{shape, stem};
 use crate::model::{Decomposition, Model, components};
@@ -55,7 +56,29 @@ pub fn relaxing(model: &Model, relaxed: &[impl AsRef<str>]) -> Decomposition {
     let (names, members) = classes(model);
     let is_relaxed: Vec<bool> =
         names.iter().map(|name| relaxed.iter().any(|own| own.as_ref() == name)).collect();
-    let kept = (0..model.row_count()).filter(|&row| !is_relaxed[members[row]]);
+    blocks_without(model, |row| is_relaxed[members[row]])
+}
+
+/// The blocks that are left when the rows whose names match a pattern are relaxed. `*` stands for any text, and `?` for
+/// any character. The error is a pattern that matches no row.
+pub fn relaxing_matches<'a>(model: &Model, patterns: &'a [String]) -> Result<Decomposition, &'a str> {
+    let mut is_relaxed = vec![false; model.row_count()];
+    for pattern in patterns {
+        let matcher = WildMatch::new(pattern);
+        let rows: Vec<usize> =
+            (0..model.row_count()).filter(|&row| matcher.matches(model.row_names.get(row))).collect();
+        if rows.is_empty() {
+            return Err(pattern);
+        }
+        for row in rows {
+            is_relaxed[row] = true;
+        }
+    }
+    Ok(blocks_without(model, |row| is_relaxed[row]))
+}
+
+fn blocks_without(model: &Model, is_relaxed: impl Fn(usize) -> bool) -> Decomposition {
+    let kept = (0..model.row_count()).filter(|&row| !is_relaxed(row));
     let (blocks, _) = components(model.column_count(), kept, |row| model.matrix.line(row).map(|term| term.0));
     Decomposition { blocks }
 }

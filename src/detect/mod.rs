@@ -6,6 +6,6 @@ mod kind;
 mod outlook;
 mod report;
 
-pub use families::{RowFamily, relaxing, row_families};
+pub use families::{RowFamily, relaxing, relaxing_matches, row_families};
 pub use guesses::{Candidate, Detection, detect};
 pub use report::{BlockGroup, Report, Spot};

@@ -1,4 +1,4 @@
-//! Whether decomposition is likely to pay on a model, in a sentence. The thresholds follow `docs/benchmarks.md`.
+//! Whether decomposition is likely to pay on a model, in a sentence. `docs/benchmarks.md` says how often that is right.
 
 use super::BlockGroup;
 use super::kind::BlockKind;
@@ -34,6 +34,8 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String 
     let columns = model.column_count() as f64;
     let holds_integers = layout.block_columns.iter().flatten().any(|&column| model.integer[column]);
     let largest = layout.block_columns.iter().map(Vec::len).max().unwrap_or(0) as f64 / columns;
+    // A binary that switches one amount on has the same corners as its LP.
+    let are_mere_switches = general == 0 && layout.block_columns.iter().all(|columns| columns.len() <= 2);
     let held: usize = layout.block_columns.iter().map(Vec::len).sum();
     let copies = (held + layout.loose_columns.len()).saturating_sub(model.column_count());
     let prices = layout.coupling_rows.len() + copies;
@@ -43,7 +45,7 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String 
         ("is unlikely to pay", "the model has no useful blocks, so it is solved whole".to_owned())
     } else if prices == 0 && layout.block_count() > 1 {
         ("is likely to pay", "nothing ties the blocks, so each is solved once, by itself".to_owned())
-    } else if fast + general == 0 || !holds_integers {
+    } else if fast + general == 0 || !holds_integers || are_mere_switches {
         let reason = "the blocks are no harder than their LPs, so the prices cannot beat the LP's bound";
         ("may find good solutions sooner, but not a proof", reason.to_owned())
     } else if general == 0 {
@@ -64,15 +66,14 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String 
         ("may not pay", reason)
     } else if prices as f64 > MANY_PRICES * columns {
         let reason = format!("the blocks are small, but need branching, and {prices} prices converge slowly");
-        ("may pay, mostly in the bound", reason)
+        ("may not pay", reason)
     } else {
-        (
-            "is likely to pay",
-            format!(
-                "{} need branching, but they are small and few prices tie them",
-                counted(general, "block")
-            ),
-        )
+        let blocks = counted(general, "block");
+        let reason = format!(
+            "{blocks} need branching. Such blocks often lead to better solutions, but seldom to a better bound than a \
+             MILP solver's cuts"
+        );
+        ("may pay", reason)
     };
     format!("Decomposition {verdict}: {reason}.")
 }

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::Phase;
 use super::fixing::Root;
 use super::relaxation::Decomposed;
+use super::{LpSolution, Phase};
 use crate::work::Deadline;
 
 /// The work of one round of the main loop for each thread, in units of about a nanosecond.
@@ -47,6 +47,9 @@ pub struct Guide<'a> {
     pub bound: f64,
     /// What fixing has left. There is none while the first prices are being raised.
     pub root: Option<&'a Root>,
+    pub lp: Option<&'a LpSolution>,
+    /// Whether blocks need LPs. The prices then take too long to be waited for.
+    pub has_costly_sweeps: bool,
     pub sweeps: usize,
     /// The most updates of the multipliers that it may make.
     pub iterations: u64,
@@ -64,6 +67,8 @@ pub struct Report {
     pub found: Vec<(Vec<f64>, Option<Phase>)>,
     pub iterations: u64,
     pub penalty: Option<f64>,
+    /// Whether it has come nearer to a first solution, which counts as a gain.
+    pub has_progressed: bool,
     /// Whether it is in the middle of an attempt, and needs the blocks to stay as they are.
     pub unfinished: bool,
 }
@@ -113,8 +118,7 @@ impl<'a> Context<'a> {
 
     /// A deadline for one call to a back end, after `share` of the time left.
     pub(crate) fn deadline(&self, share: f64) -> Deadline {
-        let Guide { deadline, repeatable, horizon, .. } = self.guide;
-        if repeatable { deadline.clone() } else { deadline.share_within(share, horizon) }
+        self.guide.deadline.share_within(share, self.guide.horizon)
     }
 }
 

@@ -10,12 +10,7 @@ use crate::work::Deadline;
 pub enum Takeover {
     Never,
     /// Once, for the rest of the run. It starts sooner if the search has done what it can.
-    Final {
-        /// The share of the time limit that the search has to itself, if that is limited.
-        head_start: Option<f64>,
-        /// Takes the place of the head start where the back end can work beside the search.
-        beside: Option<Wait>,
-    },
+    Final(Wait),
     /// In turns of limited length, if the family's MILP is small.
     Turns {
         /// Whether there is no tree, so that nothing else can prove an optimum.
@@ -23,16 +18,25 @@ pub enum Takeover {
     },
 }
 
-/// How long a back end that works beside the search waits. The unit is about what its root takes on a model of so many entries.
+impl Takeover {
+    /// Whether a back end that can have a thread to itself starts before the search.
+    pub fn is_at_once(self) -> bool {
+        matches!(self, Self::Final(Wait::WhileGapHalves { .. }))
+    }
+}
+
+/// How long the back end waits. A number of entries stands for about what its root takes on a model of so many.
 #[derive(Clone, Copy, Debug)]
 pub enum Wait {
+    /// Not at all, if it can have a thread to itself. Otherwise it waits anew each time that the gap has halved.
+    WhileGapHalves {
+        entries: f64,
+    },
     FromStart {
         entries: f64,
     },
-    /// It waits anew each time that the gap has halved.
-    FromLastHalving {
-        entries: f64,
-    },
+    ShareOfTimeLimit(f64),
+    UntilSpent,
 }
 
 /// How far the search that uses the blocks has got.
@@ -60,23 +64,13 @@ pub trait Race: Send {
     /// Gives the back end the newer fixings, if they are worth losing its work for.
     fn renew(&mut self, run: &mut Run, root: &Root);
 
-    /// Takes the news of a back end that has a thread of its own, and leaves the search the other threads. Returns the
-    /// round's deadline, which also passes if the back end ends.
+    /// Takes the news of a back end that has threads of its own, and divides the threads between it and the search.
+    /// Returns the round's deadline, which also passes if the back end ends.
     fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline;
 
-    /// Its share of the main thread, beside 1 for all of the search.
+    /// Its share of the main thread, beside 1 for all of the search. An infinite one takes every round.
     fn share(&self, run: &Run) -> f64;
 
     /// Gives it a round of the main thread.
     fn work(&mut self, run: &mut Run);
-}
-
-/// The model's LP relaxation, which is solved while the ascent is under way.
-pub trait LpRelaxation: Send {
-    /// Lets it work if that is due. Once it is solved, returns its duals as the multipliers of the model's coupling rows
-    /// and of the copies.
-    fn multipliers(&mut self, run: &mut Run, blocks: &Decomposed) -> Option<Vec<f64>>;
-
-    /// The prices no longer need it.
-    fn give_up(&mut self);
 }

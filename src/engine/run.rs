@@ -9,7 +9,7 @@ use web_time::Instant;
 use super::best::{Best, Contradiction, Gap, Incumbent, OPTIMAL_GAP};
 use super::relaxation::Decomposed;
 use super::subproblem::Tally;
-use super::{Event, Phase, Progress, Settings, Stop};
+use super::{Event, LpSolution, Phase, Progress, Settings, Stop};
 use crate::model::{KnownOptimum, Model, Scaling, Solution};
 use crate::work::{Deadline, Interrupt, Team};
 
@@ -30,6 +30,7 @@ pub struct Run {
     pub interrupt: Interrupt,
     pub deadline: Deadline,
     pub best: Best,
+    pub lp: Option<Arc<LpSolution>>,
     pub iterations: u64,
     /// The number of blocks, and of coupling rows.
     pub counts: (usize, usize),
@@ -62,6 +63,7 @@ impl Run {
             settings,
             interrupt,
             deadline: Deadline::default(),
+            lp: None,
             iterations: 0,
             counts: (0, 0),
             warm: Vec::new(),
@@ -107,10 +109,16 @@ impl Run {
             Some(Arc::new(KnownOptimum { values: self.in_engine_units(optimum), cost: cost + room }));
     }
 
+    pub fn set_threads(&mut self, threads: usize) {
+        self.threads = threads;
+        self.team = Team::new(threads);
+    }
+
     pub fn begin_slice(&mut self) {
         self.slice_start = Some(Instant::now());
         let left = self.settings.time_limit.map(|limit| limit.saturating_sub(self.spent));
-        self.deadline = Deadline::new(left, self.interrupt.clone());
+        let deadline = Deadline::new(left, self.interrupt.clone());
+        self.deadline = if self.is_repeatable() { deadline.indivisible() } else { deadline };
     }
 
     pub fn end_slice(&mut self) {
@@ -242,11 +250,6 @@ impl Run {
     pub fn note(&mut self, note: String) {
         self.notes.push(note.clone());
         self.events.push(Event::Note(note));
-    }
-
-    /// A deadline for one piece of work, after `share` of the time left. A run that is to repeat exactly gets none.
-    pub fn piece_of(&self, deadline: &Deadline, share: f64) -> Deadline {
-        if self.is_repeatable() { deadline.clone() } else { deadline.share(share) }
     }
 
     /// Offers the blocks' current solutions, if they satisfy the coupling rows and are an improvement.

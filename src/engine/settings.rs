@@ -66,6 +66,9 @@ pub enum Part {
     Consensus,
     Rounding,
     Windows,
+    /// Dives on the LP relaxation, and the neighbourhoods that follow its solution.
+    LpDives,
+    Agreement,
     /// The sign steps that give first prices without an LP.
     SignSteps,
     /// The row over their switches under which switched knapsacks are solved together.

@@ -4,17 +4,20 @@ mod annealer;
 mod dive;
 mod enumeration;
 mod flips;
+mod lp_dive;
 mod neighbourhood;
 pub mod penalty;
 mod recombine;
+mod room;
 pub mod subsearch;
 
 pub use annealer::{Annealer, CoolingSchedule, Landscape, tolerance};
 pub use dive::Dive;
 pub use enumeration::Enumeration;
 pub use flips::Flips;
+pub use lp_dive::LpDive;
 pub use neighbourhood::{
-    Consensus, FewBlocks, NeighbourhoodSearch, Repair, Rounding, Size, Undecided, Window,
+    Agreement, Consensus, FewBlocks, Graph, NeighbourhoodSearch, Repair, Rounding, Size, Undecided, Window,
 };
 pub use recombine::Recombiner;
 

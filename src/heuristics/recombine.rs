@@ -35,6 +35,8 @@ pub struct Recombiner {
     nudges: usize,
     /// The variations made since the last MILP.
     variations: usize,
+    /// Costly blocks do not get through all of them.
+    variations_end: Deadline,
     random: Random,
 }
 
@@ -68,6 +70,7 @@ impl Recombiner {
             rows,
             nudges: 0,
             variations: 0,
+            variations_end: Deadline::default(),
             random: Random::seed_from_u64(seed),
         })
     }
@@ -136,10 +139,14 @@ impl Heuristic for Recombiner {
     fn search(&mut self, context: &mut Context<'_>) {
         let guide = context.guide;
         let deadline = context.deadline(FRESH_TIME_SHARE);
+        if self.variations == 0 {
+            self.variations_end = context.deadline(FRESH_TIME_SHARE / 2.0);
+        }
         let Some(relaxation) = context.blocks.as_mut().map(|blocks| &mut *blocks.relaxation) else { return };
-        context.report.unfinished = self.variations <= VARIATIONS + 2 * self.rows.len().min(VARIATIONS);
+        context.report.unfinished = self.variations <= VARIATIONS + 2 * self.rows.len().min(VARIATIONS)
+            && !self.variations_end.has_passed();
         if context.report.unfinished {
-            self.vary(relaxation, guide.multipliers, &deadline);
+            self.vary(relaxation, guide.multipliers, &self.variations_end.clone());
             self.variations += 1;
         } else {
             self.variations = 0;

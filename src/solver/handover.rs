@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::backend::{Doubt, Ending, GRACE, Search, Task};
+use crate::backend::{Doubt, Ending, GRACE, Grant, Search, Task, Usage};
 use crate::engine::{Family, Phase, Run, Stop};
 use crate::model::Model;
 use crate::work::Interrupt;
@@ -35,6 +35,11 @@ pub struct Handover {
     known_cost: f64,
     has_warned: bool,
     fixed: Option<Fixed>,
+    /// Takes its place once the search under way has stopped.
+    next_fixed: Option<Fixed>,
+    grant: Grant,
+    /// The best that it has proved.
+    pub bound: f64,
 }
 
 /// Bounds that hold the incumbent, and every solution that costs at most `cutoff`.
@@ -44,6 +49,7 @@ pub struct Fixed {
 }
 
 impl Handover {
+    /// It has one thread until it is granted others.
     pub fn start(run: &mut Run, family: Option<Arc<dyn Family>>, fixed: Option<Fixed>) -> Self {
         let milp = family.as_ref().and_then(|family| family.milp().ok());
         let mut handover = Self {
@@ -57,6 +63,9 @@ impl Handover {
             known_cost: f64::INFINITY,
             has_warned: false,
             fixed,
+            next_fixed: None,
+            grant: Grant::OneThread,
+            bound: f64::NEG_INFINITY,
         };
         if family.is_none() || handover.milp.is_some() {
             handover.begin(run, Attempt::Usual);
@@ -71,6 +80,7 @@ impl Handover {
     }
 
     fn begin(&mut self, run: &mut Run, attempt: Attempt) {
+        self.fixed = self.next_fixed.take().or(self.fixed.take());
         let mut model = self.milp.as_ref().map_or(&*run.model, |milp| &milp.model).minimised();
         if let Some(fixed) = &self.fixed {
             for column in (0..model.column_count()).filter(|&column| model.integer[column]) {
@@ -89,6 +99,8 @@ impl Handover {
             gap: 0.9 * run.settings.gap,
             careful: matches!(attempt, Attempt::Careful | Attempt::Verified),
             distrust: attempt == Attempt::Verified,
+            // With several workers HiGHS does not promise to repeat itself.
+            further_threads: if run.is_repeatable() { 0 } else { run.settings.threads - 1 },
             ..Task::default()
         };
         self.attempt = attempt;
@@ -97,6 +109,7 @@ impl Handover {
         let time_left = run.deadline.remaining().map(|left| left.saturating_add(GRACE));
         let backend = run.settings.backend;
         let search = Search::start(backend, model, task, time_left, &run.interrupt);
+        search.grant(self.grant);
         if let Some(doubt) = search.doubt
             && self.milp.is_none()
             && !self.has_warned
@@ -129,6 +142,26 @@ impl Handover {
         self.search.as_ref().and_then(Search::ending_signal)
     }
 
+    pub fn grant(&mut self, grant: Grant) {
+        self.grant = grant;
+        self.search.iter().for_each(|search| search.grant(grant));
+    }
+
+    /// Given if the search has threads of its own.
+    pub fn usage(&self) -> Option<Usage> {
+        self.search.as_ref().and_then(Search::usage)
+    }
+
+    /// Starts anew within these bounds. A search that has a thread first has to notice that it is to stop.
+    pub fn restart(&mut self, run: &mut Run, fixed: Fixed) {
+        self.next_fixed = Some(fixed);
+        match &self.search {
+            Some(search) if search.usage().is_some() => search.cancel(),
+            Some(_) => self.begin(run, self.attempt),
+            None => {}
+        }
+    }
+
     /// Takes the search's news. With `patient`, waits a moment for some.
     pub fn advance(&mut self, run: &mut Run, patient: bool) {
         let newer = self.incumbent(run, self.known_cost);
@@ -140,7 +173,9 @@ impl Handover {
         self.known_cost = run.best.cost();
         if self.complete && self.attempt != Attempt::AnySolution {
             let cutoff = self.fixed.as_ref().map_or(f64::INFINITY, |fixed| fixed.cutoff);
-            run.best.raise(run.best.less_tolerance(news.bound).min(cutoff), Phase::Backend);
+            let bound = run.best.less_tolerance(news.bound).min(cutoff);
+            self.bound = self.bound.max(bound);
+            run.best.raise(bound, Phase::Backend);
         }
         if patient {
             run.sample_by_time(Phase::Backend);

@@ -10,6 +10,7 @@ mod race;
 #[allow(missing_docs)]
 pub mod ranks;
 mod root_lp;
+mod sharing;
 #[allow(missing_docs)]
 mod snapshot;
 mod stage;

@@ -4,15 +4,18 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
+use super::handover::Handover;
+use super::race::start_floor;
+use super::root_lp::LpRace;
 use super::trial;
 use crate::detect::detect;
 use crate::engine::dual::Method;
 use crate::engine::relaxation::{Copy, Customs, Decomposed};
 use crate::engine::subproblem::{Policy, Subsolver};
 use crate::engine::{Family, Heuristic, Part, Run, SolveError};
-use crate::model::{Decomposition, Layout, ModelError, tighten};
-use crate::structures::{self, Marked};
-use crate::work::Deadline;
+use crate::model::{Decomposition, Layout, Model, ModelError, tighten};
+use crate::structures::{self, Marked, general};
+use crate::work::{Deadline, Team};
 
 /// Names the coupling rows, and then the copies. A million names take a while, so they are made only when asked for.
 pub type PriceNames = Arc<dyn Fn() -> Vec<String> + Send + Sync>;
@@ -27,6 +30,15 @@ pub struct Prepared {
     /// The caller's, until the main loop takes them.
     pub heuristics: Vec<Box<dyn Heuristic>>,
     pub has_custom_parts: bool,
+    pub begun: Begun,
+}
+
+/// What has begun while the blocks were being made. The main loop takes it.
+#[derive(Default)]
+pub struct Begun {
+    /// The back end's search of the whole model.
+    pub floor: Option<Handover>,
+    pub lp: Option<LpRace>,
 }
 
 impl Prepared {
@@ -92,6 +104,7 @@ impl Prepared {
             family: Some(family),
             heuristics: Vec::new(),
             has_custom_parts: false,
+            begun: Begun::default(),
         })
     }
 }
@@ -133,35 +146,53 @@ fn wants_blocks(run: &mut Run, insists: bool) -> bool {
 }
 
 /// A decomposition, laid over the model and relaxed.
-struct Made {
-    decomposition: Decomposition,
-    layout: Layout,
-    blocks: Decomposed,
+pub struct Made {
+    pub decomposition: Decomposition,
+    pub layout: Layout,
+    pub blocks: Decomposed,
+}
+
+/// A third of the time left, or until the `floor` has solved the model.
+fn deadline_for_blocks(run: &Run, floor: Option<&Handover>) -> Deadline {
+    run.deadline.share(1.0 / 3.0).or(floor.and_then(Handover::ending_signal))
 }
 
 impl Made {
-    fn new(run: &Run, decomposition: Decomposition, customs: Customs) -> Result<Self, ModelError> {
-        let (layout, blocks) = relax(run, &decomposition, customs, &run.piece_of(&run.deadline, 0.5))?;
+    /// General blocks take a while to make, so the `floor` is started before them.
+    fn new(
+        run: &mut Run,
+        decomposition: Decomposition,
+        customs: Customs,
+        floor: &mut Option<Handover>,
+    ) -> Result<Self, ModelError> {
+        let layout = lay_out(run, &decomposition, &customs)?;
+        let model = run.model.clone();
+        let team = run.team.clone();
+        let mut marked = mark(run, &model, &layout, &team, customs);
+        let recognised = structures::recognise(&mut marked);
+        let wants_floor = |blocks: &Decomposed| blocks.properties.takeover.is_at_once();
+        if floor.is_none() && recognised.as_ref().is_none_or(wants_floor) {
+            *floor = start_floor(run);
+        }
+        let deadline = deadline_for_blocks(run, floor.as_ref());
+        let mut blocks =
+            recognised.unwrap_or_else(|| general::relax(Marked { team: &run.team, deadline, ..marked }));
+        blocks.relaxation.lend(run.team.clone());
         Ok(Self { decomposition, layout, blocks })
     }
 }
 
 /// Detects a decomposition, and notes the verdict. If there is none and the caller `insists`, all rows are priced.
-fn find_blocks(run: &mut Run, insists: bool) -> Result<Option<Made>, ModelError> {
-    let mut detection = detect(&run.model, &run.piece_of(&run.deadline, 0.5));
-    let make = |decomposition: Option<Decomposition>| {
-        decomposition.map(|found| Made::new(run, found, Customs::new())).transpose()
-    };
-    let mut made = make(detection.decomposition.clone().or(insists.then(Decomposition::new)))?;
-    // Blocks that have all compiled are as convincing as any with a fast solver.
-    let is_convincing =
-        made.as_ref().is_some_and(|made| made.blocks.note.is_some() && made.blocks.relaxation.is_light());
-    // Multipliers that were given belong to the guess that `inspect` shows.
-    let is_free = run.settings.has(Part::Trial) && run.settings.parameters.first_multipliers.is_none();
-    let decided = if is_free && !is_convincing { trial::decide(run, &mut detection) } else { None };
-    if decided.is_some() {
-        made = make(detection.decomposition.clone())?;
-    }
+fn find_blocks(run: &mut Run, insists: bool, begun: &mut Begun) -> Result<Option<Made>, ModelError> {
+    let mut detection = detect(&run.model, &run.deadline.share(0.5));
+    let first = detection.decomposition.clone().or(insists.then(Decomposition::new));
+    let time_for_trial = trial::time(run);
+    let mut made = first.map(|found| Made::new(run, found, Customs::new(), &mut begun.floor)).transpose()?;
+    // Making the rivals would take as long again.
+    let decided = made
+        .as_mut()
+        .filter(|_| !time_for_trial.has_passed())
+        .and_then(|made| trial::decide(run, &mut detection, made, begun));
     let sequel = match (&detection.decomposition, insists) {
         (Some(_), _) => decided.unwrap_or_default(),
         (None, true) => " All rows are priced.".to_owned(),
@@ -171,27 +202,36 @@ fn find_blocks(run: &mut Run, insists: bool) -> Result<Option<Made>, ModelError>
     Ok(made)
 }
 
+fn lay_out(run: &Run, decomposition: &Decomposition, customs: &Customs) -> Result<Layout, ModelError> {
+    let mut layout = Layout::new(&run.model, decomposition)?;
+    if customs.is_empty() && run.settings.subsolver == Subsolver::Auto {
+        layout.share_first_stage(&run.model);
+    }
+    Ok(layout)
+}
+
+/// Takes the run's `model` and `team` apart from it, so that the run can change while they are borrowed.
+fn mark<'a>(run: &Run, model: &'a Model, layout: &'a Layout, team: &'a Team, customs: Customs) -> Marked<'a> {
+    Marked {
+        model: tighten(model),
+        layout,
+        customs,
+        recognises: run.settings.uses_fast_oracles(),
+        policy: policy(run),
+        team,
+        deadline: deadline_for_blocks(run, None),
+    }
+}
+
 pub fn relax(
     run: &Run,
     decomposition: &Decomposition,
     customs: Customs,
     deadline: &Deadline,
 ) -> Result<(Layout, Decomposed), ModelError> {
-    let settings = &run.settings;
-    let mut layout = Layout::new(&run.model, decomposition)?;
-    if customs.is_empty() && settings.subsolver == Subsolver::Auto {
-        layout.share_first_stage(&run.model);
-    }
-    let marked = Marked {
-        model: tighten(&run.model),
-        layout: &layout,
-        customs,
-        recognises: settings.uses_fast_oracles(),
-        policy: policy(run),
-        team: &run.team,
-        deadline: deadline.clone(),
-    };
-    let blocks = structures::relax(marked);
+    let layout = lay_out(run, decomposition, &customs)?;
+    let marked = mark(run, &run.model, &layout, &run.team, customs);
+    let blocks = structures::relax(Marked { deadline: deadline.clone(), ..marked });
     Ok((layout, blocks))
 }
 
@@ -218,9 +258,10 @@ pub fn prepare(
     if !wants_blocks(run, insists) {
         return Ok(None);
     }
+    let mut begun = Begun::default();
     let made = match given.or((!run.model.conditions.is_empty()).then(Decomposition::new)) {
-        Some(given) => Some(Made::new(run, given, oracles)?),
-        None => find_blocks(run, insists)?,
+        Some(given) => Some(Made::new(run, given, oracles, &mut begun.floor)?),
+        None => find_blocks(run, insists, &mut begun)?,
     };
     let Some(Made { decomposition, layout, mut blocks }) = made else { return Ok(None) };
     if let Some(note) = blocks.note.take() {
@@ -234,6 +275,7 @@ pub fn prepare(
         family: None,
         heuristics: Vec::new(),
         has_custom_parts: false,
+        begun,
     };
     let factors = prepared.price_factors(run);
     for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {

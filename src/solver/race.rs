@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use super::handover::{Fixed, Handover};
+use super::sharing::{Sharing, Standing, TRAILING_SHARE};
+use super::stage::OPENING_SHARE;
 use crate::backend::Backend;
 use crate::engine::relaxation::Decomposed;
 use crate::engine::{Family, Part, Phase, Race, Root, Run, SearchState, Takeover, Wait};
-use crate::work::{Deadline, Team};
+use crate::work::Deadline;
 
 /// The seconds that a user can be expected to wait. They stand for a missing time limit, and no head start is longer.
 const LONG_RUN: f64 = 600.0;
@@ -18,8 +20,6 @@ const MOST_HIGHS_BINARIES: usize = 600;
 const MOST_MICROLP_BINARIES: usize = 120;
 /// The back end's turns on that MILP, in shares of the time limit.
 const SCHEDULE_TURNS: [Turn; 2] = [Turn { from: 0.0, length: 0.05 }, Turn { from: 0.6, length: 0.4 }];
-/// microlp's share of the thread while the bound is not its own.
-const TRAILING_SHARE: f64 = 0.15;
 
 /// A stretch of time for the back end.
 struct Turn {
@@ -46,12 +46,35 @@ pub struct BackendRace {
     /// The integers that the turn under way was left, and until when it may start anew: while most of the time is left.
     free: usize,
     last_restart: f64,
+    sharing: Sharing,
+    /// After the last exchange.
+    standing: Standing,
+    /// Whether HiGHS is using every thread.
+    has_all_threads: bool,
 }
 
-/// Whether the search goes on once the back end has started. A run that has to repeat exactly cannot race.
-/// HiGHS deserves a whole thread, and microlp at most half of one.
-fn races(run: &Run) -> bool {
-    !run.is_repeatable() && (run.settings.threads * run.ranks > 1 || run.settings.backend != Backend::Highs)
+/// Starts HiGHS on the whole model if it can have a thread to itself. The run is then little slower than HiGHS alone,
+/// however long the blocks take to prepare.
+pub fn start_floor(run: &mut Run) -> Option<Handover> {
+    let is_wanted = run.settings.has(Part::Backend) && run.searches() && run.model.conditions.is_empty();
+    let has_thread = run.settings.backend == Backend::Highs && run.settings.threads > 1;
+    (is_wanted && has_thread && !run.is_repeatable()).then(|| {
+        run.set_threads(run.settings.threads - 1);
+        Handover::start(run, None, None)
+    })
+}
+
+/// The threads that HiGHS and the search share. Other ranks stand for one, so that rank 0 can keep them busy.
+fn shared_threads(run: &Run) -> usize {
+    run.settings.threads.max(run.ranks.min(2))
+}
+
+fn standing(run: &Run) -> Standing {
+    Standing { cost: run.best.cost(), bound: run.best.bound }
+}
+
+fn integer_count(run: &Run) -> usize {
+    run.model.integer.iter().filter(|&&whole| whole).count()
 }
 
 /// The bounds that fixing at the root has left, widened to hold the incumbent.
@@ -66,7 +89,13 @@ fn fixed_by(root: &Root, run: &Run) -> Option<Fixed> {
 }
 
 impl BackendRace {
-    pub fn new(run: &Run, blocks: &Decomposed, family: Option<Arc<dyn Family>>) -> Self {
+    /// `floor` is the back end's search, if that has begun already.
+    pub fn new(
+        run: &Run,
+        blocks: &Decomposed,
+        family: Option<Arc<dyn Family>>,
+        floor: Option<Handover>,
+    ) -> Self {
         let limit = run.settings.time_limit.map_or(LONG_RUN, |limit| limit.as_secs_f64().min(1e6));
         let most =
             if run.settings.backend == Backend::Highs { MOST_HIGHS_BINARIES } else { MOST_MICROLP_BINARIES };
@@ -75,16 +104,17 @@ impl BackendRace {
         let mut patience = None;
         let turns = match blocks.properties.takeover {
             _ if !run.settings.has(Part::Backend) || !run.searches() => Vec::new(),
-            Takeover::Final { head_start, beside } => {
-                let from = match (beside.filter(|_| races(run)), head_start) {
-                    (Some(Wait::FromStart { entries }), _) => SECONDS_PER_ENTRY * entries,
-                    (Some(Wait::FromLastHalving { entries }), _) => {
-                        let wait = SECONDS_PER_ENTRY * entries;
+            Takeover::Final(wait) => {
+                let from = match wait {
+                    _ if run.is_repeatable() => f64::INFINITY,
+                    Wait::WhileGapHalves { entries } => {
+                        let wait = (SECONDS_PER_ENTRY * entries).min(OPENING_SHARE * limit);
                         patience = Some(wait);
-                        run.seconds() + wait
+                        wait
                     }
-                    (None, Some(share)) if !run.is_repeatable() => (share * limit).min(LONG_RUN),
-                    (None, _) => f64::INFINITY,
+                    Wait::FromStart { entries } => SECONDS_PER_ENTRY * entries,
+                    Wait::ShareOfTimeLimit(share) => (share * limit).min(LONG_RUN),
+                    Wait::UntilSpent => f64::INFINITY,
                 };
                 vec![Turn { from, length: f64::INFINITY }]
             }
@@ -99,12 +129,15 @@ impl BackendRace {
         };
         Self {
             family,
-            turns,
-            current: None,
+            turns: if floor.is_some() { Vec::new() } else { turns },
+            current: floor.map(|handover| ActiveTurn { handover, until: f64::INFINITY }),
             gap: f64::INFINITY,
             patience,
-            free: 0,
+            free: integer_count(run),
             last_restart: limit / 2.0,
+            sharing: Sharing::default(),
+            standing: Standing::UNKNOWN,
+            has_all_threads: false,
         }
     }
 
@@ -114,10 +147,37 @@ impl BackendRace {
 
     fn start(&mut self, run: &mut Run, root: Option<&Root>, length: f64) {
         let fixed = root.and_then(|root| fixed_by(root, run));
-        self.free =
-            root.map_or(run.model.integer.iter().filter(|&&whole| whole).count(), |root| root.core.free());
+        self.free = root.map_or(integer_count(run), |root| root.core.free());
         let handover = Handover::start(run, self.family.clone(), fixed);
         self.current = Some(ActiveTurn { handover, until: run.seconds() + length });
+    }
+
+    /// Takes the back end's news, and notes what each side has gained. With `patient`, waits a moment for some.
+    fn hear(&mut self, run: &mut Run, patient: bool) {
+        let before = standing(run);
+        self.sharing.of_search.record(run.seconds(), self.standing, before);
+        if let Some(ActiveTurn { handover, .. }) = &mut self.current
+            && (patient || handover.usage().is_some())
+        {
+            let before = Standing { bound: handover.bound, ..before };
+            handover.advance(run, patient);
+            let after = Standing { bound: handover.bound, ..standing(run) };
+            self.sharing.of_backend.record(run.seconds(), before, after);
+        }
+        self.standing = standing(run);
+    }
+
+    /// Grants HiGHS its threads, and returns how many it is using.
+    fn lend_threads(&mut self, run: &Run) -> usize {
+        let threads = shared_threads(run);
+        let is_of_schedule = self.is_of_schedule();
+        let Some(ActiveTurn { handover, .. }) = &mut self.current else { return 0 };
+        let Some(usage) = handover.usage() else { return 0 };
+        if !is_of_schedule && !run.is_repeatable() {
+            let due = self.sharing.due(run.seconds(), threads, self.standing, handover.bound);
+            handover.grant(self.sharing.grant(run.seconds(), threads, due, usage));
+        }
+        handover.usage().map_or(0, |usage| usage.now.threads(threads))
     }
 }
 
@@ -149,10 +209,10 @@ impl Race for BackendRace {
         let Some(Turn { length, .. }) = self.turns.pop_if(is_due) else { return };
         if !is_of_schedule {
             let why = if spent || over { "have done what they can" } else { "have had their head start" };
-            let how = if races(run) {
-                "now works on the whole model beside them"
-            } else {
+            let how = if run.is_repeatable() {
                 "goes on with the whole model"
+            } else {
+                "now works on the whole model beside them"
             };
             run.note(format!("The prices {why}, and {} {how}.", run.settings.backend.name()));
         }
@@ -162,34 +222,33 @@ impl Race for BackendRace {
     fn renew(&mut self, run: &mut Run, root: &Root) {
         let has_halved = 2 * root.core.free() < self.free;
         let should_restart = has_halved && self.patience.is_some() && run.seconds() < self.last_restart;
-        if should_restart && self.current.is_some() {
-            // The old search ends before the new one starts.
-            self.current = None;
-            self.start(run, Some(root), f64::INFINITY);
+        if should_restart
+            && let Some(turn) = &mut self.current
+            && let Some(fixed) = fixed_by(root, run)
+        {
+            self.free = root.core.free();
+            turn.handover.restart(run, fixed);
         }
     }
 
     fn exchange(&mut self, run: &mut Run, blocks: &mut Decomposed) -> Deadline {
-        if let Some(turn) = &mut self.current
-            && turn.handover.ending_signal().is_some()
-        {
-            turn.handover.advance(run, false);
-        }
+        self.hear(run, false);
         self.current.take_if(|turn| turn.handover.has_ended() || run.seconds() > turn.until);
-        let signal = self.current.as_ref().and_then(|turn| turn.handover.ending_signal());
-        let threads = (run.settings.threads - usize::from(signal.is_some())).max(1);
-        if threads != run.threads {
-            run.threads = threads;
-            run.team = Team::new(threads);
+        let lent = self.lend_threads(run);
+        self.has_all_threads = lent >= shared_threads(run);
+        let threads = run.settings.threads.saturating_sub(lent).max(1);
+        if threads != run.threads && !self.has_all_threads {
+            run.set_threads(threads);
             blocks.relaxation.lend(run.team.clone());
         }
-        run.deadline.clone().or(signal)
+        run.deadline.clone().or(self.current.as_ref().and_then(|turn| turn.handover.ending_signal()))
     }
 
     fn share(&self, run: &Run) -> f64 {
         match self.current.as_ref().map(|turn| turn.handover.ending_signal()) {
             None => 0.0,
-            Some(_) if !races(run) => f64::INFINITY,
+            // A run that has to repeat exactly cannot race.
+            Some(_) if run.is_repeatable() || self.has_all_threads => f64::INFINITY,
             Some(Some(_)) => 0.0,
             Some(None) if self.is_of_schedule() => f64::INFINITY,
             Some(None) if run.best.bound_by == Some(Phase::Backend) => 1.0,
@@ -198,8 +257,6 @@ impl Race for BackendRace {
     }
 
     fn work(&mut self, run: &mut Run) {
-        if let Some(turn) = &mut self.current {
-            turn.handover.advance(run, true);
-        }
+        self.hear(run, true);
     }
 }

@@ -37,8 +37,7 @@ pub fn serve(
             run.begin_slice();
             run.condition(true);
             let decomposition = Decomposition { blocks: blocks.unwrap_or_default() };
-            let (_, decomposed) =
-                relax(&run, &decomposition, Customs::new(), &run.piece_of(&run.deadline, 0.5))?;
+            let (_, decomposed) = relax(&run, &decomposition, Customs::new(), &run.deadline.share(0.5))?;
             decomposed.relaxation
         }
     };

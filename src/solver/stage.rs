@@ -5,20 +5,18 @@ use std::sync::Arc;
 use super::Solver;
 use super::delegate::Delegate;
 use super::handover::Handover;
-use super::prepare::Prepared;
+use super::prepare::{Begun, Prepared};
 use super::race::BackendRace;
-use super::root_lp::{RootLp, take_lp};
-use crate::backend::{Ending, Task};
-use crate::engine::relaxation::{Decomposed, Infeasible, Relaxation};
+use super::root_lp::{LpRace, RootLp, Solved, multipliers_of_lp};
+use crate::backend::{Ending, Grant, Reply, Task};
+use crate::engine::relaxation::{Copy, Decomposed, Infeasible, Relaxation};
 use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
 use crate::model::Layout;
 use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
 
-/// The root LP is solved before the first prices only up to this many entries. Sign steps are sooner beyond.
+/// Quick blocks wait for the root LP only up to this many entries. Sign steps are sooner beyond.
 const MOST_LP_ENTRIES: usize = 5000;
-/// A chain of blocks has a sparse LP and costly sweeps, and gets more.
-const MOST_CHAIN_LP_ENTRIES: usize = 200_000;
 /// With fewer blocks, solving each once is nearly the whole model's solve.
 const MANY_BLOCKS: usize = 10;
 /// The share of the time for an opening step that the run can do without, such as the root LP.
@@ -50,6 +48,8 @@ fn has_many_blocks(run: &Run, layout: &Layout) -> bool {
 enum LpTiming {
     Never,
     First,
+    /// Within its share of the time, and otherwise later.
+    FirstIfQuick,
     /// During the ascent, as time allows.
     Later,
 }
@@ -58,23 +58,57 @@ enum LpTiming {
 fn lp_timing(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<LpTiming, Infeasible> {
     let may_use_lp =
         blocks.properties.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
-    // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
-    let most_entries = match blocks.copies.first() {
-        Some(copy) if copy.holders >= layout.block_count() && layout.block_count() > 2 => 0,
-        Some(_) => MOST_CHAIN_LP_ENTRIES,
-        None => MOST_LP_ENTRIES,
-    };
     let entries = run.model.matrix.values.len();
     let is_unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
-    if !may_use_lp || entries > most_entries {
-        let comes_later = may_use_lp && most_entries > 0 && is_unpriced && !run.is_repeatable();
-        return Ok(if comes_later { LpTiming::Later } else { LpTiming::Never });
+    if !may_use_lp {
+        return Ok(LpTiming::Never);
+    }
+    // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
+    let is_in_all = |copy: &Copy| copy.holders >= layout.block_count() && layout.block_count() > 2;
+    if blocks.copies.first().is_some_and(is_in_all) {
+        let guides_heuristics = blocks.properties.takeover.is_at_once() && !run.is_repeatable();
+        return Ok(if guides_heuristics { LpTiming::Later } else { LpTiming::Never });
+    }
+    if entries > MOST_LP_ENTRIES {
+        // Without a clock, only the copies' prices are worth an LP that may take long.
+        let is_affordable = !run.is_repeatable() || !blocks.copies.is_empty();
+        let timing = if blocks.relaxation.is_light() && !run.is_repeatable() {
+            LpTiming::Later
+        } else {
+            LpTiming::FirstIfQuick
+        };
+        return Ok(if is_unpriced && is_affordable { timing } else { LpTiming::Never });
     }
     // Many tiny blocks are solved sooner than the whole model's LP, and on all threads.
-    let are_tiny = has_many_blocks(run, layout) && entries <= MOST_LP_ENTRIES;
-    let deadline = run.piece_of(&run.deadline, OPENING_SHARE);
+    let are_tiny = has_many_blocks(run, layout);
+    let deadline = run.deadline.share(OPENING_SHARE);
     let is_settled = are_tiny && is_unpriced && needs_no_prices(&mut *blocks.relaxation, &deadline)?;
     Ok(if is_settled { LpTiming::Never } else { LpTiming::First })
+}
+
+/// Returns false if it has no optimum. It is not cut into turns, so that runs repeat exactly.
+fn solve_small_lp(run: &mut Run, deadline: &Deadline) -> bool {
+    let task = Task { relaxed: true, ..Task::until(&deadline.share(OPENING_SHARE)) };
+    let Reply { ending, values, bound, duals } = run.settings.backend.solve(&run.model.minimised(), &task);
+    if ending == Ending::Optimal {
+        run.best.lp_bound = bound;
+        if let Some((values, duals)) = values.zip(duals) {
+            Solved { is_vertex: true, bound, values, duals }.keep(run, None);
+        }
+    }
+    !matches!(ending, Ending::Infeasible | Ending::Unbounded)
+}
+
+/// Unless the back end is at work already, the LP must not keep it waiting.
+pub fn deadline_for_lp(run: &Run, floor: Option<&Handover>) -> Deadline {
+    match floor {
+        Some(floor) => run.deadline.clone().or(floor.ending_signal()),
+        None => run.deadline.share(OPENING_SHARE),
+    }
+}
+
+fn note_why_whole(run: &mut Run, why: &str) {
+    run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
 }
 
 impl Stage {
@@ -87,42 +121,50 @@ impl Stage {
         if let Self::Delegated(delegate) = self { Some(&delegate.solver) } else { None }
     }
 
-    fn whole(run: &mut Run, family: Option<Arc<dyn Family>>, why: &str) -> Self {
-        run.note(format!("{why}, so {} solves the model whole.", run.settings.backend.name()));
-        Self::Whole(Box::new(Handover::start(run, family, None)))
+    /// The back end gets every thread. `floor` is its search, if that has begun already.
+    fn whole(run: &mut Run, family: Option<Arc<dyn Family>>, floor: Option<Handover>) -> Self {
+        let mut handover = floor.unwrap_or_else(|| Handover::start(run, family, None));
+        handover.grant(Grant::AllThreads);
+        Self::Whole(Box::new(handover))
     }
 
     /// Finds the first prices, and solves every block at them.
     fn open(run: &mut Run, prepared: &mut Prepared) -> Result<Self, Infeasible> {
         let factors = prepared.outer_factors(run);
-        let Prepared { layout, blocks, family, heuristics, has_custom_parts, .. } = prepared;
-        let mut duals = None;
-        let mut lp_bound = f64::NEG_INFINITY;
+        let Prepared { layout, blocks, family, heuristics, has_custom_parts, begun, .. } = prepared;
+        let Begun { mut floor, lp } = std::mem::take(begun);
+        let deadline = run.deadline.clone().or(floor.as_ref().and_then(Handover::ending_signal));
+        let mut later = RootLp::default();
         let timing = lp_timing(run, layout, blocks)?;
-        if timing == LpTiming::First {
-            let task = Task { relaxed: true, ..Task::until(&run.piece_of(&run.deadline, OPENING_SHARE)) };
-            let reply = run.settings.backend.solve(&run.model.minimised(), &task);
-            if matches!(reply.ending, Ending::Infeasible | Ending::Unbounded) {
-                return Ok(Self::whole(run, None, "The LP relaxation has no optimum"));
-            }
-            lp_bound = reply.bound;
-            if reply.ending == Ending::Optimal {
-                duals = take_lp(run, blocks, &layout.coupling_rows, reply.bound, reply.duals.as_deref());
-            }
+        if timing == LpTiming::First && run.lp.is_none() && !solve_small_lp(run, &deadline) {
+            note_why_whole(run, "The LP relaxation has no optimum");
+            return Ok(Self::whole(run, None, floor));
         }
-        let lp = Box::new(if timing == LpTiming::Later {
-            RootLp::new(run, layout, blocks)
-        } else {
-            RootLp::none()
-        });
-        // With few blocks the back end can do without their bound. With many, it is the back end that is a mere try.
-        let share = if has_many_blocks(run, layout) { 1.0 - OPENING_SHARE } else { OPENING_SHARE };
-        let ascent =
-            Ascent::new(run, blocks, duals, lp.ending_signal(), &run.piece_of(&run.deadline, share))?;
-        run.best.raise_inexact(lp_bound, Phase::Backend);
-        let race = Box::new(BackendRace::new(run, blocks, family.clone()));
+        if matches!(timing, LpTiming::FirstIfQuick | LpTiming::Later) {
+            let mut race = lp.unwrap_or_else(|| LpRace::new(run));
+            if timing == LpTiming::FirstIfQuick {
+                race.solve(run, &deadline_for_lp(run, floor.as_ref()));
+            }
+            later = RootLp::new(run, race, layout, blocks);
+        }
+        let duals =
+            multipliers_of_lp(run, blocks, &layout.coupling_rows).filter(|_| timing != LpTiming::Never);
+
+        // Where the back end stands by, the first sweep is only a try, unless it settles the model.
+        let is_priced = blocks.relaxation.coupling().count() > 0;
+        let is_a_try = blocks.properties.takeover.is_at_once() && is_priced && !run.settings.prices_only;
+        let share =
+            if has_many_blocks(run, layout) && !is_a_try { 1.0 - OPENING_SHARE } else { OPENING_SHARE };
+        let ascent = Ascent::new(run, blocks, duals, &deadline.share(share))?;
+        run.best.raise_inexact(run.best.lp_bound, Phase::Backend);
+        // The run may end here, and must not lose what the back end has found meanwhile.
+        if let Some(floor) = &mut floor {
+            floor.advance(run, false);
+        }
+        let race = Box::new(BackendRace::new(run, blocks, family.clone(), floor));
         let heuristics = std::mem::take(heuristics);
-        let extras = Extras { layout, race, lp, heuristics, has_custom_parts: *has_custom_parts };
+        let extras =
+            Extras { layout, race, lp: Box::new(later), heuristics, has_custom_parts: *has_custom_parts };
         Ok(Self::Decomposed(Box::new(MainLoop::new(run, blocks, ascent, extras, factors))))
     }
 
@@ -140,7 +182,7 @@ impl Stage {
                 return *self = Self::Exhausted;
             }
             (Self::Exhausted, _) => return,
-            (_, None) => return *self = Self::Whole(Box::new(Handover::start(run, None, None))),
+            (_, None) => return *self = Self::whole(run, None, None),
             (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),
             (Self::Decomposed(main_loop), Some(prepared)) => main_loop.round(run, &mut prepared.blocks),
         };
@@ -148,8 +190,8 @@ impl Stage {
             Ok(()) => {}
             Err(Infeasible) if run.best.incumbent.is_none() => run.best.raise(f64::INFINITY, Phase::Prices),
             Err(Infeasible) => {
-                *self =
-                    Self::whole(run, family, "A block's solver denies a solution that has passed the checker")
+                note_why_whole(run, "A block's solver denies a solution that has passed the checker");
+                *self = Self::whole(run, family, None);
             }
         }
     }

@@ -1,45 +1,77 @@
-//! Where detection's scores are close, a short ascent on each guess decides among them.
+//! Where detection's scores are close, each guess gets one sweep at the LP's duals, and the best bound decides.
+//!
+//! All have the same prices, so none is judged by how far its ascent happens to have got. A guess whose sweep is too
+//! slow for a run to make a hundred of them gives no bound.
 
-use super::prepare::relax;
-use super::stage::OPENING_SHARE;
+use super::handover::Handover;
+use super::prepare::{Begun, Made, relax};
+use super::root_lp::{LpRace, multipliers_of_lp};
+use super::stage::{OPENING_SHARE, deadline_for_lp};
 use crate::detect::Detection;
-use crate::engine::Run;
-use crate::engine::dual::sign_steps;
-use crate::model::Decomposition;
+use crate::engine::{LEAST_GAIN, Part, Run};
+use crate::work::Deadline;
 
-/// A rival must lead by this share of the bound, since a short ascent favours the guess whose blocks are easiest.
-const LEAD: f64 = 0.01;
-
-/// The bound after this share of the time, with the objective minimised.
-fn bound(run: &Run, decomposition: &Decomposition, share: f64) -> Option<f64> {
-    let deadline = run.piece_of(&run.deadline, share);
-    let (_, mut blocks) = relax(run, decomposition, Default::default(), &deadline).ok()?;
-    let ascent = sign_steps(&mut *blocks.relaxation, blocks.typical_price, &deadline).ok()?;
-    Some(ascent.bound).filter(|bound| bound.is_finite())
+/// Its prices are thrown away, so it gets half as much as another opening step.
+pub fn time(run: &Run) -> Deadline {
+    run.deadline.share(OPENING_SHARE / 2.0)
 }
 
-/// Replaces the detection's choice by the rival with the best bound, if that is clearly better. Returns a note then.
-pub fn decide(run: &Run, detection: &mut Detection) -> Option<String> {
-    if detection.rivals.is_empty() {
+/// With the objective minimised.
+fn bound_of_one_sweep(run: &Run, Made { layout, blocks, .. }: &mut Made, deadline: &Deadline) -> f64 {
+    let Some(duals) = multipliers_of_lp(run, blocks, &layout.coupling_rows) else { return f64::NEG_INFINITY };
+    let mut multipliers = blocks.to_inner(&duals);
+    blocks.relaxation.coupling().project(&mut multipliers);
+    let deadline = deadline.share(OPENING_SHARE * OPENING_SHARE);
+    let evaluation = blocks.relaxation.evaluate(&multipliers, false, &deadline);
+    evaluation.map_or(f64::NEG_INFINITY, |evaluation| evaluation.bound)
+}
+
+fn is_due(run: &Run, detection: &Detection, Made { blocks, .. }: &Made) -> bool {
+    let settings = &run.settings;
+    // Blocks that have all compiled are as convincing as any with a fast solver.
+    let is_convincing = blocks.note.is_some() && blocks.relaxation.is_light();
+    // Multipliers that are given or asked for belong to the guess that `inspect` shows.
+    let is_free = !settings.prices_only && settings.parameters.first_multipliers.is_none();
+    settings.has(Part::Trial) && is_free && !is_convincing && !detection.rivals.is_empty()
+}
+
+/// Replaces the `chosen` blocks by the rival with the best bound, if that is clearly better. Returns a note then.
+pub fn decide(
+    run: &mut Run,
+    detection: &mut Detection,
+    chosen: &mut Made,
+    begun: &mut Begun,
+) -> Option<String> {
+    if !is_due(run, detection, chosen) {
         return None;
     }
-    // Its prices are thrown away, so the whole trial gets half as much as another opening step.
-    let guesses = 1 + detection.rivals.len();
-    let share = OPENING_SHARE / 2.0 / guesses as f64;
-    let first = bound(run, detection.decomposition.as_ref()?, share)?;
-    let rivals = detection
-        .rivals
-        .iter()
-        .enumerate()
-        .filter_map(|(place, rival)| Some((place, bound(run, rival, share)?)));
-    let (place, _) = rivals
-        .max_by(|(_, a), (_, b)| a.total_cmp(b))
-        .filter(|&(_, best)| best > first + LEAD * first.abs())?;
-    detection.decomposition = Some(detection.rivals.swap_remove(place));
-    detection.candidates.swap(0, place + 1);
+    let deadline = deadline_for_lp(run, begun.floor.as_ref());
+    begun.lp.insert(LpRace::new(run)).solve(run, &deadline);
+    run.lp.as_ref()?;
+
+    let deadline = run.deadline.clone().or(begun.floor.as_ref().and_then(Handover::ending_signal));
+    let whole_trial = time(run).or(begun.floor.as_ref().and_then(Handover::ending_signal));
+    let mut best = bound_of_one_sweep(run, chosen, &deadline);
+    let mut winner = None;
+    for (place, decomposition) in detection.rivals.iter().cloned().enumerate() {
+        if whole_trial.has_passed() {
+            break;
+        }
+        let (layout, blocks) = relax(run, &decomposition, Default::default(), &whole_trial).ok()?;
+        let mut rival = Made { decomposition, layout, blocks };
+        let bound = bound_of_one_sweep(run, &mut rival, &deadline);
+        if bound - LEAST_GAIN * bound.abs() > best {
+            best = bound;
+            winner = Some(place + 1);
+            *chosen = rival;
+        }
+    }
+    let place = winner?;
+    detection.decomposition = Some(chosen.decomposition.clone());
+    detection.candidates.swap(0, place);
     Some(format!(
-        " In a short trial its bound beat that from pricing {}.",
-        detection.candidates[place + 1].idea
+        " At the LP's duals a short sweep of them gave a better bound than one from pricing {}, which `inspect` ranks first.",
+        detection.candidates[place].idea
     ))
 }
 
@@ -48,7 +80,7 @@ mod tests {
     use super::*;
     use crate::detect::Candidate;
     use crate::engine::Settings;
-    use crate::model::Model;
+    use crate::model::{Decomposition, Model};
 
     /// Each of 12 blocks needs two of its three columns, where its LP needs one and a half.
     fn triangles() -> Model {
@@ -69,7 +101,6 @@ mod tests {
     #[test]
     fn the_guess_with_the_better_bound_wins_from_either_place() {
         let settings = Settings { max_iterations: Some(100), ..Settings::default() };
-        let run = Run::new(triangles(), settings, Default::default());
         let blocks = (0..12).map(|block| (3 * block..3 * block + 3).collect()).collect();
         let good = Decomposition { blocks };
         let poor = Decomposition::new();
@@ -86,7 +117,11 @@ mod tests {
                 decomposition: Some(first.clone()),
                 rivals: vec![rival.clone()],
             };
-            assert_eq!(decide(&run, &mut detection).is_some(), first == &poor);
+            let mut run = Run::new(triangles(), settings.clone(), Default::default());
+            let (layout, blocks) = relax(&run, first, Default::default(), &run.deadline).unwrap();
+            let mut chosen = Made { decomposition: first.clone(), layout, blocks };
+            let note = decide(&mut run, &mut detection, &mut chosen, &mut Begun::default());
+            assert_eq!((note.is_some(), &chosen.decomposition), (first == &poor, &good));
             assert_eq!((detection.decomposition, detection.candidates[0].blocks), (Some(good.clone()), 12));
         }
     }

@@ -37,16 +37,15 @@ use crate::engine::subproblem::Subproblem;
 use crate::model::Model;
 use crate::work::{Deadline, Team};
 
-/// The blocks of the structure that recognises the whole model, or else general ones.
+/// The blocks of the structure that recognises the whole model, if one does. Otherwise the model is left as it is.
+pub fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
+    let mut recognisers = ALL.iter().rev().filter_map(|recogniser| recogniser.model);
+    marked.recognises.then(|| recognisers.find_map(|recognise| recognise(marked))).flatten()
+}
+
+/// Those blocks, or else general ones.
 pub fn relax(mut marked: Marked<'_>) -> Decomposed {
-    if marked.recognises {
-        for recognise in ALL.iter().rev().filter_map(|recogniser| recogniser.model) {
-            if let Some(blocks) = recognise(&mut marked) {
-                return blocks;
-            }
-        }
-    }
-    general::relax(marked)
+    recognise(&mut marked).unwrap_or_else(|| general::relax(marked))
 }
 
 pub fn shapes() -> impl Iterator<Item = &'static Shape> {

@@ -185,6 +185,23 @@ fn inspect_finds_and_saves_blocks() {
 }
 
 #[test]
+fn relax_overrules_the_dec_file_and_detection() {
+    let folder = Folder::new();
+    folder.write("plant.lp", include_str!("../samples/plant.lp"));
+    folder.write("plant.dec", include_str!("../samples/plant.dec"));
+    let optimum = folder.json("solve plant.lp")["objective"].clone();
+    for (flags, rows) in [("--relax limit_*", 2), ("--relax limit_1 --relax dem?nd", 2), ("--relax *", 3)] {
+        assert_eq!(folder.json(&format!("inspect plant.lp {flags}"))["coupling_rows"], rows);
+        let outcome = folder.json(&format!("solve plant.lp {flags}"));
+        assert_eq!((&outcome["coupling_rows"], &outcome["objective"]), (&rows.into(), &optimum));
+    }
+    let hint = "--relax 'limit' matches no row of plant.lp; its families of rows are limit, demand";
+    folder.fails("solve plant.lp --relax limit", 2, hint);
+    folder.ok("generate jobshop --to shop.json");
+    folder.fails("solve shop.json --relax *", 2, "needs a model that is written in rows");
+}
+
+#[test]
 fn bench_tabulates_and_catches_a_contradiction() {
     let folder = Folder::new();
     folder.write(

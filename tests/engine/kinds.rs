@@ -106,7 +106,7 @@ fn blocks_are_found_and_judged() {
         (location(1, 8, 30, true, Some(4.0)), "8 knapsacks", 0, "is likely to pay"),
         (network(1, 5, 8), "20 switched knapsacks", 0, "is likely to pay"),
         (lot_sizing(1, 6, 15, 1e4), "6 lot-sizing problems", 0, "is likely to pay"),
-        (scenarios(1, 4, 10, 20), "20 general blocks", 4, "is likely to pay: 20 blocks need branching"),
+        (scenarios(1, 4, 10, 20), "20 general blocks", 4, "may pay: 20 blocks need branching"),
         (scenarios(1, 4, 10, 3), "3 general blocks", 4, "may not pay: with 3 blocks"),
         (covering(1, 40, 220), "220 columns in no block", 0, "cannot beat the LP's bound"),
     ] {

@@ -11,7 +11,9 @@ use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings};
 use crate::support::*;
 use crate::textbook;
 
-const PARTS: [Part; 15] = [
+const PARTS: [Part; 17] = [
+    Part::LpDives,
+    Part::Agreement,
     Part::Dives,
     Part::UnitBlocks,
     Part::Enumeration,
@@ -147,6 +149,20 @@ fn windows_improve_a_poor_start() {
     assert_found(&outcome, Phase::Neighbourhood, 1.001 * best);
 }
 
+#[cfg(feature = "highs")]
+#[test]
+fn the_lp_leads_to_solutions_without_any_block() {
+    let best = *GENERAL_OPTIMUM;
+    // Rounding the LP overloads some machine, so the dive has rows to mend.
+    assert_found(&solve(general(), &with_only(&[Part::LpDives], 600)), Phase::Rounding, 1.15 * best);
+
+    let model = textbook::lot_sizing(2, 8, 10, 1e4);
+    let good = 1.001 * optimum_of_whole(model.clone()).unwrap();
+    let mut settings = with_only(&[Part::Agreement], 3000);
+    settings.target = Some(good);
+    assert_found(&solve(Problem::new(model), &settings), Phase::Neighbourhood, good);
+}
+
 #[test]
 fn the_tree_finds_and_proves_the_optimum_with_and_without_fixing() {
     for (problem, best) in [(packing as fn() -> Problem, *PACKING_OPTIMUM), (general, *GENERAL_OPTIMUM)] {
@@ -181,8 +197,9 @@ fn the_back_end_races_the_search_in_the_default_mode() {
         let outcome = solve(problem(), &settings);
         assert_solved(&outcome, best);
         assert_eq!(outcome.bound_by, Some(Phase::Backend));
-        let races = threads > 1 || backend == slblr::Backend::Microlp;
-        assert_eq!(outcome.notes.iter().any(|note| note.contains("beside them")), races, "{outcome:?}");
+        let starts_at_once = threads > 1 && backend == slblr::Backend::Highs;
+        let has_waited = outcome.notes.iter().any(|note| note.contains("beside them"));
+        assert_eq!(has_waited, !starts_at_once, "{outcome:?}");
         settings.without.clear();
         assert_solved(&solve(problem(), &settings), outcome.objective);
     }

@@ -2,7 +2,10 @@
 
 mod classes;
 mod partition;
+mod presolved;
 mod score;
+#[cfg(test)]
+mod tests;
 
 pub use self::classes::{shape, stem};
 use std::hash::BuildHasher;
@@ -11,6 +14,8 @@ use foldhash::HashSet;
 use foldhash::fast::FixedState;
 use serde::{Deserialize, Serialize};
 
+use self::classes::Classes;
+use self::presolved::Presolved;
 use self::score::{Facts, Scored};
 use crate::model::wording::counted;
 use crate::model::{Decomposition, Model};
@@ -22,6 +27,11 @@ const USEFUL: f64 = 0.3;
 const CONVINCING: f64 = 0.8;
 /// Below that, so many guesses are left to a trial of their bounds, if they have this share of the best score.
 const FINALISTS: (usize, f64) = (3, 0.75);
+
+/// Partitioning takes many passes, so a model with more entries goes without if it has useful blocks already.
+const MOST_PARTITIONED_ENTRIES: usize = 100_000;
+/// The factor on the score of a guess that prices only a part of a family. Its blocks are then no modeller's.
+const SPLIT_FAMILY: f64 = 0.75;
 
 /// One guess, as `slblr inspect` lists it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,6 +102,8 @@ impl Guess {
 
 struct Contest<'a> {
     facts: Facts<'a>,
+    /// By the rows' names, or else by their shapes.
+    families: Option<&'a Classes>,
     deadline: &'a Deadline,
     candidates: Vec<Candidate>,
     /// Best first.
@@ -106,22 +118,30 @@ impl Contest<'_> {
     }
 
     fn enter(&mut self, guesses: impl Iterator<Item = Guess>) {
-        let fresh = |guess: &Guess| {
-            self.seen.insert(FixedState::default().hash_one((&guess.coupling, &guess.linking, &guess.groups)))
-        };
-        for scored in guesses
-            .take_while(|_| !self.deadline.has_passed())
-            .filter(fresh)
-            .filter_map(|guess| self.facts.score(guess))
-        {
-            let key = |candidate: &Candidate| (candidate.blocks, candidate.coupling_rows, candidate.score);
-            if self.candidates.iter().all(|known| key(known) != key(&scored.candidate)) {
-                self.candidates.push(scored.candidate.clone());
-                let place =
-                    self.finalists.partition_point(|own| own.candidate.score >= scored.candidate.score);
-                self.finalists.insert(place, scored);
-                self.finalists.truncate(FINALISTS.0);
+        let deadline = self.deadline;
+        for guess in guesses.take_while(|_| !deadline.has_passed()) {
+            match self.families.filter(|families| guess.linking.is_empty() && families.are_split_by(&guess)) {
+                Some(families) => {
+                    self.judge(families.completed(&guess), 1.0);
+                    self.judge(guess, SPLIT_FAMILY);
+                }
+                None => self.judge(guess, 1.0),
             }
+        }
+    }
+
+    fn judge(&mut self, guess: Guess, factor: f64) {
+        let hash = FixedState::default().hash_one((&guess.coupling, &guess.linking, &guess.groups));
+        let Some(scored) = self.seen.insert(hash).then(|| self.facts.score(guess, factor)).flatten() else {
+            return;
+        };
+        let key = |candidate: &Candidate| (candidate.blocks, candidate.coupling_rows, candidate.score);
+        if self.candidates.iter().all(|known| key(known) != key(&scored.candidate)) {
+            self.candidates.push(scored.candidate.clone());
+            let place =
+                self.finalists.partition_point(|other| other.candidate.score >= scored.candidate.score);
+            self.finalists.insert(place, scored);
+            self.finalists.truncate(FINALISTS.0);
         }
     }
 }
@@ -138,10 +158,36 @@ fn densest(lengths: Vec<usize>) -> impl Iterator<Item = (usize, Vec<bool>)> {
     cuts.into_iter().map(move |least| (least, lengths.iter().map(|&length| length >= least).collect()))
 }
 
+/// Rows that are only bounds, and columns that are fixed, would hide the blocks or make false ones. So the guesses are
+/// made without them, unless the model is of a known kind as it stands: presolve would make its blocks unalike.
 pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
+    let Some(presolved) = Presolved::new(model) else { return guess(model, Goal::AnyBlocks, deadline) };
+    let as_written = guess(model, Goal::KnownKind, deadline);
+    if as_written.decomposition.is_some() {
+        return as_written;
+    }
+    let Detection { candidates, decomposition, rivals } = guess(&presolved.model, Goal::AnyBlocks, deadline);
+    Detection {
+        candidates,
+        decomposition: decomposition.map(|found| presolved.restore(&found)),
+        rivals: rivals.iter().map(|rival| presolved.restore(rival)).collect(),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Goal {
+    AnyBlocks,
+    /// Such as a packing, scenarios or a chain.
+    KnownKind,
+}
+
+fn guess(model: &Model, goal: Goal, deadline: &Deadline) -> Detection {
     let rows = model.row_count();
+    let by_name = classes::by_name(model);
+    let by_shape = classes::by_shape(model);
     let mut contest = Contest {
         facts: Facts::new(model),
+        families: [&by_name, &by_shape].into_iter().find(|classes| classes.are_families()),
         deadline,
         candidates: Vec::new(),
         finalists: Vec::new(),
@@ -149,8 +195,11 @@ pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
     };
     let plain = [("no rows, since nothing ties them", false), ("all rows", true)];
     contest.enter(plain.into_iter().map(|(idea, all)| Guess::rows(idea.to_owned(), vec![all; rows])));
-    contest.enter(classes::by_name(model));
-    contest.enter(classes::by_shape(model));
+    contest.enter(by_name.combinations());
+    // It is a family by itself, whatever the names say.
+    contest.judge(classes::all_counts(model), 1.0);
+    contest.enter(by_shape.combinations());
+    contest.enter(classes::by_shared_index(model));
     let long_rows = densest((0..rows).map(|row| model.matrix.span(row).len()).collect());
     contest
         .enter(long_rows.map(|(least, coupling)| {
@@ -171,7 +220,12 @@ pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
         Guess { idea, coupling: (0..rows).map(only_linking).collect(), linking, groups: Vec::new() }
     }));
     contest.enter(partition::band(model).into_iter());
-    if contest.best_score() < CONVINCING {
+    let enough = if model.matrix.values.len() > MOST_PARTITIONED_ENTRIES { USEFUL } else { CONVINCING };
+    if goal == Goal::KnownKind {
+        if contest.finalists.first().is_none_or(|best| !best.is_of_known_kind) {
+            contest.finalists.clear();
+        }
+    } else if contest.best_score() < enough {
         contest.enter(partition::levels(model));
     }
 

@@ -26,6 +26,7 @@ const FEW_ROWS: usize = 10;
 pub struct Scored {
     pub candidate: Candidate,
     pub decomposition: Decomposition,
+    pub is_of_known_kind: bool,
 }
 
 pub struct Facts<'a> {
@@ -70,8 +71,8 @@ impl<'a> Facts<'a> {
         (blocks, block_of)
     }
 
-    /// Nothing if the model does not fall apart.
-    pub fn score(&self, guess: Guess) -> Option<Scored> {
+    /// Nothing if the model does not fall apart. The `factor` is for blocks of no known kind, and makes none useless.
+    pub fn score(&self, guess: Guess, factor: f64) -> Option<Scored> {
         let model = self.model;
         let (blocks, block_of) = self.split(&guess);
         let (columns, length) = (model.column_count() as f64, |row: usize| model.matrix.span(row).len());
@@ -106,6 +107,7 @@ impl<'a> Facts<'a> {
 
         let few_prices = (1.0 - prices / columns).max(0.0).powi(4);
 
+        let mut is_of_known_kind = true;
         let (score, reason) = if blocks.is_empty() {
             let few = coupling.len() <= FEW_ROWS
                 && columns >= 3.0 * coupling.len() as f64
@@ -139,18 +141,20 @@ impl<'a> Facts<'a> {
         {
             (CHAIN.0 * spread, "the blocks form a chain, in which neighbours share columns".to_owned())
         } else {
+            is_of_known_kind = false;
             let largest = 100.0 * sizes.iter().fold(0.0f64, |most, &size| most.max(size)) / columns;
             let reason = format!(
                 "the largest block has {largest:.0}% of the columns, {:.0}% of the entries are in blocks, and {:.0}% of the columns are in blocks that may be harder than an LP",
                 100.0 * inside,
                 100.0 * hard_share + 0.0
             );
-            (spread * few_prices * inside.sqrt() * (0.25 + 0.75 * hard_share), reason)
+            let score = spread * few_prices * inside.sqrt() * (0.25 + 0.75 * hard_share);
+            ((factor * score).max(score.min(USEFUL)), reason)
         };
         let count = if blocks.is_empty() { model.column_count() } else { blocks.len() };
         let candidate =
             Candidate { idea: guess.idea, blocks: count, coupling_rows: coupling.len(), score, reason };
-        Some(Scored { candidate, decomposition: Decomposition { blocks } })
+        Some(Scored { candidate, decomposition: Decomposition { blocks }, is_of_known_kind })
     }
 
     /// For each linking column, the blocks that hold it.

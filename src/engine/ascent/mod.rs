@@ -4,7 +4,7 @@ mod finish;
 mod start;
 
 pub use finish::can_await_master;
-pub use start::SWEEPS_PER_BOUND;
+pub use start::{SWEEPS_PER_BOUND, first_sweeps};
 
 use self::finish::Finish;
 use self::start::{Guess, has_crossed_range};
@@ -16,7 +16,7 @@ use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
 use super::scheduler::LEAST_GAIN;
 use crate::model::numeric::FAR;
-use crate::work::{Deadline, Interrupt};
+use crate::work::Deadline;
 
 /// The opening, before fixing and most heuristics, lasts this many sweeps.
 const OPENING_SWEEPS: usize = 250;
@@ -53,21 +53,18 @@ fn steps_per_round(blocks: &Decomposed, steps_per_sweep: u64) -> u64 {
 }
 
 impl Ascent {
-    /// `lp_duals` are those of the coupling rows, with the objective minimised, if a back end gave them. If it is
-    /// still at work, its `lp_ending` cuts the search for other first prices short.
+    /// `lp_duals` are those of the coupling rows, with the objective minimised, if the LP has been solved.
     pub fn new(
         run: &mut Run,
         blocks: &mut Decomposed,
         lp_duals: Option<Vec<f64>>,
-        lp_ending: Option<Interrupt>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         if has_crossed_range(run, blocks) {
             return Err(Infeasible);
         }
-        // Where compiling has taken the opening's time, the prices would otherwise get none.
-        let started = if blocks.reformulation.is_some() { run.seconds() } else { 0.0 };
-        let mut guess = Guess::from_best_source(run, blocks, lp_duals, lp_ending, deadline)?;
+        let started = run.seconds();
+        let mut guess = Guess::from_best_source(run, blocks, lp_duals, deadline)?;
         guess.take_warm_prices(run, blocks);
         let price = guess.price;
         let coordinator = guess.start_coordinator(run, blocks, deadline)?;
@@ -249,6 +246,12 @@ impl Ascent {
     pub fn is_gaining(&self, at_stake: f64) -> bool {
         self.recent_gain() > LEAST_GAIN * at_stake
             && self.coordinator.best().iter().all(|multiplier| multiplier.abs() < FAR * self.price)
+    }
+
+    /// Whether the prices will fall short of a `bound` from elsewhere, even if they gain twice as much again as of late.
+    pub fn falls_short_of(&self, bound: f64) -> bool {
+        let hope = if self.sweeps() < SWEEPS_PER_BOUND { 0.0 } else { 2.0 * self.recent_gain().max(0.0) };
+        !self.opening && self.coordinator.bound() + hope < bound
     }
 
     /// Whether it still deserves its full share of the effort.

@@ -1,12 +1,11 @@
 //! Where the ascent starts: the first multipliers, and the coordinator that goes on from them.
 
-use super::OPENING_SHARE;
 use crate::engine::dual::{Coordinator, Detector, Method, Parameters, Start, sign_steps};
 use crate::engine::relaxation::{Coupling, Decomposed, HANDFUL, Infeasible, Relaxation};
 use crate::engine::subproblem::Subsolver;
 use crate::engine::{FirstPrices, Part, Phase, Run, Settings};
 use crate::model::numeric::dot;
-use crate::work::{Deadline, Interrupt};
+use crate::work::Deadline;
 
 /// How far LP duals and given multipliers are taken to be from the best ones, in typical prices. A wrong guess
 /// costs SLBLR only a few changes of level.
@@ -17,6 +16,11 @@ const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
 /// For dual functions that have long ridges. At 1 the multipliers swing.
 const MOMENTUM: f64 = 0.9;
+
+/// The sweeps of the first few bounds. Before those, neither the prices' trend nor the primal estimate says much.
+pub fn first_sweeps() -> usize {
+    3 * SWEEPS_PER_BOUND
+}
 
 /// The first multipliers, and what is known of the best ones.
 pub struct Guess {
@@ -36,7 +40,6 @@ impl Guess {
         run: &mut Run,
         blocks: &mut Decomposed,
         lp_duals: Option<Vec<f64>>,
-        lp_ending: Option<Interrupt>,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         let of_lp = lp_duals.map(|duals| Self::of_lp(blocks, &duals));
@@ -58,7 +61,7 @@ impl Guess {
             return Ok(guess);
         }
         if takes_sign_steps(run, blocks) {
-            return Self::from_sign_steps(run, blocks, price, &deadline.clone().or(lp_ending));
+            return Self::from_sign_steps(run, blocks, price, deadline);
         }
         Ok(guess(blocks.to_inner(&[]), 1.0))
     }
@@ -77,7 +80,8 @@ impl Guess {
         price: f64,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
-        let deadline = run.piece_of(deadline, OPENING_SHARE);
+        // The blocks are still to be solved at the prices that it finds.
+        let deadline = deadline.share(0.5);
         let found = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
         run.count(found.evaluations as u64);
         run.best.raise_lagrangian(found.bound, Phase::Prices);

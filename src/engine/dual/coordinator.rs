@@ -261,7 +261,7 @@ impl Coordinator {
     }
 
     /// Tries for a bound at the best multipliers, if they have given less. An LP's duals lie on the edge of the prices at
-    /// which the blocks are bounded, and rounding can put them past it. So they are taken a little nearer to 0.
+    /// which the blocks are bounded, and their errors can put them past it. So they are drawn toward 0 until there is one.
     pub fn prove_best(
         &mut self,
         relaxation: &mut dyn DualFunction,
@@ -270,9 +270,15 @@ impl Coordinator {
         if self.is_best_proved() {
             return Ok(());
         }
-        let nearer: Vec<f64> =
-            self.best.iter().map(|multiplier| (1.0 - NEGLIGIBLE / 2.0) * multiplier).collect();
-        self.evaluate_at(&nearer, relaxation, deadline)
+        let best = self.best.clone();
+        for shrinking in [NEGLIGIBLE / 2.0, 1e-3, 1e-2, 0.1] {
+            let nearer: Vec<f64> = best.iter().map(|multiplier| (1.0 - shrinking) * multiplier).collect();
+            self.evaluate_at(&nearer, relaxation, deadline)?;
+            if self.bound.is_finite() || deadline.has_passed() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     fn evaluate_mean(

@@ -17,6 +17,9 @@ use crate::work::Deadline;
 const STALL_SECONDS: f64 = 0.03;
 const STALL_ROUNDS: f64 = 50.0;
 
+/// The share of the time left that blocks get at a stretch, while the back end stands by.
+const LONGEST_TURN: f64 = 0.05;
+
 /// What the problem brings besides its blocks.
 pub struct Extras<'a> {
     pub layout: &'a Layout,
@@ -40,6 +43,9 @@ pub struct MainLoop {
     factors: Vec<f64>,
     /// Whether effort is measured in seconds. Otherwise it is counted in rounds, and runs repeat exactly.
     by_clock: bool,
+    has_costly_sweeps: bool,
+    /// Whether no structure is known to be far ahead of the back end on this model.
+    is_untuned: bool,
 }
 
 impl MainLoop {
@@ -48,24 +54,32 @@ impl MainLoop {
         // Trade solutions and bounds with the back end, if it works on the whole model by now.
         self.start_back_end_if_due(run);
         let deadline = self.race.exchange(run, blocks);
+        if run.due_stop().is_some() {
+            return Ok(());
+        }
+        if self.race.share(run).is_infinite() {
+            self.race.work(run);
+            return Ok(());
+        }
+        let brief = self.deadline_for_blocks(run, blocks, &deadline);
 
         // Go on from the LP's duals, if they have come and are better than the prices so far.
         if self.ascent.has_finished() {
             self.lp.give_up();
         } else if self.wants_lp(run, blocks)
-            && let Some(duals) = self.lp.multipliers(run, blocks)
+            && let Some(duals) = self.lp.multipliers(run, blocks, &deadline)
         {
-            self.ascent.consider(run, blocks, &duals, &deadline)?;
+            self.ascent.consider(run, blocks, &duals, &brief)?;
         }
 
         // Fix what the Lagrangian penalties allow, whenever the prices or the incumbent have got markedly better.
-        self.fix(run, blocks, &deadline);
+        self.fix(run, blocks, &brief);
         if run.due_stop().is_some() {
             return Ok(());
         }
 
         // Give the round to the part that is furthest behind its share.
-        let before = State::new(run, &self.ascent);
+        let before = State::new(run, &self.ascent, self.has_costly_sweeps);
         let guide = before.guide(self.fixing.as_ref(), &self.factors, &deadline);
         let claims = self.claims(run, blocks, guide);
         let turn = self.scheduler.next(claims, guide);
@@ -76,7 +90,7 @@ impl MainLoop {
             Turn::Coordinate { beside } => {
                 let heuristic = beside.map(|number| &mut self.scheduler.entries[number]);
                 let (coordinated, found) = team.join(
-                    || self.ascent.advance(run, blocks, &deadline),
+                    || self.ascent.advance(run, blocks, &brief),
                     || heuristic.map(|entry| entry.search(guide, None, &team, team.size() - 1)),
                 );
                 coordinated?;
@@ -87,7 +101,7 @@ impl MainLoop {
                 findings = self.scheduler.entries[number].search(guide, Some(blocks), &team, team.size());
             }
             // Branch on what fixing has left.
-            Turn::Branch => self.branch(run, blocks, &deadline),
+            Turn::Branch => self.branch(run, blocks, &brief),
             Turn::Backend => self.race.work(run),
         }
 
@@ -125,6 +139,8 @@ impl MainLoop {
             lp,
             plateau: Plateau::default(),
             factors,
+            is_untuned: blocks.properties.takeover.is_at_once(),
+            has_costly_sweeps: !blocks.relaxation.is_light(),
             by_clock: (blocks.properties.is_timed_by_clock || has_custom_parts) && !run.is_repeatable(),
         }
     }
@@ -140,6 +156,22 @@ impl MainLoop {
         let is_near = run.best.cost() - bound <= LEAST_GAIN * bound.abs() && bound.is_finite();
         let is_wasted = is_near && blocks.relaxation.is_light();
         !is_wasted && !self.ascent.is_awaiting_master()
+    }
+
+    /// Hard blocks must not keep the heuristics and the back end waiting. If they need longer, prices are of no use.
+    fn deadline_for_blocks(&self, run: &Run, blocks: &Decomposed, deadline: &Deadline) -> Deadline {
+        let is_a_try = self.is_untuned && blocks.relaxation.coupling().count() > 0;
+        if is_a_try && self.has_costly_sweeps && self.by_clock && run.searches() {
+            deadline.share(LONGEST_TURN)
+        } else {
+            deadline.clone()
+        }
+    }
+
+    /// Whether the back end has a bound that the prices are not going to reach.
+    fn prices_trail(&self, run: &Run) -> bool {
+        let is_rivalled = self.by_clock && run.best.bound_by == Some(Phase::Backend);
+        is_rivalled && self.ascent.falls_short_of(run.best.bound)
     }
 
     fn root(&self) -> Option<&Root> {
@@ -171,7 +203,7 @@ impl MainLoop {
         if !self.race.is_waiting() {
             return;
         }
-        let state = State::new(run, &self.ascent);
+        let state = State::new(run, &self.ascent, self.has_costly_sweeps);
         let guide = state.guide(self.fixing.as_ref(), &self.factors, &run.deadline);
         let tree_will_do = self.has_tree(run) && self.tree.is_in_sight(self.scheduler.rounds);
         let heuristics_are_spent = self.root().is_some() && self.scheduler.are_spent(guide);
@@ -187,7 +219,8 @@ impl MainLoop {
     }
 
     fn fix(&mut self, run: &mut Run, blocks: &mut Decomposed, deadline: &Deadline) {
-        let Some(fixing) = &mut self.fixing else { return };
+        let is_wasted = self.prices_trail(run) && !blocks.relaxation.is_light();
+        let Some(fixing) = self.fixing.as_mut().filter(|_| !is_wasted) else { return };
         let coordinator = &self.ascent.coordinator;
         let cutoff = run.improvement_cutoff();
         if self.ascent.is_opening() || !fixing.is_due(coordinator.best_value(), cutoff) {
@@ -213,22 +246,27 @@ impl MainLoop {
     }
 
     fn charge(&mut self, run: &Run, turn: Turn, findings: &Findings, before: &State) {
-        let gap = (run.best.cost() - self.ascent.coordinator.best_value()).abs();
-        let least_gain = if self.by_clock && gap.is_finite() { LEAST_GAIN * gap } else { 0.0 };
+        let gap = (run.best.cost() - self.ascent.coordinator.best_value().max(run.best.bound)).abs();
         let effort = match turn {
             _ if self.by_clock => (run.seconds() - before.seconds).max(1e-5),
             Turn::Branch if self.tree_seldom_ends() => self.tree.effort(),
             _ => 1.0,
         };
-        let has_gained =
-            run.best.cost() < before.cost - least_gain || run.best.bound > before.bound + least_gain;
+        // Among heuristics of which nothing is known, a quick attempt need gain only in proportion.
+        let limit = run.settings.time_limit.filter(|_| self.by_clock && self.is_untuned);
+        let usual_effort = limit.map_or(f64::INFINITY, |limit| LONGEST_TURN / 2.0 * limit.as_secs_f64());
+        let length = if limit.is_some() { (effort / usual_effort).min(1.0) } else { 1.0 };
+        let least_gain = if self.by_clock && gap.is_finite() { length * LEAST_GAIN * gap } else { 0.0 };
+        let has_gained = run.best.cost() < before.cost - least_gain
+            || run.best.bound > before.bound + least_gain
+            || findings.reports.iter().any(|report| report.has_progressed);
         let is_getting_on = match turn {
             Turn::Coordinate { .. } => self.ascent.is_getting_on(self.at_stake(run)),
             Turn::Branch => run.best.bound > before.bound || self.tree.is_in_sight(self.scheduler.rounds),
             Turn::Search(_) | Turn::Backend => false,
         };
         let is_unfinished = findings.reports.iter().any(|report| report.unfinished);
-        self.scheduler.charge(turn, Round { effort, has_gained, is_getting_on, is_unfinished });
+        self.scheduler.charge(turn, Round { effort, usual_effort, has_gained, is_getting_on, is_unfinished });
 
         let nominal_seconds = 1e-9 * (self.scheduler.rounds * ROUND) as f64;
         self.plateau.observe(&run.best, if run.is_repeatable() { nominal_seconds } else { run.seconds() });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::backend::Backend;
 use crate::engine::fixing::Fixing;
-use crate::engine::{Ascent, Guide, Run};
+use crate::engine::{Ascent, Guide, LpSolution, Run};
 use crate::work::Deadline;
 
 /// Without HiGHS a long search seldom pays. Heuristics then plan for these seconds, and twice the run so far.
@@ -17,6 +17,8 @@ pub struct State {
     pub cost: f64,
     cutoff: f64,
     pub bound: f64,
+    lp: Option<Arc<LpSolution>>,
+    has_costly_sweeps: bool,
     sweeps: usize,
     iterations: u64,
     columns: usize,
@@ -26,13 +28,15 @@ pub struct State {
 }
 
 impl State {
-    pub fn new(run: &Run, ascent: &Ascent) -> Self {
+    pub fn new(run: &Run, ascent: &Ascent, has_costly_sweeps: bool) -> Self {
         Self {
             multipliers: ascent.coordinator.best().to_vec(),
             incumbent: run.best.incumbent.as_ref().map(|incumbent| incumbent.values.clone()),
             cost: run.best.cost(),
             cutoff: run.improvement_cutoff(),
             bound: run.best.bound,
+            lp: run.lp.clone(),
+            has_costly_sweeps,
             sweeps: ascent.sweeps(),
             iterations: run.iterations_left().div_ceil(run.team.size() as u64),
             columns: run.model.column_count(),
@@ -60,6 +64,8 @@ impl State {
             cutoff: self.cutoff,
             bound: self.bound,
             root: fixing.and_then(|fixing| fixing.root.as_ref()),
+            lp: self.lp.as_deref(),
+            has_costly_sweeps: self.has_costly_sweeps,
             sweeps: self.sweeps,
             iterations: self.iterations,
             deadline,

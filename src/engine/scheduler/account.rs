@@ -35,8 +35,9 @@ impl Account {
         (prior.gaining * 0.5f64.powf(f64::from(halvings))).max(prior.spent)
     }
 
-    pub fn end_attempt(&mut self, has_gained: bool) {
-        self.fruitless = if has_gained { 0 } else { self.fruitless.saturating_add(1) };
+    /// It counts as so many `attempts` if it was fruitless.
+    pub fn end_attempt(&mut self, has_gained: bool, attempts: u32) {
+        self.fruitless = if has_gained { 0 } else { self.fruitless.saturating_add(attempts) };
     }
 
     /// An unfinished attempt goes on even without a share, and is then charged as if it had a whole one.

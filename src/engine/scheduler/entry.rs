@@ -32,8 +32,9 @@ pub struct Entry {
     searcher: Searcher,
     pub(super) account: Account,
     pub(super) was_tried: bool,
-    /// Whether the attempt under way has gained.
+    /// Whether the attempt under way has gained, and its effort so far.
     has_gained: bool,
+    effort: f64,
 }
 
 impl Entry {
@@ -46,6 +47,7 @@ impl Entry {
             account: Account::default(),
             was_tried: false,
             has_gained: false,
+            effort: 0.0,
         }
     }
 
@@ -67,7 +69,7 @@ impl Entry {
 
     pub(super) fn is_ready(&self, context: &Context<'_>) -> bool {
         match &self.searcher {
-            Searcher::OnEachThread(copies) => copies[0].is_ready(context),
+            Searcher::OnEachThread(copies) => copies.last().is_some_and(|copy| copy.is_ready(context)),
             Searcher::WithBlocks(heuristic) => heuristic.is_ready(context),
             Searcher::Bounding(search) => search.is_ready(context),
         }
@@ -76,9 +78,11 @@ impl Entry {
     pub(super) fn charge(&mut self, round: Round) {
         self.account.charge(round.effort);
         self.has_gained |= round.has_gained;
+        self.effort += round.effort;
         if !round.is_unfinished {
+            let attempts = (std::mem::take(&mut self.effort) / round.usual_effort).ceil().max(1.0);
             self.was_tried = true;
-            self.account.end_attempt(std::mem::take(&mut self.has_gained));
+            self.account.end_attempt(std::mem::take(&mut self.has_gained), attempts as u32);
             self.has_precedence &= self.account.fruitless < PATIENCE;
         }
     }

@@ -25,7 +25,7 @@ pub struct Claims {
     pub heuristics: Prior,
     pub coordination: Prior,
     pub tree: Prior,
-    /// The back end's share, beside 1 for all the others together. It gets more as they are spent. An infinite one takes every round.
+    /// The back end's share, beside 1 for all the others together. It gets more as they are spent.
     pub backend: f64,
     /// Whether the coordination leaves threads idle, which a heuristic can then have.
     pub spare_threads: bool,
@@ -54,6 +54,8 @@ impl Turn {
 #[derive(Clone, Copy, Debug)]
 pub struct Round {
     pub effort: f64,
+    /// The effort of an ordinary attempt. A fruitless one that took longer counts as several.
+    pub usual_effort: f64,
     /// Whether it has markedly narrowed the gap, which is a heuristic's gain.
     pub has_gained: bool,
     /// Whether the coordination or the tree, if it had the round, is still getting on.
@@ -100,9 +102,6 @@ impl Scheduler {
     }
 
     pub fn next(&mut self, claims: Claims, guide: Guide<'_>) -> Turn {
-        if claims.backend.is_infinite() {
-            return Turn::Backend;
-        }
         let heuristic = self.next_heuristic(guide);
         let fits_beside = |&number: &usize| claims.spare_threads && !self.entries[number].borrows_blocks();
         let coordinate = Turn::Coordinate { beside: heuristic.filter(fits_beside) };
@@ -139,7 +138,7 @@ impl Scheduler {
         };
         if let Some(account) = account {
             account.charge(round.effort);
-            account.end_attempt(round.is_getting_on);
+            account.end_attempt(round.is_getting_on, 1);
         }
         if let Some(number) = turn.heuristic() {
             self.heuristics.charge(round.effort);

@@ -33,12 +33,20 @@ fn guide(deadline: &Deadline) -> Guide<'_> {
         iterations: 0,
         deadline,
         repeatable: true,
+        lp: None,
+        has_costly_sweeps: false,
         horizon: f64::INFINITY,
     }
 }
 
 const COORDINATE: Turn = Turn::Coordinate { beside: None };
-const FRUITLESS: Round = Round { effort: 1.0, has_gained: false, is_getting_on: false, is_unfinished: false };
+const FRUITLESS: Round = Round {
+    usual_effort: f64::INFINITY,
+    effort: 1.0,
+    has_gained: false,
+    is_getting_on: false,
+    is_unfinished: false,
+};
 
 fn play(
     scheduler: &mut Scheduler,
@@ -67,7 +75,11 @@ fn effort_follows_the_shares_whatever_a_round_takes() {
         tree: Prior::steady(4.0),
         ..Claims::default()
     };
-    let outcome = |turn| Round { effort: if turn == Turn::Branch { 8.0 } else { 1.0 }, ..FRUITLESS };
+    let outcome = |turn| Round {
+        usual_effort: f64::INFINITY,
+        effort: if turn == Turn::Branch { 8.0 } else { 1.0 },
+        ..FRUITLESS
+    };
     let turns = play(&mut scheduler(&[true]), claims, 700, outcome);
     for (turn, expected) in
         [(Turn::Search(0), 200), (COORDINATE, 400), (Turn::Branch, 100), (Turn::Backend, 0)]

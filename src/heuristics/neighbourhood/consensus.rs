@@ -2,10 +2,10 @@
 
 use rand::Rng;
 
-use super::room::Room;
 use super::{FixingRule, Neighbourhood, Next, Searched, Turn, WHOLE_TIME_SHARE, has_estimate};
 use crate::engine::Guide;
 use crate::heuristics::SCATTER;
+use crate::heuristics::room::Room;
 use crate::model::{Layout, Model, Sparse};
 
 /// After the first try, the estimate is rounded up from a threshold in this range.

@@ -4,12 +4,12 @@
 //! are coupling rows. They are the core. It widens to those that changed earlier when it holds no better solution.
 
 use super::{
-    FIRST_INTEGERS, FIRST_SWEEPS, FRESH_TIME_SHARE, FixingRule, Neighbourhood, Next, Searched, Turn,
-    has_estimate, most_continuous,
+    FIRST_INTEGERS, FRESH_TIME_SHARE, FixingRule, Neighbourhood, Next, Searched, Turn, has_estimate,
+    most_continuous,
 };
 use crate::backend::{Backend, Ending, Task};
-use crate::engine::Guide;
 use crate::engine::relaxation::Estimate;
+use crate::engine::{Guide, first_sweeps};
 use crate::heuristics::{Size, subsearch};
 use crate::model::Model;
 use crate::model::numeric::dot;
@@ -87,7 +87,7 @@ impl FixingRule for Undecided {
     }
 
     fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
-        has_estimate(guide, FIRST_SWEEPS, last)
+        has_estimate(guide, first_sweeps(), last)
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {

@@ -133,7 +133,7 @@ impl FixingRule for FewBlocks {
     }
 
     fn review(&mut self, result: &mut Searched, _: &mut Turn<'_, '_>) -> Next {
-        self.size.adapt(result.found.is_some(), result.is_complete());
+        result.resize(&mut self.size);
         Next::Stop
     }
 }

@@ -1,17 +1,22 @@
 //! Neighbourhood search: a [`FixingRule`] fixes most of the columns, and the MILP of the others is solved.
 
+mod agreement;
 mod consensus;
 mod core;
 mod few_blocks;
+mod graph;
+mod mending;
 mod repair;
-mod room;
 mod rounding;
 pub(super) mod size;
 mod window;
 
+pub use agreement::Agreement;
 pub use consensus::Consensus;
 pub use core::Undecided;
 pub use few_blocks::FewBlocks;
+pub use graph::Graph;
+pub use mending::Mending;
 pub use repair::Repair;
 pub use rounding::Rounding;
 pub use size::Size;
@@ -37,8 +42,6 @@ pub const FRESH_TIME_SHARE: f64 = 0.15;
 pub const WHOLE_TIME_SHARE: f64 = 0.4;
 /// The integers that a rule which counts them frees at first.
 const FIRST_INTEGERS: usize = 50;
-/// The sweeps after which the primal estimate is worth fixing by.
-const FIRST_SWEEPS: usize = 30;
 /// Continuous columns that stay free let the fixed part make room. HiGHS can take this many.
 const MOST_HIGHS_CONTINUOUS: usize = 5000;
 /// The same for microlp.
@@ -62,7 +65,7 @@ pub trait FixingRule: Send {
 
     /// Takes the sweeps at its last search. Most rules need a solution to search around.
     fn is_ready(&self, guide: &Guide<'_>, _last: Option<usize>) -> bool {
-        guide.root.is_some() && guide.incumbent.is_some()
+        (guide.root.is_some() || guide.has_costly_sweeps) && guide.incumbent.is_some()
     }
 
     /// Nothing if no search is worthwhile now.
@@ -105,9 +108,19 @@ impl Neighbourhood {
         Self::within(model, (0..base.len()).map(range).collect())
     }
 
+    /// As [`around`](Self::around), but all continuous columns are free if presolve then leaves few of them.
+    fn making_room(model: &Model, base: &[f64], is_free: impl Fn(usize) -> bool) -> Self {
+        let continuous = |model: &Model| model.integer.iter().filter(|&&whole| !whole).count();
+        let wide = Self::around(model, base, |column| is_free(column) || !model.integer[column]);
+        let is_small = |reduced: &Reduced| continuous(&reduced.model) <= MOST_MICROLP_CONTINUOUS;
+        if wide.reduced.as_ref().is_none_or(is_small) { wide } else { Self::around(model, base, is_free) }
+    }
+
     fn solve(self, backend: Backend, deadline: &Deadline) -> Searched {
         let Self { reduced, cutoff, gap, is_light } = self;
-        let Some(reduced) = reduced else { return Searched { ending: Ending::Infeasible, found: None } };
+        let Some(reduced) = reduced else {
+            return Searched { ending: Ending::Infeasible, found: None, was_quick: true };
+        };
         let task = Task {
             cutoff,
             node_limit: Some(BRIEF_NODES),
@@ -115,8 +128,13 @@ impl Neighbourhood {
             light: is_light,
             ..Task::for_solutions(deadline)
         };
+        let quick = deadline.remaining().map(|_| deadline.share(FRESH_TIME_SHARE));
         let reply = subsearch::solve(&reduced, backend, task);
-        Searched { ending: reply.ending, found: reply.values }
+        // An LP that is cut off has nothing more to give.
+        let is_cut_off =
+            reply.ending == Ending::Stopped && cutoff.is_some_and(|cutoff| reply.bound >= cutoff);
+        let ending = if is_cut_off { Ending::Infeasible } else { reply.ending };
+        Searched { ending, found: reply.values, was_quick: quick.is_some_and(|quick| !quick.has_passed()) }
     }
 }
 
@@ -125,9 +143,16 @@ pub struct Searched {
     ending: Ending,
     /// Unchecked.
     found: Option<Vec<f64>>,
+    /// Whether it took only a small part of its time.
+    was_quick: bool,
 }
 
 impl Searched {
+    /// A neighbourhood that gains keeps its size, unless a larger one would cost little.
+    fn resize(&self, size: &mut Size) {
+        size.adapt(self.found.is_some() && !self.was_quick, self.is_complete());
+    }
+
     fn is_complete(&self) -> bool {
         matches!(self.ending, Ending::Optimal | Ending::Infeasible)
     }

@@ -4,9 +4,9 @@
 use foldhash::HashSet;
 use rand::Rng;
 
-use super::{FIRST_SWEEPS, FRESH_TIME_SHARE, FixingRule, Neighbourhood, Next, Searched, Turn, has_estimate};
+use super::{FRESH_TIME_SHARE, FixingRule, Neighbourhood, Next, Searched, Turn, has_estimate};
 use crate::backend::Backend;
-use crate::engine::Guide;
+use crate::engine::{Guide, first_sweeps};
 use crate::model::{FEASIBILITY_TOLERANCE, Model, Sparse};
 
 /// microlp takes too long over a larger LP, so it first gets only the columns that the estimate uses.
@@ -69,7 +69,7 @@ impl FixingRule for Rounding {
     }
 
     fn is_ready(&self, guide: &Guide<'_>, last: Option<usize>) -> bool {
-        has_estimate(guide, 2 * FIRST_SWEEPS, last)
+        has_estimate(guide, 2 * first_sweeps(), last)
     }
 
     fn fix(&mut self, turn: &mut Turn<'_, '_>) -> Option<Neighbourhood> {

@@ -23,6 +23,10 @@ impl Size {
         self.value.round() as usize
     }
 
+    pub fn is_largest(&self) -> bool {
+        self.value >= self.most
+    }
+
     /// Stays after a gain. Otherwise it grows if the neighbourhood was searched in full, and shrinks if not.
     pub fn adapt(&mut self, has_gained: bool, is_complete: bool) {
         if !has_gained {

@@ -85,8 +85,11 @@ impl BlockPenalty {
 }
 
 impl Heuristic for BlockPenalty {
+    /// A cycle cannot be interrupted, so costly blocks first have to show that they can afford several.
     fn is_ready(&self, context: &Context<'_>) -> bool {
-        context.guide.root.is_some()
+        let guide = context.guide;
+        guide.root.is_some()
+            && (!guide.has_costly_sweeps || guide.repeatable || guide.sweeps >= 4 * SWEEPS as usize)
     }
 
     fn search(&mut self, context: &mut Context<'_>) {

@@ -173,7 +173,8 @@ impl Search<'_> {
     fn farkas_rows(&self, rows: &[usize]) -> Option<Vec<usize>> {
         let problem = self.problem(rows, &[])?;
         // The deletion filter keeps half of the time.
-        let deadline = self.run.piece_of(&self.deadline, 0.5);
+        let deadline =
+            if self.run.is_repeatable() { self.deadline.clone() } else { self.deadline.share(0.5) };
         let multipliers = self.run.settings.backend.farkas(problem.model(), &deadline)?;
         Some(
             rows.iter()

@@ -75,7 +75,7 @@ fn candidates<'a>(blocks: &[&'a Model]) -> Vec<Candidate<'a>> {
     candidates
 }
 
-/// One diagram for each of the first candidates, until most fail or the memory is used.
+/// One diagram for each of the first candidates, until most fail, or the memory is used, or the time will not do for half.
 fn compile_in_order(candidates: &[Candidate<'_>], team: &Team, deadline: &Deadline) -> Vec<Option<Diagram>> {
     let Some((order, first)) = candidates.first().and_then(|first| first.try_orders(team, deadline)) else {
         return Vec::new();
@@ -91,7 +91,12 @@ fn compile_in_order(candidates: &[Candidate<'_>], team: &Team, deadline: &Deadli
         if wave.is_empty() || mostly_fail {
             return diagrams;
         }
+        // A few diagrams are of little use beside blocks that need LPs, so it stops if it falls far behind.
+        let on_pace = deadline.share((2.0 * wave.len() as f64 / (candidates.len() - done) as f64).min(1.0));
         diagrams.extend(team.map(&mut wave, |candidate| candidate.compile(order, deadline)));
+        if on_pace.has_passed() {
+            return diagrams;
+        }
     }
 }
 

@@ -24,8 +24,8 @@ use crate::engine::{
 };
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
-    Annealer, Consensus, Dive, Enumeration, FewBlocks, Flips, NeighbourhoodSearch, Recombiner, Repair,
-    Rounding, Undecided, Window,
+    Agreement, Annealer, Consensus, Dive, Enumeration, FewBlocks, Flips, Graph, LpDive, NeighbourhoodSearch,
+    Recombiner, Repair, Rounding, Undecided, Window,
 };
 use crate::model::Model;
 
@@ -74,17 +74,9 @@ impl General {
         has_solvers && relaxation.is_light() && self.takes_penalties && self.is_all_rows()
     }
 
-    fn takeover(&self, relaxation: &dyn Relaxation) -> Takeover {
-        if !self.is_all_rows() {
-            return Takeover::Never;
-        }
-        let share = if relaxation.is_light() { TUNING.light_wait } else { 1.0 };
-        let dives = self.is_searchable(relaxation)
-            && self.reformulation.as_ref().is_some_and(|master| master.couples_integers());
-        Takeover::Final {
-            head_start: (self.takes_penalties && !dives).then_some(TUNING.head_start),
-            beside: Some(Wait::FromLastHalving { entries: share * self.model.matrix.values.len() as f64 }),
-        }
+    fn takeover(&self) -> Takeover {
+        let entries = self.model.matrix.values.len() as f64;
+        if self.is_all_rows() { Takeover::Final(Wait::WhileGapHalves { entries }) } else { Takeover::Never }
     }
 
     fn add_core_search(&self, lineup: &mut Lineup<'_>) {
@@ -95,6 +87,24 @@ impl General {
             self.is_all_rows()
                 .then(|| NeighbourhoodSearch::new(model, Undecided::new(model, backend), backend, seed))
         });
+    }
+
+    /// These know the model by its rows alone, so they work however hard the blocks are.
+    fn add_row_heuristics(&self, lineup: &mut Lineup<'_>) {
+        let model = &self.model;
+        let Settings { backend, seed, .. } = lineup.run.settings;
+        let graph = Arc::new(Graph::new(model, lineup.layout));
+        lineup.add(Part::LpDives, Phase::Rounding, || Some(LpDive::new(model, &graph, backend, seed)));
+        let agreement = Agreement::new(model, &graph);
+        lineup.add_on_each_thread(Part::Agreement, Phase::Neighbourhood, |seed| {
+            Some(Box::new(NeighbourhoodSearch::new(model, agreement.clone(), backend, seed)))
+        });
+        let within = self.takes_penalties.then(|| Window::within_blocks(model, &graph));
+        for window in within.into_iter().chain([Window::across_blocks(model, &graph)]) {
+            lineup.add_on_each_thread(Part::Windows, Phase::Neighbourhood, |seed| {
+                Some(Box::new(NeighbourhoodSearch::new(model, window.clone(), backend, seed)))
+            });
+        }
     }
 
     /// For blocks that can be solved one by one.
@@ -125,12 +135,6 @@ impl General {
                 Some(Box::new(NeighbourhoodSearch::new(model, few_blocks.clone(), backend, seed)))
             });
         }
-        if self.is_all_rows() && run.settings.has(Part::Windows) {
-            let window = Window::new(model, layout);
-            lineup.add_on_each_thread(Part::Windows, Phase::Neighbourhood, |seed| {
-                Some(Box::new(NeighbourhoodSearch::new(model, window.clone(), backend, seed)))
-            });
-        }
         if self.is_tied_by_rows {
             lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
                 Some(BlockPenalty::new(seed, price, run.settings.has(Part::Repair).then(repair)))
@@ -151,7 +155,7 @@ impl Structure for General {
             awaits_master: self.is_searchable(relaxation),
             shares_pool: self.is_tied_by_rows,
             priors: priors(relaxation),
-            takeover: self.takeover(relaxation),
+            takeover: self.takeover(),
             ..Properties::default()
         }
     }
@@ -166,6 +170,9 @@ impl Structure for General {
                 Some(Box::new(Dive::new(reformulation, seed)))
             });
             lineup.give_precedence(Phase::Dive);
+        }
+        if self.is_all_rows() {
+            self.add_row_heuristics(lineup);
         }
         if self.takes_penalties {
             return self.add_block_heuristics(lineup);

@@ -18,10 +18,6 @@ pub struct GeneralTuning {
     /// Where a sweep takes this much work, the tree makes few nodes, and gets that share.
     pub costly_sweep: u64,
     pub share_of_few_nodes: f64,
-    /// The search's share of the time limit before a back end replaces it.
-    pub head_start: f64,
-    /// Blocks that need no LP leave a thread idle, so the back end waits only this share as long to work beside them.
-    pub light_wait: f64,
 }
 
 pub const TUNING: GeneralTuning = GeneralTuning {
@@ -33,6 +29,4 @@ pub const TUNING: GeneralTuning = GeneralTuning {
     rise_with_copies: 0.02,
     costly_sweep: 3_000_000,
     share_of_few_nodes: 0.15,
-    head_start: 0.3,
-    light_wait: 0.1,
 };

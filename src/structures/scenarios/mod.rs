@@ -37,12 +37,13 @@ impl ScenarioBlocks {
         }
         // The tree soon runs through a first stage of binaries.
         if self.shared.is_binary() || self.entries > TUNING.most_entries_to_race {
-            return Takeover::Final { head_start: None, beside: None };
+            return Takeover::Final(Wait::UntilSpent);
         }
-        let beside =
-            (scenarios <= TUNING.few_scenarios).then_some(Wait::FromStart { entries: self.entries as f64 });
+        if scenarios <= TUNING.few_scenarios {
+            return Takeover::Final(Wait::FromStart { entries: self.entries as f64 });
+        }
         // The search has half of the time to itself, as it has half of an iteration limit.
-        Takeover::Final { head_start: Some(0.5), beside }
+        Takeover::Final(Wait::ShareOfTimeLimit(0.5))
     }
 }
 
