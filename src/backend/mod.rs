@@ -21,6 +21,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+pub use certificate::dual_bound;
 pub use first_order::FirstOrderLp;
 pub use grouped::{GroupedEnding, GroupedLp};
 pub use limits::Doubt;

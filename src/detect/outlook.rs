@@ -1,17 +1,21 @@
 //! Whether decomposition is likely to pay on a model, in a sentence. `docs/benchmarks.md` says how often that is right.
 
+use std::time::Duration;
+
 use super::BlockGroup;
 use super::kind::BlockKind;
 use crate::model::wording::counted;
 use crate::model::{Layout, Model, tighten};
 use crate::structures::compile;
-use crate::work::{Deadline, Team};
+use crate::work::{Deadline, Interrupt, Team};
 
 /// With fewer blocks, or a larger share of the columns in one, a sweep costs about as much as the whole model.
 const MANY_BLOCKS: usize = 10;
 const LARGEST_SHARE: f64 = 0.25;
 /// With more multipliers per column than this, they converge slowly.
 const MANY_PRICES: f64 = 0.25;
+/// A run of the default length gives up on a block at about this time.
+const LONGEST_COMPILING: Duration = Duration::from_secs(3);
 
 /// Whether the general block of the median size can be compiled. A run would then try them all.
 fn general_blocks_compile(model: &Model, layout: &Layout) -> bool {
@@ -21,7 +25,8 @@ fn general_blocks_compile(model: &Model, layout: &Layout) -> bool {
     let mut general: Vec<Model> = blocks.filter(|block| BlockKind::of(block) == BlockKind::Milp).collect();
     general.sort_by_key(|block| block.matrix.values.len());
     let median = general.get(general.len() / 2).filter(|block| !block.has_crossed_column());
-    median.is_some_and(|block| compile(&[block], &Team::default(), &Deadline::default())[0].is_some())
+    let deadline = Deadline::new(Some(LONGEST_COMPILING), Interrupt::default());
+    median.is_some_and(|block| compile(&[block], &Team::default(), &deadline)[0].is_some())
 }
 
 /// `layout` is empty if there are no blocks.

@@ -35,7 +35,7 @@ pub use fixing::Fixing;
 pub use fixing::{Penalties, Root};
 pub use heuristic::{BoundingSearch, Context, Guide, Heuristic, LONGEST_PASS, ROUND};
 pub use lineup::Lineup;
-pub use lp::{LpRelaxation, LpSolution};
+pub use lp::{LpRelaxation, LpSolution, first_order_lp};
 pub use main_loop::{Extras, MainLoop};
 pub use phase::Phase;
 pub use problem::Problem;

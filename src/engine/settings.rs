@@ -69,6 +69,8 @@ pub enum Part {
     /// Dives on the LP relaxation, and the neighbourhoods that follow its solution.
     LpDives,
     Agreement,
+    /// The local search with weights on the rows.
+    Weighting,
     /// The sign steps that give first prices without an LP.
     SignSteps,
     /// The row over their switches under which switched knapsacks are solved together.

@@ -50,6 +50,8 @@ pub struct FirstPrices {
 pub struct Properties {
     /// Whether its heuristics solve LPs, so that only the clock can tell their effort.
     pub is_timed_by_clock: bool,
+    /// Whether nothing is known to put it ahead of the back end, which stands by.
+    pub is_untuned: bool,
     /// False if most columns are in one block that is solved at the prices alone.
     pub takes_penalties: bool,
     /// Whether its dual function has long ridges, along which the steps need momentum.
@@ -97,6 +99,7 @@ impl Default for Properties {
     fn default() -> Self {
         Self {
             is_timed_by_clock: false,
+            is_untuned: false,
             takes_penalties: true,
             has_ridges: true,
             starts_from_lp: false,

@@ -1,5 +1,4 @@
 //! Improvement of solutions by simulated annealing, in runs that start from the prices or from the incumbent.
-//! If it is lent the blocks, their solutions are the start that the prices give.
 
 use rand::{Rng, SeedableRng};
 
@@ -25,8 +24,6 @@ pub struct CoolingSchedule {
     pub work: u64,
     /// Each run is this much longer than the last, so that any time limit gets both many runs and a long one.
     pub growth: f64,
-    /// Whether runs are so short that they are made in one go, until one gains nothing.
-    pub is_brief: bool,
 }
 
 /// A current solution, and the moves that lead from it.
@@ -61,8 +58,6 @@ pub struct Annealer<L> {
     schedule: CoolingSchedule,
     random: Random,
     building: bool,
-    /// Whether the run under way has found a better solution.
-    has_gained: bool,
     runs: i32,
     moves_left: u64,
     finishing_moves: u64,
@@ -77,7 +72,6 @@ impl<L: Landscape> Annealer<L> {
             landscape,
             random: Random::seed_from_u64(seed),
             building: false,
-            has_gained: false,
             runs: 0,
             moves_left: 0,
             finishing_moves: 0,
@@ -87,7 +81,7 @@ impl<L: Landscape> Annealer<L> {
     }
 
     fn begin_run(&mut self, incumbent: Option<&[f64]>) {
-        let CoolingSchedule { hot, cold, moves, growth, is_brief, .. } = self.schedule;
+        let CoolingSchedule { hot, cold, moves, growth, .. } = self.schedule;
         let incumbent = incumbent.filter(|_| self.runs % 2 == 1);
         let warmth = if incumbent.is_some() { REHEAT } else { FRESH_HEAT };
         let warmth = self.random.random_range(warmth);
@@ -95,8 +89,7 @@ impl<L: Landscape> Annealer<L> {
             self.landscape.adopt(values);
         }
         self.building = incumbent.is_none();
-        self.has_gained = false;
-        let moves = if self.runs == 0 && !is_brief { FIRST_SHARE * moves } else { moves };
+        let moves = if self.runs == 0 { FIRST_SHARE * moves } else { moves };
         self.moves_left = (warmth * moves * growth.powi(self.runs)) as u64 + 1;
         self.finishing_moves = (FINISH * self.moves_left as f64) as u64;
         self.temperature = cold * (hot / cold).powf(warmth);
@@ -119,9 +112,6 @@ impl<L: Landscape> Heuristic for Annealer<L> {
                 let (spent, finished) = self.landscape.build(guide.multipliers, &mut self.random);
                 done += spent;
                 self.building = !finished;
-                if let Some(values) = context.block_solutions() {
-                    self.landscape.adopt(&values);
-                }
             } else {
                 if self.moves_left == self.finishing_moves {
                     self.landscape.begin_finish();
@@ -135,14 +125,9 @@ impl<L: Landscape> Heuristic for Annealer<L> {
             if cost + 1e-10 * cost.abs() < best_cost {
                 best = Some(self.landscape.values());
                 best_cost = cost;
-                self.has_gained = true;
-            }
-            if self.schedule.is_brief && self.moves_left == 0 {
-                break;
             }
         }
         context.report.iterations = 1;
-        context.report.unfinished = self.schedule.is_brief && (self.moves_left > 0 || self.has_gained);
         if let Some(values) = best {
             context.offer(values);
         }

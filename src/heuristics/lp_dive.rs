@@ -7,13 +7,13 @@ use std::sync::Arc;
 
 use rand::{Rng, SeedableRng};
 
-use super::neighbourhood::{FRESH_TIME_SHARE, Graph, LOCAL_TIME_SHARE, Mending};
+use super::mender::Mender;
+use super::neighbourhood::{FRESH_TIME_SHARE, Graph, LOCAL_TIME_SHARE};
 use super::room::Room;
-use super::subsearch;
-use crate::backend::{Backend, Task};
-use crate::engine::{Context, Heuristic, LpSolution, PATIENCE};
+use crate::backend::Backend;
+use crate::engine::{Context, Heuristic, LpSolution};
 use crate::model::{Model, Sparse};
-use crate::work::Random;
+use crate::work::{Deadline, Random};
 
 /// The share of the fractional integers that is rounded between two LPs.
 const ROUNDED_SHARE: f64 = 0.25;
@@ -33,16 +33,16 @@ pub struct LpDive {
     /// With an objective to minimise.
     model: Arc<Model>,
     graph: Arc<Graph>,
-    backend: Backend,
     random: Random,
     dives: usize,
-    mending: Option<Mending>,
+    mender: Mender,
 }
 
 impl LpDive {
     pub fn new(model: &Arc<Model>, graph: &Arc<Graph>, backend: Backend, seed: u64) -> Self {
+        let mender = Mender::new(model, graph, backend, seed);
         let random = Random::seed_from_u64(seed);
-        Self { model: model.clone(), graph: graph.clone(), backend, random, dives: 0, mending: None }
+        Self { model: model.clone(), graph: graph.clone(), random, dives: 0, mender }
     }
 
     /// The cost of a unit of the column, with that of the columns which a row of two entries ties to it.
@@ -73,44 +73,46 @@ impl LpDive {
         *columns = ranked.into_iter().map(|(_, column)| column).collect();
     }
 
-    /// Returns values whose integers are whole. Short of time, it first does without LPs and then without propagation.
-    fn dive(&mut self, start: &LpSolution, context: &Context<'_>) -> Vec<f64> {
-        let deadline = &context.deadline(FRESH_TIME_SHARE);
-        let (model, graph) = (self.model.clone(), self.graph.clone());
-        let mut room = Room::new(&model, &graph.by_column);
-        let mut lp = start.lp.clone();
+    /// Rounds a part of the fractional integers and solves the LP again, until none is left. Returns the last LP's values.
+    fn round_with_lps(&mut self, start: &LpSolution, room: &mut Room<'_>, deadline: &Deadline) -> Vec<f64> {
+        let order = if self.dives.is_multiple_of(2) { Order::Costliest } else { Order::Fullest };
+        let mut lp = start.resume(&self.model);
         let mut values = start.values.clone();
-        let order =
-            if self.dives.is_multiple_of(2) && self.dives > 0 { Order::Costliest } else { Order::Fullest };
-        let open = |room: &Room<'_>| -> Vec<usize> {
-            (0..model.column_count())
-                .filter(|&column| model.integer[column] && room.is_free(column))
-                .collect()
-        };
-        // The first dive solves no LP, so that there is a solution soon.
-        while self.dives > 0 && !deadline.has_passed() {
-            let mut fractional = open(&room);
-            fractional.retain(|&column| (values[column] - values[column].round()).abs() > 1e-3);
+        while !deadline.has_passed() {
+            let doubt = |column: &usize| (values[*column] - values[*column].round()).abs();
+            let mut fractional = room.free_integers();
+            fractional.retain(|column| doubt(column) > 1e-3);
             if fractional.is_empty() {
                 break;
             }
             self.sort(&mut fractional, &values, order);
             // Thousands of small fractions may add up to a few choices, and each of those should see the others' effect.
-            let doubt: f64 =
-                fractional.iter().map(|&column| (values[column] - values[column].round()).abs()).sum();
-            for &column in &fractional[..(ROUNDED_SHARE * doubt).ceil() as usize] {
+            let choices: f64 = fractional.iter().map(doubt).sum();
+            for &column in &fractional[..(ROUNDED_SHARE * choices).ceil() as usize] {
                 let wanted = match order {
                     Order::Fullest if values[column].fract() > 0.1 => values[column].ceil(),
                     _ => (values[column] + self.random.random_range(-0.15..0.15)).round(),
                 };
-                round(&mut room, column, wanted, values[column]);
+                round(room, column, wanted, values[column]);
             }
             lp.set_bounds(&room.bounds);
             lp.solve(1e-4, ITERATIONS, deadline);
             values = lp.values();
         }
+        values
+    }
+
+    /// Returns values whose integers are whole. Short of time, it first does without LPs and then without propagation.
+    fn dive(&mut self, start: &LpSolution, context: &Context<'_>) -> Vec<f64> {
+        let (model, graph) = (self.model.clone(), self.graph.clone());
+        let mut room = Room::new(&model, &graph.by_column);
+        // The first dive solves no LP, so that there is a solution soon.
+        let values = match self.dives {
+            0 => start.values.clone(),
+            _ => self.round_with_lps(start, &mut room, &context.deadline(FRESH_TIME_SHARE)),
+        };
         let last_chance = context.deadline(LOCAL_TIME_SHARE);
-        let mut rest = open(&room);
+        let mut rest = room.free_integers();
         self.sort(&mut rest, &values, Order::Fullest);
         let mut point = Point::new(&model, &graph.by_column, values);
         for column in rest {
@@ -126,19 +128,13 @@ impl LpDive {
             let (fixed, _) = room.bounds[column];
             point.set(column, fixed);
         }
-        let values = point.values;
         self.dives += 1;
-        let within = |column: usize| {
+        let within = |(column, value): (usize, &f64)| {
             let (lower, upper) =
                 if model.integer[column] { room.bounds[column] } else { model.bounds(column) };
-            values[column].max(lower).min(upper)
+            value.max(lower).min(upper)
         };
-        (0..values.len()).map(within).collect()
-    }
-
-    fn complete(&self, values: &[f64], context: &Context<'_>) -> Option<Vec<f64>> {
-        let task = Task::for_solutions(&context.deadline(FRESH_TIME_SHARE));
-        subsearch::complete(&self.model, values, self.backend, task)
+        point.values.iter().enumerate().map(within).collect()
     }
 }
 
@@ -190,45 +186,18 @@ fn round(room: &mut Room<'_>, column: usize, wanted: f64, value: f64) {
 }
 
 impl Heuristic for LpDive {
-    /// With a solution at hand, neighbourhoods do better, unless the LP is too hard for the simplex method.
+    /// With a solution at hand, neighbourhoods do better than further dives, unless the LP is too hard for the simplex method.
     fn is_ready(&self, context: &Context<'_>) -> bool {
         let guide = context.guide;
-        guide.lp.is_some_and(|lp| guide.incumbent.is_none() || !lp.is_vertex)
+        guide.lp.is_some_and(|lp| guide.incumbent.is_none() || !lp.is_vertex() || self.dives == 0)
     }
 
     fn search(&mut self, context: &mut Context<'_>) {
-        let Some(lp) = context.guide.lp else { return };
-        let needs_any = context.guide.incumbent.is_none();
-        let Some(mut mending) = self.mending.take().filter(|_| needs_any) else {
+        if let Some(lp) = context.guide.lp
+            && !self.mender.go_on(context)
+        {
             let values = self.dive(lp, context);
-            if let Some(solution) = self.complete(&values, context) {
-                context.offer(solution);
-            } else if needs_any {
-                let mending = self.mending.insert(Mending::new(&self.model, values));
-                mending.settle_continuous(self.backend, &context.deadline(FRESH_TIME_SHARE));
-            }
-            return;
-        };
-        let turn = context.deadline(LOCAL_TIME_SHARE);
-        let broken = mending.broken_rows().len();
-        for searches in 0.. {
-            if mending.broken_rows().is_empty() {
-                break;
-            }
-            if mending.failures > PATIENCE * PATIENCE {
-                return;
-            }
-            // Without a clock, each search is a turn.
-            if turn.has_passed() || (searches > 0 && (context.guide.repeatable || turn.remaining().is_none()))
-            {
-                self.mending = Some(mending);
-                return;
-            }
-            let deadline = context.deadline(LOCAL_TIME_SHARE);
-            mending.search(&self.model, &self.graph, self.backend, &mut self.random, &deadline);
-            context.report.has_progressed |= mending.broken_rows().len() < broken;
+            self.mender.take(values, context);
         }
-        let solution = self.complete(mending.values(), context).unwrap_or_else(|| mending.values().to_vec());
-        context.offer(solution);
     }
 }

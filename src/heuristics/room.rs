@@ -34,9 +34,9 @@ impl<'a> Room<'a> {
         }
     }
 
-    pub fn is_free(&self, column: usize) -> bool {
-        let (lower, upper) = self.bounds[column];
-        lower < upper
+    pub fn free_integers(&self) -> Vec<usize> {
+        let is_free = |column: usize| matches!(self.bounds[column], (lower, upper) if lower < upper);
+        (0..self.bounds.len()).filter(|&column| self.model.integer[column] && is_free(column)).collect()
     }
 
     /// Returns the bounds that it had.

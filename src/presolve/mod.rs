@@ -1,11 +1,13 @@
 //! Reductions that lose no solution: rows that cannot bind go, and rows that fix or bound a column become bounds.
 //!
-//! Nothing is substituted or merged, so blocks stay apart, and the way back only fills in the fixed columns.
+//! A [`Reduction`] substitutes and merges nothing, so blocks stay apart, and the way back only fills in the fixed columns.
 
 mod passes;
 mod reduced;
+mod substitution;
 
 pub use self::reduced::Reduced;
+pub use self::substitution::Substituted;
 use crate::model::Model;
 
 pub struct Reduction {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::backend::{Doubt, Ending, GRACE, Grant, Search, Task, Usage};
 use crate::engine::{Family, Phase, Run, Stop};
 use crate::model::Model;
-use crate::work::Interrupt;
+use crate::work::{Deadline, Interrupt};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Attempt {
@@ -46,6 +46,11 @@ pub struct Handover {
 pub struct Fixed {
     pub bounds: Vec<(f64, f64)>,
     pub cutoff: f64,
+}
+
+/// The run's deadline, which also passes if the back end ends on a thread of its own.
+pub fn until_ended(run: &Run, handover: Option<&Handover>) -> Deadline {
+    run.deadline.clone().or(handover.and_then(Handover::ending_signal))
 }
 
 impl Handover {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::handover::Handover;
+use super::handover::{Handover, until_ended};
 use super::race::start_floor;
 use super::root_lp::LpRace;
 use super::trial;
@@ -154,7 +154,7 @@ pub struct Made {
 
 /// A third of the time left, or until the `floor` has solved the model.
 fn deadline_for_blocks(run: &Run, floor: Option<&Handover>) -> Deadline {
-    run.deadline.share(1.0 / 3.0).or(floor.and_then(Handover::ending_signal))
+    until_ended(run, floor).share(1.0 / 3.0)
 }
 
 impl Made {
@@ -186,7 +186,7 @@ impl Made {
 fn find_blocks(run: &mut Run, insists: bool, begun: &mut Begun) -> Result<Option<Made>, ModelError> {
     let mut detection = detect(&run.model, &run.deadline.share(0.5));
     let first = detection.decomposition.clone().or(insists.then(Decomposition::new));
-    let time_for_trial = trial::time(run);
+    let time_for_trial = trial::time(&run.deadline);
     let mut made = first.map(|found| Made::new(run, found, Customs::new(), &mut begun.floor)).transpose()?;
     // Making the rivals would take as long again.
     let decided = made
@@ -219,7 +219,7 @@ fn mark<'a>(run: &Run, model: &'a Model, layout: &'a Layout, team: &'a Team, cus
         recognises: run.settings.uses_fast_oracles(),
         policy: policy(run),
         team,
-        deadline: deadline_for_blocks(run, None),
+        deadline: run.deadline.clone(),
     }
 }
 

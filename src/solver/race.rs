@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::handover::{Fixed, Handover};
+use super::handover::{Fixed, Handover, until_ended};
 use super::sharing::{Sharing, Standing, TRAILING_SHARE};
 use super::stage::OPENING_SHARE;
 use crate::backend::Backend;
@@ -174,7 +174,9 @@ impl BackendRace {
         let Some(ActiveTurn { handover, .. }) = &mut self.current else { return 0 };
         let Some(usage) = handover.usage() else { return 0 };
         if !is_of_schedule && !run.is_repeatable() {
-            let due = self.sharing.due(run.seconds(), threads, self.standing, handover.bound);
+            // It will reach the LP's bound, even if it has reported none yet.
+            let its_bound = handover.bound.max(run.best.lp_bound);
+            let due = self.sharing.due(run.seconds(), threads, self.standing, its_bound);
             handover.grant(self.sharing.grant(run.seconds(), threads, due, usage));
         }
         handover.usage().map_or(0, |usage| usage.now.threads(threads))
@@ -241,7 +243,7 @@ impl Race for BackendRace {
             run.set_threads(threads);
             blocks.relaxation.lend(run.team.clone());
         }
-        run.deadline.clone().or(self.current.as_ref().and_then(|turn| turn.handover.ending_signal()))
+        until_ended(run, self.current.as_ref().map(|turn| &turn.handover))
     }
 
     fn share(&self, run: &Run) -> f64 {

@@ -1,16 +1,16 @@
 //! The model's LP relaxation. At its duals the Lagrangian bound is at least the LP's, so no ascent need end below that.
 //!
-//! The simplex method and a first-order method take turns, since either can be a hundred times the faster.
+//! The simplex method and a first-order method take turns, since either can be many times the faster.
 
 use std::sync::Arc;
 
+use super::handover::{Handover, until_ended};
 use super::race::SECONDS_PER_ENTRY;
 use super::stage::OPENING_SHARE;
-use crate::backend::{Backend, Ending, FirstOrderLp, Grant, LpEnding, Search, Task, WarmLp};
+use crate::backend::{Backend, Ending, FirstOrderLp, Grant, LpEnding, Search, Task, WarmLp, dual_bound};
 use crate::engine::relaxation::Decomposed;
-use crate::engine::{LpRelaxation, LpSolution, Phase, Run};
-use crate::model::Layout;
-use crate::presolve::Reduction;
+use crate::engine::{LpRelaxation, LpSolution, Phase, Run, first_order_lp};
+use crate::model::{Layout, Model, tighten};
 use crate::work::Deadline;
 
 /// The relative error at which the first-order method has solved it.
@@ -23,41 +23,28 @@ enum Simplex {
     Warm(Box<WarmLp>),
 }
 
-/// Of the minimised model.
-pub struct Solved {
-    pub is_vertex: bool,
-    /// Only the simplex method proves one.
-    pub bound: f64,
-    pub values: Vec<f64>,
-    pub duals: Vec<f64>,
+/// Gives the run the LP's solution, and the bound that came with it.
+pub fn keep_lp(run: &mut Run, solution: LpSolution, bound: f64) {
+    run.lp = Some(Arc::new(solution));
+    run.best.lp_bound = bound;
 }
 
-impl Solved {
-    fn by_first_order(lp: &FirstOrderLp) -> Self {
-        Self { is_vertex: false, bound: f64::NEG_INFINITY, values: lp.values(), duals: lp.duals() }
-    }
-
-    /// Gives it to the run. `lp` is the first-order method, if that has been at work.
-    pub fn keep(self, run: &mut Run, lp: Option<FirstOrderLp>) {
-        let Self { is_vertex, bound, values, duals } = self;
-        let model = &run.model;
-        let mut reduced_costs: Vec<f64> = model.cost.iter().map(|cost| model.sense.sign() * cost).collect();
-        for (row, dual) in duals.iter().enumerate() {
-            for (column, entry) in model.matrix.line(row) {
-                reduced_costs[column] -= dual * entry;
-            }
-        }
-        let mut lp = lp.unwrap_or_else(|| first_order_lp(run));
-        lp.start_at(&values, &duals);
-        run.lp = Some(Arc::new(LpSolution { values, duals, reduced_costs, is_vertex, lp }));
-        run.best.lp_bound = bound;
-    }
+/// What any duals prove. Their errors would give nothing where a column has no bound, so the incumbent's cost lends it one.
+fn bound_of_duals(model: &Model, duals: &[f64], incumbent_cost: f64) -> f64 {
+    let mut capped = model.minimised();
+    let costs = capped.cost.clone().into_iter().enumerate();
+    capped.push_row("", costs, (f64::NEG_INFINITY, incumbent_cost - capped.constant));
+    let capped = tighten(&capped);
+    // Duals that are far from converged can prove less than none do.
+    dual_bound(&capped, duals, 0.0).max(dual_bound(&capped, &[], 0.0)).min(incumbent_cost)
 }
 
 enum Outcome {
     Unfinished,
-    Solved(Solved),
+    Vertex { values: Vec<f64>, duals: Vec<f64>, bound: f64 },
+    Converged,
     NoOptimum,
+    Failed,
 }
 
 impl Simplex {
@@ -88,14 +75,10 @@ impl Simplex {
                     let news = search.look(true, None);
                     match (news.ending, news.values.zip(news.duals)) {
                         (Some(Ending::Optimal), Some((values, duals))) => {
-                            return Outcome::Solved(Solved {
-                                is_vertex: true,
-                                bound: news.bound,
-                                values,
-                                duals,
-                            });
+                            return Outcome::Vertex { values, duals, bound: news.bound };
                         }
-                        (Some(_), _) => return Outcome::NoOptimum,
+                        (Some(Ending::Infeasible | Ending::Unbounded), _) => return Outcome::NoOptimum,
+                        (Some(_), _) => return Outcome::Failed,
                         (None, _) if deadline.has_passed() => search.grant(Grant::Paused),
                         (None, _) => {}
                     }
@@ -103,24 +86,17 @@ impl Simplex {
                 Outcome::Unfinished
             }
             Self::Warm(lp) => match lp.solve(f64::INFINITY, deadline) {
-                LpEnding::Solved => Outcome::Solved(Solved {
-                    is_vertex: true,
+                LpEnding::Solved => Outcome::Vertex {
                     bound: lp.bound() + run.model.sense.sign() * run.model.constant,
                     values: (0..run.model.column_count()).map(|column| lp.value(column)).collect(),
                     duals: lp.duals(),
-                }),
+                },
                 _ if deadline.has_passed() => Outcome::Unfinished,
-                _ => Outcome::NoOptimum,
+                LpEnding::CutOff => Outcome::NoOptimum,
+                LpEnding::Failed => Outcome::Failed,
             },
         }
     }
-}
-
-fn first_order_lp(run: &Run) -> FirstOrderLp {
-    let model = &run.model;
-    let whole = || Reduction { bounds: model.all_bounds(), rows: (0..model.row_count()).collect() };
-    let Reduction { bounds, rows } = Reduction::of_all_rows(model, model.all_bounds()).unwrap_or_else(whole);
-    FirstOrderLp::new(model, rows, &bounds)
 }
 
 /// Once the LP has been solved: its duals as the multipliers of the coupling rows and of the copies.
@@ -134,21 +110,26 @@ pub fn multipliers_of_lp(run: &Run, blocks: &Decomposed, coupling_rows: &[usize]
     Some(coupling_rows.iter().map(|&row| duals[row]).chain(of_copies).collect())
 }
 
+fn has_nearly_converged(lp: &FirstOrderLp) -> bool {
+    lp.error() < 20.0 * CONVERGED
+}
+
 /// The two methods at work.
 pub struct LpRace {
     /// Each is made for its first turn.
     simplex: Option<Simplex>,
     first_order: Option<FirstOrderLp>,
-    /// The seconds that it may still take.
+    /// The seconds that it may still take. Those near the end count half, since the last digits make the bound.
     allowance: f64,
     has_ended: bool,
+    pub has_no_optimum: bool,
 }
 
 impl LpRace {
     pub fn new(run: &Run) -> Self {
         let time = run.deadline.share(3.0 * OPENING_SHARE).remaining();
         let allowance = time.map_or(f64::INFINITY, |time| time.as_secs_f64());
-        Self { simplex: None, first_order: None, allowance, has_ended: false }
+        Self { simplex: None, first_order: None, allowance, has_ended: false, has_no_optimum: false }
     }
 
     /// A turn for each method. That of the simplex method is the longer, since it also gives a bound and a vertex, unless
@@ -163,29 +144,43 @@ impl LpRace {
         if !matches!(outcome, Outcome::Unfinished) {
             return outcome;
         }
-        let lp = self.first_order.get_or_insert_with(|| first_order_lp(run));
-        let length = if lp.error() < 20.0 * CONVERGED { 6.0 * seconds } else { seconds };
+        let lp = self.first_order.get_or_insert_with(|| first_order_lp(&run.model));
+        let length = if has_nearly_converged(lp) { 6.0 * seconds } else { seconds };
         if lp.solve(CONVERGED, usize::MAX, &deadline.share_within(1.0, length)) {
-            return Outcome::Solved(Solved::by_first_order(lp));
+            return Outcome::Converged;
         }
         Outcome::Unfinished
     }
 
+    /// For the opening. Unless the back end is at work already as the `floor`, the LP must not keep it waiting.
+    pub fn solve_first(&mut self, run: &mut Run, floor: Option<&mut Handover>) {
+        let Some(floor) = floor else { return self.solve(run, &run.deadline.share(OPENING_SHARE), |_| {}) };
+        self.solve(run, &until_ended(run, Some(floor)), |run| floor.advance(run, false));
+    }
+
     /// Works until the deadline. Once its allowance is used up, it makes do with the first-order method's last point.
-    pub fn solve(&mut self, run: &mut Run, deadline: &Deadline) {
+    fn solve(&mut self, run: &mut Run, deadline: &Deadline, mut between_turns: impl FnMut(&mut Run)) {
         while !self.has_ended && !deadline.has_passed() {
+            between_turns(run);
             let started = run.seconds();
             let outcome = self.take_turns(run, deadline);
-            self.allowance -= run.seconds() - started;
-            let solved = match outcome {
+            let charged = if self.first_order.as_ref().is_some_and(has_nearly_converged) { 0.5 } else { 1.0 };
+            self.allowance -= charged * (run.seconds() - started);
+            match outcome {
                 Outcome::Unfinished if self.allowance > 0.0 => continue,
-                Outcome::Unfinished => self.first_order.as_ref().map(Solved::by_first_order),
-                Outcome::Solved(solved) => Some(solved),
-                Outcome::NoOptimum => None,
-            };
-            if let Some(solved) = solved {
-                solved.keep(run, self.first_order.take());
+                Outcome::Unfinished | Outcome::Converged | Outcome::Failed => {
+                    if let Some(lp) = self.first_order.take() {
+                        let solution =
+                            LpSolution { values: lp.values(), duals: lp.duals(), first_order: Some(lp) };
+                        keep_lp(run, solution, f64::NEG_INFINITY);
+                    }
+                }
+                Outcome::Vertex { values, duals, bound } => {
+                    keep_lp(run, LpSolution { values, duals, first_order: None }, bound);
+                }
+                Outcome::NoOptimum => self.has_no_optimum = true,
             }
+            self.first_order = None;
             self.simplex = None;
             self.has_ended = true;
         }
@@ -199,6 +194,8 @@ pub struct RootLp {
     coupling_rows: Vec<usize>,
     /// The second at which it may next take the search's time.
     next_turn: f64,
+    /// The incumbent's cost when the first-order method's duals last gave a bound.
+    proved_at: Option<f64>,
 }
 
 impl RootLp {
@@ -211,6 +208,18 @@ impl RootLp {
             race: Some(race),
             coupling_rows: layout.coupling_rows.clone(),
             next_turn: run.seconds() + wait,
+            proved_at: None,
+        }
+    }
+
+    /// The blocks may be unbounded at the first-order method's duals. This is then the only bound until a simplex method ends.
+    fn prove_by_duals(&mut self, run: &mut Run) {
+        let cost = run.best.cost();
+        let is_due =
+            cost.is_finite() && self.proved_at.is_none_or(|then| then - cost > OPENING_SHARE * cost.abs());
+        if let Some(lp) = run.lp.clone().filter(|lp| is_due && !lp.is_vertex()) {
+            self.proved_at = Some(cost);
+            run.best.raise(bound_of_duals(&run.model, &lp.duals, cost), Phase::Backend);
         }
     }
 }
@@ -219,14 +228,33 @@ impl LpRelaxation for RootLp {
     /// It works for half of the time.
     fn multipliers(&mut self, run: &mut Run, blocks: &Decomposed, deadline: &Deadline) -> Option<Vec<f64>> {
         let now = run.seconds();
+        self.prove_by_duals(run);
         let race = self.race.as_mut().filter(|race| now >= self.next_turn && !race.has_ended)?;
         self.next_turn = 2.0 * now;
-        race.solve(run, &deadline.share_within(0.5, now));
+        race.solve(run, &deadline.share_within(0.5, now), |_| {});
         run.best.raise_inexact(run.best.lp_bound, Phase::Backend);
         multipliers_of_lp(run, blocks, &self.coupling_rows)
     }
 
     fn give_up(&mut self) {
         self.race = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rough_duals_prove_a_bound_once_there_is_a_solution() {
+        let mut model = Model::default();
+        let capacity = model.add_continuous("capacity", 2.0, 0.0..);
+        let output = model.add_continuous("output", 1.0, 0.0..);
+        model.add_row("demand", [(output, 1.0)], 10.0..);
+        model.add_row("room", [(capacity, 1.0), (output, -1.0)], 0.0..);
+        let rough = [3.02, 2.01];
+        assert_eq!(dual_bound(&model, &rough, 0.0), f64::NEG_INFINITY);
+        assert!((29.5..=30.0).contains(&bound_of_duals(&model, &rough, 40.0)));
+        assert!((0.0..=30.0).contains(&bound_of_duals(&model, &[900.0, 0.0], 40.0)));
     }
 }

@@ -65,7 +65,7 @@ pub struct Sharing {
     /// Whether HiGHS is due a whole thread or more, and the seconds of one thread that it is owed since that changed.
     is_due_a_thread: bool,
     owed: f64,
-    last_seen: f64,
+    last_seen: Option<f64>,
     grant: Grant,
 }
 
@@ -88,8 +88,8 @@ impl Sharing {
     pub fn grant(&mut self, now: f64, threads: usize, due: f64, usage: Usage) -> Grant {
         let due = due.min(usage.at_most.threads(threads) as f64);
         let is_due_a_thread = due >= 1.0;
-        self.owed += (now - self.last_seen) * (due - usage.now.threads(threads) as f64);
-        self.last_seen = now;
+        let passed = now - self.last_seen.replace(now).unwrap_or(now);
+        self.owed += passed * (due - usage.now.threads(threads) as f64);
         if std::mem::replace(&mut self.is_due_a_thread, is_due_a_thread) != is_due_a_thread {
             self.owed = 0.0;
         }
@@ -138,7 +138,8 @@ mod tests {
             let mut sharing = Sharing::default();
             let mut usage = Usage { now: Grant::OneThread, at_most };
             let mut used = 0;
-            for tick in 1..=1000 {
+            // It starts late, and is not charged for the time before.
+            for tick in 201..=1200 {
                 usage.now = sharing.grant(f64::from(tick), threads, due, usage);
                 used += usage.now.threads(threads);
             }

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use super::Solver;
 use super::delegate::Delegate;
-use super::handover::Handover;
+use super::handover::{Handover, until_ended};
 use super::prepare::{Begun, Prepared};
 use super::race::BackendRace;
-use super::root_lp::{LpRace, RootLp, Solved, multipliers_of_lp};
+use super::root_lp::{LpRace, RootLp, keep_lp, multipliers_of_lp};
 use crate::backend::{Ending, Grant, Reply, Task};
 use crate::engine::relaxation::{Copy, Decomposed, Infeasible, Relaxation};
-use crate::engine::{Ascent, Extras, Family, MainLoop, Phase, Run};
+use crate::engine::{Ascent, Extras, Family, LpSolution, MainLoop, Phase, Run};
 use crate::model::Layout;
 use crate::model::numeric::NEGLIGIBLE;
 use crate::work::Deadline;
@@ -66,12 +66,13 @@ fn lp_timing(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<LpTi
     // Scenarios at no prices, each with its own best first stage, already bound the model better than its LP.
     let is_in_all = |copy: &Copy| copy.holders >= layout.block_count() && layout.block_count() > 2;
     if blocks.copies.first().is_some_and(is_in_all) {
-        let guides_heuristics = blocks.properties.takeover.is_at_once() && !run.is_repeatable();
+        let guides_heuristics = blocks.properties.is_untuned && !run.is_repeatable();
         return Ok(if guides_heuristics { LpTiming::Later } else { LpTiming::Never });
     }
     if entries > MOST_LP_ENTRIES {
-        // Without a clock, only the copies' prices are worth an LP that may take long.
-        let is_affordable = !run.is_repeatable() || !blocks.copies.is_empty();
+        // Without a clock, only the copies' prices are worth a larger LP, which in a chain is sparse.
+        let is_affordable =
+            !run.is_repeatable() || (!blocks.copies.is_empty() && entries <= 40 * MOST_LP_ENTRIES);
         let timing = if blocks.relaxation.is_light() && !run.is_repeatable() {
             LpTiming::Later
         } else {
@@ -93,18 +94,10 @@ fn solve_small_lp(run: &mut Run, deadline: &Deadline) -> bool {
     if ending == Ending::Optimal {
         run.best.lp_bound = bound;
         if let Some((values, duals)) = values.zip(duals) {
-            Solved { is_vertex: true, bound, values, duals }.keep(run, None);
+            keep_lp(run, LpSolution { values, duals, first_order: None }, bound);
         }
     }
     !matches!(ending, Ending::Infeasible | Ending::Unbounded)
-}
-
-/// Unless the back end is at work already, the LP must not keep it waiting.
-pub fn deadline_for_lp(run: &Run, floor: Option<&Handover>) -> Deadline {
-    match floor {
-        Some(floor) => run.deadline.clone().or(floor.ending_signal()),
-        None => run.deadline.share(OPENING_SHARE),
-    }
 }
 
 fn note_why_whole(run: &mut Run, why: &str) {
@@ -133,26 +126,26 @@ impl Stage {
         let factors = prepared.outer_factors(run);
         let Prepared { layout, blocks, family, heuristics, has_custom_parts, begun, .. } = prepared;
         let Begun { mut floor, lp } = std::mem::take(begun);
-        let deadline = run.deadline.clone().or(floor.as_ref().and_then(Handover::ending_signal));
+        let deadline = until_ended(run, floor.as_ref());
         let mut later = RootLp::default();
         let timing = lp_timing(run, layout, blocks)?;
-        if timing == LpTiming::First && run.lp.is_none() && !solve_small_lp(run, &deadline) {
-            note_why_whole(run, "The LP relaxation has no optimum");
-            return Ok(Self::whole(run, None, floor));
-        }
+        let mut has_optimum = timing != LpTiming::First || run.lp.is_some() || solve_small_lp(run, &deadline);
         if matches!(timing, LpTiming::FirstIfQuick | LpTiming::Later) {
             let mut race = lp.unwrap_or_else(|| LpRace::new(run));
             if timing == LpTiming::FirstIfQuick {
-                race.solve(run, &deadline_for_lp(run, floor.as_ref()));
+                race.solve_first(run, floor.as_mut());
             }
+            has_optimum = !race.has_no_optimum;
             later = RootLp::new(run, race, layout, blocks);
+        }
+        if !has_optimum {
+            note_why_whole(run, "The LP relaxation has no optimum");
+            return Ok(Self::whole(run, None, floor));
         }
         let duals =
             multipliers_of_lp(run, blocks, &layout.coupling_rows).filter(|_| timing != LpTiming::Never);
 
-        // Where the back end stands by, the first sweep is only a try, unless it settles the model.
-        let is_priced = blocks.relaxation.coupling().count() > 0;
-        let is_a_try = blocks.properties.takeover.is_at_once() && is_priced && !run.settings.prices_only;
+        let is_a_try = blocks.are_a_try() && !run.settings.prices_only;
         let share =
             if has_many_blocks(run, layout) && !is_a_try { 1.0 - OPENING_SHARE } else { OPENING_SHARE };
         let ascent = Ascent::new(run, blocks, duals, &deadline.share(share))?;

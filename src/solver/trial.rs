@@ -3,17 +3,17 @@
 //! All have the same prices, so none is judged by how far its ascent happens to have got. A guess whose sweep is too
 //! slow for a run to make a hundred of them gives no bound.
 
-use super::handover::Handover;
+use super::handover::until_ended;
 use super::prepare::{Begun, Made, relax};
 use super::root_lp::{LpRace, multipliers_of_lp};
-use super::stage::{OPENING_SHARE, deadline_for_lp};
+use super::stage::OPENING_SHARE;
 use crate::detect::Detection;
 use crate::engine::{LEAST_GAIN, Part, Run};
 use crate::work::Deadline;
 
 /// Its prices are thrown away, so it gets half as much as another opening step.
-pub fn time(run: &Run) -> Deadline {
-    run.deadline.share(OPENING_SHARE / 2.0)
+pub fn time(deadline: &Deadline) -> Deadline {
+    deadline.share(OPENING_SHARE / 2.0)
 }
 
 /// With the objective minimised.
@@ -45,12 +45,11 @@ pub fn decide(
     if !is_due(run, detection, chosen) {
         return None;
     }
-    let deadline = deadline_for_lp(run, begun.floor.as_ref());
-    begun.lp.insert(LpRace::new(run)).solve(run, &deadline);
+    begun.lp.insert(LpRace::new(run)).solve_first(run, begun.floor.as_mut());
     run.lp.as_ref()?;
 
-    let deadline = run.deadline.clone().or(begun.floor.as_ref().and_then(Handover::ending_signal));
-    let whole_trial = time(run).or(begun.floor.as_ref().and_then(Handover::ending_signal));
+    let deadline = until_ended(run, begun.floor.as_ref());
+    let whole_trial = time(&deadline);
     let mut best = bound_of_one_sweep(run, chosen, &deadline);
     let mut winner = None;
     for (place, decomposition) in detection.rivals.iter().cloned().enumerate() {

@@ -11,7 +11,8 @@ use slblr::{Decomposition, Model, Outcome, Phase, Problem, Sense, Settings};
 use crate::support::*;
 use crate::textbook;
 
-const PARTS: [Part; 17] = [
+const PARTS: [Part; 18] = [
+    Part::Weighting,
     Part::LpDives,
     Part::Agreement,
     Part::Dives,
@@ -124,7 +125,6 @@ fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
         (textbook::lot_sizing(1, 8, 10, 1e4), Part::Core, Phase::Core, 0.005),
         (textbook::covering(1, 100, 400), Part::Core, Phase::Core, 0.03),
         (textbook::covering(1, 100, 400), Part::LocalSearch, Phase::LocalSearch, 1e-9),
-        (textbook::lot_sizing(1, 8, 10, 1e4), Part::LocalSearch, Phase::LocalSearch, 0.005),
         (textbook::network(1, 6, 12), Part::Rounding, Phase::Rounding, 0.1),
         (textbook::location(1, 12, 50, true, None), Part::PenaltyCycles, Phase::PenaltyCycles, 0.005),
         (textbook::scenarios(5, 5, 10, 10), Part::Consensus, Phase::Consensus, 0.001),
@@ -134,6 +134,43 @@ fn each_heuristic_for_mixed_blocks_finds_a_good_solution_by_itself() {
         settings.target = Some(best + excess * best.abs());
         assert_found(&solve(Problem::new(model), &settings), phase, best + excess * best.abs());
     }
+}
+
+/// Hides a colouring of a dense graph, and defines each vertex's colour number and cost by equations, as modellers do.
+fn hidden_colouring() -> Model {
+    let random = &mut rand_xoshiro::Xoshiro256PlusPlus::seed_from_u64(1);
+    let mut model = Model::new(Sense::Minimize);
+    let has: Vec<[_; 4]> = (0..60).map(|_| [(); 4].map(|()| model.add_binary("has", 0.0))).collect();
+    for (vertex, colours) in has.iter().enumerate() {
+        model.add_row("one", colours.map(|colour| (colour, 1.0)), 1.0..=1.0);
+        let misses = model.add_integer("misses", 0.0, 0.0..=1.0);
+        let cost = model.add_continuous("cost", 1.0, ..);
+        model.add_row("misses", [(misses, 1.0), (colours[vertex % 4], 1.0)], 1.0..=1.0);
+        model.add_row("cost", [(cost, 1.0), (misses, -3.0)], 2.0..=2.0);
+        for other in (0..vertex).filter(|other| other % 4 != vertex % 4 && random.random_bool(0.15)) {
+            for (&mine, theirs) in colours.iter().zip(has[other]) {
+                model.add_row("edge", [(mine, 1.0), (theirs, 1.0)], ..=1.0);
+            }
+        }
+    }
+    model
+}
+
+#[test]
+fn the_search_with_weights_finds_solutions_and_improves_them() {
+    let best = *GENERAL_OPTIMUM;
+    assert_found(&solve(general(), &with_only(&[Part::Weighting], 600)), Phase::LocalSearch, 1.05 * best);
+
+    // The start gives each vertex the colour after its hidden one, and only a change of nearly all leads to the optimum.
+    let model = hidden_colouring();
+    let mut start = vec![0.0; 240];
+    for vertex in 0..60 {
+        start[4 * vertex + (vertex + 1) % 4] = 1.0;
+        start.extend([1.0, 5.0]);
+    }
+    assert_eq!(model.check(&start).unwrap().objective(), 300.0);
+    let problem = Problem::new(model).with_decomposition(Decomposition::new()).with_start(start);
+    assert_found(&solve(problem, &with_only(&[Part::Weighting], 3000)), Phase::LocalSearch, 120.0);
 }
 
 #[test]

@@ -116,7 +116,11 @@ impl<'a> Facts<'a> {
             (few || self.is_covering()).then(|| (USEFUL, format!("each column is a block, and {reason}")))?
         } else if let [rows] = &blocks[..] {
             // With no other block to share the work, only a shortest path is cheap enough beside the whole model.
-            let is_path = copies == 0 && is_compiled_as_written(&self.block(rows));
+            let counts_arcs = |&row: &usize| {
+                model.matrix.line(row).all(|(column, value)| model.integer[column] && value.abs() == 1.0)
+            };
+            let is_path =
+                copies == 0 && rows.iter().all(counts_arcs) && is_compiled_as_written(&self.block(rows));
             let score = FAST * (sizes[0] / columns) * few_prices * inside.sqrt();
             is_path.then(|| (score, "the one block is a path in an acyclic network".to_owned()))?
         } else if copies == 0 && self.is_packing(&blocks, &coupling) {

@@ -139,7 +139,7 @@ impl MainLoop {
             lp,
             plateau: Plateau::default(),
             factors,
-            is_untuned: blocks.properties.takeover.is_at_once(),
+            is_untuned: blocks.properties.is_untuned,
             has_costly_sweeps: !blocks.relaxation.is_light(),
             by_clock: (blocks.properties.is_timed_by_clock || has_custom_parts) && !run.is_repeatable(),
         }
@@ -160,18 +160,19 @@ impl MainLoop {
 
     /// Hard blocks must not keep the heuristics and the back end waiting. If they need longer, prices are of no use.
     fn deadline_for_blocks(&self, run: &Run, blocks: &Decomposed, deadline: &Deadline) -> Deadline {
-        let is_a_try = self.is_untuned && blocks.relaxation.coupling().count() > 0;
-        if is_a_try && self.has_costly_sweeps && self.by_clock && run.searches() {
+        if blocks.are_a_try() && self.has_costly_sweeps && self.by_clock && run.searches() {
             deadline.share(LONGEST_TURN)
         } else {
             deadline.clone()
         }
     }
 
-    /// Whether the back end has a bound that the prices are not going to reach.
+    /// Whether the back end has a bound that the prices are not going to reach, or they were a try that gave none.
     fn prices_trail(&self, run: &Run) -> bool {
-        let is_rivalled = self.by_clock && run.best.bound_by == Some(Phase::Backend);
-        is_rivalled && self.ascent.falls_short_of(run.best.bound)
+        let have_failed = self.is_untuned && self.ascent.coordinator.bound().is_infinite() && run.searches();
+        let are_beaten =
+            run.best.bound_by == Some(Phase::Backend) && self.ascent.falls_short_of(run.best.bound);
+        self.by_clock && (have_failed || are_beaten)
     }
 
     fn root(&self) -> Option<&Root> {
@@ -260,7 +261,13 @@ impl MainLoop {
         let has_gained = run.best.cost() < before.cost - least_gain
             || run.best.bound > before.bound + least_gain
             || findings.reports.iter().any(|report| report.has_progressed);
+        // Costly sweeps that close little of the gap are no gain, however steadily the bound creeps up.
+        let must_close_gap = limit.is_some() && self.has_costly_sweeps && gap.is_finite();
         let is_getting_on = match turn {
+            Turn::Coordinate { .. } if must_close_gap => {
+                self.ascent.is_opening() || self.ascent.is_gaining(gap)
+            }
+            Turn::Branch if must_close_gap => has_gained || self.tree.is_in_sight(self.scheduler.rounds),
             Turn::Coordinate { .. } => self.ascent.is_getting_on(self.at_stake(run)),
             Turn::Branch => run.best.bound > before.bound || self.tree.is_in_sight(self.scheduler.rounds),
             Turn::Search(_) | Turn::Backend => false,

@@ -7,8 +7,10 @@ use crate::engine::fixing::Fixing;
 use crate::engine::{Ascent, Guide, LpSolution, Run};
 use crate::work::Deadline;
 
-/// Without HiGHS a long search seldom pays. Heuristics then plan for these seconds, and twice the run so far.
+/// Heuristics plan for these seconds and twice the run so far, so that none of them holds up a run that would be short.
 const FIRST_HORIZON: f64 = 0.3;
+/// A long search pays more often with HiGHS, so they then plan for so many times as long.
+const HIGHS_HORIZON: f64 = 4.0;
 
 /// See [`Guide`].
 pub struct State {
@@ -43,7 +45,7 @@ impl State {
             repeatable: run.is_repeatable(),
             horizon: match run.settings.backend {
                 Backend::Microlp => FIRST_HORIZON + 2.0 * run.seconds(),
-                _ => f64::INFINITY,
+                _ => HIGHS_HORIZON * (FIRST_HORIZON + 2.0 * run.seconds()),
             },
             seconds: run.seconds(),
         }

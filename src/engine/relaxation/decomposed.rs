@@ -58,6 +58,11 @@ impl Decomposed {
         }
     }
 
+    /// Whether the run can do without their bound. It cannot if no row is priced, since one sweep then settles the model.
+    pub fn are_a_try(&self) -> bool {
+        self.properties.is_untuned && self.relaxation.coupling().count() > 0
+    }
+
     /// See [`Structure::values`].
     pub fn values(&self, columns: usize) -> Option<Vec<f64>> {
         let mut values = self.structure.values(&*self.relaxation, columns)?;

@@ -81,6 +81,12 @@ impl Entry {
         self.effort += round.effort;
         if !round.is_unfinished {
             let attempts = (std::mem::take(&mut self.effort) / round.usual_effort).ceil().max(1.0);
+            // Once all are spent on a model of no known kind, past gains are all that there is to go by. Any first attempt
+            // may gain.
+            if self.has_gained && self.was_tried && round.usual_effort.is_finite() {
+                let Prior { gaining, spent } = self.prior;
+                self.prior.spent = (spent + Prior::UNKNOWN.spent).min(gaining);
+            }
             self.was_tried = true;
             self.account.end_attempt(std::mem::take(&mut self.has_gained), attempts as u32);
             self.has_precedence &= self.account.fruitless < PATIENCE;

@@ -185,3 +185,17 @@ fn the_heuristics_yield_only_when_all_that_are_ready_are_fruitless() {
     play(&mut scheduler, claims, 20, |_| FRUITLESS);
     assert_about(&play(&mut scheduler, claims, 200, |_| FRUITLESS), Turn::Branch, 160);
 }
+
+#[test]
+fn among_spent_heuristics_of_an_untuned_model_past_gains_count() {
+    let claims = Claims { heuristics: Prior::steady(1.0), ..Claims::default() };
+    for (usual_effort, expected) in [(1.0, 300), (f64::INFINITY, 200)] {
+        let mut scheduler = scheduler(&[true, true]);
+        let fruitless = Round { usual_effort, ..FRUITLESS };
+        for _ in 0..3 {
+            scheduler.charge(Turn::Search(0), Round { has_gained: true, ..fruitless });
+        }
+        play(&mut scheduler, claims, 50, |_| fruitless);
+        assert_about(&play(&mut scheduler, claims, 400, |_| fruitless), Turn::Search(0), expected);
+    }
+}

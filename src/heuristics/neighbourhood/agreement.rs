@@ -14,6 +14,7 @@ use super::{
 };
 use crate::engine::{Guide, LpSolution};
 use crate::model::Model;
+use crate::model::numeric::NOISE;
 
 #[derive(Clone)]
 pub struct Agreement {
@@ -45,8 +46,10 @@ impl Agreement {
             let is_free = |column: usize| is_near[column] && (differs(column) || !model.integer[column]);
             return Neighbourhood::making_room(model, incumbent, is_free);
         };
-        let mut regret =
-            |column: usize| (lp.reduced_costs[column].abs() + 1e-9) * turn.random.random::<f64>();
+        let mut regret = |column: usize| {
+            let reduced_cost = model.cost[column] - self.graph.by_column.dot(column, &lp.duals);
+            (reduced_cost.abs() + NOISE) * turn.random.random::<f64>()
+        };
         let mut ranked: Vec<(f64, usize)> =
             agreeing.into_iter().map(|column| (regret(column), column)).collect();
         ranked.sort_by(|(a, _), (b, _)| a.total_cmp(b));
@@ -56,6 +59,12 @@ impl Agreement {
         }
         Neighbourhood::around(model, incumbent, |column| is_free[column])
     }
+}
+
+/// If not, its roundings are nearly the whole model, and worth a search only for a first solution.
+fn is_mostly_whole(model: &Model, lp: &LpSolution) -> bool {
+    let integers = || (0..model.column_count()).filter(|&column| model.integer[column]);
+    2 * integers().filter(|&column| lp.is_fractional(lp.values[column])).count() <= integers().count()
 }
 
 fn roundings(model: &Model, lp: &LpSolution) -> Neighbourhood {
@@ -82,6 +91,10 @@ impl FixingRule for Agreement {
         let lp = guide.lp?;
         let neighbourhood = match guide.incumbent {
             Some(incumbent) if self.has_rounded => self.around_incumbent(lp, incumbent, turn),
+            Some(_) if !is_mostly_whole(turn.model, lp) => {
+                self.has_rounded = true;
+                return None;
+            }
             _ => roundings(turn.model, lp),
         };
         Some(Neighbourhood { cutoff: guide.incumbent.map(|_| guide.cutoff), ..neighbourhood })

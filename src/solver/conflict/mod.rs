@@ -173,8 +173,7 @@ impl Search<'_> {
     fn farkas_rows(&self, rows: &[usize]) -> Option<Vec<usize>> {
         let problem = self.problem(rows, &[])?;
         // The deletion filter keeps half of the time.
-        let deadline =
-            if self.run.is_repeatable() { self.deadline.clone() } else { self.deadline.share(0.5) };
+        let deadline = self.deadline.share(0.5);
         let multipliers = self.run.settings.backend.farkas(problem.model(), &deadline)?;
         Some(
             rows.iter()
@@ -276,6 +275,7 @@ pub fn find(run: &Run, clues: Clues<'_>) -> Conflict {
     let test_time = TEST_TIME.limit(run);
     let deadline =
         Deadline::new(time.into_iter().chain(run.deadline.remaining()).min(), run.interrupt.clone());
+    let deadline = if run.is_repeatable() { deadline.indivisible() } else { deadline };
     let mut search = Search { run, clues, block_of, deadline, test_time, tests: 0, irreducible: true };
 
     let suspects = search.suspects();

@@ -48,9 +48,22 @@ impl Candidate<'_> {
             .into_iter()
             .max_by(|(_, a), (_, b)| a.progress().total_cmp(&b.progress()).then(b.work().cmp(&a.work())))?;
         if compiler.progress() >= 0.5 {
-            compiler.run(self.budget(), deadline);
+            self.go_on_while_in_reach(&mut compiler, deadline);
         }
         Some((order, compiler.into_diagram()?))
+    }
+
+    /// Doubles the work again and again, and gives up once even twice the latest pace would not finish within the budget.
+    fn go_on_while_in_reach(&self, compiler: &mut Compiler, deadline: &Deadline) {
+        while !compiler.has_finished() && compiler.work() < self.budget() && !deadline.has_passed() {
+            let progress = compiler.progress();
+            let work = compiler.work().max(1);
+            compiler.run(self.budget().min(2 * work), deadline);
+            let pace = (compiler.progress() - progress) / work as f64;
+            if compiler.progress() + 2.0 * pace * (self.budget().saturating_sub(2 * work) as f64) < 1.0 {
+                return;
+            }
+        }
     }
 
     fn compile(&self, order: Order, deadline: &Deadline) -> Option<Diagram> {

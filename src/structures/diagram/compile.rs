@@ -59,9 +59,13 @@ impl Compiler {
         self.state.work
     }
 
+    pub fn has_finished(&self) -> bool {
+        self.path.is_empty()
+    }
+
     /// The share of the levels that it has come back through.
     pub fn progress(&self) -> f64 {
-        if self.path.is_empty() { 1.0 } else { 1.0 - self.highest as f64 / self.order.len() as f64 }
+        if self.has_finished() { 1.0 } else { 1.0 - self.highest as f64 / self.order.len() as f64 }
     }
 
     /// Goes on until it has done so much work in all, or has finished.

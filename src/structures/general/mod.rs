@@ -24,8 +24,8 @@ use crate::engine::{
 };
 use crate::heuristics::penalty::BlockPenalty;
 use crate::heuristics::{
-    Agreement, Annealer, Consensus, Dive, Enumeration, FewBlocks, Flips, Graph, LpDive, NeighbourhoodSearch,
-    Recombiner, Repair, Rounding, Undecided, Window,
+    Agreement, Consensus, Dive, Enumeration, FewBlocks, Graph, LpDive, Mender, NeighbourhoodSearch,
+    Recombiner, Repair, Rounding, Undecided, Weighting, Window,
 };
 use crate::model::Model;
 
@@ -95,6 +95,9 @@ impl General {
         let Settings { backend, seed, .. } = lineup.run.settings;
         let graph = Arc::new(Graph::new(model, lineup.layout));
         lineup.add(Part::LpDives, Phase::Rounding, || Some(LpDive::new(model, &graph, backend, seed)));
+        lineup.add_on_each_thread(Part::Weighting, Phase::LocalSearch, |seed| {
+            Some(Box::new(Weighting::new(model, Mender::new(model, &graph, backend, seed), seed)))
+        });
         let agreement = Agreement::new(model, &graph);
         lineup.add_on_each_thread(Part::Agreement, Phase::Neighbourhood, |seed| {
             Some(Box::new(NeighbourhoodSearch::new(model, agreement.clone(), backend, seed)))
@@ -118,9 +121,6 @@ impl General {
 
         lineup.add(Part::Consensus, Phase::Consensus, || {
             Some(NeighbourhoodSearch::new(model, Consensus::new(model, layout)?, backend, seed))
-        });
-        lineup.add(Part::LocalSearch, Phase::LocalSearch, || {
-            Some(Annealer::new(Flips::new(model, layout, &blocks.units, price)?, seed))
         });
         self.add_core_search(lineup);
         lineup.add(Part::Repair, Phase::Repair, || self.is_tied_by_rows.then(repair));
@@ -147,6 +147,7 @@ impl Structure for General {
     fn properties(&self, relaxation: &dyn Relaxation) -> Properties {
         Properties {
             is_timed_by_clock: true,
+            is_untuned: self.is_all_rows(),
             takes_penalties: self.takes_penalties,
             has_ridges: false,
             starts_from_lp: true,

@@ -192,7 +192,6 @@ impl Landscape for Queue {
             cold: TUNING.cold * unit,
             moves: TUNING.moves_per_item * steps as f64,
             growth: self.works.growth(),
-            is_brief: false,
             work: 100 + 4 * steps as u64,
         }
     }

@@ -277,7 +277,6 @@ impl Landscape for Sequence {
         // A choice of units gives finer moves, which need less heat.
         let unit = self.works.typical_change() / if self.flexible { 2.0 } else { 1.0 };
         CoolingSchedule {
-            is_brief: false,
             hot: TUNING.hot * unit,
             cold: TUNING.cold * unit,
             moves: TUNING.moves_per_item * steps as f64,

@@ -409,7 +409,6 @@ impl Landscape for Tabu {
             cold: 1.0,
             moves: TUNING.moves_per_item * steps as f64,
             growth: self.works.growth(),
-            is_brief: false,
             work: 1000 + steps as u64 * if self.most_saved > 0 { 60 } else { 25 },
         }
     }

@@ -184,7 +184,6 @@ impl Landscape for Shifting {
             cold: temperature,
             moves: TUNING.moves_per_job * tree.shop.jobs.len() as f64,
             growth: 1.0,
-            is_brief: false,
             work: tree.tasks.len() as u64 * (15 + self.mean_time as u64) + tree.scanned() as u64 / 4,
         }
     }

@@ -18,6 +18,7 @@ use super::{Marked, Recogniser, Shape, Telltale};
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::{Lineup, Part, Phase, Properties, Settings, Structure, Takeover};
+use crate::heuristics::{Graph, Mender, Weighting};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
 use crate::structures::packing::{AlikeBins, as_packing};
@@ -73,13 +74,18 @@ struct SwitchedPacking {
 
 impl Structure for SwitchedPacking {
     fn properties(&self, _: &dyn Relaxation) -> Properties {
-        Properties { takeover: Takeover::Never, ..self.general }
+        Properties { is_untuned: false, takeover: Takeover::Never, ..self.general }
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
         let seed = lineup.run.settings.seed;
         lineup.add(Part::PenaltyCycles, Phase::PenaltyCycles, || {
             Some(Assigning::new(self.allocation.clone(), seed))
+        });
+        let graph = Arc::new(Graph::new(&self.model, lineup.layout));
+        let mender = Mender::new(&self.model, &graph, lineup.run.settings.backend, seed);
+        lineup.add(Part::Weighting, Phase::LocalSearch, || {
+            Some(Weighting::new(&self.model, mender, seed).last_resort())
         });
     }
 
