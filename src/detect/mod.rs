@@ -8,4 +8,5 @@ mod report;
 
 pub use families::{RowFamily, relaxing, relaxing_matches, row_families};
 pub use guesses::{Candidate, Detection, detect};
+pub use outlook::MANY_BLOCKS;
 pub use report::{BlockGroup, Report, Spot};

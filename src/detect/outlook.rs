@@ -10,7 +10,7 @@ use crate::structures::compile;
 use crate::work::{Deadline, Interrupt, Team};
 
 /// With fewer blocks, or a larger share of the columns in one, a sweep costs about as much as the whole model.
-const MANY_BLOCKS: usize = 10;
+pub const MANY_BLOCKS: usize = 10;
 const LARGEST_SHARE: f64 = 0.25;
 /// With more multipliers per column than this, they converge slowly.
 const MANY_PRICES: f64 = 0.25;

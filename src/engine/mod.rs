@@ -25,7 +25,7 @@ mod structure;
 pub mod subproblem;
 pub mod tree;
 
-pub use ascent::{Ascent, SWEEPS_PER_BOUND, can_await_master, first_sweeps};
+pub use ascent::{Ascent, MOMENTUM, SWEEPS_PER_BOUND, can_await_master, first_sweeps};
 pub use best::OPTIMAL_GAP;
 pub use error::SolveError;
 pub use events::{Event, Progress, Stop, write_name};

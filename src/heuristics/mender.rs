@@ -49,7 +49,6 @@ impl Mender {
             return false;
         };
         let turn = context.deadline(LOCAL_TIME_SHARE);
-        let has_clock = !context.guide.repeatable && turn.remaining().is_some();
         let broken = mending.broken_rows().len();
         while !mending.broken_rows().is_empty() {
             let deadline = context.deadline(LOCAL_TIME_SHARE);
@@ -58,7 +57,7 @@ impl Mender {
             if mending.failures > PATIENCE * PATIENCE {
                 return true;
             }
-            if (!has_clock || turn.has_passed()) && !mending.broken_rows().is_empty() {
+            if (context.guide.repeatable || turn.has_passed()) && !mending.broken_rows().is_empty() {
                 self.under_way = Some(mending);
                 return true;
             }

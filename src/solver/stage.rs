@@ -9,6 +9,7 @@ use super::prepare::{Begun, Prepared};
 use super::race::BackendRace;
 use super::root_lp::{LpRace, RootLp, keep_lp, multipliers_of_lp};
 use crate::backend::{Ending, Grant, Reply, Task};
+use crate::detect::MANY_BLOCKS;
 use crate::engine::relaxation::{Copy, Decomposed, Infeasible, Relaxation};
 use crate::engine::{Ascent, Extras, Family, LpSolution, MainLoop, Phase, Run};
 use crate::model::Layout;
@@ -17,8 +18,6 @@ use crate::work::Deadline;
 
 /// Quick blocks wait for the root LP only up to this many entries. Sign steps are sooner beyond.
 const MOST_LP_ENTRIES: usize = 5000;
-/// With fewer blocks, solving each once is nearly the whole model's solve.
-const MANY_BLOCKS: usize = 10;
 /// The share of the time for an opening step that the run can do without, such as the root LP.
 pub const OPENING_SHARE: f64 = 0.1;
 
@@ -92,9 +91,9 @@ fn solve_small_lp(run: &mut Run, deadline: &Deadline) -> bool {
     let task = Task { relaxed: true, ..Task::until(&deadline.share(OPENING_SHARE)) };
     let Reply { ending, values, bound, duals } = run.settings.backend.solve(&run.model.minimised(), &task);
     if ending == Ending::Optimal {
-        run.best.lp_bound = bound;
-        if let Some((values, duals)) = values.zip(duals) {
-            keep_lp(run, LpSolution { values, duals, first_order: None }, bound);
+        match values.zip(duals) {
+            Some((values, duals)) => keep_lp(run, LpSolution { values, duals, first_order: None }, bound),
+            None => run.best.lp_bound = bound,
         }
     }
     !matches!(ending, Ending::Infeasible | Ending::Unbounded)

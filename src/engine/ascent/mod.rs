@@ -4,13 +4,13 @@ mod finish;
 mod start;
 
 pub use finish::can_await_master;
-pub use start::{SWEEPS_PER_BOUND, first_sweeps};
+pub use start::{MOMENTUM, SWEEPS_PER_BOUND, first_sweeps};
 
 use self::finish::Finish;
 use self::start::{Guess, has_crossed_range};
 use super::Phase;
 use super::dual::Coordinator;
-use super::heuristic::ROUND;
+use super::heuristic::{LONGEST_PASS, ROUND};
 use super::master::Status;
 use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
@@ -26,8 +26,6 @@ const OPENING_SHARE: f64 = 0.2;
 /// fast. That ends after so many rounds at the latest, and no opening lasts longer.
 const EARLY_SWEEPS: usize = 1500;
 const EARLY_ROUNDS: u64 = 400;
-/// A round ends after this many seconds, where blocks take far longer than was reckoned.
-const LONGEST_ROUND: f64 = 0.1;
 
 pub struct Ascent {
     pub coordinator: Coordinator,
@@ -160,7 +158,8 @@ impl Ascent {
             .min((OPENING_SHARE * run.iterations_left() as f64).ceil() as u64);
         let started = run.seconds();
         for _ in 0..self.steps_per_round.min(most) {
-            let overran = !run.is_repeatable() && run.seconds() > started + LONGEST_ROUND;
+            // Blocks can take far longer than was reckoned.
+            let overran = !run.is_repeatable() && run.seconds() > started + 1e-9 * LONGEST_PASS as f64;
             if run.due_stop().is_some() || deadline.has_passed() || overran {
                 break;
             }

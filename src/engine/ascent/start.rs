@@ -15,7 +15,7 @@ const DISTANCE_FROM_GIVEN: f64 = 0.05;
 const STEPS_PER_SWEEP: usize = 10;
 pub const SWEEPS_PER_BOUND: usize = 10;
 /// For dual functions that have long ridges. At 1 the multipliers swing.
-const MOMENTUM: f64 = 0.9;
+pub const MOMENTUM: f64 = 0.9;
 
 /// The sweeps of the first few bounds. Before those, neither the prices' trend nor the primal estimate says much.
 pub fn first_sweeps() -> usize {

@@ -7,7 +7,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use self::branching::{Branch, Branching, Child, Children, Parent};
-pub use self::pseudocosts::{Pseudocosts, Split};
+pub use self::pseudocosts::{LEAST_DISTANCE, Pseudocosts, Split};
 use super::fixing::{Penalties, Root};
 use super::relaxation::{DualFunction, Infeasible, Relaxation};
 use super::tree::{NodeEffort, TreeTuning};

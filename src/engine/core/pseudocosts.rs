@@ -31,8 +31,9 @@ pub struct Pseudocosts {
     all: [Rises; 2],
 }
 
-/// A shorter distance says nothing of a rise per unit.
-const LEAST_DISTANCE: f64 = 0.03;
+/// An estimate within this share of a whole number, or of the end of a continuous range, counts as being there. Branching
+/// on it would gain little, and say nothing of a rise per unit.
+pub const LEAST_DISTANCE: f64 = 0.03;
 
 impl Pseudocosts {
     pub fn learn(&mut self, Split { key, distances }: Split, child: Fix, rise: f64) {

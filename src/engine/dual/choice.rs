@@ -11,7 +11,7 @@ use crate::work::Deadline;
 const SLR_M_PER_STEP: f64 = 10.0;
 const SLR_R: f64 = 0.02;
 /// SAVLR's penalty starts at this share of the distance, and needs some hundred sweeps to rival the prices.
-const FIRST_PENALTY: f64 = 0.01;
+pub const FIRST_PENALTY: f64 = 0.01;
 const PENALTY_GROWTH_PER_SWEEP: f64 = 1.01;
 /// The path-based level's R, in guessed distances to the best multipliers.
 const PATH_LENGTH: f64 = 4.0;

@@ -13,7 +13,7 @@ mod slblr;
 #[cfg(test)]
 mod tests;
 
-pub use choice::{LEAST_LEAD, Start};
+pub use choice::{FIRST_PENALTY, LEAST_LEAD, Start};
 pub use coordinator::{Coordinator, Step};
 pub use deflected::Deflected;
 pub use parameters::{Detector, Method, Parameters};

@@ -4,14 +4,13 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 
 use super::{Cycle, Schedule, Sweep};
+use crate::engine::dual::FIRST_PENALTY;
 use crate::engine::relaxation::Relaxation;
 use crate::engine::{Context, Heuristic, Phase, ROUND};
 use crate::heuristics::SCATTER;
 use crate::heuristics::neighbourhood::{LOCAL_TIME_SHARE, NeighbourhoodSearch, Repair};
 use crate::work::{Deadline, Random};
 
-/// A cycle's penalty starts at this multiple of the typical price.
-const FIRST_PENALTY: f64 = 0.01;
 /// It rises to this multiple.
 const MOST_PENALTY: f64 = 20.0;
 /// The sweeps of a cycle.

@@ -1,9 +1,6 @@
 //! The tuned numbers of general blocks.
 
 pub struct GeneralTuning {
-    /// An estimate within this share of a whole number, or of the end of a continuous range, counts as being there.
-    /// Branching on it would gain little.
-    pub negligible_share: f64,
     /// Where the prices see nothing to branch on, the back end gets the node if the model has at most this many entries.
     /// A larger one is branched on all the same.
     pub most_finishing_entries: usize,
@@ -21,7 +18,6 @@ pub struct GeneralTuning {
 }
 
 pub const TUNING: GeneralTuning = GeneralTuning {
-    negligible_share: 0.03,
     most_finishing_entries: 5000,
     work_per_lp_entry: 100,
     most_singles: 200,

@@ -20,16 +20,12 @@ pub struct PlantTuning {
     /// The sweeps in which prices settle. The unit blocks wait so long for their first prices, and try so long to refute
     /// a deadline. Their temperature has halved after half as many, and then falls as 1/n.
     pub settling_sweeps: u32,
-    /// A bound takes a pass without smoothing, which moves no price.
-    pub sweeps_per_bound: u32,
     /// The unit blocks then stop, so that their tiny gains do not hold back the back end.
     pub most_sweeps: u32,
     /// The first temperature of the unit blocks' smoothing, as a share of a busy period's price.
     pub first_smoothing: f64,
     /// Each start's price moves by this share of what would make its order and its unit agree on it.
     pub price_step: f32,
-    /// It also repeats this share of its last move.
-    pub momentum: f32,
     /// A makespan is bounded by showing that no schedule keeps a deadline. That lies this share of the gap above the
     /// bound at first, and later nearer.
     pub deadline_lead: f64,
@@ -43,10 +39,8 @@ pub const TUNING: PlantTuning = PlantTuning {
     slopes: -0.2..0.6,
     harmless_delay: 0.15,
     settling_sweeps: 240,
-    sweeps_per_bound: 10,
     most_sweeps: 6000,
     first_smoothing: 0.06,
     price_step: 0.65,
-    momentum: 0.9,
     deadline_lead: 0.06,
 };

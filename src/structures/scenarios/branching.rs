@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::blocks::Shared;
-use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, Pseudocosts};
+use crate::engine::core::{Branch, Candidate, Core, CoreRelaxation, Fix, LEAST_DISTANCE, Pseudocosts};
 use crate::engine::relaxation::Relaxation;
 use crate::model::Model;
 use crate::model::numeric::NEGLIGIBLE;
-use crate::structures::general::{self, BranchingRule, Node, NodeEstimate};
+use crate::structures::general::{BranchingRule, Node, NodeEstimate};
 use crate::work::Deadline;
 
 pub struct Disagreement {
@@ -47,7 +47,7 @@ impl BranchingRule for Disagreement {
             let column = node.column(variable);
             let spread = node.estimate.spread(variable);
             (self.shared.link(column).holders > 1).then(|| Score {
-                is_whole_and_disagrees: model.integer[column] && spread > general::TUNING.negligible_share,
+                is_whole_and_disagrees: model.integer[column] && spread > LEAST_DISTANCE,
                 weighted_spread: spread * (model.cost[column].abs() + 0.1 * mean_cost + 1e-9),
             })
         })

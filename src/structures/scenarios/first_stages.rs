@@ -9,6 +9,7 @@ use rand::{Rng, SeedableRng};
 
 use super::blocks::Shared;
 use super::tuning::TUNING;
+use crate::engine::PATIENCE;
 use crate::engine::relaxation::{Decomposed, Infeasible};
 use crate::engine::{Context, Heuristic};
 use crate::model::Model;
@@ -188,7 +189,8 @@ impl FirstStages {
             }
             relaxation.restrict(Some(&bounds));
             let is_last = groups[groups.len() - 1].columns.end == bounds.len();
-            let sweeps = if is_last && cutoff.is_finite() { TUNING.sweeps_per_candidate } else { 1 };
+            // A candidate that may be the best gets further sweeps, in which hard scenarios try harder.
+            let sweeps = if is_last && cutoff.is_finite() { PATIENCE } else { 1 };
             for _ in 0..sweeps {
                 let evaluation = relaxation.evaluate(prices, true, deadline)?;
                 let Some(value) = evaluation.value.filter(|_| evaluation.bound < cutoff) else {

@@ -11,8 +11,6 @@ pub struct ScenarioTuning {
     pub few_scenarios: usize,
     /// The first candidates take these quantiles of what the scenarios want. Each later batch is as large.
     pub first_quantiles: &'static [f64],
-    /// A candidate that may be the best gets up to this many sweeps, in which hard scenarios try harder.
-    pub sweeps_per_candidate: usize,
     /// How often a candidate is drawn until it is new and keeps the first stage's rows.
     pub draws: usize,
     /// A continuous column of a candidate moves by a share of its size between these powers of ten.
@@ -24,7 +22,6 @@ pub const TUNING: ScenarioTuning = ScenarioTuning {
     most_entries_to_race: 50_000,
     few_scenarios: 20,
     first_quantiles: &[0.5, 1.0, 0.9, 0.75],
-    sweeps_per_candidate: 3,
     draws: 200,
     step_powers: -2.5..-0.5,
 };

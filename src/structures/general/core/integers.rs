@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{BlockCore, BranchingRule, Node, NodeEstimate, is_free};
 use crate::backend::{Backend, Ending, Task};
-use crate::engine::core::{Branch, Candidate, Fix, Pseudocosts, Restricted, Split};
+use crate::engine::core::{Branch, Candidate, Fix, LEAST_DISTANCE, Pseudocosts, Restricted, Split};
 use crate::engine::relaxation::{Decomposed, Relaxation};
 use crate::engine::subproblem::{BACKEND_WORK_PER_CALL, BRIEF_NODES};
 use crate::heuristics::subsearch;
@@ -91,7 +91,7 @@ impl BlockCore {
 }
 
 fn is_fractional(fraction: f64) -> bool {
-    fraction.min(1.0 - fraction) > TUNING.negligible_share
+    fraction.min(1.0 - fraction) > LEAST_DISTANCE
 }
 
 impl IntegerBranching {

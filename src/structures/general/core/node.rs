@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::decisions::{Decision, Decisions};
 use super::{BlockCore, BranchingRule, NodeEstimate, is_free};
 use crate::engine::Penalties;
-use crate::engine::core::{Branch, Branching, Candidate, Children, CoreRelaxation, Fix, Parent, Restricted};
+use crate::engine::core::{
+    Branch, Branching, Candidate, Children, CoreRelaxation, Fix, LEAST_DISTANCE, Parent, Restricted,
+};
 use crate::engine::relaxation::{DualFunction, Infeasible, Relaxation};
 use crate::model::numeric::dot;
-use crate::structures::general::TUNING;
 use crate::work::Deadline;
 
 pub struct Node<'a> {
@@ -67,7 +68,7 @@ impl<'a> Node<'a> {
             return Parting { lower_part_end: end, upper_part_start: end + 1.0 };
         }
         let width = upper - lower;
-        let margin = TUNING.negligible_share * if width.is_finite() { width } else { 1.0 };
+        let margin = LEAST_DISTANCE * if width.is_finite() { width } else { 1.0 };
         let at = mean.min(upper - margin).max(lower + margin);
         Parting { lower_part_end: at, upper_part_start: at }
     }

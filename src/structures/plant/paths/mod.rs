@@ -21,7 +21,7 @@ use self::unit::{UnitBlock, Visit};
 use super::router::Pricing;
 use super::tuning::TUNING;
 use super::{Objective, Order, Works};
-use crate::engine::{BoundingSearch, Context, Guide, LONGEST_PASS, ROUND};
+use crate::engine::{BoundingSearch, Context, Guide, LONGEST_PASS, ROUND, SWEEPS_PER_BOUND};
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::{Team, simd};
 
@@ -215,7 +215,8 @@ impl BoundingSearch for UnitPaths {
             // Colder sweeps gain less, so they count for more work, which leaves the time to the search.
             let surcharge = cooled.recip().ln().max(1.0);
             self.ahead += ((5e4 + 20.0 * prices + path_work) * surcharge) as u64;
-            if self.sweeps.is_multiple_of(TUNING.sweeps_per_bound) {
+            // A bound takes a pass without smoothing, which moves no price.
+            if self.sweeps.is_multiple_of(SWEEPS_PER_BOUND as u32) {
                 let value = blocks.value(&self.team);
                 bound = match blocks.deadline {
                     Some(deadline) if value > 0.0 => (deadline + 1) as f64,

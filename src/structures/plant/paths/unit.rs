@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::soft::{LANES, NEVER, least, minimum, minimum_of_runs, weight};
+use crate::engine::MOMENTUM;
 use crate::structures::plant::Works;
 use crate::structures::plant::tuning::TUNING;
 
@@ -147,7 +148,7 @@ impl UnitBlock {
             {
                 let supply = weight(-least(0.0, total + scale * *price - before - after));
                 let excess = (demand - supply) / (demand + supply + unlikely);
-                *moved = TUNING.momentum * *moved + TUNING.price_step * temperature * excess;
+                *moved = MOMENTUM as f32 * *moved + TUNING.price_step * temperature * excess;
                 *price += *moved;
             }
         }
