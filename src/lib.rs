@@ -62,8 +62,11 @@ pub mod internal {
     };
     pub use crate::solver::{Moment, Reading, Snapshot, Stepper, Worth, ranks, relative_gap, walk};
     pub use crate::structures::packing::assignment;
+    pub use crate::structures::routes::generate as routing;
     pub use crate::structures::scenarios::program as stochastic;
-    pub use crate::structures::{commitment, plant, schedule, shop as jobshop, timed};
+    pub use crate::structures::{
+        Explanation, Itinerary, commitment, explain, plant, schedule, shop as jobshop, timed,
+    };
 
     #[allow(missing_docs)]
     pub mod course {

@@ -11,8 +11,9 @@ use crate::internal::assignment::{Assignment, Kind};
 use crate::internal::commitment::Case;
 use crate::internal::jobshop::JobShop;
 use crate::internal::plant::{Objective, Plant};
+use crate::internal::text::without_packing;
 use crate::internal::timed::TimedAssignment;
-use crate::internal::{course, orlib, schedules, smps, stochastic};
+use crate::internal::{course, mps, orlib, read_lp, routing, schedules, smps, stochastic};
 
 /// The most pairs of a machine and a job in a timed assignment: a file of some 200 MB.
 const MOST_TIMED_PAIRS: usize = 5_000_000;
@@ -116,6 +117,24 @@ pub enum Family {
         #[command(flatten)]
         common: Common,
     },
+    /// Vehicle routing as a three-index MILP: in LP format if --to ends in .lp, and otherwise in MPS
+    #[command(visible_alias = "vrp")]
+    Routing {
+        /// The number of customers
+        #[arg(long, value_name = "N", default_value_t = 25, value_parser = value_parser!(u32).range(2..=120))]
+        customers: u32,
+        /// The number of vehicles, of which some may stay at the depot
+        #[arg(long, value_name = "N", default_value_t = 5, value_parser = value_parser!(u32).range(2..=50))]
+        vehicles: u32,
+        /// The width of the time windows; crossing the map takes 100
+        #[arg(long, value_name = "T", default_value_t = 120, value_parser = value_parser!(u32).range(0..=1_000_000))]
+        window: u32,
+        /// Leave the time windows out
+        #[arg(long, conflicts_with = "window")]
+        no_time_windows: bool,
+        #[command(flatten)]
+        common: Common,
+    },
     /// A sheet of exercises on the app's lessons in Markdown, with links and its key
     Exercises {
         /// Where the students find the app
@@ -148,6 +167,12 @@ fn pairs(machines: u32, jobs: u32, most: usize) -> Result<(usize, usize), Failur
     Ok((machines as usize, jobs as usize))
 }
 
+fn as_mps(lp: &str) -> String {
+    let mut text = Vec::new();
+    mps::write(&read_lp(lp).expect("the generator writes valid LP"), &mut text).expect("its names are plain");
+    String::from_utf8_lossy(&text).into_owned()
+}
+
 impl Family {
     fn text(&self, seed: u64) -> Result<String, Failure> {
         Ok(match *self {
@@ -170,6 +195,14 @@ impl Family {
                     open.into(),
                     seed,
                 ))
+            }
+            Self::Routing { customers, vehicles, window, no_time_windows, ref common } => {
+                let window = (!no_time_windows).then_some(window);
+                let text = routing::write(customers as usize, vehicles as usize, window, seed);
+                let is_lp = |to: &PathBuf| {
+                    without_packing(to).extension().is_some_and(|ending| ending.eq_ignore_ascii_case("lp"))
+                };
+                if common.to.as_ref().is_some_and(is_lp) { text } else { as_mps(&text) }
             }
             Self::Exercises { ref site, .. } => course::sheet(seed, site),
             Self::Stochastic { sites, clients, scenarios, .. } => {
@@ -196,6 +229,7 @@ pub fn run(family: &Family) -> Result<(), Failure> {
     | Family::Plant { common, .. }
     | Family::TimedAssignment { common, .. }
     | Family::UnitCommitment { common, .. }
+    | Family::Routing { common, .. }
     | Family::Exercises { common, .. }
     | Family::Stochastic { common, .. }) = family;
     let file = Destination::if_given(&common.to, &mut Vec::new())?;

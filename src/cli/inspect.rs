@@ -51,6 +51,9 @@ fn describe(report: &Report) -> String {
     let (rows, columns, entries) =
         (counted(rows, "row"), counted(columns, "column"), counted(entries, "entry"));
     let mut text = format!("Model     {rows}, {columns} ({integer_columns} integer), {entries}\n");
+    if let Some(meaning) = &report.meaning {
+        let _ = writeln!(text, "Seen as   {meaning}");
+    }
     for (group, label) in report.groups.iter().zip(["Blocks"].into_iter().chain(std::iter::repeat(""))) {
         let _ = writeln!(text, "{label:<9} {group}");
     }

@@ -19,7 +19,9 @@ use super::supervisor::{Limit, News, Silence, Supervisor, drive};
 use super::tuning::Tuning;
 use crate::internal::schedule::Scheduling;
 use crate::internal::stochastic::Program;
-use crate::internal::{ScheduleChart, Snapshot, prices, run_charts, schedules, solution, trace};
+use crate::internal::{
+    Explanation, Itinerary, ScheduleChart, Snapshot, explain, prices, run_charts, schedules, solution, trace,
+};
 use crate::{
     Event, Input, Interrupt, Outcome, Progress, Sense, Settings, Solution, SolveError, Solver, Stop,
 };
@@ -50,7 +52,7 @@ pub struct Arguments {
     /// Draw a schedule with its prices below it: a Gantt chart, or the generators' dispatch. For a stochastic program, draw the objective in each scenario
     #[arg(long, visible_alias = "chart", value_name = "FILE.svg", help_heading = OUTPUT)]
     gantt: Option<PathBuf>,
-    /// Write a schedule as a table, or a stochastic program's objective in each scenario
+    /// Write a schedule as a table, each vehicle's stops in order, or a stochastic program's objective in each scenario
     #[arg(long, visible_aliases = ["csv", "scenarios"], value_name = "FILE.csv", help_heading = OUTPUT)]
     schedule: Option<PathBuf>,
     /// Write the best multipliers, with the names of their rows
@@ -88,6 +90,8 @@ struct Subject {
     sense: Sense,
     fingerprint: String,
     scheduling: Option<Arc<dyn Scheduling>>,
+    /// Only if their table is wanted.
+    routes: Option<Box<dyn Explanation>>,
     program: Option<Arc<Program>>,
 }
 
@@ -192,9 +196,11 @@ impl Record {
 
 impl Arguments {
     /// Refuses outputs that this kind of input does not have.
-    fn check_outputs(&self, input: &Input) -> Result<(), Failure> {
-        let need = if input.scheduling.is_none() && (self.gantt.is_some() || self.schedule.is_some()) {
-            "--gantt and --schedule need a scheduling problem"
+    fn check_outputs(&self, input: &Input, has_routes: bool) -> Result<(), Failure> {
+        let need = if input.scheduling.is_none() && self.gantt.is_some() {
+            "--gantt and --chart need a scheduling problem"
+        } else if input.scheduling.is_none() && !has_routes && self.schedule.is_some() {
+            "--schedule and --csv need a scheduling problem or a routing model"
         } else if input.program.is_none() && self.value_of_information {
             "--value-of-information needs a stochastic program"
         } else {
@@ -211,7 +217,10 @@ impl Arguments {
         ranks: Option<&mpi::World>,
         news: &Sender<News<Subject>>,
     ) -> Result<Solver, Failure> {
-        self.check_outputs(&input)?;
+        let wants_routes = self.schedule.is_some() && input.scheduling.is_none();
+        let routes =
+            wants_routes.then(|| explain(input.problem.model(), input.problem.decomposition())).flatten();
+        self.check_outputs(&input, routes.is_some())?;
         let mut settings = self.tuning.settings()?;
         let needs_fingerprint = self.checkpoints.need_fingerprint() || ranks.is_some();
         let fingerprint = if needs_fingerprint { input.fingerprint() } else { String::new() };
@@ -222,6 +231,7 @@ impl Arguments {
             sense: problem.model().sense(),
             fingerprint,
             scheduling,
+            routes,
             program,
         }));
 
@@ -297,7 +307,7 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
         Record::follow(&mut supervisor, Display::new(arguments.quiet), &mut saver, watch, calls_back)?;
     let outcome = record.outcome(arguments, started);
     let Record { subject, snapshot, samples, .. } = record;
-    let Subject { fingerprint, scheduling, program, .. } = subject.unwrap_or_default();
+    let Subject { fingerprint, scheduling, routes, program, .. } = subject.unwrap_or_default();
     let thread = supervisor.thread;
     let mut finished =
         Finished { outcome, snapshot, samples, scheduling, plan: None, written: Ok(()), thread };
@@ -324,7 +334,9 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
         saver.zip(snapshot).map(|(saver, snapshot)| saver.save(snapshot, &fingerprint)),
         of_solution(solution_file, "solution file", &|found| Some(solution::write(&snapshot?.model, found))),
         of_solution(schedule_file, "schedule", &|found| {
-            Some(schedules::csv(&scheduling.as_ref()?.table(found.values())))
+            let of_routes =
+                routes.as_ref().map(|routes| Itinerary::table(&routes.itineraries(found.values())));
+            Some(schedules::csv(&of_routes.or_else(|| Some(scheduling.as_ref()?.table(found.values())))?))
         }),
         of_solution(gantt_file, "chart", &|_| finished.chart()),
         prices_file.zip(snapshot).map(|(file, snapshot)| file.write(&prices::write(snapshot))),

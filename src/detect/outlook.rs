@@ -1,21 +1,17 @@
 //! Whether decomposition is likely to pay on a model, in a sentence. `docs/benchmarks.md` says how often that is right.
 
-use std::time::Duration;
-
 use super::BlockGroup;
 use super::kind::BlockKind;
 use crate::model::wording::counted;
 use crate::model::{Layout, Model, tighten};
 use crate::structures::compile;
-use crate::work::{Deadline, Interrupt, Team};
+use crate::work::{Deadline, Team};
 
 /// With fewer blocks, or a larger share of the columns in one, a sweep costs about as much as the whole model.
 pub const MANY_BLOCKS: usize = 10;
 const LARGEST_SHARE: f64 = 0.25;
 /// With more multipliers per column than this, they converge slowly.
 const MANY_PRICES: f64 = 0.25;
-/// A run of the default length gives up on a block at about this time.
-const LONGEST_COMPILING: Duration = Duration::from_secs(3);
 
 /// Whether the general block of the median size can be compiled. A run would then try them all.
 fn general_blocks_compile(model: &Model, layout: &Layout) -> bool {
@@ -25,12 +21,11 @@ fn general_blocks_compile(model: &Model, layout: &Layout) -> bool {
     let mut general: Vec<Model> = blocks.filter(|block| BlockKind::of(block) == BlockKind::Milp).collect();
     general.sort_by_key(|block| block.matrix.values.len());
     let median = general.get(general.len() / 2).filter(|block| !block.has_crossed_column());
-    let deadline = Deadline::new(Some(LONGEST_COMPILING), Interrupt::default());
-    median.is_some_and(|block| compile(&[block], &Team::default(), &deadline)[0].is_some())
+    median.is_some_and(|block| compile(&[block], &Team::default(), &Deadline::default())[0].is_some())
 }
 
-/// `layout` is empty if there are no blocks.
-pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String {
+/// `layout` is empty if there are no blocks. With `is_explained`, a structure knows them all.
+pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup], is_explained: bool) -> String {
     let count = |counts: fn(BlockKind) -> bool| -> usize {
         groups.iter().filter(|group| counts(group.kind)).map(|group| group.count).sum()
     };
@@ -50,6 +45,11 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup]) -> String 
         ("is unlikely to pay", "the model has no useful blocks, so it is solved whole".to_owned())
     } else if prices == 0 && layout.block_count() > 1 {
         ("is likely to pay", "nothing ties the blocks, so each is solved once, by itself".to_owned())
+    } else if is_explained {
+        (
+            "is likely to pay",
+            "every block has a solver of its own, which proves far more than its LP".to_owned(),
+        )
     } else if fast + general == 0 || !holds_integers || are_mere_switches {
         let reason = "the blocks are no harder than their LPs, so the prices cannot beat the LP's bound";
         ("may find good solutions sooner, but not a proof", reason.to_owned())

@@ -8,6 +8,7 @@ use super::kind::BlockKind;
 use super::outlook::outlook;
 use super::{Candidate, detect};
 use crate::model::{Decomposition, Layout, Model, ModelError, tighten};
+use crate::structures::explain_layout;
 use crate::work::Deadline;
 
 /// The picture's greatest width and height, in cells.
@@ -46,6 +47,8 @@ pub struct Report {
     pub candidates: Vec<Candidate>,
     /// Whether decomposition is likely to pay, and why.
     pub outlook: String,
+    /// What the blocks stand for, if a structure can say.
+    pub meaning: Option<String>,
     pub blocks: usize,
     pub groups: Vec<BlockGroup>,
     pub coupling_rows: usize,
@@ -153,6 +156,7 @@ impl Report {
         let layout = Layout::new(model, decomposition.as_ref().unwrap_or(&Decomposition::new()))?;
         let shown = if decomposition.is_some() { &layout } else { &Layout::default() };
         let groups = groups(model, shown);
+        let meaning = explain_layout(model, shown).map(|explanation| explanation.summary());
         let report = Self {
             rows: model.row_count(),
             columns: model.column_count(),
@@ -161,7 +165,8 @@ impl Report {
             verdict,
             candidates,
             blocks: shown.block_count(),
-            outlook: outlook(model, shown, &groups),
+            outlook: outlook(model, shown, &groups, meaning.is_some()),
+            meaning,
             groups,
             coupling_rows: shown.coupling_rows.len(),
             first_coupling_names: shown

@@ -17,8 +17,10 @@ pub use dive::Dive;
 pub use enumeration::Enumeration;
 pub use lp_dive::LpDive;
 pub use mender::Mender;
+pub use neighbourhood::size::GROWTH;
 pub use neighbourhood::{
-    Agreement, Consensus, FewBlocks, Graph, NeighbourhoodSearch, Repair, Rounding, Size, Undecided, Window,
+    Agreement, Consensus, FewBlocks, Graph, LOCAL_TIME_SHARE, NeighbourhoodSearch, Repair, Rounding, Size,
+    Undecided, Window,
 };
 pub use recombine::Recombiner;
 pub use weighting::Weighting;

@@ -150,7 +150,7 @@ impl Model {
         Ok(value.round() + 0.0)
     }
 
-    pub(super) fn check_row(&self, row: usize, values: &[f64]) -> Result<(), Violation> {
+    pub(crate) fn check_row(&self, row: usize, values: &[f64]) -> Result<(), Violation> {
         let (mut activity, mut largest_fraction) = (0.0, 0.0f64);
         for (column, coefficient) in self.matrix.line(row).filter(|&(column, _)| values[column] != 0.0) {
             let term = coefficient * values[column];

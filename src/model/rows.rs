@@ -17,7 +17,7 @@ impl Model {
         (0..self.row_count()).filter(|&row| !self.holds_anyway(row)).collect()
     }
 
-    fn holds_anyway(&self, row: usize) -> bool {
+    pub(crate) fn holds_anyway(&self, row: usize) -> bool {
         let bounds = |column: usize| (self.lower[column], self.upper[column]);
         Activity::new(self.matrix.line(row), bounds).stays_within(self.row_bounds(row))
     }

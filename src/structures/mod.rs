@@ -18,10 +18,12 @@ recognised! {
     switched,
     lot_sizing,
     covering,
+    routes,
     diagram,
 }
 
 pub mod commitment;
+mod explanation;
 pub mod general;
 pub mod plant;
 mod recogniser;
@@ -30,7 +32,8 @@ pub mod schedule;
 pub mod shop;
 pub mod timed;
 
-pub use recogniser::{FastSolver, Marked, Recogniser, Shape, Telltale};
+pub use explanation::{Explanation, Itinerary, explain, explain_layout};
+pub use recogniser::{FastSolver, Guess, Marked, Recogniser, Shape, Telltale};
 
 use crate::engine::relaxation::Decomposed;
 use crate::engine::subproblem::Subproblem;
@@ -43,7 +46,12 @@ pub fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     marked.recognises.then(|| recognisers.find_map(|recognise| recognise(marked))).flatten()
 }
 
-/// Those blocks, or else general ones.
+/// The blocks that some structure finds by itself.
+pub fn guess(model: &Model) -> Option<Guess> {
+    ALL.iter().filter_map(|recogniser| recogniser.guess).find_map(|guess| guess(model))
+}
+
+/// The blocks of [`recognise`], or else general ones.
 pub fn relax(mut marked: Marked<'_>) -> Decomposed {
     recognise(&mut marked).unwrap_or_else(|| general::relax(marked))
 }

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use super::Explanation;
 use crate::engine::Lineup;
 use crate::engine::relaxation::{Customs, Decomposed};
 use crate::engine::subproblem::{MakeSubproblem, Policy, Subproblem};
-use crate::model::{Layout, Model};
+use crate::model::{Decomposition, Layout, Model};
 use crate::work::{Deadline, Team};
 
 /// A structure fills in what it has, and takes the rest from [`Recogniser::NONE`].
@@ -15,18 +16,31 @@ pub struct Recogniser {
     pub shape: Option<Shape>,
     /// Brings blocks that no shape fits into its own, if it can. That takes time, so it gets all of them at once.
     pub compile: Option<Compile>,
+    /// Finds its blocks in a model, if all are of its kind. Detection then looks no further.
+    pub guess: Option<fn(&Model) -> Option<Guess>>,
     /// Takes a whole model that is of its kind, and gives it blocks and a [`Structure`](crate::engine::Structure) of
     /// its own. If it declines, it leaves the model as it is.
     pub model: Option<fn(&mut Marked<'_>) -> Option<Decomposed>>,
     /// Adds its heuristics to those of general blocks, if they suit this model, which is minimised.
     pub heuristics: Option<fn(&Arc<Model>, &mut Lineup<'_>)>,
+    /// Puts blocks that are all of its kind into words, and their solutions too.
+    pub explain: Option<Explain>,
 }
 
 impl Recogniser {
-    pub const NONE: Self = Self { shape: None, compile: None, model: None, heuristics: None };
+    pub const NONE: Self =
+        Self { shape: None, compile: None, guess: None, model: None, heuristics: None, explain: None };
 }
 
+type Explain = fn(&Model, &Layout) -> Option<Box<dyn Explanation>>;
 type Compile = fn(&[&Model], &Team, &Deadline) -> Vec<Option<FastSolver>>;
+
+/// Blocks that a structure has found, with the words for `inspect`.
+pub struct Guess {
+    pub decomposition: Decomposition,
+    pub priced: &'static str,
+    pub reason: &'static str,
+}
 
 /// The solver of a block that has been compiled.
 #[derive(Clone)]

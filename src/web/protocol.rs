@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::internal::schedule::{Heat, Picture};
 use crate::internal::walk::{TypedPrice, Walk};
-use crate::internal::{MachineLoads, Report, RowFamily};
+use crate::internal::{Itinerary, MachineLoads, Report, RowFamily};
 use crate::{Event, Format, Outcome, ReadError, Settings};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -98,6 +98,8 @@ pub struct Update {
     pub solution: Option<(String, Option<MachineLoads>)>,
     /// If the best solution is a schedule and has changed: its picture, and its table as CSV.
     pub schedule: Option<(Picture, String)>,
+    /// The same for vehicles: each one's stops, and those as CSV.
+    pub routes: Option<(Vec<Itinerary>, String)>,
     /// The prices of time, if they have changed.
     pub heat: Option<Heat>,
     /// Those of other models, if they or the solution have changed.

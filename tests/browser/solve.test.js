@@ -13,6 +13,16 @@ pageTest("solves the first example", solve, async (page) => {
   assert.equal(await field(page, "objective"), await field(page, "bound"));
 });
 
+pageTest("lists each vehicle's stops", { route: "#/solve?example=routing" }, async (page) => {
+  await until(page, "meaning", /4 identical vehicles, with a capacity and time windows/);
+  await button(page, "Solve").click();
+  await until(page, "status", "optimal");
+  const shown = (await page.locator(".routes td:first-of-type").allInnerTexts()).flatMap((stops) => stops.split(/\s→\s/));
+  const lines = (await downloaded(page, "Download routes")).trim().split("\n").slice(1);
+  assert.deepEqual(lines.map((line) => line.split(",")[2]), shown);
+  assert.equal(new Set(shown).size, 15);
+});
+
 pageTest("solves an upload and gives its solution", solve, async (page) => {
   await upload(page, ["tiny.txt", TINY]);
   await button(page, "Solve").click();
@@ -43,7 +53,7 @@ pageTest("d201600 reaches 97835, and stopping keeps the solution", { ...solve, n
   assert.ok((await downloaded(page, "Download solution")).startsWith(`=obj= ${await field(page, "objective")}\n`));
 });
 
-for (const [file, optimum] of [["classic/nurse_Instance4", "1716"], ["classic/cutstock_u500_01", "201"]]) {
+for (const [file, optimum] of [["classic/nurse_Instance4", "1716"], ["classic/cutstock_u500_01", "201"], ["classic/vrptw_r101_25", "617.1"]]) {
   pageTest(`proves ${file} by the master's bound`, { ...solve, needsInstances: true }, async (page) => {
     await upload(page, `${instances}/${file}.mps.gz`);
     await button(page, "Solve").click();

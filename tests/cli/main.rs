@@ -12,6 +12,7 @@ mod mpi;
 mod other_solvers;
 #[cfg(unix)]
 mod outputs;
+mod routing;
 mod stochastic;
 
 use std::io::{BufRead, BufReader};
@@ -320,4 +321,5 @@ fn each_scheduling_family_is_generated_solved_drawn_and_checked() {
     }
     folder.fails("solve plan.json --maximize", 2, "cannot be maximised");
     folder.fails("solve tiny.txt --gantt plan.svg", 2, "need a scheduling problem");
+    folder.fails("solve tiny.txt --schedule plan.csv", 2, "or a routing model");
 }

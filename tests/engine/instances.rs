@@ -138,3 +138,14 @@ fn rosters_cutting_stock_and_colourings_are_proved_without_the_back_end() {
         assert_solved(&solve(problem("classic", &line[0]), &without_back_end(300_000)), line[3].parse().ok());
     }
 }
+
+#[test]
+#[ignore = "needs SLBLR_INSTANCES"]
+fn routes_are_proved_without_the_back_end() {
+    let lines = expected("classic");
+    let routing = lines.iter().filter(|line| line[0].contains("vrp") && !line[0].contains("rc101"));
+    for line in routing {
+        assert_solved(&solve(problem("classic", &line[0]), &without_back_end(20_000)), line[3].parse().ok());
+    }
+    assert_solved(&solve(problem("modelled", "routing_20x4.mps.gz"), &without_back_end(20_000)), Some(633.0));
+}

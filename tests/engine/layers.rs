@@ -77,7 +77,7 @@ const UNTUNED: [&str; 4] = [
     // Limits on input and on memory, which the manual states.
     "MOST_OPTIONS MOST_CHANGEOVERS LONGEST_TIME MOST_TASKS MOST_PERIODS MOST_SCANNED MOST_CELLS MOST_BYTES WIDEST_RANGE",
     // Indices, markers, and numbers that the hardware sets.
-    "ON POWER RESERVE FREE UNCHOSEN NEVER LANES ROUNDER SCRAMBLE DEAD END",
+    "ON POWER RESERVE FREE UNCHOSEN NEVER LANES ROUNDER SCRAMBLE DEAD END DEPOT",
     // How much is shown to a person.
     "MOST_TERMS MOST_LISTED SAMPLES SAMPLE_SPACING",
 ];

@@ -19,6 +19,7 @@ use self::presolved::Presolved;
 use self::score::{Facts, Scored};
 use crate::model::wording::counted;
 use crate::model::{Decomposition, Model};
+use crate::structures;
 use crate::work::Deadline;
 
 /// Below this score the prices seldom repay their time, and the back end gets the model whole.
@@ -56,6 +57,20 @@ pub struct Detection {
 }
 
 impl Detection {
+    fn of_structure(
+        model: &Model,
+        structures::Guess { decomposition, priced, reason }: structures::Guess,
+    ) -> Self {
+        let candidate = Candidate {
+            idea: priced.to_owned(),
+            blocks: decomposition.blocks.len(),
+            coupling_rows: model.row_count() - decomposition.blocks.iter().map(Vec::len).sum::<usize>(),
+            score: score::PACKING,
+            reason: reason.to_owned(),
+        };
+        Self { candidates: vec![candidate], decomposition: Some(decomposition), rivals: Vec::new() }
+    }
+
     /// What was chosen and why, in a sentence.
     pub fn verdict(&self) -> String {
         match (self.candidates.first(), &self.decomposition) {
@@ -161,6 +176,9 @@ fn densest(lengths: Vec<usize>) -> impl Iterator<Item = (usize, Vec<bool>)> {
 /// Rows that are only bounds, and columns that are fixed, would hide the blocks or make false ones. So the guesses are
 /// made without them, unless the model is of a known kind as it stands: presolve would make its blocks unalike.
 pub fn detect(model: &Model, deadline: &Deadline) -> Detection {
+    if let Some(found) = structures::guess(model) {
+        return Detection::of_structure(model, found);
+    }
     let Some(presolved) = Presolved::new(model) else { return guess(model, Goal::AnyBlocks, deadline) };
     let as_written = guess(model, Goal::KnownKind, deadline);
     if as_written.decomposition.is_some() {

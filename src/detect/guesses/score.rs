@@ -13,7 +13,7 @@ use crate::model::{Decomposition, Model, NONE, Sparse, components};
 use crate::structures::{is_compiled_as_written, shape_of};
 
 /// The score of knapsacks under counting rows. The fast path serves these however many rows there are.
-const PACKING: f64 = 0.95;
+pub const PACKING: f64 = 0.95;
 /// The score of other blocks with a fast solver.
 const FAST: f64 = 0.9;
 /// That of scenarios is lower, since blocks that are convincing without copies need far fewer prices.

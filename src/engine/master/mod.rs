@@ -16,8 +16,9 @@ mod total;
 mod tree;
 
 pub use classes::{Classes, Count};
-pub use generation::{Generated, Generator};
+pub use generation::{COLUMNS_PER_ROW, Generated, Generator};
 pub use integer::IntegerMaster;
+pub use linear::LinearMaster;
 pub use mix::{Share, is_whole};
 pub use pool::MasterColumn;
 pub use reformulation::{BlockType, Reformulation};

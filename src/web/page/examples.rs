@@ -2,7 +2,7 @@
 
 use super::source::{Document, Source};
 use crate::internal::assignment::{Assignment, Kind};
-use crate::internal::orlib;
+use crate::internal::{orlib, routing};
 
 pub const SIX_VARIABLES: &str = "six-variables";
 pub const DEFAULT: &str = "assignment-d-10-100-1";
@@ -12,7 +12,7 @@ pub const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.
 pub const MOST_PAIRS: usize = 128_000;
 
 /// Each example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
-pub const LISTED: [(&str, &str); 13] = [
+pub const LISTED: [(&str, &str); 14] = [
     ("assignment-c-4-20-1", "Assignment: 4 machines, 20 jobs"),
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
@@ -22,6 +22,7 @@ pub const LISTED: [(&str, &str); 13] = [
     (SIX_VARIABLES, "The paper's six variables"),
     ("bin-packing", "Bin packing: 14 items"),
     ("lot-sizing", "Lot sizing: 4 products, 6 weeks"),
+    ("routing", "Vehicle routing: 15 customers"),
     ("job-shop", "Job shop with scrap and rework: 12 jobs"),
     ("batch-plant", "Batch plant with changeovers: 8 orders"),
     ("timed-assignment", "Assignment with release times: 16 jobs"),
@@ -54,6 +55,7 @@ pub fn example(name: &str) -> Option<Source> {
         "assignment-sheet" => (Document::of_text(&format!("{name}.csv"), SHEET), None),
         "bin-packing" => (lp(include_str!("../../../static/examples/bin-packing.lp")), None),
         "lot-sizing" => (lp(include_str!("../../../static/examples/lot-sizing.lp")), None),
+        "routing" => (lp(&routing::write(15, 4, Some(120), 1)), None),
         "job-shop" => (json(include_str!("../../../static/examples/job-shop.json")), None),
         "batch-plant" => (json(include_str!("../../../static/examples/batch-plant.json")), None),
         "timed-assignment" => (json(include_str!("../../../static/examples/timed-assignment.json")), None),

@@ -8,7 +8,7 @@ use super::engine::Engine;
 use super::source::Source;
 use crate::internal::schedule::{Heat, Picture};
 use crate::internal::walk::Walk;
-use crate::internal::{MachineLoads, Report, ScheduleChart};
+use crate::internal::{Itinerary, MachineLoads, Report, ScheduleChart};
 use crate::web::protocol::{Bounds, Choice, Job, PricedRows, Reply, Shown};
 use crate::{Event, Outcome, Progress, ReadError, Stop};
 
@@ -40,6 +40,8 @@ pub struct Run {
     heat: Option<Heat>,
     pub chart: Option<Rc<ScheduleChart>>,
     pub table: Option<Rc<str>>,
+    /// Those of the best solution, if the blocks are vehicles. `table` then has their CSV.
+    pub routes: Option<Vec<Itinerary>>,
     pub shown: Option<Shown>,
     pub error: Option<String>,
     pub unreadable: Option<ReadError>,
@@ -104,6 +106,9 @@ impl Run {
                 let changed = update.schedule.is_some() || update.heat.is_some();
                 if let Some((picture, table)) = update.schedule {
                     (self.picture, self.table) = (Some(picture), Some(table.into()));
+                }
+                if let Some((routes, table)) = update.routes {
+                    (self.routes, self.table) = (Some(routes), Some(table.into()));
                 }
                 self.prices = update.prices.or(self.prices.take());
                 self.heat = update.heat.or(self.heat.take());

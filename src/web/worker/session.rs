@@ -9,7 +9,8 @@ use super::mail::Workers;
 use crate::internal::assignment::Assignment;
 use crate::internal::schedule::Scheduling;
 use crate::internal::{
-    Link, MachineLoads, Report, Stepper, dec, ranks, relaxing, row_families, schedules, solution, walk,
+    Explanation, Itinerary, Link, MachineLoads, Report, Stepper, dec, explain, ranks, relaxing, row_families,
+    schedules, solution, walk,
 };
 use crate::web::protocol::{Bounds, Choice, Job, PricedRows, Reply, Task, Update};
 use crate::{
@@ -32,6 +33,7 @@ pub struct Session {
     solver: Solver,
     assignment: Option<Assignment>,
     scheduling: Option<Arc<dyn Scheduling>>,
+    routes: Option<Box<dyn Explanation>>,
     /// The Lagrangian bound when the prices were last sent.
     priced_at: Option<f64>,
     /// The job and its files, until the run is too old to need them for its prices.
@@ -124,10 +126,11 @@ impl Session {
             }
             Task::Solve => {
                 let Input { problem, assignment, scheduling, .. } = input()?;
+                let routes = explain(problem.model(), problem.decomposition());
                 let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;
                 solver.set_elapsed(started.elapsed());
                 let files = Some((job.clone(), bytes.to_vec(), dec.to_vec()));
-                Ok(Self { solver, assignment, scheduling, priced_at: None, files })
+                Ok(Self { solver, assignment, scheduling, routes, priced_at: None, files })
             }
         }
     }
@@ -162,6 +165,11 @@ impl Session {
             .as_ref()
             .zip(found)
             .map(|(own, values)| (own.picture(values), schedules::csv(&own.table(values))));
+        let routes = self.routes.as_ref().zip(found).map(|(routes, values)| {
+            let itineraries = routes.itineraries(values);
+            let table = schedules::csv(&Itinerary::table(&itineraries));
+            (itineraries, table)
+        });
         let repriced =
             std::mem::replace(&mut self.priced_at, outcome.lagrangian_bound) != outcome.lagrangian_bound;
         let heat =
@@ -170,7 +178,7 @@ impl Session {
         let settled = self.settled(&outcome);
         let prices = (self.scheduling.is_none() && (repriced || improved || settled.is_some()))
             .then(|| self.prices(settled.as_ref().unwrap_or(&self.solver)));
-        Reply::Update(Box::new(Update { events, outcome, solution, schedule, heat, prices }))
+        Reply::Update(Box::new(Update { events, outcome, solution, schedule, routes, heat, prices }))
     }
 
     /// For a run that was proved by other means: better prices, if a moment is enough to find them.

@@ -4,6 +4,7 @@ mod editor;
 mod picker;
 mod prices;
 mod result;
+mod routes;
 mod rows;
 mod schedule;
 mod solution;
@@ -196,6 +197,7 @@ impl Component for Solve {
                         {result::figures(&self.run)}
                         if *shown { <result::Charts samples={self.run.charted.0.clone()} stem={source.model.stem().to_owned()} zoomed={!self.whole_run} on_zoom={context.link().callback(Message::Zoom)} /> }
                     </section>
+                    if let (Some(list), Some(table)) = (&self.run.routes, &self.run.table) { {routes::card(list, table, source.model.stem())} }
                     if let (Some(chart), Some(table), Some(text)) = (&self.run.chart, &self.run.table, &self.run.solution) {
                         {schedule::card(chart, table, text, source.model.stem())}
                     } else if let Some(text) = &self.run.solution {

@@ -12,7 +12,8 @@ use crate::web::page::widgets::{Canvas, Drawing};
 const COMFORTABLE_ENTRIES: (usize, usize) = (1_000_000, 15_000);
 
 pub fn is_heavy(report: &Report) -> bool {
-    let fast = report.blocks > 0 && report.groups.iter().all(|group| group.kind.is_light());
+    let are_light = report.blocks > 0 && report.groups.iter().all(|group| group.kind.is_light());
+    let fast = are_light || report.meaning.is_some();
     report.entries > if fast { COMFORTABLE_ENTRIES.0 } else { COMFORTABLE_ENTRIES.1 }
 }
 
@@ -47,6 +48,9 @@ pub fn Structure(Props { report, children }: &Props) -> Html {
     html! {
         <section class="card">
             <h2>{"Structure"}</h2>
+            if let Some(meaning) = &report.meaning {
+                <p data-testid="meaning">{format!("The blocks are {meaning}.")}</p>
+            }
             <p data-testid="structure">{&blocks}{"."}</p>
             <Canvas drawing={Drawing(report.clone())} class="low" label={format!("The matrix, reordered by block. {blocks}.")} />
             <p data-testid="outlook">{&report.outlook}</p>
