@@ -7,6 +7,8 @@ macro_rules! recognised {
     ($($name:ident,)*) => {
         $(pub mod $name;)*
         const ALL: &[Recogniser] = &[$($name::RECOGNISER),*];
+        /// Apart from `ALL`, since the page names the shapes and would otherwise have to load every structure.
+        const SHAPES: &[Option<Shape>] = &[$($name::RECOGNISER.shape),*];
     };
 }
 
@@ -57,7 +59,7 @@ pub fn relax(mut marked: Marked<'_>) -> Decomposed {
 }
 
 pub fn shapes() -> impl Iterator<Item = &'static Shape> {
-    ALL.iter().filter_map(|recogniser| recogniser.shape.as_ref())
+    SHAPES.iter().flatten()
 }
 
 /// Takes a block as a model of its own.
