@@ -158,9 +158,20 @@ fn a_late_rank_is_heard_out_before_the_job_ends() {
 
 #[test]
 fn a_stalled_rank_does_not_defeat_the_time_limit() {
-    let folder = many_servers();
-    let (child, ranks) = under_way(&folder, "solve s.cor --prices-only --time-limit 5 --checkpoint s.ckpt");
-    signal(ranks[2], libc::SIGSTOP);
+    // On a busy machine a run may be over before it has prices, and so before a rank can be stalled.
+    let stalled_within = |seconds: u32| {
+        let folder = many_servers();
+        let line = format!("solve s.cor --prices-only --time-limit {seconds} --checkpoint s.ckpt");
+        let started = std::time::Instant::now();
+        let (mut child, ranks) = under_way(&folder, &line);
+        if started.elapsed().as_secs_f64() > f64::from(seconds) - 1.0 {
+            child.wait().unwrap();
+            return None;
+        }
+        signal(ranks[2], libc::SIGSTOP);
+        Some((child, folder))
+    };
+    let (child, _folder) = [5, 15, 45].into_iter().find_map(stalled_within).unwrap();
     let output = child.wait_with_output().unwrap();
     let result = json(&output);
     assert!(result["stop"] == "time_limit" && result["bound"].is_number(), "{result}");

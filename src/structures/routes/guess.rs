@@ -30,11 +30,9 @@ fn asks_for_visit(model: &Model, row: usize, columns: &[usize], vehicle: &Vehicl
     let held: Vec<usize> = all().filter(|&arc| vehicle.arcs[arc].columns.iter().any(is_held)).collect();
     let ends = |arc: usize| [vehicle.arcs[arc].tail, vehicle.arcs[arc].head];
     let at = |end: usize, vertex: usize| all().filter(move |&arc| ends(arc)[end] == vertex);
-    let is_of_customer =
-        |end: usize| held.first().is_some_and(|&first| at(end, ends(first)[end]).eq(held.iter().copied()));
     let is_of_depot =
         |end: usize| at(end, DEPOT).all(|arc| vehicle.arcs[arc].is_idle() || held.contains(&arc));
-    (0..2).any(is_of_customer) && !(0..2).any(is_of_depot)
+    vehicle.customer_counted_by(&held).is_some() && !(0..2).any(is_of_depot)
 }
 
 pub fn vehicles(model: &Model) -> Option<Guess> {

@@ -21,6 +21,8 @@ mod vehicle;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use self::fleet::{Fleet, VehicleType};
 use self::master::FleetCore;
 use self::search::{Dive, Recombination, Reinsertion, RoutePool};
@@ -64,9 +66,14 @@ impl Vehicles {
         let copied = with_private_copies(model, layout);
         let (model, layout) = copied.as_ref().map_or((model, layout), |(model, layout)| (model, layout));
         (layout.linking_columns.is_empty() && !layout.block_rows.is_empty()).then_some(())?;
-        let blocks = layout.block_rows.iter().zip(&layout.block_columns);
-        let list =
-            blocks.map(|(rows, columns)| Vehicle::of(&model.block(rows, columns))).collect::<Option<_>>()?;
+        // Reading a block takes far longer than comparing it with an earlier one.
+        let mut first_with: HashMap<Vec<u64>, usize> = HashMap::default();
+        let mut list: Vec<Vehicle> = Vec::new();
+        for (rows, columns) in layout.block_rows.iter().zip(&layout.block_columns) {
+            let block = model.block(rows, columns);
+            let first = *first_with.entry(block.numbers_but_costs()).or_insert(list.len());
+            list.push(list.get(first).cloned().or_else(|| Vehicle::of(&block))?);
+        }
         Some(Self { list, copied })
     }
 }

@@ -18,25 +18,6 @@ pub struct Customer {
     pub demand: f64,
 }
 
-/// The vertex whose visits these arcs count: they are all that enter it, or all that leave it.
-fn counted_vertex(vehicle: &Vehicle, degrees: &[[usize; 2]], arcs: &[usize]) -> Option<usize> {
-    let ends = |arc: usize| [vehicle.arcs[arc].tail, vehicle.arcs[arc].head];
-    (0..2).find_map(|end| {
-        let vertex = ends(arcs[0])[end];
-        let are_all = arcs.len() == degrees[vertex][end] && arcs.iter().all(|&arc| ends(arc)[end] == vertex);
-        (vertex != DEPOT && are_all).then_some(vertex)
-    })
-}
-
-fn degrees(vehicle: &Vehicle) -> Vec<[usize; 2]> {
-    let mut degrees = vec![[0; 2]; vehicle.vertices];
-    for arc in &vehicle.arcs {
-        degrees[arc.tail][0] += 1;
-        degrees[arc.head][1] += 1;
-    }
-    degrees
-}
-
 /// Each vertex's share of the resource of which the vertices take most. Those of a route add up to at most 1.
 fn demands(vehicle: &Vehicle) -> Vec<f64> {
     let shares = |(lane, end): (usize, usize)| {
@@ -70,7 +51,6 @@ fn demands(vehicle: &Vehicle) -> Vec<f64> {
 
 /// Numbers the customers, and tells each type which of them its vertices are. `by_row` has each row's arcs.
 pub fn identify(types: &mut [VehicleType], rows: &[CouplingRow], by_row: &Sparse) -> Vec<Customer> {
-    let degrees: Vec<_> = types.iter().map(|kind| degrees(&kind.vehicle)).collect();
     let mut customers = vec![Customer::default()];
     for kind in &mut *types {
         kind.customers = vec![NONE; kind.vehicle.vertices];
@@ -81,7 +61,7 @@ pub fn identify(types: &mut [VehicleType], rows: &[CouplingRow], by_row: &Sparse
         let vertex_of = |(place, kind): (usize, &VehicleType)| {
             let arcs = by_row.line(number).filter(|(arc, _)| kind.arcs().contains(arc));
             let arcs: Vec<usize> = arcs.map(|(arc, _)| arc - kind.first_arc).collect();
-            let vertex = || counted_vertex(&kind.vehicle, &degrees[place], &arcs);
+            let vertex = || kind.vehicle.customer_counted_by(&arcs);
             (!arcs.is_empty()).then(|| {
                 vertex().filter(|&vertex| kind.customers[vertex] == NONE).map(|vertex| (place, vertex))
             })
@@ -102,10 +82,14 @@ pub fn identify(types: &mut [VehicleType], rows: &[CouplingRow], by_row: &Sparse
             demand: 1.0,
         });
     }
-    for (kind, degrees) in types.iter_mut().zip(degrees) {
+    for kind in types {
+        let mut has_arcs = vec![false; kind.vehicle.vertices];
+        for vertex in kind.vehicle.arcs.iter().flat_map(|arc| [arc.tail, arc.head]) {
+            has_arcs[vertex] = true;
+        }
         let demands = demands(&kind.vehicle);
         for (vertex, customer) in kind.customers.iter_mut().enumerate().skip(1) {
-            if degrees[vertex] == [0; 2] {
+            if !has_arcs[vertex] {
                 *customer = DEPOT;
                 continue;
             }

@@ -149,6 +149,11 @@ impl Fleet {
         })
     }
 
+    /// Takes the multipliers of all the model's coupling rows, and gives those of the fleet's.
+    pub fn multipliers(&self, all: &[f64]) -> Vec<f64> {
+        self.rows.iter().map(|row| all[row.place]).collect()
+    }
+
     pub fn step(&self, arc: usize) -> &Step {
         let kind = &self.types[self.arcs[arc].kind];
         &kind.vehicle.steps[arc - kind.first_arc]

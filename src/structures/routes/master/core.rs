@@ -137,7 +137,7 @@ impl Core for FleetCore {
     }
 
     fn own_multipliers(&self, all: &[f64]) -> Vec<f64> {
-        self.fleet.rows.iter().map(|row| all[row.place]).chain(self.node.rows.iter().map(|_| 0.0)).collect()
+        [self.fleet.multipliers(all), vec![0.0; self.node.rows.len()]].concat()
     }
 
     fn holds(&self, values: &[f64]) -> bool {

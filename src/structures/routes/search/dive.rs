@@ -32,10 +32,7 @@ impl Dive {
     /// Only elementary routes can be rounded up.
     fn root(&self, multipliers: &[f64]) -> (Node, Vec<f64>) {
         let memories = Arc::new(Memories::full(self.fleet.customers.len()));
-        (
-            Node { memories, ..Node::whole(&self.fleet) },
-            self.fleet.rows.iter().map(|row| multipliers[row.place]).collect(),
-        )
+        (Node { memories, ..Node::whole(&self.fleet) }, self.fleet.multipliers(multipliers))
     }
 
     /// A row asks for the route's first arc, and no other route may touch its customers.

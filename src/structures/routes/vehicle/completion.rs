@@ -21,6 +21,7 @@ impl Verdict {
     }
 }
 
+#[derive(Clone)]
 pub struct Completion {
     by_column: Sparse,
     /// The columns that routes do not set.

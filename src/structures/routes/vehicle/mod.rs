@@ -34,6 +34,7 @@ pub enum Origin {
     Stops,
 }
 
+#[derive(Clone)]
 pub struct Vehicle {
     /// With the depot.
     pub vertices: usize,
@@ -69,6 +70,17 @@ impl Vehicle {
         };
         let next = |&arc: &usize| Some(self.arcs[arc].head).filter(|&head| head != DEPOT).and_then(leaving);
         std::iter::successors(leaving(DEPOT), next).take(self.vertices).collect()
+    }
+
+    /// The customer whose visits these arcs count: they are all that enter it, or all that leave it.
+    pub fn customer_counted_by(&self, arcs: &[usize]) -> Option<usize> {
+        let first = &self.arcs[*arcs.first()?];
+        let are_all = |is_at: &dyn Fn(&NetworkArc) -> bool| {
+            arcs.iter().all(|&arc| is_at(&self.arcs[arc]))
+                && self.arcs.iter().filter(|arc| is_at(arc)).count() == arcs.len()
+        };
+        let left = (first.tail != DEPOT && are_all(&|arc| arc.tail == first.tail)).then_some(first.tail);
+        left.or_else(|| (first.head != DEPOT && are_all(&|arc| arc.head == first.head)).then_some(first.head))
     }
 
     /// What the columns that routes do not set cost at least.
