@@ -129,6 +129,23 @@ need_python_tools() {
   cp "$root/python/requirements-test.txt" "$tools/python/installed"
 }
 
+# need_python VERSION: an environment in $tools/pythonVERSION, with the libraries that this Python gets.
+# Fails, without ending the script, if that Python is not on the path and cannot be had from conda-forge.
+need_python() {
+  local place=$tools/python$1 wanted=$root/python/requirements-$1.txt conda
+  cmp -s "$wanted" "$place/installed" && return
+  rm -rf "$place"
+  say "installing Python $1's test tools in $place"
+  if ! "python$1" -m venv "$place" 2>/dev/null; then
+    rm -rf "$place"
+    conda=$(command -v micromamba mamba conda | head -n 1)
+    [ -n "$conda" ] || return
+    "$conda" create -q -y -p "$place" --override-channels -c conda-forge "python=$1" pip >&2 || fail "Could not install Python $1."
+  fi
+  "$place/bin/python" -m pip install -q --disable-pip-version-check -r "$wanted" >&2 || fail "Could not install $wanted."
+  cp "$wanted" "$place/installed"
+}
+
 # CBC, and a Python with HiGHS and SCIP from their makers' packages. The tests give them exported models.
 need_other_solvers() {
   has cbc || install_packages "CBC, to read exported models" coinor-cbc coin-or-Cbc cbc || fail "Install CBC."

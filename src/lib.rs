@@ -35,13 +35,18 @@ extern crate self as slblr;
 use web::worker::support;
 
 pub use backend::Backend;
-pub use engine::dual::{Detector, Method, Parameters};
+pub use engine::dual::{Detector, Method, Parameters, StepRule, StepState};
 pub use engine::subproblem::{Answer, Oracle, Request, Subproblem, Subsolver, Subsolves};
-pub use engine::{Context, Event, Heuristic, Phase, Problem, Progress, Settings, SolveError, Stop};
+pub use engine::{
+    Addition, Context, Event, Heuristic, Phase, Problem, Progress, Settings, SolveError, Stop, Trace,
+};
 pub use formats::{Format, Input, ReadError, ReadOptions, read_bytes, read_file};
 pub use model::{Column, Decomposition, Model, ModelError, Row, Sense, Solution, Violation};
-pub use solver::{Outcome, Solver, Status};
+pub use solver::{Duals, NoDuals, Outcome, Solver, Status};
 pub use work::Interrupt;
+
+/// This release's number.
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]
@@ -53,12 +58,13 @@ pub mod internal {
     pub use crate::charts::*;
     pub use crate::course::{SIX_VARIABLE_MULTIPLIERS, six_variables};
     pub use crate::detect::{
-        BlockGroup, Candidate, Report, RowFamily, Spot, detect, relaxing, relaxing_matches, row_families,
+        BlockGroup, Candidate, Report, RowFamily, Spot, blocks_without, detect, relaxing, relaxing_matches,
+        row_families,
     };
     pub use crate::engine::relaxation::cluster::Link;
     pub use crate::engine::{Family, Milp, Part};
     pub use crate::formats::{
-        Checkpoint, dec, load, mps, orlib, prices, read_lp, schedules, smps, solution, text, trace,
+        Checkpoint, dec, duals, load, mps, nl, orlib, prices, read_lp, schedules, smps, solution, text, trace,
     };
     pub use crate::solver::{Moment, Reading, Snapshot, Stepper, Worth, ranks, relative_gap, walk};
     pub use crate::structures::packing::assignment;
@@ -75,8 +81,9 @@ pub mod internal {
 
     #[cfg(not(target_arch = "wasm32"))]
     pub mod cli {
+        pub use crate::cli::inspect::Inspection;
         pub use crate::cli::solve::{Arguments, Finished, Host, execute};
-        pub use crate::cli::{Failure, exit, main};
+        pub use crate::cli::{Failure, exit, keywords, main};
     }
 
     #[cfg(feature = "web")]

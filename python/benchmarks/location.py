@@ -1,4 +1,4 @@
-"""One facility location in Pyomo, PuLP and linopy, solved by slblr and by each library's own route to HiGHS.
+"""One facility location in each library, solved by slblr and by each library's own route to HiGHS.
 
 usage: python location.py [SITES CUSTOMERS SECONDS]
 """
@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import cvxpy
 import linopy
 import numpy as np
 import pulp
@@ -60,12 +61,12 @@ def in_pulp(data: Data) -> Any:
     problem = pulp.LpProblem("location")
     opened = [problem.add_variable(f"open_{i}", cat="Binary") for i in sites]
     share = [[problem.add_variable(f"share_{i}_{j}", 0, 1) for j in customers] for i in sites]
-    serving = [(share[i][j], data.serving[i, j]) for i in sites for j in customers]
-    problem += pulp.LpAffineExpression([*zip(opened, data.opening, strict=True), *serving])
+    serving = pulp.lpSum(pulp.lpDot(data.serving[i].tolist(), share[i]) for i in sites)
+    problem += pulp.lpDot(data.opening.tolist(), opened) + serving
     for j in customers:
         problem += pulp.lpSum(share[i][j] for i in sites) == 1, f"served_{j}"
     for i in sites:
-        load = pulp.LpAffineExpression(zip(share[i], data.demand.tolist(), strict=True))
+        load = pulp.lpDot(data.demand.tolist(), share[i])
         problem += load <= data.capacity[i] * opened[i], f"room_{i}"
         for j in customers:
             problem += share[i][j] <= opened[i], f"link_{i}_{j}"
@@ -88,14 +89,24 @@ def in_linopy(data: Data) -> Any:
     return m
 
 
+def in_cvxpy(data: Data) -> Any:
+    opened = cvxpy.Variable(len(data.opening), boolean=True, name="open")
+    share = cvxpy.Variable(data.serving.shape, bounds=[0, 1], name="share")
+    cost = data.opening @ opened + cvxpy.sum(cvxpy.multiply(data.serving, share))
+    served, room = cvxpy.sum(share, axis=0) == 1, share @ data.demand <= cvxpy.multiply(data.capacity, opened)
+    link = share <= opened[:, None] @ np.ones((1, len(data.demand)))
+    return cvxpy.Problem(cvxpy.Minimize(cost), [served, room, link])
+
+
 def main(sites: int = 100, customers: int = 1000, limit: int = 60) -> None:
     def by_pyomo(model: Any, name: str, **options: Any) -> Any:
         results = pyo.SolverFactory(name).solve(model, timelimit=limit, **options)
         return results.problem.upper_bound, str(results.solver.termination_condition)
 
     def by_pulp(problem: Any, solver: Any) -> Any:
-        problem.solve(solver)
-        return pulp.value(problem.objective), pulp.LpSolution[problem.sol_status]
+        solved = problem.solve(solver)
+        status = solved.status.name if slblr.pulp.IS_PULP_4 else pulp.LpSolution[problem.sol_status]
+        return pulp.value(problem.objective), status
 
     def by_linopy(model: Any, solve: Callable[[], object]) -> Any:
         solve()

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import Any, NoReturn
 
 __version__: str
@@ -7,9 +6,14 @@ class InputError(ValueError): ...
 
 def main(words: list[str]) -> NoReturn: ...
 def solve(
-    words: list[str],
+    file: str,
+    settings: list[tuple[str, str]],
     arrays: dict[str, Any] | None,
-    subproblem: tuple[Callable[[list[int], list[bytes]], list[bytes | None]], list[int]] | None,
-    callback: Callable[[str], object] | None,
+    pieces: dict[str, Any],
+    watchers: dict[str, Any],
+    wants_duals: bool,
 ) -> dict[str, Any]: ...
+def inspect(
+    file: str, settings: list[tuple[str, str]], arrays: dict[str, Any] | None
+) -> tuple[str, str, str, list[str]]: ...
 def wait_for_back_ends() -> None: ...

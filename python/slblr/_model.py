@@ -1,6 +1,8 @@
 """A model as arrays."""
 
-from collections.abc import Hashable, Iterable, Sequence
+import contextlib
+import gc
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,13 +16,45 @@ Indices = NDArray[np.int64]
 NO_BLOCK = -1
 
 
-def _vector(name: str, given: ArrayLike, length: int, noun: str) -> Floats:
+def _vector(name: str, given: ArrayLike, length: int, noun: str, names: list[str] | None) -> Floats:
     values = np.array(given, dtype=np.float64)
     if values.shape not in ((), (length,)):
         raise InputError(f"{name} has the shape {values.shape}, but the matrix has {length} {noun}")
+    values = np.broadcast_to(values, length).copy()
     if np.isnan(values).any():
-        raise InputError(f"{name} has a NaN at position {np.isnan(values).argmax()}")
-    return np.broadcast_to(values, length).copy()
+        place = int(np.isnan(values).argmax())
+        raise InputError(f"{name} has a NaN at position {place}" + (f", which is {names[place]}" if names else ""))
+    return values
+
+
+@contextlib.contextmanager
+def without_collector() -> Iterator[None]:
+    """While many small objects are made, the garbage collector would walk a large model again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def distinct(names: Iterable[object]) -> list[str]:
+    """Names that a ``Model`` takes, from a library's. One that comes again gets a number."""
+    texts = list(map(str, names))
+    if "\n" in "".join(texts):
+        texts = [text.replace("\n", " ") for text in texts]
+    taken = set(texts)
+    if len(taken) == len(texts):
+        return texts
+    counts: dict[str, int] = {}
+    for place, text in enumerate(texts):
+        counts[text] = counts.get(text, 0) + 1
+        if counts[text] > 1:
+            while f"{text}#{counts[text]}" in taken:
+                counts[text] += 1
+            texts[place] = f"{text}#{counts[text]}"
+    return texts
 
 
 def _names(name: str, given: Iterable[object] | None, length: int) -> list[str] | None:
@@ -85,25 +119,32 @@ class Model:
         self._matrix.sum_duplicates()
         self._matrix.eliminate_zeros()
         rows, columns = self._matrix.shape
-        self._cost = _vector("cost", cost, columns, "columns")
-        self._lower = _vector("lower", lower, columns, "columns")
-        self._upper = _vector("upper", upper, columns, "columns")
-        self._integer = _vector("integer", integer, columns, "columns") != 0
-        self._row_lower = _vector("row_lower", row_lower, rows, "rows")
-        self._row_upper = _vector("row_upper", row_upper, rows, "rows")
-        self._maximize, self._constant = bool(maximize), float(constant)
         self._column_names = _names("column_names", column_names, columns)
         self._row_names = _names("row_names", row_names, rows)
+        of_columns, of_rows = (columns, "columns", self._column_names), (rows, "rows", self._row_names)
+        self._cost = _vector("cost", cost, *of_columns)
+        self._lower = _vector("lower", lower, *of_columns)
+        self._upper = _vector("upper", upper, *of_columns)
+        self._integer = _vector("integer", integer, *of_columns) != 0
+        self._row_lower = _vector("row_lower", row_lower, *of_rows)
+        self._row_upper = _vector("row_upper", row_upper, *of_rows)
+        self._maximize, self._constant = bool(maximize), float(constant)
+        #: Each column's number among the labels of columns, and those.
+        self._column_blocks: tuple[Indices, list[Hashable]] | None = None
+        # The labels here are those that have rows.
         self._row_blocks: Indices | None = None
         self._labels: list[Hashable] = []
         if row_blocks is not None and column_blocks is not None:
             raise InputError("give row_blocks or column_blocks, and not both")
         if row_blocks is not None:
-            self._row_blocks, self._labels = _numbered("row_blocks", row_blocks, rows)
+            self._label_rows(row_blocks)
         elif column_blocks is not None:
-            numbers, labels = _numbered("column_blocks", column_blocks, columns)
+            numbers, labels = self._column_blocks = _numbered("column_blocks", column_blocks, columns)
             self._row_blocks, used = _numbered("rows", self._blocks_of_rows(numbers), rows)
             self._labels = [labels[own] for own in used if isinstance(own, int)]
+
+    def _label_rows(self, labels: Sequence[Hashable] | NDArray[Any]) -> None:
+        self._row_blocks, self._labels = _numbered("row_blocks", labels, len(self._row_lower))
 
     def _blocks_of_rows(self, column_blocks: Indices) -> Indices:
         count, blocks = self._matrix.shape[0], column_blocks[self._matrix.indices]
@@ -112,6 +153,12 @@ class Model:
         np.minimum.at(least, rows, blocks[blocks != NO_BLOCK])
         np.maximum.at(most, rows, blocks[blocks != NO_BLOCK])
         return np.where(least == most, most, NO_BLOCK)
+
+    def _column_name(self, column: int) -> str:
+        return self._column_names[column] if self._column_names else f"x{column}"
+
+    def _row_name(self, row: int) -> str:
+        return self._row_names[row] if self._row_names else f"r{row}"
 
     def _arrays(self) -> dict[str, Any]:
         return {
@@ -127,6 +174,7 @@ class Model:
             "indices": self._matrix.indices.astype(np.int64).tobytes(),
             "values": self._matrix.data.tobytes(),
             "row_blocks": None if self._row_blocks is None else self._row_blocks.astype(np.int64).tobytes(),
+            "relaxed": None,
             "column_names": self._column_names,
             "row_names": self._row_names,
         }

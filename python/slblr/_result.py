@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._model import Floats
+from ._warnings import warn
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,14 @@ class Result:
     bound_by: str | None
     subsolves: dict[str, int]
     notes: list[str]
+    #: Those of the notes that were also given as a ``SolverWarning``.
+    warnings: list[str]
+    #: What the run has used that the papers do not have.
+    additions: list[str]
+    prices_converged: bool | None
+    version: str
+    #: As keywords of ``solve``, with the seed and the threads.
+    settings: dict[str, Any]
     conflict: list[str] | None
     why_infeasible: list[str]
     uplift: float | None
@@ -79,17 +88,20 @@ class Result:
     first_stage: dict[str, float] | None = None
     value_of: dict[str, Any] | None = None
 
-    def __init__(self, report: dict[str, Any]) -> None:
+    def __init__(self, report: dict[str, Any], log: str = "") -> None:
         self._report = report
         vars(self).update(self.to_dict())
         #: The choices that the file's reader made.
         self.reader_notes: list[str] = report["reader_notes"]
         #: The best solution in the order of the columns, if there is one.
         self.x: Floats | None = None if report["values"] is None else np.frombuffer(report["values"]).copy()
-        #: For each priced row by name, what one more unit on its right-hand side adds to the objective.
-        self.prices: dict[str, float] = dict(report["prices"])
-        #: The same as an array.
-        self.multipliers: Floats = np.array([price for _, price in report["prices"]], dtype=np.float64)
+        #: What ``verbose`` shows.
+        self.log = log
+        duals = report["duals"] or {}
+        #: In the order of the rows or columns, if there are duals.
+        self._duals, self._slacks, self._reduced_costs = (
+            np.frombuffer(duals[name]) if duals else None for name in ("rows", "slacks", "reduced_costs")
+        )
         #: How the run converged.
         self.plot = Chart(report["plot"])
         #: The schedule, the dispatch or the scenarios, for the kinds of problem that have such a chart.
@@ -108,6 +120,51 @@ class Result:
     def values(self) -> dict[str, float]:
         """The best solution by name. It is empty if there is none."""
         return {} if self.x is None else dict(zip(self.column_names, self.x.tolist(), strict=True))
+
+    def _warn_of_prices(self) -> None:
+        if self.prices_converged is False:
+            warn("The prices have not been shown to have converged. best_prices=True goes on until they have.")
+
+    @cached_property
+    def prices(self) -> dict[str, float]:
+        """For each priced row by name, what one more unit on its right-hand side adds to the Lagrangian bound."""
+        self._warn_of_prices()
+        return dict(self._report["prices"])
+
+    @cached_property
+    def multipliers(self) -> Floats:
+        """The ``prices`` as an array."""
+        self._warn_of_prices()
+        return np.array([price for _, price in self._report["prices"]], dtype=np.float64)
+
+    def _by_name(self, kind: str, values: Floats | None) -> dict[str, float]:
+        if values is None or not len(values):
+            return {}
+        return dict(zip(self._report["duals"][kind].split("\n"), values.tolist(), strict=True))
+
+    @cached_property
+    def duals(self) -> dict[str, float]:
+        """With ``duals=True``, each row's dual value: an LP's own, or that with the integers fixed."""
+        return self._by_name("row_names", self._duals)
+
+    @cached_property
+    def slacks(self) -> dict[str, float]:
+        """With ``duals=True``, how far each row is from its nearer side."""
+        return self._by_name("row_names", self._slacks)
+
+    @cached_property
+    def reduced_costs(self) -> dict[str, float]:
+        """With ``duals=True``, each column's cost less what its coefficients earn at the duals."""
+        return self._by_name("column_names", self._reduced_costs)
+
+    @cached_property
+    def multiplier_trace(self) -> Floats:
+        """With ``trace_detail="multipliers"``, a line for each line of ``trace``. It is NaN where that is no step."""
+        steps = [np.frombuffer(packed) for packed in self._report["multipliers"]]
+        lines = np.full((len(self.trace.get("iteration", ())), len(steps[-1]) if steps else 0), np.nan)
+        for line, step in zip(lines, steps, strict=False):
+            line[: len(step)] = step
+        return lines
 
     @cached_property
     def trace(self) -> dict[str, NDArray[Any]]:

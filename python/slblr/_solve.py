@@ -1,102 +1,138 @@
 """The one entry point."""
 
-import importlib
 import os
-import re
-import warnings
+import sys
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import Any, TextIO
 
-import numpy as np
-
-from . import _core
+from . import _core, _pieces
+from ._call import adapter_of, arguments
 from ._model import Model
+from ._pieces import Search, Step
 from ._result import Progress, Result
-from ._subproblem import Subproblem, wrapped
-
-LIBRARIES = ("pyomo", "pulp", "linopy")
-FILE_SETTINGS = ("dec", "format", "instance", "stoch", "time")
+from ._subproblem import Blocks, Bypassed, Check, Subproblem
+from ._warnings import warn
 
 
-def _words(settings: dict[str, Any]) -> list[str]:
-    words = []
-    for name, value in settings.items():
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, bool | np.bool_):
-            words += [flag] if value else []
-        elif isinstance(value, list | tuple | np.ndarray):
-            words.append(f"{flag}={','.join(str(own) for own in value)}")
-        elif value is not None:
-            words.append(f"{flag}={value}")
-    return words
+class _Default(float):
+    """Tells the default time limit from the same number as the user's choice."""
 
 
-def _in_pythons_words(error: ValueError) -> Exception:
-    """The command line's complaint about a flag, as one about a keyword."""
-    text = re.sub(r"--([a-z-]+)( <[^>]*>)?", lambda flag: flag[1].replace("-", "_"), str(error))
-    lines = [line.strip() for line in re.split(r"\nUsage:|\nFor more", text)[0].splitlines() if line.strip()]
-    text = "; ".join(line for line in lines if "to pass" not in line).removeprefix("error: ")
-    return TypeError(text) if text.startswith("unexpected argument") else ValueError(text)
+DEFAULT_TIME_LIMIT = _Default(60)
+#: HiGHS's names for ``verbose``.
+SHOWING = ("output_flag", "log_to_console")
+
+
+def _run(
+    model: Any,
+    settings: dict[str, Any],
+    relax: Any,
+    pieces: dict[str, Any],
+    callback: Callable[[Progress], object] | None,
+    stream: TextIO | None,
+    wants_duals: bool,
+) -> Result:
+    lines: list[str] = []
+
+    def log(line: str) -> None:
+        lines.append(line + "\n")
+        if stream is not None:
+            stream.write(lines[-1])
+            stream.flush()
+
+    file, texts, arrays = arguments(model, relax, settings)
+    blocks: Blocks | None = pieces["blocks"]
+    if blocks and (numbers := blocks.row_blocks()) is not None:
+        arrays["row_blocks"] = numbers.astype("int64").tobytes()
+    watchers = {
+        "log": log,
+        "callback": (lambda text: callback(Progress._of(text))) if callback else None,
+        "approve": blocks.approve if blocks else None,
+    }
+    return Result(_core.solve(file, texts, arrays, pieces, watchers, wants_duals), "".join(lines))
 
 
 def solve(
     model: Any,
     *,
-    time_limit: float | None = 60.0,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
     callback: Callable[[Progress], object] | None = None,
     subproblem: Subproblem | None = None,
     subproblem_blocks: Sequence[Hashable] | None = None,
-    verbose: bool = False,
+    subproblem_check: Check | None = None,
+    heuristic: Callable[[Search], Any] | None = None,
+    step_size: Callable[[Step], float] | None = None,
+    relax: Any = None,
+    start: Any = None,
+    verbose: bool | TextIO = False,
     **settings: Any,
 ) -> Result:
     """Finds a checked solution and a proved bound.
 
-    ``model`` is the path of a file in any format of the command line, or a ``Model``. A model of Pyomo, PuLP or linopy
-    gets its values loaded back, and may take ``blocks`` as its adapter does.
+    ``model`` is the path of a file in any format of the command line, or a ``Model``. A model of Pyomo, PuLP, linopy,
+    PyPSA or CVXPY gets its results loaded back, and takes what its adapter does.
 
     ``settings`` are the flags of ``slblr solve``, with underscores: ``gap=0.01``, ``threads=4``, ``whole=True``,
-    ``solution="out.sol"``. A ``time_limit`` of ``None`` is no limit. ``verbose`` shows progress on standard error.
+    ``solution="out.sol"``. Any other is taken for an option of HiGHS. A ``time_limit`` of ``None`` is no limit.
+    ``duals=True`` finds duals, slacks and reduced costs. ``verbose`` shows the log on standard error, or on a stream.
+
+    ``relax`` has the rows to price, as names, patterns or numbers. ``start`` has values for some or all columns: a
+    solution file, a dictionary by name, or an array with NaN for those that are to be completed.
 
     ``callback`` gets a ``Progress`` up to ten times a second, and stops the run by returning true. So does Ctrl-C.
     Either way the best result so far is returned. Other Python threads run meanwhile.
 
     ``subproblem(labels, costs)`` solves the blocks of a ``Model``, or those in ``subproblem_blocks``. For each label it
-    gets the priced costs of the columns in that block's rows, in the model's order. It returns for each a solution of
-    least cost, or ``None`` if the block has none. Always minimise, even if the model maximises. The bound relies on
-    those solutions being optimal, which cannot be checked.
+    gets the priced costs of the block's columns, in the model's order. Always minimise, even if the model maximises.
+    For each it returns ``(solution, bound)``, in which the bound may be ``None``, or else ``None`` if the block has no
+    solution. A solution alone counts as optimal if the block has rows, and otherwise gives no bound.
+    ``subproblem_check(label, values)`` says whether values are a solution of a block that rows do not describe.
+
+    ``heuristic`` gets a ``Search``, and returns a solution or ``None``. ``step_size`` gets a ``Step``, and returns s.
 
     Raises ``InputError`` for a model or file that cannot be used.
     """
-    packages = (kind.__module__.partition(".")[0] for kind in type(model).__mro__)
-    if library := next((own for own in packages if own in LIBRARIES), None):
-        if subproblem is not None:
-            raise TypeError("a subproblem needs a slblr.Model")
-        adapter = importlib.import_module(f"slblr.{library}")
-        result: Result = adapter.solve(model, time_limit=time_limit, callback=callback, verbose=verbose, **settings)
+    if subproblem is not None and (not isinstance(model, Model) or relax is not None):
+        raise TypeError("a subproblem needs a slblr.Model, with its labels and without relax")
+    if subproblem is None and subproblem_check is not None:
+        raise TypeError("subproblem_check needs a subproblem")
+    if time_limit is not DEFAULT_TIME_LIMIT:
+        settings["time_limit"] = time_limit
+    if adapter := adapter_of(model):
+        given = {"callback": callback, "heuristic": heuristic, "step_size": step_size, "relax": relax, "start": start}
+        result: Result = adapter.solve(model, verbose=verbose, **given, **settings)
         return result
-    if not isinstance(model, Model | str | os.PathLike):
-        raise TypeError(
-            f"expected a path, a slblr.Model or a model of Pyomo, PuLP or linopy, not {type(model).__name__}"
-        )
-    of_arrays = model if isinstance(model, Model) else None
-    if of_arrays is None and subproblem is not None:
-        raise TypeError("a subproblem needs a slblr.Model")
-    if of_arrays and (unfit := [name for name in FILE_SETTINGS if settings.get(name) is not None]):
-        raise TypeError(f"{unfit[0]} is for files, and not for a slblr.Model")
-    limit = "inf" if time_limit is None else time_limit
-    words = _words({"time_limit": limit, "quiet": not verbose, **settings})
+
+    if time_limit is None:
+        settings["time_limit"] = "inf"
+    settings = {**(settings.pop("highs_options", None) or {}), **settings}
+    if switches := [settings.pop(name) for name in SHOWING if name in settings]:
+        verbose = all(switches) and (verbose or True)
+    verbose = verbose or settings.pop("quiet", None) is False
+    stream: Any = (verbose if hasattr(verbose, "write") else sys.stderr) if verbose else None
+    wants_duals = isinstance(settings.get("duals"), bool) and settings.pop("duals")
+    if isinstance(start, str | os.PathLike):
+        settings["start"], start = start, None
+
+    blocks = Blocks(model, subproblem, subproblem_blocks, subproblem_check) if subproblem else None
+    searcher = _pieces.Heuristic(heuristic) if heuristic else None
+    pieces = {
+        "start": None if start is None else _pieces.start(start),
+        "blocks": blocks,
+        "heuristic": searcher,
+        "step_size": _pieces.step_rule(step_size) if step_size else None,
+    }
     try:
-        report = _core.solve(
-            [*words, "--", "the model" if isinstance(model, Model) else os.fspath(model)],
-            of_arrays._arrays() if of_arrays else None,
-            wrapped(of_arrays, subproblem, subproblem_blocks) if of_arrays and subproblem else None,
-            (lambda text: callback(Progress._of(text))) if callback else None,
+        result = _run(model, settings, relax, pieces, callback, stream, wants_duals)
+    except Bypassed as label:
+        assert blocks is not None
+        warn(
+            f"The rows of block {label} allow a solution that beats the subproblem's, so they do not describe it or "
+            "the subproblem is not exact. The run starts anew, and takes only the subproblem's solutions."
         )
-    except ValueError as error:
-        # An exception of the caller's own code has that code in its traceback, and passes as it is.
-        if isinstance(error, _core.InputError) or (error.__traceback__ and error.__traceback__.tb_next):
-            raise
-        raise _in_pythons_words(error) from None
-    if report["unwritten"]:
-        warnings.warn(report["unwritten"], stacklevel=2)
-    return Result(report)
+        blocks.distrust_rows()
+        result = _run(model, settings, relax, pieces, callback, stream, wants_duals)
+    further = [*(blocks.warnings if blocks else ()), *(searcher.warnings() if searcher else ())]
+    for text in filter(None, [*result.warnings, *further, result._report["unwritten"]]):
+        warn(text)
+    return result

@@ -1,21 +1,27 @@
-"""``SolverFactory("slblr")`` for Pyomo. Importing this module registers it."""
+"""``SolverFactory("slblr")`` for Pyomo, in its usual interface and its new one. Importing this module registers it."""
 
+import contextlib
+import importlib
+import shlex
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from pyomo.environ import Block, Constraint, Objective, SolverFactory, maximize
-from pyomo.opt import Solution, SolverResults, SolverStatus, TerminationCondition
-from pyomo.repn.linear import LinearRepnVisitor
-from scipy.sparse import csr_array
+from pyomo.common.collections import Bunch
+from pyomo.core.expr.symbol_map import SymbolMap
+from pyomo.environ import SolverFactory, maximize, minimize
+from pyomo.opt import Solution, SolutionStatus, SolverResults, SolverStatus, TerminationCondition
 
 import slblr
+
+from ._pyomo_model import Converted, is_kernel
 
 #: Pyomo's usual names for two settings.
 ALIASES = {"timelimit": "time_limit", "tee": "verbose"}
 #: Options of Pyomo's own solvers that mean nothing here.
-IGNORED = ("symbolic_solver_labels", "keepfiles")
-LINEAR_COMPONENTS = {"Block", "Constraint", "Objective", "Var", "Param", "Set", "RangeSet", "SetOf", "Expression"}
-INERT_COMPONENTS = {"Suffix", "BuildAction", "BuildCheck", "Port"}
+IGNORED = ("symbolic_solver_labels", "keepfiles", "solver_io", "report_timing", "solnfile", "file_determinism")
+#: The suffixes that it fills, and where a ``Solution`` keeps each.
+SUFFIXES = {"dual": ("constraint", "Dual"), "slack": ("constraint", "Slack"), "rc": ("variable", "Rc")}
 ENDINGS = {
     "time_limit": (SolverStatus.aborted, TerminationCondition.maxTimeLimit),
     "iteration_limit": (SolverStatus.aborted, TerminationCondition.maxIterations),
@@ -29,116 +35,119 @@ ENDINGS = {
 }
 
 
-def _refuse_other_components(model: Any) -> None:
-    for component in model.component_objects(active=True, descend_into=True):
-        kind = component.ctype.__name__
-        if kind not in LINEAR_COMPONENTS | INERT_COMPONENTS and len(component) > 0 and kind != "BooleanVar":
-            raise slblr.InputError(f"{component.name} is a {kind}, but only linear models can be solved")
+def _to_inspect(model: Any, blocks: bool | None = None, relax: Any = None) -> tuple[slblr.Model, Any]:
+    converted = Converted(model, blocks, relax)
+    return converted.model, converted.relaxed
 
 
-def _top_block(component: Any, model: Any) -> str | None:
-    block = component.parent_block()
-    while block is not model and block.parent_block() is not model:
-        block = block.parent_block()
-    return None if block is model else str(block.name)
+def _solve(
+    model: Any,
+    blocks: bool | None = None,
+    relax: Any = None,
+    load_solutions: bool = True,
+    warmstart: bool = False,
+    suffixes: Iterable[str] | None = None,
+    **settings: Any,
+) -> tuple[Converted, slblr.Result]:
+    converted = Converted(model, blocks, relax)
+    if suffixes or any(name in SUFFIXES for name, _ in converted.import_suffixes()):
+        settings.setdefault("duals", True)
+    if warmstart and settings.get("start") is None:
+        settings["start"] = converted.start()
+    result = slblr.solve(converted.model, relax=converted.relaxed, **settings)
+    if load_solutions:
+        converted.load(result)
+    return converted, result
 
 
-def _convert(model: Any, blocks: bool | None) -> tuple[slblr.Model, list[Any]]:
-    _refuse_other_components(model)
-    objectives = list(model.component_data_objects(Objective, active=True))
-    if len(objectives) > 1:
-        raise slblr.InputError(f"{objectives[0].name} and {objectives[1].name} are both active objectives")
-    visitor = LinearRepnVisitor({})
+def solve(
+    model: Any, *, blocks: bool | None = None, relax: Any = None, load_solutions: bool = True, **settings: Any
+) -> slblr.Result:
+    """Solves a concrete model, and fills its variables and its suffixes ``dual``, ``slack`` and ``rc``.
 
-    def linear(expression: Any, owner: Any) -> tuple[dict[int, float], float]:
-        terms = visitor.walk_expression(expression)
-        if terms.nonlinear is not None:
-            raise slblr.InputError(f"{owner.name} is not linear, but only linear models can be solved")
-        return terms.linear, terms.constant
-
-    costs, constant = linear(objectives[0].expr, objectives[0]) if objectives else ({}, 0.0)
-    constraints = list(model.component_data_objects(Constraint, active=True))
-    places = {key: place for place, key in enumerate(costs)}
-    starts, indices, ends = [0], [], []
-    values: list[float] = []
-    for constraint in constraints:
-        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        terms, offset = linear(body, constraint)
-        indices += [places.setdefault(key, len(places)) for key in terms]
-        values += terms.values()
-        starts.append(len(indices))
-        ends.append((-np.inf if lower is None else lower - offset, np.inf if upper is None else upper - offset))
-    variables = [visitor.var_map[key] for key in places]
-    if odd := next((own for own in variables if not (own.is_continuous() or own.is_integer())), None):
-        raise slblr.InputError(f"{odd.name} is neither continuous nor an integer")
-    bounds = np.array([own.bounds for own in variables], dtype=np.float64).reshape(-1, 2)
-    labels = None
-    if blocks is not False and next(model.component_data_objects(Block, active=True), None) is not None:
-        labels = [_top_block(own, model) for own in constraints]
-    has_blocks = labels is not None and len(set(labels) - {None}) > 1
-    if blocks and not has_blocks:
-        raise slblr.InputError("blocks=True needs two or more Blocks that hold constraints")
-    converted = slblr.Model(
-        [*costs.values(), *[0.0] * (len(places) - len(costs))],
-        csr_array((values, indices, starts), shape=(len(constraints), len(places)), dtype=np.float64),
-        *np.array(ends, dtype=np.float64).reshape(-1, 2).T,
-        lower=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
-        upper=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
-        integer=[own.is_integer() for own in variables],
-        maximize=bool(objectives) and objectives[0].sense == maximize,
-        constant=constant,
-        row_blocks=labels if has_blocks else None,
-        column_names=[own.name for own in variables],
-        row_names=[own.name for own in constraints],
-    )
-    return converted, variables
-
-
-def solve(model: Any, *, blocks: bool | None = None, load_solutions: bool = True, **settings: Any) -> slblr.Result:
-    """Solves a concrete model, and gives its variables their values. ``settings`` are those of ``slblr.solve``.
-
-    If two or more of the model's own Blocks hold constraints, they are the blocks, and the constraints outside them are
-    priced. Otherwise, or with ``blocks=False``, the solver looks for blocks itself.
+    ``relax`` has the constraints to price. Without it, if two or more of the model's own Blocks hold constraints, they
+    are the blocks, and the constraints outside them are priced. Otherwise, or with ``blocks=False``, the solver looks
+    for blocks itself. ``warmstart=True`` starts from the values that the variables have. Further ``settings`` are those
+    of ``slblr.solve``.
     """
-    converted, variables = _convert(model, blocks)
-    result = slblr.solve(converted, **settings)
-    if load_solutions and result.x is not None:
-        for variable, value in zip(variables, result.x.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-    return result
+    return _solve(model, blocks, relax, load_solutions, **settings)[1]
+
+
+def _as_solution(converted: Converted, result: slblr.Result) -> Any:
+    """For ``model.solutions.load_from(results)``, which goes by the names. A model of kernel needs a map of them."""
+    solution, model = Solution(), converted.model
+    solution._cuid = False
+    solution.status = SolutionStatus.optimal if result.status == "optimal" else SolutionStatus.feasible
+    solution.variable.update({name: {"Value": value} for name, value in result.values.items()})
+    for suffix, (kind, key) in SUFFIXES.items():
+        entries, names = getattr(solution, kind), model._column_names if kind == "variable" else model._row_names
+        for name, (_, value) in zip(names or (), converted.suffix_values(suffix, result), strict=False):
+            entries.setdefault(name, {})[key] = value
+    if is_kernel(converted.source):
+        solution.symbol_map = SymbolMap()
+        names = [*(model._column_names or ()), *(model._row_names or ())]
+        solution.symbol_map.addSymbols(zip(converted.variables + converted.constraints, names, strict=True))
+    return solution
+
+
+def _as_results(converted: Converted, result: slblr.Result) -> Any:
+    results, other = SolverResults(), (SolverStatus.aborted, TerminationCondition.other)
+    status, condition = ENDINGS.get(result.status) or ENDINGS.get(result.stop, other)
+    results.solver.name, results.solver.wallclock_time = Solver.name, result.seconds
+    results.solver.time = result.seconds
+    results.solver.status, results.solver.termination_condition = status, condition
+    results.solver.termination_message = " ".join(result.why_infeasible) or f"{result.status}, {result.stop}"
+    problem, model = results.problem, converted.model
+    ends = (result.bound, result.objective) if result.sense == "min" else (result.objective, result.bound)
+    problem.lower_bound = -np.inf if ends[0] is None else ends[0]
+    problem.upper_bound = np.inf if ends[1] is None else ends[1]
+    problem.name, problem.sense = converted.source.name, minimize if result.sense == "min" else maximize
+    problem.number_of_constraints, problem.number_of_variables = model._matrix.shape
+    problem.number_of_integer_variables, problem.number_of_nonzeros = int(model._integer.sum()), model._matrix.nnz
+    problem.number_of_objectives = int(converted.has_objective)
+    return results
+
+
+def _options(given: Any) -> dict[str, Any]:
+    """From a dictionary, or from a text such as ``"gap=0.01 threads=2"``."""
+    if not isinstance(given, str):
+        return dict(given or {})
+    return {name: value or "true" for name, _, value in (word.partition("=") for word in shlex.split(given))}
 
 
 @SolverFactory.register("slblr", doc="Lagrangian relaxation for models with blocks")
 class Solver:
-    """``options`` and the keywords of ``solve`` are the settings of ``slblr.pyomo.solve``."""
+    """``options`` and the keywords of ``solve`` are Pyomo's usual ones, and the settings of ``slblr.pyomo.solve``."""
 
     name = "slblr"
 
     def __init__(self, options: dict[str, Any] | None = None, **settings: Any) -> None:
-        self.options = {**(options or {}), **settings}
+        self.options = Bunch()
+        self.set_options({**_options(options), **settings})
         #: Of the last run, with the prices and the charts.
         self.result: slblr.Result | None = None
 
-    def solve(self, model: Any, options: dict[str, Any] | None = None, **settings: Any) -> Any:
+    def set_options(self, options: dict[str, Any] | str) -> None:
+        for name, value in _options(options).items():
+            self.options[name] = value
+
+    def solve(
+        self, model: Any, options: dict[str, Any] | None = None, options_string: str = "", **settings: Any
+    ) -> Any:
         """Returns Pyomo's ``SolverResults``."""
-        given = {**self.options, **(options or {}), **settings}
-        result = solve(model, **{ALIASES.get(name, name): own for name, own in given.items() if name not in IGNORED})
-        self.result, results = result, SolverResults()
-        other = (SolverStatus.aborted, TerminationCondition.other)
-        status, condition = ENDINGS.get(result.status) or ENDINGS.get(result.stop, other)
-        results.solver.name, results.solver.wallclock_time = self.name, result.seconds
-        results.solver.status, results.solver.termination_condition = status, condition
-        results.solver.termination_message = " ".join(result.why_infeasible) or f"{result.status}, {result.stop}"
-        ends = (result.bound, result.objective) if result.sense == "min" else (result.objective, result.bound)
-        results.problem.lower_bound = -np.inf if ends[0] is None else ends[0]
-        results.problem.upper_bound = np.inf if ends[1] is None else ends[1]
-        if result.x is not None and not given.get("load_solutions", True):
-            # For model.solutions.load_from(results), which then goes by the names.
-            solution = Solution()
-            solution._cuid = False
-            solution.variable.update({name: {"Value": value} for name, value in result.values.items()})
-            results.solution.insert(solution)
+        given = {**self.options, **_options(options), **_options(options_string), **settings}
+        given = {ALIASES.get(name, name): value for name, value in given.items() if name not in IGNORED}
+        converted, self.result = _solve(model, **given)
+        results = _as_results(converted, self.result)
+        if self.result.x is not None and not given.get("load_solutions", True):
+            results.solution.insert(_as_solution(converted, self.result))
         return results
+
+    def warm_start_capable(self) -> bool:
+        return True
+
+    def has_capability(self, capability: str) -> bool:
+        return capability in ("linear", "integer")
 
     def available(self, exception_flag: bool = True) -> bool:
         return True
@@ -154,3 +163,8 @@ class Solver:
 
     def __exit__(self, *exception: object) -> None:
         pass
+
+
+# Earlier versions of Pyomo lack the new interface, or have it in another form.
+with contextlib.suppress(ImportError):
+    importlib.import_module("slblr._pyomo_interface")

@@ -1,6 +1,9 @@
 //! The extension module. It runs the command line's `solve`, so both take the same settings.
 
+mod caller;
 mod model;
+mod pieces;
+mod report;
 mod run;
 mod subproblem;
 
@@ -24,5 +27,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("InputError", module.py().get_type::<run::InputError>())?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(run::solve, module)?)?;
+    module.add_function(wrap_pyfunction!(run::inspect, module)?)?;
     module.add_function(wrap_pyfunction!(run::wait_for_back_ends, module)?)
 }

@@ -2,6 +2,7 @@
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use slblr::internal::blocks_without;
 use slblr::{Column, Decomposition, Model, Problem, Row, Sense};
 
 /// Python has checked that the lengths fit each other. Numbers are 64 bits wide, and flags 8.
@@ -22,6 +23,8 @@ pub struct Arrays {
     values: PyBackedBytes,
     /// Each row's block from 0, or −1.
     row_blocks: Option<PyBackedBytes>,
+    /// In place of those: whether each row is priced.
+    relaxed: Option<PyBackedBytes>,
     column_names: Option<Vec<String>>,
     row_names: Option<Vec<String>>,
 }
@@ -32,6 +35,11 @@ pub fn floats(bytes: &[u8]) -> impl Iterator<Item = f64> {
 
 pub fn bytes(values: &[f64]) -> Vec<u8> {
     values.iter().flat_map(|value| value.to_ne_bytes()).collect()
+}
+
+/// Joined by line breaks, which is far faster than a list.
+pub fn column_names(model: &Model) -> String {
+    model.columns().map(|column| model.column_name(column)).collect::<Vec<_>>().join("\n")
 }
 
 fn integers(bytes: &[u8]) -> impl Iterator<Item = i64> {
@@ -71,6 +79,10 @@ impl Arrays {
             .enumerate()
             .map(add_row)
             .collect();
+        if let Some(relaxed) = &self.relaxed {
+            let blocks = blocks_without(&model, |row| relaxed[row] != 0);
+            return Problem::new(model).with_decomposition(blocks);
+        }
         let Some(labels) = &self.row_blocks else { return Problem::new(model) };
         let mut blocks = vec![Vec::new(); integers(labels).max().map_or(0, |last| (last + 1) as usize)];
         integers(labels)

@@ -1,19 +1,21 @@
 //! One run. It has a thread of its own, so the caller's stays free for signals and for the progress callback.
 
+use std::ffi::OsString;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use clap::Parser;
-use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use slblr::internal::cli::{Arguments, Failure, Finished, Host, execute};
-use slblr::internal::{STACK_SIZE, Snapshot, run_charts};
-use slblr::{Input, Interrupt, Progress};
+use slblr::internal::STACK_SIZE;
+use slblr::internal::cli::{Arguments, Failure, Host, Inspection, execute, keywords};
+use slblr::{Input, Interrupt, Progress, Solution};
 
+use crate::caller::Caller;
 use crate::model::{Arrays, bytes};
-use crate::subproblem::{Batches, Block};
+use crate::pieces::Pieces;
+use crate::report::Report;
 
 /// How often the caller's thread looks for a signal, and calls the callback.
 const PAUSE: Duration = Duration::from_millis(100);
@@ -23,65 +25,33 @@ static ENDING: Mutex<Vec<JoinHandle<()>>> = Mutex::new(Vec::new());
 
 pyo3::create_exception!(slblr, InputError, PyValueError, "A model or a file that cannot be used.");
 
-#[derive(Parser)]
-#[command(no_binary_name = true, disable_help_flag = true)]
-struct Words {
-    #[command(flatten)]
-    arguments: Arguments,
+/// The functions that follow a run.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Watchers {
+    /// Takes each line.
+    log: Py<PyAny>,
+    callback: Option<Py<PyAny>>,
+    /// Takes the final solution, and may raise an exception before any file gets that.
+    approve: Option<Py<PyAny>>,
 }
 
-#[derive(IntoPyObject)]
-pub struct Report {
-    json: String,
-    summary: String,
-    reader_notes: Vec<String>,
-    /// Joined by line breaks, which is far faster than a list.
-    column_names: String,
-    values: Option<Vec<u8>>,
-    prices: Vec<(String, f64)>,
-    trace: String,
-    plot: String,
-    chart: Option<String>,
-    /// Why a file could not be written.
-    unwritten: Option<String>,
-}
-
-impl Report {
-    fn new(finished: &Finished, reader_notes: Vec<String>) -> Self {
-        let snapshot = finished.snapshot.as_deref();
-        let names = snapshot.map(|Snapshot { model, .. }| {
-            model.columns().map(|column| model.column_name(column)).collect::<Vec<_>>().join("\n")
-        });
-        Self {
-            json: finished.json(),
-            summary: finished.summary(),
-            reader_notes,
-            column_names: names.unwrap_or_default(),
-            values: finished.outcome.solution.as_ref().map(|own| bytes(own.values())),
-            prices: snapshot.map(Snapshot::prices).unwrap_or_default(),
-            trace: serde_json::to_string(&finished.samples).unwrap_or_default(),
-            plot: run_charts::convergence_svg(&finished.samples),
-            chart: finished.chart(),
-            unwritten: finished
-                .written
-                .as_ref()
-                .err()
-                .map(|(Failure::Input(own) | Failure::Usage(own))| own.clone()),
-        }
+fn exception(failure: Failure) -> PyErr {
+    match failure {
+        Failure::Input(cause) => InputError::new_err(cause),
+        Failure::Usage(cause) => PyValueError::new_err(cause),
     }
 }
 
-fn read(
-    arguments: &Arguments,
-    arrays: Option<&Arrays>,
-    batches: Option<&(Arc<Batches>, Vec<usize>)>,
-) -> Result<Input, Failure> {
-    let Some(arrays) = arrays else { return arguments.source.read_silently() };
-    let mut problem = arrays.problem();
-    for (batches, &block) in batches.iter().flat_map(|own| own.1.iter().map(|block| (&own.0, block))) {
-        problem = problem.with_oracle(block, Block(block, batches.clone()));
-    }
-    arguments.source.directed(Input::of(problem, Vec::new()))
+fn parse(file: &OsString, settings: &[(String, String)]) -> PyResult<Arguments> {
+    keywords::arguments(file, settings).map_err(|error| match keywords::complaint(&error) {
+        complaint if complaint.starts_with("unexpected argument") => PyTypeError::new_err(complaint),
+        complaint => PyValueError::new_err(complaint),
+    })
+}
+
+fn of_arrays(arguments: &Arguments, arrays: &Arrays) -> Result<Input, Failure> {
+    arguments.source.directed(Input::of(arrays.problem(), Vec::new()))
 }
 
 /// Waits for the run. Ctrl-C and the callback ask it to stop, and an exception of either is raised once it has.
@@ -113,40 +83,53 @@ fn watch<T: Send>(
     }
 }
 
-/// `words` are the command line's. With `arrays`, their file is only a name. `subproblem` solves the blocks beside it.
+/// With `arrays`, the `file` is only a name.
 #[pyfunction]
 pub fn solve(
     python: Python<'_>,
-    words: Vec<std::ffi::OsString>,
+    file: OsString,
+    settings: Vec<(String, String)>,
     arrays: Option<Arrays>,
-    subproblem: Option<(Py<PyAny>, Vec<usize>)>,
-    callback: Option<Py<PyAny>>,
+    pieces: Pieces,
+    watchers: Watchers,
+    wants_duals: bool,
 ) -> PyResult<Report> {
     let (started, interrupt) = (Instant::now(), Interrupt::default());
-    let words = Words::try_parse_from(words).map_err(|error| PyValueError::new_err(error.to_string()))?;
-    let arguments = Arc::new(words.arguments);
-    let batches = subproblem.map(|(function, blocks)| (Batches::new(function, interrupt.clone()), blocks));
-    let (latest, (sender, result)) = (Arc::new(Mutex::new(None::<Progress>)), channel());
+    let (arguments, caller) = (Arc::new(parse(&file, &settings)?), Caller::new(interrupt.clone()));
+    let Watchers { log, callback, approve } = watchers;
+    let calls_back = pieces.call_back();
+    let (reader, reading_caller) = (arguments.clone(), caller.clone());
+    let read = move || {
+        let mut input =
+            arrays.map_or_else(|| reader.source.read_silently(), |arrays| of_arrays(&reader, &arrays))?;
+        input.problem = pieces.add_to(input.problem, &reading_caller)?;
+        Ok(input)
+    };
+    let (latest, (sender, result), (line_sender, lines)) =
+        (Arc::new(Mutex::new(None::<Progress>)), channel(), channel());
     let work = {
-        let (interrupt, latest, batches) = (interrupt.clone(), latest.clone(), batches.clone());
+        let (interrupt, latest, caller) = (interrupt.clone(), latest.clone(), caller.clone());
         move || {
-            let (reader, (note_sender, notes)) = (arguments.clone(), channel());
+            let mut approve = |solution: &Solution| {
+                let Some(approve) = &approve else { return Ok(()) };
+                let approved =
+                    caller.call(|python| approve.call1(python, (bytes(solution.values()),)).map(drop));
+                approved.ok_or(Failure::Input("the solution was refused".to_owned()))
+            };
             let host = Host {
-                calls_back: batches.is_some(),
-                read: Box::new(move || {
-                    read(&reader, arrays.as_ref(), batches.as_ref())
-                        .inspect(|input| _ = note_sender.send(input.notes.clone()))
-                }),
-                interrupt,
-                watch: &mut |progress| {
+                watch: Some(&mut |progress| {
                     *latest.lock().unwrap_or_else(PoisonError::into_inner) = Some(progress)
-                },
-                leads_ranks: false,
+                }),
+                log: Some(&mut |line| _ = line_sender.send(line.to_owned())),
+                approve: Some(&mut approve),
+                wants_duals,
+                calls_back,
+                ..Host::new(read, interrupt)
             };
             match execute(&arguments, started, host) {
                 // The result goes out first, since the run's thread waits for HiGHS.
                 Ok(finished) => {
-                    _ = sender.send(Ok(Report::new(&finished, notes.try_recv().unwrap_or_default())));
+                    _ = sender.send(Ok(Report::new(&finished)));
                     _ = finished.thread.join();
                 }
                 Err(failure) => _ = sender.send(Err(failure)),
@@ -155,19 +138,41 @@ pub fn solve(
     };
     let thread = std::thread::Builder::new().stack_size(STACK_SIZE).spawn(work)?;
     let mut ending = ENDING.lock().unwrap_or_else(PoisonError::into_inner);
-    ending.retain(|own| !own.is_finished());
+    ending.retain(|thread| !thread.is_finished());
     ending.push(thread);
     drop(ending);
+
+    let pass_lines_on = || lines.try_iter().try_for_each(|line: String| log.call1(python, (line,)).map(drop));
     let report = watch(python, &Mutex::new(result), &interrupt, || {
+        pass_lines_on()?;
         let progress = latest.lock().unwrap_or_else(PoisonError::into_inner).take();
         let Some((callback, progress)) = callback.as_ref().zip(progress) else { return Ok(false) };
         callback.call1(python, (serde_json::to_string(&progress).unwrap_or_default(),))?.is_truthy(python)
     })?;
-    batches.and_then(|own| own.0.take_error()).map_or(Ok(()), Err)?;
-    report.map_err(|failure| match failure {
-        Failure::Input(cause) => InputError::new_err(cause),
-        Failure::Usage(cause) => PyValueError::new_err(cause),
-    })
+    caller.finish(python)?;
+    pass_lines_on()?;
+    report.map_err(exception)
+}
+
+/// What `slblr inspect` shows: as text, as JSON, and as a picture. Then the reader's notes.
+#[pyfunction]
+pub fn inspect(
+    python: Python<'_>,
+    file: OsString,
+    settings: Vec<(String, String)>,
+    arrays: Option<Arrays>,
+) -> PyResult<(String, String, String, Vec<String>)> {
+    let arguments = parse(&file, &settings)?;
+    let inspect = || {
+        let input = arrays.map_or_else(
+            || arguments.source.read_as_milp_silently(),
+            |arrays| of_arrays(&arguments, &arrays),
+        )?;
+        let inspection = Inspection::new(&input, &arguments.source)?;
+        let picture = inspection.svg();
+        Ok((inspection.text, inspection.json, picture, input.notes))
+    };
+    python.detach(inspect).map_err(exception)
 }
 
 /// For the interpreter's exit, whose C++ destructors would free what HiGHS may still be using.

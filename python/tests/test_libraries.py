@@ -6,7 +6,7 @@ import pytest
 
 import slblr
 import slblr.linopy
-from slblr.pulp import SLBLR
+from slblr.pulp import IS_PULP_4, SLBLR
 
 DATA = location.generate(8, 30)
 
@@ -50,13 +50,18 @@ def test_pyomos_blocks_are_the_blocks():
 
 def test_pulp_gets_its_values_and_its_status(optimum):
     problem, solver = location.in_pulp(DATA), SLBLR(msg=False, timeLimit=100)
-    assert problem.solve(solver) == pulp.LpStatusOptimal and problem.sol_status == pulp.LpSolutionOptimal
+
+    def status(solver):
+        solved = problem.solve(solver)
+        return solved.status.name if IS_PULP_4 else (pulp.LpStatus[solved], pulp.LpSolution[problem.sol_status])
+
+    assert status(solver) in ("Optimal", ("Optimal", "Optimal Solution Found"))
     assert pulp.value(problem.objective) == optimum and problem.valid(1e-6)
     result = slblr.solve(problem, blocks=lambda name: None if name.startswith("served") else name.split("_")[1])
     assert (result.blocks, result.coupling_rows, result.objective) == (8, 30, optimum)
-    assert problem.solve(SLBLR(msg=False, timeLimit=0)) == pulp.LpStatusNotSolved
+    assert status(SLBLR(msg=False, timeLimit=0)) in ("TimeLimit", ("Not Solved", "No Solution Found"))
     problem += pulp.lpSum(problem.variables()) <= 1
-    assert problem.solve(solver) == pulp.LpStatusInfeasible
+    assert status(solver) in ("Infeasible", ("Infeasible", "No Solution Exists"))
 
 
 def test_linopy_gets_its_values_and_its_status(optimum):
@@ -93,9 +98,12 @@ def test_what_is_not_linear_is_refused_by_name():
     )
     squared.circle = pyo.Constraint(expr=squared.open[0] ** 2 <= 1)
     ordered.one = pyo.SOSConstraint(var=ordered.open, sos=1)
-    problem.sos1["few"] = dict.fromkeys(problem.variables()[:2], 1)
+    if IS_PULP_4:
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "few", dict.fromkeys(problem.variables()[:2], 1))
+    else:
+        problem.sos1["few"] = dict.fromkeys(problem.variables()[:2], 1)
     quadratic.add_objective((quadratic.variables["open"] ** 2).sum(), overwrite=True)
-    for model, words in (squared, "circle"), (ordered, "one is a SOS"), (problem, "few"), (quadratic, "quadratic"):
+    for model, words in (squared, "circle"), (ordered, "one is a SOS"), (problem, "SOS"), (quadratic, "quadratic"):
         with pytest.raises(slblr.InputError, match=words):
             slblr.solve(model)
 

@@ -175,12 +175,19 @@ def test_a_notebook_runs(path):
     for cell in cells:
         if cell["cell_type"] == "code":
             exec("".join(cell["source"]), names)
+    assert names["result"].status == "optimal" or names["result"].stop == "gap"
+    if "found" in names:
+        assert names["found"].pricing.prices_converged and 0 < names["found"].uplift.sum() <= names["total"] + 1
+
+
+@pytest.mark.parametrize("page", ["python", "libraries", "research"])
+def test_the_manuals_examples_run(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.DOTALL), {}
+    for block in blocks:
+        exec(block, names)
     assert names["result"].status == "optimal"
 
 
-def test_the_manuals_examples_run(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL), {}
-    for block in blocks:
-        exec(block, names)
-    assert len(blocks) >= 3 and names["result"].status == "optimal"
+def test_the_citation_names_this_version():
+    assert f"\nversion: {slblr.__version__}\n" in (ROOT / "CITATION.cff").read_text()

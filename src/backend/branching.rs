@@ -145,7 +145,9 @@ impl Branching {
             bounds.iter().map(|range| if range.0 == range.1 { range.0 } else { 0.0 }).collect();
         let mut part = model.part(&base, |column| bounds[column].0 < bounds[column].1)?;
         if part.columns.is_empty() {
-            self.offer(model, &base);
+            if !self.offer(model, &base) && !model.is_check_decisive() {
+                self.closed = self.closed.min(node.bound);
+            }
             return None;
         }
         if (0..part.model.row_count()).any(|row| part.model.misses_the_lattice(row)) {

@@ -104,7 +104,7 @@ impl Backend {
     }
 
     /// The rows' duals, by solving the dual LP. That is the only way to get them from microlp.
-    pub(super) fn duals(self, model: &Model, deadline: &Deadline) -> Option<Vec<f64>> {
+    pub(crate) fn duals(self, model: &Model, deadline: &Deadline) -> Option<Vec<f64>> {
         let (dual, sides) = dual_lp(model, &model.cost);
         self.multipliers(&dual, &sides, model.row_count(), deadline)
     }

@@ -1,12 +1,13 @@
 //! HiGHS, through its C interface. The safe `highs` crate has no callbacks, which stopping on request needs.
 
 use std::cell::Cell;
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::marker::PhantomData;
 
 use highs_sys as ffi;
 use highs_sys::HighsInt;
 
+use super::options::OptionKind;
 use super::{Ending, Grant, Mailbox, Reply, Task};
 use crate::model::numeric::dot;
 use crate::model::{FEASIBILITY_TOLERANCE, Model};
@@ -97,9 +98,8 @@ impl<'a> Highs<'a> {
     /// The listener comes before the model. Otherwise HiGHS 1.16 copies a value per column at every pivot.
     fn new(listener: &'a Listener<'a>) -> Self {
         let kinds = [SIMPLEX_INTERRUPT, IPM_INTERRUPT, MIP_INTERRUPT, IMPROVING_SOLUTION, USER_SOLUTION];
-        let highs = Self(unsafe { ffi::Highs_create() }, PhantomData);
+        let highs = Self::idle();
         listener.highs.set(highs.0);
-        highs.set(c"output_flag", false);
         unsafe {
             ffi::Highs_setCallback(highs.0, Some(listen), std::ptr::from_ref(listener).cast_mut().cast());
             for &kind in &kinds[..if listener.mailbox.is_some() { 5 } else { 3 }] {
@@ -109,9 +109,22 @@ impl<'a> Highs<'a> {
         highs
     }
 
+    /// One that has no model and no listener.
+    fn idle() -> Self {
+        let highs = Self(unsafe { ffi::Highs_create() }, PhantomData);
+        highs.set(c"output_flag", false);
+        highs
+    }
+
     fn set(&self, name: &CStr, value: impl std::fmt::Display) {
         let text = format!("{value}\0");
         unsafe { ffi::Highs_setStringOptionValue(self.0, name.as_ptr(), text.as_ptr().cast()) };
+    }
+
+    /// Returns whether HiGHS has taken it.
+    fn set_by_name(&self, name: &str, value: &str) -> bool {
+        let (Ok(name), Ok(value)) = (CString::new(name), CString::new(value)) else { return false };
+        unsafe { ffi::Highs_setStringOptionValue(self.0, name.as_ptr(), value.as_ptr()) == ffi::STATUS_OK }
     }
 
     fn configure(&self, task: &Task) {
@@ -141,6 +154,9 @@ impl<'a> Highs<'a> {
             self.set(c"mip_feasibility_tolerance", 1e-9);
             self.set(c"primal_feasibility_tolerance", 1e-9);
             self.set(c"dual_feasibility_tolerance", 1e-9);
+        }
+        for (name, value) in &task.options {
+            self.set_by_name(name, value);
         }
     }
 
@@ -208,6 +224,7 @@ impl<'a> Highs<'a> {
             ffi::MODEL_STATUS_UNBOUNDED | ffi::MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => Ending::Unbounded,
             ffi::MODEL_STATUS_OBJECTIVE_TARGET
             | ffi::MODEL_STATUS_REACHED_TIME_LIMIT
+            | ffi::MODEL_STATUS_REACHED_ITERATION_LIMIT
             | ffi::MODEL_STATUS_REACHED_SOLUTION_LIMIT
             | ffi::MODEL_STATUS_REACHED_INTERRUPT => Ending::Stopped,
             _ => Ending::Failed,
@@ -254,6 +271,25 @@ impl<'a> Highs<'a> {
         let bound = if bound.is_finite() { bound } else { f64::NEG_INFINITY };
         Reply { ending, values: found.then_some(values), bound, duals: (solved_lp && found).then_some(duals) }
     }
+}
+
+/// Nothing if HiGHS has no such option.
+pub fn option_kind(name: &str) -> Option<OptionKind> {
+    let (highs, name) = (Highs::idle(), CString::new(name).ok()?);
+    let (mut kind, mut default) = (0, 0.0);
+    // SAFETY: the instance is live, and each call writes one value.
+    unsafe {
+        (ffi::Highs_getOptionType(highs.0, name.as_ptr(), &raw mut kind) == ffi::STATUS_OK).then_some(())?;
+        let is_number =
+            ffi::Highs_getDoubleOptionValue(highs.0, name.as_ptr(), &raw mut default) == ffi::STATUS_OK;
+        Some(if is_number { OptionKind::Number { default } } else { OptionKind::Other })
+    }
+}
+
+pub fn accepts_option(name: &str, value: &str) -> bool {
+    // HiGHS would read any other text as 0.
+    let fits = |kind| kind == OptionKind::Other || value.parse().is_ok_and(|number: f64| !number.is_nan());
+    option_kind(name).is_some_and(fits) && Highs::idle().set_by_name(name, value)
 }
 
 /// HiGHS completes any other start by a MILP with the remaining integers fixed, and reports the bounds of that

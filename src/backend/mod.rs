@@ -11,6 +11,7 @@ mod highs;
 mod limits;
 mod mailbox;
 mod micro;
+pub mod options;
 mod search;
 mod solve;
 mod verified;
@@ -27,6 +28,7 @@ pub use grouped::{GroupedEnding, GroupedLp};
 pub use limits::Doubt;
 pub use mailbox::Grant;
 pub use search::{Search, Usage};
+pub use verified::DUAL_TOLERANCE;
 pub use warm::{LpEnding, WarmLp};
 
 use self::mailbox::Mailbox;
@@ -119,6 +121,9 @@ pub struct Task {
     /// The threads beyond the first on which a [`Search`] may branch, while they are granted.
     #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(dead_code))]
     pub further_threads: usize,
+    /// The caller's own for HiGHS, by name.
+    #[cfg_attr(not(all(feature = "highs", not(target_arch = "wasm32"))), expect(dead_code))]
+    pub options: Vec<(String, String)>,
 }
 
 impl Task {

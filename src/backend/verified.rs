@@ -7,7 +7,7 @@ use crate::model::Model;
 use crate::model::numeric::dot;
 
 /// HiGHS's tolerance on reduced costs.
-const DUAL_TOLERANCE: f64 = 1e-7;
+pub const DUAL_TOLERANCE: f64 = 1e-7;
 /// An error in a bound below this share of it is a hundredth of what `optimal` allows, and is not shown.
 const IMMATERIAL: f64 = 1e-8;
 /// The rounding error of an objective, as a share of its terms. It matters where a constant cancels them.

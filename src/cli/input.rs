@@ -15,11 +15,12 @@ const FORMATS: &[(&str, Format)] = &[
     ("sheet", Format::Sheet),
     ("jobshop", Format::JobShop),
     ("fjs", Format::Fjs),
+    ("nl", Format::Nl),
 ];
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: MPS, CPLEX LP, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
+    /// The model: MPS, CPLEX LP, AMPL's .nl, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
     pub file: PathBuf,
     /// What to read the file as [default: told from its content]
     #[arg(long, value_parser = choice(FORMATS))]
@@ -74,7 +75,7 @@ impl Source {
     }
 
     /// The input with the blocks that `--relax` leaves, if that is given.
-    fn relaxed(&self, mut input: Input) -> Result<Input, Failure> {
+    pub fn relaxed(&self, mut input: Input) -> Result<Input, Failure> {
         if self.relax.is_empty() {
             return Ok(input);
         }
@@ -101,15 +102,18 @@ impl Source {
 
     /// As [`Self::read`], with a schedule written out in rows.
     pub fn read_as_milp(&self) -> Result<Input, Failure> {
-        let mut input = self.read_with_dec().inspect(tell_notes)?;
+        self.read_as_milp_silently().inspect(tell_notes)
+    }
+
+    pub fn read_as_milp_silently(&self) -> Result<Input, Failure> {
+        let mut input = self.read_with_dec()?;
         if let Some(scheduling) = &input.scheduling {
             let milp = scheduling
                 .milp()
                 .map_err(|cause| Failure::Input(format!("{}: {cause}", self.file.display())))?;
             if !milp.complete {
-                output::tell(
-                    "note: The MILP ends at a horizon. It holds every schedule that slblr finds, but no longer one.",
-                );
+                let note = "The MILP ends at a horizon. It holds every schedule that slblr finds, but no longer one.";
+                input.notes.push(note.to_owned());
             }
             input.problem = milp.problem;
         }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use super::Failure;
 use super::input::Source;
 use super::output::{self, Destination};
-use crate::Input;
 use crate::internal::text::counted;
 use crate::internal::{Report, dec, to_svg};
+use crate::{Decomposition, Input};
 
 /// The picture's size in characters.
 const PICTURE: (usize, usize) = (60, 20);
@@ -86,22 +86,45 @@ fn describe(report: &Report) -> String {
     text + &picture(report)
 }
 
+/// A model's structure, in each form that is shown.
+pub struct Inspection {
+    pub text: String,
+    pub json: String,
+    report: Report,
+    pub decomposition: Option<Decomposition>,
+}
+
+impl Inspection {
+    /// Of an `input` that is written out in rows.
+    pub fn new(input: &Input, source: &Source) -> Result<Self, Failure> {
+        let opening = input.scheduling.as_ref().map_or(String::new(), |scheduling| {
+            scheduling.describe().join("\n") + "\n\nAs a MILP, which `export` writes:\n"
+        });
+        let (report, decomposition) = Report::new(input.problem.model(), input.problem.decomposition())
+            .map_err(|error| Failure::Input(format!("{}: {error}", source.file.display())))?;
+        let mut json = serde_json::to_value(&report).map_err(|error| Failure::Input(error.to_string()))?;
+        json.as_object_mut()
+            .into_iter()
+            .for_each(|fields| fields.retain(|name, _| !name.starts_with("picture")));
+        Ok(Self { text: opening + &describe(&report), json: format!("{json}\n"), report, decomposition })
+    }
+
+    /// The reordered matrix.
+    pub fn svg(&self) -> String {
+        to_svg(&self.report, (736.0, 536.0))
+    }
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let mut in_use = arguments.source.paths();
     let plot_file = Destination::if_given(&arguments.plot, &mut in_use)?;
     let dec_file = Destination::if_given(&arguments.save_dec, &mut in_use)?;
-    let Input { problem, scheduling, .. } = arguments.source.read_as_milp()?;
-    let opening = scheduling.map_or(String::new(), |scheduling| {
-        scheduling.describe().join("\n") + "\n\nAs a MILP, which `export` writes:\n"
-    });
-    let (report, decomposition) = Report::new(problem.model(), problem.decomposition())
-        .map_err(|error| Failure::Input(format!("{}: {error}", arguments.source.file.display())))?;
-    let mut json = serde_json::to_value(&report).map_err(|error| Failure::Input(error.to_string()))?;
-    json.as_object_mut().into_iter().for_each(|fields| fields.retain(|name, _| !name.starts_with("picture")));
-    output::print(&if arguments.json { format!("{json}\n") } else { opening + &describe(&report) })?;
-    plot_file.map_or(Ok(()), |file| file.write(&to_svg(&report, (736.0, 536.0))))?;
-    match (dec_file, decomposition) {
-        (Some(file), Some(blocks)) => file.write_with(|out| dec::write(problem.model(), &blocks, out)),
+    let input = arguments.source.read_as_milp()?;
+    let inspection = Inspection::new(&input, &arguments.source)?;
+    output::print(if arguments.json { &inspection.json } else { &inspection.text })?;
+    plot_file.map_or(Ok(()), |file| file.write(&inspection.svg()))?;
+    match (dec_file, inspection.decomposition) {
+        (Some(file), Some(blocks)) => file.write_with(|out| dec::write(input.problem.model(), &blocks, out)),
         (Some(_), None) => Err(Failure::Input("there are no blocks to save".to_owned())),
         (None, _) => Ok(()),
     }

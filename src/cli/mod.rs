@@ -1,5 +1,6 @@
 //! The command line. It parses the arguments and hands over to a command.
 
+mod ampl;
 mod bench;
 mod check;
 mod checkpoints;
@@ -8,11 +9,12 @@ mod experiment;
 mod export;
 mod generate;
 mod input;
-mod inspect;
+pub mod inspect;
+pub mod keywords;
+mod log;
 mod mpi;
 mod output;
 mod plan;
-mod progress;
 mod signals;
 pub mod solve;
 mod summary;
@@ -20,6 +22,8 @@ mod supervisor;
 mod table;
 mod trial;
 mod tuning;
+
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -35,7 +39,9 @@ const EXAMPLES: &str = "\
 Examples:
   slblr generate assignment --type d --machines 10 --jobs 100 --to plan.txt
   slblr solve plan.txt --time-limit 10 --solution plan.sol --plot plan.svg
-  slblr check plan.txt plan.sol";
+  slblr check plan.txt plan.sol
+
+AMPL, JuMP and Pyomo call it as `slblr STUB -AMPL`, with the flags of `solve` as name=value in slblr_options.";
 
 const SOLVE_EXAMPLES: &str = "\
 Examples:
@@ -100,8 +106,17 @@ pub fn exit(code: u8) -> ! {
     _exit(code.into())
 }
 
-pub fn main(words: impl IntoIterator<Item = std::ffi::OsString>) -> ! {
-    let result = match Arguments::parse_from(words).command {
+fn run(mut words: Vec<OsString>) -> Result<(), Failure> {
+    if ampl::is_asked_for(&words) {
+        return ampl::run(&words[1..]);
+    }
+    // That is how AMPL's solvers are asked for their version.
+    if let [_, word] = &mut words[..]
+        && word == "-v"
+    {
+        *word = "--version".into();
+    }
+    match Arguments::parse_from(words).command {
         Command::Solve(arguments) => solve::run(*arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
@@ -114,8 +129,11 @@ pub fn main(words: impl IntoIterator<Item = std::ffi::OsString>) -> ! {
             clap_complete::generate(shell, &mut Arguments::command(), "slblr", &mut script);
             output::print(&String::from_utf8_lossy(&script))
         }
-    };
-    let (message, code) = match result {
+    }
+}
+
+pub fn main(words: impl IntoIterator<Item = OsString>) -> ! {
+    let (message, code) = match run(words.into_iter().collect()) {
         Ok(()) => exit(0),
         Err(Failure::Input(message)) => (message, 1),
         Err(Failure::Usage(message)) => (message, 2),

@@ -158,6 +158,16 @@ impl Destination {
         })
     }
 
+    /// For a log, which is read while it grows.
+    pub fn open(self) -> Result<File, Failure> {
+        let file = match &self.way {
+            Way::Share(stream) => stream.try_clone(),
+            Way::Append => File::options().append(true).open(&self.path),
+            Way::Replace => File::create(&self.path),
+        };
+        file.map_err(|error| self.failure(&error))
+    }
+
     pub fn write(&self, text: &str) -> Result<(), Failure> {
         self.write_with(|out| out.write_all(text.as_bytes()))
     }

@@ -1,7 +1,7 @@
 //! The result, for a person to read.
 
 use crate::internal::{plain_number, uplift};
-use crate::{Outcome, Sense, Status, Stop, Subsolves};
+use crate::{Addition, Outcome, Sense, Status, Stop, Subsolves};
 
 pub fn number(value: Option<f64>) -> String {
     value.map_or("none".to_owned(), |value| plain_number(value, 10))
@@ -11,9 +11,9 @@ pub fn percentage(share: Option<f64>) -> String {
     share.map_or("unknown".to_owned(), |share| format!("{}%", plain_number(100.0 * share, 2)))
 }
 
-/// `further` has the labels and texts that only some kinds of problem have.
-pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> String {
-    let reason = match outcome.stop {
+/// What follows the status.
+pub fn stop_in_words(stop: Option<Stop>) -> &'static str {
+    match stop {
         Some(Stop::Gap) => " (reached the gap asked for)",
         Some(Stop::Target) => " (reached the target)",
         Some(Stop::TimeLimit) => " (stopped at the time limit)",
@@ -21,7 +21,12 @@ pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> Strin
         Some(Stop::Interrupted) => " (interrupted)",
         Some(Stop::Exhausted) => " (nothing was left to try)",
         _ => "",
-    };
+    }
+}
+
+/// `further` has the labels and texts that only some kinds of problem have.
+pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> String {
+    let reason = stop_in_words(outcome.stop);
     let mut lines = vec![("Status", format!("{}{reason}", outcome.status))];
     let labels = std::iter::once("Conflict").chain(std::iter::repeat(""));
     lines.extend(labels.zip(outcome.why_infeasible.iter().cloned()));
@@ -49,6 +54,11 @@ pub fn summary(outcome: &Outcome, further: Vec<(&'static str, String)>) -> Strin
         // A run that has got nowhere may not even have read the model.
         lines.push(("Blocks", "none: the back end solved the model whole".to_owned()));
     }
+    let additions: Vec<String> = outcome.additions.iter().map(Addition::to_string).collect();
+    lines.extend(
+        (!additions.is_empty())
+            .then(|| ("Additions", format!("not in the papers: {}", additions.join(", ")))),
+    );
     let Subsolves { remembered, crude, branch_and_cut, for_bounds, failed, .. } = outcome.subsolves;
     let means = [
         (remembered, "by an earlier solution"),

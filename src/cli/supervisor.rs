@@ -25,6 +25,8 @@ pub enum News<S> {
     Advanced(Vec<Event>, Progress),
     Snapshot(Box<Snapshot>),
     Failed(Failure),
+    /// The run has been silent for a moment.
+    None,
 }
 
 /// When a run has to end.
@@ -74,21 +76,16 @@ impl<S: Send + 'static> Supervisor<S> {
         Ok(Self { news, thread, limit, due_since: None })
     }
 
-    /// Waits for the next news. With `patient` it waits past the limit too.
+    /// Waits a moment for the next news. With `patient` the run may go on past the limit.
     pub fn next(&mut self, patient: bool) -> Result<News<S>, Silence> {
-        loop {
-            let stop = self.limit.due_stop();
-            self.due_since = self.due_since.or(stop.map(|_| Instant::now()));
-            match self.news.recv_timeout(PAUSE) {
-                Ok(news) => return Ok(news),
-                Err(RecvTimeoutError::Disconnected) => return Err(Silence::Crashed),
-                Err(RecvTimeoutError::Timeout) => {}
-            }
-            if let Some((stop, since)) = stop.zip(self.due_since)
-                && since.elapsed() >= GRACE
-                && !patient
-            {
-                return Err(Silence::Overran(stop));
+        let stop = self.limit.due_stop();
+        self.due_since = self.due_since.or(stop.map(|_| Instant::now()));
+        let has_overrun = || !patient && self.due_since.is_some_and(|since| since.elapsed() >= GRACE);
+        match self.news.recv_timeout(PAUSE) {
+            Ok(news) => Ok(news),
+            Err(RecvTimeoutError::Disconnected) => Err(Silence::Crashed),
+            Err(RecvTimeoutError::Timeout) => {
+                stop.filter(|_| has_overrun()).map_or(Ok(News::None), |stop| Err(Silence::Overran(stop)))
             }
         }
     }

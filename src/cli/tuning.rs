@@ -1,5 +1,6 @@
 //! The flags that become the solver's settings.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -28,6 +29,11 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds =
         text.parse::<f64>().ok().filter(|&seconds| seconds >= 0.0).ok_or("expected seconds, from 0 up")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn name_and_value(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name, = and a value")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
 }
 
 const METHODS: &[(&str, Method)] = &[
@@ -64,11 +70,11 @@ pub struct Tuning {
     #[arg(long)]
     no_fast_oracles: bool,
     /// Use no blocks: the back end solves the model whole
-    #[arg(long, conflicts_with = "prices_only")]
+    #[arg(long, conflicts_with_all = ["prices_only", "best_prices"])]
     whole: bool,
-    /// Stop after this many seconds, reading included; `inf` is no limit
-    #[arg(long, value_name = "S", default_value = "60", value_parser = seconds)]
-    time_limit: Duration,
+    /// Stop after this many seconds, reading included; `inf` is no limit [default: 60]
+    #[arg(long, value_name = "S", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
     /// Stop after this many updates of the multipliers
     #[arg(long, value_name = "N")]
     max_iterations: Option<u64>,
@@ -90,6 +96,12 @@ pub struct Tuning {
     /// Only update the multipliers, and search for no solutions: for comparing methods
     #[arg(long)]
     prices_only: bool,
+    /// Search for no solutions, but for the best multipliers, with the help of the LP and the restricted master. In a market these are the convex-hull prices
+    #[arg(long)]
+    best_prices: bool,
+    /// An option for HiGHS's search of the whole model. It may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = name_and_value)]
+    highs_option: Vec<(String, String)>,
 
     /// SLBLR: how divergence is detected, by the paper's (15) or (22)
     #[arg(long, default_value = "auto", value_parser = choice(DETECTORS), help_heading = PARAMETERS)]
@@ -140,14 +152,16 @@ impl Tuning {
         settings.backend = self.backend.unwrap_or_default();
         settings.fast_oracles = !self.no_fast_oracles;
         settings.decompose = !self.whole;
-        settings.time_limit = Some(self.time_limit).filter(|&limit| limit < Duration::MAX);
+        settings.time_limit = self.time_limit.or(settings.time_limit).filter(|&limit| limit < Duration::MAX);
         settings.max_iterations = self.max_iterations;
         settings.gap = self.gap.unwrap_or(settings.gap);
         settings.absolute_gap = self.absolute_gap;
         settings.target = self.target;
         settings.threads = self.threads.unwrap_or_else(all_cores);
         settings.seed = self.seed;
-        settings.prices_only = self.prices_only;
+        settings.prices_only = self.prices_only || self.best_prices;
+        settings.best_prices = self.best_prices;
+        settings.highs_options.clone_from(&self.highs_option);
         let parameters = &mut settings.parameters;
         parameters.detector = self.detector;
         parameters.zeta = self.zeta;
@@ -165,4 +179,31 @@ impl Tuning {
         settings.validate().map_err(|error| Failure::Usage(error.to_string()))?;
         Ok(settings)
     }
+}
+
+/// The settings under the names of their flags, with underscores. The Python package takes them as they are.
+pub fn as_json(settings: &Settings) -> serde_json::Value {
+    let mut json = serde_json::json!({
+        "method": settings.method,
+        "subsolver": settings.subsolver,
+        "backend": settings.backend,
+        "no_fast_oracles": !settings.fast_oracles,
+        "whole": !settings.decompose,
+        "time_limit": settings.time_limit.map(|limit| limit.as_secs_f64()),
+        "max_iterations": settings.max_iterations,
+        "gap": settings.gap,
+        "absolute_gap": settings.absolute_gap,
+        "target": settings.target,
+        "threads": settings.threads,
+        "seed": settings.seed,
+        "prices_only": settings.prices_only,
+        "best_prices": settings.best_prices,
+        "highs_options": settings.highs_options.iter().cloned().collect::<BTreeMap<_, _>>(),
+    });
+    if let (Some(fields), serde_json::Value::Object(parameters)) =
+        (json.as_object_mut(), serde_json::json!(settings.parameters))
+    {
+        fields.extend(parameters);
+    }
+    json
 }

@@ -77,7 +77,8 @@ pub fn relaxing_matches<'a>(model: &Model, patterns: &'a [String]) -> Result<Dec
     Ok(blocks_without(model, |row| is_relaxed[row]))
 }
 
-fn blocks_without(model: &Model, is_relaxed: impl Fn(usize) -> bool) -> Decomposition {
+/// The blocks that are left when these rows are relaxed.
+pub fn blocks_without(model: &Model, is_relaxed: impl Fn(usize) -> bool) -> Decomposition {
     let kept = (0..model.row_count()).filter(|&row| !is_relaxed(row));
     let (blocks, _) = components(model.column_count(), kept, |row| model.matrix.line(row).map(|term| term.0));
     Decomposition { blocks }

@@ -6,7 +6,7 @@ mod kind;
 mod outlook;
 mod report;
 
-pub use families::{RowFamily, relaxing, relaxing_matches, row_families};
+pub use families::{RowFamily, blocks_without, relaxing, relaxing_matches, row_families};
 pub use guesses::{Candidate, Detection, detect};
 pub use outlook::MANY_BLOCKS;
 pub use report::{BlockGroup, Report, Spot};

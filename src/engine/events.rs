@@ -77,10 +77,13 @@ pub struct Progress {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Event {
-    /// A sample of the run. Samples thin out as it goes on, so that a long run has a few thousand.
+    /// A sample of the run. By default samples thin out as it goes on, so that a long run has a few thousand.
     Progress(Progress),
     /// A better solution passed the checker. [`Solver::solution`](crate::Solver::solution) has the latest.
     Solution(Progress),
     /// A decision that a person may want to know of.
     Note(String),
+    /// With [`Trace::Multipliers`](crate::Trace::Multipliers): where the step of the last `Progress` was taken. They are
+    /// in the order of [`Outcome::multipliers`](crate::Outcome::multipliers).
+    Multipliers(Vec<f64>),
 }

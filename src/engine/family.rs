@@ -107,6 +107,9 @@ impl Problem {
         if !is_unchanged {
             return Err(ModelError::ChangedSchedule);
         }
+        if self.partial_start.iter().flatten().any(|(column, _)| column.index() >= model.column_count()) {
+            return Err(ModelError::Foreign("a column of the start".to_owned()));
+        }
         self.model.validate()
     }
 }

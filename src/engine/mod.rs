@@ -1,5 +1,6 @@
 //! The method, for any blocks. It names no structure: what differs between them comes through [`Structure`].
 
+mod addition;
 mod ascent;
 mod best;
 pub mod core;
@@ -25,6 +26,7 @@ mod structure;
 pub mod subproblem;
 pub mod tree;
 
+pub use addition::Addition;
 pub use ascent::{Ascent, MOMENTUM, SWEEPS_PER_BOUND, can_await_master, first_sweeps};
 pub use best::OPTIMAL_GAP;
 pub use error::SolveError;
@@ -42,5 +44,5 @@ pub use problem::Problem;
 pub use race::{Race, SearchState, Takeover, Wait};
 pub use run::Run;
 pub use scheduler::{LEAST_GAIN, PATIENCE};
-pub use settings::{Part, Settings};
+pub use settings::{Part, Settings, Trace};
 pub use structure::{FirstPrices, Priors, Properties, Structure};

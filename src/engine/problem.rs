@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
+use super::dual::{SharedRule, StepRule};
 use super::family::{Frame, Wording};
 use super::relaxation::Customs;
 use super::subproblem::{FromOracle, Oracle, Subproblem};
@@ -19,6 +20,8 @@ pub struct Problem {
     pub(crate) subproblems: Customs,
     pub(crate) heuristics: Vec<Box<dyn Heuristic>>,
     pub(crate) start: Option<Vec<f64>>,
+    pub(crate) partial_start: Option<Vec<(Column, f64)>>,
+    pub(crate) step_rule: Option<SharedRule>,
     pub(crate) known_optimum: Option<Vec<f64>>,
     /// Multipliers to start from, by the names of their rows.
     pub(crate) prices: Option<Vec<(String, f64)>>,
@@ -37,6 +40,8 @@ impl Problem {
             subproblems: Customs::new(),
             heuristics: Vec::new(),
             start: None,
+            partial_start: None,
+            step_rule: None,
             known_optimum: None,
             prices: None,
             family: None,
@@ -87,6 +92,24 @@ impl Problem {
         self
     }
 
+    /// Has `rule` give the step sizes. The model is then decomposed, even if no blocks are found.
+    #[must_use]
+    pub fn with_step_rule(mut self, rule: impl StepRule + 'static) -> Self {
+        self.step_rule = Some(SharedRule::new(rule));
+        self
+    }
+
+    /// Internal: the check of the last [`with_subproblem`](Self::with_subproblem) may reject solutions that it cannot
+    /// confirm, so that its rejections prove nothing.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_cautious_check(mut self) -> Self {
+        if let Some(condition) = self.model.conditions.last_mut() {
+            condition.is_decisive = false;
+        }
+        self
+    }
+
     pub(crate) fn has_custom_parts(&self) -> bool {
         !(self.oracles.is_empty() && self.model.conditions.is_empty() && self.heuristics.is_empty())
     }
@@ -95,6 +118,14 @@ impl Problem {
     #[must_use]
     pub fn with_start(mut self, values: Vec<f64>) -> Self {
         self.start = Some(values);
+        self
+    }
+
+    /// Gives values for some or all columns, which the solver completes to a first solution. If it cannot, the run goes
+    /// on without, and [`Outcome::warnings`](crate::Outcome::warnings) names the row.
+    #[must_use]
+    pub fn with_partial_start(mut self, values: impl IntoIterator<Item = (Column, f64)>) -> Self {
+        self.partial_start = Some(values.into_iter().collect());
         self
     }
 

@@ -1,15 +1,17 @@
 //! What all phases of a run share: the model, the limits, the best results and the events.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
 use web_time::Instant;
 
 use super::best::{Best, Contradiction, Gap, Incumbent, OPTIMAL_GAP};
+use super::dual::{SharedRule, Step};
 use super::relaxation::Decomposed;
 use super::subproblem::Tally;
-use super::{Event, LpSolution, Phase, Progress, Settings, Stop};
+use super::{Addition, Event, LpSolution, Phase, Progress, Settings, Stop, Trace};
 use crate::model::{KnownOptimum, Model, Scaling, Solution};
 use crate::work::{Deadline, Interrupt, Team};
 
@@ -36,8 +38,18 @@ pub struct Run {
     pub counts: (usize, usize),
     /// For each coupling row, the multiplier to start from if one was given by name. It may be empty.
     pub warm: Vec<Option<f64>>,
+    /// What the multiplier of each coupling row, and then of each copy, is multiplied by for the original model.
+    pub price_factors: Vec<f64>,
+    pub step_rule: Option<SharedRule>,
+    /// Whether the caller has brought a heuristic or a rule, which is to get its turn before the back end.
+    pub has_custom_search: bool,
+    pub additions: BTreeSet<Addition>,
+    /// Of the minimised model, if that is an LP which the back end has solved.
+    pub lp_duals: Option<Vec<f64>>,
     pub events: Vec<Event>,
     pub notes: Vec<String>,
+    /// The notes that call for attention.
+    pub warnings: Vec<String>,
     pub tally: Arc<Tally>,
     /// Time used before the current slice, and when that began. Time between slices does not count.
     pub spent: Duration,
@@ -67,8 +79,14 @@ impl Run {
             iterations: 0,
             counts: (0, 0),
             warm: Vec::new(),
+            price_factors: Vec::new(),
+            step_rule: None,
+            has_custom_search: false,
+            additions: BTreeSet::new(),
+            lp_duals: None,
             events: Vec::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
             tally: Arc::default(),
             last_sampled: 0.0,
             spent: Duration::ZERO,
@@ -241,7 +259,7 @@ impl Run {
             "Either the solution gains much from the checker's tolerance, or this is a fault in slblr."
         };
         let objective = self.shown(self.best.cost()).unwrap_or_default();
-        self.note(format!(
+        self.warn(format!(
             "A checked solution with the objective {objective} contradicts {claim} (by {by}), so no bound is \
              reported and nothing is proved. {cause}"
         ));
@@ -250,6 +268,18 @@ impl Run {
     pub fn note(&mut self, note: String) {
         self.notes.push(note.clone());
         self.events.push(Event::Note(note));
+    }
+
+    pub fn warn(&mut self, note: String) {
+        self.warnings.push(note.clone());
+        self.note(note);
+    }
+
+    /// The relaxation's multipliers as those of the original model's coupling rows, and then of the copies.
+    pub fn shown_multipliers(&self, blocks: &Decomposed, multipliers: &[f64]) -> Vec<f64> {
+        let sign = self.model.sense.sign();
+        let outer = blocks.to_outer(multipliers).into_iter().zip(&self.price_factors);
+        outer.map(|(multiplier, factor)| sign * multiplier * factor + 0.0).collect()
     }
 
     /// Offers the blocks' current solutions, if they satisfy the coupling rows and are an improvement.
@@ -282,11 +312,27 @@ impl Run {
     /// Emits a sample, with what `complete` adds to it, if one is due.
     pub fn sample(&mut self, phase: Phase, complete: impl FnOnce(&Self, &mut Progress)) {
         self.phase = phase;
-        if self.iterations >= self.next_sample {
+        if self.iterations >= self.next_sample || self.settings.trace > Trace::Samples {
             self.next_sample = self.iterations + 1 + (SAMPLE_SPACING * self.iterations as f64) as u64;
             let mut progress = self.progress(phase);
             complete(self, &mut progress);
             self.events.push(Event::Progress(progress));
+        }
+    }
+
+    /// As [`sample`](Self::sample), for a step that was taken `from` these multipliers. Only some traces need them.
+    pub fn sample_step(&mut self, step: &Step, blocks: &Decomposed, from: &[f64]) {
+        self.sample(Phase::Prices, |run, progress| {
+            progress.surrogate = run.shown(step.value);
+            progress.level = step.level.and_then(|level| run.shown(level));
+            progress.step = Some(step.size);
+            progress.violation = Some(step.norm_squared.sqrt());
+            progress.penalty = (step.penalty > 0.0).then_some(step.penalty);
+        });
+        if self.settings.trace == Trace::Multipliers {
+            let mut multipliers = self.shown_multipliers(blocks, from);
+            multipliers.truncate(blocks.units.len());
+            self.events.push(Event::Multipliers(multipliers));
         }
     }
 

@@ -9,7 +9,7 @@ use super::best::OPTIMAL_GAP;
 use super::dual::{Method, Parameters};
 use super::error::require;
 use super::subproblem::Subsolver;
-use crate::backend::Backend;
+use crate::backend::{Backend, options};
 
 /// How to solve, and when to stop. Start from the default and change fields.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -46,10 +46,32 @@ pub struct Settings {
     /// Only update the multipliers, until a limit is reached, and search for no solutions. This is for
     /// comparing methods.
     pub prices_only: bool,
+    /// As `prices_only`, but for the prices themselves: the LP and the restricted master help, and the run ends when no
+    /// multipliers can give a bound that is better by `gap`. In a market these are the convex-hull prices.
+    pub best_prices: bool,
+    /// How much the run's [`Event`](crate::Event)s tell.
+    pub trace: Trace,
+    /// Names and values for HiGHS's search of the whole model. Any that would put a proof in doubt is left out, with a
+    /// warning.
+    pub highs_options: Vec<(String, String)>,
     /// Internal: parts to leave out, for measuring what they bring.
     #[doc(hidden)]
     #[serde(skip)]
     pub without: Vec<Part>,
+}
+
+/// How much a run tells of its iterations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Trace {
+    /// Samples, which thin out as the run goes on.
+    #[default]
+    Samples,
+    /// Every step of the method, and every round of a heuristic or of the tree.
+    Iterations,
+    /// Also the multipliers at which each step of the method was taken.
+    Multipliers,
 }
 
 /// A part of the search that the ablation can leave out.
@@ -75,6 +97,8 @@ pub enum Part {
     SignSteps,
     /// The row over their switches under which switched knapsacks are solved together.
     SwitchRow,
+    /// Momentum and the master, which SLBLR gets unless the caller sets the steps.
+    Additions,
     /// The restricted master.
     Master,
     /// Dives on it.
@@ -110,6 +134,9 @@ impl Default for Settings {
             threads: 1,
             seed: 0,
             prices_only: false,
+            best_prices: false,
+            trace: Trace::default(),
+            highs_options: Vec::new(),
             without: Vec::new(),
         }
     }
@@ -118,6 +145,11 @@ impl Default for Settings {
 impl Settings {
     pub(crate) fn has(&self, part: Part) -> bool {
         !self.without.contains(&part)
+    }
+
+    /// Whether the method is to move the multipliers alone.
+    pub(crate) fn compares_methods(&self) -> bool {
+        self.prices_only && !self.best_prices
     }
 
     /// Whether blocks that have an oracle of their own get it. The crude subsolvers work on a block's rows.
@@ -133,6 +165,17 @@ impl Settings {
         require(self.backend.is_available(), "the back end", "microlp, since this build has no HiGHS")?;
         require(self.target.is_none_or(f64::is_finite), "target", "a finite number")?;
         require((1..=1024).contains(&self.threads), "threads", "between 1 and 1024")?;
+        for (name, value) in &self.highs_options {
+            let expected = match options::option_kind(name) {
+                _ if self.backend != Backend::Highs => "left out, since the back end is microlp".to_owned(),
+                None => format!("one that HiGHS has, and it has no {name}"),
+                Some(_) if !options::accepts_option(name, value) => {
+                    format!("given a value that HiGHS takes, and {name} cannot be {value}")
+                }
+                Some(_) => continue,
+            };
+            return Err(SolveError::Setting { name: "an option for HiGHS", expected });
+        }
         self.parameters.validate()
     }
 }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Settings;
 use super::core::Core;
 use super::lineup::Lineup;
 use super::race::Takeover;
 use super::relaxation::{Decomposed, Relaxation};
 use super::scheduler::Prior;
+use super::{Addition, Settings};
 use crate::work::Deadline;
 
 /// What a model has besides its blocks, once it has been recognised.
@@ -70,6 +70,8 @@ pub struct Properties {
     /// Whether other ranks can help, and whether they are to send rank 0 the solutions that they find.
     pub is_worth_sending: bool,
     pub shares_pool: bool,
+    /// Given if its relaxation is not the papers'.
+    pub addition: Option<Addition>,
     pub priors: Priors,
     pub takeover: Takeover,
 }
@@ -110,6 +112,7 @@ impl Default for Properties {
             is_market: false,
             is_worth_sending: true,
             shares_pool: false,
+            addition: None,
             priors: Priors::CHEAP_NODES,
             takeover: Takeover::Never,
         }

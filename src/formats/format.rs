@@ -23,6 +23,8 @@ pub enum Format {
     JobShop,
     /// A flexible job shop, as in an .fjs file.
     Fjs,
+    /// AMPL's .nl, as text or binary.
+    Nl,
 }
 
 impl fmt::Display for Format {

@@ -4,12 +4,14 @@ mod bare;
 mod builder;
 mod checkpoint;
 pub mod dec;
+pub mod duals;
 mod error;
 mod format;
 mod layout;
 mod lp;
 mod misspelling;
 pub mod mps;
+pub mod nl;
 mod notation;
 mod number;
 mod numbers;
@@ -145,7 +147,7 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
     let mut input = match smps::find(path, options)? {
         smps::Found::Program(paths) => read_smps(&paths, options)?,
         smps::Found::Alone(note) => {
-            let mut input = read_bytes(&name, &load(path)?, options)?;
+            let mut input = read_contents(&name, &load(path)?, options, Some(path))?;
             // The file may itself be the three joined.
             input.notes.extend(note.filter(|_| input.program.is_none()));
             input
@@ -183,7 +185,24 @@ fn read_smps(paths: &[PathBuf; 3], options: &ReadOptions) -> Result<Input, ReadE
 ///
 /// No file is opened: give a .dec file's contents to [`Input::with_dec`].
 pub fn read_bytes(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Input, ReadError> {
-    let (text, note) = text::decode_with_note(bytes).map_err(|error| error.in_file(name))?;
+    read_contents(name, bytes, options, None)
+}
+
+/// With a `path`, an .nl file gets the names that lie beside it.
+fn read_contents(
+    name: &str,
+    bytes: &[u8],
+    options: &ReadOptions,
+    path: Option<&Path>,
+) -> Result<Input, ReadError> {
+    let decoded = text::decode_with_note(bytes);
+    if let Some(contents) = nl::contents(name, bytes, decoded.as_ref().ok().map(|(text, _)| &**text), options)
+    {
+        let names = path.map(nl::Names::beside).transpose()?.unwrap_or_default();
+        let only = nl::read(&contents, names).and_then(|input| chosen(vec![input], options));
+        return only.map(|(input, _)| input).map_err(|error| error.in_file(name));
+    }
+    let (text, note) = decoded.map_err(|error| error.in_file(name))?;
     if let Some(files) =
         smps::split(name, &text).filter(|_| matches!(options.format, None | Some(Format::Mps | Format::Lp)))
     {

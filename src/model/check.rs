@@ -78,6 +78,11 @@ fn within(value: f64, (lower, upper): (f64, f64), tolerance: f64) -> bool {
 }
 
 impl Model {
+    /// Whether values that fail the check are sure to be no solution.
+    pub(crate) fn is_check_decisive(&self) -> bool {
+        self.conditions.iter().all(|condition| condition.is_decisive)
+    }
+
     /// Checks one value per column against every bound, integrality condition and row.
     ///
     /// Integer columns are rounded before the rows are added up, so 0.999999 cannot slip past a large
@@ -135,7 +140,7 @@ impl Model {
         self.row_tolerance(row, 0.0, |_| 0.0)
     }
 
-    fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {
+    pub(crate) fn check_column(&self, column: usize, value: f64) -> Result<f64, Violation> {
         let name = || self.column_names.get(column).to_owned();
         let (lower, upper) = (self.lower[column], self.upper[column]);
         if !within(value, (lower, upper), self.column_tolerance(column)) {

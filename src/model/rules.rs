@@ -48,12 +48,14 @@ type Check = dyn Fn(&[f64]) -> Result<(), String> + Send + Sync;
 pub struct Condition {
     /// Sorted.
     pub columns: Vec<usize>,
+    /// Whether values that it rejects are sure to be no solution.
+    pub is_decisive: bool,
     check: Arc<AssertUnwindSafe<Box<Check>>>,
 }
 
 impl Condition {
     pub fn new(columns: Vec<usize>, check: Box<Check>) -> Self {
-        Self { columns, check: Arc::new(AssertUnwindSafe(check)) }
+        Self { columns, is_decisive: true, check: Arc::new(AssertUnwindSafe(check)) }
     }
 
     /// Takes the values of all the model's columns.

@@ -34,6 +34,11 @@ fn tighter_bounds(
 pub fn tighten(model: &Model) -> Cow<'_, Model> {
     let mut tightened = Cow::Borrowed(model);
     let mut bounds = model.all_bounds();
+    // A block without rows may be held to a bound only by its costs, and those drive a column to its true ends.
+    let mut is_kept = vec![false; model.column_count()];
+    for &column in model.conditions.iter().flat_map(|condition| &condition.columns) {
+        is_kept[column] = true;
+    }
     // The last pass that changed each column. A row has nothing new to say until one of its columns has changed.
     let mut changed_in = vec![0; model.column_count()];
     for pass in 1..=PASSES {
@@ -43,7 +48,7 @@ pub fn tighten(model: &Model) -> Cow<'_, Model> {
             }
             for end in End::BOTH {
                 let Some(slack) = Slack::new(model, Side { row, end }, &bounds) else { continue };
-                for term @ (column, _) in model.matrix.line(row) {
+                for term @ (column, _) in model.matrix.line(row).filter(|&(column, _)| !is_kept[column]) {
                     let Some(tighter) = tighter_bounds(model, slack, term, bounds[column]) else { continue };
                     let tightened = tightened.to_mut();
                     (tightened.lower[column], tightened.upper[column]) = tighter;

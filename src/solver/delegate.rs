@@ -19,6 +19,7 @@ impl Delegate {
             .incumbent
             .as_ref()
             .and_then(|incumbent| family.complete(problem.model(), &incumbent.values));
+        problem.step_rule.clone_from(&run.step_rule);
         let solver = Solver::nested(problem, &run.settings, run.interrupt.clone())?;
         if !complete {
             run.note(
@@ -56,6 +57,7 @@ impl Delegate {
             run.best.raise_inexact(inner.best.bound, by);
         }
         run.iterations = inner.iterations;
+        run.additions.extend(&inner.additions);
         run.best.unbounded = inner.best.unbounded;
         for event in events {
             match event {
@@ -68,6 +70,7 @@ impl Delegate {
                     run.phase = sample.phase;
                     run.events.push(Event::Progress(sample));
                 }
+                Event::Multipliers(_) => run.events.push(event),
                 Event::Solution(_) => {}
             }
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::backend::{Doubt, Ending, GRACE, Grant, Search, Task, Usage};
+use crate::backend::{Doubt, Ending, GRACE, Grant, Search, Task, Usage, options};
 use crate::engine::{Family, Phase, Run, Stop};
 use crate::model::Model;
 use crate::work::{Deadline, Interrupt};
@@ -106,6 +106,8 @@ impl Handover {
             distrust: attempt == Attempt::Verified,
             // With several workers HiGHS does not promise to repeat itself.
             further_threads: if run.is_repeatable() { 0 } else { run.settings.threads - 1 },
+            // A second attempt follows a failure, of which they may be the cause.
+            options: if attempt == Attempt::Usual { run.settings.highs_options.clone() } else { Vec::new() },
             ..Task::default()
         };
         self.attempt = attempt;
@@ -186,6 +188,9 @@ impl Handover {
             run.sample_by_time(Phase::Backend);
         }
         if let Some(ending) = news.ending {
+            if ending == Ending::Optimal && self.milp.is_none() && self.attempt != Attempt::AnySolution {
+                run.lp_duals = news.duals;
+            }
             self.search = None;
             run.waiting = false;
             self.conclude(run, ending);
@@ -206,6 +211,7 @@ impl Handover {
     /// Takes what the search's ending proves, or begins another attempt.
     fn conclude(&mut self, run: &mut Run, ending: Ending) {
         let has_solution = run.best.incumbent.is_some();
+        let has_limit = run.settings.highs_options.iter().any(|(name, _)| options::is_limit(name));
         match (ending, self.attempt) {
             (Ending::Unbounded, _) | (_, Attempt::AnySolution) if has_solution => {
                 run.best.unbounded = run.model.conditions.is_empty();
@@ -219,6 +225,11 @@ impl Handover {
             _ if run
                 .due_stop()
                 .is_some_and(|stop| matches!(stop, Stop::Proved | Stop::Gap | Stop::Target)) => {}
+            (Ending::Stopped, Attempt::Usual) if has_limit && self.next_fixed.is_none() => {
+                if run.due_stop().is_none() {
+                    run.note("HiGHS has reached a limit that its options set.".to_owned());
+                }
+            }
             // The search's clock goes on between slices, while the run's stands still.
             (Ending::Stopped, attempt) if !run.is_repeatable() => {
                 if run.due_stop().is_none() {

@@ -2,6 +2,8 @@
 
 mod conflict;
 mod delegate;
+mod duals;
+mod fixed_lp;
 mod handover;
 mod infeasibility;
 mod outcome;
@@ -14,6 +16,7 @@ mod sharing;
 #[allow(missing_docs)]
 mod snapshot;
 mod stage;
+mod start;
 #[allow(missing_docs)]
 mod stepper;
 mod trial;
@@ -27,6 +30,7 @@ use std::time::Duration;
 
 use web_time::Instant;
 
+pub use duals::{Duals, NoDuals};
 pub use outcome::{Outcome, Status, relative_gap};
 pub use snapshot::Snapshot;
 pub use stepper::{Moment, Reading, Stepper};
@@ -36,8 +40,11 @@ use self::delegate::Delegate;
 use self::infeasibility::Infeasibility;
 use self::prepare::{Prepared, PriceNames, prepare};
 use self::stage::Stage;
+use crate::backend::options;
 use crate::engine::dual::Coordinator;
-use crate::engine::{Event, Family, OPTIMAL_GAP, Phase, Problem, Progress, Run, Settings, SolveError, Stop};
+use crate::engine::{
+    Event, Family, OPTIMAL_GAP, Part, Phase, Problem, Progress, Run, Settings, SolveError, Stop,
+};
 use crate::model::{Model, Solution};
 use crate::work::Interrupt;
 
@@ -71,6 +78,17 @@ pub struct Solver {
 fn uses_blocks(family: &dyn Family, settings: &Settings) -> bool {
     let fits = settings.uses_fast_oracles() || family.only_defers_rows();
     settings.decompose && fits && (settings.prices_only || !family.prefers_milp())
+}
+
+fn set_aside_highs_options(run: &mut Run) {
+    for (name, value) in std::mem::take(&mut run.settings.highs_options) {
+        match options::objection_to(&name, &value) {
+            Some(why) => {
+                run.warn(format!("The option {name}={value} is not passed on to HiGHS, since {why}."))
+            }
+            None => run.settings.highs_options.push((name, value)),
+        }
+    }
 }
 
 impl Solver {
@@ -117,6 +135,11 @@ impl Solver {
         let mut run = Run::new(problem.model, settings.clone(), interrupt);
         run.spent = spent;
         run.begin_slice();
+        run.settings.prices_only |= settings.best_prices;
+        run.settings.without.extend(problem.step_rule.is_some().then_some(Part::Additions));
+        run.has_custom_search = problem.step_rule.is_some() || !problem.heuristics.is_empty();
+        run.step_rule = problem.step_rule;
+        set_aside_highs_options(&mut run);
         if problem.family.is_none() {
             // The caller's code knows the columns in the caller's units.
             run.condition(!has_custom_parts);
@@ -127,12 +150,15 @@ impl Solver {
         if let Some(start) = problem.start {
             run.keep(run.original.check(&start).map_err(SolveError::Start)?, Phase::Given);
         }
+        if let Some(start) = &problem.partial_start {
+            start::take(&mut run, start, problem.family.as_deref(), problem.decomposition.as_ref());
+        }
         let (blocks, stage) = match problem.family {
             None => (
                 prepare(&mut run, problem.decomposition, problem.oracles, problem.subproblems)?,
                 Stage::Fresh,
             ),
-            Some(family) if uses_blocks(&*family, settings) => {
+            Some(family) if uses_blocks(&*family, &run.settings) => {
                 (Some(Prepared::of_family(&mut run, family)?), Stage::Fresh)
             }
             Some(family) => (None, Stage::Delegated(Delegate::new(&mut run, &*family)?)),
@@ -187,9 +213,8 @@ impl Solver {
     /// Does one piece of work, and returns the reason to stop after it, if there is one.
     fn work(&mut self) -> Option<Stop> {
         let Self { run, stage, prepared, infeasibility, .. } = self;
-        if !infeasibility.as_ref().is_some_and(Infeasibility::is_being_confirmed) {
-            stage.advance(run, prepared.as_mut());
-        }
+        let is_confirming = infeasibility.as_ref().is_some_and(Infeasibility::is_being_confirmed);
+        let has_worked = is_confirming || stage.advance(run, prepared.as_mut());
         if let Some(infeasibility) = infeasibility {
             infeasibility.advance(run, stage, prepared.as_ref());
             if infeasibility.is_being_confirmed() {
@@ -197,7 +222,7 @@ impl Solver {
             }
         }
         run.note_contradiction(prepared.as_ref().is_some_and(|prepared| prepared.has_custom_parts));
-        run.due_stop().or(matches!(stage, Stage::Exhausted).then_some(Stop::Exhausted))
+        run.due_stop().or((!has_worked).then_some(Stop::Exhausted))
     }
 
     /// Sets the time used so far, for a caller whose own work, such as reading, counts toward the limit.
@@ -234,13 +259,25 @@ impl Solver {
         let Some((ascent, prepared)) = self.stage.ascent().zip(self.prepared.as_ref()) else {
             return Vec::new();
         };
-        let sign = self.run.model.sense.sign();
-        let multipliers = prepared.blocks.to_outer(pick(&ascent.coordinator));
-        multipliers
-            .iter()
-            .zip(prepared.price_factors(&self.run))
-            .map(|(multiplier, factor)| sign * multiplier * factor + 0.0)
-            .collect()
+        self.run.shown_multipliers(&prepared.blocks, pick(&ascent.coordinator))
+    }
+
+    /// Nothing if no row is priced.
+    fn have_prices_converged(&self) -> Option<bool> {
+        match self.stage.delegate() {
+            Some(delegate) => delegate.have_prices_converged(),
+            None => self.stage.ascent().map(|ascent| ascent.has_converged(&self.run)),
+        }
+    }
+
+    /// In the original model's units, with the objective minimised.
+    fn lp_duals(&self) -> Option<Vec<f64>> {
+        let mut duals = self.run.lp_duals.clone()?;
+        for (dual, factor) in duals.iter_mut().zip(self.run.scaling.iter().flat_map(|scaling| &scaling.rows))
+        {
+            *dual *= factor;
+        }
+        Some(duals)
     }
 
     fn shown(&self, pick: fn(&Coordinator) -> &[f64]) -> Vec<f64> {
@@ -298,6 +335,10 @@ impl Solver {
             bound_by: best.bound_by,
             subsolves: run.tally.read(),
             notes: run.notes.clone(),
+            warnings: run.warnings.clone(),
+            additions: run.additions.iter().copied().collect(),
+            prices_converged: self.have_prices_converged(),
+            lp_duals: self.lp_duals(),
             conflict: conflict.map(|conflict| conflict.names.clone()),
             why_infeasible: conflict.map_or(Vec::new(), |conflict| conflict.lines.clone()),
             uplift: uplift(best.lagrangian_bound),

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::subproblem::Subsolves;
-use crate::engine::{Phase, Stop, write_name};
+use crate::engine::{Addition, Phase, Stop, write_name};
 use crate::model::{Sense, Solution};
 
 /// What is known about the model.
@@ -31,7 +31,7 @@ impl fmt::Display for Status {
     }
 }
 
-/// The result of a run. It serialises as the command line's JSON, which leaves out the two vectors.
+/// The result of a run. It serialises as in the command line's JSON, which leaves out the solution and the multipliers.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Outcome {
@@ -73,6 +73,15 @@ pub struct Outcome {
     pub subsolves: Subsolves,
     /// Decisions that a person may want to know of: how blocks were found, and whether the back end took over.
     pub notes: Vec<String>,
+    /// Those of the notes that call for attention, such as a start that could not be used.
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// What the run has used that the papers do not have.
+    #[serde(default)]
+    pub additions: Vec<Addition>,
+    /// Whether the multipliers are known to give the best Lagrangian bound, to the gap asked for. Nothing if there are none.
+    #[serde(default)]
+    pub prices_converged: Option<bool>,
     /// If the model is infeasible, the names of a few rows that clash, and then of the columns whose bounds take part.
     pub conflict: Option<Vec<String>>,
     /// That conflict in lines for a person to read. Empty if there is none.
@@ -91,9 +100,18 @@ pub struct Outcome {
     /// The best multipliers: what one more unit on each coupling row's right-hand side adds to the objective.
     #[serde(skip)]
     pub multipliers: Vec<f64>,
+    /// If the model is an LP, the back end's duals. They spare [`duals`](Self::duals) a second solve.
+    #[serde(skip)]
+    pub(super) lp_duals: Option<Vec<f64>>,
 }
 
 impl Outcome {
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn warn(&mut self, note: String) {
+        self.warnings.push(note.clone());
+        self.notes.push(note);
+    }
+
     /// Internal: the outcome of a run that had to stop before it had a solver.
     #[doc(hidden)]
     pub fn of_nothing(sense: Sense) -> Self {
@@ -116,6 +134,10 @@ impl Outcome {
             bound_by: None,
             subsolves: Subsolves::default(),
             notes: Vec::new(),
+            warnings: Vec::new(),
+            additions: Vec::new(),
+            prices_converged: None,
+            lp_duals: None,
             conflict: None,
             why_infeasible: Vec::new(),
             uplift: None,

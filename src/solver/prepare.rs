@@ -65,8 +65,8 @@ impl Prepared {
         })
     }
 
-    /// What the multiplier of each coupling row, and then of each copy, is multiplied by for the original model.
-    pub fn price_factors(&self, run: &Run) -> Vec<f64> {
+    /// See [`Run::price_factors`].
+    fn price_factors(&self, run: &Run) -> Vec<f64> {
         let Some(scaling) = &run.scaling else {
             return vec![1.0; self.blocks.units.len() + self.blocks.copies.len()];
         };
@@ -76,7 +76,7 @@ impl Prepared {
 
     /// The same for the relaxation's own multipliers of the coupling rows, in the model's sense.
     pub fn outer_factors(&self, run: &Run) -> Vec<f64> {
-        self.price_factors(run)
+        run.price_factors
             .iter()
             .zip(&self.blocks.units)
             .map(|(factor, unit)| run.model.sense.sign() * factor / unit)
@@ -86,7 +86,7 @@ impl Prepared {
     /// Finds the coupling rows' prices among `given`, and says how many it found.
     pub fn take_prices(&self, run: &mut Run, given: &[(String, f64)]) {
         let known: HashMap<&str, f64> = given.iter().map(|(name, price)| (name.as_str(), *price)).collect();
-        let named = self.price_names(run)().into_iter().zip(self.price_factors(run));
+        let named = self.price_names(run)().into_iter().zip(&run.price_factors);
         run.warm = named.map(|(name, factor)| Some(known.get(name.as_str())? / factor)).collect();
         let found = run.warm.iter().flatten().count();
         let rows = run.warm.len();
@@ -97,7 +97,7 @@ impl Prepared {
     pub fn of_family(run: &mut Run, family: Arc<dyn Family>) -> Result<Self, SolveError> {
         let blocks = family.clone().relax(policy(run), &run.team);
         spread_first_multipliers(run, blocks.units.len())?;
-        Ok(Self {
+        let prepared = Self {
             layout: Layout::default(),
             blocks,
             decomposition: None,
@@ -105,7 +105,9 @@ impl Prepared {
             heuristics: Vec::new(),
             has_custom_parts: false,
             begun: Begun::default(),
-        })
+        };
+        run.price_factors = prepared.price_factors(run);
+        Ok(prepared)
     }
 }
 
@@ -179,6 +181,30 @@ impl Made {
             recognised.unwrap_or_else(|| general::relax(Marked { team: &run.team, deadline, ..marked }));
         blocks.relaxation.lend(run.team.clone());
         Ok(Self { decomposition, layout, blocks })
+    }
+
+    fn into_prepared(self, run: &mut Run, begun: Begun) -> Result<Prepared, SolveError> {
+        let Self { decomposition, layout, mut blocks } = self;
+        if let Some(note) = blocks.note.take() {
+            run.note(note);
+        }
+        spread_first_multipliers(run, layout.coupling_rows.len())?;
+        let prepared = Prepared {
+            layout,
+            blocks,
+            decomposition: Some(decomposition),
+            family: None,
+            heuristics: Vec::new(),
+            has_custom_parts: false,
+            begun,
+        };
+        run.price_factors = prepared.price_factors(run);
+        for (given, factor) in
+            run.settings.parameters.first_multipliers.iter_mut().flatten().zip(&run.price_factors)
+        {
+            *given /= factor;
+        }
+        Ok(prepared)
     }
 }
 
@@ -254,7 +280,7 @@ pub fn prepare(
         .into());
     }
     oracles.extend(subproblems.into_iter().map(|(number, subproblem)| (marked + number, subproblem)));
-    let insists = run.settings.prices_only || !oracles.is_empty();
+    let insists = run.settings.prices_only || !oracles.is_empty() || run.step_rule.is_some();
     if !wants_blocks(run, insists) {
         return Ok(None);
     }
@@ -263,23 +289,11 @@ pub fn prepare(
         Some(given) => Some(Made::new(run, given, oracles, &mut begun.floor)?),
         None => find_blocks(run, insists, &mut begun)?,
     };
-    let Some(Made { decomposition, layout, mut blocks }) = made else { return Ok(None) };
-    if let Some(note) = blocks.note.take() {
-        run.note(note);
-    }
-    spread_first_multipliers(run, layout.coupling_rows.len())?;
-    let prepared = Prepared {
-        layout,
-        blocks,
-        decomposition: Some(decomposition),
-        family: None,
-        heuristics: Vec::new(),
-        has_custom_parts: false,
-        begun,
-    };
-    let factors = prepared.price_factors(run);
-    for (given, factor) in run.settings.parameters.first_multipliers.iter_mut().flatten().zip(factors) {
-        *given /= factor;
-    }
-    Ok(Some(prepared))
+    made.map(|made| made.into_prepared(run, begun)).transpose()
+}
+
+/// As [`prepare`], for blocks that are marked and have no subproblems of the caller's.
+pub fn prepare_marked(run: &mut Run, decomposition: Decomposition) -> Result<Prepared, SolveError> {
+    let (layout, blocks) = relax(run, &decomposition, Customs::new(), &run.deadline)?;
+    Made { decomposition, layout, blocks }.into_prepared(run, Begun::default())
 }

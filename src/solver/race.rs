@@ -11,7 +11,7 @@ use crate::engine::{Family, Part, Phase, Race, Root, Run, SearchState, Takeover,
 use crate::work::Deadline;
 
 /// The seconds that a user can be expected to wait. They stand for a missing time limit, and no head start is longer.
-const LONG_RUN: f64 = 600.0;
+pub const LONG_RUN: f64 = 600.0;
 /// About what the back end's root takes for each entry of the model.
 pub const SECONDS_PER_ENTRY: f64 = 2e-5;
 /// The most binaries for which HiGHS tries a schedule's MILP.
@@ -56,7 +56,10 @@ pub struct BackendRace {
 /// Starts HiGHS on the whole model if it can have a thread to itself. The run is then little slower than HiGHS alone,
 /// however long the blocks take to prepare.
 pub fn start_floor(run: &mut Run) -> Option<Handover> {
-    let is_wanted = run.settings.has(Part::Backend) && run.searches() && run.model.conditions.is_empty();
+    let is_wanted = run.settings.has(Part::Backend)
+        && run.searches()
+        && run.model.conditions.is_empty()
+        && !run.has_custom_search;
     let has_thread = run.settings.backend == Backend::Highs && run.settings.threads > 1;
     (is_wanted && has_thread && !run.is_repeatable()).then(|| {
         run.set_threads(run.settings.threads - 1);

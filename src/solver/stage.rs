@@ -55,8 +55,9 @@ enum LpTiming {
 
 /// To find out, a small model's blocks are solved at no prices.
 fn lp_timing(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<LpTiming, Infeasible> {
-    let may_use_lp =
-        blocks.properties.starts_from_lp && !run.settings.prices_only && run.model.conditions.is_empty();
+    let may_use_lp = blocks.properties.starts_from_lp
+        && !run.settings.compares_methods()
+        && run.model.conditions.is_empty();
     let entries = run.model.matrix.values.len();
     let is_unpriced = run.warm.is_empty() && run.settings.parameters.first_multipliers.is_none();
     if !may_use_lp {
@@ -72,7 +73,7 @@ fn lp_timing(run: &Run, layout: &Layout, blocks: &mut Decomposed) -> Result<LpTi
         // Without a clock, only the copies' prices are worth a larger LP, which in a chain is sparse.
         let is_affordable =
             !run.is_repeatable() || (!blocks.copies.is_empty() && entries <= 40 * MOST_LP_ENTRIES);
-        let timing = if blocks.relaxation.is_light() && !run.is_repeatable() {
+        let timing = if blocks.relaxation.is_light() && !run.is_repeatable() && !run.settings.best_prices {
             LpTiming::Later
         } else {
             LpTiming::FirstIfQuick
@@ -160,19 +161,30 @@ impl Stage {
         Ok(Self::Decomposed(Box::new(MainLoop::new(run, blocks, ascent, extras, factors))))
     }
 
-    /// Does one piece of work.
-    pub fn advance(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) {
+    fn has_nothing_left(&self, run: &Run) -> bool {
+        match self {
+            Self::Fresh => false,
+            Self::Decomposed(main_loop) => main_loop.has_nothing_to_gain(run),
+            Self::Whole(handover) => handover.has_ended(),
+            Self::Delegated(delegate) => delegate.solver.is_finished(),
+            Self::Exhausted => true,
+        }
+    }
+
+    /// Does one piece of work, and returns whether there was one. The stage stays, since the outcome needs its prices.
+    pub fn advance(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) -> bool {
+        let has_work = !self.has_nothing_left(run);
+        if has_work {
+            self.work(run, prepared);
+        }
+        has_work
+    }
+
+    fn work(&mut self, run: &mut Run, prepared: Option<&mut Prepared>) {
         let family = prepared.as_ref().and_then(|prepared| prepared.family.clone());
         let result = match (&mut *self, prepared) {
-            (Self::Whole(handover), _) if handover.has_ended() => return *self = Self::Exhausted,
             (Self::Whole(handover), _) => return handover.advance(run, true),
-            (Self::Delegated(delegate), _) if delegate.solver.is_finished() => {
-                return *self = Self::Exhausted;
-            }
             (Self::Delegated(delegate), _) => return delegate.advance(run),
-            (Self::Decomposed(main_loop), _) if main_loop.has_nothing_to_gain(run) => {
-                return *self = Self::Exhausted;
-            }
             (Self::Exhausted, _) => return,
             (_, None) => return *self = Self::whole(run, None, None),
             (Self::Fresh, Some(prepared)) => Self::open(run, prepared).map(|stage| *self = stage),

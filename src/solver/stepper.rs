@@ -1,6 +1,6 @@
 //! The engine taken one step at a time, with everything on show: what the lessons are made of.
 
-use super::prepare::{Prepared, prepare};
+use super::prepare::{Prepared, prepare, prepare_marked};
 use super::walk::TypedPrice;
 use crate::backend::{Backend, Task};
 use crate::engine::dual::{Coordinator, Start, Step};
@@ -65,6 +65,14 @@ impl Stepper {
             None => prepare(&mut run, problem.decomposition, problem.oracles, problem.subproblems)?
                 .ok_or(Infeasible)?,
         };
+        Ok(Self { run, prepared })
+    }
+
+    /// For a lesson's model, whose blocks are marked. It spares the page the search for blocks.
+    pub fn of_lesson(problem: Problem, settings: &Settings) -> Result<Self, SolveError> {
+        let unmarked = || ModelError::Blocks("a lesson's blocks must be marked".to_owned());
+        let mut run = Run::new(problem.model, as_chosen(settings), Default::default());
+        let prepared = prepare_marked(&mut run, problem.decomposition.ok_or_else(unmarked)?)?;
         Ok(Self { run, prepared })
     }
 
@@ -169,6 +177,7 @@ impl Stepper {
         let multipliers =
             self.prepared.blocks.to_inner(parameters.first_multipliers.as_deref().unwrap_or_default());
         let start = Start {
+            level: None,
             multipliers,
             distance: self.prepared.blocks.typical_price,
             most_rise: None,

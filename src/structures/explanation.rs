@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::ALL;
 use super::schedule::Table;
 use crate::model::{Decomposition, Layout, Model};
 
@@ -36,7 +35,7 @@ impl Itinerary {
 }
 
 pub fn explain_layout(model: &Model, layout: &Layout) -> Option<Box<dyn Explanation>> {
-    ALL.iter().filter_map(|recogniser| recogniser.explain).find_map(|explain| explain(model, layout))
+    of_all!(explain).flatten().find_map(|explain| explain(model, layout))
 }
 
 /// By the `given` blocks, or else by those that a structure finds.

@@ -2,13 +2,16 @@
 //!
 //! Those in the list are recognised in any model's rows. The families below it come from files of their own.
 
-/// Declares each module, and lists its `RECOGNISER`.
+/// Declares each module, and `of_all!(field)`, which lists that field of each `RECOGNISER`. With a list for each field,
+/// the page loads only the parts that it calls.
 macro_rules! recognised {
     ($($name:ident,)*) => {
         $(pub mod $name;)*
-        const ALL: &[Recogniser] = &[$($name::RECOGNISER),*];
-        /// Apart from `ALL`, since the page names the shapes and would otherwise have to load every structure.
-        const SHAPES: &[Option<Shape>] = &[$($name::RECOGNISER.shape),*];
+        macro_rules! of_all {
+            ($field:ident) => {
+                const { &[$($crate::structures::$name::RECOGNISER.$field),*] }.iter()
+            };
+        }
     };
 }
 
@@ -37,6 +40,7 @@ pub mod timed;
 pub use explanation::{Explanation, Itinerary, explain, explain_layout};
 pub use recogniser::{FastSolver, Guess, Marked, Recogniser, Shape, Telltale};
 
+use self::recogniser::Compile;
 use crate::engine::relaxation::Decomposed;
 use crate::engine::subproblem::Subproblem;
 use crate::model::Model;
@@ -44,13 +48,13 @@ use crate::work::{Deadline, Team};
 
 /// The blocks of the structure that recognises the whole model, if one does. Otherwise the model is left as it is.
 pub fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
-    let mut recognisers = ALL.iter().rev().filter_map(|recogniser| recogniser.model);
+    let mut recognisers = of_all!(model).rev().flatten();
     marked.recognises.then(|| recognisers.find_map(|recognise| recognise(marked))).flatten()
 }
 
 /// The blocks that some structure finds by itself.
 pub fn guess(model: &Model) -> Option<Guess> {
-    ALL.iter().filter_map(|recogniser| recogniser.guess).find_map(|guess| guess(model))
+    of_all!(guess).flatten().find_map(|guess| guess(model))
 }
 
 /// The blocks of [`recognise`], or else general ones.
@@ -59,7 +63,7 @@ pub fn relax(mut marked: Marked<'_>) -> Decomposed {
 }
 
 pub fn shapes() -> impl Iterator<Item = &'static Shape> {
-    SHAPES.iter().flatten()
+    of_all!(shape).flatten()
 }
 
 /// Takes a block as a model of its own.
@@ -75,10 +79,13 @@ pub fn subproblem_for(block: &Model) -> Option<Box<dyn Subproblem>> {
     shapes().find_map(|shape| (shape.subproblem)(block))
 }
 
+fn compilers() -> impl Iterator<Item = (&'static Shape, Compile)> {
+    of_all!(shape).zip(of_all!(compile)).filter_map(|(shape, compile)| shape.as_ref().zip(*compile))
+}
+
 /// Whether the block has, as it stands, a shape that others have to be compiled into.
 pub fn is_compiled_as_written(block: &Model) -> bool {
-    let mut targets = ALL.iter().filter_map(|recogniser| recogniser.compile.and(recogniser.shape.as_ref()));
-    !block.has_crossed_column() && targets.any(|shape| (shape.fits)(block))
+    !block.has_crossed_column() && compilers().any(|(shape, _)| (shape.fits)(block))
 }
 
 /// For blocks that no shape fits: the shape that each could be compiled into, with its solver.
@@ -87,9 +94,8 @@ pub fn compile(
     team: &Team,
     deadline: &Deadline,
 ) -> Vec<Option<(&'static Shape, FastSolver)>> {
-    let compilers = ALL.iter().filter_map(|recogniser| recogniser.shape.as_ref().zip(recogniser.compile));
     let mut compiled = vec![None; blocks.len()];
-    for (shape, compile) in compilers {
+    for (shape, compile) in compilers() {
         let left: Vec<usize> = (0..blocks.len()).filter(|&number| compiled[number].is_none()).collect();
         let models: Vec<&Model> = left.iter().map(|&number| blocks[number]).collect();
         for (number, solver) in left.into_iter().zip(compile(&models, team, deadline)) {

@@ -33,7 +33,7 @@ impl Recogniser {
 }
 
 type Explain = fn(&Model, &Layout) -> Option<Box<dyn Explanation>>;
-type Compile = fn(&[&Model], &Team, &Deadline) -> Vec<Option<FastSolver>>;
+pub type Compile = fn(&[&Model], &Team, &Deadline) -> Vec<Option<FastSolver>>;
 
 /// Blocks that a structure has found, with the words for `inspect`.
 pub struct Guess {

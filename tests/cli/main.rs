@@ -1,6 +1,7 @@
 //! The command line's contract.
 #![cfg(not(target_arch = "wasm32"))]
 
+mod ampl;
 mod commitment;
 mod faults;
 #[cfg(unix)]
@@ -12,6 +13,7 @@ mod mpi;
 mod other_solvers;
 #[cfg(unix)]
 mod outputs;
+mod results;
 mod routing;
 mod stochastic;
 

@@ -135,7 +135,9 @@ fn a_dead_rank_ends_the_job_and_other_ranks_resume_it() {
     let (child, ranks) = under_way(&folder, ENDLESS);
     signal(ranks[2], libc::SIGKILL);
     let output = child.wait_with_output().unwrap();
-    assert!(!output.status.success() && !String::from_utf8_lossy(&output.stdout).contains("time_limit"));
+    let text = String::from_utf8_lossy(&output.stdout);
+    let mut reports = text.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
+    assert!(!output.status.success() && reports.all(|report| report["stop"] != "time_limit"), "{output:?}");
     let result = finished(&folder, 2, "solve s.cor --resume s.ckpt");
     assert!(
         result["status"] == "optimal" && result["notes"][0].as_str().unwrap().contains("156 of the 156"),

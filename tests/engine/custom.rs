@@ -58,17 +58,18 @@ fn listed(seed: u64, able: bool, seen: &Arc<[AtomicU32; 2]>) -> (Problem, Option
     let mut whole = |range: std::ops::Range<i32>| f64::from(random.random_range(range));
     let (mut model, most) =
         (Model::new(if seed.is_multiple_of(2) { Sense::Minimize } else { Sense::Maximize }), whole(1..3));
-    // Without its help, only a binary can be held to a branching decision.
-    let most = if able { most } else { 1.0 };
     let x: Vec<_> = (0..12).map(|j| model.add_integer(format!("x{j}"), whole(-9..10), 0.0..=most)).collect();
     for width in [0.0, 3.0] {
-        let (terms, side): (Vec<_>, _) = (x.iter().map(|&x| (x, whole(0..4))).collect(), most * whole(6..12));
+        // A small side implies tighter bounds than the blocks know of.
+        let side = if seed.is_multiple_of(3) { whole(2..6) } else { most * whole(6..12) };
+        let terms: Vec<_> = x.iter().map(|&x| (x, whole(0..4))).collect();
         model.add_row("tie", terms, side..=side + width);
     }
     let (mut problem, mut points) = (Problem::new(model), vec![Vec::new()]);
     for columns in x.chunks(3) {
-        let solutions: Vec<Vec<f64>> =
-            (0..4).map(|_| (0..3).map(|_| whole(0..most as i32 + 1)).collect()).collect();
+        let solutions: Vec<Vec<f64>> = (0..4)
+            .map(|number| (0..3).map(|_| whole(0..most as i32 + 1).min(f64::from(number))).collect())
+            .collect();
         points = points
             .iter()
             .flat_map(|point: &Vec<f64>| solutions.iter().map(|own| [&point[..], own].concat()))

@@ -84,6 +84,7 @@ fn damaged_schedules() {
 #[test]
 fn damaged_models() {
     fuzz(ASSIGNMENT, 300, read_and_solve);
+    fuzz(crate::nl::TEXT, 1000, read_and_solve);
     for sample in [LP, include_str!("../samples/plant.mps"), include_str!("../samples/fixed.mps")] {
         fuzz(sample, 2000, |text| read(text).is_some());
     }

@@ -1,8 +1,12 @@
 use slblr::internal::assignment::{Assignment, Kind};
 use slblr::internal::{SIX_VARIABLE_MULTIPLIERS, six_variables};
-use slblr::{Decomposition, Detector, Model, Problem, Sense, Settings, SolveError, Solver};
+use slblr::{
+    Addition, Decomposition, Detector, Event, Model, Problem, Sense, Settings, SolveError, Solver, StepRule,
+    StepState, Trace,
+};
 
 use crate::support::*;
+use crate::textbook;
 
 fn prices_only(iterations: u64) -> Settings {
     let mut settings = bounded(iterations);
@@ -109,4 +113,76 @@ fn bad_settings_are_named() {
         refusal(|settings| settings.parameters.first_multipliers = Some(vec![1.0; 3])),
         "first multipliers"
     );
+}
+
+/// Each iteration's number, with the multipliers at which it was taken.
+fn path(problem: Problem, settings: &Settings) -> (Vec<(u64, Vec<f64>)>, slblr::Outcome) {
+    let (mut settings, mut path, mut iteration) = (settings.clone(), Vec::new(), 0);
+    settings.trace = Trace::Multipliers;
+    let outcome = Solver::new(problem, &settings).unwrap().solve_observed(|event| match event {
+        Event::Progress(progress) => iteration = progress.iteration,
+        Event::Multipliers(multipliers) => path.push((iteration, multipliers.clone())),
+        _ => {}
+    });
+    (path, outcome)
+}
+
+#[test]
+fn all_methods_start_from_the_same_prices_whatever_their_parameters() {
+    let problem = || Problem::new(textbook::lot_sizing(1, 8, 12, 1e4));
+    let sign_steps = |settings: &Settings| {
+        let mut first = Solver::new(problem(), settings).unwrap();
+        let events = std::iter::repeat_with(|| first.advance()).flatten();
+        let mut samples =
+            events.filter_map(|event| if let Event::Progress(sample) = event { Some(sample) } else { None });
+        samples.next().unwrap().iteration as usize - 1
+    };
+    let count = sign_steps(&prices_only(400));
+    let (reference, outcome) = path(problem(), &prices_only(400));
+    assert!(
+        count > 5
+            && reference[count].1.iter().any(|&price| price != 0.0)
+            && outcome.additions.contains(&Addition::SignSteps)
+    );
+    assert!(reference.iter().map(|(iteration, _)| *iteration).eq(1..=400));
+    for method in METHODS {
+        let mut settings = prices_only(400);
+        (settings.method, settings.parameters.zeta) = (method, Some(1.0 / 1.5));
+        let (other, _) = path(problem(), &settings);
+        assert_eq!(other[..=count], reference[..=count], "{method:?}");
+        assert_eq!(other == reference, method == slblr::Method::Slblr);
+    }
+}
+
+#[test]
+fn the_report_names_what_the_papers_do_not_have() {
+    let additions =
+        |settings: &Settings| solve(Assignment::generate(Kind::D, 10, 60, 1).problem(), settings).additions;
+    let full = additions(&bounded(5000));
+    assert!(
+        [Addition::StructurePrices, Addition::Momentum, Addition::Search]
+            .iter()
+            .all(|used| full.contains(used)),
+        "{full:?}"
+    );
+    let mut pure = prices_only(500);
+    (pure.method, pure.parameters.first_multipliers) = (slblr::Method::Subgradient, Some(vec![0.0]));
+    assert_eq!(additions(&pure), [Addition::GuessedTarget]);
+    pure.parameters.first_level = Some(4000.0);
+    assert_eq!(additions(&pure), []);
+}
+
+#[test]
+fn the_callers_rule_gives_the_steps() {
+    /// Polyak's, toward the example's known dual value.
+    struct Knowing(f64);
+    impl StepRule for Knowing {
+        fn size(&mut self, step: &StepState<'_>) -> f64 {
+            self.0 * step.share * (15.6 - step.surrogate).max(0.0) / step.norm_squared
+        }
+    }
+    let bound = |factor: f64| {
+        solve(six_variables().with_step_rule(Knowing(factor)), &prices_only(2000)).lagrangian_bound.unwrap()
+    };
+    assert!(bound(1.0) > 15.5 && bound(0.0) <= 0.0 && bound(f64::NAN) <= 0.0, "{}", bound(1.0));
 }

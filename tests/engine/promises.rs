@@ -191,3 +191,47 @@ fn choices_keep_their_names() {
          slblr,slr,savlr,level,subgradient,auto,exact,crude,crude-only,auto,half-spaces,balls,highs,microlp"
     );
 }
+
+struct Halving;
+
+impl StepRule for Halving {
+    fn size(&mut self, step: &StepState<'_>) -> f64 {
+        let _: (&[f64], [f64; 4], Option<f64>) = (
+            step.violation,
+            [step.surrogate, step.norm_squared, step.share, step.best_value],
+            step.best_cost,
+        );
+        0.5f64.powf(step.count as f64)
+    }
+}
+
+#[test]
+fn starts_rules_and_duals() {
+    let ((model, x, _), mut settings) = (model(), settings());
+    (settings.best_prices, settings.trace, settings.highs_options) =
+        (false, Trace::Multipliers, Vec::<(String, String)>::new());
+    let problem = Problem::new(model.clone()).with_partial_start([(x[0], 1.0)]).with_step_rule(Halving);
+    let end = Solver::new(problem, &settings)
+        .unwrap()
+        .solve_observed(|event| _ = matches!(event, Event::Multipliers(_)));
+    let _: (&Vec<String>, &Vec<Addition>, Option<bool>, &str) =
+        (&end.warnings, &end.additions, end.prices_converged, VERSION);
+    let Duals { solution, rows, slacks, reduced_costs, .. } = end.duals(&model, &settings).unwrap();
+    assert_eq!(
+        (solution.objective(), rows, slacks, reduced_costs),
+        (6.0, vec![0.0; 2], vec![0.0, 1.0], vec![3.0, 2.0, -1.0])
+    );
+    let _ = [NoDuals::NoSolution, NoDuals::NotRows, NoDuals::Unsolved];
+    use Addition::*;
+    let names = serde_json::json!([
+        [SignSteps, StructurePrices, RowUnits, SwitchRow, AveragedBounds, RaisedLevel],
+        [GuessedTarget, Momentum, CustomSteps, Master, Search],
+        [Trace::Samples, Trace::Iterations, Trace::Multipliers],
+        [Format::Nl],
+    ]);
+    assert_eq!(
+        names.to_string().replace(['[', ']', '"'], ""),
+        "sign_steps,structure_prices,row_units,switch_row,averaged_bounds,raised_level,\
+         guessed_target,momentum,custom_steps,master,search,samples,iterations,multipliers,nl"
+    );
+}

@@ -36,7 +36,7 @@ pub struct Finish {
 }
 
 fn wants_master(settings: &Settings) -> bool {
-    is_default_method(settings) && !settings.prices_only && settings.has(Part::Master)
+    is_default_method(settings) && !settings.compares_methods() && settings.has(Part::Master)
 }
 
 /// Whether the settings and the number of coupling rows let a search count on the restricted master.
@@ -56,12 +56,13 @@ impl Finish {
     pub fn new(settings: &Settings, blocks: &Decomposed, price: f64) -> Option<Self> {
         // Those of general blocks may have stalled far below what the costs suggest.
         let least_price = if blocks.reformulation.is_some() { blocks.typical_price } else { 0.0 };
-        let is_awaited = blocks.properties.awaits_master && can_await_master(settings, &*blocks.relaxation);
+        let is_awaited = settings.best_prices
+            || (blocks.properties.awaits_master && can_await_master(settings, &*blocks.relaxation));
         wants_master(settings).then(|| Self {
             master: root_master(&*blocks.relaxation, blocks.reformulation.clone(), price.max(least_price)),
             stage: Stage::Travelling(least_sweeps()),
             is_awaited,
-            is_urgent: is_awaited && blocks.properties.reports_prices,
+            is_urgent: is_awaited && (blocks.properties.reports_prices || settings.best_prices),
             price,
         })
     }

@@ -8,13 +8,13 @@ pub use start::{MOMENTUM, SWEEPS_PER_BOUND, first_sweeps};
 
 use self::finish::Finish;
 use self::start::{Guess, has_crossed_range};
-use super::Phase;
 use super::dual::Coordinator;
 use super::heuristic::{LONGEST_PASS, ROUND};
 use super::master::Status;
 use super::relaxation::{Decomposed, Infeasible};
 use super::run::Run;
 use super::scheduler::LEAST_GAIN;
+use super::{Addition, OPTIMAL_GAP, Phase, Trace};
 use crate::model::numeric::FAR;
 use crate::work::Deadline;
 
@@ -62,6 +62,9 @@ impl Ascent {
             return Err(Infeasible);
         }
         let started = run.seconds();
+        let has_units = blocks.units.iter().zip(&run.price_factors).any(|(unit, factor)| unit != factor);
+        run.additions.extend(has_units.then_some(Addition::RowUnits));
+        run.additions.extend(blocks.properties.addition);
         let mut guess = Guess::from_best_source(run, blocks, lp_duals, deadline)?;
         guess.take_warm_prices(run, blocks);
         let price = guess.price;
@@ -147,6 +150,7 @@ impl Ascent {
             self.opening &= !finish.master.status().has_converged;
             self.history.push(self.coordinator.best_value());
             self.report(run, blocks, Phase::Master);
+            run.additions.insert(Addition::Master);
             run.count(1);
             run.sample(Phase::Master, |_, _| {});
             self.end_opening_if_due(run);
@@ -166,6 +170,7 @@ impl Ascent {
             self.step(run, blocks, deadline)?;
         }
         self.rounds += 1;
+        run.additions.extend(self.coordinator.additions(&*blocks.relaxation));
         self.end_opening_if_due(run);
         Ok(())
     }
@@ -176,18 +181,17 @@ impl Ascent {
         blocks: &mut Decomposed,
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
+        if let Some(rule) = &run.step_rule {
+            rule.tell_cost(run.best.cost());
+        }
+        let is_traced = run.settings.trace == Trace::Multipliers;
+        let from = if is_traced { self.coordinator.multipliers().to_vec() } else { Vec::new() };
         let step = self.coordinator.step(&mut *blocks.relaxation, deadline)?;
         run.iterations += 1;
         self.steps += 1;
         self.report(run, blocks, Phase::Prices);
-        run.sample(Phase::Prices, |run, progress| {
-            progress.surrogate = run.shown(step.value);
-            progress.level = step.level.and_then(|level| run.shown(level));
-            progress.step = Some(step.size);
-            progress.violation = Some(step.norm_squared.sqrt());
-            progress.penalty = (step.penalty > 0.0).then_some(step.penalty);
-        });
-        if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.prices_only {
+        run.sample_step(&step, blocks, &from);
+        if self.steps.is_multiple_of(self.steps_per_sweep) && !run.settings.compares_methods() {
             self.end_sweep(blocks);
         }
         Ok(())
@@ -235,6 +239,19 @@ impl Ascent {
     /// No dual value is higher.
     pub fn ceiling(&self) -> f64 {
         self.master().map_or(f64::INFINITY, |master| master.ceiling)
+    }
+
+    /// Whether no multipliers seem to give a bound that is better by the gap asked for. The master or a solution proves
+    /// that, and a level that has come down to the bound suggests it.
+    pub fn has_converged(&self, run: &Run) -> bool {
+        let bound = self.coordinator.bound();
+        let level = self.coordinator.level().filter(|_| run.settings.compares_methods());
+        let highest = self
+            .ceiling()
+            .min(run.best.cost())
+            .min(level.filter(|&level| level >= bound).unwrap_or(f64::INFINITY));
+        let room = run.settings.gap.max(OPTIMAL_GAP) * bound.abs().max(self.price);
+        self.has_finished() || (bound.is_finite() && highest - bound <= room)
     }
 
     pub fn is_opening(&self) -> bool {

@@ -1,9 +1,8 @@
 //! Where the ascent starts: the first multipliers, and the coordinator that goes on from them.
 
-use crate::engine::dual::{Coordinator, Detector, Method, Parameters, Start, sign_steps};
+use crate::engine::dual::{Coordinator, Detector, Method, Parameters, SignStep, Start, sign_steps};
 use crate::engine::relaxation::{Coupling, Decomposed, HANDFUL, Infeasible, Relaxation};
-use crate::engine::subproblem::Subsolver;
-use crate::engine::{FirstPrices, Part, Phase, Run, Settings};
+use crate::engine::{Addition, FirstPrices, Part, Phase, Run, Settings, Trace};
 use crate::model::numeric::dot;
 use crate::work::Deadline;
 
@@ -55,6 +54,7 @@ impl Guess {
             return Ok(guess(blocks.to_inner(&given), distance));
         }
         if let Some(FirstPrices { multipliers, distance }) = blocks.structure.first_prices(price, deadline) {
+            run.additions.insert(Addition::StructurePrices);
             return Ok(guess(multipliers, distance));
         }
         if let Some(guess) = of_lp {
@@ -82,9 +82,17 @@ impl Guess {
     ) -> Result<Self, Infeasible> {
         // The blocks are still to be solved at the prices that it finds.
         let deadline = deadline.share(0.5);
-        let found = sign_steps(&mut *blocks.relaxation, price, &deadline)?;
-        run.count(found.evaluations as u64);
-        run.best.raise_lagrangian(found.bound, Phase::Prices);
+        let keeps_multipliers = run.settings.trace == Trace::Multipliers;
+        let found = sign_steps(&mut *blocks.relaxation, price, keeps_multipliers, &deadline)?;
+        run.additions.insert(Addition::SignSteps);
+        for SignStep { from, step, bound } in found.steps {
+            let is_traced = run.settings.trace > Trace::Samples && run.iterations_left() > 0;
+            run.count(1);
+            run.best.raise_lagrangian(bound, Phase::Prices);
+            if is_traced {
+                run.sample_step(&step, blocks, &from);
+            }
+        }
         let size = root_mean_square(&found.multipliers);
         Ok(Self {
             multipliers: found.multipliers,
@@ -117,8 +125,7 @@ impl Guess {
         deadline: &Deadline,
     ) -> Result<Coordinator, Infeasible> {
         let mut parameters = run.settings.parameters.clone();
-        let given_level = parameters.first_level.map(|level| run.model.sense.sign() * level);
-        parameters.first_level = self.level.or(given_level);
+        parameters.first_level = parameters.first_level.map(|level| run.model.sense.sign() * level);
         if needs_momentum(&run.settings, blocks) {
             parameters.momentum.get_or_insert(MOMENTUM);
         }
@@ -126,11 +133,16 @@ impl Guess {
             multipliers: self.multipliers,
             distance: self.distance * self.price,
             most_rise: blocks.properties.most_rise,
+            level: self.level,
             batch: batch_size(run, blocks),
             sweeps_per_bound: run.settings.has(Part::Bounds).then_some(SWEEPS_PER_BOUND),
         };
         let mut coordinator =
             Coordinator::start(&mut *blocks.relaxation, run.settings.method, &parameters, start, deadline)?;
+        if let Some(rule) = run.step_rule.clone() {
+            let units = blocks.units.iter().zip(&run.price_factors).map(|(unit, factor)| unit / factor);
+            coordinator.follow(rule, units.collect(), &*blocks.relaxation);
+        }
         if self.is_of_lp && coordinator.bound().is_infinite() {
             coordinator.prove_best(&mut *blocks.relaxation, deadline)?;
         }
@@ -147,20 +159,21 @@ pub fn has_crossed_range(run: &Run, blocks: &Decomposed) -> bool {
 /// Whether SLBLR may get additions. Whoever compares methods, or sets the paper's own test, gets the pure method.
 pub fn is_default_method(settings: &Settings) -> bool {
     let Parameters { nu, detector, .. } = settings.parameters;
-    settings.method == Method::Slblr && nu.is_none() && detector == Detector::Auto
+    settings.method == Method::Slblr
+        && nu.is_none()
+        && detector == Detector::Auto
+        && settings.has(Part::Additions)
 }
 
+/// That does not depend on the method or its parameters, so that all which are compared start alike.
 fn takes_sign_steps(run: &Run, blocks: &Decomposed) -> bool {
     let settings = &run.settings;
     let is_allowed = blocks.properties.starts_by_sign_steps && settings.has(Part::SignSteps);
-    let has_default_settings = settings.method == Method::Slblr
-        && settings.subsolver == Subsolver::Auto
-        && settings.parameters == Parameters::default();
     let has_few_copies = blocks.copies.len() <= blocks.units.len();
     // With a handful of rows SLBLR finds the prices' size by itself.
     let has_many_rows = blocks.relaxation.coupling().count() > HANDFUL;
     let suits_the_rows = has_few_copies && has_many_rows && run.warm.iter().all(Option::is_none);
-    is_allowed && has_default_settings && suits_the_rows
+    is_allowed && suits_the_rows
 }
 
 /// Where one block holds most of the model, every step solves all.
@@ -171,7 +184,7 @@ fn solves_all_blocks_each_step(blocks: &Decomposed) -> bool {
 /// Where every step solves all blocks there are thousands of rows, and steps without momentum stall some percent short.
 fn needs_momentum(settings: &Settings, blocks: &Decomposed) -> bool {
     let has_ridges =
-        solves_all_blocks_each_step(blocks) || (blocks.properties.has_ridges && !settings.prices_only);
+        solves_all_blocks_each_step(blocks) || (blocks.properties.has_ridges && !settings.compares_methods());
     is_default_method(settings) && has_ridges
 }
 

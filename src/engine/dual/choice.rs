@@ -1,6 +1,7 @@
 //! From the settings to a method. Whatever is not given follows from the first evaluation.
 
 use super::coordinator::{PenaltyRule, Surrogate};
+use super::custom::{CustomSteps, SharedRule};
 use super::rivals::{Contraction, PathLevel, Polyak};
 use super::safeguards::{DEFAULT_ZETA, Safeguarded};
 use super::{Coordinator, DualMethod, Method, Parameters};
@@ -28,6 +29,8 @@ pub struct Start {
     pub distance: f64,
     /// A guess at the most that the dual value will rise, as a share of its size.
     pub most_rise: Option<f64>,
+    /// A guess at a first level, if finding the multipliers gave one.
+    pub level: Option<f64>,
     /// How many blocks one step re-solves.
     pub batch: usize,
     /// Sweeps over the blocks between two exact evaluations, if there are to be any.
@@ -45,6 +48,7 @@ struct Scale {
     /// A guess at the length of the way to the best multipliers.
     reach: f64,
     most_rise: Option<f64>,
+    level: Option<f64>,
 }
 
 impl Scale {
@@ -61,7 +65,8 @@ impl Scale {
         let of_level = parameters.first_level.map(|level| level - value);
         let of_step = parameters.first_step.map(|step| step * norm * norm / share);
         let expected = most_rise.map(|most| (most * value.abs()).max(LEAST_LEAD * reach * norm).min(default));
-        let rise = of_level.or(of_step).or(expected).unwrap_or(default);
+        let guessed = self.level.map(|level| level - value).filter(|&rise| rise > 0.0);
+        let rise = of_level.or(of_step).or(guessed).or(expected).unwrap_or(default);
         if rise > 0.0 || method == Method::Subgradient { rise } else { default }
     }
 
@@ -100,7 +105,7 @@ impl Coordinator {
         relaxation: &mut dyn DualFunction,
         method: Method,
         parameters: &Parameters,
-        Start { multipliers, distance, most_rise, batch, sweeps_per_bound }: Start,
+        Start { multipliers, distance, most_rise, level, batch, sweeps_per_bound }: Start,
         deadline: &Deadline,
     ) -> Result<Self, Infeasible> {
         // The method depends on the first evaluation, so another stands in until then.
@@ -118,6 +123,7 @@ impl Coordinator {
             sweep: coordinator.sweep(relaxation),
             reach: distance * (rows.max(1) as f64).sqrt(),
             most_rise,
+            level,
         };
 
         coordinator.method = scale.set_up(method, parameters);
@@ -130,5 +136,11 @@ impl Coordinator {
         coordinator.steps_per_bound = sweeps_per_bound.map(|sweeps| sweeps * scale.sweep);
         coordinator.momentum = parameters.momentum.unwrap_or(0.0);
         Ok(coordinator)
+    }
+
+    /// Has the caller's rule give the step sizes. For each coupling row, so many `units` of the model make one here.
+    pub fn follow(&mut self, rule: SharedRule, units: Vec<f64>, relaxation: &dyn DualFunction) {
+        let share = 1.0 / self.sweep(relaxation) as f64;
+        self.method = Box::new(CustomSteps::new(rule, units, share, self.best_value()));
     }
 }

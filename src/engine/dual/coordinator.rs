@@ -5,6 +5,7 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch};
 
 use super::{DualMethod, Move};
+use crate::engine::Addition;
 use crate::engine::relaxation::{DualFunction, Infeasible};
 use crate::model::numeric::{NEGLIGIBLE, dot};
 use crate::work::Deadline;
@@ -109,6 +110,16 @@ impl Coordinator {
 
     pub fn level(&self) -> Option<f64> {
         self.method.level()
+    }
+
+    /// What its steps have that the papers' do not.
+    pub fn additions(&self, relaxation: &dyn DualFunction) -> impl Iterator<Item = Addition> {
+        let averages =
+            self.steps_per_bound.is_some() && (self.sweep(relaxation) > 1 || self.penalty.is_some());
+        let of_coordinator =
+            [(averages, Addition::AveragedBounds), (self.momentum > 0.0, Addition::Momentum)];
+        let used = of_coordinator.into_iter().filter_map(|(is_used, addition)| is_used.then_some(addition));
+        used.chain(self.method.addition())
     }
 
     /// The best proved value of the dual function.

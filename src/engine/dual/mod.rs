@@ -3,6 +3,7 @@
 mod balls;
 mod choice;
 mod coordinator;
+mod custom;
 mod deflected;
 mod half_spaces;
 mod parameters;
@@ -15,10 +16,12 @@ mod tests;
 
 pub use choice::{FIRST_PENALTY, LEAST_LEAD, Start};
 pub use coordinator::{Coordinator, Step};
+pub use custom::{SharedRule, StepRule, StepState};
 pub use deflected::Deflected;
 pub use parameters::{Detector, Method, Parameters};
-pub use sign_steps::sign_steps;
+pub use sign_steps::{SignStep, sign_steps};
 
+use crate::engine::Addition;
 use crate::work::Deadline;
 
 /// One update of the multipliers, as a method and its detector see it.
@@ -54,4 +57,9 @@ pub trait DualMethod: Send {
 
     /// Learns that the best of those values was overstated, and what it is at most.
     fn corrected(&mut self, _best_value: f64) {}
+
+    /// How it has departed from the papers so far, if it has.
+    fn addition(&self) -> Option<Addition> {
+        None
+    }
 }

@@ -1,6 +1,7 @@
 //! The methods that SLBLR is compared with.
 
 use super::{DualMethod, Move};
+use crate::engine::Addition;
 
 /// Polyak's step toward a target.
 pub struct Polyak {
@@ -39,6 +40,10 @@ impl DualMethod for Polyak {
             self.target = self.best_value + self.span;
             self.stalled = 0;
         }
+    }
+
+    fn addition(&self) -> Option<Addition> {
+        self.guessed.then_some(Addition::GuessedTarget)
     }
 }
 

@@ -4,6 +4,7 @@
 use super::balls::MergedBall;
 use super::slblr::{Rate, Slblr, Window};
 use super::{Detector, DualMethod, Move, Parameters};
+use crate::engine::Addition;
 use crate::engine::relaxation::HANDFUL;
 use crate::engine::scheduler::LEAST_GAIN;
 use crate::model::numeric::NEGLIGIBLE;
@@ -36,6 +37,7 @@ pub struct Safeguarded {
     first_lead: f64,
     /// Whether half-spaces have shown the level to lie above every dual value.
     trusted: bool,
+    has_raised: bool,
     /// Given while it watches for ridges.
     stretch: Option<Stretch>,
 }
@@ -54,7 +56,15 @@ impl Safeguarded {
         };
         let slblr = Slblr::new(level, parameters.zeta.unwrap_or(DEFAULT_ZETA), gamma, window);
         let lead = (level - value).abs();
-        Self { slblr, best_value: value, lead, first_lead: lead, trusted: false, stretch: None }
+        Self {
+            slblr,
+            best_value: value,
+            lead,
+            first_lead: lead,
+            trusted: false,
+            has_raised: false,
+            stretch: None,
+        }
     }
 
     /// For a first level that is a mere guess. Momentum follows ridges by itself, and a given ν is the caller's own test.
@@ -86,6 +96,7 @@ impl Safeguarded {
     }
 
     fn raise_level(&mut self, lead: f64) {
+        self.has_raised = true;
         self.slblr.set_level(self.best_value + lead);
         self.lead = self.slblr.level - self.best_value;
     }
@@ -115,6 +126,10 @@ impl DualMethod for Safeguarded {
             }
             Window::Balls(..) => {}
         }
+    }
+
+    fn addition(&self) -> Option<Addition> {
+        self.has_raised.then_some(Addition::RaisedLevel)
     }
 
     fn corrected(&mut self, best_value: f64) {

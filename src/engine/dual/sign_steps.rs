@@ -4,7 +4,7 @@
 //! size in a few dozen evaluations, whatever its unit. It stalls at kinks, and SLBLR goes on from there.
 
 use super::choice::LEAST_LEAD;
-use super::{Coordinator, DualMethod};
+use super::{Coordinator, DualMethod, Step};
 use crate::engine::relaxation::{DualFunction, Infeasible};
 use crate::work::Deadline;
 
@@ -54,14 +54,21 @@ pub struct FirstPrices {
     pub multipliers: Vec<f64>,
     /// The best dual value plus what the later half of the steps gained.
     pub level: Option<f64>,
-    pub bound: f64,
-    pub evaluations: usize,
+    pub steps: Vec<SignStep>,
 }
 
-/// Starts from 0. `price` is a guess at the multipliers' size.
+/// For the trace.
+pub struct SignStep {
+    pub from: Vec<f64>,
+    pub step: Step,
+    pub bound: f64,
+}
+
+/// Starts from 0. `price` is a guess at the multipliers' size. Where each step was taken is kept only on request.
 pub fn sign_steps(
     relaxation: &mut dyn DualFunction,
     price: f64,
+    keeps_multipliers: bool,
     deadline: &Deadline,
 ) -> Result<FirstPrices, Infeasible> {
     let rows = relaxation.coupling().count();
@@ -69,23 +76,22 @@ pub fn sign_steps(
     let method = SignSteps { rows: vec![first_step; rows] };
     let mut coordinator = Coordinator::new(relaxation, vec![0.0; rows], Box::new(method));
     let mut values = Vec::new();
+    let mut steps = Vec::new();
     while values.len() < MOST_EVALUATIONS && !deadline.has_passed() {
+        let from = if keeps_multipliers { coordinator.multipliers().to_vec() } else { Vec::new() };
         let step = coordinator.step(relaxation, deadline)?;
+        let has_stopped = step.size == 0.0;
+        steps.push(SignStep { from, step, bound: coordinator.bound() });
         let best = coordinator.best_value();
         values.push(best);
         let earlier = values.len().checked_sub(SETTLED_EVALUATIONS + 1).map(|then| values[then]);
         let has_settled = earlier.is_some_and(|earlier| best - earlier < SETTLED_GAIN * (best - values[0]));
-        if step.size == 0.0 || has_settled {
+        if has_stopped || has_settled {
             break;
         }
     }
     let best = coordinator.best_value();
     let lead = values.get(values.len() / 2).map(|half| (best - half).max(LEAST_LEAD * best.abs()));
     let level = lead.filter(|lead| lead.is_normal()).map(|lead| best + lead);
-    Ok(FirstPrices {
-        multipliers: coordinator.best().to_vec(),
-        level,
-        bound: coordinator.bound(),
-        evaluations: values.len(),
-    })
+    Ok(FirstPrices { multipliers: coordinator.best().to_vec(), level, steps })
 }

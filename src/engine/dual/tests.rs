@@ -93,6 +93,7 @@ fn market(rows: usize, fails: u32) -> Market {
 
 fn run(blocks: &mut Blocks, rows: usize, method: Method) -> Coordinator {
     let start = Start {
+        level: None,
         multipliers: vec![0.0; rows],
         distance: 5.0,
         most_rise: None,
@@ -227,8 +228,14 @@ fn a_dual_value_that_was_overstated_is_taken_back() {
     let never = &Deadline::default();
     let mut block = Overlooking { coupling: Coupling::default(), supply: [0.0], calls: 0 };
     block.coupling.push((1.0, 1.0));
-    let start =
-        Start { multipliers: vec![0.0], distance: 1.0, most_rise: None, batch: 1, sweeps_per_bound: None };
+    let start = Start {
+        multipliers: vec![0.0],
+        distance: 1.0,
+        most_rise: None,
+        level: None,
+        batch: 1,
+        sweeps_per_bound: None,
+    };
     let mut coordinator =
         Coordinator::start(&mut block, Method::Slblr, &Parameters::default(), start, never).unwrap();
     let mut highest = 0.0f64;

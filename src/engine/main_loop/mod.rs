@@ -9,7 +9,9 @@ use super::plateau::Plateau;
 use super::relaxation::{Decomposed, Infeasible};
 use super::scheduler::{Entry, Findings, LEAST_GAIN, Round, Scheduler, Turn};
 use super::tree::Tree;
-use super::{Ascent, Heuristic, Lineup, LpRelaxation, Part, Phase, ROUND, Race, Root, Run, SearchState};
+use super::{
+    Addition, Ascent, Heuristic, Lineup, LpRelaxation, Part, Phase, ROUND, Race, Root, Run, SearchState,
+};
 use crate::model::Layout;
 use crate::work::Deadline;
 
@@ -105,6 +107,9 @@ impl MainLoop {
             Turn::Backend => self.race.work(run),
         }
 
+        run.additions
+            .extend((!matches!(turn, Turn::Coordinate { beside: None })).then_some(Addition::Search));
+
         // Check what was found, and let the scheduler know what has paid.
         if let Some(number) = turn.heuristic() {
             take_findings(run, &findings, self.scheduler.entries[number].phase);
@@ -147,7 +152,8 @@ impl MainLoop {
 
     /// Whether the search is over, and the back end has had its turns too.
     pub fn has_nothing_to_gain(&self, run: &Run) -> bool {
-        self.is_search_over(run) && self.race.is_over()
+        let has_its_prices = run.settings.best_prices && self.ascent.has_converged(run);
+        has_its_prices || (self.is_search_over(run) && self.race.is_over())
     }
 
     /// The LP takes time from quick blocks, which is wasted if a solution shows that their prices have little left to gain.

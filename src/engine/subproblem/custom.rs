@@ -80,6 +80,7 @@ impl Emulated {
 impl Subproblem for Emulated {
     fn solve(&mut self, request: &Request<'_>, values: &mut [f64]) -> Answer {
         if let Some(condition) = &self.condition
+            && condition.is_decisive
             && request.bounds.iter().all(|(lower, upper)| lower == upper)
         {
             for (value, &(lower, _)) in values.iter_mut().zip(request.bounds) {

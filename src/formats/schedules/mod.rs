@@ -138,11 +138,13 @@ fn joined(items: impl Iterator<Item = String>) -> String {
 
 /// A schedule as CSV. A name that a spreadsheet would run as a formula gets an apostrophe in front.
 pub fn csv(table: &Table) -> String {
-    let cell = |text: &String| {
-        let formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
-        let text = if formula { format!("'{text}") } else { text.clone() };
-        if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-    };
-    let rows = table.rows.iter().map(|row| row.iter().map(cell).collect::<Vec<_>>().join(","));
+    let rows =
+        table.rows.iter().map(|row| row.iter().map(|text| csv_cell(text)).collect::<Vec<_>>().join(","));
     [table.heading.join(",")].into_iter().chain(rows).map(|line| line + "\n").collect()
+}
+
+pub fn csv_cell(text: &str) -> String {
+    let formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    let text = if formula { format!("'{text}") } else { text.to_owned() };
+    if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }

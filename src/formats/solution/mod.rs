@@ -10,13 +10,15 @@ use foldhash::HashMap;
 use super::error::quoted;
 use super::text::decode_companion;
 use super::{ReadError, mps};
-use crate::model::{Model, Solution};
+use crate::model::{Column, Model, Solution};
 
 /// A solution file's contents, not yet checked.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Claim {
     pub objective: Option<f64>,
     pub values: Vec<f64>,
+    /// The columns that it names. The others are 0.
+    pub listed: Vec<Column>,
     /// Whether another solver gave the objective, which for an exported maximisation is then the negative.
     pub foreign: bool,
     /// Whether the values are in a layout that keeps only a few of their digits.
@@ -55,6 +57,7 @@ fn parse(text: &str, model: &Model) -> Result<Claim, ReadError> {
     let mut claim = Claim {
         objective,
         values: vec![0.0; model.column_count()],
+        listed: Vec::new(),
         foreign: objective.is_some(),
         rounded: listing.rounded,
     };
@@ -67,7 +70,10 @@ fn parse(text: &str, model: &Model) -> Result<Claim, ReadError> {
             return fault(format!("{} already has a value, on line {before}", quoted(name)));
         }
         match column {
-            Some(&column) => claim.values[column] = value,
+            Some(&column) => {
+                claim.values[column] = value;
+                claim.listed.push(Column(column));
+            }
             None if name.eq_ignore_ascii_case("=obj=") => {
                 (claim.objective, claim.foreign) = (Some(value), false)
             }

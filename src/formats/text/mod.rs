@@ -80,6 +80,11 @@ fn with_plain_line_ends(text: &str) -> String {
     plain
 }
 
+/// The file's bytes, for a format that is no text.
+pub(super) fn unpacked(bytes: &[u8]) -> Result<Cow<'_, [u8]>, ReadError> {
+    packing::unpack(bytes, None).map(|(plain, _)| plain)
+}
+
 /// The file's text, with `\n` for every line end and its accents composed (NFC).
 pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     decode_with_note(bytes).map(|(text, _)| text)

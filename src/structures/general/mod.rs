@@ -15,7 +15,7 @@ pub use tuning::TUNING;
 
 use std::sync::Arc;
 
-use super::{ALL, Marked};
+use super::Marked;
 use crate::engine::core::Core;
 use crate::engine::master::{MasterCore, Reformulation};
 use crate::engine::relaxation::{Decomposed, Relaxation};
@@ -162,7 +162,7 @@ impl Structure for General {
     }
 
     fn add_heuristics(self: Arc<Self>, lineup: &mut Lineup<'_>) {
-        for add in ALL.iter().filter_map(|recogniser| recogniser.heuristics) {
+        for add in of_all!(heuristics).flatten() {
             add(&self.model, lineup);
         }
         let master = self.searched_master(&*lineup.blocks.relaxation, &lineup.run.settings);

@@ -17,7 +17,7 @@ use self::knapsack::SwitchedKnapsack;
 use super::{Marked, Recogniser, Shape, Telltale};
 use crate::engine::core::Core;
 use crate::engine::relaxation::{Decomposed, Relaxation};
-use crate::engine::{Lineup, Part, Phase, Properties, Settings, Structure, Takeover};
+use crate::engine::{Addition, Lineup, Part, Phase, Properties, Settings, Structure, Takeover};
 use crate::heuristics::{Graph, Mender, Weighting};
 use crate::model::Model;
 use crate::structures::general::{BlockCore, GeneralForm};
@@ -55,7 +55,9 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     let form = GeneralForm::new(marked);
     let model = form.model.clone();
     let joint = Switches::new(knapsacks, &model, &form.coupling, &form.by_column);
+    let addition = joint.is_some().then_some(Addition::SwitchRow);
     let mut blocks = form.build(joint.map(|joint| Box::new(joint) as _));
+    blocks.properties.addition = addition;
     if let Some((form, units)) = packing {
         let factors = units.iter().zip(&blocks.units).map(|(packed, general)| packed / general).collect();
         let allocation = Arc::new(Allocation { form: Arc::new(form), switches, factors });

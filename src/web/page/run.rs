@@ -98,6 +98,7 @@ impl Run {
                     match event {
                         Event::Progress(sample) | Event::Solution(sample) => self.samples.push(sample),
                         Event::Note(note) => self.notes.push(note),
+                        Event::Multipliers(_) => {}
                     }
                 }
                 if let Some((solution, loads)) = update.solution {

@@ -158,7 +158,8 @@ impl BranchingRule for IntegerBranching {
         let found = reply
             .values
             .filter(|values| model.conditions.iter().all(|condition| condition.check(values).is_ok()));
-        let only_point_fails = rest.columns.is_empty() && found.is_none() && reply.ending == Ending::Optimal;
+        let is_only_point = rest.columns.is_empty() && reply.ending == Ending::Optimal;
+        let only_point_fails = is_only_point && found.is_none() && model.is_check_decisive();
         let bound =
             if reply.ending == Ending::Infeasible || only_point_fails { f64::INFINITY } else { reply.bound };
         (bound, found.map(|values| node.priced(values)))

@@ -28,7 +28,10 @@ fn solved(model: crate::Model) -> crate::Solution {
         crate::Problem::new(model).with_decomposition(crate::Decomposition::new()),
         crate::Settings::default(),
     );
-    crate::internal::Stepper::new(problem, &settings).ok().and_then(|stepper| stepper.optimum()).expect(SOUND)
+    crate::internal::Stepper::of_lesson(problem, &settings)
+        .ok()
+        .and_then(|stepper| stepper.optimum())
+        .expect(SOUND)
 }
 
 /// The master and its dual, each as an LP. What the plans leave missing is bought at the highest price.

@@ -31,10 +31,11 @@ fn trial(subsolver: Subsolver, seed: u64) -> Trial {
     (settings.subsolver, settings.fast_oracles) = (subsolver, false);
     settings.parameters.first_multipliers = Some(vec![20.0]);
     settings.parameters.first_step = Some(0.8);
-    let moments =
-        Stepper::new(shop.problem(), &settings).and_then(|stepper| stepper.record(STEPS, 1)).expect(SOUND);
+    let moments = Stepper::of_lesson(shop.problem(), &settings)
+        .and_then(|stepper| stepper.record(STEPS, 1))
+        .expect(SOUND);
     let (mut exact, mut best, mut calls) =
-        (Stepper::new(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
+        (Stepper::of_lesson(shop.problem(), &Settings::default()).expect(SOUND), f64::NEG_INFINITY, 0);
     let record = |moment: &Moment| {
         best = best.max(exact.at(&moment.from).expect(SOUND).lagrangian);
         (best, std::mem::replace(&mut calls, moment.subsolves.branch_and_cut) < calls)

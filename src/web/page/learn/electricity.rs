@@ -108,7 +108,7 @@ fn written(prices: &[f64]) -> (String, String) {
 }
 
 fn stepper(day: &Day, settings: &Settings) -> Stepper {
-    Stepper::new(day.problem(), settings).expect(SOUND)
+    Stepper::of_lesson(day.problem(), settings).expect(SOUND)
 }
 
 /// The prices of SLBLR's best bound.

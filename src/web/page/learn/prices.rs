@@ -40,7 +40,7 @@ pub fn Prices(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let prices: Vec<f64> = (0..shop.jobs)
         .map(|job| knobs.params.number(&format!("price{}", job + 1), Market::FIRST_PRICES[job], 0.0..=12.0))
         .collect();
-    let reading = Stepper::new(shop.problem(), &Settings::default())
+    let reading = Stepper::of_lesson(shop.problem(), &Settings::default())
         .and_then(|mut stepper| stepper.at(&prices))
         .expect(SOUND);
     let over_jobs = |machine: usize, value: &dyn Fn(usize, usize) -> f64| -> f64 {

@@ -58,7 +58,7 @@ impl Tree<'_> {
                 0,
             );
         };
-        let reading = Stepper::new(self.cover.problem(fixed), &Settings::default())
+        let reading = Stepper::of_lesson(self.cover.problem(fixed), &Settings::default())
             .and_then(|mut own| own.at(&[node.price]));
         let bound = html!(<span class="bound">{"bound "}{n(reading.expect(SOUND).lagrangian)}</span>);
         if let Some(children) = self.children(path, fixed) {

@@ -76,7 +76,7 @@ pub fn WhichRows(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let model = use_memo(*seed, |&seed| TwoRows::new(seed));
     let (relaxed, price) =
         (usize::from(knobs.params.text("relax") != "A"), knobs.params.number("price", 0.0, 0.0..=3.0));
-    let reading = Stepper::new(model.problem(relaxed), &Settings::default())
+    let reading = Stepper::of_lesson(model.problem(relaxed), &Settings::default())
         .and_then(|mut own| own.at(&[price]))
         .expect(SOUND);
     let ([a, b], choice) = (model.rows, (reading.values[0], reading.values[1]));

@@ -40,7 +40,7 @@ pub fn facts(seed: u64) -> Rc<Facts> {
 
 impl Facts {
     pub fn reading(&self, prices: [f64; 2]) -> Reading {
-        Stepper::new(self.shops.problem(), &Settings::default())
+        Stepper::of_lesson(self.shops.problem(), &Settings::default())
             .and_then(|mut stepper| stepper.at(&prices))
             .expect(SOUND)
     }
@@ -56,7 +56,7 @@ impl Facts {
         let mut settings = Settings::default();
         (settings.method, settings.parameters.first_multipliers) = (method, Some(from.into()));
         tune(&mut settings.parameters);
-        Stepper::new(self.shops.problem(), &settings)
+        Stepper::of_lesson(self.shops.problem(), &settings)
             .and_then(|stepper| stepper.record(steps, batch))
             .expect(SOUND)
     }

@@ -84,7 +84,7 @@ pub fn Charts(ChartProps { samples, stem, zoomed, on_zoom }: &ChartProps) -> Htm
             </div>
         }
         <div class="buttons">
-            <button onclick={saver("trace.csv", trace::write)}>{"Download trace"}</button>
+            <button onclick={saver("trace.csv", |samples| trace::write(samples, &[], &[]))}>{"Download trace"}</button>
             <button onclick={saver("charts.svg", run_charts::convergence_svg)}>{"Download charts"}</button>
         </div>
     </>}

@@ -1,0 +1,122 @@
+//! A run that has ended, with all that its reports are made from.
+
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use super::record::{Record, Subject};
+use crate::cli::log::Log;
+use crate::cli::plan::Plan;
+use crate::cli::summary::summary;
+use crate::cli::{Failure, tuning};
+use crate::internal::{ScheduleChart, Snapshot, run_charts};
+use crate::{Duals, Model, NoDuals, Outcome, Progress, Settings, VERSION};
+
+/// A chart has no room for more.
+const MOST_DRAWN_SAMPLES: usize = 20_000;
+
+#[derive(serde::Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    outcome: &'a Outcome,
+    #[serde(flatten)]
+    plan: &'a Option<Plan>,
+    version: &'static str,
+    settings: serde_json::Value,
+}
+
+pub struct Finished {
+    pub outcome: Outcome,
+    /// Nothing if the run had to stop before it had a solver.
+    pub snapshot: Option<Box<Snapshot>>,
+    pub samples: Vec<Progress>,
+    /// For each of the first samples, if the trace has them. Those of a sample that is no step are empty.
+    pub multipliers: Vec<Vec<f64>>,
+    /// If they were asked for, with their model. That of a schedule is its MILP.
+    pub duals: Option<(Arc<Model>, Duals)>,
+    pub(super) settings: Settings,
+    pub(super) subject: Subject,
+    pub(super) plan: Option<Plan>,
+    /// Whether all files were written.
+    pub written: Result<(), Failure>,
+    /// The run's own, which ends once HiGHS and the other ranks have.
+    pub thread: JoinHandle<()>,
+}
+
+impl Finished {
+    pub(super) fn new(outcome: Outcome, record: Record, settings: Settings, thread: JoinHandle<()>) -> Self {
+        let Record { subject, snapshot, samples, multipliers, .. } = record;
+        let subject = subject.unwrap_or_default();
+        Self {
+            outcome,
+            snapshot,
+            samples,
+            multipliers,
+            duals: None,
+            settings,
+            subject,
+            plan: None,
+            written: Ok(()),
+            thread,
+        }
+    }
+
+    pub(super) fn warn(&mut self, note: &str, log: &mut Log<'_>) {
+        log.note(note);
+        self.outcome.warn(note.to_owned());
+    }
+
+    /// The solution becomes theirs, if that is better.
+    pub(super) fn find_duals(&mut self, log: &mut Log<'_>) {
+        let Self { outcome, settings, subject, .. } = self;
+        let Some((snapshot, solution)) = self.snapshot.as_deref().zip(outcome.solution.as_ref()) else {
+            return;
+        };
+        let find = || match &subject.scheduling {
+            None => Ok((snapshot.model.clone(), outcome.duals(&snapshot.model, settings)?)),
+            Some(family) => {
+                let milp = family.milp().map_err(|_| NoDuals::NotRows)?.problem.model;
+                let values = family.complete(&milp, solution.values()).ok_or(NoDuals::NotRows)?;
+                Duals::at(&milp, &values, None, settings).map(|duals| (Arc::new(milp), duals))
+            }
+        };
+        match log.during("finding the duals", find) {
+            Ok((model, duals)) => {
+                if let Ok(solution) =
+                    snapshot.model.check(&duals.solution.values()[..solution.values().len()])
+                {
+                    outcome.improve(solution);
+                }
+                self.duals = Some((model, duals));
+            }
+            Err(cause) => self.warn(&format!("There are no duals, since {cause}."), log),
+        }
+    }
+
+    pub fn reader_notes(&self) -> &[String] {
+        &self.subject.notes
+    }
+
+    pub fn json(&self) -> String {
+        let settings = tuning::as_json(&self.settings);
+        serde_json::to_string(&Json { outcome: &self.outcome, plan: &self.plan, version: VERSION, settings })
+            .expect("an outcome is plain data")
+    }
+
+    pub fn summary(&self) -> String {
+        summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect())
+    }
+
+    /// How the run converged, as SVG.
+    pub fn plot(&self) -> String {
+        let step = self.samples.len().div_ceil(MOST_DRAWN_SAMPLES).max(1);
+        let drawn: Vec<Progress> = self.samples.iter().rev().step_by(step).rev().copied().collect();
+        run_charts::convergence_svg(&drawn)
+    }
+
+    /// The schedule's chart, as SVG.
+    pub fn chart(&self) -> Option<String> {
+        let (scheduling, found) = self.subject.scheduling.as_ref().zip(self.outcome.solution.as_ref())?;
+        let heat = scheduling.heat(&self.outcome.multipliers);
+        Some(ScheduleChart::new(scheduling.picture(found.values()), heat).svg())
+    }
+}
