@@ -98,6 +98,10 @@ need_test_tools() {
   has npm || install_packages "Node.js, to drive the browser" "nodejs npm" "nodejs npm" node || fail "Install Node.js."
   [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
     install_packages Chromium "chromium fonts-dejavu-core" chromium "" || fail "Install Chromium, or set CHROMIUM to its path."
+  [ -n "${FIREFOX:-}" ] || has firefox-esr || has firefox ||
+    install_packages Firefox firefox-esr firefox "" || fail "Install Firefox, or set FIREFOX to its path."
+  has soffice || install_packages "LibreOffice, to open workbooks" libreoffice-calc libreoffice-calc "--cask libreoffice" ||
+    fail "Install LibreOffice."
   if [ "$root/tests/browser/package-lock.json" -nt "$root/tests/browser/node_modules" ]; then
     say "installing the browser tests' packages"
     npm ci --prefix "$root/tests/browser" --no-audit --no-fund >&2

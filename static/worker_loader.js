@@ -7,5 +7,5 @@ async function serve() {
   for (;;) await nextMessage().then(() => (mayRest() ? WebAssembly.promising(answer) : answer)());
 }
 
-// The page hears of an error, but not of a rejected promise.
-serve().catch(reportError);
+// The page hears of an error, but not of a rejected promise. Firefox rejects with nothing when the page ends the worker.
+serve().catch((error) => error && reportError(error));

@@ -103,6 +103,11 @@ impl Destination {
         Ok(destination)
     }
 
+    /// The path as it was given.
+    pub fn shown(&self) -> &Path {
+        &self.shown
+    }
+
     /// Whether it is written in place, and so has no folder for other files to lie in.
     pub fn is_stream(&self) -> bool {
         !matches!(self.way, Way::Replace)

@@ -52,7 +52,7 @@ impl Market {
         prices.iter().sum::<f64>() - self.profit(0, prices) - self.profit(1, prices)
     }
 
-    fn profit(&self, machine: usize, prices: [f64; JOBS]) -> f64 {
+    pub fn profit(&self, machine: usize, prices: [f64; JOBS]) -> f64 {
         (0..1 << JOBS)
             .filter_map(|set| self.packed(machine, set, |job, cost| prices[job] - cost))
             .fold(0.0, f64::max)
@@ -97,29 +97,5 @@ pub fn bound(seed: u64) -> Exercise {
             (earned, "That is what the machines earn. Take it off the sum of the prices."),
         ],
         hint: "For each machine, find the most profitable jobs that fit. Both may take the same job.",
-    }
-}
-
-pub fn crude(seed: u64) -> Exercise {
-    let [value, old, rounded, best] = drawn(seed, 3, |random| {
-        let (old, gain) = (random.random_range(20..50), random.random_range(2..8));
-        Some(
-            [random.random_range(300..400), old, old + gain, old + gain + random.random_range(2..6)]
-                .map(f64::from),
-        )
-    });
-    Exercise {
-        ask: format!(
-            "At the present prices $L$ is {value}. A machine's old packing earns {old}, its rounded LP solution {rounded}, and its best packing {best}. With “Crude first”, what is $L$ after this machine is asked?"
-        ),
-        answer: value - (rounded - old),
-        within: 0.05,
-        because: "The rounding earns more than the old packing, so it lowers $L$, and that is enough. Branch-and-cut is not called.".to_owned(),
-        mistakes: vec![
-            (value - (best - old), "That takes the best packing, which needs branch-and-cut. Is it called here?"),
-            (value + (rounded - old), "$L$ is the sum of the prices less the profits, so it falls when a profit rises."),
-            (value - rounded, "$L$ already counts the old packing's profit. Only the difference is new."),
-        ],
-        hint: "Ask first whether the rounding is better than the old packing.",
     }
 }

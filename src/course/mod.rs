@@ -3,9 +3,14 @@
 //! Each example is small enough to be worked out by enumeration, so its answers do not rest on the engine.
 
 mod cover;
+pub mod crude;
+pub mod equations;
 mod market;
+pub mod master;
 mod power;
+pub mod roster;
 mod rows;
+pub mod runs;
 mod sheet;
 mod six_variables;
 mod workshops;
@@ -14,13 +19,15 @@ use rand::SeedableRng;
 
 pub use self::cover::{Cover, NodeBound};
 pub use self::market::Market;
-pub use self::power::{Day, Generator, HOURS};
+pub use self::power::{Day, Generator, HIGHEST_TARIFF, HOURS, Outputs};
 pub use self::rows::{SIDE, TwoRows};
 pub use self::sheet::sheet;
 pub use self::six_variables::{SIX_VARIABLE_MULTIPLIERS, six_variables};
 pub use self::workshops::{MOST_PRICE, Workshops};
 use crate::charts::format_number;
 use crate::work::Random;
+
+const SOUND: &str = "the lessons' examples are sound models";
 
 /// In its texts, `$…$` is a formula.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,8 +46,10 @@ impl Exercise {
     /// Nothing if `value` is right.
     pub fn hint_for(&self, value: f64) -> Option<&'static str> {
         let is_near = |other: f64| (value - other).abs() <= self.within.max(0.002 * other.abs());
-        let mistake = self.mistakes.iter().find(|mistake| is_near(mistake.0));
-        ((value - self.answer).abs() > self.within).then(|| mistake.map_or(self.hint, |mistake| mistake.1))
+        let mut hints = self.mistakes.iter().filter(|mistake| is_near(mistake.0)).map(|mistake| mistake.1);
+        // Where two mistakes give the same number, there is no telling which was made.
+        let hint = hints.next().filter(|&first| hints.all(|other| other == first));
+        ((value - self.answer).abs() > self.within).then(|| hint.unwrap_or(self.hint))
     }
 }
 
@@ -64,14 +73,14 @@ const fn lesson([slug, short, title, reading]: [&'static str; 4], exercise: fn(u
 }
 
 /// Links may name a lesson by its number, so new ones go last.
-pub const LESSONS: [Lesson; 11] = [
+pub const LESSONS: [Lesson; 12] = [
     lesson(["prices", "Prices", "Prices in place of constraints", FISHER], market::bound),
     lesson(["dual-function", "Dual function", "The dual function", FISHER], workshops::peak),
     lesson(["step-sizes", "Step sizes", "How far to step", FISHER], workshops::step_size),
     lesson(["surrogate", "Surrogates", "One block at a time", BRAGIN], workshops::surrogate),
     lesson(["level", "The level", "A target that corrects itself", BRAGIN], workshops::level),
     lesson(["duality-gap", "The gap", "From prices to a plan", LIU], workshops::gap),
-    lesson(["good-enough", "Good enough", "Good enough is enough", LIU], market::crude),
+    lesson(["good-enough", "Good enough", "Good enough is enough", LIU], crude::exercise),
     lesson(["which-rows", "Which rows", "Which rows to relax", GEOFFRION], rows::exercise),
     lesson(["proof", "Proof", "From a bound to a proof", GEOFFRION], cover::exercise),
     lesson(
@@ -91,6 +100,15 @@ pub const LESSONS: [Lesson; 11] = [
             "Frangioni and Gentile (2006) solve one generator exactly, with its ramping limits.",
         ],
         power::exercise,
+    ),
+    lesson(
+        [
+            "diagram",
+            "Diagrams",
+            "A block as a diagram",
+            "Bergman, Cire, van Hoeve and Hooker (2016) get bounds from narrow diagrams, where the exact one is too large.",
+        ],
+        roster::exercise,
     ),
 ];
 

@@ -22,7 +22,7 @@ impl TwoRows {
         drawn(seed, 9, |random| {
             let mut whole = |range: std::ops::RangeInclusive<i32>| f64::from(random.random_range(range));
             let rows = [[whole(2..=7), whole(2..=7), whole(9..=19)], [-1.0, 1.0, whole(-1..=0)]];
-            // The engine would tighten the bounds of a variable that a row cannot do without.
+            // Either variable alone can satisfy row A.
             (f64::from(SIDE) * rows[0][0].min(rows[0][1]) >= rows[0][2]).then_some(())?;
             let own = Self { costs: [whole(1..=4), whole(2..=6)], rows };
             let ([weak, strong], optimum) = ([0, 1].map(|row| own.best(row)), own.optimum());
@@ -81,17 +81,20 @@ pub fn exercise(seed: u64) -> Exercise {
     let model = TwoRows::new(seed);
     let (weak, strong, optimum) = (model.best(0).1, model.best(1).1, model.optimum());
     Exercise {
-        ask: format!(
-            "The LP bound is {}, the optimum is {}, and relaxing row B gives at best {}. Predict the best bound from relaxing row A. Then try it.",
-            n(weak), n(optimum), n(strong)
-        ),
-        answer: weak,
+        ask: "Find the best bound from relaxing row B. Then predict the best from relaxing row A, before you try it. How far apart are the two?".to_owned(),
+        answer: strong - weak,
         within: 0.02,
-        because: "Row B's corners are whole already, so its hull cuts nothing off. The block solves no more than an LP would, and the bound is the LP's.".to_owned(),
+        because: format!(
+            "Relaxing row B gives {}. Row B's corners are whole already, so when it is kept its hull cuts nothing off, and the bound is the LP's {}.",
+            n(strong),
+            n(weak)
+        ),
         mistakes: vec![
-            (strong, "The two relaxations keep different rows, and so different hulls. Look at the hull of row B."),
-            (optimum, "No price need reach the optimum. Look at the hull of row B, which is then kept."),
+            (0.0, "The two relaxations keep different rows, and so different hulls. Look at the hull of row B."),
+            (optimum - weak, "No price need reach the optimum. Move the price of row B until the bound is highest."),
+            (strong, "That is the bound from relaxing row B. Take off that from relaxing row A."),
+            (weak, "That is the bound from relaxing row A. Take it off that from relaxing row B."),
         ],
-        hint: "Choose to relax row A. Does the hull cut anything off the LP's region?",
+        hint: "For each row, move its price until the bound is highest. When row A is relaxed, does the hull cut anything off the LP's region?",
     }
 }

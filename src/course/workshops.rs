@@ -48,7 +48,7 @@ impl Workshops {
         let fits = |own: usize| SHIFTS * shifts.iter().map(|shift| shift[own]).sum::<f64>() <= 30.0;
         (determinant.abs() >= 5.0 && mix.iter().all(|own| (0.3..=2.7).contains(own))).then_some(())?;
         (shifts.iter().all(is_tidy) && gains[0] >= 1.0 && fits(1) && fits(2)).then_some(())?;
-        // The engine would make a shop work if an order cannot do without it.
+        // No order depends on one shop.
         let others = |shop: usize, own: usize| {
             (0..4).filter(move |&other| other != shop).map(move |other| shifts[other][own])
         };
@@ -149,7 +149,7 @@ pub fn peak(seed: u64) -> Exercise {
             shops.outcome(shops.best_plan(shops.peak)).0,
             "That is what the shifts cost. The height $q$ also counts the priced shortfalls.",
         )],
-        hint: "Follow the arrow to a ridge, and then go along the ridge until it meets another.",
+        hint: "Follow the arrow to a ridge, and climb along the ridges until every way leads down.",
     }
 }
 
@@ -161,13 +161,14 @@ pub fn step_size(seed: u64) -> Exercise {
     let (rise, square) = (target - value, short[0] * short[0] + short[1] * short[1]);
     Exercise {
         ask: format!(
-            "At the prices {} the bound is {} and $g$ is {}. What is Polyak's step size $s$ toward a target of {target}? Two digits will do.",
+            "At the prices {} the bound is {} and $g$ is {}. What is Polyak's step size $s$ toward a target of {target}? Two significant digits will do.",
             list(&prices),
             n(value),
             list(&short)
         ),
         answer: rise / square,
-        within: 0.05 * rise / square,
+        // Half a unit of the second digit.
+        within: 0.0501 * 10f64.powf((rise / square).log10().floor()),
         because: format!(
             "It is {} / {}. Now set the target below the peak: as the bound nears it, the steps shrink to nothing.",
             n(rise),
@@ -249,7 +250,7 @@ pub fn gap(seed: u64) -> Exercise {
     let (optimum, bound) = (shops.optimum(), shops.best_bound());
     Exercise {
         ask: format!(
-            "The peak is at the prices {}. Find the cheapest plan in whole shifts, with the penalty or by hand. How large is the duality gap?",
+            "The peak is at the prices {}. Find the cheapest plan in whole shifts. The penalty finds good ones, but may miss it. How large is the duality gap?",
             list(&shops.peak)
         ),
         answer: optimum - bound,
@@ -264,7 +265,7 @@ pub fn gap(seed: u64) -> Exercise {
             (optimum - bound + 1.0, "There is a cheaper plan."),
             (optimum - bound + 2.0, "There is a cheaper plan."),
         ],
-        hint: "One shop gains at the peak's prices. Let it work all its shifts, and try the two that are indifferent there.",
+        hint: "A plan costs the bound plus what it wastes at the peak's prices: the profit of each shift that it leaves out, the loss of each that it works, and the price of each spare table and chair. Look for the least waste.",
     }
 }
 
@@ -275,7 +276,7 @@ pub fn column(seed: u64) -> Exercise {
     let (bound, master) = (shops.dual(prices), shops.best_bound() + lead);
     Exercise {
         ask: format!(
-            "A master costs {}, and its duals are the prices {}. The orders are {}, and the shops' shifts have the cost, tables and chairs {}. What is the reduced cost of the best column that they can offer?",
+            "A master costs {}, and its duals are the prices {}. The orders are {}. Each shop may work up to three shifts, and theirs have the cost, tables and chairs {}. What is the reduced cost of the best column that they can offer?",
             n(master),
             list(&prices),
             list(&shops.orders),
@@ -292,6 +293,6 @@ pub fn column(seed: u64) -> Exercise {
             (master - bound, "Mind the sign: a column that improves the master has a negative reduced cost."),
             (bound, "That is the bound. The reduced cost is its distance from the master's cost."),
         ],
-        hint: "Let each shop answer these prices, and work out the bound $q$ first.",
+        hint: "Let each shop work three shifts if they are profitable at these prices, and none otherwise. Work out the bound $q$, and take off the master's cost.",
     }
 }

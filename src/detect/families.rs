@@ -4,9 +4,11 @@ use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 
 use super::guesses::{shape, stem};
-use crate::model::{Decomposition, Model, components};
+use crate::model::{Decomposition, Model, components, indices};
 
-/// With more names than this, rows are told apart by their shapes.
+/// With more families of names than this, rows are told apart by their shapes.
+const MOST_NAMED_FAMILIES: usize = 60;
+/// The most families that the other ways of telling rows apart may give.
 const MOST_FAMILIES: usize = 24;
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,28 +20,58 @@ pub struct RowFamily {
     pub relaxed: usize,
 }
 
-/// The families' names, and each row's family. Where a few rows share one name, each is a family.
-fn classes(model: &Model) -> (Vec<String>, Vec<usize>) {
-    let by = |label: &dyn Fn(usize) -> String| {
-        let mut names: Vec<String> = Vec::new();
-        let mut number = |row: usize| {
-            let own = Some(label(row)).filter(|own| !own.is_empty()).unwrap_or("numbered".to_owned());
-            names.extend((!names.contains(&own)).then(|| own.clone()));
-            names.iter().position(|name| *name == own).filter(|_| names.len() <= MOST_FAMILIES)
+/// The families' names, and each row's family.
+#[derive(Default)]
+struct Families {
+    names: Vec<String>,
+    of_rows: Vec<usize>,
+}
+
+impl Families {
+    /// Takes each row's label. Nothing if there are more than `most`.
+    fn new(labels: impl Iterator<Item = String>, most: usize) -> Option<Self> {
+        let mut families = Self::default();
+        for label in labels {
+            let name = if label.is_empty() { "numbered".to_owned() } else { label.replace(',', ";") };
+            let known = families.names.iter().position(|known| *known == name);
+            families.of_rows.push(known.unwrap_or(families.names.len()));
+            families.names.extend(known.is_none().then_some(name));
+            (families.names.len() <= most).then_some(())?;
+        }
+        Some(families)
+    }
+
+    fn name_of(&self, row: usize) -> &str {
+        &self.names[self.of_rows[row]]
+    }
+
+    /// By the names up to their first digits, by whole names if there are few, or else by shapes. Links name these too.
+    fn plain(model: &Model) -> Self {
+        let by =
+            |label: &dyn Fn(usize) -> String| Self::new((0..model.row_count()).map(label), MOST_FAMILIES);
+        by(&|row| stem(model, row).trim_end_matches(['_', '.', '-']).to_owned())
+            .filter(|families| families.names.len() > 1)
+            .or_else(|| by(&|row| model.row_names.get(row).to_owned()))
+            .or_else(|| by(&|row| shape(model, row)))
+            .unwrap_or_default()
+    }
+
+    /// By the names without their indices, unless a name would then stand for other rows than in `plain`.
+    fn named(model: &Model, plain: &Self) -> Option<Self> {
+        let labels = indices::of_rows(model, model.row_names.iter()).into_iter().map(|name| name.family);
+        let named = Self::new(labels, MOST_NAMED_FAMILIES).filter(|families| families.names.len() > 1)?;
+        let clashes = |row: usize| {
+            let (new, old) = (named.name_of(row), plain.name_of(row));
+            new != old
+                && (plain.names.iter().any(|name| name == new) || named.names.iter().any(|name| name == old))
         };
-        let members = (0..model.row_count()).map(&mut number).collect::<Option<Vec<_>>>()?;
-        Some((names, members))
-    };
-    let is_split = |own: &(Vec<String>, Vec<usize>)| own.0.len() > 1;
-    by(&|row| stem(model, row).trim_end_matches(['_', '.', '-']).to_owned())
-        .filter(is_split)
-        .or_else(|| by(&|row| model.row_names.get(row).replace(',', ";")))
-        .or_else(|| by(&|row| shape(model, row)))
-        .unwrap_or_default()
+        (!(0..model.row_count()).any(clashes)).then_some(named)
+    }
 }
 
 pub fn row_families(model: &Model, decomposition: Option<&Decomposition>) -> Vec<RowFamily> {
-    let (names, members) = classes(model);
+    let plain = Families::plain(model);
+    let Families { names, of_rows: members } = Families::named(model, &plain).unwrap_or(plain);
     let mut families: Vec<_> =
         names.into_iter().map(|name| RowFamily { name, rows: 0, relaxed: 0 }).collect();
     members.iter().for_each(|&own| families[own].rows += 1);
@@ -53,10 +85,10 @@ pub fn row_families(model: &Model, decomposition: Option<&Decomposition>) -> Vec
 
 /// The blocks that are left when the named families are relaxed. Names that the model has lost by editing are passed over.
 pub fn relaxing(model: &Model, relaxed: &[impl AsRef<str>]) -> Decomposition {
-    let (names, members) = classes(model);
-    let is_relaxed: Vec<bool> =
-        names.iter().map(|name| relaxed.iter().any(|own| own.as_ref() == name)).collect();
-    blocks_without(model, |row| is_relaxed[members[row]])
+    let plain = Families::plain(model);
+    let named = Families::named(model, &plain);
+    let is_chosen = |name: &str| relaxed.iter().any(|chosen| chosen.as_ref() == name);
+    blocks_without(model, |row| named.iter().chain([&plain]).any(|families| is_chosen(families.name_of(row))))
 }
 
 /// The blocks that are left when the rows whose names match a pattern are relaxed. `*` stands for any text, and `?` for

@@ -97,6 +97,10 @@ pub enum Part {
     SignSteps,
     /// The row over their switches under which switched knapsacks are solved together.
     SwitchRow,
+    /// The bounds that the priced rows imply, and the rounding of those rows' sides.
+    Tightening,
+    /// The rescaling of the priced rows, without which a step is λ + s·g in the model's own units.
+    RowUnits,
     /// Momentum and the master, which SLBLR gets unless the caller sets the steps.
     Additions,
     /// The restricted master.

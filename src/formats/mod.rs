@@ -23,6 +23,7 @@ pub mod schedules;
 mod sheet;
 pub mod smps;
 pub mod solution;
+pub mod tables;
 pub mod text;
 pub mod trace;
 
@@ -195,6 +196,9 @@ fn read_contents(
     options: &ReadOptions,
     path: Option<&Path>,
 ) -> Result<Input, ReadError> {
+    if let Some(kind) = text::workbook(bytes).map_err(|error| error.in_file(name))? {
+        return sheet::read_workbook(kind, bytes, options).map_err(|error| error.in_file(name));
+    }
     let decoded = text::decode_with_note(bytes);
     if let Some(contents) = nl::contents(name, bytes, decoded.as_ref().ok().map(|(text, _)| &**text), options)
     {

@@ -4,6 +4,7 @@ mod check;
 mod components;
 mod decomposition;
 mod implied;
+pub mod indices;
 mod known;
 mod leeway;
 pub mod numeric;
@@ -30,7 +31,7 @@ pub use leeway::Leeway;
 pub use rules::{Condition, Rules, SharedRules};
 pub use scaling::{Magnitudes, Scaling};
 pub use sparse::{Names, Sparse};
-pub use tighten::tighten;
+pub use tighten::{tighten, tighten_by};
 pub use validate::{LARGEST_NUMBER, ModelError};
 
 /// The direction of the objective.

@@ -32,6 +32,11 @@ fn tighter_bounds(
 
 /// A model with the same solutions and tighter bounds.
 pub fn tighten(model: &Model) -> Cow<'_, Model> {
+    tighten_by(model, 0..model.row_count())
+}
+
+/// As [`tighten`], with only what these rows imply.
+pub fn tighten_by(model: &Model, rows: impl Iterator<Item = usize> + Clone) -> Cow<'_, Model> {
     let mut tightened = Cow::Borrowed(model);
     let mut bounds = model.all_bounds();
     // A block without rows may be held to a bound only by its costs, and those drive a column to its true ends.
@@ -42,7 +47,7 @@ pub fn tighten(model: &Model) -> Cow<'_, Model> {
     // The last pass that changed each column. A row has nothing new to say until one of its columns has changed.
     let mut changed_in = vec![0; model.column_count()];
     for pass in 1..=PASSES {
-        for row in 0..model.row_count() {
+        for row in rows.clone() {
             if model.matrix.line(row).all(|(column, _)| changed_in[column] + 1 < pass) {
                 continue;
             }

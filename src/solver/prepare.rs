@@ -13,7 +13,7 @@ use crate::engine::dual::Method;
 use crate::engine::relaxation::{Copy, Customs, Decomposed};
 use crate::engine::subproblem::{Policy, Subsolver};
 use crate::engine::{Family, Heuristic, Part, Run, SolveError};
-use crate::model::{Decomposition, Layout, Model, ModelError, tighten};
+use crate::model::{Decomposition, Layout, Model, ModelError, tighten, tighten_by};
 use crate::structures::{self, Marked, general};
 use crate::work::{Deadline, Team};
 
@@ -131,6 +131,8 @@ pub fn policy(run: &Run) -> Policy {
         tally: run.tally.clone(),
         penalises: run.settings.method == Method::Savlr,
         joins_switches: run.settings.has(Part::SwitchRow),
+        rounds_rows: run.settings.has(Part::Tightening),
+        rescales_rows: run.settings.has(Part::RowUnits),
         known: run.best.known.clone(),
     }
 }
@@ -238,8 +240,13 @@ fn lay_out(run: &Run, decomposition: &Decomposition, customs: &Customs) -> Resul
 
 /// Takes the run's `model` and `team` apart from it, so that the run can change while they are borrowed.
 fn mark<'a>(run: &Run, model: &'a Model, layout: &'a Layout, team: &'a Team, customs: Customs) -> Marked<'a> {
+    let block_rows = layout.block_rows.iter().flatten().copied();
     Marked {
-        model: tighten(model),
+        model: if run.settings.has(Part::Tightening) {
+            tighten(model)
+        } else {
+            tighten_by(model, block_rows)
+        },
         layout,
         customs,
         recognises: run.settings.uses_fast_oracles(),
@@ -292,8 +299,9 @@ pub fn prepare(
     made.map(|made| made.into_prepared(run, begun)).transpose()
 }
 
-/// As [`prepare`], for blocks that are marked and have no subproblems of the caller's.
+/// As [`prepare`], for general blocks that are marked and have no subproblems of the caller's.
 pub fn prepare_marked(run: &mut Run, decomposition: Decomposition) -> Result<Prepared, SolveError> {
-    let (layout, blocks) = relax(run, &decomposition, Customs::new(), &run.deadline)?;
+    let layout = lay_out(run, &decomposition, &Customs::new())?;
+    let blocks = general::relax(mark(run, &run.model, &layout, &run.team, Customs::new()));
     Made { decomposition, layout, blocks }.into_prepared(run, Begun::default())
 }

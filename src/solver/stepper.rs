@@ -2,13 +2,12 @@
 
 use super::prepare::{Prepared, prepare, prepare_marked};
 use super::walk::TypedPrice;
-use crate::backend::{Backend, Task};
 use crate::engine::dual::{Coordinator, Start, Step};
 use crate::engine::relaxation::{Decomposed, Infeasible};
 use crate::engine::subproblem::Subsolves;
 use crate::engine::{Part, Problem, Run, SWEEPS_PER_BOUND, Settings, SolveError};
 use crate::model::numeric::dot;
-use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model, ModelError, Solution};
+use crate::model::{FEASIBILITY_TOLERANCE, Layout, Model, ModelError};
 
 /// The blocks' solutions, valued at some multipliers.
 #[derive(Clone, Debug, PartialEq)]
@@ -27,6 +26,7 @@ pub struct Reading {
 pub struct Moment {
     pub from: Vec<f64>,
     pub to: Vec<f64>,
+    /// `to` is `from` plus the step size times this, as far as the prices' ranges allow.
     pub direction: Vec<f64>,
     pub step: Step,
     /// The Lagrangian at `from` before the step's blocks were re-solved, and the solutions after.
@@ -53,13 +53,20 @@ impl From<Infeasible> for SolveError {
 
 /// For the prices of just the relaxation that a person has chosen, who may check them by hand.
 pub fn as_chosen(settings: &Settings) -> Settings {
-    Settings { prices_only: true, without: vec![Part::SwitchRow], ..settings.clone() }
+    Settings { prices_only: true, without: vec![Part::SwitchRow, Part::Tightening], ..settings.clone() }
+}
+
+/// So that each step, too, can be checked by hand.
+fn in_model_units(settings: &Settings) -> Settings {
+    let mut settings = as_chosen(settings);
+    settings.without.push(Part::RowUnits);
+    settings
 }
 
 impl Stepper {
     pub fn new(problem: Problem, settings: &Settings) -> Result<Self, SolveError> {
         settings.validate()?;
-        let mut run = Run::new(problem.model, as_chosen(settings), Default::default());
+        let mut run = Run::new(problem.model, in_model_units(settings), Default::default());
         let prepared = match problem.family {
             Some(family) => Prepared::of_family(&mut run, family)?,
             None => prepare(&mut run, problem.decomposition, problem.oracles, problem.subproblems)?
@@ -68,10 +75,10 @@ impl Stepper {
         Ok(Self { run, prepared })
     }
 
-    /// For a lesson's model, whose blocks are marked. It spares the page the search for blocks.
+    /// For a lesson's model, whose blocks are marked. It spares the page the search for blocks and for structures.
     pub fn of_lesson(problem: Problem, settings: &Settings) -> Result<Self, SolveError> {
         let unmarked = || ModelError::Blocks("a lesson's blocks must be marked".to_owned());
-        let mut run = Run::new(problem.model, as_chosen(settings), Default::default());
+        let mut run = Run::new(problem.model, in_model_units(settings), Default::default());
         let prepared = prepare_marked(&mut run, problem.decomposition.ok_or_else(unmarked)?)?;
         Ok(Self { run, prepared })
     }
@@ -92,14 +99,16 @@ impl Stepper {
         self.prepared.blocks.relaxation.block_count()
     }
 
-    /// For each price: its row's right-hand side less the activity, and whether that breaks the row.
-    pub(super) fn violations(&self) -> Vec<(f64, bool)> {
+    /// For each price: the side that it prices less the row's activity, and whether the row is broken.
+    pub(super) fn violations(&self, prices: &[f64]) -> Vec<(f64, bool)> {
         let relaxation = &self.prepared.blocks.relaxation;
         let units = self.prepared.blocks.all_units();
         let coupling = relaxation.coupling();
         let violation = |(row, (&activity, unit)): (usize, (&f64, f64))| {
-            let side =
-                if coupling.lower[row].is_finite() { coupling.lower[row] } else { coupling.upper[row] };
+            let (lower, upper) = (coupling.lower[row], coupling.upper[row]);
+            let prices_upper = prices[row] * unit < 0.0 || (prices[row] == 0.0 && activity > upper);
+            let sides = if prices_upper { [upper, lower] } else { [lower, upper] };
+            let side = sides.into_iter().find(|side| side.is_finite()).unwrap_or(activity);
             ((side - activity) * unit + 0.0, coupling.excess(row, activity) > FEASIBILITY_TOLERANCE)
         };
         relaxation.activity().iter().zip(units).enumerate().map(violation).collect()
@@ -144,12 +153,6 @@ impl Stepper {
             cost,
             violation,
         })
-    }
-
-    /// An optimal solution, by microlp on the whole model. It spares the page a second copy of the searches.
-    pub fn optimum(&self) -> Option<Solution> {
-        let values = Backend::Microlp.solve(&self.run.model.minimised(), &Task::default()).values?;
-        self.run.model.check(&values).ok()
     }
 
     /// Solves every block at `multipliers`, so that the Lagrangian is the dual function.

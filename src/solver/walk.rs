@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::stepper::as_chosen;
-use super::{MOST_LISTED, Moment, Solver, Stepper};
+use super::{MOST_LISTED, Moment, Solver, Status, Stepper};
 use crate::backend::{Backend, Ending, Task};
 use crate::engine::{Problem, Settings, SolveError};
 use crate::model::numeric::dot;
-use crate::model::{Model, Solution};
+use crate::model::{LARGEST_NUMBER, Model, Solution};
 use crate::work::{Deadline, Interrupt};
 
 /// Each side of the plane of two prices is sampled this often.
@@ -27,6 +27,9 @@ pub struct Stride {
     pub to: Vec<f64>,
     /// For each row, its right-hand side less its activity, and whether that breaks it.
     pub violation: Vec<(f64, bool)>,
+    /// What the step size is multiplied by. It is the violation, or 0 for a price that cannot move that way. Only
+    /// schedules and copies of linking columns may have others.
+    pub direction: Vec<f64>,
     pub blocks: std::ops::Range<usize>,
     /// Those blocks' first columns that are not 0, and how many there are.
     pub choices: (Vec<(String, f64)>, usize),
@@ -55,6 +58,8 @@ pub struct Walk {
     /// Prices and values are in the model's own sense, so a maximisation steps against the violation.
     pub maximises: bool,
     pub strides: Vec<Stride>,
+    /// Whether they end early, because the prices have left the range of numbers.
+    pub has_diverged: bool,
     pub terrain: Option<Terrain>,
 }
 
@@ -69,7 +74,8 @@ fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) 
     Stride {
         choices: (named.collect(), chosen().count()),
         changed: before.is_none_or(|before| before != values),
-        violation: stepper.violations(),
+        violation: stepper.violations(&moment.from),
+        direction: moment.direction,
         bound: Some(moment.bound).filter(|bound| bound.is_finite()).map(in_sense),
         blocks: moment.step.blocks,
         value: in_sense(moment.step.value),
@@ -78,6 +84,13 @@ fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) 
         norm_squared: moment.step.norm_squared,
         from: moment.from.into_iter().map(in_sense).collect(),
         to: moment.to.into_iter().map(in_sense).collect(),
+    }
+}
+
+impl Stride {
+    fn is_in_range(&self) -> bool {
+        let figures = [self.value, self.size, self.norm_squared].into_iter().chain(self.level);
+        self.to.iter().all(|price| price.abs() <= LARGEST_NUMBER) && figures.into_iter().all(f64::is_finite)
     }
 }
 
@@ -115,7 +128,7 @@ fn terrain(stepper: &mut Stepper, strides: &[Stride], sign: f64) -> Result<Terra
 }
 
 impl Walk {
-    /// Each step re-solves one block.
+    /// Each step re-solves one block, and has no momentum.
     pub fn new(
         mut problem: Problem,
         settings: &Settings,
@@ -125,6 +138,7 @@ impl Walk {
         problem.validate()?;
         let sign = problem.model.sense.sign();
         let mut settings = settings.clone();
+        settings.parameters.momentum = None;
         if let Some(level) = &mut settings.parameters.first_level {
             *level *= sign;
         }
@@ -141,11 +155,13 @@ impl Walk {
             let earlier = before.replace(moment.reading.values.clone());
             strides.push(stride(stepper, moment, earlier.as_deref(), sign));
         })?;
+        strides.truncate(strides.iter().take_while(|stride| stride.is_in_range()).count());
+        let has_diverged = strides.len() < steps;
         let rows = stepper.price_names();
         let blocks = stepper.block_count();
         let is_plane = rows.len() == 2 && stepper.coupling_rows().len() == 2 && !strides.is_empty();
         let terrain = is_plane.then(|| terrain(&mut stepper, &strides, sign)).transpose()?;
-        Ok(Self { rows, blocks, maximises: sign < 0.0, strides, terrain })
+        Ok(Self { rows, has_diverged, blocks, maximises: sign < 0.0, strides, terrain })
     }
 }
 
@@ -155,6 +171,17 @@ pub fn lp_bound(model: &Model, limit: std::time::Duration) -> Option<f64> {
     let reply = Backend::Microlp.solve(&model.minimised(), &task);
     let values = reply.values.filter(|_| matches!(reply.ending, Ending::Optimal))?;
     Some(model.constant + dot(&model.cost, &values))
+}
+
+/// Why the model has no solution, if a run proves that in time. Prices alone may just grow for ever on such a model.
+pub fn why_infeasible(
+    problem: Problem,
+    limit: std::time::Duration,
+) -> Result<Option<Vec<String>>, SolveError> {
+    let any_solution = problem.model.sense.sign() * f64::MAX;
+    let settings = Settings { time_limit: Some(limit), target: Some(any_solution), ..Settings::default() };
+    let outcome = Solver::new(problem, &settings)?.solve();
+    Ok((outcome.status == Status::Infeasible).then_some(outcome.why_infeasible))
 }
 
 /// A solver that has moved the prices of the chosen relaxation for as long as the settings say.

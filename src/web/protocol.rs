@@ -6,7 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::internal::course::crude;
 use crate::internal::schedule::{Heat, Picture};
+use crate::internal::tables::{Family, Table};
 use crate::internal::walk::{TypedPrice, Walk};
 use crate::internal::{Itinerary, MachineLoads, Report, RowFamily};
 use crate::{Event, Format, Outcome, ReadError, Settings};
@@ -17,12 +19,20 @@ pub enum Task {
     Solve,
     /// Find the LP bound and the Lagrangian bound.
     Bounds,
-    /// Make so many steps, with everything on show.
-    Walk(usize),
+    /// Make so many steps, with everything on show. The first walk on a model checks that it is not infeasible.
+    Walk {
+        steps: usize,
+        is_first: bool,
+    },
     /// Follow the multipliers' distance from a known optimum.
     Approach([f64; 2]),
     /// Run the example that the job names, with this seed.
     Exhibit(u64),
+    /// Work out what lesson 7 shows for this seed, and the solver's prices in lesson 11.
+    Trials(u64),
+    Tariff(u64),
+    /// Write the job's tables.
+    Workbook,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -39,6 +49,25 @@ pub struct Job {
     /// The families of rows to relax, if the user has chosen them.
     pub relaxed: Option<Vec<String>>,
     pub typed: Vec<TypedPrice>,
+    pub tables: Vec<Table>,
+}
+
+impl Job {
+    pub fn new(task: Task, name: &str) -> Self {
+        Self {
+            task,
+            name: name.to_owned(),
+            dec_name: None,
+            maximize: false,
+            instance: None,
+            format: None,
+            settings: Settings::default(),
+            workers: 1,
+            relaxed: None,
+            typed: Vec::new(),
+            tables: Vec::new(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,9 +81,15 @@ pub enum Reply {
     /// What a schedule is about, and how it is decomposed, and the reader's notes.
     Described([String; 2], Vec<String>),
     Update(Box<Update>),
-    /// The distance after each step.
-    Distances(Vec<f64>),
+    /// The distance after each step, and the seconds that all took.
+    Distances(Vec<f64>, f64),
     Shown(Shown),
+    /// Why the model has no solution, in place of a walk or bounds.
+    Infeasible(Vec<String>),
+    Trials([Vec<crude::Step>; 3]),
+    Tariff(Vec<f64>),
+    /// In base64.
+    Workbook(String),
 }
 
 /// The families of rows, and the blocks that a run would use as a .dec file.
@@ -79,6 +114,8 @@ pub struct PricedRows {
     pub count: usize,
     /// What all the prices prove.
     pub bound: Option<f64>,
+    /// All of them, by the indices in the rows' names.
+    pub families: Vec<Family>,
 }
 
 /// The result of one of the gallery's examples, with its pictures as SVG.
@@ -96,6 +133,8 @@ pub struct Update {
     pub outcome: Outcome,
     /// The best solution as a file, if it has changed, and its picture if it is an assignment.
     pub solution: Option<(String, Option<MachineLoads>)>,
+    /// Its tables, unless it is a schedule.
+    pub families: Option<Vec<Family>>,
     /// If the best solution is a schedule and has changed: its picture, and its table as CSV.
     pub schedule: Option<(Picture, String)>,
     /// The same for vehicles: each one's stops, and those as CSV.

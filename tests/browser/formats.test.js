@@ -1,21 +1,21 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
-import { button, downloaded, field, pageTest, until, upload } from "./harness.js";
+import { button, downloaded, field, pageTest, solvesTo, until, upload } from "./harness.js";
 
 const solve = { route: "#/solve" };
 const sample = (name) => [name, readFileSync(new URL(`../samples/faults/${name}`, import.meta.url))];
 const format = (page) => page.getByLabel("Format", { exact: true });
 const SHOP = "3 3\n0 3 1 2 2 2\n0 2 2 1 1 4\n1 4 2 3 0 1\n";
 
-async function solvesTo(page, objective) {
-  await button(page, "Solve").click();
-  await until(page, "status", "optimal");
-  assert.equal(await field(page, "objective"), objective);
-}
+pageTest("the template is a workbook that can be solved", solve, async (page) => {
+  await upload(page, ["week.xlsx", await downloaded(page, "Download a template", null)]);
+  await until(page, "reading", /3 machines, 5 jobs.*"Hours"/s);
+  await solvesTo(page, "255");
+});
 
-pageTest("the template can be filled in and solved, and its names are kept", solve, async (page) => {
-  const template = await downloaded(page, "Download a template");
-  await upload(page, ["week.csv", template.replaceAll("Carla", "Chloé").replaceAll(",", ";")]);
+pageTest("a sheet's names are kept", solve, async (page) => {
+  const sheet = readFileSync(new URL("../../static/examples/assignment-sheet.csv", import.meta.url), "utf8");
+  await upload(page, ["week.csv", sheet.replaceAll("Carla", "Chloé").replaceAll(",", ";")]);
   await until(page, "reading", "read as an assignment: 3 machines, 5 jobs");
   await solvesTo(page, "255");
   assert.match(await downloaded(page, "Download solution"), /^x_Chloé_Painting 1$/m);

@@ -5,42 +5,47 @@ import { createServer } from "node:http";
 import path from "node:path";
 import { after, before, test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 export const dist = fileURLToPath(new URL("../../dist", import.meta.url));
 export const instances = process.env.SLBLR_INSTANCES;
 const PREFIX = "/some/sub-path/";
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm", ".svg": "image/svg+xml" };
 
-function findChromium() {
+function find(...names) {
   const folders = process.env.PATH.split(path.delimiter);
-  const candidates = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) => folders.map((folder) => path.join(folder, name)));
-  return process.env.CHROMIUM ?? candidates.find(existsSync);
+  return names.flatMap((name) => folders.map((folder) => path.join(folder, name))).find(existsSync);
 }
 
-// The folder that is served. A test may put another build there.
-export const site = { folder: dist };
+const LAUNCHERS = {
+  chromium: () => chromium.launch({ executablePath: process.env.CHROMIUM ?? find("chromium", "chromium-browser", "google-chrome"), args: ["--disable-gpu", "--disable-quic"] }),
+  // This channel drives the system's own Firefox, by WebDriver BiDi. From 1.65 on, Playwright sends a command that Firefox ESR lacks.
+  firefox: () => firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX ?? find("firefox-esr", "firefox") }),
+};
+
+// The folder that is served. A test may put another build there, or answer in the server's place.
+export const site = { folder: dist, answer: undefined };
 const server = createServer((request, response) => {
+  if (site.answer) return site.answer(response);
   const { pathname } = new URL(request.url, "http://localhost");
   const file = path.join(site.folder, pathname.slice(PREFIX.length) || "index.html");
   if (!pathname.startsWith(PREFIX) || !existsSync(file)) return response.writeHead(404).end();
   response.writeHead(200, { "content-type": TYPES[path.extname(file)] ?? "application/octet-stream" }).end(readFileSync(file));
 });
-let browser;
+const browsers = {};
 
-before(async () => {
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
-});
+before(() => new Promise((resolve) => server.listen(0, "127.0.0.1", resolve)));
 after(async () => {
-  await browser.close();
+  for (const browser of Object.values(browsers)) await browser.close();
+  server.closeAllConnections();
   server.close();
 });
 
-// Options: route, needsInstances, expectErrors, and any of Playwright's context options.
-export function pageTest(name, { route = "", needsInstances, expectErrors, ...context }, body) {
+// Options: route, engine, needsInstances, expectErrors, and any of Playwright's context options.
+export function pageTest(name, { route = "", engine = "chromium", needsInstances, expectErrors, ...context }, body) {
   test(name, { skip: needsInstances && !instances && "SLBLR_INSTANCES is not set" }, async () => {
     const origin = `http://127.0.0.1:${server.address().port}`;
+    const browser = (browsers[engine] ??= await LAUNCHERS[engine]());
     const page = await (await browser.newContext({ viewport: { width: 1280, height: 900 }, ...context })).newPage();
     const faults = [];
     page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
@@ -64,15 +69,41 @@ export async function until(page, id, pattern, timeout = 120_000) {
 }
 
 // Takes paths, or [name, contents] pairs.
-export async function upload(page, ...files) {
+export async function choose(page, ...files) {
   const payloads = files
     .map((file) => (Array.isArray(file) ? file : [path.basename(file), readFileSync(file)]))
     .map(([name, contents]) => ({ name, mimeType: "text/plain", buffer: Buffer.from(contents) }));
-  await page.locator("input[type=file]").setInputFiles(payloads);
-  await until(page, payloads[0].name.endsWith(".dec") ? "dec" : "model", payloads[0].name);
+  await page.locator(".drop:visible input").setInputFiles(payloads);
+  return payloads[0].name;
 }
 
-export async function downloaded(page, name) {
+// As choose, and waits for Solve to have them.
+export async function upload(page, ...files) {
+  const name = await choose(page, ...files);
+  await until(page, name.endsWith(".dec") ? "dec" : "model", name);
+}
+
+// Follows a link within the page.
+export const follow = (page, hash) =>
+  page.evaluate((hash) => new Promise((resolve) => {
+    addEventListener("hashchange", () => setTimeout(resolve), { once: true });
+    location.hash = hash;
+  }), hash);
+
+export async function solvesTo(page, objective) {
+  await button(page, "Solve").click();
+  await until(page, "status", "optimal");
+  assert.equal(await field(page, "objective"), objective);
+}
+
+export async function type(page, text) {
+  if (!(await page.getByLabel("Model text").isVisible())) await page.getByText("Edit or paste as text").click();
+  await page.getByLabel("Model text").fill(text);
+}
+
+export const cells = (page, id) => page.getByTestId(id).locator("tr").evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.innerText.replaceAll("−", "-"))));
+
+export async function downloaded(page, name, encoding = "utf8") {
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
-  return readFileSync(await download.path(), "utf8");
+  return readFileSync(await download.path(), encoding);
 }

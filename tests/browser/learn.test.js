@@ -1,6 +1,6 @@
 // Each test answers its lesson's question the way a student would: from what is on the screen.
 import assert from "node:assert/strict";
-import { button, field, pageTest, until } from "./harness.js";
+import { button, field, follow, pageTest, until } from "./harness.js";
 
 const slider = (page, name) => page.getByRole("slider", { name });
 const numbers = async (page, selector) => (await page.getByTestId("formula").locator(`${selector} > mn`).allTextContents()).map((text) => Number(text.replace("−", "-")));
@@ -118,7 +118,7 @@ pageTest("which rows: only the row with fractional corners beats the LP", { rout
     }
   }
   assert.ok(best.B > best.A, JSON.stringify(best));
-  await answer(page, best.A);
+  await answer(page, best.B - best.A);
 });
 
 pageTest("proof: branching closes the tree", { route: "#/learn/proof?seed=3" }, async (page) => {
@@ -147,14 +147,61 @@ pageTest("electricity: the solver's prices leave less uplift, but some", { route
   assert.ok(after > 0 && after < before / 2, `${before} ${after}`);
 });
 
-pageTest("every term that a lesson introduces is in the glossary", { route: "#/learn" }, async (page) => {
-  for (let lesson = 1; lesson <= 11; lesson++) {
-    await page.evaluate((hash) => (location.hash = hash), `#/learn/${lesson}`);
+pageTest("electricity: a quick drag skips no hour, and the solver's highest price fits", { route: "#/learn/electricity" }, async (page) => {
+  const prices = () => new URLSearchParams(page.url().split("?")[1]).get("prices").split(",").map(Number);
+  const { x, y, width, height } = await page.locator("canvas.draggable").boundingBox();
+  await page.mouse.move(x + 2, y + height / 3);
+  await page.mouse.down();
+  await page.mouse.move(x + width - 2, y + height / 3);
+  await page.mouse.up();
+  await page.waitForURL(/hour=23/);
+  assert.ok(prices().every((price) => price > 60), String(prices()));
+  await button(page, "Let the solver set them").click();
+  await page.waitForURL(() => prices()[0] < 60);
+  await slider(page, "Hour").fill(String(prices().indexOf(Math.max(...prices()))));
+  assert.ok(Math.abs((await slider(page, "Its price").inputValue()) - Math.max(...prices())) < 0.1 && Math.max(...prices()) > 100, String(prices()));
+});
+
+pageTest("diagram: the cheapest path turns at the price that is asked for", { route: "#/learn/diagram?seed=5" }, async (page) => {
+  const day = (await field(page, "ask")).match(/has (\w+) off/)[1];
+  const price = slider(page, day.slice(0, 3));
+  while (!(await field(page, "caption")).includes(day)) await price.press("ArrowRight");
+  await answer(page, Math.floor(await price.inputValue()));
+  await page.getByLabel("Your answer").press("1");
+  assert.equal((await field(page, "verdict")).trim(), "");
+});
+
+pageTest("level: the projection is printed, and negative prices are no region", { route: "#/learn/level?step=7" }, async (page) => {
+  assert.match(await field(page, "formula"), /max/);
+  await follow(page, "#/learn/level?seed=1&step=35");
+  await until(page, "caption", "No prices of 0 or more are left", 5000);
+});
+
+pageTest("every term that a lesson introduces is in the glossary, which leads back to it with the seed", { route: "#/learn?seed=7" }, async (page) => {
+  const introduced = new Set();
+  for (let lesson = 1; lesson <= 12; lesson++) {
+    await follow(page, `#/learn/${lesson}?seed=7`);
     await page.locator(".lessons [aria-current] b", { hasText: new RegExp(`^${lesson}$`) }).waitFor();
-    assert.deepEqual(await page.locator("dfn a:not([href])").allTextContents(), []);
+    for (const href of await page.locator("dfn a").evaluateAll((links) => links.map((link) => link.getAttribute("href")))) {
+      introduced.add(`term-${href.match(/^#\/glossary\/(.+)\?v=1&seed=7$/)[1]} #/learn/${lesson}?v=1&seed=7`);
+    }
   }
-  await page.getByRole("link", { name: "uplift", exact: true }).click();
-  assert.equal(await page.locator(".glossary .chosen dt").innerText(), "uplift");
+  await page.getByRole("link", { name: "decision diagram", exact: true }).click();
+  await page.waitForURL(/glossary/);
+  await page.reload();
+  assert.equal(await page.locator(".glossary .chosen dt").innerText(), "decision diagram");
+  const entries = await page.locator(".glossary > div").evaluateAll((all) => all.map((entry) => `${entry.id} ${entry.querySelector("a").getAttribute("href")}`));
+  assert.deepEqual(entries.filter((entry) => !introduced.has(entry)), []);
+});
+
+pageTest("a seed can be typed and its link copied", { route: "#/learn/level?step=9" }, async (page) => {
+  const before = await field(page, "ask");
+  await page.getByLabel("Seed", { exact: true }).first().pressSequentially("42");
+  assert.notEqual(await field(page, "ask"), before);
+  await button(page, "Copy link").press("Enter");
+  assert.match(await page.getByLabel("Link", { exact: true }).inputValue(), /#\/learn\/level\?v=1&seed=42$/);
+  await button(page, "Step").click();
+  await page.getByLabel("Link", { exact: true }).waitFor({ state: "detached" });
 });
 
 pageTest("the address holds a lesson's state, and the back button returns to it", { route: "#/learn/level" }, async (page) => {

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { deflateRawSync } from "node:zlib";
-import { button, downloaded, field, instances, pageTest, until, upload } from "./harness.js";
+import { button, cells, downloaded, field, instances, pageTest, solvesTo, type, until, upload } from "./harness.js";
 
 const FROZEN = JSON.parse(readFileSync(new URL("../samples/page-v1.json", import.meta.url)));
 const solve = { route: "#/solve" };
@@ -79,17 +79,6 @@ const LP = "Maximize\n 3 x + 2 y\nSubject To\n a: 2 x <= 7\n b: 2 y <= 5\n both:
 const HARD = "#/solve?v=1&example=assignment-d-40-400-1";
 const seconds = async (page) => (await field(page, "story")).match(/after ([\d.]+) s/)[1];
 
-async function type(page, text) {
-  await page.getByText("Edit or paste as text").click();
-  await page.getByLabel("Model text").fill(text);
-}
-
-async function solvesTo(page, objective) {
-  await button(page, "Solve").click();
-  await until(page, "status", "optimal");
-  assert.equal(await field(page, "objective"), objective);
-}
-
 pageTest("every example shows its structure and gets a solution", solve, async (page) => {
   const examples = page.getByLabel("Example");
   for (const name of await examples.locator("option").evaluateAll((all) => all.map((option) => option.value))) {
@@ -147,8 +136,9 @@ pageTest("a link and a stored model of version 1 still open", { route: FROZEN.li
   assert.equal(await field(page, "dec"), "plan.dec");
   await solvesTo(page, "11");
   await page.evaluate((stored) => localStorage.setItem("slblr.typed-model", JSON.stringify(stored)), FROZEN.stored);
-  await page.goto(page.url().split("?")[0]);
-  await page.reload();
+  const plain = page.url().split("?")[0];
+  await page.goto("about:blank");
+  await page.goto(plain);
   await until(page, "model", "kept.txt");
   await solvesTo(page, "15");
 });
@@ -193,8 +183,8 @@ pageTest("names stay text, the table can be searched, and everything downloads",
   const name = "<img/src=x/onerror=alert(1)>";
   await upload(page, ["<b>odd.mps", `ROWS\n N c\nCOLUMNS\n ${name} c -1\n y c -1\nBOUNDS\n UP b ${name} 2\n UP b y 3\nENDATA\n`]);
   await solvesTo(page, "-5");
-  await page.getByLabel("Find a column").fill("IMG");
-  assert.deepEqual(await page.getByTestId("solution").locator("td").allInnerTexts(), [name, "2"]);
+  await page.getByLabel("Find in the tables").fill("IMG");
+  assert.deepEqual(await cells(page, "tables"), [["Column", "Value"], [name, "2"]]);
   assert.equal(await page.locator("main img").count(), 0);
   assert.match(await downloaded(page, "Download trace"), /^seconds,iteration/);
   assert.match(await downloaded(page, "Download charts"), /^<svg/);

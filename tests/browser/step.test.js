@@ -1,6 +1,6 @@
 // Choosing the rows to relax, and stepping through a model.
 import assert from "node:assert/strict";
-import { button, downloaded, field, pageTest, until, upload } from "./harness.js";
+import { button, cells, downloaded, field, follow, instances, pageTest, until, upload } from "./harness.js";
 
 pageTest("the chosen rows are relaxed, kept in the link and saved", { route: "#/solve?example=assignment-c-4-20-1" }, async (page) => {
   await until(page, "structure", /^4 knapsacks/);
@@ -58,4 +58,38 @@ pageTest("a schedule can be stepped through", { route: "#/solve?example=job-shop
   await button(page, "Step").click();
   await until(page, "step-story", /^Block 1 of \d+ was solved.* = /);
   assert.match(await field(page, "step-rows"), /@\d+ violated/);
+});
+
+async function relaxing(page, rows, objective, constraints, columns = "Binary\n a b c") {
+  await upload(page, ["hand.lp", `${objective}\nSubject To\n ${constraints}\n${columns}\nEnd\n`]);
+  await follow(page, `#/solve?relax=${rows}`);
+  await until(page, "structure", /coupling row/);
+  await button(page, "Compare the bounds").click();
+  await button(page, "Step").click();
+}
+
+pageTest("the bounds and the steps are those of the chosen relaxation", { route: "#/solve" }, async (page) => {
+  await relaxing(page, "room", "Maximize\n 10 a + 4 b + 30 c", "room: 3 a + 2 b + 6 c <= 4");
+  await until(page, "bounds", /LP bound: 20\. .*seconds: 20\. These blocks gain nothing/);
+  await until(page, "formula", /^L=44,/);
+});
+
+pageTest("the next price is λ + s·g in the model's units", { route: "#/solve" }, async (page) => {
+  await relaxing(page, "big,few", "Minimize\n 3 a + 5 b + 2 c", "big: 200 a + 300 b + 100 c >= 350\n few: a + b + c <= 2");
+  await until(page, "step-number", /^Step 1$/);
+  const [, , shortfall, next] = (await cells(page, "step-rows"))[1];
+  const size = (await page.getByTestId("formula").locator(".step > mn").first().textContent()).replace("−", "-");
+  assert.ok(shortfall === "350" && Math.abs(size * 350 - next) < 1e-3 * next, `${size} ${shortfall} ${next}`);
+});
+
+pageTest("both panels say that a model is infeasible", { route: "#/solve" }, async (page) => {
+  await relaxing(page, "need,room", "Minimize\n a + b", "need: a + b >= 5\n room: a + b <= 4", "General\n a b");
+  await until(page, "bounds", "is infeasible");
+  await until(page, "step-story", /is infeasible.*need/s);
+  assert.equal(await page.getByRole("alert").count(), 0);
+});
+
+pageTest("a roster's rows go by their names", { route: "#/solve", needsInstances: true }, async (page) => {
+  await upload(page, `${instances}/classic/nurse_Instance4.mps.gz`);
+  assert.ok(await page.getByRole("checkbox", { name: /^cover 56 rows/ }).isChecked());
 });

@@ -16,6 +16,7 @@ mod outputs;
 mod results;
 mod routing;
 mod stochastic;
+mod tables;
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};

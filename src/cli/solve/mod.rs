@@ -50,6 +50,9 @@ pub struct Arguments {
     /// Write the best solution
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     solution: Option<PathBuf>,
+    /// Write the solution and the prices as tables, by the indices in their names: a workbook, or CSV for any other ending
+    #[arg(long, value_name = "FILE.xlsx", help_heading = OUTPUT)]
+    table: Option<PathBuf>,
     /// Write each row's dual value and slack: an LP's own, or those with the integers fixed at the solution
     #[arg(long, value_name = "FILE.csv", help_heading = OUTPUT)]
     duals: Option<PathBuf>,
@@ -154,7 +157,7 @@ impl Arguments {
         let fingerprint = if needs_fingerprint { input.fingerprint() } else { String::new() };
         let job = mpi::Job::new(&fingerprint, &settings);
         settings.trace = self.trace_detail;
-        let Input { problem, scheduling, program, notes, .. } = input;
+        let Input { problem, scheduling, program, notes, assignment, .. } = input;
         let problem = self.checkpoints.apply(problem, &self.source.file, &fingerprint, &mut settings)?;
         let problem = self.with_start(problem)?;
         let model = problem.model();
@@ -170,6 +173,7 @@ impl Arguments {
             scheduling,
             routes,
             program,
+            assignment: assignment.filter(|_| self.table.is_some()),
         }));
 
         let mut solver = self.solver(problem, settings, limit)?;

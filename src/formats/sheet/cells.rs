@@ -51,7 +51,7 @@ pub struct Sheet {
 }
 
 /// A cell without padding, and on one line.
-fn tidy(cell: &str) -> String {
+pub fn tidy(cell: &str) -> String {
     let cell = cell.trim();
     let cell = cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(cell);
     let words = cell.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
@@ -156,6 +156,11 @@ impl Sheet {
         let text = inner.as_deref().unwrap_or(text);
         let separator = Self::head(text).separator;
         Self { rows: rows(text, separator), separator }.without_remarks()
+    }
+
+    /// For a workbook's tab, whose cells are apart already.
+    pub fn of_rows(rows: Vec<Row>) -> Self {
+        Self { rows, separator: b'\t' }.without_remarks()
     }
 
     /// Empties the columns that are headed "Notes" or the like, and hold no number.

@@ -8,9 +8,11 @@ mod join;
 mod roles;
 mod tables;
 mod words;
+mod workbook;
 
 use self::cells::{Row, Sheet};
 use self::tables::Table;
+pub use self::workbook::read as read_workbook;
 use super::notation::{Notation, is_number};
 use super::reading::{Misfit, Reading, attempt, chosen};
 use super::{Format, Input, ReadError, ReadOptions};
@@ -46,6 +48,15 @@ fn assignment(strips: &[Vec<Row>], semicolons: bool) -> Result<(Assignment, Vec<
     Ok((join::join(parts, notation, &mut notes)?, notes))
 }
 
+/// An empty column may lie within a table, or between two that stand side by side.
+fn of_sheets(sheets: &[&Sheet], semicolons: bool) -> Result<(Assignment, Vec<String>), ReadError> {
+    let whole: Vec<_> = sheets.iter().map(|sheet| sheet.without_empty_columns()).collect();
+    assignment(&whole, semicolons).or_else(|error| {
+        let strips: Vec<_> = sheets.iter().flat_map(|sheet| sheet.strips()).collect();
+        if strips.len() > whole.len() { assignment(&strips, semicolons) } else { Err(error) }
+    })
+}
+
 pub fn read(text: &str, options: &ReadOptions) -> Result<Reading, Misfit> {
     attempt(Format::Sheet, |size| {
         if text.len() > LARGEST_SHEET {
@@ -55,12 +66,7 @@ pub fn read(text: &str, options: &ReadOptions) -> Result<Reading, Misfit> {
             )));
         }
         let sheet = Sheet::new(text);
-        // An empty column may lie within a table, or between two that stand side by side.
-        let found =
-            assignment(&[sheet.without_empty_columns()], sheet.has_semicolons()).or_else(|error| {
-                let strips = sheet.strips();
-                if strips.len() > 1 { assignment(&strips, sheet.has_semicolons()) } else { Err(error) }
-            })?;
+        let found = of_sheets(&[&sheet], sheet.has_semicolons())?;
         let ((instance, notes), _) = chosen(vec![found], options)?;
         *size = Some((instance.machines(), instance.jobs));
         Ok((Input::of_assignment(instance, notes), true))

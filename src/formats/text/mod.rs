@@ -7,8 +7,9 @@ mod zip;
 use std::borrow::Cow;
 
 pub use names::{composed, lookalikes};
-pub(super) use packing::ending;
 pub use packing::without_packing;
+pub(super) use packing::{ending, workbook};
+pub(super) use zip::Workbook;
 
 use super::ReadError;
 pub use super::error::quoted;

@@ -34,12 +34,16 @@ pub fn ending(path: &Path) -> String {
     without_packing(path).extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
 }
 
+fn most_unpacked(bytes: &[u8]) -> u64 {
+    (MOST_PACKING.0 * bytes.len() as u64).clamp(MOST_PACKING.1, LARGEST_FILE)
+}
+
 /// The bytes within all packing, and a note on the files of a zip that were left out.
 pub fn unpack<'a>(
     bytes: &'a [u8],
     ending: Option<&str>,
 ) -> Result<(Cow<'a, [u8]>, Option<String>), ReadError> {
-    let most = (MOST_PACKING.0 * bytes.len() as u64).clamp(MOST_PACKING.1, LARGEST_FILE);
+    let most = most_unpacked(bytes);
     let (mut bytes, mut note) = (Cow::Borrowed(bytes), None);
     for _ in 0..=MOST_LAYERS {
         let packed = &*bytes;
@@ -65,6 +69,15 @@ pub fn unpack<'a>(
         bytes = Cow::Owned(plain?);
     }
     Err(ReadError::whole(format!("the file is packed more than {MOST_LAYERS} times over; unpack it first")))
+}
+
+/// The kind of workbook that the file is, if it is one. It must keep to the limit of any packed file.
+pub fn workbook(bytes: &[u8]) -> Result<Option<zip::Workbook>, ReadError> {
+    let Some((kind, files)) = bytes.starts_with(b"PK").then(|| zip::workbook(bytes)).flatten() else {
+        return Ok(None);
+    };
+    within(most_unpacked(bytes), "zip", &|out| files.iter().try_for_each(|file| file.unpack(bytes, out)))?;
+    Ok(Some(kind))
 }
 
 /// What to do with a file of a kind that is known, but not read.

@@ -9,8 +9,15 @@ use super::packing::{XZ_MEMORY, without_packing};
 use super::{counted, quoted};
 use crate::formats::smps::Part;
 
-pub const WORKBOOK: &str =
-    "this is a spreadsheet's workbook or a word processor's document; save it as CSV or as plain text";
+pub const WORKBOOK: &str = "this is a spreadsheet's workbook or a word processor's document; save it as CSV or as plain \
+                            text, or an assignment as .xlsx or .ods without a password";
+
+/// The workbooks that can be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Workbook {
+    Xlsx,
+    Ods,
+}
 
 const MODEL_ENDINGS: [&str; 3] = ["mps", "lp", "fjs"];
 /// What may lie beside a model, and is none.
@@ -83,6 +90,21 @@ fn members(zip: &[u8]) -> Result<Vec<Member>, rawzip::Error> {
         });
     }
     Ok(members)
+}
+
+/// If the zip is a workbook: its kind, and the files in it.
+pub fn workbook(zip: &[u8]) -> Option<(Workbook, Vec<Member>)> {
+    let files = members(zip).ok()?;
+    let names_spreadsheet = |file: &Member| {
+        let mut start = [0; 128];
+        file.name == "mimetype"
+            && file.unpack(zip, &mut &mut start[..]).is_ok()
+            && start.starts_with(b"application/vnd.oasis.opendocument.spreadsheet")
+    };
+    if files.iter().any(|file| file.name.eq_ignore_ascii_case("xl/workbook.xml")) {
+        return Some((Workbook::Xlsx, files));
+    }
+    files.iter().any(names_spreadsheet).then_some((Workbook::Ods, files))
 }
 
 fn listed(members: &[Member]) -> String {

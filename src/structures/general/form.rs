@@ -80,7 +80,10 @@ impl<'a> GeneralForm<'a> {
     pub fn new(marked: &mut Marked<'a>) -> Self {
         let model = Arc::new(std::mem::take(&mut marked.model).into_owned().into_minimised());
         let layout = marked.layout;
-        let units = units(&model, &layout.coupling_rows, &layout.linking_columns);
+        let mut units = units(&model, &layout.coupling_rows, &layout.linking_columns);
+        if !marked.policy.rescales_rows {
+            units.fill(1.0);
+        }
         // Fixed columns move to the right-hand side, so that blocks which they alone couple are solved once.
         let fixed_value = |column: usize| {
             let (lower, upper) = model.bounds(column);

@@ -57,11 +57,20 @@ pub const RECOGNISER: Recogniser = Recogniser {
 
 fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     let (form, units) = as_packing(marked)?;
+    if !marked.policy.rounds_rows && !are_counts_as_written(marked, &units) {
+        return None;
+    }
     let mut customs = Customs::new();
     for (bin, custom) in std::mem::take(&mut marked.customs) {
         customs.insert(bin, form.over_items(&marked.model, bin, &marked.layout.block_columns[bin], custom));
     }
     Some(relax(form, units, customs, marked.team))
+}
+
+/// A packing's coupling rows count items, so any others are rescaled and their sides rounded.
+fn are_counts_as_written(Marked { model, layout, .. }: &Marked<'_>, units: &[f64]) -> bool {
+    let mut sides = layout.coupling_rows.iter().flat_map(|&row| [model.row_lower[row], model.row_upper[row]]);
+    units.iter().all(|&unit| unit == 1.0) && sides.all(|side| side == side.round())
 }
 
 /// `units` says what one item adds to each coupling row. The relaxation's variables are the packing's items.

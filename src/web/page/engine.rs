@@ -4,7 +4,7 @@ use gloo::events::EventListener;
 use js_sys::{Array, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{MessageEvent, Worker, WorkerOptions, WorkerType};
-use yew::Callback;
+use yew::prelude::*;
 
 use super::source::Source;
 use crate::web::protocol::{Job, Reply};
@@ -14,6 +14,7 @@ pub struct Engine {
     _listeners: [EventListener; 2],
 }
 
+pub const UNSTARTED: &str = "This browser would not start the solver.";
 const CRASHED: &str =
     "The solver stopped unexpectedly, perhaps for lack of memory. Solving again starts a fresh one.";
 
@@ -55,4 +56,16 @@ impl Drop for Engine {
     fn drop(&mut self) {
         self.worker.terminate();
     }
+}
+
+/// Runs a job that needs no model, for as long as it is given.
+#[hook]
+pub fn use_worker(job: Option<Job>, on_reply: Callback<Reply>) {
+    use_effect_with(job, move |job| {
+        let engine = job.as_ref().and_then(|job| Engine::start(job, &Source::default(), on_reply.clone()));
+        if job.is_some() && engine.is_none() {
+            on_reply.emit(Reply::Refused(UNSTARTED.to_owned()));
+        }
+        move || drop(engine)
+    });
 }

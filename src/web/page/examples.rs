@@ -6,8 +6,7 @@ use crate::internal::{orlib, routing};
 
 pub const SIX_VARIABLES: &str = "six-variables";
 pub const DEFAULT: &str = "assignment-d-10-100-1";
-/// An example, and the template for a sheet of one's own.
-pub const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.csv");
+const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.csv");
 /// The generator runs on the page's own thread, so it stops at the paper's largest size.
 pub const MOST_PAIRS: usize = 128_000;
 
@@ -62,5 +61,5 @@ pub fn example(name: &str) -> Option<Source> {
         "unit-commitment" => (json(include_str!("../../../static/examples/unit-commitment.json")), None),
         _ => (Document::of_text(&format!("{name}.txt"), &generated(name)?), None),
     };
-    Some(Source { model, dec, example: Some(name.to_owned()) })
+    Some(Source { model, dec, example: Some(name.to_owned()), recent: None })
 }

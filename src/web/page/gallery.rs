@@ -6,7 +6,6 @@ use super::route::Knobs;
 use super::run::Run;
 use super::source::Source;
 use super::widgets::TextField;
-use crate::Settings;
 use crate::web::protocol::{Job, Reply, Shown, Task};
 
 struct Example {
@@ -90,21 +89,8 @@ impl Component for Gallery {
     type Properties = Props;
 
     fn create(context: &Context<Self>) -> Self {
-        let job =
-            context.props().seed().ok_or("The seed must be a whole number from 0.".to_owned()).map(|seed| {
-                Job {
-                    task: Task::Exhibit(seed),
-                    name: context.props().example().name.to_owned(),
-                    dec_name: None,
-                    maximize: false,
-                    instance: None,
-                    format: None,
-                    relaxed: None,
-                    typed: Vec::new(),
-                    workers: 1,
-                    settings: Settings::default(),
-                }
-            });
+        let seed = context.props().seed().ok_or("The seed must be a whole number from 0.".to_owned());
+        let job = seed.map(|seed| Job::new(Task::Exhibit(seed), context.props().example().name));
         Self { run: Run::start(job, &Source::default(), context.link().callback(|reply| reply)) }
     }
 

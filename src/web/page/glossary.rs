@@ -3,7 +3,7 @@
 use yew::prelude::*;
 
 /// Each term, the other forms in which the lessons use it, its lesson, and what it means.
-const TERMS: [(&str, &[&str], usize, &str); 34] = [
+const TERMS: [(&str, &[&str], usize, &str); 35] = [
     (
         "block",
         &["blocks"],
@@ -41,7 +41,18 @@ const TERMS: [(&str, &[&str], usize, &str); 34] = [
         11,
         "The prices of electricity that give the best bound, and so need the least uplift.",
     ),
-    ("coupling row", &[], 1, "A row that ties blocks together."),
+    (
+        "coupling row",
+        &[],
+        1,
+        "A constraint that involves several blocks, so that none of them can decide alone.",
+    ),
+    (
+        "decision diagram",
+        &[],
+        12,
+        "A network whose paths are a block's solutions, so that its best answer at any prices is a cheapest path.",
+    ),
     (
         "dual function",
         &[],
@@ -71,7 +82,7 @@ const TERMS: [(&str, &[&str], usize, &str); 34] = [
     (
         "Lagrangian",
         &[],
-        2,
+        1,
         "The cost of the blocks' answers, plus each relaxed row's price times its violation: cost + λ · g.",
     ),
     (
@@ -184,19 +195,37 @@ fn slug(term: &str) -> String {
     term.to_lowercase().replace(' ', "-").replace('\'', "")
 }
 
-/// The address of a term's entry.
-pub fn address(word: &str) -> Option<String> {
-    let entry = TERMS.iter().find(|own| own.0 == word || own.1.contains(&word))?;
-    Some(format!("#/glossary/{}", slug(entry.0)))
+/// The seed of the lessons' numbers, which links between the lessons and the glossary keep.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Seed(pub u64);
+
+impl Seed {
+    pub fn address(self, path: &str) -> String {
+        if self.0 == 0 { format!("#/{path}") } else { format!("#/{path}?v=1&seed={}", self.0) }
+    }
+}
+
+#[derive(Properties, PartialEq)]
+pub struct TermProps {
+    pub word: AttrValue,
+}
+
+/// A term where a lesson introduces it.
+#[component]
+pub fn Term(TermProps { word }: &TermProps) -> Html {
+    let seed = use_context::<Seed>().unwrap_or_default();
+    let entry = TERMS.iter().find(|entry| *word == entry.0 || entry.1.contains(&word.as_str()));
+    html!(<dfn><a href={entry.map(|entry| seed.address(&format!("glossary/{}", slug(entry.0))))}>{word}</a></dfn>)
 }
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub term: AttrValue,
+    pub seed: u64,
 }
 
 #[component]
-pub fn Glossary(Props { term }: &Props) -> Html {
+pub fn Glossary(Props { term, seed }: &Props) -> Html {
     use_effect_with(term.clone(), |term| {
         gloo::utils::document()
             .get_element_by_id(&format!("term-{term}"))
@@ -209,7 +238,7 @@ pub fn Glossary(Props { term }: &Props) -> Html {
             for (name, _, lesson, meaning) in TERMS {
                 <div id={format!("term-{}", slug(name))} class={classes!((*term == slug(name)).then_some("chosen"))}>
                     <dt>{name}</dt>
-                    <dd>{meaning}{" "}<a href={format!("#/learn/{lesson}")}>{"Lesson "}{lesson}</a></dd>
+                    <dd>{meaning}{" "}<a href={Seed(*seed).address(&format!("learn/{lesson}"))}>{"Lesson "}{lesson}</a></dd>
                 </div>
             }
         </dl>

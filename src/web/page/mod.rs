@@ -8,6 +8,8 @@ mod glossary;
 mod home;
 mod learn;
 mod options;
+mod program_files;
+mod recent;
 mod route;
 mod run;
 mod shell;

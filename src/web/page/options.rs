@@ -7,8 +7,7 @@ use yew::prelude::*;
 
 use super::route::{Knobs, Params};
 use super::source::Source;
-use super::widgets::{Select, TextField};
-use crate::Settings;
+use super::widgets::{Select, TextField, choices};
 use crate::web::protocol::{Job, Task};
 
 pub struct Field {
@@ -67,8 +66,8 @@ const FORMATS: &[(&str, &str)] = &[
     ("jobshop", "Job shop"),
     ("fjs", "Flexible job shop"),
 ];
-/// The settings that change what is read from a file.
-pub const READING: [&str; 3] = ["format", "instance", RELAX];
+/// The settings that change what is read from a file. They belong to that file, and go when another comes.
+pub const READING: [&str; 4] = ["format", "instance", "maximize", RELAX];
 /// The key of the families of rows to relax, with commas between, and its value for none.
 pub const RELAX: &str = "relax";
 pub const NO_FAMILY: &str = ",";
@@ -79,13 +78,13 @@ pub const METHOD: [Field; 1] = [choice("method", "Method", METHODS, "How the pri
 pub const FORMAT: [Field; 1] = [choice("format", "Format", FORMATS, "")];
 pub const TIME: [Field; 1] =
     [number("time-limit", "Time limit in seconds", "60", "The run ends sooner if it proves its answer.")];
-pub const GENERAL: [Field; 8] = [
-    choice(
-        "maximize",
-        "Objective",
-        &[("no", "As the file says"), ("yes", "Maximise")],
-        "Assignment files do not say, and are minimised.",
-    ),
+pub const SENSE: [Field; 1] = [choice(
+    "maximize",
+    "Objective",
+    &[("no", "As the file says"), ("yes", "Maximise")],
+    "Assignment files do not say, and are minimised.",
+)];
+pub const GENERAL: [Field; 7] = [
     number("instance", "Instance", "1", "Which one to take, from a file that holds several."),
     number("gap", "Gap to stop at", "0.000001", "As a share of the cost: 0.01 stops within 1% of the bound."),
     number("max-iterations", "Iteration limit", "none", "With a limit and a seed, a run repeats exactly."),
@@ -155,7 +154,7 @@ pub fn method(params: &Params) -> (&'static str, &'static str) {
 
 /// The fields that apply and have been given, with their values.
 pub fn given(params: &Params) -> impl Iterator<Item = (&'static Field, &str)> {
-    const ALL: [&[Field]; 5] = [&FORMAT, &METHOD, &TIME, &GENERAL, &PARAMETERS];
+    const ALL: [&[Field]; 6] = [&FORMAT, &METHOD, &TIME, &SENSE, &GENERAL, &PARAMETERS];
     let fields = ALL.into_iter().flatten().filter(|field| field.applies(params));
     fields.map(|field| (field, params.text(field.key).trim())).filter(|pair| !pair.1.is_empty())
 }
@@ -201,20 +200,11 @@ fn apply(job: &mut Job, key: &str, text: &str) -> Option<()> {
 }
 
 pub fn job(task: Task, source: &Source, params: &Params) -> Result<Job, String> {
-    let (name, dec_name) = (source.model.name.clone(), source.dec.as_ref().map(|dec| dec.name.clone()));
+    let relaxed = Some(params.text(RELAX)).filter(|names| !names.is_empty());
     let mut job = Job {
-        task,
-        name,
-        dec_name,
-        maximize: false,
-        instance: None,
-        format: None,
-        relaxed: Some(params.text(RELAX))
-            .filter(|own| !own.is_empty())
-            .map(|own| own.split(',').map(str::to_owned).collect()),
-        typed: Vec::new(),
-        workers: 1,
-        settings: Settings::default(),
+        dec_name: source.dec.as_ref().map(|dec| dec.name.clone()),
+        relaxed: relaxed.map(|names| names.split(',').map(str::to_owned).collect()),
+        ..Job::new(task, &source.model.name)
     };
     for (field, text) in
         given(params).filter(|(field, _)| task != Task::Inspect || READING.contains(&field.key))
@@ -261,7 +251,7 @@ pub fn in_page_words(message: &str) -> String {
         .replace(". the format", ". The format")
         .replace("--format names another format", "“Format” offers others")
         .replace("name its --format", "choose its format")
-        .replace("--maximize is given", "“Maximise” is chosen under “More settings”")
+        .replace("--maximize is given", "“Maximise” is chosen as the objective")
 }
 
 /// The form's fields that apply, each with its explanation.
@@ -274,7 +264,7 @@ pub fn fields(fields: &'static [Field], knobs: &Knobs, id: &str) -> Html {
                 html! { <TextField key={field.key} {id} {label} {help} {value} placeholder={field.placeholder} {on_change} /> }
             }
             Some(default) => {
-                let options = field.choices.to_vec();
+                let options = choices(field.choices);
                 let on_change =
                     on_change.reform(|value: String| if value == default.0 { String::new() } else { value });
                 html! { <Select key={field.key} {id} {label} {help} {value} {options} {on_change} /> }

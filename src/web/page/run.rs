@@ -4,9 +4,10 @@ use std::rc::Rc;
 
 use yew::Callback;
 
-use super::engine::Engine;
+use super::engine::{Engine, UNSTARTED};
 use super::source::Source;
 use crate::internal::schedule::{Heat, Picture};
+use crate::internal::tables::Family;
 use crate::internal::walk::Walk;
 use crate::internal::{Itinerary, MachineLoads, Report, ScheduleChart};
 use crate::web::protocol::{Bounds, Choice, Job, PricedRows, Reply, Shown};
@@ -24,7 +25,9 @@ pub struct Run {
     pub samples: Vec<Progress>,
     /// The samples for the charts, which lag behind, and the run's seconds when they were taken.
     pub charted: (Rc<[Progress]>, f64),
+    /// From the best prices after each step, and the seconds that all steps took.
     pub distances: Vec<f64>,
+    pub distances_seconds: Option<f64>,
     pub notes: Vec<String>,
     pub report: Option<Rc<Report>>,
     pub choice: Option<Choice>,
@@ -33,6 +36,8 @@ pub struct Run {
     pub prices: Option<PricedRows>,
     pub outcome: Option<Outcome>,
     pub solution: Option<Rc<str>>,
+    pub families: Option<Rc<[Family]>>,
+    pub price_families: Option<Rc<[Family]>>,
     pub loads: Option<Rc<MachineLoads>>,
     pub description: Option<[String; 2]>,
     /// The best schedule and the latest prices, and the chart and the CSV of them.
@@ -44,14 +49,14 @@ pub struct Run {
     pub routes: Option<Vec<Itinerary>>,
     pub shown: Option<Shown>,
     pub error: Option<String>,
+    /// Why the model is infeasible, if a walk or a comparison of bounds has found that.
+    pub infeasible: Option<Vec<String>>,
     pub unreadable: Option<ReadError>,
 }
 
 impl Run {
     pub fn start(job: Result<Job, String>, source: &Source, on_reply: Callback<Reply>) -> Self {
-        match job.and_then(|job| {
-            Engine::start(&job, source, on_reply).ok_or("This browser would not start the solver.".to_owned())
-        }) {
+        match job.and_then(|job| Engine::start(&job, source, on_reply).ok_or(UNSTARTED.to_owned())) {
             Ok(engine) => Self { engine: Some(engine), ..Self::default() },
             Err(error) => Self { error: Some(error), ..Self::default() },
         }
@@ -88,7 +93,12 @@ impl Run {
                 (self.description, self.notes) = (Some(description), notes)
             }
             Reply::Shown(shown) => self.shown = Some(shown),
-            Reply::Distances(distances) => self.distances = distances,
+            Reply::Distances(distances, seconds) => {
+                (self.distances, self.distances_seconds) = (distances, Some(seconds))
+            }
+            Reply::Infeasible(why) => self.infeasible = Some(why),
+            // Those who ask for these hear them by themselves.
+            Reply::Trials(_) | Reply::Tariff(_) | Reply::Workbook(_) => {}
             Reply::Update(update) => {
                 match &mut self.withheld {
                     Some(count) => *count += 1,
@@ -111,7 +121,11 @@ impl Run {
                 if let Some((routes, table)) = update.routes {
                     (self.routes, self.table) = (Some(routes), Some(table.into()));
                 }
-                self.prices = update.prices.or(self.prices.take());
+                self.families = update.families.map(Rc::from).or(self.families.take());
+                if let Some(mut prices) = update.prices {
+                    self.price_families = Some(std::mem::take(&mut prices.families).into());
+                    self.prices = Some(prices);
+                }
                 self.heat = update.heat.or(self.heat.take());
                 if let Some(picture) = self.picture.as_ref().filter(|_| changed) {
                     self.chart = Some(Rc::new(ScheduleChart::new(picture.clone(), self.heat.clone())));

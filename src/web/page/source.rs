@@ -1,15 +1,13 @@
-//! The model that the user is working on, and how it is kept: in a link, and in the browser's storage.
+//! The model that the user is working on, and how an address names it.
 
 use std::io::{Read, Write};
 use std::rc::Rc;
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
-use serde::{Deserialize, Serialize};
 
-use super::examples;
 use super::route::Params;
-use crate::internal::smps;
+use super::{examples, recent};
 use crate::internal::text::without_packing;
 
 /// Longer links get cut by mail and chat programs.
@@ -18,9 +16,8 @@ const LONGEST_LINK: usize = 8000;
 const LONGEST_TEXT: usize = 500_000;
 /// Larger files would take the browser too long, and more memory than it gives a worker.
 pub const LARGEST_FILE: usize = 30_000_000;
-const STORAGE_KEY: &str = "slblr.typed-model";
 /// The keys with which an address names a model.
-pub const KEYS: [&str; 4] = ["example", "name", "model", "dec"];
+pub const KEYS: [&str; 5] = ["example", "name", "model", "dec", "recent"];
 
 /// A file as the user gave it.
 #[derive(Clone, Debug, Default)]
@@ -53,38 +50,6 @@ impl Document {
             bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(),
             oversize: None,
         }
-    }
-
-    /// Joins the three files of a stochastic program, if they are among `documents`, or says what is amiss with them.
-    pub fn join_smps(documents: Vec<Self>) -> Result<Vec<Self>, &'static str> {
-        let files: Vec<_> = documents.iter().map(|file| (file.name.as_str(), &file.bytes[..])).collect();
-        let Some(places) = smps::pick(&files)? else { return Ok(documents) };
-        let [core, time, stoch] = places.map(|place| &documents[place]);
-        let mut bytes = Vec::new();
-        for own in [core, time, stoch] {
-            bytes.extend(format!("{}{}\n", smps::FILE_MARK, own.name).bytes());
-            let mut plain = Vec::new();
-            let is_gzip = flate2::read::MultiGzDecoder::new(&own.bytes[..])
-                .take(LARGEST_FILE as u64)
-                .read_to_end(&mut plain)
-                .is_ok();
-            let text = if is_gzip { &plain[..] } else { &own.bytes };
-            bytes.extend(text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text).iter().chain(b"\n"));
-        }
-        let oversize = [core, time, stoch].iter().find_map(|own| own.oversize);
-        let joined = Self {
-            name: without_packing(core.name.as_ref()).display().to_string(),
-            bytes: bytes.into(),
-            oversize,
-        };
-        let mut others = Vec::new();
-        for (place, document) in documents.into_iter().enumerate() {
-            if !places.contains(&place) && !smps::has_list_ending(document.name.as_ref()) {
-                others.push(document);
-            }
-        }
-        others.push(joined);
-        Ok(others)
     }
 
     pub fn is_dec(&self) -> bool {
@@ -133,21 +98,19 @@ pub struct Source {
     pub dec: Option<Document>,
     /// Its name, for as long as it is an example that has not been changed.
     pub example: Option<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    version: u32,
-    name: String,
-    model: String,
-    dec: Option<String>,
-}
-
-fn storage() -> Option<web_sys::Storage> {
-    gloo::utils::window().local_storage().ok().flatten()
+    /// Its key among the [`recent`] models, if it is one.
+    pub recent: Option<String>,
 }
 
 impl Source {
+    pub fn new(model: Document, dec: Option<Document>) -> Self {
+        Self { model, dec, example: None, recent: None }
+    }
+
+    pub fn is_named_in(params: &Params) -> bool {
+        ["example", "model", "recent"].iter().any(|key| !params.text(key).is_empty())
+    }
+
     pub fn dec_name(&self) -> String {
         self.dec.as_ref().map_or_else(|| format!("{}.dec", self.model.stem()), |dec| dec.name.clone())
     }
@@ -159,6 +122,10 @@ impl Source {
                 examples::example(params.text("example"))
                     .ok_or("This link names an example that the page does not have."),
             );
+        }
+        if !params.text("recent").is_empty() {
+            let lost = "This browser no longer has the model that the address names. Choose its file again.";
+            return Some(recent::open(params.text("recent")).ok_or(lost));
         }
         let unpack = || {
             let name = Some(params.text("name")).filter(|name| !name.is_empty()).unwrap_or("model");
@@ -186,27 +153,13 @@ impl Source {
         (params.iter().map(|pair| pair.1.len()).sum::<usize>() <= LONGEST_LINK).then_some(params)
     }
 
-    /// Keeps a typed model across reloads. Returns whether the browser allowed it.
-    pub fn store(&self) -> bool {
-        let stored = self.model.text().map(|text| Stored {
-            version: 1,
-            name: self.model.name.clone(),
-            model: text.to_owned(),
-            dec: self.dec.as_ref().and_then(Document::text).map(str::to_owned),
-        });
-        let json = stored.and_then(|stored| serde_json::to_string(&stored).ok());
-        storage().zip(json).is_some_and(|(storage, json)| storage.set_item(STORAGE_KEY, &json).is_ok())
-    }
-
-    pub fn has_stored() -> bool {
-        storage().is_some_and(|storage| storage.get_item(STORAGE_KEY).is_ok_and(|item| item.is_some()))
-    }
-
-    pub fn stored() -> Option<Self> {
-        let stored: Stored = serde_json::from_str(&storage()?.get_item(STORAGE_KEY).ok()??).ok()?;
-        let mut source = Self { model: Document::of_text(&stored.name, &stored.model), ..Self::default() };
-        source.dec = stored.dec.map(|dec| Document::of_text(&source.dec_name(), &dec));
-        Some(source)
+    /// Has the page's own address name this model. Unlike a link, that may work only in this browser.
+    pub fn name_in(&self, params: &mut Params) {
+        KEYS.iter().for_each(|key| params.set(key, ""));
+        match &self.recent {
+            Some(key) => params.set("recent", key),
+            None => *params = self.in_link(params.clone()).unwrap_or(params.clone()),
+        }
     }
 }
 

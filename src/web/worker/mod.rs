@@ -1,7 +1,9 @@
 //! The Web Worker that runs the engine, so that the page stays responsive. `static/worker_loader.js` drives it.
 
 mod gallery;
+mod input;
 mod mail;
+mod questions;
 mod session;
 #[path = "../../../examples/support/mod.rs"]
 #[allow(clippy::field_reassign_with_default, reason = "outside this crate, `Settings` has no literal")]
@@ -30,6 +32,12 @@ fn open(message: &Array) -> Result<Option<Session>, Reply> {
     let [model, dec] = [1, 2].map(|part| Uint8Array::new(&message.get(part)).to_vec());
     if message.get(3).is_truthy() {
         session::help(&job, &model, &dec);
+        return Ok(None);
+    }
+    if let Some(reply) =
+        questions::answer(&job, &|| input::read(&job, &model, &dec).map_err(Reply::Unreadable))
+    {
+        send(&reply);
         return Ok(None);
     }
     let mut session = Session::open(&job, &model, &dec)?;

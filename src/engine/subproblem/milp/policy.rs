@@ -96,6 +96,9 @@ pub struct Policy {
     pub penalises: bool,
     /// Whether switched knapsacks may be solved together, under a row over their switches.
     pub joins_switches: bool,
+    /// Whether the priced rows may be rounded, and whether they may be rescaled.
+    pub rounds_rows: bool,
+    pub rescales_rows: bool,
     pub known: Option<Arc<KnownOptimum>>,
 }
 
@@ -109,6 +112,8 @@ impl Policy {
             tally: Arc::default(),
             penalises: false,
             joins_switches: true,
+            rounds_rows: true,
+            rescales_rows: true,
             known: None,
         }
     }

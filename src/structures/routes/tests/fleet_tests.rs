@@ -184,6 +184,8 @@ fn recombination_joins_routes_that_were_never_in_one_solution() {
             tally: run.tally.clone(),
             penalises: false,
             joins_switches: false,
+            rounds_rows: true,
+            rescales_rows: true,
             known: None,
         },
         team: &run.team,

@@ -13,7 +13,8 @@ pub fn of(race: &Race, runs: &[Run]) -> LineChart {
         .map(|bound| sign * bound)
         .fold(f64::NEG_INFINITY, f64::max);
     // A distance of zero has no place on the scale, and is drawn at the precision of a proof.
-    let floor = 1e-7 * best.abs().clamp(1.0, f64::MAX);
+    let sizes = outcomes().flat_map(|outcome| [outcome.objective, outcome.lagrangian_bound]).flatten();
+    let floor = 1e-7 * sizes.map(f64::abs).reduce(f64::min).unwrap_or(0.0).max(1.0);
     let measure = |sample: &Progress| {
         let distance = if race.solves() {
             (sample.objective? - sample.bound?).abs()
@@ -44,7 +45,12 @@ pub fn of(race: &Race, runs: &[Run]) -> LineChart {
     let title = match () {
         () if race.watches_prices() => "Distance from the best prices",
         () if race.solves() => "Gap between cost and bound",
-        () => "Distance from the best bound of the race",
+        () => "Distance from the race's best bound",
     };
-    LineChart { title: title.to_owned(), y: Axis::around("", all(|point| point.1), true, 0.04), x, series }
+    LineChart {
+        title: race.model_name(),
+        y: Axis::around(title, all(|point| point.1), true, 0.04),
+        x,
+        series,
+    }
 }

@@ -2,7 +2,7 @@
 
 use crate::internal::SIX_VARIABLE_MULTIPLIERS;
 use crate::web::page::route::Params;
-use crate::web::page::source::Source;
+use crate::web::page::source::{self, Source};
 use crate::web::page::{examples, options};
 use crate::web::protocol::{Job, Task};
 
@@ -28,6 +28,41 @@ pub const PRESETS: [(&str, &str); 4] = [
         "example=assignment-e-20-400-1&measure=solve&by=time&limit=3&a.method=slblr&b.method=subgradient",
     ),
 ];
+
+/// The settings that make the address name the model in Solve, as it is read there.
+pub fn model_of_solve(model: &Source, solve: &Params) -> Params {
+    let mut params = Params::default();
+    model.name_in(&mut params);
+    options::READING.iter().for_each(|key| params.set(key, solve.text(key)));
+    params
+}
+
+/// Makes an address say all that is raced. One without entrants gets those of a preset, and one without a model then
+/// gets that in Solve.
+pub fn complete(params: &mut Params, in_solve: &Source, solve: &Params) {
+    let has_model = Source::is_named_in(params);
+    if entrants(params).is_empty() {
+        let is_paper = !has_model || params.text("example") == examples::SIX_VARIABLES;
+        let preset = Params::parse(PRESETS[usize::from(!is_paper)].1);
+        for (key, value) in preset.iter().filter(|(key, _)| is_paper || key.contains('.')) {
+            if params.text(key).is_empty() {
+                params.set(key, value);
+            }
+        }
+    } else if !has_model {
+        model_of_solve(in_solve, solve).iter().for_each(|(key, value)| params.set(key, value));
+    }
+}
+
+/// The keys that say which model is raced, and how it is read.
+pub fn model_keys() -> impl Iterator<Item = &'static str> {
+    source::KEYS.into_iter().chain(options::READING)
+}
+
+fn entrants(params: &Params) -> Vec<Entrant> {
+    let all = SLOTS.into_iter().map(|slot| Entrant { slot, params: params.under(&format!("{slot}.")) });
+    all.filter(|entrant| !entrant.params.text("method").is_empty()).collect()
+}
 
 #[derive(Clone, PartialEq)]
 pub struct Entrant {
@@ -56,32 +91,36 @@ impl Entrant {
 pub struct Race {
     params: Params,
     pub entrants: Vec<Entrant>,
+    pub source: Result<Source, &'static str>,
 }
 
 impl Race {
     pub fn new(params: &Params) -> Self {
-        let entrants =
-            SLOTS.into_iter().map(|slot| Entrant { slot, params: params.under(&format!("{slot}.")) });
-        Self {
-            params: params.clone(),
-            entrants: entrants.filter(|entrant| !entrant.params.text("method").is_empty()).collect(),
-        }
+        let source = Source::from_link(params).unwrap_or(Err("Choose a model to race on."));
+        Self { params: params.clone(), entrants: entrants(params), source }
     }
 
-    /// The model that the address names, or else `own`.
-    pub fn source(&self, own: &Source) -> Source {
-        Source::from_link(&self.params).and_then(Result::ok).unwrap_or_else(|| own.clone())
-    }
-
-    /// `params` with the settings for reading the model: those of its link, or else those of the Solve view.
-    pub fn with_reading(&self, mut params: Params, own: &Params) -> Params {
-        let given = if Source::from_link(&self.params).is_some() { &self.params } else { own };
-        options::READING.iter().for_each(|key| params.set(key, given.text(key)));
-        params
+    /// The model's name, with what has been chosen about reading it.
+    pub fn model_name(&self) -> String {
+        let Ok(Source { model, dec, .. }) = &self.source else { return "no model".to_owned() };
+        let relaxed = self.params.text(options::RELAX);
+        let mut parts = vec![model.name.clone()];
+        parts.extend(self.params.get::<usize>("instance").map(|number| format!("instance {number}")));
+        parts.extend((self.params.text("maximize") == "yes").then(|| "maximised".to_owned()));
+        parts.extend(match relaxed {
+            "" => dec
+                .as_ref()
+                .filter(|_| self.params.text("example").is_empty())
+                .map(|dec| format!("with {}", dec.name)),
+            options::NO_FAMILY => Some("relaxing nothing".to_owned()),
+            _ => Some(format!("relaxing {}", relaxed.replace(',', " and "))),
+        });
+        parts.join(", ")
     }
 
     pub fn knows_best_prices(&self) -> bool {
-        self.params.text("example") == examples::SIX_VARIABLES
+        let is_as_written = options::READING.iter().all(|key| self.params.text(key).is_empty());
+        self.params.text("example") == examples::SIX_VARIABLES && is_as_written
     }
 
     pub fn watches_prices(&self) -> bool {
@@ -100,11 +139,13 @@ impl Race {
         if self.by_time() { "5" } else { "2000" }
     }
 
-    pub fn job(&self, entrant: &Entrant, source: &Source, own: &Params) -> Result<Job, String> {
-        if let Some(Err(message)) = Source::from_link(&self.params) {
-            return Err(message.to_owned());
+    pub fn job(&self, entrant: &Entrant) -> Result<Job, String> {
+        let source = self.source.as_ref().map_err(|&message| message)?;
+        if source.model.oversize.is_some() {
+            return Err("This file is too big for the browser.".to_owned());
         }
-        let mut params = self.with_reading(entrant.params.clone(), own);
+        let mut params = entrant.params.clone();
+        options::READING.iter().for_each(|key| params.set(key, self.params.text(key)));
         let limit = Some(self.params.text("limit").trim())
             .filter(|limit| !limit.is_empty())
             .unwrap_or(self.default_limit());

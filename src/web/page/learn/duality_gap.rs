@@ -1,34 +1,19 @@
-//! Lesson 6: the best prices give no plan, and a penalty finds one.
+//! Lesson 6: the best prices give no good plan, and a penalty finds one.
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, text};
+use super::formula::{formulas, text};
 use super::plane::trail;
 use super::player::{Player, current};
-use super::workshops::{self, Facts, facts};
+use super::workshops::{self, facts};
 use super::{LessonProps, page};
-use crate::Method;
+use crate::internal::course::equations::{self, n};
+use crate::internal::course::runs;
 use crate::internal::{Align, Axis, Figure, Frame, Ink, Moment, Point, Surface, TEXT};
 use crate::web::page::widgets::{Canvas, Drawing, Slider};
 
-const STEPS: usize = 40;
 /// The least penalty, the greatest, and the slider's step.
 const PENALTIES: (f64, f64, f64) = (0.0, 2.0, 0.1);
-
-/// Starts at the best prices, with steps so short that they stay near.
-fn run(facts: &Facts, penalty: f64) -> Vec<Moment> {
-    facts.record(
-        if penalty > 0.0 { Method::Savlr } else { Method::Slr },
-        facts.shops.peak,
-        STEPS,
-        1,
-        |parameters| {
-            (parameters.first_step, parameters.slr_m) = (Some(0.01), Some(1000.0));
-            (parameters.first_penalty, parameters.penalty_growth) =
-                (Some(penalty).filter(|&penalty| penalty > 0.0), Some(1.0 + 1e-12));
-        },
-    )
-}
 
 fn cheapest(moments: &[Moment]) -> Option<f64> {
     moments.iter().filter(|moment| moment.reading.feasible).map(|moment| moment.reading.cost).reduce(f64::min)
@@ -68,15 +53,14 @@ impl Figure for Output {
 #[component]
 pub fn DualityGap(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let facts = facts(*seed);
-    let (penalty, step) =
-        (knobs.params.number("penalty", 0.0, PENALTIES.0..=PENALTIES.1), current(knobs, 20, STEPS));
-    let moments = use_memo(penalty.to_bits(), |_| run(&facts, penalty));
+    let penalty = knobs.params.number("penalty", 0.0, PENALTIES.0..=PENALTIES.1);
+    let moments = use_memo(penalty.to_bits(), |_| runs::penalised(&facts.shops, penalty));
+    let step = current(knobs, 20, moments.len());
     let (shown, now) = (&moments[..step], &moments[step - 1]);
     let made = |moment: &Moment| {
         (facts.orders[0] - moment.reading.violation[0], facts.orders[1] - moment.reading.violation[1])
     };
     let output = Output { path: shown.iter().map(made).collect(), orders: workshops::point(&facts.orders) };
-    let miss: f64 = now.reading.violation.iter().map(|short| short.abs()).sum();
     let caption = match cheapest(shown) {
         Some(cost) => format!(
             "The cheapest plan so far costs {}, and the bound is {}: a gap of {}.",
@@ -92,14 +76,11 @@ pub fn DualityGap(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
             <Canvas class="square" drawing={Drawing::of(output)} label={format!("What the shops make at each step: now {} tables and {} chairs.", n(made(now).0), n(made(now).1))} />
             <div>{workshops::table(&facts, &now.from, &now.reading, now.step.blocks.clone())}<p class="caption" data-testid="caption">{caption}</p></div>
         </div>
-        <Player {step} last={STEPS} on_step={knobs.setter::<usize>("step")} />
-        {formulas(&[format!(
-            "'each~shop~minimises~ L@surrogate + ρ ‖ g@violation ‖_1 ; = {}@surrogate + {} · {}@violation = {}",
-            n(now.reading.lagrangian), n(penalty), n(miss), n(now.reading.lagrangian + penalty * miss)
-        )])}
+        <Player {step} last={moments.len()} on_step={knobs.setter::<usize>("step")} />
+        {formulas(&[equations::penalised(&now.reading, penalty)])}
     </>};
     let prose = text(&[
-        "We start at the best prices, but have no plan. At the peak two shops are indifferent, and the slightest change of price flips them between no shifts and three. Their output jumps around the orders without meeting them.",
+        "Even the best prices do not tell us the cheapest plan. At the peak two shops are indifferent, and the slightest change of price flips them between no shifts and three. Their output jumps around the orders. Where it falls short it is no plan, and where it overshoots it is a wasteful one.",
         "Only fractions of shifts could meet the orders at the bound's cost. Whole ones cost more, and the difference is the *duality gap*.",
         "So add a *penalty* $ρ$ for each table or chair too few or too many. An indifferent shop now picks the number of shifts that fits the others best. Too small a penalty changes little. With many blocks, too large a one freezes the first plan that comes along, so the solver raises and lowers it in cycles.",
     ]);

@@ -3,16 +3,15 @@
 use yew::prelude::*;
 
 use super::formula::{formulas, text};
-use super::{LessonProps, SOUND, page};
-use crate::Settings;
-use crate::internal::course::{Day, HOURS};
-use crate::internal::{Align, Axis, Figure, Frame, Ink, Point, Stepper, Surface, TEXT};
+use super::{LessonProps, page};
+use crate::internal::course::{Day, HIGHEST_TARIFF, HOURS, Outputs, equations};
+use crate::internal::{Align, Axis, Figure, Frame, Ink, Point, Surface, TEXT};
+use crate::web::page::engine::use_worker;
 use crate::web::page::route::Params;
-use crate::web::page::widgets::{Canvas, Drawing, Slider};
+use crate::web::page::widgets::{Canvas, Drag, Drawing, Slider};
+use crate::web::protocol::{Job, Reply, Task};
 
 const FIRST_PRICE: f64 = 30.0;
-const MOST_PRICE: f64 = 100.0;
-const SOLVER_STEPS: usize = 1500;
 /// The key of the prices, with commas between.
 const PRICES: &str = "prices";
 
@@ -33,7 +32,7 @@ struct Tariff {
 
 impl Tariff {
     fn frame(size: Point) -> Frame {
-        hours("price of a MWh", MOST_PRICE, size)
+        hours("price of a MWh", HIGHEST_TARIFF, size)
     }
 }
 
@@ -42,7 +41,7 @@ impl Figure for Tariff {
         let (frame, theme, hour) = (Self::frame(surface.size()), surface.theme(), self.hour as f64);
         frame.draw_axes(surface, false);
         surface.rectangle(
-            frame.pixel((hour, MOST_PRICE)),
+            frame.pixel((hour, HIGHEST_TARIFF)),
             frame.pixel((hour + 1.0, 0.0)),
             theme.faint(Ink::Text, 0.1),
         );
@@ -57,7 +56,7 @@ impl Figure for Tariff {
 
 struct Supply {
     day: Day,
-    outputs: Vec<f64>,
+    outputs: Outputs,
 }
 
 impl Figure for Supply {
@@ -65,8 +64,7 @@ impl Figure for Supply {
         let (frame, theme) = (hours("MW", 250.0, surface.size()), surface.theme());
         frame.draw_axes(surface, true);
         let mut below = [0.0; HOURS];
-        for (number, (own, outputs)) in self.day.generators.iter().zip(self.outputs.chunks(HOURS)).enumerate()
-        {
+        for (number, (own, outputs)) in self.day.generators.iter().zip(&self.outputs).enumerate() {
             let (mut first, mut widest) = (0, None::<(usize, Point)>);
             for run in outputs.chunk_by(|a, b| (a - b).abs() < 0.5) {
                 let (hour, floor) = (first + run.len() / 2, below[first + run.len() / 2]);
@@ -98,75 +96,83 @@ impl Figure for Supply {
 fn read_prices(params: &Params) -> Vec<f64> {
     let mut given =
         params.text(PRICES).split(',').map(|own| own.parse().ok().filter(|own: &f64| own.is_finite()));
-    (0..HOURS).map(|_| given.next().flatten().unwrap_or(FIRST_PRICE).clamp(0.0, MOST_PRICE)).collect()
+    (0..HOURS).map(|_| given.next().flatten().unwrap_or(FIRST_PRICE).clamp(0.0, HIGHEST_TARIFF)).collect()
 }
 
-/// To a tenth.
 fn written(prices: &[f64]) -> (String, String) {
-    let each: Vec<String> = prices.iter().map(|price| ((10.0 * price).round() / 10.0).to_string()).collect();
-    (PRICES.to_owned(), each.join(","))
+    (PRICES.to_owned(), prices.iter().map(f64::to_string).collect::<Vec<_>>().join(","))
 }
 
-fn stepper(day: &Day, settings: &Settings) -> Stepper {
-    Stepper::of_lesson(day.problem(), settings).expect(SOUND)
-}
-
-/// The prices of SLBLR's best bound.
-fn best_prices(day: &Day) -> Vec<f64> {
-    let mut settings = Settings::default();
-    settings.parameters.first_multipliers = Some(vec![FIRST_PRICE]);
-    let moments = stepper(day, &settings).record(SOLVER_STEPS, day.generators.len()).expect(SOUND);
-    moments.into_iter().max_by(|a, b| a.step.value.total_cmp(&b.step.value)).expect(SOUND).from
+/// Sets the price of each hour that a drag has crossed, and returns the hour in which it ends.
+fn draw_over(prices: &mut [f64], drag: Drag) -> usize {
+    let [from, to] = [drag.from, drag.to].map(|pixel| Tariff::frame(drag.size).values(pixel));
+    let [first, last] = [from, to].map(|at| (at.0 as usize).min(HOURS - 1));
+    for (hour, price) in prices.iter_mut().enumerate().take(first.max(last) + 1).skip(first.min(last)) {
+        let left = if first == last { 0.0 } else { hour.abs_diff(last) as f64 / first.abs_diff(last) as f64 };
+        *price = (to.1 + left * (from.1 - to.1)).round();
+    }
+    last
 }
 
 #[component]
 pub fn Electricity(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let day = Day::new(*seed);
-    let schedule = use_memo(*seed, |_| stepper(&day, &Settings::default()).optimum().expect(SOUND));
     let prices = read_prices(&knobs.params);
     let hour = knobs.params.number("hour", 18.0, 0.0..=HOURS as f64 - 1.0) as usize;
-    let reading = stepper(&day, &Settings::default()).at(&prices).expect(SOUND);
-    let profit =
-        |number: usize, values: &[f64]| day.profit(number, &values[number * HOURS..][..HOURS], &prices);
+    let (schedule, answer) = (day.schedule(), day.answer(&prices));
+    let profit = |number: usize, outputs: &Outputs| day.profit(number, &outputs[number], &prices);
     let whole = |value: f64| crate::internal::format_number(value.round() + 0.0, 9);
-    let own = day.clone();
-    let onclick = knobs.change.reform(move |_| vec![written(&best_prices(&own))]);
+
+    let (is_solving, error) = (use_state(|| false), use_state(|| None));
+    let (finisher, complainer, change) = (is_solving.clone(), error.clone(), knobs.change.clone());
+    let on_reply = Callback::from(move |reply| {
+        finisher.set(false);
+        complainer.set(if let Reply::Refused(cause) = &reply { Some(cause.clone()) } else { None });
+        if let Reply::Tariff(prices) = reply {
+            change.emit(vec![written(&prices)]);
+        }
+    });
+    use_worker(is_solving.then(|| Job::new(Task::Tariff(*seed), "")), on_reply);
+    let onclick = move |_| is_solving.set(true);
+
     let before = prices.clone();
-    let set = knobs.change.reform(move |(hour, price): (usize, f64)| {
+    let on_price = knobs.change.reform(move |price: f64| {
         let mut prices = before.clone();
-        prices[hour] = price.clamp(0.0, MOST_PRICE);
+        prices[hour] = price;
+        vec![written(&prices)]
+    });
+    let before = prices.clone();
+    let on_drag = knobs.change.reform(move |drag: Drag| {
+        let mut prices = before.clone();
+        let hour = draw_over(&mut prices, drag);
         vec![written(&prices), ("hour".to_owned(), hour.to_string())]
     });
-    let on_drag = set.reform(|(pixel, size): (Point, Point)| {
-        let (hour, price) = Tariff::frame(size).values(pixel);
-        ((hour as usize).min(HOURS - 1), price.round())
-    });
-    let short = reading.violation.iter().filter(|&&own| own > 1e-6).count();
+    let short = (0..HOURS)
+        .filter(|&hour| answer.iter().map(|outputs| outputs[hour]).sum::<f64>() < day.demand[hour])
+        .count();
     let figure = html! {<>
         <div class="pair">
             <Canvas class="low" drawing={Drawing::of(Tariff { day: day.clone(), prices: prices.clone(), hour })} {on_drag}
                 label="The price in each hour, and each generator's cost of a MWh. Drag across it, or use the two sliders." />
-            <Canvas class="low" drawing={Drawing::of(Supply { day: day.clone(), outputs: reading.values.clone() })}
+            <Canvas class="low" drawing={Drawing::of(Supply { day: day.clone(), outputs: answer })}
                 label={format!("What the generators choose to produce, against the demand. It falls short in {short} of the {HOURS} hours.")} />
             <Slider label="Hour" range={(0.0, HOURS as f64 - 1.0, 1.0)} value={hour as f64} on_change={knobs.setter::<f64>("hour")} />
-            <Slider label="Its price" range={(0.0, MOST_PRICE, 0.1)} value={prices[hour]} on_change={set.reform(move |price| (hour, price))} />
+            <Slider label="Its price" range={(0.0, HIGHEST_TARIFF, 0.1)} value={prices[hour]} on_change={on_price} />
         </div>
         <div class="buttons"><button class="primary" {onclick}>{"Let the solver set them"}</button></div>
+        <div>if let Some(cause) = &*error { <p class="notice error" role="alert">{cause}</p> }</div>
         <table class="generators" data-testid="blocks">
             <thead><tr><td />for heading in ["MW", "Cost of a MWh", "Cost of a start", "Profit if free", "Profit on schedule"] { <th scope="col" class="number">{heading}</th> }</tr></thead>
             <tbody>
                 for (number, own) in day.generators.iter().enumerate() {
                     <tr>
                         <th scope="row">{own.name}</th><td class="number">{format!("{}–{}", own.least, own.most)}</td>
-                        for value in [own.cost, own.start, profit(number, &reading.values), profit(number, schedule.values())] { <td class="number">{whole(value)}</td> }
+                        for value in [own.cost, own.start, profit(number, &answer), profit(number, &schedule)] { <td class="number">{whole(value)}</td> }
                     </tr>
                 }
             </tbody>
         </table>
-        {formulas(&[format!(
-            "'uplift = 'profits~if~free − 'on~schedule ; = 'cost@cost − q@bound ( λ ) ; = {}@cost − {}@bound = {}@violation",
-            whole(schedule.objective()), whole(reading.lagrangian), whole(schedule.objective() - reading.lagrangian)
-        )])}
+        {formulas(&[equations::uplift(day.lagrangian(&schedule, &prices), day.lagrangian(&answer, &prices))])}
     </>};
     let prose = text(&[
         "A grid must meet the demand, the thick line over the generators' output, in every hour. Drag across the first chart to set the hourly prices, and each generator runs when it pays. Can you make them meet the demand?",

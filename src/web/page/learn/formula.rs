@@ -5,30 +5,22 @@
 
 use yew::prelude::*;
 
-use crate::internal::format_number;
-
-/// A number as it goes into a formula.
-pub fn n(value: f64) -> String {
-    format_number(if value.abs() < 1e-9 { 0.0 } else { value }, 4)
-}
-
-/// As [`n`], in brackets if it is negative, for use after an operator.
-pub fn signed(value: f64) -> String {
-    if value <= -1e-9 { format!("( {} )", n(value)) } else { n(value) }
-}
-
-pub fn vector(values: &[f64]) -> String {
-    format!("( {} )", values.iter().map(|&value| n(value)).collect::<Vec<_>>().join(" , "))
-}
+use crate::web::page::glossary::Term;
 
 fn symbol(word: &str) -> Html {
     match word.chars().find(|&c| c != '−') {
         Some('\'') => html!(<mtext>{word[1..].replace('~', "\u{a0}")}</mtext>),
         Some(first) if first.is_ascii_digit() => html!(<mn>{word}</mn>),
         _ if word == "q̄" => html!(<mover accent="true"><mi>{"q"}</mi><mo>{"¯"}</mo></mover>),
+        _ if word == "∑" => html!(<mo largeop="false" movablelimits="false">{word}</mo>),
         Some(first) if first.is_alphabetic() => html!(<mi>{word}</mi>),
         Some('(' | ')' | '‖') => html!(<mo stretchy="false" lspace="0" rspace="0">{word}</mo>),
-        _ if word == "=" => html!(<mo form="infix" lspace="0.28em" rspace="0.28em">{word}</mo>),
+        _ if ["+", "−"].contains(&word) => {
+            html!(<mo form="infix" lspace="0.2em" rspace="0.2em">{word}</mo>)
+        }
+        _ if ["=", "≥", "≤", "<"].contains(&word) => {
+            html!(<mo form="infix" lspace="0.28em" rspace="0.28em">{word}</mo>)
+        }
         _ => html!(<mo>{word}</mo>),
     }
 }
@@ -55,15 +47,18 @@ fn row<'a>(words: &mut impl Iterator<Item = &'a str>) -> Html {
     html!(<mrow>{for parts}</mrow>)
 }
 
-/// Displayed formulas, one to a line.
+fn line(line: &str) -> Html {
+    html!(<div>for piece in line.split(';') { <math displaystyle="true">{row(&mut piece.split_whitespace())}</math> }</div>)
+}
+
+/// A figure's formulas, one to a line.
 pub fn formulas(lines: &[String]) -> Html {
-    html! {
-        <div class="formulas" data-testid="formula">
-            for line in lines {
-                <div>for piece in line.split(';') { <math displaystyle="true">{row(&mut piece.split_whitespace())}</math> }</div>
-            }
-        </div>
-    }
+    html!(<div class="formulas" data-testid="formula">for text in lines { {line(text)} }</div>)
+}
+
+/// Formulas between paragraphs.
+pub fn displayed(lines: &[&str]) -> Html {
+    html!(<div class="formulas displayed">for text in lines { {line(text)} }</div>)
 }
 
 /// A paragraph in which `$…$` is a formula and `*…*` is a term being introduced.
@@ -71,13 +66,11 @@ pub fn paragraph(text: &str) -> Html {
     let prose = |text: &str| -> Html {
         text.split('*')
             .enumerate()
-            .map(|(index, part)| {
-                if index % 2 == 0 {
-                    html!({ part })
-                } else {
-                    html!(<dfn><a href={crate::web::page::glossary::address(part)}>{part}</a></dfn>)
-                }
-            })
+            .map(
+                |(index, part)| {
+                    if index % 2 == 0 { html!({ part }) } else { html!(<Term word={part.to_owned()} />) }
+                },
+            )
             .collect()
     };
     let (mut parts, mut rest) = (Vec::new(), text);

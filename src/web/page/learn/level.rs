@@ -2,24 +2,21 @@
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, signed, text};
+use super::formula::{formulas, text};
 use super::plane::DualPlane;
 use super::player::{Player, current};
-use super::polygon::Plane;
-use super::workshops::{Facts, START, facts, point, series, update_formula};
+use super::polygon::{Plane, region};
+use super::workshops::{Facts, facts, point, remark_on_step, series};
 use super::{LessonProps, page};
-use crate::Method;
-use crate::internal::course::MOST_PRICE;
-use crate::internal::{Ink, Moment, Stroke};
+use crate::internal::course::equations::{self, n};
+use crate::internal::course::{MOST_PRICE, runs};
+use crate::internal::{Axis, Ink, Moment, Stroke};
 use crate::web::page::widgets::{Canvas, Drawing, Slider};
 
-const STEPS: usize = 80;
-const GAMMA: f64 = 0.25;
-
-fn run(facts: &Facts, first_level: f64) -> Vec<Moment> {
-    facts.record(Method::Slblr, START, STEPS, 1, |parameters| {
-        (parameters.first_level, parameters.zeta) = (Some(first_level), Some(0.5))
-    })
+/// Whether the cuts leave any prices of 0 or more, in the picture or far beyond it.
+fn leaves_prices(cuts: &[Plane]) -> bool {
+    let allowed = Axis::linear("", 0.0, 1e4);
+    !region(&allowed, &allowed, cuts.iter().copied()).is_empty()
 }
 
 fn drops(moment: &Moment) -> bool {
@@ -40,7 +37,7 @@ fn window_picture(facts: &Facts, moments: &[Moment], index: usize) -> DualPlane 
     let (centre, radius) =
         (((x.0 + x.1) / 2.0, (y.0 + y.1) / 2.0), 1.2 * (x.1 - x.0).max(y.1 - y.0).max(1e-6));
     let mut plane = if radius < 0.35 * MOST_PRICE {
-        DualPlane::around(facts, centre, radius)
+        DualPlane::around(facts, (centre.0.max(radius), centre.1.max(radius)), radius)
     } else {
         DualPlane::holding(facts, &moments[first..=index])
     }
@@ -55,8 +52,9 @@ fn window_picture(facts: &Facts, moments: &[Moment], index: usize) -> DualPlane 
 #[component]
 pub fn Level(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let facts = facts(*seed);
-    let (first_level, step) = (knobs.params.number("level", 60.0, 30.0..=90.0), current(knobs, 4, STEPS));
-    let moments = use_memo(first_level.to_bits(), |_| run(&facts, first_level));
+    let first_level = knobs.params.number("level", 60.0, 30.0..=90.0);
+    let moments = use_memo(first_level.to_bits(), |_| runs::level(&facts.shops, first_level));
+    let step = current(knobs, 4, moments.len());
     let (shown, now) = (&moments[..step], &moments[step - 1]);
     let (plane, level) = (window_picture(&facts, &moments, step - 1), now.step.level.unwrap_or(first_level));
     let state = match now.next_level.filter(|_| drops(now)) {
@@ -65,6 +63,9 @@ pub fn Level(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
             n(level),
             n(next)
         ),
+        None if !leaves_prices(&plane.cuts) => {
+            "No prices of 0 or more are left, so we can see that the level is too high. The method's test allows negative ones too, and so waits a little longer.".to_owned()
+        }
         None if plane.window().is_empty() => {
             "Some of the region is left, but outside the picture.".to_owned()
         }
@@ -79,8 +80,6 @@ pub fn Level(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
             plane.cuts.len()
         ),
     };
-    let is_blocked =
-        now.direction.iter().zip(&now.reading.violation).any(|(&own, &short)| own == 0.0 && short != 0.0);
     let lines = vec![
         series("level q̄", Ink::Level, Stroke::Dashed, shown, |moment| moment.next_level.unwrap_or(level))
             .stepped(),
@@ -90,23 +89,17 @@ pub fn Level(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         <Slider label="First level" range={(30.0, 90.0, 5.0)} value={first_level} on_change={knobs.setter::<f64>("level")} />
         <div class="pair">
             <Canvas class="square" drawing={Drawing::of(plane)} label={format!("The steps at this level, and the region that they leave. {state}")} />
-            <Canvas class="beside" drawing={Drawing::of(facts.chart(STEPS, (10.0, first_level + 3.0), lines))}
+            <Canvas class="beside" drawing={Drawing::of(facts.chart(moments.len(), (10.0, first_level + 3.0), lines))}
                 label={format!("By step: the level, now {}, and the surrogate value, now {}.", n(level), n(now.step.value))} />
         </div>
-        <p class={classes!("caption", drops(now).then_some("level"))} data-testid="caption">{&state}if is_blocked { {" A price at 0 cannot fall, so that part of g is dropped."} }</p>
-        <Player {step} last={STEPS} on_step={knobs.setter::<usize>("step")} />
-        {formulas(&[
-            format!(
-                "s_k@step = ζ γ [ q̄@level − L_k@surrogate | ‖ g_k@violation ‖^2 ] ; = 0.5 · {GAMMA} · [ {}@level − {} | {}@violation ] = {}@step",
-                n(level), signed(now.step.value), n(now.step.norm_squared), n(now.step.size)
-            ),
-            update_formula(now),
-        ])}
+        <p class={classes!("caption", drops(now).then_some("level"))} data-testid="caption">{&state}{remark_on_step(now)}</p>
+        <Player {step} last={moments.len()} on_step={knobs.setter::<usize>("step")} />
+        {formulas(&[equations::level_step(now), equations::update(now)])}
     </>};
     let prose = text(&[
         "Now start with a target that is surely too high, call it the *level*, and let the steps show when to lower it.",
-        "A step that is short enough brings the prices nearer to the peak. Each step brings them nearer to one half of the plane. So if all steps were short enough, the peak lies in all those halves: the green region.",
-        "When the region shrinks to nothing, some step was too long. That proves the level too high. It keeps a share $ζ$ of its height above the highest $L@surrogate$ since the last drop, and the cutting starts afresh, zoomed in. Steps are shortened by the same $ζ$, and by $γ$, the share of the shops that are asked. This is the whole of *SLBLR*: surrogate level-based Lagrangian relaxation.",
+        "A step that is short enough brings the prices nearer to the peak. Draw a line through the middle of a step, at right angles to it. The points on the arrowhead's side are nearer to the new prices than to the old. So if all steps were short enough, the peak lies in all those half-planes: the green region.",
+        "When the region shrinks to nothing, some step was too long. That proves the level too high. It keeps a share $ζ$ of its height above the highest $L@surrogate$ since the last drop, and the cutting starts afresh, zoomed in. Steps are shortened by the same $ζ$, and by $γ$, the share of the shops that are asked. This is the whole of *SLBLR*: surrogate level-based Lagrangian relaxation. Its forerunners, *SLR and SAVLR*, shrink their steps by a fixed rule.",
     ]);
     page(figure, prose, below)
 }

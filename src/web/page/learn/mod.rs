@@ -2,6 +2,7 @@
 
 mod columns;
 mod crude;
+mod diagram;
 mod dual_function;
 mod duality_gap;
 mod electricity;
@@ -20,10 +21,10 @@ pub mod workshops;
 
 use yew::prelude::*;
 
-use super::route::Knobs;
+use super::glossary::Seed;
+use super::route::{Knobs, Route, View};
+use super::widgets::{Share, TextField};
 use crate::internal::course::{LESSONS, Lesson};
-
-const SOUND: &str = "the lessons' examples are sound models";
 
 #[derive(Properties, PartialEq)]
 pub struct LessonProps {
@@ -45,6 +46,7 @@ const VIEWS: [fn(LessonProps) -> Html; LESSONS.len()] = [
     |props| html!(<proof::Proof ..props />),
     |props| html!(<columns::Columns ..props />),
     |props| html!(<electricity::Electricity ..props />),
+    |props| html!(<diagram::DiagramLesson ..props />),
 ];
 
 /// Lays a lesson out: the figure first, then what to make of it.
@@ -81,18 +83,29 @@ pub fn Learn(Props { lesson, knobs }: &Props) -> Html {
         }
     });
     let seed: u64 = knobs.params.get("seed").unwrap_or(0);
-    let query = |seed: u64| if seed == 0 { String::new() } else { format!("?v=1&seed={seed}") };
-    let address = |lesson: &Lesson| format!("#/learn/{}{}", lesson.slug, query(seed));
+    let address = |lesson: &Lesson| Seed(seed).address(&format!("learn/{}", lesson.slug));
     let exercise = use_memo((index, seed), |_| (LESSONS[index].exercise)(seed));
     let below = html! {<>
         <question::Question {exercise} />
-        <p class="aside">
-            if seed > 0 { {format!("These are the numbers of seed {seed}. ")} }
-            <a href={format!("#/learn/{}{}", LESSONS[index].slug, query(seed.wrapping_add(1)))}>{"Try other numbers"}</a>
-        </p>
         <p class="aside">{"Further reading: "}{LESSONS[index].reading}</p>
     </>};
-    html! {<>
+    // The figure's controls start afresh with the numbers.
+    let keys: Vec<String> = knobs.params.iter().map(|(key, _)| key.to_owned()).collect();
+    let on_seed = knobs.change.reform(move |seed: String| {
+        keys.iter()
+            .map(|key| (key.clone(), String::new()))
+            .chain([("seed".to_owned(), seed.trim().to_owned())])
+            .collect()
+    });
+    let typed_seed = knobs.params.text("seed").to_owned();
+    let is_bad_seed = !typed_seed.is_empty() && typed_seed.parse::<u64>().is_err();
+    let route = Route {
+        view: View::Learn,
+        part: LESSONS[index].slug.to_owned(),
+        params: knobs.params.clone(),
+        too_new: false,
+    };
+    html! {<ContextProvider<Seed> context={Seed(seed)}>
         <nav class="lessons" aria-label="Lessons">
             for (number, lesson) in LESSONS.iter().enumerate() {
                 <a href={address(lesson)} aria-current={(number == index).then_some("step")}><b>{number + 1}</b>{" "}<span>{lesson.short}</span></a>
@@ -101,6 +114,12 @@ pub fn Learn(Props { lesson, knobs }: &Props) -> Html {
         <h1 ref={heading} tabindex="-1">{LESSONS[index].title}</h1>
         // A lesson starts afresh under another seed.
         <div><div key={format!("{index} {seed}")}>{VIEWS[index](LessonProps { knobs: knobs.clone(), seed, below })}</div></div>
+        <div class="buttons inline numbers">
+            <TextField id="lesson-seed" label="Seed" placeholder="0" value={typed_seed} on_change={&on_seed}
+                help={if is_bad_seed { "A seed is a whole number from 0. These are the numbers of seed 0." } else { "" }} />
+            <button onclick={on_seed.reform(move |_| seed.wrapping_add(1).to_string())}>{"Try other numbers"}</button>
+            <Share {route} />
+        </div>
         <nav class="onward" aria-label="Previous and next">
             <span>if let Some(before) = index.checked_sub(1).map(|index| &LESSONS[index]) { <a href={address(before)}>{"← "}{before.title}</a> }</span>
             if let Some(next) = LESSONS.get(index + 1) {
@@ -109,5 +128,5 @@ pub fn Learn(Props { lesson, knobs }: &Props) -> Html {
                 <a href="#/compare">{"Next: race the methods →"}</a>
             }
         </nav>
-    </>}
+    </ContextProvider<Seed>>}
 }

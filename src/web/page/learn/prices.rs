@@ -2,12 +2,12 @@
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, text};
-use super::{LessonProps, SOUND, page};
-use crate::Settings;
+use super::formula::{displayed, formulas, text};
+use super::{LessonProps, page};
+use crate::internal::Reading;
 use crate::internal::assignment::Assignment;
-use crate::internal::course::Market;
-use crate::internal::{Reading, Stepper};
+use crate::internal::course::equations::{self, n};
+use crate::internal::course::{Market, runs};
 use crate::web::page::route::Knobs;
 use crate::web::page::widgets::Slider;
 
@@ -36,19 +36,16 @@ fn job_row(job: usize, shop: &Assignment, price: f64, reading: &Reading, knobs: 
 #[component]
 pub fn Prices(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let market = Market::new(*seed);
-    let (optimum, shop) = (market.optimum(), market.0);
-    let prices: Vec<f64> = (0..shop.jobs)
-        .map(|job| knobs.params.number(&format!("price{}", job + 1), Market::FIRST_PRICES[job], 0.0..=12.0))
-        .collect();
-    let reading = Stepper::of_lesson(shop.problem(), &Settings::default())
-        .and_then(|mut stepper| stepper.at(&prices))
-        .expect(SOUND);
+    let (optimum, shop) = (market.optimum(), &market.0);
+    let prices = std::array::from_fn(|job| {
+        knobs.params.number(&format!("price{}", job + 1), Market::FIRST_PRICES[job], 0.0..=12.0)
+    });
+    let reading = runs::reading(shop.problem(), &prices);
     let over_jobs = |machine: usize, value: &dyn Fn(usize, usize) -> f64| -> f64 {
         (0..shop.jobs)
             .map(|job| reading.values[machine * shop.jobs + job] * value(job, machine * shop.jobs + job))
             .sum()
     };
-    let profit = |machine: usize| n(over_jobs(machine, &|job, pair| prices[job] - shop.costs[pair]));
     let record = use_mut_ref(|| f64::NEG_INFINITY);
     let (bound, best) = (reading.lagrangian, record.borrow().max(reading.lagrangian));
     record.replace(best);
@@ -61,19 +58,25 @@ pub fn Prices(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
                     <th scope="col">{"Machine "}{name}<small>{format!("{} of {} full", n(over_jobs(machine, &|_, pair| shop.sizes[pair])), shop.capacities[machine])}</small></th>
                 }
             </tr></thead>
-            <tbody>for job in 0..shop.jobs { {job_row(job, &shop, prices[job], &reading, knobs)} }</tbody>
+            <tbody>for job in 0..shop.jobs { {job_row(job, shop, prices[job], &reading, knobs)} }</tbody>
         </table>
         <div class="meter">
             <span>{"No assignment costs less than "}<b class="bound" data-testid="lesson-value">{n(bound)}</b></span>
             <div aria-hidden="true"><i style={format!("width: {}%", (90.0 * bound / optimum).max(0.0))} /><u style={format!("left: {}%", (90.0 * best / optimum).max(0.0))} /></div>
             <small>{if reading.feasible { format!("Every job is taken once, at a cost of {}. That meets the bound, so it is optimal.", n(reading.cost)) } else { format!("Your best so far is {}.", n(best)) }}</small>
         </div>
-        {formulas(&[format!("q@bound ( λ ) = 'sum~of~prices − 'machines’~profits ; = {} − ( {} + {} ) = {}@bound", n(prices.iter().sum()), profit(0), profit(1), n(bound))])}
+        {formulas(&[equations::market(&market, prices, &reading), equations::dual(&prices, &reading)])}
     </>};
-    let prose = text(&[
-        "Four jobs must each go to exactly one machine, at the least total cost, and each machine has room for a size of 5. The rule of exactly one ties the machines together, and is what makes the problem hard.",
-        "So drop the rule, and offer a *price* $λ$ for each job. Now each machine decides alone: it takes the most profitable jobs that fit. The problem has fallen apart into small *blocks*. This is *Lagrangian relaxation*.",
-        "A job's profit is its price less its cost. So any real assignment costs the sum of the prices less its profits, and machines that choose freely can only earn more. So $q@bound ( λ )$ is a lower *bound* on the cost, whatever the prices.",
-    ]);
+    let prose = html! {<>
+        {text(&["Four jobs must each go to exactly one machine, at the least total cost, and each machine has room for a size of 5. Let $x_ij$ be 1 if machine $i$ takes job $j$, at a cost $c_ij$ and a size $a_ij$:"])}
+        {displayed(&["'minimise~ ∑_ij c_ij x_ij", "∑_i x_ij = 1 ; '~~for~each~job", "∑_j a_ij x_ij ≤ 5 ; '~~for~each~machine"])}
+        {text(&["A job's row involves both machines. Such a *coupling row* is what makes the problem hard. So drop it, and offer a *price* $λ_j$ for the job. The cost becomes the *Lagrangian*:"])}
+        {displayed(&["L@surrogate = ∑_ij c_ij x_ij ; + ∑_j λ_j ( 1 − ∑_i x_ij )", "L@surrogate = ∑_j λ_j ; − ∑_ij ( λ_j − c_ij ) x_ij"])}
+        {text(&[
+            "The second line is the first, regrouped: the sum of the prices less the profits, where a job's profit is its price less its cost. To make it least, each machine alone takes the most profitable jobs that fit, which is a *knapsack*. The problem has fallen apart into small *blocks*. This is *Lagrangian relaxation*.",
+            "For a real assignment $L@surrogate$ is just the cost, and machines that choose freely can only make it smaller. So its least value $q@bound ( λ )$ is a lower *bound* on the cost, whatever the prices.",
+            "The first line is the form of the next lessons. It reads $'cost + λ · g@violation$, where $g_j@violation$ is what job $j$ lacks: 1 if no machine takes it, and −1 if both do. The figure works out both forms.",
+        ])}
+    </>};
     page(figure, prose, below)
 }

@@ -2,11 +2,10 @@
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, text};
-use super::{LessonProps, SOUND, page};
-use crate::Settings;
-use crate::internal::Stepper;
+use super::formula::{formulas, text};
+use super::{LessonProps, page};
 use crate::internal::course::Cover;
+use crate::internal::course::equations::n;
 use crate::web::page::route::Knobs;
 use crate::web::page::widgets::Slider;
 
@@ -58,9 +57,7 @@ impl Tree<'_> {
                 0,
             );
         };
-        let reading = Stepper::of_lesson(self.cover.problem(fixed), &Settings::default())
-            .and_then(|mut own| own.at(&[node.price]));
-        let bound = html!(<span class="bound">{"bound "}{n(reading.expect(SOUND).lagrangian)}</span>);
+        let bound = html!(<span class="bound">{"bound "}{n(node.bound)}</span>);
         if let Some(children) = self.children(path, fixed) {
             let (shown, open): (Vec<Html>, Vec<usize>) =
                 children.iter().map(|own| self.show(&own.0, own.1, &own.2, best)).unzip();
@@ -131,7 +128,7 @@ pub fn Proof(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         </div>
     </>};
     let prose = text(&[
-        "Take items whose sizes cover a demand, at the least cost. At the best price $λ$ for a unit of size, the bound $q@bound$ takes every item that makes a profit.",
+        "Take items whose sizes cover a demand, at the least cost. Relax that row, and pay a price $λ$ for each unit of size. An item's profit is then $λ · 'size − 'cost$. The bound $q@bound$ is $λ · 'demand$ less the profits that are positive, and the figure has the best price.",
         "To leave such an item out, or to take one that makes a loss, raises the bound by just that amount: its *Lagrangian penalty*. If no cheaper solution than the best known one could pay it, the item is *fixed*. The better the known solution, the more items that fixes.",
         "For the rest, *branch*: try an item in and out, each with a new price and bound. A node is closed once it cannot beat the best solution. When all are closed, that is a proof. Which item gives the smallest tree?",
     ]);

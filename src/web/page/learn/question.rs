@@ -3,8 +3,9 @@
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
-use super::formula::{n, paragraph};
+use super::formula::paragraph;
 use crate::internal::course::Exercise;
+use crate::internal::course::equations::n;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -39,7 +40,7 @@ pub fn Question(Props { exercise }: &Props) -> Html {
                 own.hint_for(value).map_or(Verdict::Right, Verdict::Wrong)
             }));
         };
-    let revealer = verdict.clone();
+    let (revealer, editor) = (verdict.clone(), verdict.clone());
     let reply = match *verdict {
         Verdict::Unasked => String::new(),
         Verdict::NoNumber => "Type a number.".to_owned(),
@@ -52,7 +53,7 @@ pub fn Question(Props { exercise }: &Props) -> Html {
             <h2>{"Try it"}</h2>
             <div data-testid="ask">{paragraph(&exercise.ask)}</div>
             <div class="buttons">
-                <input ref={input} type="text" aria-label="Your answer" autocomplete="off" />
+                <input ref={input} type="text" aria-label="Your answer" autocomplete="off" oninput={move |_| editor.set(Verdict::Unasked)} />
                 <button class="primary">{"Check"}</button>
                 if matches!(*verdict, Verdict::Wrong(_)) { <button type="button" onclick={move |_| revealer.set(Verdict::Shown)}>{"Show the answer"}</button> }
             </div>

@@ -2,56 +2,55 @@
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, text, vector};
+use super::formula::{formulas, text};
 use super::plane::DualPlane;
 use super::player::{Player, current};
-use super::workshops::{self, Facts, START, facts, lagrangian_terms, series, update_formula};
+use super::workshops::{self, facts, remark_on_step, series};
 use super::{LessonProps, page};
-use crate::Method;
-use crate::internal::{Ink, Moment, Stroke};
-use crate::web::page::widgets::{Canvas, Drawing, Select};
+use crate::internal::course::equations::{self, n, vector};
+use crate::internal::course::runs;
+use crate::internal::{Axis, Ink, Moment, Stroke};
+use crate::web::page::widgets::{Canvas, Drawing, Select, choices};
 
-const STEPS: usize = 40;
 const FIRST_STEP: usize = 4;
-
-fn run(facts: &Facts, batch: usize) -> Vec<Moment> {
-    facts.record(Method::Slblr, START, STEPS, batch, |parameters| parameters.first_level = Some(40.0))
-}
+/// The chart shows so many steps around the present one, so that it can be close enough to tell L from q.
+const CHARTED_STEPS: usize = 10;
 
 #[component]
 pub fn Surrogate(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let facts = facts(*seed);
     let batch = knobs.params.get("blocks").filter(|batch| [2, 4].contains(batch)).unwrap_or(1);
-    let moments = use_memo(batch, |&batch| run(&facts, batch));
+    let moments = use_memo(batch, |&batch| runs::surrogate(&facts.shops, batch));
     let dual = |moment: &Moment| facts.shops.dual([moment.from[0], moment.from[1]]);
     // It opens on a step at which the stale answers matter.
-    let telling =
-        (FIRST_STEP..STEPS).find(|&step| moments[step - 1].step.value > dual(&moments[step - 1]) + 0.1);
-    let step = current(knobs, telling.unwrap_or(FIRST_STEP), STEPS);
+    let telling = (FIRST_STEP..moments.len())
+        .find(|&step| moments[step - 1].step.value > dual(&moments[step - 1]) + 0.1);
+    let step = current(knobs, telling.unwrap_or(FIRST_STEP), moments.len());
     let (shown, now) = (&moments[..step], &moments[step - 1]);
+    let first = (step - 1) / CHARTED_STEPS * CHARTED_STEPS;
+    let heights =
+        moments[first..first + CHARTED_STEPS].iter().flat_map(|moment| [moment.step.value, dual(moment)]);
+    let heights = Axis::around("", heights.chain([facts.best_bound]), false, 0.08);
     let lines = vec![
         series("surrogate value L", Ink::Surrogate, Stroke::Solid, shown, |moment| moment.step.value),
-        series("bound q", Ink::Bound, Stroke::Solid, shown, dual),
+        series("bound q", Ink::Bound, Stroke::Dashed, shown, dual),
     ];
-    let options = vec![("1", "One"), ("2", "Two"), ("4", "All four")];
+    let mut chart = facts.chart(moments.len(), (heights.from, heights.to), lines);
+    chart.x = Axis::linear("step k", first.max(1) as f64, (first + CHARTED_STEPS) as f64);
+    let options = choices(&[("1", "One"), ("2", "Two"), ("4", "All four")]);
     let figure = html! {<>
         <div class="inline"><Select id="blocks" label="Shops asked per step" {options} value={batch.to_string()} on_change={knobs.setter::<String>("blocks")} /></div>
         <div class="pair">
             <Canvas class="square" drawing={Drawing::of(DualPlane::holding(&facts, shown).with_steps(shown))} label={format!("The path of the prices, now at {}.", vector(&now.from))} />
             <div>
-                <Canvas class="strip" drawing={Drawing::of(facts.chart(STEPS, (0.0, 32.0), lines))}
+                <Canvas class="low" drawing={Drawing::of(chart)}
                     label={format!("By step: the surrogate value, now {}, and the bound, now {}.", n(now.step.value), n(dual(now)))} />
                 {workshops::table(&facts, &now.from, &now.reading, now.step.blocks.clone())}
             </div>
         </div>
-        <Player {step} last={STEPS} on_step={knobs.setter::<usize>("step")} />
-        {formulas(&[
-            format!(
-                "L_k@surrogate = 'cost + λ_k · g_k@violation ; = {} ; = {}@surrogate ; ≥ q@bound ( λ_k ) = {}@bound",
-                lagrangian_terms(&now.from, &now.reading), n(now.reading.lagrangian), n(dual(now))
-            ),
-            update_formula(now),
-        ])}
+        <Player {step} last={moments.len()} on_step={knobs.setter::<usize>("step")} />
+        {formulas(&[equations::surrogate(now, dual(now)), equations::update(now)])}
+        <p class="caption aside">{remark_on_step(now)}</p>
     </>};
     let prose = text(&[
         "Asking every block before every step is dear when there are thousands. So ask just one, and keep the *stale* answers of the rest.",

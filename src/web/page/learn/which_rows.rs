@@ -2,13 +2,13 @@
 
 use yew::prelude::*;
 
-use super::formula::{formulas, n, signed, text};
+use super::formula::{formulas, text};
 use super::polygon::{Plane, region};
-use super::{LessonProps, SOUND, page};
-use crate::Settings;
-use crate::internal::course::{SIDE, TwoRows};
-use crate::internal::{Align, Axis, Figure, Frame, Ink, Point, Stepper, Surface, TEXT};
-use crate::web::page::widgets::{Canvas, Drawing, Select, Slider};
+use super::{LessonProps, page};
+use crate::internal::course::equations::{self, n};
+use crate::internal::course::{SIDE, TwoRows, runs};
+use crate::internal::{Align, Axis, Figure, Frame, Ink, Point, Surface, TEXT};
+use crate::web::page::widgets::{Canvas, Drawing, Select, Slider, choices};
 
 const NAMES: [&str; 2] = ["A", "B"];
 
@@ -76,9 +76,7 @@ pub fn WhichRows(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let model = use_memo(*seed, |&seed| TwoRows::new(seed));
     let (relaxed, price) =
         (usize::from(knobs.params.text("relax") != "A"), knobs.params.number("price", 0.0, 0.0..=3.0));
-    let reading = Stepper::of_lesson(model.problem(relaxed), &Settings::default())
-        .and_then(|mut own| own.at(&[price]))
-        .expect(SOUND);
+    let reading = runs::reading(model.problem(relaxed), &[price]);
     let ([a, b], choice) = (model.rows, (reading.values[0], reading.values[1]));
     let caption = format!(
         "The block keeps row {}, and chooses the orange point, x = {} and y = {}. The LP bound is {}.",
@@ -88,7 +86,7 @@ pub fn WhichRows(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         n(model.best(0).1)
     );
     let (picture, options) =
-        (Picture { model: (*model).clone(), relaxed, choice }, vec![("B", "Row B"), ("A", "Row A")]);
+        (Picture { model: (*model).clone(), relaxed, choice }, choices(&[("B", "Row B"), ("A", "Row A")]));
     let figure = html! {<>
         <div class="pair">
             <Canvas class="square" drawing={Drawing::of(picture)} label={format!("The whole points that satisfy one row, and their convex hull. {caption}")} />
@@ -103,15 +101,12 @@ pub fn WhichRows(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
                 <p class="caption" data-testid="caption">{caption}</p>
             </div>
         </div>
-        {formulas(&[format!(
-            "q@bound ( λ ) = 'cost + λ · g@violation ; = {} + {} · {} = {}@bound",
-            n(reading.cost), n(price), signed(reading.violation[0]), n(reading.lagrangian)
-        )])}
+        {formulas(&[equations::dual(&[price], &reading)])}
     </>};
     let prose = text(&[
         "Here two whole numbers from 0 to 4 must satisfy two rows, and we may relax either one. The block chooses among the black points, which satisfy the other row. The relaxed row is dashed, and broken on its violet side.",
         "Prices only tilt the objective, so the block always ends at a corner of the points' *convex hull*, in blue. The best bound is that of an LP over this hull and the relaxed row. The plain *LP bound* allows the grey part too.",
-        "So prices beat the LP only where the hull cuts something off. A block whose LP has whole solutions anyway has the *integrality property*: it is easy, and gains nothing. Relax the rows that tie, and keep those that make the blocks a little hard.",
+        "So prices beat the LP only where the hull cuts something off. A block whose LP has whole solutions anyway has the *integrality property*: it is easy, and gains nothing. Relax the rows that involve several blocks, and keep those that make the blocks a little hard.",
     ]);
     page(figure, prose, below)
 }

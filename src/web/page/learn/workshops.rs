@@ -4,14 +4,10 @@ use std::rc::Rc;
 
 use yew::prelude::*;
 
-use super::SOUND;
-use super::formula::{n, signed, vector};
 use super::polygon::Plane;
 use crate::internal::course::Workshops;
-use crate::internal::{Axis, Ink, LineChart, Moment, Point, Reading, Series, Stepper, Stroke};
-use crate::{Method, Parameters, Settings};
-
-pub const START: [f64; 2] = [0.2, 2.2];
+use crate::internal::course::equations::{is_blocked, n};
+use crate::internal::{Axis, Ink, LineChart, Moment, Point, Reading, Series, Stroke};
 
 pub struct Facts {
     pub shops: Workshops,
@@ -39,28 +35,6 @@ pub fn facts(seed: u64) -> Rc<Facts> {
 }
 
 impl Facts {
-    pub fn reading(&self, prices: [f64; 2]) -> Reading {
-        Stepper::of_lesson(self.shops.problem(), &Settings::default())
-            .and_then(|mut stepper| stepper.at(&prices))
-            .expect(SOUND)
-    }
-
-    pub fn record(
-        &self,
-        method: Method,
-        from: [f64; 2],
-        steps: usize,
-        batch: usize,
-        tune: impl FnOnce(&mut Parameters),
-    ) -> Vec<Moment> {
-        let mut settings = Settings::default();
-        (settings.method, settings.parameters.first_multipliers) = (method, Some(from.into()));
-        tune(&mut settings.parameters);
-        Stepper::of_lesson(self.shops.problem(), &settings)
-            .and_then(|stepper| stepper.record(steps, batch))
-            .expect(SOUND)
-    }
-
     /// A chart over `steps` steps, with the best bound marked.
     pub fn chart(&self, steps: usize, (low, high): (f64, f64), mut series: Vec<Series>) -> LineChart {
         series.push(Series::new(
@@ -108,22 +82,9 @@ pub fn table(facts: &Facts, prices: &[f64], reading: &Reading, fresh: std::ops::
     }
 }
 
-/// `cost + λ·g = value`, with this reading's numbers.
-pub fn lagrangian_terms(prices: &[f64], reading: &Reading) -> String {
-    let terms: String = prices
-        .iter()
-        .zip(&reading.violation)
-        .map(|(&price, &short)| format!(" + {} · {}", n(price), signed(short)))
-        .collect();
-    format!("{}{terms}", n(reading.cost))
-}
-
-pub fn update_formula(moment: &Moment) -> String {
-    let (from, to, direction) = (vector(&moment.from), vector(&moment.to), vector(&moment.direction));
-    format!(
-        "λ_k+1 = λ_k + s_k@step g_k@violation ; = {from} + {}@step {direction} ; = {to}",
-        n(moment.step.size)
-    )
+/// What to say of a step whose g is not the whole shortfall.
+pub fn remark_on_step(moment: &Moment) -> &'static str {
+    if is_blocked(moment) { " A price at 0 cannot fall, so the step leaves that part of g out." } else { "" }
 }
 
 /// A value of each step so far.

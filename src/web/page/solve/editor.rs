@@ -72,18 +72,13 @@ fn texts(Props { source, fault, on_edit }: &Props) -> Html {
     let on_model = on_edit.reform(move |text: String| {
         // An example's name would promise what the text no longer is.
         let name = if with_model.example.is_some() { "my-model" } else { &with_model.model.name };
-        Edit::Type(Source {
-            model: Document::of_text(name, &text),
-            dec: with_model.dec.clone(),
-            example: None,
-        })
+        Edit::Type(Source::new(Document::of_text(name, &text), with_model.dec.clone()))
     });
     let on_dec = on_edit.reform(move |text: String| {
         let dec = (!text.is_empty()).then(|| Document::of_text(&with_dec.dec_name(), &text));
-        Edit::Type(Source { model: with_dec.model.clone(), dec, example: None })
+        Edit::Type(Source::new(with_dec.model.clone(), dec))
     });
-    let blank = on_edit
-        .reform(|_| Edit::Choose(Source { model: Document::of_text("my-model", ""), ..Source::default() }));
+    let blank = on_edit.reform(|_| Edit::Choose(Source::new(Document::of_text("my-model", ""), None)));
     let files: Vec<_> = [&source.model]
         .into_iter()
         .chain(&source.dec)

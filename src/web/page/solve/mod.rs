@@ -11,6 +11,7 @@ mod solution;
 mod stepping;
 mod story;
 mod structure;
+mod tables;
 
 use gloo::timers::callback::Timeout;
 use yew::prelude::*;
@@ -23,7 +24,7 @@ use super::route::{Knobs, Params, Route, View};
 use super::run::Run;
 use super::shell::Edit;
 use super::source::{LARGEST_FILE, Source};
-use super::widgets::Share;
+use super::widgets::{Share, figure};
 use crate::web::protocol::{Job, Reply, Task};
 
 /// How long typing must pause before the text is read again.
@@ -58,6 +59,8 @@ pub struct Solve {
     inspected: bool,
     waiting: Option<Timeout>,
     run: Run,
+    /// The last run on this model that has a result, once another has taken its place.
+    earlier: Option<Run>,
     bounds: Run,
     whole_run: bool,
 }
@@ -70,6 +73,36 @@ fn with_cores(job: Job, params: &Params) -> Job {
 }
 
 impl Solve {
+    fn replace_run(&mut self, next: Run) {
+        let mut run = std::mem::replace(&mut self.run, next);
+        run.stop();
+        let keeps_solution = self.earlier.as_ref().is_some_and(|earlier| earlier.solution.is_some());
+        if run.solution.is_some() || (run.outcome.is_some() && !keeps_solution) {
+            self.earlier = Some(run);
+        }
+    }
+
+    /// The run whose figures show, and the run whose solution does. Each is the earlier until the present has its own.
+    fn shown_runs(&self) -> (&Run, &Run) {
+        let unless = |has_own: bool| self.earlier.as_ref().filter(|_| !has_own).unwrap_or(&self.run);
+        (unless(self.run.is_live() || self.run.outcome.is_some()), unless(self.run.solution.is_some()))
+    }
+
+    fn answer(&self, run: &Run, stem: &str) -> Html {
+        let Some(text) = &run.solution else { return Html::default() };
+        let earlier = run.outcome.as_ref().filter(|_| self.run.solution.is_none());
+        html! {<>
+            if let Some(outcome) = earlier {
+                <p class="notice" data-testid="earlier">
+                    {format!("This solution of {} is from the run before. It stays until a new run has one.", figure(outcome.objective))}
+                </p>
+            }
+            if let (Some(list), Some(table)) = (&run.routes, &run.table) { {routes::card(list, table, stem)} }
+            if let (Some(chart), Some(table)) = (&run.chart, &run.table) { {schedule::card(chart, table, text, stem)} }
+            if let Some(families) = &run.families { {solution::card(text, families, run.loads.as_ref(), stem)} }
+        </>}
+    }
+
     fn inspect_soon(&mut self, context: &Context<Self>, delay: u32) {
         let (props, link) = (context.props(), context.link().clone());
         if props.shown && !self.inspected && props.source.model.oversize.is_none() {
@@ -92,19 +125,13 @@ impl Solve {
 
     fn controls(&self, context: &Context<Self>) -> Html {
         let (Props { source, knobs, .. }, link, live) = (context.props(), context.link(), self.run.is_live());
-        let (shared, params) = (source.clone(), knobs.params.clone());
-        let share = Callback::from(move |()| {
-            Some(
-                Route { view: View::Solve, params: shared.in_link(params.clone())?, ..Route::default() }
-                    .link(),
-            )
-        });
+        let route = Route { view: View::Solve, params: knobs.params.clone(), ..Route::default() };
         html! {
             <div class="buttons">
                 <button class="primary" disabled={source.model.oversize.is_some()} onclick={link.callback(|_| Message::Solve)}>{"Solve"}</button>
                 <button disabled={!live} onclick={link.callback(|_| Message::Pause)}>{if self.run.is_paused() { "Resume" } else { "Pause" }}</button>
                 <button disabled={!live} onclick={link.callback(|_| Message::Stop)}>{"Stop"}</button>
-                <Share link={share} />
+                <Share {route} source={source.clone()} />
             </div>
         }
     }
@@ -124,8 +151,15 @@ impl Component for Solve {
         let new = context.props();
         let same_file = new.source.model.name == old.source.model.name;
         let differs = |key: &&str| new.knobs.params.text(key) != old.knobs.params.text(key);
+        if new.knobs.params != old.knobs.params {
+            (self.run.error, self.bounds.error) = (None, None);
+        }
         if new.source != old.source || options::READING.iter().any(differs) {
-            (self.run, self.bounds, self.inspected) = (Run::default(), Run::default(), false);
+            self.replace_run(Run::default());
+            // Other rows to relax leave a solution as good as it was.
+            let is_read_anew = options::READING.iter().any(|key| *key != options::RELAX && differs(key));
+            self.earlier.take_if(|_| new.source.model != old.source.model || is_read_anew);
+            (self.bounds, self.inspected) = (Run::default(), false);
             // While typing, the last picture stays until the next is there.
             if same_file { self.inspection.stop() } else { self.inspection = Run::default() }
         }
@@ -145,7 +179,7 @@ impl Component for Solve {
                 return !self.inspection.is_live();
             }
             Message::Inspected(reply) => self.inspection.hear(reply),
-            Message::Solve => self.run = start(Task::Solve, Message::Heard),
+            Message::Solve => self.replace_run(start(Task::Solve, Message::Heard)),
             Message::Pause => self.run.toggle_pause(),
             Message::Stop => self.run.stop(),
             Message::Heard(reply) => self.run.hear(reply),
@@ -159,6 +193,7 @@ impl Component for Solve {
     fn view(&self, context: &Context<Self>) -> Html {
         let Props { source, knobs, on_edit, shown } = context.props();
         let command = options::command_line(source, &knobs.params);
+        let (measured, solved) = self.shown_runs();
         let error = self
             .run
             .error
@@ -176,6 +211,7 @@ impl Component for Solve {
                         <Editor source={source.clone()} {on_edit} fault={self.inspection.unreadable.clone()} />
                         // Below the editor, which would otherwise jump as the notes come and go.
                         {options::fields(&options::FORMAT, knobs, "solve")}
+                        {options::fields(&options::SENSE, knobs, "solve")}
                         <div data-testid="reading" aria-live="polite">
                             for note in &self.inspection.notes { <p class="aside">{options::in_page_words(note)}</p> }
                         </div>
@@ -194,20 +230,17 @@ impl Component for Solve {
                         {self.controls(context)}
                         <div>if let Some(error) = error { <p class="notice error" role="alert">{error}</p> }</div>
                         <div>if let Some(advice) = self.too_big(source) { <div class="notice" role="status">{advice}<pre class="command">{&command}</pre></div> }</div>
-                        {result::figures(&self.run)}
-                        if *shown { <result::Charts samples={self.run.charted.0.clone()} stem={source.model.stem().to_owned()} zoomed={!self.whole_run} on_zoom={context.link().callback(Message::Zoom)} /> }
+                        {result::figures(measured)}
+                        if *shown { <result::Charts samples={measured.charted.0.clone()} stem={source.model.stem().to_owned()} zoomed={!self.whole_run} on_zoom={context.link().callback(Message::Zoom)} /> }
                     </section>
-                    if let (Some(list), Some(table)) = (&self.run.routes, &self.run.table) { {routes::card(list, table, source.model.stem())} }
-                    if let (Some(chart), Some(table), Some(text)) = (&self.run.chart, &self.run.table, &self.run.solution) {
-                        {schedule::card(chart, table, text, source.model.stem())}
-                    } else if let Some(text) = &self.run.solution {
-                        <solution::SolutionCard text={text.clone()} loads={self.run.loads.clone()} stem={source.model.stem().to_owned()} />
-                    }
+                    {self.answer(solved, source.model.stem())}
                     if let Some([what, how]) = &self.inspection.description {
                         <section class="card"><h2>{"Structure"}</h2><p data-testid="structure">{what}</p><p class="aside">{how}</p></section>
                         <stepping::Stepping source={source.clone()} params={knobs.params.clone()} />
                     }
-                    if let Some(own) = self.run.prices.as_ref().filter(|own| own.count > 0 && !self.run.is_live()) { {prices::card(own)} }
+                    if let (Some(rows), Some(families), false) = (&measured.prices, &measured.price_families, measured.is_live()) {
+                        if rows.count > 0 { {prices::card(rows, families, source.model.stem())} }
+                    }
                     if let Some(report) = &self.inspection.report {
                         <Structure report={report.clone()}>
                             {rows::view(&self.inspection, &self.bounds, knobs, source.model.stem(), context.link().callback(|_| Message::Bound))}

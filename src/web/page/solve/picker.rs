@@ -1,14 +1,15 @@
 //! Choosing a model: an example, a file, or a generated instance.
 
-use web_sys::HtmlInputElement;
+use wasm_bindgen::JsValue;
 use yew::prelude::*;
 
-use crate::web::page::examples::{LISTED, MOST_PAIRS, SHEET, example};
+use crate::internal::tables::template;
+use crate::web::page::examples::{LISTED, MOST_PAIRS, example};
+use crate::web::page::recent::{self, Label, Origin};
 use crate::web::page::shell::Edit;
 use crate::web::page::source::Source;
-use crate::web::page::widgets::{Select, TextField, download};
+use crate::web::page::widgets::{FileChooser, Select, TextField, WorkbookButton, choices};
 
-const TYPED: &str = "typed";
 const TYPES: [(&str, &str); 5] = [
     ("a", "A: roomy"),
     ("b", "B: tighter"),
@@ -27,8 +28,9 @@ pub struct Props {
 pub fn Generator(Props { on_edit, .. }: &Props) -> Html {
     let (parts, failed) = (use_state(|| ["d", "10", "200", "1"].map(str::to_owned)), use_state(|| false));
     let setter = |index: usize| {
-        let parts = parts.clone();
+        let (parts, failed) = (parts.clone(), failed.clone());
         Callback::from(move |value: String| {
+            failed.set(false);
             parts.set(std::array::from_fn(|i| if i == index { value.clone() } else { parts[i].clone() }))
         })
     };
@@ -39,7 +41,7 @@ pub fn Generator(Props { on_edit, .. }: &Props) -> Html {
         verdict.set(made.is_none());
         made.into_iter().for_each(|source| on_edit.emit(Edit::Choose(source)));
     };
-    let options = TYPES.to_vec();
+    let options = choices(&TYPES);
     html! {
         <details>
             <summary>{"Generate an assignment problem"}</summary>
@@ -59,44 +61,56 @@ pub fn Generator(Props { on_edit, .. }: &Props) -> Html {
     }
 }
 
+fn title(Label { name, origin, saved, .. }: &Label) -> String {
+    let date = js_sys::Date::new(&JsValue::from(*saved));
+    let day = String::from(date.to_locale_date_string("default", &JsValue::UNDEFINED));
+    let verb = if *origin == Origin::Typed { "typed" } else { "opened" };
+    format!("{name}, {verb} {day} {}:{:02}", date.get_hours(), date.get_minutes())
+}
+
+/// A list with nothing chosen starts with a line that says so.
+fn options(all: Vec<(AttrValue, AttrValue)>, chosen: &str) -> Vec<(AttrValue, AttrValue)> {
+    let is_listed = all.iter().any(|option| option.0 == chosen);
+    (!is_listed).then(|| ("".into(), "Choose one…".into())).into_iter().chain(all).collect()
+}
+
 #[component]
 pub fn Picker(Props { source, on_edit }: &Props) -> Html {
-    let listed = source.example.as_deref().filter(|name| LISTED.iter().any(|known| known.0 == *name));
-    let others = [
-        listed.is_none().then_some(("", "Choose one…")),
-        Source::has_stored().then_some((TYPED, "The model you last typed")),
-    ];
-    let options: Vec<_> = others.into_iter().flatten().chain(LISTED).collect();
-    let chooser = on_edit.clone();
-    let on_change = Callback::from(move |name: String| {
-        let chosen = if name == TYPED { Source::stored() } else { example(&name) };
-        chosen.into_iter().for_each(|source| chooser.emit(Edit::Choose(source)));
-    });
-    let opener = on_edit.clone();
-    let onchange = move |event: Event| {
-        let input: HtmlInputElement = event.target_unchecked_into();
-        opener.emit(Edit::Files(input.files().iter().flat_map(crate::web::page::source::files_of).collect()));
-        // So that choosing the same file again, after changing it, counts as a change.
-        input.set_value("");
+    let chooser = |open: fn(&str) -> Option<Source>| {
+        let on_edit = on_edit.clone();
+        Callback::from(move |key: String| {
+            open(&key).into_iter().for_each(|source| on_edit.emit(Edit::Choose(source)))
+        })
     };
-    // Without the byte-order mark, Excel takes the names that are added for another encoding.
-    let save_template = |_| download("assignment.csv", &format!("\u{feff}{SHEET}"));
-    let without_dec = Source { dec: None, example: None, ..source.clone() };
-    let remove_dec = on_edit.reform(move |_| Edit::Choose(without_dec.clone()));
+    let [example_name, key] = [&source.example, &source.recent].map(|name| name.clone().unwrap_or_default());
+    let kept: Vec<_> =
+        recent::list().into_iter().map(|(key, label)| (key.into(), title(&label).into())).collect();
+    let redraw = use_force_update();
+    let forget = move |_| {
+        if gloo::utils::window()
+            .confirm_with_message("Forget all recent models? Those that you typed are nowhere else.")
+            == Ok(true)
+        {
+            recent::forget_all();
+            redraw.force_update();
+        }
+    };
     html! {<>
-        <Select id="example" label="Example" {options} value={listed.unwrap_or_default().to_owned()} {on_change} />
+        <Select id="example" label="Example" options={options(choices(&LISTED), &example_name)} value={example_name} on_change={chooser(example)} />
+        <div>if !kept.is_empty() {
+            <Select id="recent" label="Recent models" options={options(kept, &key)} value={key} on_change={chooser(recent::open)} />
+            <p class="aside">{"They stay in this browser. "}<button class="quiet" onclick={forget}>{"Forget them"}</button></p>
+        }</div>
         <p class="aside">
-            {"To type an assignment into a spreadsheet: "}<button class="quiet" onclick={save_template}>{"Download a template"}</button>
+            {"To type an assignment into a spreadsheet: "}
+            <WorkbookButton class="quiet" label="Download a template" file="assignment.xlsx" tables={|()| template()} />
         </p>
-        <label class="drop">
-            <input type="file" multiple=true {onchange} />
-            <b>{"Choose files"}</b>{" or drop them here"}
-            <small>{"MPS or LP, with a .dec if you have one; an assignment as CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program together"}</small>
-        </label>
+        <FileChooser on_files={on_edit.reform(Edit::Files)}
+            help="MPS or LP, with a .dec if you have one; an assignment as a workbook, CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program" />
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>
             if let Some(dec) = &source.dec {
-                {" with "}<code data-testid="dec">{&dec.name}</code>{" "}<button class="quiet" onclick={remove_dec}>{"Remove the .dec"}</button>
+                {" with "}<code data-testid="dec">{&dec.name}</code>{" "}<button class="quiet" onclick={on_edit.reform(|_| Edit::RemoveDec)}>{"Remove the .dec"}</button>
             }
         </p>
     </>}

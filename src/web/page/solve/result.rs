@@ -6,19 +6,22 @@ use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
 use super::story::{effort, story};
+use crate::Sense;
 use crate::internal::{format_number, plain_number, run_charts, trace, uplift};
 use crate::web::page::run::Run;
-use crate::web::page::widgets::{Canvas, Drawing, download, figure};
+use crate::web::page::widgets::{Canvas, Drawing, conflict, download, figure};
 
 pub fn figures(run: &Run) -> Html {
     let outcome = run.outcome.as_ref();
-    let gap = outcome
-        .and_then(|outcome| outcome.gap)
-        .map_or("–".to_owned(), |gap| format!("{}%", format_number(100.0 * gap, 2)));
+    let sense =
+        outcome.map(|outcome| if outcome.sense == Sense::Maximize { ", maximised" } else { ", minimised" });
+    let gap = outcome.and_then(|outcome| outcome.gap).map_or("–".to_owned(), |gap| {
+        format!("{}%", format_number(if gap < 1e-9 { 0.0 } else { 100.0 * gap }, 2))
+    });
     html! {<>
         <dl class="figures">
             <div><dt>{"Status"}</dt><dd data-testid="status" aria-live="polite">{run.status()}</dd></div>
-            <div><dt>{"Objective"}</dt><dd class="cost" data-testid="objective">{plain(outcome.and_then(|outcome| outcome.objective))}</dd></div>
+            <div><dt data-testid="sense">{"Objective"}{sense}</dt><dd class="cost" data-testid="objective">{plain(outcome.and_then(|outcome| outcome.objective))}</dd></div>
             <div><dt>{"Bound"}</dt><dd class="bound" data-testid="bound">{plain(outcome.and_then(|outcome| outcome.bound))}</dd></div>
             <div><dt>{"Gap"}</dt><dd>{gap}</dd></div>
         </dl>
@@ -27,12 +30,7 @@ pub fn figures(run: &Run) -> Html {
         if let Some(uplift) = outcome.and_then(uplift) {
             <p class="aside" data-testid="uplift">{format!("Uplift, what the generators lose by following the schedule at these prices: {uplift}.")}</p>
         }
-        if let Some((sentence, lines)) = outcome.and_then(|outcome| outcome.why_infeasible.split_first()) {
-            <div class="notice conflict" data-testid="conflict">
-                <p><strong>{"Why is it infeasible? "}</strong>{sentence}</p>
-                if !lines.is_empty() { <ul>for line in lines { <li>{line}</li> }</ul> }
-            </div>
-        }
+        if let Some(why) = outcome.map(|outcome| &outcome.why_infeasible).filter(|why| !why.is_empty()) { {conflict("Why is it infeasible?", why)} }
         for note in run.notes.iter().filter(|note| !note.starts_with("Found ") && (run.is_live() || !note.starts_with("The prices have"))) { <p class="aside">{note.replace("microlp", "a general solver").replace(". a general", ". A general")}</p> }
     </>}
 }

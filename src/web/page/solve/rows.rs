@@ -7,7 +7,7 @@ use crate::internal::{RowFamily, format_number};
 use crate::web::page::options::{NO_FAMILY, RELAX};
 use crate::web::page::route::Knobs;
 use crate::web::page::run::Run;
-use crate::web::page::widgets::download;
+use crate::web::page::widgets::{conflict, download};
 
 fn chooser(families: &[RowFamily], knobs: &Knobs) -> Html {
     let choice = |own: &RowFamily| {
@@ -61,7 +61,9 @@ pub fn view(
         <p data-testid="bounds" role="status">
             if bounds.is_live() { {"Working out both bounds…"} }
             {bounds.bounds.map(|own| verdict(own.lp, own.lagrangian, own.sign))}
+            {bounds.infeasible.is_some().then_some("The model is infeasible, so it has no bounds to compare.")}
             {bounds.error.clone()}
         </p>
+        if let Some(why) = bounds.infeasible.as_ref().filter(|why| !why.is_empty()) { {conflict("Why?", why)} }
     </>}
 }

@@ -36,9 +36,16 @@ pub struct Props {
     /// In CSS pixels, for a figure whose height depends on what it shows.
     #[prop_or_default]
     pub height: Option<f64>,
-    /// Hears where the pointer is pressed or dragged, and the canvas's size.
     #[prop_or_default]
-    pub on_drag: Option<Callback<(Point, Point)>>,
+    pub on_drag: Option<Callback<Drag>>,
+}
+
+/// The pointer's way since it was last heard of, on a canvas of this size. It has no length where it is pressed.
+#[derive(Clone, Copy)]
+pub struct Drag {
+    pub from: Point,
+    pub to: Point,
+    pub size: Point,
 }
 
 fn dark_query() -> Option<MediaQueryList> {
@@ -85,14 +92,18 @@ pub fn Canvas(props: &Props) -> Html {
             Timeout::new(0, move || target.cast().into_iter().for_each(|canvas| paint(canvas, &*drawing.0)));
         move || drop(task)
     });
+    let last = use_mut_ref(|| None);
     let dragged = props.on_drag.clone().map(|on_drag| {
         Callback::from(move |event: PointerEvent| {
+            let before = last.take().filter(|_| event.type_() == "pointermove");
             if event.buttons() & 1 == 1 {
                 let canvas: HtmlCanvasElement = event.target_unchecked_into();
                 // Without the capture, a drag would only end at the canvas's edge.
                 let _ = canvas.set_pointer_capture(event.pointer_id());
                 let size = (canvas.client_width().into(), canvas.client_height().into());
-                on_drag.emit(((event.offset_x().into(), event.offset_y().into()), size));
+                let to = (event.offset_x().into(), event.offset_y().into());
+                last.replace(Some(to));
+                on_drag.emit(Drag { from: before.unwrap_or(to), to, size });
             }
         })
     });

@@ -4,6 +4,7 @@ use web_sys::{HtmlInputElement, HtmlSelectElement};
 use yew::prelude::*;
 
 use crate::internal::format_number;
+use crate::web::page::source::files_of;
 
 fn labelled(id: &str, label: &AttrValue, help: &AttrValue, control: Html) -> Html {
     html! {
@@ -35,6 +36,11 @@ pub fn TextField(TextProps { id, label, help, placeholder, value, on_change }: &
     labelled(id, label, help, input)
 }
 
+/// A [`Select`]'s options, from fixed ones.
+pub fn choices(options: &[(&'static str, &'static str)]) -> Vec<(AttrValue, AttrValue)> {
+    options.iter().map(|&(value, title)| (value.into(), title.into())).collect()
+}
+
 #[derive(Properties, PartialEq)]
 pub struct SelectProps {
     pub id: AttrValue,
@@ -42,7 +48,7 @@ pub struct SelectProps {
     #[prop_or_default]
     pub help: AttrValue,
     /// Each value with its title. A `value` that is not among them shows as the first.
-    pub options: Vec<(&'static str, &'static str)>,
+    pub options: Vec<(AttrValue, AttrValue)>,
     pub value: AttrValue,
     pub on_change: Callback<String>,
 }
@@ -59,7 +65,7 @@ pub fn Select(SelectProps { id, label, help, options, value, on_change }: &Selec
         on_change.reform(|event: Event| event.target_unchecked_into::<HtmlSelectElement>().value());
     let select = html! {
         <select ref={node} {id} {onchange} aria-describedby={format!("{id}-help")}>
-            for &(value, title) in options { <option {value}>{title}</option> }
+            for (value, title) in options { <option {value}>{title}</option> }
         </select>
     };
     labelled(id, label, help, select)
@@ -90,5 +96,30 @@ pub fn Slider(SliderProps { label, range, value, on_change }: &SliderProps) -> H
             <input ref={node} type="range" aria-label={label} min={range.0.to_string()} max={range.1.to_string()} step={range.2.to_string()} {oninput} />
             <b aria-hidden="true">{format_number(*value, 4)}</b>
         </div>
+    }
+}
+
+#[derive(Properties, PartialEq)]
+pub struct FilesProps {
+    /// What it takes.
+    pub help: AttrValue,
+    pub on_files: Callback<Vec<web_sys::File>>,
+}
+
+#[component]
+pub fn FileChooser(FilesProps { help, on_files }: &FilesProps) -> Html {
+    let onchange = on_files.reform(|event: Event| {
+        let input: HtmlInputElement = event.target_unchecked_into();
+        let files = input.files().iter().flat_map(files_of).collect();
+        // So that choosing the same file again, after changing it, counts as a change.
+        input.set_value("");
+        files
+    });
+    html! {
+        <label class="drop">
+            <input type="file" multiple=true {onchange} />
+            <b>{"Choose files"}</b>{" or drop them here"}
+            <small>{help}</small>
+        </label>
     }
 }
