@@ -49,7 +49,8 @@ export function pageTest(name, { route = "", engine = "chromium", needsInstances
     const page = await (await browser.newContext({ viewport: { width: 1280, height: 900 }, ...context })).newPage();
     const faults = [];
     page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
-    page.on("pageerror", (error) => faults.push(error.message));
+    // Firefox logs an exception without a value when the page ends a busy worker. No script can catch it.
+    page.on("pageerror", (error) => (engine === "firefox" && error.message === "undefined") || faults.push(error.message));
     page.on("request", (request) => request.url().includes(origin) || faults.push(`outside request: ${request.url()}`));
     try {
       await page.goto(origin + PREFIX + route);
