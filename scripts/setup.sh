@@ -152,6 +152,7 @@ need_python() {
 
 # CBC, and a Python with HiGHS and SCIP from their makers' packages. The tests give them exported models.
 need_other_solvers() {
+  has glpsol || install_packages "GLPK, to compare models in MathProg" glpk-utils glpk-utils glpk || fail "Install GLPK."
   has cbc || install_packages "CBC, to read exported models" coinor-cbc coin-or-Cbc cbc || fail "Install CBC."
   export SLBLR_SOLVER_PYTHON=$tools/solvers/bin/python
   "$SLBLR_SOLVER_PYTHON" -c "import highspy, pyscipopt" 2>/dev/null && return

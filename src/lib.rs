@@ -64,8 +64,8 @@ pub mod internal {
     pub use crate::engine::relaxation::cluster::Link;
     pub use crate::engine::{Family, Milp, Part};
     pub use crate::formats::{
-        Checkpoint, dec, duals, load, mps, nl, orlib, prices, read_lp, schedules, smps, solution, tables,
-        text, trace,
+        Checkpoint, dec, duals, load, mathprog, mps, nl, orlib, prices, read_lp, schedules, smps, solution,
+        tables, text, trace,
     };
     pub use crate::solver::{Moment, Reading, Snapshot, Stepper, Worth, ranks, relative_gap, walk};
     pub use crate::structures::packing::assignment;

@@ -12,7 +12,7 @@ from ._model import Model
 from ._relax import relaxed_rows
 
 LIBRARIES = ("pyomo", "pulp", "linopy", "pypsa", "cvxpy")
-FILE_SETTINGS = ("dec", "format", "instance", "stoch", "time")
+FILE_SETTINGS = ("data", "dec", "format", "instance", "stoch", "time")
 
 
 def adapter_of(model: Any) -> ModuleType | None:
@@ -33,6 +33,8 @@ def _texts(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
             texts += _texts(value or {})
         elif isinstance(value, bool | np.bool_):
             texts.append((name, str(value).lower()))
+        elif name == "data" and isinstance(value, list | tuple):
+            texts += [(name, os.fspath(path)) for path in value]
         elif isinstance(value, list | tuple | np.ndarray):
             texts.append((name, ",".join(str(item) for item in value)))
         elif value is not None:

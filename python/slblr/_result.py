@@ -83,6 +83,8 @@ class Result:
     why_infeasible: list[str]
     uplift: float | None
     least_uplift: float | None
+    #: What a MathProg model's ``display`` and ``printf`` statements print, if it has any and there is a solution.
+    printed: str | None
     #: These three are ``None`` unless the model is a stochastic program.
     scenarios: int | None = None
     first_stage: dict[str, float] | None = None

@@ -53,6 +53,16 @@ def test_a_file_gives_what_the_command_gives():
     assert "assignment" in result.reader_notes[0] and repr(result).startswith("Status")
 
 
+def test_a_model_in_algebra_takes_its_data_and_prints(tmp_path):
+    model, data = (SAMPLES / "depots.mod").read_text().split("data;")
+    (tmp_path / "a.mod").write_text(model)
+    (tmp_path / "a, b.dat").write_text(data)
+    for given in (tmp_path / "a, b.dat", [tmp_path / "a, b.dat"]):
+        result = slblr.solve(tmp_path / "a.mod", data=given, relax="serve")
+        assert result.printed.startswith("Spent: 36.0") and result.values["x[North,2]"] == 1
+        assert result.coupling_rows == 3
+
+
 def test_families_bring_their_charts_and_files_are_written(tmp_path):
     result = slblr.solve(SAMPLES / "smps/news.cor", value_of_information=True, solution=tmp_path / "s.sol")
     assert result.first_stage == {"ORDER": 5} and result.value_of["stochastic_solution"] == pytest.approx(0.5)

@@ -16,11 +16,12 @@ const FORMATS: &[(&str, Format)] = &[
     ("jobshop", Format::JobShop),
     ("fjs", Format::Fjs),
     ("nl", Format::Nl),
+    ("mathprog", Format::MathProg),
 ];
 
 #[derive(clap::Args)]
 pub struct Source {
-    /// The model: MPS, CPLEX LP, AMPL's .nl, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
+    /// The model: MPS, CPLEX LP, GNU MathProg, AMPL's .nl, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
     pub file: PathBuf,
     /// What to read the file as [default: told from its content]
     #[arg(long, value_parser = choice(FORMATS))]
@@ -34,6 +35,9 @@ pub struct Source {
     /// Price the rows whose names match, in which * stands for any text, and make blocks of the others. It may be repeated
     #[arg(long, value_name = "PATTERN", conflicts_with = "dec")]
     relax: Vec<String>,
+    /// The data of a MathProg model, in place of any in its own file. It may be repeated
+    #[arg(long, value_name = "FILE.dat")]
+    data: Vec<PathBuf>,
     /// The SMPS stoch file [default: the one that is listed, or lies beside the core file]
     #[arg(long, value_name = "FILE")]
     stoch: Option<PathBuf>,
@@ -134,6 +138,7 @@ impl Source {
             format: self.format,
             time: self.time.clone(),
             stoch: self.stoch.clone(),
+            data: self.data.clone(),
             ..ReadOptions::default()
         }
     }
@@ -169,9 +174,9 @@ impl Source {
         self.dec.clone().or_else(|| dec::beside(&self.file).filter(|_| !self.ignores_dec()))
     }
 
-    /// The named file, and those of the stochastic program that it stands for.
+    /// The named file with its data, and those of the stochastic program that it stands for.
     pub fn model_paths(&self) -> Vec<PathBuf> {
-        let mut paths = vec![self.file.clone()];
+        let mut paths = [std::slice::from_ref(&self.file), &self.data].concat();
         // If they cannot be found, reading will say so before anything is written.
         if let Ok(smps::Found::Program(files)) = smps::find(&self.file, &self.options()) {
             paths.extend(files);

@@ -1,5 +1,6 @@
 //! The families of rows that a modeller wrote, for a person to choose which are relaxed.
 
+use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
 
@@ -31,11 +32,14 @@ impl Families {
     /// Takes each row's label. Nothing if there are more than `most`.
     fn new(labels: impl Iterator<Item = String>, most: usize) -> Option<Self> {
         let mut families = Self::default();
+        let mut numbers = HashMap::default();
         for label in labels {
             let name = if label.is_empty() { "numbered".to_owned() } else { label.replace(',', ";") };
-            let known = families.names.iter().position(|known| *known == name);
-            families.of_rows.push(known.unwrap_or(families.names.len()));
-            families.names.extend(known.is_none().then_some(name));
+            let number = *numbers.entry(name).or_insert_with_key(|name: &String| {
+                families.names.push(name.clone());
+                families.names.len() - 1
+            });
+            families.of_rows.push(number);
             (families.names.len() <= most).then_some(())?;
         }
         Some(families)
@@ -45,8 +49,12 @@ impl Families {
         &self.names[self.of_rows[row]]
     }
 
-    /// By the names up to their first digits, by whole names if there are few, or else by shapes. Links name these too.
+    /// By their declarations, by the names up to their first digits, by whole names if there are few, or else by shapes. Links name these too.
     fn plain(model: &Model) -> Self {
+        if model.declared.is_some() {
+            return Self::new(model.row_names.iter().map(|name| indices::declared(name).family), usize::MAX)
+                .unwrap_or_default();
+        }
         let by =
             |label: &dyn Fn(usize) -> String| Self::new((0..model.row_count()).map(label), MOST_FAMILIES);
         by(&|row| stem(model, row).trim_end_matches(['_', '.', '-']).to_owned())
@@ -92,13 +100,17 @@ pub fn relaxing(model: &Model, relaxed: &[impl AsRef<str>]) -> Decomposition {
 }
 
 /// The blocks that are left when the rows whose names match a pattern are relaxed. `*` stands for any text, and `?` for
-/// any character. The error is a pattern that matches no row.
+/// any character. A name that no row has stands for all that add indices to it. The error is a pattern that matches no row.
 pub fn relaxing_matches<'a>(model: &Model, patterns: &'a [String]) -> Result<Decomposition, &'a str> {
     let mut is_relaxed = vec![false; model.row_count()];
     for pattern in patterns {
-        let matcher = WildMatch::new(pattern);
-        let rows: Vec<usize> =
-            (0..model.row_count()).filter(|&row| matcher.matches(model.row_names.get(row))).collect();
+        let matching = |pattern: &str| {
+            let matcher = WildMatch::new(pattern);
+            Vec::from_iter((0..model.row_count()).filter(|&row| matcher.matches(model.row_names.get(row))))
+        };
+        let rows = Some(matching(pattern))
+            .filter(|rows| !rows.is_empty())
+            .unwrap_or_else(|| matching(&format!("{pattern}[*]")));
         if rows.is_empty() {
             return Err(pattern);
         }

@@ -51,8 +51,9 @@ pub fn outlook(model: &Model, layout: &Layout, groups: &[BlockGroup], is_explain
             "every block has a solver of its own, which proves far more than its LP".to_owned(),
         )
     } else if fast + general == 0 || !holds_integers || are_mere_switches {
-        let reason = "the blocks are no harder than their LPs, so the prices cannot beat the LP's bound";
-        ("may find good solutions sooner, but not a proof", reason.to_owned())
+        let reason =
+            "the blocks are tiny or no harder than their LPs, so the prices gain little on the LP's bound";
+        ("may find good solutions sooner, but seldom a proof", reason.to_owned())
     } else if general == 0 {
         (
             "is likely to pay",

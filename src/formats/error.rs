@@ -12,17 +12,20 @@ pub struct ReadError {
     pub file: String,
     /// The line, from 1, unless the fault is in the file as a whole.
     pub line: Option<usize>,
+    /// The character in that line, from 1, for a format whose statements are not lines.
+    #[serde(default)]
+    pub column: Option<usize>,
     /// What is wrong.
     pub cause: String,
 }
 
 impl ReadError {
     pub(crate) fn at(line: usize, cause: impl Into<String>) -> Self {
-        Self { file: String::new(), line: Some(line), cause: cause.into() }
+        Self { file: String::new(), line: Some(line), column: None, cause: cause.into() }
     }
 
     pub(crate) fn whole(cause: impl Into<String>) -> Self {
-        Self { file: String::new(), line: None, cause: cause.into() }
+        Self { file: String::new(), line: None, column: None, cause: cause.into() }
     }
 
     pub(crate) fn in_file(mut self, file: &str) -> Self {
@@ -33,8 +36,9 @@ impl ReadError {
 
 impl fmt::Display for ReadError {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let column = self.column.map_or(String::new(), |column| format!(", column {column}"));
         match self.line {
-            Some(line) => write!(formatter, "{}, line {line}: {}", self.file, self.cause),
+            Some(line) => write!(formatter, "{}, line {line}{column}: {}", self.file, self.cause),
             None => write!(formatter, "{}: {}", self.file, self.cause),
         }
     }

@@ -25,6 +25,8 @@ pub enum Format {
     Fjs,
     /// AMPL's .nl, as text or binary.
     Nl,
+    /// GNU MathProg, the subset of AMPL that GLPK reads.
+    MathProg,
 }
 
 impl fmt::Display for Format {

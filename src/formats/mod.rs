@@ -9,6 +9,7 @@ mod error;
 mod format;
 mod layout;
 mod lp;
+pub mod mathprog;
 mod misspelling;
 pub mod mps;
 pub mod nl;
@@ -60,6 +61,9 @@ pub struct Input {
     pub scheduling: Option<Arc<dyn Scheduling>>,
     #[doc(hidden)]
     pub program: Option<Arc<Program>>,
+    /// Given for a model in MathProg.
+    #[doc(hidden)]
+    pub script: Option<Arc<mathprog::Script>>,
     text_fingerprint: Option<Fingerprint>,
 }
 
@@ -67,7 +71,15 @@ impl Input {
     /// An input that no file held.
     #[doc(hidden)]
     pub fn of(problem: Problem, notes: Vec<String>) -> Self {
-        Self { problem, notes, assignment: None, scheduling: None, program: None, text_fingerprint: None }
+        Self {
+            problem,
+            notes,
+            assignment: None,
+            scheduling: None,
+            program: None,
+            script: None,
+            text_fingerprint: None,
+        }
     }
 
     fn of_schedule(scheduling: Arc<dyn Scheduling>, notes: Vec<String>) -> Self {
@@ -83,6 +95,13 @@ impl Input {
             text_fingerprint: Some(fingerprint),
             ..Self::of_schedule(program, notes)
         })
+    }
+
+    /// Takes each file's name and text, with the model's first.
+    fn of_mathprog(files: &[(&str, &str)], options: &ReadOptions) -> Result<Self, ReadError> {
+        let (script, model, notes) = mathprog::Script::read(files)?;
+        let input = Self { script: Some(Arc::new(script)), ..Self::of(Problem::new(model), notes) };
+        chosen(vec![input], options).map(|(input, _)| input).map_err(|error| error.in_file(files[0].0))
     }
 
     /// Turns the objective's direction, or says why that cannot be done.
@@ -138,6 +157,8 @@ pub struct ReadOptions {
     pub time: Option<PathBuf>,
     /// The SMPS stoch file, likewise.
     pub stoch: Option<PathBuf>,
+    /// The files of data that [`read_file`] reads a MathProg model with, in place of any data in its own file.
+    pub data: Vec<PathBuf>,
 }
 
 /// Reads a problem from a file in any [`Format`], with the blocks of its .dec file. An SMPS core file is read with the
@@ -146,6 +167,7 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
     let path = path.as_ref();
     let name = path.display().to_string();
     let mut input = match smps::find(path, options)? {
+        _ if !options.data.is_empty() => read_with_data(path, options)?,
         smps::Found::Program(paths) => read_smps(&paths, options)?,
         smps::Found::Alone(note) => {
             let mut input = read_contents(&name, &load(path)?, options, Some(path))?;
@@ -169,6 +191,29 @@ pub fn read_file(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Input,
         Some(dec) => input.with_dec(&dec.display().to_string(), &load(&dec)?),
         None => Ok(input),
     }
+}
+
+fn is_mathprog(name: &str, text: &str, options: &ReadOptions) -> bool {
+    let has_ending =
+        || ["mod", "gmpl"].contains(&&*text::ending(Path::new(name))) && recognise(text).is_err();
+    options.format.map_or_else(|| mathprog::opens(text) || has_ending(), |format| format == Format::MathProg)
+}
+
+fn read_with_data(path: &Path, options: &ReadOptions) -> Result<Input, ReadError> {
+    let mut files = Vec::new();
+    for path in [path].into_iter().chain(options.data.iter().map(PathBuf::as_path)) {
+        let name = path.display().to_string();
+        let text = text::decode(&load(path)?).map_err(|error| error.in_file(&name))?.into_owned();
+        files.push((name, text));
+    }
+    let (name, text) = &files[0];
+    if !is_mathprog(name, text, options) {
+        return Err(ReadError::whole("only a model in MathProg takes --data, and this is none").in_file(name));
+    }
+    Input::of_mathprog(
+        &Vec::from_iter(files.iter().map(|(name, text)| (name.as_str(), text.as_str()))),
+        options,
+    )
 }
 
 fn read_smps(paths: &[PathBuf; 3], options: &ReadOptions) -> Result<Input, ReadError> {
@@ -207,6 +252,11 @@ fn read_contents(
         return only.map(|(input, _)| input).map_err(|error| error.in_file(name));
     }
     let (text, note) = decoded.map_err(|error| error.in_file(name))?;
+    if is_mathprog(name, &text, options) {
+        let mut input = Input::of_mathprog(&[(name, &text)], options)?;
+        input.notes.extend(note);
+        return Ok(input);
+    }
     if let Some(files) =
         smps::split(name, &text).filter(|_| matches!(options.format, None | Some(Format::Mps | Format::Lp)))
     {

@@ -54,6 +54,6 @@ pub fn recognise(text: &str) -> Result<Start, ReadError> {
             }
         }
     };
-    let accepted = "MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize), a schedule in JSON ({), a sheet with named rows, or an assignment, job shop or .fjs file (a number)";
+    let accepted = "MPS (NAME or ROWS), CPLEX LP (Minimize or Maximize), MathProg (set, param or var), a schedule in JSON ({), a sheet with named rows, or an assignment, job shop or .fjs file (a number)";
     Err(ReadError::at(number, format!("expected the start of {accepted}, but found {}{hint}", quoted(line))))
 }

@@ -11,6 +11,9 @@ const SEPARATORS: [char; 4] = ['_', '#', '$', ','];
 /// Pyomo's files put these before a row's name, and an underscore after it.
 const PYOMO_PREFIXES: [&str; 5] = ["c_e_", "c_l_", "c_u_", "r_l_", "r_u_"];
 
+/// For each declared name, what its indices stand for.
+pub type Titles = HashMap<String, Vec<String>>;
+
 /// A name as its family's name and its indices.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Indexed<'a> {
@@ -194,13 +197,28 @@ fn part_at_underscores(parsed: &mut [Indexed<'_>]) {
     }
 }
 
+/// A name that a declaration has made, with nothing to be guessed.
+pub fn declared(name: &str) -> Indexed<'_> {
+    let (family, inside) = name.strip_suffix(']').and_then(|name| name.split_once('[')).unzip();
+    Indexed {
+        family: family.unwrap_or(name).to_owned(),
+        indices: inside.into_iter().flat_map(listed).collect(),
+    }
+}
+
 pub fn of_columns(model: &Model) -> Vec<Indexed<'_>> {
+    if model.declared.is_some() {
+        return model.column_names.iter().map(declared).collect();
+    }
     parse(model.column_names.iter(), |_| true)
 }
 
 /// Rows are indexed by the sets that columns are. So a word in lower case that no column has belongs to a row's family,
 /// as in `max_shifts_anna`.
 pub fn of_rows<'a>(model: &Model, names: impl Iterator<Item = &'a str>) -> Vec<Indexed<'a>> {
+    if model.declared.is_some() {
+        return names.map(declared).collect();
+    }
     let parts = |name| words(bare(name)).into_iter().skip(1);
     let known: HashSet<&str> = model.column_names.iter().flat_map(parts).collect();
     parse(names, |word| known.contains(word) || !word.chars().all(char::is_lowercase))

@@ -110,6 +110,8 @@ pub struct Model {
     /// Given if the model holds only the decisions of a schedule.
     pub(crate) rules: Option<SharedRules>,
     pub(crate) conditions: Vec<Condition>,
+    /// Given if the names are those of declarations, such as `x[1,2]`.
+    pub(crate) declared: Option<std::sync::Arc<indices::Titles>>,
 }
 
 fn ends(range: &impl RangeBounds<f64>) -> (f64, f64) {

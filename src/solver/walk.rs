@@ -34,6 +34,8 @@ pub struct Stride {
     /// Those blocks' first columns that are not 0, and how many there are.
     pub choices: (Vec<(String, f64)>, usize),
     pub changed: bool,
+    /// Given if one of those blocks has no best solution at these prices: how far its columns were let go.
+    pub cut_off_at: Option<f64>,
     pub value: f64,
     pub level: Option<f64>,
     pub size: f64,
@@ -63,7 +65,7 @@ pub struct Walk {
     pub terrain: Option<Terrain>,
 }
 
-fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) -> Stride {
+fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64, far: f64) -> Stride {
     let in_sense = |value: f64| sign * value + 0.0;
     let model = stepper.model();
     let values = &moment.reading.values;
@@ -71,7 +73,12 @@ fn stride(stepper: &Stepper, moment: Moment, before: Option<&[f64]>, sign: f64) 
     let chosen = || columns.iter().filter(|&&column| values[column].abs() > 1e-9);
     let named =
         chosen().take(MOST_LISTED).map(|&column| (model.column_names.get(column).to_owned(), values[column]));
+    let has_run_off = |&column: &usize| {
+        let end = if values[column] > 0.0 { model.upper[column] } else { model.lower[column] };
+        end.is_infinite() && values[column].abs() >= far
+    };
     Stride {
+        cut_off_at: columns.iter().any(has_run_off).then_some(far),
         choices: (named.collect(), chosen().count()),
         changed: before.is_none_or(|before| before != values),
         violation: stepper.violations(&moment.from),
@@ -149,11 +156,12 @@ impl Walk {
             Vec::from_iter(typed.iter().map(|&change| TypedPrice { price: sign * change.price, ..change }));
         problem.model = problem.model.into_minimised();
         let mut stepper = Stepper::new(problem, &settings)?;
+        let far = stepper.model().far();
         let mut strides = Vec::new();
         let mut before: Option<Vec<f64>> = None;
         stepper.follow(steps, 1, &typed, |stepper, moment| {
             let earlier = before.replace(moment.reading.values.clone());
-            strides.push(stride(stepper, moment, earlier.as_deref(), sign));
+            strides.push(stride(stepper, moment, earlier.as_deref(), sign, far));
         })?;
         strides.truncate(strides.iter().take_while(|stride| stride.is_in_range()).count());
         let has_diverged = strides.len() < steps;

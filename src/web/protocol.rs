@@ -7,6 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::internal::course::crude;
+use crate::internal::mathprog::Algebra;
 use crate::internal::schedule::{Heat, Picture};
 use crate::internal::tables::{Family, Table};
 use crate::internal::walk::{TypedPrice, Walk};
@@ -97,6 +98,8 @@ pub enum Reply {
 pub struct Choice {
     pub families: Vec<RowFamily>,
     pub dec: Option<String>,
+    /// Given for a model in MathProg.
+    pub algebra: Option<Algebra>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -135,6 +138,8 @@ pub struct Update {
     pub solution: Option<(String, Option<MachineLoads>)>,
     /// Its tables, unless it is a schedule.
     pub families: Option<Vec<Family>>,
+    /// What a MathProg model prints for it, and the fault that has ended that.
+    pub printed: Option<(String, Option<String>)>,
     /// If the best solution is a schedule and has changed: its picture, and its table as CSV.
     pub schedule: Option<(Picture, String)>,
     /// The same for vehicles: each one's stops, and those as CSV.

@@ -84,7 +84,7 @@ pageTest("a page keeps to its own build when the site is replaced", { route: "#/
 for (const [colorScheme, width] of [["light", 1280], ["dark", 320]]) {
   pageTest(`every view is accessible and fits, ${colorScheme} at ${width} px`, { colorScheme, viewport: { width, height: 800 } }, async (page) => {
     await page.evaluate(axe.source);
-    for (const route of Array.from({ length: 12 }, (_, lesson) => `learn/${lesson + 1}`).concat("home", "glossary/uplift", "solve?example=workshops", "compare", "gallery/longest_path", "solve?example=assignment-c-4-20-1", "solve?example=assignment-sheet", "solve?example=lot-sizing", "solve?example=timed-assignment")) {
+    for (const route of Array.from({ length: 12 }, (_, lesson) => `learn/${lesson + 1}`).concat("home", "glossary/uplift", "solve?example=workshops", "compare", "gallery/longest_path", "solve?example=assignment-c-4-20-1", "solve?example=assignment-sheet", "solve?example=lot-sizing", "solve?example=algebra-routing", "solve?example=timed-assignment")) {
       await follow(page, `#/${route}`);
       await page.getByRole("heading", { level: 1 }).waitFor();
       if (route === "learn/7") await until(page, "caption", "Tall bars");

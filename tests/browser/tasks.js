@@ -32,7 +32,7 @@ pageTest("the longest tasks", { route: "#/glossary" }, async (page) => {
     });
   }
   await measure("race", () => follow(page, "#/compare?example=assignment-d-10-100-1").then(() => until(page, "race-status", "Finished")));
-  for (const example of ["assignment-d-20-1600-1", "lot-sizing", "routing", "job-shop", "unit-commitment"]) {
+  for (const example of ["assignment-d-20-1600-1", "lot-sizing", "routing", "job-shop", "unit-commitment", "algebra-rostering"]) {
     await measure(example, () => follow(page, `#/solve?time-limit=3&example=${example}`).then(solve));
   }
   for (const file of process.argv.slice(2)) await measure(path.basename(file), () => upload(page, file).then(solve));

@@ -8,6 +8,7 @@ mod faults;
 mod limits;
 mod long_runs;
 mod manual;
+mod mathprog;
 #[cfg(all(feature = "mpi", unix))]
 mod mpi;
 mod other_solvers;

@@ -47,7 +47,8 @@ fn the_manuals_commands_run() {
 
 #[test]
 fn the_manuals_models_are_solved() {
-    let (folder, models) = (Folder::new(), [blocks("json"), blocks("lp"), blocks("csv")].concat());
+    let (folder, models) =
+        (Folder::new(), [blocks("json"), blocks("lp"), blocks("csv"), blocks("ampl")].concat());
     assert!(models.len() >= 4);
     for model in models {
         folder.write("model", &model);

@@ -91,6 +91,23 @@ fn damaged_models() {
 }
 
 #[test]
+fn damaged_algebra() {
+    for sample in [crate::mathprog::DEPOTS, include_str!("../../static/examples/algebra-routing.mod")] {
+        // Long numbers would make large models, which take long.
+        let is_small = |text: &str| !text.contains("1000");
+        fuzz(sample, 3000, |text| {
+            let Some(Input { problem, script: Some(script), .. }) =
+                is_small(text).then(|| read(text)).flatten()
+            else {
+                return false;
+            };
+            script.report(&vec![1.0; problem.model().columns().len()], None);
+            script.algebra(problem.model(), None).is_some()
+        });
+    }
+}
+
+#[test]
 fn damaged_sheets() {
     let side_by_side = "Cost;1;2;;Hours;1;2;Capacity\nA;9;2,5;;A;3;2;5\nB;6;4;;B;2;3;6\nTotal;15;6,5\n";
     let footer = "Job,Ann,Bo,Hours\nCut,9,6,3\nSew,2,4,2\nCapacity,5,6\n";

@@ -108,7 +108,7 @@ fn blocks_are_found_and_judged() {
         (lot_sizing(1, 6, 15, 1e4), "6 lot-sizing problems", 0, "is likely to pay"),
         (scenarios(1, 4, 10, 20), "20 general blocks", 4, "may pay: 20 blocks need branching"),
         (scenarios(1, 4, 10, 3), "3 general blocks", 4, "may not pay: with 3 blocks"),
-        (covering(1, 40, 220), "220 columns in no block", 0, "cannot beat the LP's bound"),
+        (covering(1, 40, 220), "220 columns in no block", 0, "gain little on the LP's bound"),
     ] {
         let report = Report::new(&model, None).unwrap().0;
         assert!(report.groups[0].to_string().starts_with(blocks), "{blocks}: {:?}", report.groups);

@@ -23,6 +23,7 @@ mod layers;
 mod lessons;
 mod library;
 mod master;
+mod mathprog;
 mod methods;
 mod names;
 mod nl;

@@ -116,11 +116,12 @@ fn files_are_read_and_faults_told() {
     let mut options = ReadOptions::default();
     (options.instance, options.dec, options.ignore_dec) = (Some(1), None, false);
     (options.time, options.stoch) = (None::<std::path::PathBuf>, None::<std::path::PathBuf>);
+    options.data = Vec::<std::path::PathBuf>::new();
     let input = read_bytes("plant", include_bytes!("../samples/plant.lp"), &options).unwrap();
     let Input { problem, notes, .. } =
         input.with_dec("blocks", include_bytes!("../samples/plant.dec")).unwrap();
-    let ReadError { file, line, cause, .. } = read_file("no such file", &options).unwrap_err();
-    let _: (Vec<String>, String) = (notes, cause);
+    let ReadError { file, line, column, cause, .. } = read_file("no such file", &options).unwrap_err();
+    let _: (Vec<String>, Option<usize>, String) = (notes, column, cause);
     assert_eq!((file.as_str(), line), ("no such file", None));
 
     let mut wrong = settings();
@@ -227,11 +228,11 @@ fn starts_rules_and_duals() {
         [SignSteps, StructurePrices, RowUnits, SwitchRow, AveragedBounds, RaisedLevel],
         [GuessedTarget, Momentum, CustomSteps, Master, Search],
         [Trace::Samples, Trace::Iterations, Trace::Multipliers],
-        [Format::Nl],
+        [Format::Nl, Format::MathProg],
     ]);
     assert_eq!(
         names.to_string().replace(['[', ']', '"'], ""),
         "sign_steps,structure_prices,row_units,switch_row,averaged_bounds,raised_level,\
-         guessed_target,momentum,custom_steps,master,search,samples,iterations,multipliers,nl"
+         guessed_target,momentum,custom_steps,master,search,samples,iterations,multipliers,nl,mathprog"
     );
 }

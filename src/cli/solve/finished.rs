@@ -22,6 +22,7 @@ struct Json<'a> {
     plan: &'a Option<Plan>,
     version: &'static str,
     settings: serde_json::Value,
+    printed: &'a Option<String>,
 }
 
 pub struct Finished {
@@ -36,6 +37,8 @@ pub struct Finished {
     pub(super) settings: Settings,
     pub(super) subject: Subject,
     pub(super) plan: Option<Plan>,
+    /// What the model's own statements print.
+    printed: Option<String>,
     /// Whether all files were written.
     pub written: Result<(), Failure>,
     /// The run's own, which ends once HiGHS and the other ranks have.
@@ -55,6 +58,7 @@ impl Finished {
             settings,
             subject,
             plan: None,
+            printed: None,
             written: Ok(()),
             thread,
         }
@@ -92,18 +96,39 @@ impl Finished {
         }
     }
 
+    /// Carries out the statements that follow a MathProg model's `solve`.
+    pub(super) fn run_script(&mut self, log: &mut Log<'_>) {
+        let Some((script, solution)) = self.subject.script.as_ref().zip(self.outcome.solution.as_ref())
+        else {
+            return;
+        };
+        let (printed, fault) = script.report(solution.values(), self.duals.as_ref().map(|(_, duals)| duals));
+        self.printed = Some(printed);
+        if let Some(fault) = fault {
+            self.warn(&format!("The model's own statements have stopped at {fault}"), log);
+        }
+    }
+
     pub fn reader_notes(&self) -> &[String] {
         &self.subject.notes
     }
 
     pub fn json(&self) -> String {
         let settings = tuning::as_json(&self.settings);
-        serde_json::to_string(&Json { outcome: &self.outcome, plan: &self.plan, version: VERSION, settings })
-            .expect("an outcome is plain data")
+        serde_json::to_string(&Json {
+            outcome: &self.outcome,
+            plan: &self.plan,
+            version: VERSION,
+            settings,
+            printed: &self.printed,
+        })
+        .expect("an outcome is plain data")
     }
 
     pub fn summary(&self) -> String {
-        summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect())
+        let printed = self.printed.as_deref().filter(|printed| !printed.is_empty());
+        let printed = printed.map_or(String::new(), |printed| format!("\n{}\n", printed.trim_end()));
+        summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect()) + &printed
     }
 
     /// How the run converged, as SVG.

@@ -157,7 +157,7 @@ impl Arguments {
         let fingerprint = if needs_fingerprint { input.fingerprint() } else { String::new() };
         let job = mpi::Job::new(&fingerprint, &settings);
         settings.trace = self.trace_detail;
-        let Input { problem, scheduling, program, notes, assignment, .. } = input;
+        let Input { problem, scheduling, program, notes, assignment, script, .. } = input;
         let problem = self.checkpoints.apply(problem, &self.source.file, &fingerprint, &mut settings)?;
         let problem = self.with_start(problem)?;
         let model = problem.model();
@@ -173,6 +173,7 @@ impl Arguments {
             scheduling,
             routes,
             program,
+            script: script.filter(|script| script.has_report),
             assignment: assignment.filter(|_| self.table.is_some()),
         }));
 
@@ -250,9 +251,11 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
     if arguments.tuning.time_limit.is_none() && finished.outcome.stop == Some(Stop::TimeLimit) {
         finished.warn("The default time limit of 60 s has cut the run short. Give a limit of your own, or inf for none.", &mut log);
     }
-    if wants_duals || outputs.need_duals() {
+    let prints_duals = finished.subject.script.as_ref().is_some_and(|script| script.reads_duals);
+    if wants_duals || outputs.need_duals() || prints_duals {
         finished.find_duals(&mut log);
     }
+    finished.run_script(&mut log);
     // One output that fails must not cost the others.
     let saved = saver
         .zip(finished.snapshot.as_deref())

@@ -9,6 +9,7 @@ use crate::cli::log::Log;
 use crate::cli::summary::number;
 use crate::cli::supervisor::{News, Silence, Supervisor};
 use crate::internal::assignment::Assignment;
+use crate::internal::mathprog::Script;
 use crate::internal::schedule::Scheduling;
 use crate::internal::stochastic::Program;
 use crate::internal::text::counted;
@@ -31,6 +32,8 @@ pub struct Subject {
     /// Only if their table is wanted.
     pub routes: Option<Box<dyn Explanation>>,
     pub program: Option<Arc<Program>>,
+    /// Only if it prints or checks something.
+    pub script: Option<Arc<Script>>,
     /// Only if the solution's tables are wanted.
     pub assignment: Option<Assignment>,
 }

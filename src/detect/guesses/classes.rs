@@ -187,5 +187,7 @@ pub fn by_last_index(model: &Model) -> Option<Guess> {
         "copies of the columns that rows with different last indices share".to_owned(),
         &groups,
     );
-    guess.linking.contains(&true).then_some(guess)
+    // Where most columns are shared, the last indices are those of different sets, or of periods.
+    let shared = guess.linking.iter().filter(|&&is_shared| is_shared).count();
+    (1..=model.column_count() / 2).contains(&shared).then_some(guess)
 }

@@ -108,6 +108,7 @@ impl Members {
 
 /// The families from the largest down, and then the names that are in none. `kind` takes a family's members.
 fn group(
+    model: &Model,
     names: &[&str],
     parsed: &[Indexed<'_>],
     noun: &str,
@@ -126,7 +127,14 @@ fn group(
         let distinct: HashSet<&[&str]> = numbers.iter().map(|&number| &parsed[number].indices[..]).collect();
         let is_family = numbers.len() > 1 && distinct.len() == numbers.len() && !first.family.is_empty();
         if is_family && families.len() < MOST_FAMILIES {
-            let titles = (1..=first.indices.len()).map(|number| format!("Index {number}")).collect();
+            let declared = model
+                .declared
+                .as_ref()
+                .and_then(|titles| titles.get(&first.family))
+                .filter(|titles| titles.len() == first.indices.len());
+            let titles = declared.cloned().unwrap_or_else(|| {
+                (1..=first.indices.len()).map(|number| format!("Index {number}")).collect()
+            });
             let label = |number: usize, index: usize| parsed[number].indices[index];
             families.push(Members::new(&first.family, kind(&numbers), titles, numbers, label));
         } else {
@@ -166,7 +174,7 @@ impl Solutions {
         };
         let kind =
             |columns: &[usize]| if columns.iter().all(is_choice) { Kind::Choices } else { Kind::Values };
-        Self(group(&names, &indices::of_columns(model), "Column", kind))
+        Self(group(model, &names, &indices::of_columns(model), "Column", kind))
     }
 
     pub fn families(&self, values: &[f64]) -> Vec<Family> {
@@ -179,7 +187,7 @@ pub fn of_prices(model: &Model, prices: &[(String, f64)]) -> Vec<Family> {
     let (names, values): (Vec<&str>, Vec<f64>) =
         prices.iter().filter(|entry| entry.1.is_finite()).map(|(name, price)| (name.as_str(), price)).unzip();
     let parsed = indices::of_rows(model, names.iter().copied());
-    group(&names, &parsed, "Row", |_| Kind::Prices)
+    group(model, &names, &parsed, "Row", |_| Kind::Prices)
         .iter()
         .map(|members| members.with_values(&values))
         .collect()

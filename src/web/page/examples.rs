@@ -10,8 +10,26 @@ const SHEET: &str = include_str!("../../../static/examples/assignment-sheet.csv"
 /// The generator runs on the page's own thread, so it stops at the paper's largest size.
 pub const MOST_PAIRS: usize = 128_000;
 
-/// Each example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
-pub const LISTED: [(&str, &str); 14] = [
+macro_rules! in_algebra {
+    ($($name:literal: $title:literal,)*) => {
+        [$((concat!("algebra-", $name), concat!("In algebra: ", $title), include_str!(concat!("../../../static/examples/algebra-", $name, ".mod")))),*]
+    };
+}
+
+/// The models in MathProg: each one's name in links, its title and its text.
+const IN_ALGEBRA: [(&str, &str, &str); 8] = in_algebra! {
+    "assignment": "assignment",
+    "location": "facility location",
+    "lot-sizing": "lot sizing",
+    "cutting-stock": "cutting stock",
+    "colouring": "graph colouring",
+    "rostering": "rostering",
+    "routing": "vehicle routing",
+    "unit-commitment": "unit commitment",
+};
+
+/// Each other example's name in links, and its title. Any `assignment-TYPE-MACHINES-JOBS-SEED` is an example too.
+const OTHERS: [(&str, &str); 14] = [
     ("assignment-c-4-20-1", "Assignment: 4 machines, 20 jobs"),
     (DEFAULT, "Assignment: 10 machines, 100 jobs"),
     ("assignment-e-20-400-1", "Assignment: 20 machines, 400 jobs"),
@@ -27,6 +45,10 @@ pub const LISTED: [(&str, &str); 14] = [
     ("timed-assignment", "Assignment with release times: 16 jobs"),
     ("unit-commitment", "Unit commitment: 15 generators"),
 ];
+
+pub fn listed() -> Vec<(&'static str, &'static str)> {
+    OTHERS.into_iter().chain(IN_ALGEBRA.map(|(name, title, _)| (name, title))).collect()
+}
 
 fn generated(name: &str) -> Option<String> {
     let ["assignment", kind, machines, jobs, seed] = name.split('-').collect::<Vec<_>>()[..] else {
@@ -59,7 +81,10 @@ pub fn example(name: &str) -> Option<Source> {
         "batch-plant" => (json(include_str!("../../../static/examples/batch-plant.json")), None),
         "timed-assignment" => (json(include_str!("../../../static/examples/timed-assignment.json")), None),
         "unit-commitment" => (json(include_str!("../../../static/examples/unit-commitment.json")), None),
-        _ => (Document::of_text(&format!("{name}.txt"), &generated(name)?), None),
+        _ => match IN_ALGEBRA.iter().find(|example| example.0 == name) {
+            Some((_, _, text)) => (Document::of_text(&format!("{name}.mod"), text), None),
+            None => (Document::of_text(&format!("{name}.txt"), &generated(name)?), None),
+        },
     };
     Some(Source { model, dec, example: Some(name.to_owned()), recent: None })
 }

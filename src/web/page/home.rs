@@ -104,7 +104,7 @@ pub fn Home() -> Html {
                 </section>
                 <section class="card">
                     <h2><a href="#/solve">{"Solve a file"}</a></h2>
-                    <p>{"Open an MPS or LP file, a spreadsheet or a schedule. Choose the rows to relax, step through the method, and solve it here."}</p>
+                    <p>{"Write a model in algebra, or open an MPS or LP file, a spreadsheet or a schedule. Choose the rows to relax, step through the method, and solve it here."}</p>
                 </section>
                 <section class="card">
                     <h2>{"Go full-size"}</h2>

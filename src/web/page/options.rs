@@ -60,6 +60,7 @@ const FORMATS: &[(&str, &str)] = &[
     ("auto", "Told from the content"),
     ("mps", "MPS"),
     ("lp", "CPLEX LP"),
+    ("mathprog", "GNU MathProg"),
     ("json", "Schedule in JSON"),
     ("assignment", "OR-Library assignment"),
     ("sheet", "Assignment sheet"),
@@ -82,7 +83,7 @@ pub const SENSE: [Field; 1] = [choice(
     "maximize",
     "Objective",
     &[("no", "As the file says"), ("yes", "Maximise")],
-    "Assignment files do not say, and are minimised.",
+    "A file that does not say is minimised.",
 )];
 pub const GENERAL: [Field; 7] = [
     number("instance", "Instance", "1", "Which one to take, from a file that holds several."),
@@ -250,6 +251,8 @@ pub fn in_page_words(message: &str) -> String {
         .fold(message.to_owned(), named)
         .replace(". the format", ". The format")
         .replace("--format names another format", "“Format” offers others")
+        .replace(" (--data)", "")
+        .replace("name that, and give these with --data", "choose that first, or both together")
         .replace("name its --format", "choose its format")
         .replace("--maximize is given", "“Maximise” is chosen as the objective")
 }

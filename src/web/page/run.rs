@@ -37,6 +37,7 @@ pub struct Run {
     pub outcome: Option<Outcome>,
     pub solution: Option<Rc<str>>,
     pub families: Option<Rc<[Family]>>,
+    pub printed: Option<(String, Option<String>)>,
     pub price_families: Option<Rc<[Family]>>,
     pub loads: Option<Rc<MachineLoads>>,
     pub description: Option<[String; 2]>,
@@ -121,6 +122,7 @@ impl Run {
                 if let Some((routes, table)) = update.routes {
                     (self.routes, self.table) = (Some(routes), Some(table.into()));
                 }
+                self.printed = update.printed.or(self.printed.take());
                 self.families = update.families.map(Rc::from).or(self.families.take());
                 if let Some(mut prices) = update.prices {
                     self.price_families = Some(std::mem::take(&mut prices.families).into());

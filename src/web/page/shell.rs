@@ -123,6 +123,9 @@ impl Shell {
         let mut route = self.route(self.taker());
         source.name_in(&mut route.params);
         outdated.iter().for_each(|key| route.params.set(key, ""));
+        if route.view == View::Compare && source.model != self.model_in(View::Compare).model {
+            compare::keys_of_model().iter().for_each(|key| route.params.set(key, ""));
+        }
         let has_moved = route != self.route(self.view);
         (self.view, self.warning) = (route.view, None);
         self.routes.insert(route.view, route);
@@ -149,6 +152,7 @@ impl Shell {
             Ok(added) => added,
             Err(missing) => return self.warning = Some(missing),
         };
+        let documents = Document::join_data(documents, &self.model_in(self.taker()).model);
         let (mut decs, mut models): (Vec<_>, Vec<_>) = documents.into_iter().partition(Document::is_dec);
         let several = decs.len() > 1 || models.len() > 1;
         match (models.pop(), decs.pop()) {

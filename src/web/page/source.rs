@@ -8,6 +8,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 
 use super::route::Params;
 use super::{examples, recent};
+use crate::internal::mathprog;
 use crate::internal::text::without_packing;
 
 /// Longer links get cut by mail and chat programs.
@@ -50,6 +51,31 @@ impl Document {
             bytes: gloo::file::futures::read_as_bytes(&file).await.unwrap_or_default().into(),
             oversize: None,
         }
+    }
+
+    pub fn is_mathprog(&self) -> bool {
+        self.name.ends_with(".mod") || mathprog::opens(&String::from_utf8_lossy(&self.bytes))
+    }
+
+    /// Puts the files of MathProg data among `chosen` into their model, which is among them or else the `present` one.
+    pub fn join_data(chosen: Vec<Self>, present: &Self) -> Vec<Self> {
+        let text = |file: &Self| String::from_utf8_lossy(&file.bytes).replace('\u{feff}', "");
+        let is_data =
+            |file: &Self| file.name.to_lowercase().ends_with(".dat") && mathprog::opens(&text(file));
+        let (data, mut others): (Vec<_>, Vec<_>) = chosen.iter().cloned().partition(is_data);
+        if data.is_empty() {
+            return chosen;
+        }
+        let among_chosen = others.iter().position(Self::is_mathprog).map(|place| others.remove(place));
+        let Some(model) = among_chosen.or_else(|| present.is_mathprog().then(|| present.clone())) else {
+            return chosen;
+        };
+        let data: Vec<String> = data.iter().map(text).collect();
+        others.push(Self::of_text(
+            &model.name,
+            &mathprog::with_data(&text(&model), &Vec::from_iter(data.iter().map(String::as_str))),
+        ));
+        others
     }
 
     pub fn is_dec(&self) -> bool {

@@ -24,7 +24,7 @@ const LARGEST_BOUND: f64 = 1e30;
 /// Reads the job's model anew.
 type Reader<'a> = &'a dyn Fn() -> Result<Input, Reply>;
 
-fn inspect(job: &Job, Input { problem, notes, scheduling, .. }: Input) -> Result<Reply, Reply> {
+fn inspect(job: &Job, Input { problem, notes, scheduling, script, .. }: Input) -> Result<Reply, Reply> {
     if let Some(scheduling) = scheduling {
         return Ok(Reply::Described(scheduling.describe(), notes));
     }
@@ -37,7 +37,12 @@ fn inspect(job: &Job, Input { problem, notes, scheduling, .. }: Input) -> Result
         dec::write(problem.model(), blocks, &mut text).ok().and(String::from_utf8(text).ok())
     };
     let families = row_families(problem.model(), blocks.as_ref());
-    Ok(Reply::Inspected(Box::new(report), Choice { families, dec: blocks.as_ref().and_then(write) }, notes))
+    let algebra = script.and_then(|script| script.algebra(problem.model(), blocks.as_ref()));
+    Ok(Reply::Inspected(
+        Box::new(report),
+        Choice { families, algebra, dec: blocks.as_ref().and_then(write) },
+        notes,
+    ))
 }
 
 fn refuse_infeasible(input: Reader<'_>, limit: Duration) -> Result<(), Reply> {

@@ -8,13 +8,14 @@ use web_time::Instant;
 use super::input::{read, refusal};
 use super::mail::Workers;
 use crate::internal::assignment::Assignment;
+use crate::internal::mathprog::Script;
 use crate::internal::schedule::Scheduling;
 use crate::internal::tables::{Solutions, of_prices};
 use crate::internal::{
     Explanation, Itinerary, Link, MachineLoads, explain, ranks, schedules, solution, walk,
 };
 use crate::web::protocol::{Job, PricedRows, Reply, Update};
-use crate::{Event, Input, Interrupt, Outcome, Phase, Solution, Solver, Status};
+use crate::{Event, Input, Interrupt, Outcome, Phase, Settings, Solution, Solver, Status};
 
 /// A stretch of work lasts a quarter of the run so far, within these seconds. The page redraws after each, and
 /// there is most to see at the start.
@@ -30,6 +31,7 @@ pub struct Session {
     scheduling: Option<Arc<dyn Scheduling>>,
     routes: Option<Box<dyn Explanation>>,
     tables: Option<Solutions>,
+    script: Option<Arc<Script>>,
     /// The Lagrangian bound when the prices were last sent.
     priced_at: Option<f64>,
     /// The job and its files, until the run is too old to need them for its prices.
@@ -46,14 +48,14 @@ pub fn help(job: &Job, bytes: &[u8], dec: &[u8]) {
 impl Session {
     pub fn open(job: &Job, bytes: &[u8], dec: &[u8]) -> Result<Self, Reply> {
         let started = Instant::now();
-        let Input { problem, assignment, scheduling, .. } =
+        let Input { problem, assignment, scheduling, script, .. } =
             read(job, bytes, dec).map_err(Reply::Unreadable)?;
         let routes = explain(problem.model(), problem.decomposition());
         let mut solver = Solver::new(problem, &job.settings).map_err(refusal)?;
         solver.set_elapsed(started.elapsed());
         let files = Some((job.clone(), bytes.to_vec(), dec.to_vec()));
         let tables = scheduling.is_none().then(|| Solutions::new(solver.model(), assignment.as_ref()));
-        Ok(Self { solver, assignment, scheduling, routes, tables, priced_at: None, files })
+        Ok(Self { solver, assignment, scheduling, routes, tables, script, priced_at: None, files })
     }
 
     pub fn share(&mut self, hire: impl FnOnce() -> Option<Arc<dyn Link>>) {
@@ -92,6 +94,7 @@ impl Session {
             (itineraries, table)
         });
         let families = self.tables.as_ref().zip(found).map(|(tables, values)| tables.families(values));
+        let printed = found.and_then(|_| self.printed(&outcome));
         let repriced =
             std::mem::replace(&mut self.priced_at, outcome.lagrangian_bound) != outcome.lagrangian_bound;
         let heat =
@@ -105,11 +108,31 @@ impl Session {
             outcome,
             solution,
             families,
+            printed,
             schedule,
             routes,
             heat,
             prices,
         }))
+    }
+
+    fn printed(&self, outcome: &Outcome) -> Option<(String, Option<String>)> {
+        let script = self.script.as_ref().filter(|script| script.has_report)?;
+        let duals = match script
+            .reads_duals
+            .then(|| outcome.duals(self.solver.model(), &Settings::default()))
+            .transpose()
+        {
+            Ok(duals) => duals,
+            Err(cause) => {
+                return Some((
+                    String::new(),
+                    Some(format!("The model prints duals, and there are none, since {cause}.")),
+                ));
+            }
+        };
+        let (text, fault) = script.report(outcome.solution.as_ref()?.values(), duals.as_ref());
+        Some((text, fault.map(|fault| fault.to_string())))
     }
 
     /// For a run that was proved by other means: better prices, if a moment is enough to find them.

@@ -24,8 +24,10 @@ pub fn of(race: &Race, runs: &[Run]) -> LineChart {
         Some((if race.by_time() { sample.seconds } else { sample.iteration as f64 }, distance.max(floor)))
     };
     let line = |(number, (entrant, run)): (usize, (&super::race::Entrant, &Run))| {
-        let (name, stroke) =
-            (entrant.short_title(race), [Stroke::Solid, Stroke::Solid, Stroke::Dashed][number % 3]);
+        let (name, stroke) = (
+            entrant.short_title(race),
+            [Stroke::Solid, Stroke::Solid, Stroke::Dashed, Stroke::Dashed, Stroke::Solid][number % 5],
+        );
         if race.watches_prices() {
             let distances =
                 run.distances.iter().zip(1..).map(|(distance, step)| (f64::from(step), distance.max(1e-16)));

@@ -7,7 +7,7 @@ use super::race::{self, Race, SLOTS};
 use crate::web::page::route::{Changes, Knobs, Params};
 use crate::web::page::shell::Edit;
 use crate::web::page::widgets::{FileChooser, Select, TextField, choices};
-use crate::web::page::{examples, options};
+use crate::web::page::{examples, options, source};
 
 /// The values of the two choices that are no examples: the model of this race, and the one in Solve.
 const PRESENT: &str = "present";
@@ -35,16 +35,21 @@ fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
 
 /// The changes that put another model in place, with nothing left of how the last was read.
 fn with_model(model: &Params) -> Changes {
-    race::model_keys().map(|key| (key.to_owned(), model.text(key).to_owned())).collect()
+    source::KEYS
+        .map(str::to_owned)
+        .into_iter()
+        .chain(race::keys_of_model())
+        .map(|key| (key.clone(), model.text(&key).to_owned()))
+        .collect()
 }
 
 fn model_choice(Props { knobs, in_solve, solve_params, .. }: &Props, race: &Race) -> Html {
     let example = knobs.params.text("example");
-    let is_listed = examples::LISTED.iter().any(|listed| listed.0 == example);
+    let is_listed = examples::listed().iter().any(|listed| listed.0 == example);
     let is_plain = is_listed && knobs.params.text(options::RELAX).is_empty();
     let present = (!is_plain).then(|| (PRESENT.into(), race.model_name().into()));
     let of_solve = (IN_SOLVE.into(), format!("Take {} from Solve", in_solve.model.name).into());
-    let options: Vec<_> = present.into_iter().chain([of_solve]).chain(choices(&examples::LISTED)).collect();
+    let options: Vec<_> = present.into_iter().chain([of_solve]).chain(choices(&examples::listed())).collect();
     let (in_solve, solve_params) = (in_solve.clone(), solve_params.clone());
     let on_change = knobs.change.reform(move |choice: String| match &*choice {
         PRESENT => Changes::new(),
@@ -81,7 +86,6 @@ pub fn view(props: &Props, race: &Race) -> Html {
                 <TextField id="race-limit" label={if race.by_time() { "Seconds" } else { "Iterations" }} placeholder={race.default_limit()} value={value("limit")}
                     on_change={knobs.setter::<String>("limit")} help="What each entrant gets." />
             </div>
-            <p class="aside">{"All start from the same prices, unless you give others. An iteration of the subgradient method solves every block, and one of the others only some."}</p>
         </section>
         <section class="card">
             <h2>{"Entrants"}</h2>

@@ -7,8 +7,8 @@ mod results;
 
 use yew::prelude::*;
 
-pub use self::race::complete;
 use self::race::{PRESETS, Race};
+pub use self::race::{complete, keys_of_model};
 use self::results::Results;
 use super::route::{Knobs, Params, Route, View};
 use super::run::Run;

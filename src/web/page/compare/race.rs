@@ -2,7 +2,7 @@
 
 use crate::internal::SIX_VARIABLE_MULTIPLIERS;
 use crate::web::page::route::Params;
-use crate::web::page::source::{self, Source};
+use crate::web::page::source::Source;
 use crate::web::page::{examples, options};
 use crate::web::protocol::{Job, Task};
 
@@ -54,9 +54,12 @@ pub fn complete(params: &mut Params, in_solve: &Source, solve: &Params) {
     }
 }
 
-/// The keys that say which model is raced, and how it is read.
-pub fn model_keys() -> impl Iterator<Item = &'static str> {
-    source::KEYS.into_iter().chain(options::READING)
+/// The keys whose values suit only one model: how it is read, and the parameters that are in its units.
+pub fn keys_of_model() -> Vec<String> {
+    let in_units =
+        ["first-level", "first-multipliers", "first-step", "first-penalty", "delta", "path-length"];
+    let of_entrants = SLOTS.into_iter().flat_map(|slot| in_units.map(|key| format!("{slot}.{key}")));
+    options::READING.map(str::to_owned).into_iter().chain(of_entrants).collect()
 }
 
 fn entrants(params: &Params) -> Vec<Entrant> {
@@ -125,6 +128,13 @@ impl Race {
 
     pub fn watches_prices(&self) -> bool {
         self.knows_best_prices() && self.params.text("measure") == "distance"
+    }
+
+    /// Whether some entrants get more work done in an iteration than others.
+    pub fn has_unequal_iterations(&self) -> bool {
+        let whole =
+            self.entrants.iter().filter(|entrant| entrant.params.text("method") == "subgradient").count();
+        !self.by_time() && (1..self.entrants.len()).contains(&whole)
     }
 
     pub fn solves(&self) -> bool {

@@ -120,7 +120,7 @@ impl Results<'_> {
         let best = scores.iter().map(|(_, score)| score.value).fold(f64::INFINITY, f64::min);
         scores.retain(|(_, score)| score.value <= best + score.tie);
         let why = match () {
-            () if scores.len() > 1 => "as the first to get as far as any",
+            () if scores.len() > 1 => "by reaching the best value first",
             () if self.race.watches_prices() => "with the nearest prices",
             () if self.race.solves() => "with the smallest gap",
             () => "with the best bound",
@@ -153,10 +153,10 @@ impl Results<'_> {
             _ if self.runs.len() < 2 => String::new(),
             [] => "No entrant has a value to compare.".to_owned(),
             _ if self.runs.iter().any(|run| self.ending(run) != Ending::Finished) => {
-                "Not all have had their due, so there is no winner.".to_owned()
+                "Not every entrant ran to the end, so there is no winner.".to_owned()
             }
             [only] => return (Some(leaders[0]), format!("{only} wins, {why}.")),
-            _ => format!("A tie between {}.", titles.join(" and ")),
+            _ => format!("A tie: {}.", titles.join("; ")),
         };
         (None, sentence)
     }
@@ -190,7 +190,7 @@ impl Results<'_> {
         let has_momentum = outcome.is_some_and(|outcome| outcome.additions.contains(&Addition::Momentum));
         html! {
             <tr class={classes!(has_won.then_some("chosen"))}>
-                <th scope="row">{entrant.title()}if has_momentum { <small>{" with momentum"}</small> }</th>
+                <th scope="row">{entrant.title()}if has_momentum { <small>{" with momentum, which repeats part of each step"}</small> }</th>
                 if self.race.solves() { <td class="number">{figure(outcome.and_then(|outcome| outcome.objective))}</td> }
                 <td class="number">{run.distances.last().map_or_else(|| figure(bound), |&distance| format_number(distance, 2))}</td>
                 <td class="number">{outcome.map_or(run.distances.len() as u64, |outcome| outcome.iterations)}</td>
@@ -221,6 +221,10 @@ impl Results<'_> {
         }
         html! {<>
             <p>{"On "}<code data-testid="race-model">{self.race.model_name()}</code>{". "}<b data-testid="winner">{verdict}</b></p>
+            <p class="aside">
+                {"All start from the same prices, unless you give others. "}
+                if self.race.has_unequal_iterations() { {"An iteration of the subgradient method solves every block, and one of the others only some, so a race by seconds is fairer to them."} }
+            </p>
             <div>if has_points || self.has(Ending::Running) { <Canvas class="tall" drawing={Drawing::of(chart)} {label} /> }</div>
             <div class="scroll tall" tabindex="0" role="region" aria-label="Results">
                 <table class="results" data-testid="results">

@@ -69,7 +69,7 @@ pub fn Columns(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         {formulas(&[format!("λ = {}", vector(&now.prices)), equations::reduced_cost(now)])}
     </>};
     let opening = text(&[
-        "Back to the workshops, and this time keep every plan that they offer. The *restricted master* is an LP with one *column* for each plan $p$. It mixes them, in shares $w_p$ of 0 or more, to fill the orders cheaply. What is missing it buys at 2.5 apiece:",
+        "Back to the workshops, and this time keep every plan of shifts that they offer, also one that falls short. The *restricted master* is an LP with one *column* for each plan $p$. It mixes them, in shares $w_p$ of 0 or more, to fill the orders cheaply. What is missing it buys at 2.5 apiece:",
     ]);
     let master = displayed(&[
         "'minimise~ ∑_p 'cost_p w_p ; + 2.5 ( b_1 + b_2 )",

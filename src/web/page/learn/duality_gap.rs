@@ -80,9 +80,9 @@ pub fn DualityGap(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         {formulas(&[equations::penalised(&now.reading, penalty)])}
     </>};
     let prose = text(&[
-        "Even the best prices do not tell us the cheapest plan. At the peak two shops are indifferent, and the slightest change of price flips them between no shifts and three. Their output jumps around the orders. Where it falls short it is no plan, and where it overshoots it is a wasteful one.",
+        "Even the best prices do not tell us the cheapest plan. At the peak two shops are indifferent, and the slightest change of price flips them between no shifts and three. Their output jumps around the orders. Where it falls short it is of no use, and where it overshoots it is wasteful.",
         "Only fractions of shifts could meet the orders at the bound's cost. Whole ones cost more, and the difference is the *duality gap*.",
-        "So add a *penalty* $ρ$ for each table or chair too few or too many. An indifferent shop now picks the number of shifts that fits the others best. Too small a penalty changes little. With many blocks, too large a one freezes the first plan that comes along, so the solver raises and lowers it in cycles.",
+        "So add a *penalty* $ρ$ for each table or chair too few or too many. Their number is $‖ g@violation ‖_1$. An indifferent shop now picks the number of shifts that fits the others best. Too small a penalty changes little. With many blocks, too large a one freezes the first plan that comes along, so the solver raises and lowers it in cycles.",
     ]);
     page(figure, prose, below)
 }

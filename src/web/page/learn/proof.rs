@@ -1,5 +1,6 @@
 //! Lesson 9: fix items by their penalties, and branch on the rest.
 
+use wasm_bindgen::JsCast;
 use yew::prelude::*;
 
 use super::formula::{formulas, text};
@@ -71,7 +72,12 @@ impl Tree<'_> {
         };
         let branch = |item: usize| {
             let entry = format!("{}_{path}.{}", self.knobs.params.text("tree"), Cover::NAMES[item]);
-            let onclick = self.knobs.setter::<String>("tree").reform(move |_| entry.clone());
+            let onclick = self.knobs.setter::<String>("tree").reform(move |_| {
+                // The button is about to go, and the keyboard's focus would go with it.
+                let tree = gloo::utils::document().get_element_by_id("tree");
+                tree.and_then(|tree| tree.unchecked_into::<web_sys::HtmlElement>().focus().ok());
+                entry.clone()
+            });
             html!(<button {onclick} aria-label={format!("Branch on {}", Cover::NAMES[item])}>{Cover::NAMES[item]}</button>)
         };
         let free = (0..fixed.len()).filter(|&item| fixed[item].is_none());
@@ -121,7 +127,7 @@ pub fn Proof(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
             </tbody>
         </table>
         {formulas(&[format!("'demand = {} , '~ ; λ = {} , '~ ; q@bound = {}@bound", n(cover.demand), n(root.price), n(root.bound))])}
-        <ul class="tree">{nodes}</ul>
+        <ul class="tree" id="tree" tabindex="-1" aria-label="The tree">{nodes}</ul>
         <div class="buttons">
             <button onclick={knobs.setter::<String>("tree").reform(|_| String::new())}>{"Start again"}</button>
             <span role="status" data-testid="caption">{caption}</span>
@@ -130,7 +136,7 @@ pub fn Proof(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let prose = text(&[
         "Take items whose sizes cover a demand, at the least cost. Relax that row, and pay a price $λ$ for each unit of size. An item's profit is then $λ · 'size − 'cost$. The bound $q@bound$ is $λ · 'demand$ less the profits that are positive, and the figure has the best price.",
         "To leave such an item out, or to take one that makes a loss, raises the bound by just that amount: its *Lagrangian penalty*. If no cheaper solution than the best known one could pay it, the item is *fixed*. The better the known solution, the more items that fixes.",
-        "For the rest, *branch*: try an item in and out, each with a new price and bound. A node is closed once it cannot beat the best solution. When all are closed, that is a proof. Which item gives the smallest tree?",
+        "For the rest, *branch*: try an item in and out, each with a new price and bound. Costs are whole, so a bound can be rounded up, and a node is closed once that cannot beat the best solution. When all are closed, that is a proof. Which item gives the smallest tree?",
     ]);
     page(figure, prose, below)
 }

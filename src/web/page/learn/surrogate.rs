@@ -54,7 +54,7 @@ pub fn Surrogate(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     </>};
     let prose = text(&[
         "Asking every block before every step is dear when there are thousands. So ask just one, and keep the *stale* answers of the rest.",
-        "What is still missing from the orders is then a *surrogate* direction. It changes by one block at a time, so the path turns gently, and each step costs a fraction of the work.",
+        "What is still missing from the orders is then a *surrogate* direction. It changes by one block at a time, so the path turns gently, and each step costs a fraction of the work. The step sizes are those of the next lesson.",
         "The same sum as before now gives the *surrogate value* $L@surrogate$. Stale answers are not the best ones at today's prices, so $L@surrogate$ is never below $q@bound$ and proves nothing. For a bound, all blocks must be asked at the same prices, which the solver does now and then.",
     ]);
     page(figure, prose, below)

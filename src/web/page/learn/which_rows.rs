@@ -108,5 +108,8 @@ pub fn WhichRows(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         "Prices only tilt the objective, so the block always ends at a corner of the points' *convex hull*, in blue. The best bound is that of an LP over this hull and the relaxed row. The plain *LP bound* allows the grey part too.",
         "So prices beat the LP only where the hull cuts something off. A block whose LP has whole solutions anyway has the *integrality property*: it is easy, and gains nothing. Relax the rows that involve several blocks, and keep those that make the blocks a little hard.",
     ]);
-    page(figure, prose, below)
+    let onward = html! {
+        <p>{"Try it on a larger model: "}<a href="#/solve?v=1&example=algebra-location&relax=serve">{"a facility location in algebra"}</a>{". Compare the bounds of its two constraints."}</p>
+    };
+    page(figure, html!(<>{prose}{onward}</>), below)
 }

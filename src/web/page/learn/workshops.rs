@@ -61,6 +61,7 @@ pub fn table(facts: &Facts, prices: &[f64], reading: &Reading, fresh: std::ops::
     let made = |order: usize| n(facts.orders[order] - reading.violation[order]);
     html! {
         <table class="workshops" data-testid="blocks">
+            <caption>{"A shop's figures are for one shift."}</caption>
             <thead><tr>
                 <th scope="col">{"Shop"}</th>
                 for heading in ["Cost", "Tables", "Chairs", "Profit", "Shifts"] { <th scope="col" class="number">{heading}</th> }

@@ -1,5 +1,7 @@
 //! The view in which a model is chosen and solved.
 
+mod algebra;
+mod colours;
 mod editor;
 mod picker;
 mod prices;
@@ -62,6 +64,7 @@ pub struct Solve {
     /// The last run on this model that has a result, once another has taken its place.
     earlier: Option<Run>,
     bounds: Run,
+    comparisons: rows::Comparisons,
     whole_run: bool,
 }
 
@@ -97,6 +100,7 @@ impl Solve {
                     {format!("This solution of {} is from the run before. It stays until a new run has one.", figure(outcome.objective))}
                 </p>
             }
+            if let Some(printed) = &run.printed { {algebra::printed(printed)} }
             if let (Some(list), Some(table)) = (&run.routes, &run.table) { {routes::card(list, table, stem)} }
             if let (Some(chart), Some(table)) = (&run.chart, &run.table) { {schedule::card(chart, table, text, stem)} }
             if let Some(families) = &run.families { {solution::card(text, families, run.loads.as_ref(), stem)} }
@@ -156,9 +160,12 @@ impl Component for Solve {
         }
         if new.source != old.source || options::READING.iter().any(differs) {
             self.replace_run(Run::default());
-            // Other rows to relax leave a solution as good as it was.
+            // Other rows to relax leave a solution as good as it was, but not its prices.
             let is_read_anew = options::READING.iter().any(|key| *key != options::RELAX && differs(key));
-            self.earlier.take_if(|_| new.source.model != old.source.model || is_read_anew);
+            if new.source.model != old.source.model || is_read_anew {
+                (self.earlier, self.comparisons) = Default::default();
+            }
+            self.earlier.iter_mut().for_each(|earlier| earlier.prices = None);
             (self.bounds, self.inspected) = (Run::default(), false);
             // While typing, the last picture stays until the next is there.
             if same_file { self.inspection.stop() } else { self.inspection = Run::default() }
@@ -184,7 +191,12 @@ impl Component for Solve {
             Message::Stop => self.run.stop(),
             Message::Heard(reply) => self.run.hear(reply),
             Message::Bound => self.bounds = start(Task::Bounds, Message::Bounded),
-            Message::Bounded(reply) => self.bounds.hear(reply),
+            Message::Bounded(reply) => {
+                self.bounds.hear(reply);
+                if let Some((choice, bounds)) = self.inspection.choice.as_ref().zip(self.bounds.bounds) {
+                    self.comparisons.add(&choice.families, bounds);
+                }
+            }
             Message::Zoom(zoomed) => self.whole_run = !zoomed,
         }
         true
@@ -194,6 +206,20 @@ impl Component for Solve {
         let Props { source, knobs, on_edit, shown } = context.props();
         let command = options::command_line(source, &knobs.params);
         let (measured, solved) = self.shown_runs();
+        let on_bounds = context.link().callback(|_| Message::Bound);
+        let choice = rows::view(
+            &self.inspection,
+            &self.bounds,
+            &self.comparisons,
+            knobs,
+            source.model.stem(),
+            on_bounds,
+        );
+        let in_algebra = self
+            .inspection
+            .choice
+            .as_ref()
+            .and_then(|choice| Some((choice.algebra.as_ref()?, &choice.families)));
         let error = self
             .run
             .error
@@ -233,6 +259,7 @@ impl Component for Solve {
                         {result::figures(measured)}
                         if *shown { <result::Charts samples={measured.charted.0.clone()} stem={source.model.stem().to_owned()} zoomed={!self.whole_run} on_zoom={context.link().callback(Message::Zoom)} /> }
                     </section>
+                    <>if let Some((model, families)) = in_algebra { {algebra::card(model, families, knobs, choice.clone())} }</>
                     {self.answer(solved, source.model.stem())}
                     if let Some([what, how]) = &self.inspection.description {
                         <section class="card"><h2>{"Structure"}</h2><p data-testid="structure">{what}</p><p class="aside">{how}</p></section>
@@ -243,7 +270,7 @@ impl Component for Solve {
                     }
                     if let Some(report) = &self.inspection.report {
                         <Structure report={report.clone()}>
-                            {rows::view(&self.inspection, &self.bounds, knobs, source.model.stem(), context.link().callback(|_| Message::Bound))}
+                            if in_algebra.is_none() { {choice} }
                         </Structure>
                         if report.coupling_rows + report.linking_columns > 0 { <stepping::Stepping source={source.clone()} params={knobs.params.clone()} /> }
                     }

@@ -4,7 +4,7 @@ use wasm_bindgen::JsValue;
 use yew::prelude::*;
 
 use crate::internal::tables::template;
-use crate::web::page::examples::{LISTED, MOST_PAIRS, example};
+use crate::web::page::examples::{MOST_PAIRS, example, listed};
 use crate::web::page::recent::{self, Label, Origin};
 use crate::web::page::shell::Edit;
 use crate::web::page::source::Source;
@@ -65,7 +65,7 @@ fn title(Label { name, origin, saved, .. }: &Label) -> String {
     let date = js_sys::Date::new(&JsValue::from(*saved));
     let day = String::from(date.to_locale_date_string("default", &JsValue::UNDEFINED));
     let verb = if *origin == Origin::Typed { "typed" } else { "opened" };
-    format!("{name}, {verb} {day} {}:{:02}", date.get_hours(), date.get_minutes())
+    format!("{name}, {verb} {day} {}:{:02}:{:02}", date.get_hours(), date.get_minutes(), date.get_seconds())
 }
 
 /// A list with nothing chosen starts with a line that says so.
@@ -96,7 +96,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
         }
     };
     html! {<>
-        <Select id="example" label="Example" options={options(choices(&LISTED), &example_name)} value={example_name} on_change={chooser(example)} />
+        <Select id="example" label="Example" options={options(choices(&listed()), &example_name)} value={example_name} on_change={chooser(example)} />
         <div>if !kept.is_empty() {
             <Select id="recent" label="Recent models" options={options(kept, &key)} value={key} on_change={chooser(recent::open)} />
             <p class="aside">{"They stay in this browser. "}<button class="quiet" onclick={forget}>{"Forget them"}</button></p>
@@ -106,7 +106,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
             <WorkbookButton class="quiet" label="Download a template" file="assignment.xlsx" tables={|()| template()} />
         </p>
         <FileChooser on_files={on_edit.reform(Edit::Files)}
-            help="MPS or LP, with a .dec if you have one; an assignment as a workbook, CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program" />
+            help="MPS or LP, with a .dec if you have one; MathProg, with its .dat; an assignment as a workbook, CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program" />
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>
             if let Some(dec) = &source.dec {

@@ -18,7 +18,7 @@ pub fn card(PricedRows { rows, count, bound, .. }: &PricedRows, families: &Rc<[F
             <h2>{"Prices"}</h2>
             <p class="aside">
                 {"A price is about how much the bound moves when its row's right-hand side rises by one. Slack is the room that the best solution leaves. "}
-                if let Some(bound) = *bound { {format!("These prices give a bound of {}. ", format_number(if bound.abs() < 1e-9 { 0.0 } else { bound }, 7))} }
+                if let Some(bound) = *bound { {format!("These prices give a bound of {}, with what the run has derived from the relaxed rows. ", format_number(if bound.abs() < 1e-9 { 0.0 } else { bound }, 7))} }
                 if wasted > 0 { {"A row that has both a price and slack accounts for part of the gap that prices leave. "} }
             </p>
             if families.iter().any(|family| !family.name.is_empty()) {

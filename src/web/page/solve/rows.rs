@@ -8,22 +8,58 @@ use crate::web::page::options::{NO_FAMILY, RELAX};
 use crate::web::page::route::Knobs;
 use crate::web::page::run::Run;
 use crate::web::page::widgets::{conflict, download};
+use crate::web::protocol::Bounds;
+
+/// The box that relaxes one of the families.
+pub fn tick(family: &RowFamily, families: &[RowFamily], knobs: &Knobs) -> Html {
+    let chosen = families.iter().filter(|other| (other.relaxed > 0) != (other.name == family.name));
+    let names = Some(chosen.map(|other| &*other.name).collect::<Vec<_>>().join(","))
+        .filter(|names| !names.is_empty());
+    let names = names.unwrap_or(NO_FAMILY.to_owned());
+    let part =
+        (1..family.rows).contains(&family.relaxed).then(|| format!(", {} of them relaxed", family.relaxed));
+    html! {
+        <label class="check">
+            <input type="checkbox" checked={family.relaxed > 0} onchange={knobs.setter::<String>(RELAX).reform(move |_| names.clone())} />
+            <span><code>{&family.name}</code>{" "}<small>{counted(family.rows, "row")}{part}</small></span>
+        </label>
+    }
+}
 
 fn chooser(families: &[RowFamily], knobs: &Knobs) -> Html {
-    let choice = |own: &RowFamily| {
-        let chosen = families.iter().filter(|other| (other.relaxed > 0) != (other.name == own.name));
-        let names = Some(chosen.map(|other| &*other.name).collect::<Vec<_>>().join(","))
-            .filter(|names| !names.is_empty());
-        let names = names.unwrap_or(NO_FAMILY.to_owned());
-        let part = (1..own.rows).contains(&own.relaxed).then(|| format!(", {} of them relaxed", own.relaxed));
+    html!(<fieldset class="families"><legend>{"Rows to relax"}</legend>for family in families { {tick(family, families, knobs)} }</fieldset>)
+}
+
+/// The bounds that have been found on this model, each with the families that were relaxed.
+#[derive(Default)]
+pub struct Comparisons(Vec<(String, Bounds)>);
+
+impl Comparisons {
+    pub fn add(&mut self, families: &[RowFamily], bounds: Bounds) {
+        let name = |family: &RowFamily| {
+            if family.relaxed < family.rows {
+                format!("some of {}", family.name)
+            } else {
+                family.name.clone()
+            }
+        };
+        let relaxed: Vec<String> = families.iter().filter(|family| family.relaxed > 0).map(name).collect();
+        let relaxed = if relaxed.is_empty() { "nothing".to_owned() } else { relaxed.join(", ") };
+        self.0.retain(|(earlier, _)| *earlier != relaxed);
+        self.0.push((relaxed, bounds));
+    }
+
+    fn view(&self) -> Html {
+        let number = |value: Option<f64>| html!(<td class="number">{value.map_or("–".to_owned(), |value| format_number(value, 7))}</td>);
         html! {
-            <label class="check">
-                <input type="checkbox" checked={own.relaxed > 0} onchange={knobs.setter::<String>(RELAX).reform(move |_| names.clone())} />
-                <span><code>{&own.name}</code>{" "}<small>{counted(own.rows, "row")}{part}</small></span>
-            </label>
+            if self.0.len() > 1 {
+                <table data-testid="comparisons">
+                    <thead><tr><th scope="col">{"Relaxed"}</th><th scope="col" class="number">{"LP bound"}</th><th scope="col" class="number">{"Lagrangian bound"}</th></tr></thead>
+                    <tbody>for (relaxed, bounds) in &self.0 { <tr><th scope="row"><code>{relaxed}</code></th>{number(bounds.lp)}{number(bounds.lagrangian)}</tr> }</tbody>
+                </table>
+            }
         }
-    };
-    html!(<fieldset class="families"><legend>{"Rows to relax"}</legend>{for families.iter().map(choice)}</fieldset>)
+    }
 }
 
 fn verdict(lp: Option<f64>, lagrangian: Option<f64>, sign: f64) -> String {
@@ -43,6 +79,7 @@ fn verdict(lp: Option<f64>, lagrangian: Option<f64>, sign: f64) -> String {
 pub fn view(
     inspection: &Run,
     bounds: &Run,
+    earlier: &Comparisons,
     knobs: &Knobs,
     stem: &str,
     on_bounds: Callback<MouseEvent>,
@@ -50,7 +87,7 @@ pub fn view(
     let Some(choice) = &inspection.choice else { return Html::default() };
     let (name, dec) = (format!("{stem}.dec"), choice.dec.clone());
     html! {<>
-        {chooser(&choice.families, knobs)}
+        if choice.algebra.is_none() { {chooser(&choice.families, knobs)} }
         <div class="buttons">
             <button onclick={on_bounds} disabled={dec.is_none() || bounds.is_live()}>{"Compare the bounds"}</button>
             <button disabled={dec.is_none()} onclick={move |_| dec.iter().for_each(|dec| download(&name, dec))}>{"Download .dec"}</button>
@@ -65,5 +102,6 @@ pub fn view(
             {bounds.error.clone()}
         </p>
         if let Some(why) = bounds.infeasible.as_ref().filter(|why| !why.is_empty()) { {conflict("Why?", why)} }
+        {earlier.view()}
     </>}
 }

@@ -132,8 +132,11 @@ fn what_happened(walk: &Walk, now: &Stride) -> String {
     chosen.extend((*count > named.len()).then(|| format!("and {} more", count - named.len())));
     let chosen = if chosen.is_empty() { "all its columns at 0".to_owned() } else { chosen.join(", ") };
     let broken = now.violation.iter().filter(|own| own.1).count();
+    let cut_off = now.cut_off_at.map_or(String::new(), |far| {
+        format!(" It would gain without end, so the solver has stopped its columns at {} to get a direction. Such prices give no bound.", n(far))
+    });
     format!(
-        "{who} was solved at these prices, and {} {chosen}. Violated rows: {broken} of {}.",
+        "{who} was solved at these prices, and {} {chosen}.{cut_off} Violated rows: {broken} of {}.",
         if now.changed { "chose" } else { "kept" },
         now.violation.len()
     )
@@ -277,7 +280,7 @@ impl Component for Stepping {
                     {equations(walk, &walk.strides[step - 1])}
                     <p class="aside">
                         {format!("Type a price to take this step from there. The price of a {} row stays at 0 or above, and that of a {} row at 0 or below. ", signs.0, signs.1)}
-                        {"The bound is renewed after every ten rounds of the blocks. The first level is only a guess here, so the level also moves away when L comes near it. "}
+                        {"The solver may split a block, or take small continuous ones together. The bound is renewed after every ten rounds of the blocks. The first level is only a guess here, so the level also moves away when L comes near it. "}
                         {"The last equation is for the price that moves the most. A price is held where it would pass a limit, and one that cannot move counts for nothing in the step's size. "}
                         if !follows_shortfall(&walk.strides[step - 1]) { {"These blocks weigh their rows, so the prices move along d in place of g."} }
                     </p>

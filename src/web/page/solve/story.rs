@@ -25,7 +25,14 @@ fn activity(phase: Phase) -> &'static str {
 
 fn advice(outcome: &Outcome) -> &'static str {
     let prices_suffice = outcome.bound_by == Some(Phase::Prices);
+    let is_rounded = outcome
+        .bound
+        .zip(outcome.lagrangian_bound)
+        .is_some_and(|(bound, of_prices)| (bound - of_prices).abs() > 1e-5 * bound.abs());
     match (outcome.status, outcome.stop) {
+        (Status::Optimal, _) if prices_suffice && is_rounded => {
+            " The prices alone were proof enough, since the objective can take no value between their bound and this one."
+        }
         (Status::Optimal, _) if prices_suffice => " The prices alone were proof enough.",
         (Status::Optimal, _) if outcome.bound_by == Some(Phase::Backend) && outcome.blocks > 0 => {
             " That was quicker than the prices, as it often is on a small model."

@@ -49,10 +49,14 @@ fn whole_tables(families: &[Family], layouts: &BTreeMap<usize, Layout>) -> Vec<T
     families.iter().enumerate().map(table).collect()
 }
 
-/// An index by its first labels, since names seldom say what it stands for.
+/// An index with its first labels, since names seldom say what it stands for.
 fn sample(family: &Family, index: usize) -> String {
-    let labels = &family.indices[index].labels;
-    format!("{}{}", labels[..labels.len().min(3)].join(", "), if labels.len() > 3 { ", …" } else { "" })
+    let (title, labels) = (&family.indices[index].title, &family.indices[index].labels);
+    format!(
+        "{title}: {}{}",
+        labels[..labels.len().min(3)].join(", "),
+        if labels.len() > 3 { ", …" } else { "" }
+    )
 }
 
 fn arrangement(family: &Family, layout: &Layout, id: &str, on_layout: &Callback<Layout>) -> Html {
@@ -170,7 +174,7 @@ impl Component for Tables {
         let (file, maker) = (format!("{stem}-{id}.csv"), tables.clone());
         html! {<>
             <div class="fields">
-                if families.len() > 1 {
+                if families.len() > 1 || !family.name.is_empty() {
                     <Select id={format!("{id}-family")} label="Family" {options} value={self.shown.to_string()}
                         on_change={link.callback(|number: String| Message::Show(number.parse().unwrap_or(0)))} />
                 }
