@@ -94,7 +94,8 @@ for (const [colorScheme, width] of [["light", 1280], ["dark", 320]]) {
         await button(page, "Solve").click();
         await until(page, "status", "optimal");
         if (route.endsWith("workshops")) await button(page, "Step").click().then(() => until(page, "step-number", "Step 1"));
-        for (const summary of await page.locator("summary:visible").all()) await summary.click();
+        const closed = page.locator("details:not([open]) > summary:visible");
+        while (await closed.count()) await closed.first().click();
       }
       const { violations } = await page.evaluate(() => window.axe.run());
       const serious = violations.filter((violation) => ["serious", "critical"].includes(violation.impact));

@@ -16,7 +16,7 @@ pageTest("a roster is a grid whose indices can be swapped, and downloads as it i
   await upload(page, ["roster.lp", roster()]);
   await solvesTo(page, "6");
   assert.deepEqual(await cells(page, "tables"), [["Index 1", "1", "2", "3"], ["Ann", "E", "L", "E"], ["Bo", "L", "E", "L"]]);
-  await page.getByLabel("In the cells").selectOption({ label: "Ann, Bo" });
+  await page.getByLabel("In the cells").selectOption({ label: "Index 1: Ann, Bo" });
   assert.deepEqual((await cells(page, "tables")).slice(1), [["E", "Ann", "Bo", "Ann"], ["L", "Bo", "Ann", "Bo"]]);
   assert.equal(await downloaded(page, "As CSV: the tables"), "x\nIndex 3,1,2,3\nE,Ann,Bo,Ann\nL,Bo,Ann,Bo\n");
   assert.match(await downloaded(page, "Download tables", "latin1"), /^PK[^]*xl\/workbook.xml/);

@@ -89,6 +89,8 @@ fn expressions_have_the_values_that_glpk_gives_them() {
         ("param f{n in 0..5000} := if n = 0 then 0 else f[n-1] + 2; printf '%d', f[5000];", "10000"),
         ("printf '%g %g', 3 * x + z, x.lb;", "8 2"),
         ("param p{1..2}; display p, x; data; param p := 1 5 2 6;", "p[1] = 5\np[2] = 6\nx = 2\n"),
+        ("param p{1..2} symbolic default 'z'; printf '%s%s', p[1], p[2]; data; param p := 1 .;", ".z"),
+        ("param p{1..2} symbolic default 'z'; printf '%s%s', p[1], p[2]; data; param : p := 1 . 2 a;", "za"),
         ("set S dimen 2; printf{(i,j) in S} '%s%s ', i, j; data; set S : a b := 1 + - 2 + +;", "1a 2a 2b "),
         ("set S{1..2}; printf '%d', card(S[2]); data; set S[1] := a; set S[2] := b c;", "2"),
     ] {

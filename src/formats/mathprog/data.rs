@@ -53,16 +53,19 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    /// A parameter's value. A dot stands for none.
-    fn value(&self, object: usize, word: Word) -> Outcome<Option<Atom>> {
+    /// In a parameter's table a dot stands for no value. Elsewhere it is a symbol.
+    fn is_blank(&self, cell: Word) -> bool {
+        cell.span.of(self.text) == "."
+    }
+
+    fn value(&self, object: usize, word: Word) -> Outcome<Atom> {
         let declaration = self.object(object);
         let is_symbolic =
             declaration.attributes.iter().any(|attribute| matches!(attribute, Attribute::Symbolic));
         match word.span.of(self.text) {
-            "." => Ok(None),
-            _ if is_symbolic || word.atom.number().is_some() => Ok(Some(word.atom)),
-            "Infinity" | "+Infinity" => Ok(Some(Atom::of_number(f64::INFINITY))),
-            "-Infinity" => Ok(Some(Atom::of_number(f64::NEG_INFINITY))),
+            _ if is_symbolic || word.atom.number().is_some() => Ok(word.atom),
+            "Infinity" | "+Infinity" => Ok(Atom::of_number(f64::INFINITY)),
+            "-Infinity" => Ok(Atom::of_number(f64::NEG_INFINITY)),
             _ => self.fault(
                 word.span,
                 format!(
@@ -74,8 +77,8 @@ impl<'a> Machine<'a> {
     }
 
     fn give_word(&mut self, object: usize, subscripts: &[Atom], word: Word) -> Outcome<()> {
-        self.value(object, word)?
-            .map_or(Ok(()), |atom| self.give(object, subscripts, word.span, Value::Atom(atom)))
+        let atom = self.value(object, word)?;
+        self.give(object, subscripts, word.span, Value::Atom(atom))
     }
 
     /// Hands on the words in groups of `width`, and only then complains of a rest, since that shows the fault later.
@@ -142,7 +145,8 @@ impl<'a> Machine<'a> {
             self.in_groups(&words, 1 + labels.len(), |machine, row| {
                 labels.iter().zip(&row[1..]).try_for_each(|(&label, &cell)| {
                     let pair = if is_transposed { [label, row[0]] } else { [row[0], label] };
-                    take(machine, &filled(&slice, &pair), cell.span, Some(cell))
+                    let value = Some(cell).filter(|&cell| is_set || !machine.is_blank(cell));
+                    take(machine, &filled(&slice, &pair), cell.span, value)
                 })
             })?;
         }
@@ -191,7 +195,7 @@ impl<'a> Machine<'a> {
 
     fn parameter(&mut self, name: Span, default: Option<Word>) -> Outcome<usize> {
         let object = self.recipient(name, false)?;
-        self.stores[object].default = default.map(|word| self.value(object, word)).transpose()?.flatten();
+        self.stores[object].default = default.map(|word| self.value(object, word)).transpose()?;
         Ok(object)
     }
 
@@ -219,10 +223,9 @@ impl<'a> Machine<'a> {
         self.in_groups(words, dimension + objects.len(), |machine, row| {
             let subscripts: Vec<Atom> = row[..dimension].iter().map(|word| word.atom).collect();
             set.map_or(Ok(()), |_| machine.add_member(&mut tuples, &subscripts, row[0].span))?;
-            objects
-                .iter()
-                .zip(&row[dimension..])
-                .try_for_each(|(&object, &word)| machine.give_word(object, &subscripts, word))
+            objects.iter().zip(&row[dimension..]).try_for_each(|(&object, &word)| {
+                if machine.is_blank(word) { Ok(()) } else { machine.give_word(object, &subscripts, word) }
+            })
         })?;
         set.map_or(Ok(()), |(name, object)| self.give(object, &[], name, Value::Set(Set::listed(tuples))))
     }
