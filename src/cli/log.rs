@@ -13,7 +13,8 @@ use crate::Progress;
 use crate::internal::{STACK_SIZE, relative_gap};
 
 /// The seconds between two lines of progress grow from the first to the second.
-const PAUSES: (f64, f64) = (1.0, 4.0);
+const SHORTEST_PAUSE: f64 = 1.0;
+const LONGEST_PAUSE: f64 = 4.0;
 const TICK: Duration = Duration::from_millis(100);
 
 enum Screen<'a> {
@@ -53,7 +54,7 @@ impl<'a> Log<'a> {
                 Screen::Live(bar)
             }
         };
-        Self { screen, file, started, state: String::new(), due: PAUSES.1 }
+        Self { screen, file, started, state: String::new(), due: LONGEST_PAUSE }
     }
 
     /// A log that cannot be written must not cost the result.
@@ -118,7 +119,7 @@ impl<'a> Log<'a> {
     pub fn tick(&mut self) {
         let seconds = self.started.elapsed().as_secs_f64();
         if seconds >= self.due {
-            self.due = seconds + seconds.clamp(PAUSES.0, PAUSES.1);
+            self.due = seconds + seconds.clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
             let line = format!("{seconds:6.1} s  {}", self.state);
             if matches!(self.screen, Screen::Live(_)) { self.keep(&line) } else { self.line(&line) }
         }

@@ -5,7 +5,7 @@ use super::text::finite_number;
 use crate::model::LARGEST_NUMBER;
 
 /// Sides and bounds of this size are infinite, as they are to CPLEX, SCIP and HiGHS.
-const INFINITE: f64 = 1e20;
+pub const INFINITE: f64 = 1e20;
 
 /// The word's value, also with Fortran's `D` for the exponent. NaN is no number.
 pub fn parse(word: &str) -> Option<f64> {

@@ -102,10 +102,10 @@ fn families_of_rows_have_the_rows_names_and_answer_to_those_in_links() {
 fn the_rows_that_are_chosen_are_relaxed() {
     let model = read_lp(include_str!("../../static/examples/lot-sizing.lp")).unwrap();
     let families = row_families(&model, None);
-    let capacity = families.iter().find(|own| own.name == "line").unwrap();
+    let capacity = families.iter().find(|family| family.name == "line").unwrap();
     let blocks = relaxing(&model, &[&capacity.name, "a name that was edited away"]);
     assert_eq!(blocks.blocks().len(), 4);
-    assert_eq!(row_families(&model, Some(&blocks)).iter().map(|own| own.relaxed).sum::<usize>(), 6);
+    assert_eq!(row_families(&model, Some(&blocks)).iter().map(|family| family.relaxed).sum::<usize>(), 6);
 }
 
 #[test]
@@ -132,8 +132,8 @@ fn a_walk_serves_every_family() {
     for text in texts {
         let problem = slblr::read_bytes("own", text.as_bytes(), &Default::default()).unwrap().problem;
         let walk = Walk::new(problem, &Settings::default(), 40, &[]).unwrap();
-        let is_partial = |own: &&slblr::internal::walk::Stride| own.blocks.len() == 1;
-        assert!(walk.strides.iter().filter(is_partial).any(|own| own.choices.1 > 0), "{text}");
+        let is_partial = |stride: &&slblr::internal::walk::Stride| stride.blocks.len() == 1;
+        assert!(walk.strides.iter().filter(is_partial).any(|stride| stride.choices.1 > 0), "{text}");
         for stride in &walk.strides {
             let by_hand = |row: usize| stride.from[row] + stride.size * stride.direction[row];
             let is_right =
@@ -143,8 +143,9 @@ fn a_walk_serves_every_family() {
         // From prices of 0, the first step goes the way of the violation.
         let first = &walk.strides[0];
         assert_eq!(first.violation.len(), walk.rows.len());
-        let rise: f64 = first.violation.iter().zip(&first.to).map(|(own, price)| own.0 * price).sum();
-        assert!(first.violation.iter().any(|own| own.1) && rise > 0.0, "{text}");
+        let rise: f64 =
+            first.violation.iter().zip(&first.to).map(|(violation, price)| violation.0 * price).sum();
+        assert!(first.violation.iter().any(|violation| violation.1) && rise > 0.0, "{text}");
     }
 }
 
@@ -162,14 +163,14 @@ fn a_walk_is_of_the_chosen_rows_alone_and_in_the_models_own_signs() {
     let most = walk("Maximize", "- 40 y1 - 55 y2 - 2 a1 - 3 b1 - a2 - 2 b2");
     // A row that the open capacity covers the demand would make one block, with a first bound of 40.
     assert!(least.blocks == 2 && least.strides[0].bound.unwrap().abs() < 1e-6, "{:?}", least.strides[0]);
-    let (own, mirrored) = (&least.strides[29], &most.strides[29]);
-    assert!(own.from[0] > 0.0);
+    let (original, mirrored) = (&least.strides[29], &most.strides[29]);
+    assert!(original.from[0] > 0.0);
     assert_eq!(
-        (own.from[0], own.value, own.bound),
-        (-mirrored.from[0], -mirrored.value, mirrored.bound.map(|own| -own))
+        (original.from[0], original.value, original.bound),
+        (-mirrored.from[0], -mirrored.value, mirrored.bound.map(|bound| -bound))
     );
-    let [own, mirrored] = [least, most].map(|walk| walk.terrain.unwrap());
-    assert!(own.centre[0] >= own.radius && mirrored.centre[0] == -own.centre[0]);
+    let [original, mirrored] = [least, most].map(|walk| walk.terrain.unwrap());
+    assert!(original.centre[0] >= original.radius && mirrored.centre[0] == -original.centre[0]);
 }
 
 #[test]

@@ -5,12 +5,10 @@ use std::sync::Arc;
 use super::machine::{Machine, Row};
 use super::parse::code;
 use super::syntax::{Attribute, Object, Position, Role};
+use crate::formats::number::INFINITE;
 use crate::model::Model;
 use crate::model::indices::Titles;
 use crate::solver::Duals;
-
-/// A bound of this size is none, as in the other formats.
-const INFINITE: f64 = 1e20;
 
 fn opened((lower, upper): (f64, f64)) -> (f64, f64) {
     (

@@ -11,8 +11,6 @@ use crate::formats::error::{quoted, unsupported};
 use crate::formats::{Input, ReadError, number};
 use crate::model::{Column, Decomposition, LARGEST_NUMBER, Model, Sense};
 
-const FREE: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
-
 #[derive(Clone, Default)]
 struct Function {
     constant: f64,
@@ -100,7 +98,7 @@ impl Reader<'_> {
                 b'0' => (cursor.real()?, cursor.real()?),
                 b'1' => (f64::NEG_INFINITY, cursor.real()?),
                 b'2' => (cursor.real()?, f64::INFINITY),
-                b'3' => FREE,
+                b'3' => (f64::NEG_INFINITY, f64::INFINITY),
                 b'4' => cursor.real().map(|value| (value, value))?,
                 b'5' => return Err(cursor.fault(unsupported("complementarity constraints"))),
                 _ => {

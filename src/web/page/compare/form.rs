@@ -14,10 +14,10 @@ const PRESENT: &str = "present";
 const IN_SOLVE: &str = "solve";
 
 fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
-    let (slot, own) = (entrant.slot, knobs.under(&format!("{}.", entrant.slot)));
-    let keys: Vec<_> = own.params.iter().map(|(key, _)| (key.to_owned(), String::new())).collect();
+    let (slot, entrant_knobs) = (entrant.slot, knobs.under(&format!("{}.", entrant.slot)));
+    let keys: Vec<_> = entrant_knobs.params.iter().map(|(key, _)| (key.to_owned(), String::new())).collect();
     // An entrant exists through its method, so the default is spelt out.
-    let named = own.change.reform(|changes: Vec<(String, String)>| {
+    let named = entrant_knobs.change.reform(|changes: Vec<(String, String)>| {
         changes
             .into_iter()
             .map(|(key, value)| (key, if value.is_empty() { "slblr".to_owned() } else { value }))
@@ -26,9 +26,9 @@ fn entrant_form(knobs: &Knobs, race: &Race, entrant: &race::Entrant) -> Html {
     html! {
         <fieldset key={slot}>
             <legend>{format!("Entrant {}", slot.to_uppercase())}</legend>
-            {options::fields(&options::METHOD, &Knobs { params: own.params.clone(), change: named }, slot)}
-            <details><summary>{"Parameters"}</summary><div class="fields">{options::fields(&options::PARAMETERS, &own, slot)}</div></details>
-            if race.entrants.len() > 1 { <button class="quiet" onclick={own.change.reform(move |_| keys.clone())}>{format!("Remove {}", slot.to_uppercase())}</button> }
+            {options::fields(&options::METHOD, &Knobs { params: entrant_knobs.params.clone(), change: named }, slot)}
+            <details><summary>{"Parameters"}</summary><div class="fields">{options::fields(&options::PARAMETERS, &entrant_knobs, slot)}</div></details>
+            if race.entrants.len() > 1 { <button class="quiet" onclick={entrant_knobs.change.reform(move |_| keys.clone())}>{format!("Remove {}", slot.to_uppercase())}</button> }
         </fieldset>
     }
 }

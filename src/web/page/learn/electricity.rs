@@ -45,10 +45,16 @@ impl Figure for Tariff {
             frame.pixel((hour + 1.0, 0.0)),
             theme.faint(Ink::Text, 0.1),
         );
-        for (number, own) in self.day.generators.iter().enumerate() {
-            let [from, to] = [0.0, HOURS as f64].map(|at| frame.pixel((at, own.cost)));
+        for (number, generator) in self.day.generators.iter().enumerate() {
+            let [from, to] = [0.0, HOURS as f64].map(|at| frame.pixel((at, generator.cost)));
             surface.line(&[from, to], theme.faint(Ink::Nth(number), 0.7), 1.0);
-            surface.text(own.name, (from.0 + 4.0, from.1 - 7.0), Align::Left, TEXT - 1.0, Ink::Nth(number));
+            surface.text(
+                generator.name,
+                (from.0 + 4.0, from.1 - 7.0),
+                Align::Left,
+                TEXT - 1.0,
+                Ink::Nth(number),
+            );
         }
         surface.line(&staircase(&frame, &self.prices), theme.colour(Ink::Text), 3.0);
     }
@@ -64,7 +70,7 @@ impl Figure for Supply {
         let (frame, theme) = (hours("MW", 250.0, surface.size()), surface.theme());
         frame.draw_axes(surface, true);
         let mut below = [0.0; HOURS];
-        for (number, (own, outputs)) in self.day.generators.iter().zip(&self.outputs).enumerate() {
+        for (number, (generator, outputs)) in self.day.generators.iter().zip(&self.outputs).enumerate() {
             let (mut first, mut widest) = (0, None::<(usize, Point)>);
             for run in outputs.chunk_by(|a, b| (a - b).abs() < 0.5) {
                 let (hour, floor) = (first + run.len() / 2, below[first + run.len() / 2]);
@@ -75,7 +81,7 @@ impl Figure for Supply {
                     if number + 1 == self.day.generators.len() { 238.0 } else { floor + share * run[0] };
                 let middle = (first as f64 + 0.5 * run.len() as f64, height);
                 widest = widest
-                    .filter(|own| own.0 >= run.len() || run[0] < 0.5)
+                    .filter(|output| output.0 >= run.len() || run[0] < 0.5)
                     .or((run[0] > 0.5).then_some((run.len(), middle)));
                 first += run.len();
             }
@@ -86,7 +92,7 @@ impl Figure for Supply {
                 *below += output;
             }
             if let Some((_, middle)) = widest {
-                surface.text(own.name, frame.pixel(middle), Align::Centre, TEXT - 1.0, Ink::Text);
+                surface.text(generator.name, frame.pixel(middle), Align::Centre, TEXT - 1.0, Ink::Text);
             }
         }
         surface.line(&staircase(&frame, &self.day.demand), theme.colour(Ink::Text), 3.0);
@@ -94,8 +100,10 @@ impl Figure for Supply {
 }
 
 fn read_prices(params: &Params) -> Vec<f64> {
-    let mut given =
-        params.text(PRICES).split(',').map(|own| own.parse().ok().filter(|own: &f64| own.is_finite()));
+    let mut given = params
+        .text(PRICES)
+        .split(',')
+        .map(|price| price.parse().ok().filter(|price: &f64| price.is_finite()));
     (0..HOURS).map(|_| given.next().flatten().unwrap_or(FIRST_PRICE).clamp(0.0, HIGHEST_TARIFF)).collect()
 }
 
@@ -164,10 +172,10 @@ pub fn Electricity(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
         <table class="generators" data-testid="blocks">
             <thead><tr><td />for heading in ["MW", "Cost of a MWh", "Cost of a start", "Profit if free", "Profit on schedule"] { <th scope="col" class="number">{heading}</th> }</tr></thead>
             <tbody>
-                for (number, own) in day.generators.iter().enumerate() {
+                for (number, generator) in day.generators.iter().enumerate() {
                     <tr>
-                        <th scope="row">{own.name}</th><td class="number">{format!("{}–{}", own.least, own.most)}</td>
-                        for value in [own.cost, own.start, profit(number, &answer), profit(number, &schedule)] { <td class="number">{whole(value)}</td> }
+                        <th scope="row">{generator.name}</th><td class="number">{format!("{}–{}", generator.least, generator.most)}</td>
+                        for value in [generator.cost, generator.start, profit(number, &answer), profit(number, &schedule)] { <td class="number">{whole(value)}</td> }
                     </tr>
                 }
             </tbody>
