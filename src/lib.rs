@@ -6,6 +6,8 @@
 
 mod backend;
 #[allow(missing_docs)]
+mod certify;
+#[allow(missing_docs)]
 mod charts;
 #[cfg(not(target_arch = "wasm32"))]
 #[allow(missing_docs)]
@@ -74,6 +76,11 @@ pub mod internal {
     pub use crate::structures::{
         Explanation, Itinerary, commitment, explain, plant, schedule, shop as jobshop, timed,
     };
+
+    #[allow(missing_docs)]
+    pub mod certify {
+        pub use crate::certify::*;
+    }
 
     #[allow(missing_docs)]
     pub mod course {

@@ -61,6 +61,8 @@ class Result:
     gap: float | None
     lagrangian_bound: float | None
     lp_bound: float | None
+    #: The bound that the checker has accepted, if ``certificate=`` has named a file.
+    certified_bound: float | None
     seconds: float
     seconds_to_best: float | None
     iterations: int

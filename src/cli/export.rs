@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::Failure;
 use super::input::Source;
 use super::output::{self, Destination, resolved};
-use crate::internal::{dec, load, mps, text};
+use super::{Failure, priced};
+use crate::Problem;
+use crate::internal::{blocks_without, dec, load, mps, text};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -21,12 +22,20 @@ pub struct Arguments {
     /// Write a maximisation with OBJSENSE, which CBC ignores, in place of negating its objective
     #[arg(long)]
     objsense: bool,
+    /// Write the Lagrangian relaxation at these prices, as `solve --prices` lists them. Its optimum is their bound
+    #[arg(long, value_name = "PRICES.csv")]
+    priced: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Failure> {
-    let Arguments { source, to, objsense } = arguments;
-    let model_file = Destination::new(to, &mut source.paths())?;
-    let input = source.read_as_milp()?;
+    let Arguments { source, to, objsense, priced } = arguments;
+    let model_file = Destination::new(to, &mut source.paths().into_iter().chain(priced.clone()).collect())?;
+    let mut input = source.read_as_milp()?;
+    if let Some(path) = priced {
+        let relaxed = priced::relaxed(&input, path)?;
+        let blocks = blocks_without(&relaxed, |_| false);
+        input.problem = Problem::new(relaxed).with_decomposition(blocks);
+    }
     let model = input.problem.model();
     let mut plan = mps::Plan::new(model);
     plan.negates &= !objsense;
@@ -36,8 +45,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     let uses_dec = !is_family || source.names_dec();
     let read_dec = source.dec_path().filter(|_| uses_dec);
     let own_dec = dec::beside(&source.file).filter(|_| !is_family);
-    let mut inputs: Vec<_> =
-        source.model_paths().into_iter().chain(read_dec.clone()).chain(own_dec).collect();
+    let mut inputs: Vec<_> = source
+        .model_paths()
+        .into_iter()
+        .chain(read_dec.clone())
+        .chain(own_dec)
+        .chain(priced.clone())
+        .collect();
 
     let decomposition = input.problem.decomposition().cloned().or_else(|| {
         let detection = crate::internal::detect(input.problem.model(), &Default::default());
@@ -46,8 +60,9 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     });
 
     let applying = dec::beside(to);
-    let already_there =
-        !plan.renames_rows && applying.as_deref().is_some_and(|path| is_among(path, read_dec.as_slice()));
+    let already_there = !plan.renames_rows
+        && priced.is_none()
+        && applying.as_deref().is_some_and(|path| is_among(path, read_dec.as_slice()));
     // Nothing lies beside a pipe or a terminal.
     let is_stream = model_file.is_stream();
     let dec_path = dec_place(to, &inputs);

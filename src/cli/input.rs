@@ -23,9 +23,6 @@ const FORMATS: &[(&str, Format)] = &[
 pub struct Source {
     /// The model: MPS, CPLEX LP, GNU MathProg, AMPL's .nl, an SMPS core file or .smps list, an assignment as numbers or a sheet, a job shop, a JSON schedule or a pglib-uc case. It may be compressed
     pub file: PathBuf,
-    /// What to read the file as [default: told from its content]
-    #[arg(long, value_parser = choice(FORMATS))]
-    format: Option<Format>,
     /// The .dec file that lists the blocks [default: the one beside an MPS or LP model]
     #[arg(long, value_name = "FILE")]
     dec: Option<PathBuf>,
@@ -35,6 +32,16 @@ pub struct Source {
     /// Price the rows whose names match, in which * stands for any text, and make blocks of the others. It may be repeated
     #[arg(long, value_name = "PATTERN", conflicts_with = "dec")]
     relax: Vec<String>,
+    #[command(flatten)]
+    pub reading: ReadFlags,
+}
+
+/// The flags that decide which model a file stands for.
+#[derive(clap::Args)]
+pub struct ReadFlags {
+    /// What to read the file as [default: told from its content]
+    #[arg(long, value_parser = choice(FORMATS))]
+    format: Option<Format>,
     /// The data of a MathProg model, in place of any in its own file. It may be repeated
     #[arg(long, value_name = "FILE.dat")]
     data: Vec<PathBuf>,
@@ -57,6 +64,11 @@ fn tell_notes(input: &Input) {
 }
 
 impl Source {
+    /// For a command that needs no blocks.
+    pub fn of_model(file: PathBuf, reading: ReadFlags) -> Self {
+        Self { file, dec: None, no_dec: true, relax: Vec::new(), reading }
+    }
+
     /// Reads the model with its blocks, and passes the reader's notes on to standard error.
     pub fn read(&self) -> Result<Input, Failure> {
         self.read_silently().inspect(tell_notes)
@@ -134,17 +146,17 @@ impl Source {
     /// What the flags say, but for those about the .dec file.
     fn options(&self) -> ReadOptions {
         ReadOptions {
-            instance: self.instance,
-            format: self.format,
-            time: self.time.clone(),
-            stoch: self.stoch.clone(),
-            data: self.data.clone(),
+            instance: self.reading.instance,
+            format: self.reading.format,
+            time: self.reading.time.clone(),
+            stoch: self.reading.stoch.clone(),
+            data: self.reading.data.clone(),
             ..ReadOptions::default()
         }
     }
 
     fn read_with(&self, options: ReadOptions) -> Result<Input, Failure> {
-        if let Some(time) = &self.time
+        if let Some(time) = &self.reading.time
             && !time.exists()
             && time.to_string_lossy().parse::<f64>().is_ok()
         {
@@ -163,7 +175,7 @@ impl Source {
 
     /// The input, maximised if the flag says so.
     pub fn directed(&self, mut input: Input) -> Result<Input, Failure> {
-        if self.maximize {
+        if self.reading.maximize {
             input.maximize().map_err(|cause| Failure::Usage(cause.to_owned()))?;
         }
         Ok(input)
@@ -176,7 +188,7 @@ impl Source {
 
     /// The named file with its data, and those of the stochastic program that it stands for.
     pub fn model_paths(&self) -> Vec<PathBuf> {
-        let mut paths = [std::slice::from_ref(&self.file), &self.data].concat();
+        let mut paths = [std::slice::from_ref(&self.file), &self.reading.data].concat();
         // If they cannot be found, reading will say so before anything is written.
         if let Ok(smps::Found::Program(files)) = smps::find(&self.file, &self.options()) {
             paths.extend(files);

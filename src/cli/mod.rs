@@ -15,6 +15,7 @@ mod log;
 mod mpi;
 mod output;
 mod plan;
+mod priced;
 mod signals;
 pub mod solve;
 mod summary;
@@ -22,6 +23,7 @@ mod supervisor;
 mod table;
 mod trial;
 mod tuning;
+mod verify;
 
 use std::ffi::OsString;
 
@@ -58,6 +60,11 @@ enum Command {
     /// Check a solution file against a model
     #[command(after_help = "Example:\n  slblr check plan.txt plan.sol")]
     Check(check::Arguments),
+    /// Check a certificate's solution and the proof of its bound, in exact arithmetic
+    #[command(
+        after_help = "Example:\n  slblr solve plan.txt --certificate plan.cert\n  slblr verify plan.cert --model plan.txt"
+    )]
+    Verify(verify::Arguments),
     /// Show a model's blocks and coupling rows, looking for them if need be
     #[command(after_help = "Example:\n  slblr inspect plan.txt --plot matrix.svg")]
     Inspect(inspect::Arguments),
@@ -119,6 +126,7 @@ fn run(mut words: Vec<OsString>) -> Result<(), Failure> {
     match Arguments::parse_from(words).command {
         Command::Solve(arguments) => solve::run(*arguments),
         Command::Check(arguments) => check::run(&arguments),
+        Command::Verify(arguments) => verify::run(arguments),
         Command::Inspect(arguments) => inspect::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Bench(arguments) => bench::run(&arguments),

@@ -3,10 +3,14 @@
 use rand::Rng;
 
 use super::{Exercise, drawn, n};
+use crate::certify::text;
 use crate::engine::Problem;
 use crate::model::{Decomposition, Model, Sense};
 
 const ITEMS: usize = 7;
+
+/// The item on which a node branches. Its path has a 1 for each item that was taken, and a 0 for each that was not.
+pub type ItemAt<'a> = &'a dyn Fn(&str, [Option<bool>; ITEMS]) -> Option<usize>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cover {
@@ -83,6 +87,41 @@ impl Cover {
         let nodes = (0..1 << ITEMS)
             .filter_map(|set| self.node(std::array::from_fn(|item| Some(set >> item & 1 == 1))));
         nodes.map(|node| node.bound).fold(f64::INFINITY, f64::min)
+    }
+
+    fn write_step(keyword: &str, price: f64, lines: &mut String) {
+        // Every size divides it, so each price is a whole number over it.
+        const WEIGHT: f64 = 2520.0;
+        *lines += &format!("{keyword} {WEIGHT} 0 {}\n", (price * WEIGHT).round());
+    }
+
+    fn write_tree(&self, path: &str, fixed: [Option<bool>; ITEMS], item_at: ItemAt<'_>, lines: &mut String) {
+        let Some(item) = item_at(path, fixed) else {
+            self.node(fixed).into_iter().for_each(|node| Self::write_step("price", node.price, lines));
+            *lines += "close\n";
+            return;
+        };
+        *lines += &format!("up 1 1 {item} # {}\n", Self::NAMES[item]);
+        for taken in [true, false] {
+            let mut fixed = fixed;
+            fixed[item] = Some(taken);
+            self.write_tree(&format!("{path}{}", u8::from(taken)), fixed, item_at, lines);
+        }
+    }
+
+    /// A student's tree under the fixings for the `known` cost, as a certificate which claims that nothing beats `best`.
+    pub fn certificate(&self, known: f64, best: f64, item_at: ItemAt<'_>) -> String {
+        let model = self.problem([None; ITEMS]).model;
+        let sets =
+            (0..1 << ITEMS).map(|set| Vec::from_iter((0..ITEMS).map(|item| f64::from(set >> item & 1))));
+        let solution =
+            sets.into_iter().find(|values| model.check(values).is_ok_and(|found| found.objective() == best));
+        let mut head = Vec::new();
+        text::write_head(&mut head, &model, solution.as_deref(), 0).expect("it goes to memory");
+        let mut lines = format!("{}bound {best}\n", String::from_utf8_lossy(&head));
+        Self::write_step("fix", self.root().price, &mut lines);
+        self.write_tree("", self.fixed(known), item_at, &mut lines);
+        lines + "end\n"
     }
 
     pub fn problem(&self, fixed: [Option<bool>; ITEMS]) -> Problem {

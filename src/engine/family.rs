@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Problem;
-use super::relaxation::Decomposed;
+use super::relaxation::{Blueprint, Decomposed};
 use super::subproblem::Policy;
 use crate::model::{Model, ModelError, Rules, Sense, SharedRules};
 use crate::work::Team;
@@ -41,6 +41,11 @@ pub trait Family: Rules {
             .map(|name| auxiliaries.get(name).copied().unwrap_or(0.0));
         let values: Vec<f64> = decisions.iter().copied().chain(rest).collect();
         milp.check(&values).is_ok().then_some(values)
+    }
+
+    /// Its relaxation in the rows of the MILP. Without one, its bounds are not certified.
+    fn blueprint(&self) -> Option<Blueprint> {
+        None
     }
 
     /// About how many binaries the MILP has, if it is complete.

@@ -28,13 +28,11 @@ pub mod tree;
 
 pub use addition::Addition;
 pub use ascent::{Ascent, MOMENTUM, SWEEPS_PER_BOUND, can_await_master, first_sweeps};
-pub use best::OPTIMAL_GAP;
+pub use best::{Best, OPTIMAL_GAP};
 pub use error::SolveError;
 pub use events::{Event, Progress, Stop, write_name};
 pub use family::{Family, Milp, Wording};
-#[cfg(test)]
-pub use fixing::Fixing;
-pub use fixing::{Penalties, Root};
+pub use fixing::{Fixing, Penalties, Root};
 pub use heuristic::{BoundingSearch, Context, Guide, Heuristic, LONGEST_PASS, ROUND};
 pub use lineup::Lineup;
 pub use lp::{LpRelaxation, LpSolution, first_order_lp};

@@ -39,6 +39,7 @@ pub fn recognise(text: &str) -> Result<Start, ReadError> {
             return Ok(Start::Mps);
         }
         "PRESOLVED" | "NBLOCKS" => "; this looks like a .dec file, which only goes with a model",
+        "SLBLR-CERTIFICATE" => "; this is a certificate, which `slblr verify` checks",
         "MIN:" | "MAX:" | "/*" => {
             "; this looks like lp_solve's own format, which lp_solve can convert to MPS"
         }

@@ -7,7 +7,7 @@ mod fixed_lp;
 mod handover;
 mod infeasibility;
 mod outcome;
-mod prepare;
+pub(crate) mod prepare;
 mod race;
 #[allow(missing_docs)]
 pub mod ranks;

@@ -191,6 +191,12 @@ impl Made {
             run.note(note);
         }
         spread_first_multipliers(run, layout.coupling_rows.len())?;
+        if let Some((blueprint, scaling)) = blocks.blueprint.as_mut().zip(run.scaling.as_ref()) {
+            let joint = Arc::make_mut(blueprint).joint_row.iter_mut();
+            joint
+                .flat_map(|joint| &mut joint.multiples)
+                .for_each(|(row, multiple)| *multiple *= scaling.rows[*row]);
+        }
         let prepared = Prepared {
             layout,
             blocks,

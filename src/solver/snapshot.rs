@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::prepare::PriceNames;
 use super::{Outcome, Solver};
 use crate::engine::dual::Coordinator;
+use crate::engine::relaxation::Blueprint;
 use crate::model::Model;
 
 pub struct Snapshot {
@@ -13,6 +14,10 @@ pub struct Snapshot {
     price_names: Option<PriceNames>,
     /// The best multipliers of the coupling rows, and then of the copies.
     multipliers: Vec<f64>,
+    /// Those at which the Lagrangian bound was proved.
+    pub(crate) proving: Vec<f64>,
+    /// The relaxation that they belong to, if that is made from the model's rows.
+    pub blueprint: Option<Arc<Blueprint>>,
     /// What a checkpoint keeps until there is an ascent.
     given_prices: Option<Arc<[(String, f64)]>>,
     pub(crate) level: Option<f64>,
@@ -21,9 +26,12 @@ pub struct Snapshot {
 impl Snapshot {
     /// The best multipliers, each with the name of its row or copy.
     pub fn prices(&self) -> Vec<(String, f64)> {
-        let names =
-            self.price_names.iter().filter(|_| !self.multipliers.is_empty()).flat_map(|names| names());
-        names.zip(self.multipliers.iter().copied()).collect()
+        let names = if self.multipliers.is_empty() { Vec::new() } else { self.price_names() };
+        names.into_iter().zip(self.multipliers.iter().copied()).collect()
+    }
+
+    pub fn price_names(&self) -> Vec<String> {
+        self.price_names.as_ref().map_or(Vec::new(), |names| names())
     }
 
     pub(crate) fn prices_to_keep(&self) -> Vec<(String, f64)> {
@@ -36,6 +44,12 @@ impl Solver {
         self.stage.delegate().map_or_else(|| self.price_names.clone(), Self::current_price_names)
     }
 
+    fn blueprint(&self) -> Option<Arc<Blueprint>> {
+        self.stage
+            .delegate()
+            .map_or_else(|| self.prepared.as_ref()?.blocks.blueprint.clone(), Self::blueprint)
+    }
+
     /// Internal: all that a report and its files need.
     #[doc(hidden)]
     pub fn snapshot(&self) -> Snapshot {
@@ -45,6 +59,8 @@ impl Solver {
             model: self.run.original.clone(),
             price_names: self.current_price_names(),
             multipliers: self.with_copies(Coordinator::best),
+            proving: self.with_copies(Coordinator::proving),
+            blueprint: self.blueprint(),
             given_prices: ascent.is_none().then(|| self.given_prices.clone()),
             level: match ascent {
                 Some(ascent) => ascent.coordinator.level().and_then(|level| self.run.shown(level)),

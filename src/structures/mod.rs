@@ -38,7 +38,7 @@ pub mod shop;
 pub mod timed;
 
 pub use explanation::{Explanation, Itinerary, explain, explain_layout};
-pub use recogniser::{FastSolver, Guess, Marked, Recogniser, Shape, Telltale};
+pub use recogniser::{Cut, FastSolver, Guess, Marked, Recogniser, Shape, Telltale};
 
 use self::recogniser::Compile;
 use crate::engine::relaxation::Decomposed;
@@ -77,6 +77,11 @@ pub fn subproblem_for(block: &Model) -> Option<Box<dyn Subproblem>> {
         return None;
     }
     shapes().find_map(|shape| (shape.subproblem)(block))
+}
+
+/// Cuts against a solution of the block's LP.
+pub fn cuts_for(block: &Model, values: &[f64]) -> Vec<Cut> {
+    of_all!(cuts).flatten().flat_map(|separate| separate(block, values)).collect()
 }
 
 fn compilers() -> impl Iterator<Item = (&'static Shape, Compile)> {

@@ -23,13 +23,22 @@ pub struct Recogniser {
     pub model: Option<fn(&mut Marked<'_>) -> Option<Decomposed>>,
     /// Adds its heuristics to those of general blocks, if they suit this model, which is minimised.
     pub heuristics: Option<fn(&Arc<Model>, &mut Lineup<'_>)>,
+    /// For certificates: the cuts that a block of its kind gives against these values of its LP.
+    pub cuts: Option<Separate>,
     /// Puts blocks that are all of its kind into words, and their solutions too.
     pub explain: Option<Explain>,
 }
 
 impl Recogniser {
-    pub const NONE: Self =
-        Self { shape: None, compile: None, guess: None, model: None, heuristics: None, explain: None };
+    pub const NONE: Self = Self {
+        shape: None,
+        compile: None,
+        guess: None,
+        model: None,
+        heuristics: None,
+        cuts: None,
+        explain: None,
+    };
 }
 
 type Explain = fn(&Model, &Layout) -> Option<Box<dyn Explanation>>;
@@ -40,6 +49,15 @@ pub struct Guess {
     pub decomposition: Decomposition,
     pub priced: &'static str,
     pub reason: &'static str,
+}
+
+pub type Separate = fn(&Model, &[f64]) -> Vec<Cut>;
+
+/// Says that a sum of a block's columns is at least 0.
+pub struct Cut {
+    pub terms: Vec<(usize, f64)>,
+    /// The block's LP implies the cut once it is known which of these binaries is the first at 1.
+    pub cases: Vec<usize>,
 }
 
 /// The solver of a block that has been compiled.

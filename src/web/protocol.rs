@@ -89,6 +89,8 @@ pub enum Reply {
     Infeasible(Vec<String>),
     Trials([Vec<crude::Step>; 3]),
     Tariff(Vec<f64>),
+    /// What the checker says of a file that is a certificate.
+    Verified(Result<Vec<String>, String>),
     /// In base64.
     Workbook(String),
 }

@@ -49,6 +49,15 @@ pageTest("a model and its data are two files, and the solution is printed and ta
   await until(page, "tables", /i in ROADS/);
 });
 
+pageTest("a model in Latin-1 and its data in UTF-16 keep their accents", solve, async (page) => {
+  const [model, data] = DEPOTS.split("data;");
+  const wide = Buffer.from(`\ufeff${data.replaceAll("Le Mans", "Orléans")}`, "utf16le");
+  await upload(page, ["depots.mod", Buffer.from(`# Dépôts\n${model}`, "latin1")], ["towns.dat", wide]);
+  await solvesTo(page, "36");
+  await until(page, "printed", /South +Orléans/);
+  assert.match(await page.locator("textarea").first().inputValue(), /^# Dépôts/);
+});
+
 pageTest("a typed model and its relaxation fit in a link", { ...solve, permissions: ["clipboard-read", "clipboard-write"] }, async (page) => {
   await type(page, DEPOTS);
   await box(page, "fits").waitFor();

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import { button, downloaded, field, pageTest, solvesTo, until, upload } from "./harness.js";
 
 const solve = { route: "#/solve" };
@@ -57,4 +58,12 @@ pageTest("an infeasible model is told why", solve, async (page) => {
   await button(page, "Solve").click();
   await until(page, "status", "infeasible");
   await until(page, "conflict", /Job 2 fits on no machine/);
+});
+
+pageTest("a certificate is verified, and a raised bound is refused", solve, async (page) => {
+  const packed = readFileSync(new URL("../samples/certificates/v1-jobs-bound-1101.cert", import.meta.url));
+  await upload(page, ["jobs.cert", packed]);
+  await until(page, "verdict", /Accepted.*No solution is better than 1101/);
+  await upload(page, ["bold.cert", gunzipSync(packed).toString().replace("bound 1101", "bound 1102")]);
+  await until(page, "verdict", /Refused. Line \d+: this leaf proves/);
 });

@@ -2,6 +2,7 @@
 #![cfg(not(target_arch = "wasm32"))]
 
 mod ampl;
+mod certificates;
 mod commitment;
 mod faults;
 #[cfg(unix)]

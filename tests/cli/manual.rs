@@ -57,9 +57,18 @@ fn the_manuals_models_are_solved() {
 }
 
 #[test]
+fn the_manuals_certificate_holds() {
+    let folder = Folder::new();
+    folder.write("example.cert", &blocks("certificate")[0]);
+    assert!(folder.ok("verify example.cert").contains("It is optimal."));
+}
+
+#[test]
 fn the_examples_in_the_help_run() {
     let folder = Folder::new();
-    for command in ["", "generate", "solve", "check", "inspect", "export", "experiment", "completions"] {
+    for command in
+        ["", "generate", "solve", "check", "verify", "inspect", "export", "experiment", "completions"]
+    {
         assert!(run_all(&folder, &folder.ok(&format!("{command} --help"))) > 0, "{command}");
     }
     assert!(folder.ok("completions zsh").contains("--warm-start"));

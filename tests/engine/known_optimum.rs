@@ -10,9 +10,10 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use slblr::internal::commitment::Case;
 use slblr::internal::schedule::Scheduling;
-use slblr::internal::{Part, jobshop, plant};
-use slblr::{Model, Outcome, Problem, Solution, Status};
+use slblr::internal::{Family, Part, Snapshot, jobshop, plant};
+use slblr::{Model, Problem, Solution, Status};
 
+use crate::certificates::assert_certified;
 use crate::drafts::{self, BlockMaker, Draft};
 use crate::parts::with_only;
 use crate::schedules;
@@ -29,20 +30,25 @@ fn for_seeds(count: u64, least_share: f64, check: impl Fn(u64) -> bool) {
     assert!(proved as f64 >= least_share * count as f64, "only {proved} of {count} were proved");
 }
 
-fn solve_knowing(mut problem: Problem, optimum: Option<&Solution>, seed: u64, parts: &[Part]) -> Outcome {
+fn solve_knowing(mut problem: Problem, optimum: Option<&Solution>, seed: u64, parts: &[Part]) -> Snapshot {
     if let Some(optimum) = optimum {
         let decisions = optimum.values()[..problem.model().columns().len()].to_vec();
         problem = problem.with_known_optimum(decisions);
     }
     let mut settings = with_only(&[&[Part::Fixing, Part::TreeSearch], parts].concat(), 100_000);
     settings.backend = backends()[seed as usize / 2 % backends().len()];
-    let outcome = solve(problem, &settings);
-    assert_bounded(&outcome, optimum.map(Solution::objective));
-    outcome
+    let snapshot = run(problem, &settings);
+    assert_bounded(&snapshot.outcome, optimum.map(Solution::objective));
+    snapshot
 }
 
-fn is_proved(outcome: &Outcome) -> bool {
-    matches!(outcome.status, Status::Optimal | Status::Infeasible)
+/// What is proved must also get a certificate, unless its family is left out of those.
+fn is_proved(snapshot: &Snapshot, family: Option<&dyn Family>) -> bool {
+    let is_proved = matches!(snapshot.outcome.status, Status::Optimal | Status::Infeasible);
+    if is_proved && family.is_none_or(|family| family.blueprint().is_some()) {
+        assert_certified(snapshot, family);
+    }
+    is_proved
 }
 
 /// Every second model is a near miss of its structure. Some get a column in no row, and some an optimum of 0.
@@ -63,7 +69,7 @@ fn check_drafts(count: u64, make: impl Fn(u64) -> Draft) {
         }
         // Enumeration is no mere heuristic: it gives bounds.
         let parts: &[Part] = if dice.below(4) == 0 { &[Part::Enumeration] } else { &[] };
-        is_proved(&solve_knowing(draft.problem(), optimum.as_ref(), seed, parts))
+        is_proved(&solve_knowing(draft.problem(), optimum.as_ref(), seed, parts), None)
     });
 }
 
@@ -82,7 +88,10 @@ fn check_models(count: u64, make: impl Fn(u64) -> Model) {
 
 fn check_family(family: Arc<dyn Scheduling>, seed: u64, parts: &[Part]) -> bool {
     let optimum = solution_of_whole(family.milp().unwrap().problem.model().clone());
-    is_proved(&solve_knowing(Problem::of_family(family), optimum.as_ref(), seed, parts))
+    is_proved(
+        &solve_knowing(Problem::of_family(family.clone()), optimum.as_ref(), seed, parts),
+        Some(&*family),
+    )
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// Imports point only up this list.
-const LAYERS: [&str; 13] = [
+const LAYERS: [&str; 14] = [
     "work",
     "model",
     "backend",
@@ -13,6 +13,7 @@ const LAYERS: [&str; 13] = [
     "structures",
     "detect",
     "solver",
+    "certify",
     "formats",
     "charts",
     "cli",
@@ -49,7 +50,7 @@ fn the_engine_and_the_heuristics_import_no_structure() {
 
 #[test]
 fn the_solver_imports_only_what_lies_above_it() {
-    for (depth, folder) in LAYERS.into_iter().enumerate().filter(|&(depth, _)| (1..=8).contains(&depth)) {
+    for (depth, folder) in LAYERS.into_iter().enumerate().filter(|&(depth, _)| (1..=9).contains(&depth)) {
         for (place, line) in
             code(folder.as_ref()).into_iter().filter(|(place, _)| !place.contains("tests.rs"))
         {

@@ -3,6 +3,8 @@
 
 mod assignment;
 mod bare_numbers;
+mod certificates;
+mod checker;
 mod claims;
 mod commitment;
 mod conflicts;

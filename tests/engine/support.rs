@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use proptest::test_runner::{Config, RngSeed};
+use slblr::internal::Snapshot;
 use slblr::{Backend, Method, Outcome, Problem, Sense, Settings, Solver, Status};
 
 pub const METHODS: [Method; 5] =
@@ -37,9 +38,22 @@ pub fn backends() -> Vec<Backend> {
 
 /// No run may have a solution that beats its own bound.
 pub fn solve(problem: Problem, settings: &Settings) -> Outcome {
-    let outcome = Solver::new(problem, settings).unwrap().solve();
-    assert!(!outcome.notes.iter().any(|note| note.contains("contradicts")), "{outcome:?}");
-    outcome
+    run(problem, settings).outcome
+}
+
+/// As [`solve`], with all that a certificate is made from.
+pub fn run(problem: Problem, settings: &Settings) -> Snapshot {
+    let mut solver = Solver::new(problem, settings).unwrap();
+    while !solver.is_finished() {
+        solver.advance();
+    }
+    let snapshot = solver.snapshot();
+    assert!(
+        !snapshot.outcome.notes.iter().any(|note| note.contains("contradicts")),
+        "{:?}",
+        snapshot.outcome
+    );
+    snapshot
 }
 
 /// For a run that need not find a solution: it has a bound, and nothing that it claims is false.

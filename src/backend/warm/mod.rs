@@ -74,6 +74,8 @@ pub struct WarmLp {
     priced: bool,
     sizes: Vec<f64>,
     bound: f64,
+    /// If there is no solution: by how much the last pivot row misses 0, with the sign of the ray that shows it.
+    miss: f64,
     scratch: Scratch,
     /// Effort so far, in units of about a nanosecond.
     pub work: u64,
@@ -116,6 +118,7 @@ impl WarmLp {
             priced: false,
             sizes: vec![0.0; columns + rows],
             bound: f64::NEG_INFINITY,
+            miss: 0.0,
             scratch: Scratch::new(rows, columns),
             work: 0,
         };
@@ -177,6 +180,25 @@ impl WarmLp {
     pub fn duals(&self) -> Vec<f64> {
         let slacks = self.variables[self.units.len()..].iter().zip(&self.row_factors);
         slacks.map(|(slack, factor)| -slack.reduced * factor * self.cost_unit).collect()
+    }
+
+    /// The cost of the present values.
+    pub fn cost(&self) -> f64 {
+        self.cost_unit * self.variables.iter().map(|variable| variable.cost * variable.value).sum::<f64>()
+    }
+
+    /// Multipliers that prove the [`bound`](Self::bound). If that is infinite, they follow a ray well past `enough`.
+    pub fn multipliers(&self, enough: f64) -> Vec<f64> {
+        let mut multipliers = self.duals();
+        if self.bound == f64::INFINITY {
+            let length = 2.0 * ((enough - self.cost()).abs() + self.cost_unit) / self.miss;
+            let ray = self.scratch.entries[self.units.len()..].iter().zip(&self.row_factors);
+            multipliers
+                .iter_mut()
+                .zip(ray)
+                .for_each(|(dual, (entry, factor))| *dual += length * entry * factor);
+        }
+        multipliers
     }
 
     /// What the last solve proved. Positive infinity if there is no solution.

@@ -27,7 +27,7 @@ pub struct Scratch {
     pub column: Vec<f64>,
     other: Vec<f64>,
     /// The pivot row, and the variables that have an entry in it.
-    entries: Vec<f64>,
+    pub(super) entries: Vec<f64>,
     touched: Vec<u32>,
     breakpoints: Vec<Reverse<(u64, u32)>>,
     flipped: Vec<u32>,
@@ -195,7 +195,10 @@ impl WarmLp {
         let Some(entering) = self.ratio_test(excess) else {
             return match self.miss(excess) {
                 miss if miss > 0.0 && self.loosen(miss) => Pivot::Loosened,
-                miss if miss > 0.0 => Pivot::Infeasible,
+                miss if miss > 0.0 => {
+                    self.miss = miss * excess.signum();
+                    Pivot::Infeasible
+                }
                 _ => Pivot::Unsure,
             };
         };

@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use super::record::{Record, Subject};
 use crate::cli::log::Log;
 use crate::cli::plan::Plan;
-use crate::cli::summary::summary;
+use crate::cli::summary::{number, summary};
 use crate::cli::{Failure, tuning};
 use crate::internal::{ScheduleChart, Snapshot, run_charts};
 use crate::{Duals, Model, NoDuals, Outcome, Progress, Settings, VERSION};
@@ -23,6 +23,7 @@ struct Json<'a> {
     version: &'static str,
     settings: serde_json::Value,
     printed: &'a Option<String>,
+    certified_bound: Option<f64>,
 }
 
 pub struct Finished {
@@ -39,6 +40,8 @@ pub struct Finished {
     pub(super) plan: Option<Plan>,
     /// What the model's own statements print.
     printed: Option<String>,
+    /// That of the certificate, if one was written. It is infinite if the model has no solution.
+    pub(super) certified_bound: Option<f64>,
     /// Whether all files were written.
     pub written: Result<(), Failure>,
     /// The run's own, which ends once HiGHS and the other ranks have.
@@ -59,6 +62,7 @@ impl Finished {
             subject,
             plan: None,
             printed: None,
+            certified_bound: None,
             written: Ok(()),
             thread,
         }
@@ -121,6 +125,7 @@ impl Finished {
             version: VERSION,
             settings,
             printed: &self.printed,
+            certified_bound: self.certified_bound,
         })
         .expect("an outcome is plain data")
     }
@@ -128,7 +133,14 @@ impl Finished {
     pub fn summary(&self) -> String {
         let printed = self.printed.as_deref().filter(|printed| !printed.is_empty());
         let printed = printed.map_or(String::new(), |printed| format!("\n{}\n", printed.trim_end()));
-        summary(&self.outcome, self.plan.iter().flat_map(Plan::lines).collect()) + &printed
+        let certified = self.certified_bound.map(|bound| {
+            (
+                "Certified",
+                if bound.is_finite() { number(Some(bound)) } else { "that there is no solution".to_owned() },
+            )
+        });
+        summary(&self.outcome, certified.into_iter().chain(self.plan.iter().flat_map(Plan::lines)).collect())
+            + &printed
     }
 
     /// How the run converged, as SVG.

@@ -1,5 +1,6 @@
 //! `slblr solve`
 
+mod certificate;
 mod finished;
 mod outputs;
 mod record;
@@ -50,6 +51,9 @@ pub struct Arguments {
     /// Write the best solution
     #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
     solution: Option<PathBuf>,
+    /// Write the model, the solution and a proof of the bound, for `slblr verify`. The proof is made after the run, outside its time limit
+    #[arg(long, value_name = "FILE", help_heading = OUTPUT)]
+    certificate: Option<PathBuf>,
     /// Write the solution and the prices as tables, by the indices in their names: a workbook, or CSV for any other ending
     #[arg(long, value_name = "FILE.xlsx", help_heading = OUTPUT)]
     table: Option<PathBuf>,
@@ -226,6 +230,7 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
     let mut saver = arguments.checkpoints.destination(&mut in_use)?.map(Saver::new);
     in_use.extend(arguments.checkpoints.source());
     let outputs = Outputs::new(arguments, &mut in_use)?;
+    let certificate = Destination::if_given(&arguments.certificate, &mut in_use)?;
     let log_file = Destination::if_given(&arguments.log, &mut in_use)?.map(Destination::open).transpose()?;
 
     let Host { read, interrupt, watch, log, approve, wants_duals, leads_ranks, calls_back } = host;
@@ -243,7 +248,7 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
         }
     })?;
     let record = Record::follow(&mut supervisor, &mut log, &mut saver, watch, calls_back)?;
-    let outcome = record.outcome(arguments.source.maximize, started, &mut log);
+    let outcome = record.outcome(arguments.source.reading.maximize, started, &mut log);
     if let Some((approve, solution)) = approve.zip(outcome.solution.as_ref()) {
         approve(solution)?;
     }
@@ -261,6 +266,10 @@ pub fn execute(arguments: &Arc<Arguments>, started: Instant, host: Host<'_>) -> 
         .zip(finished.snapshot.as_deref())
         .map(|(saver, snapshot)| saver.save(snapshot, &finished.subject.fingerprint));
     finished.written = saved.into_iter().chain(outputs.write(&mut finished, &mut log)).collect();
+    if let Some(file) = certificate {
+        let written = finished.write_certificate(&file, &interrupt, &mut log);
+        finished.written = finished.written.clone().and(written);
+    }
     if let Some(program) = &finished.subject.program {
         let further = arguments.value_of_information.then_some(&finished.settings);
         let plan = || Plan::new(program, &finished.outcome, further, &interrupt);

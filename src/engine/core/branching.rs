@@ -21,6 +21,19 @@ pub struct Children {
     pub list: Vec<Child>,
     /// Whether the subproblem solutions agree on everything, so that the choice had little to go by.
     pub is_blind: bool,
+    /// Given if a certificate can state it.
+    pub decision: Option<Decision>,
+}
+
+/// Either `count` of the model's `columns` reach the threshold, or all but `count` − 1 stay below it. If there are
+/// several, they belong to identical blocks, and it is the first ones that do.
+#[derive(Clone, Debug)]
+pub struct Decision {
+    pub columns: Vec<usize>,
+    pub count: usize,
+    pub threshold: f64,
+    /// For each child, whether they reach it there. A child that is plainly infeasible is left out.
+    pub are_up: Vec<bool>,
 }
 
 pub struct Child {
@@ -50,9 +63,14 @@ impl Branch {
             Some(Child { problem, origin: self.split.map(|split| (split, fix)) })
         };
         let second = if self.first == Fix::In { Fix::Out } else { Fix::In };
-        Children {
-            list: [second, self.first].into_iter().filter_map(child).collect(),
-            is_blind: self.is_blind,
-        }
+        let (sides, list): (Vec<Fix>, _) =
+            [second, self.first].into_iter().filter_map(|fix| Some((fix, child(fix)?))).unzip();
+        let decision = relaxed.binary_behind(self.variable).map(|(column, up)| Decision {
+            columns: vec![column],
+            count: 1,
+            threshold: 1.0,
+            are_up: sides.iter().map(|&side| side == up).collect(),
+        });
+        Children { list, is_blind: self.is_blind, decision }
     }
 }

@@ -6,7 +6,7 @@ mod pseudocosts;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use self::branching::{Branch, Branching, Child, Children, Parent};
+pub use self::branching::{Branch, Branching, Child, Children, Decision, Parent};
 pub use self::pseudocosts::{LEAST_DISTANCE, Pseudocosts, Split};
 use super::fixing::{Penalties, Root};
 use super::relaxation::{DualFunction, Infeasible, Relaxation};
@@ -119,6 +119,16 @@ pub trait Core: Any + Send + Sync {
         None
     }
 
+    /// Given if a certificate can state its tree: the same problem, with only those fixings that the checker finds too.
+    fn for_proof(&self) -> Option<Arc<dyn Core>> {
+        None
+    }
+
+    /// The coupling row behind one of its multipliers.
+    fn coupling_row(&self, multiplier: usize) -> usize {
+        multiplier
+    }
+
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a>;
 }
 
@@ -135,6 +145,11 @@ pub trait CoreRelaxation: Branching {
     }
 
     fn variables(&self) -> usize;
+
+    /// For a certificate: the model's column behind a variable, and the fix that makes that 1.
+    fn binary_behind(&self, _variable: usize) -> Option<(usize, Fix)> {
+        None
+    }
 
     /// Effort so far, in units of about a nanosecond.
     fn work(&self) -> u64;

@@ -60,6 +60,8 @@ pub struct Coordinator {
     /// The best proved bound, the best dual value found, and the multipliers that gave the latter.
     bound: f64,
     best_value: f64,
+    /// Those of the best bound. They differ from the best ones where a block was not solved to the end.
+    proving: Vec<f64>,
     best: Vec<f64>,
     simd: Level,
 }
@@ -89,6 +91,7 @@ impl Coordinator {
             last_mean: Vec::new(),
             bound: f64::NEG_INFINITY,
             best_value: f64::NEG_INFINITY,
+            proving: Vec::new(),
             simd: crate::work::simd(),
         }
     }
@@ -135,6 +138,11 @@ impl Coordinator {
     /// The multipliers that gave that value.
     pub fn best(&self) -> &[f64] {
         &self.best
+    }
+
+    /// The multipliers at which the [`bound`](Self::bound) was proved.
+    pub fn proving(&self) -> &[f64] {
+        if self.proving.is_empty() { &self.best } else { &self.proving }
     }
 
     /// The number of steps in which every block is re-solved once.
@@ -320,7 +328,10 @@ impl Coordinator {
         deadline: &Deadline,
     ) -> Result<(), Infeasible> {
         let evaluation = relaxation.evaluate(&self.sum, adopt, deadline)?;
-        self.bound = self.bound.max(evaluation.bound);
+        if evaluation.bound > self.bound {
+            self.bound = evaluation.bound;
+            self.proving.clone_from(&self.sum);
+        }
         if let Some(value) = evaluation.value {
             if value > self.best_value {
                 self.best_value = value;

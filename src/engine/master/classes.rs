@@ -14,6 +14,8 @@ pub struct Class {
     /// The number of their type.
     pub kind: usize,
     pub count: usize,
+    /// Which of the type's members they are in a certificate, where blocks have to be named.
+    pub names: Arc<[u32]>,
     pub bounds: Arc<[(f64, f64)]>,
     /// Whether they are fixed at a solution that a solver has given, so that none need be asked.
     pub is_settled: bool,
@@ -86,6 +88,7 @@ impl Classes {
                 .map(|(kind, blocks)| Class {
                     kind,
                     count: blocks.members.len(),
+                    names: (0..).take(blocks.members.len()).collect(),
                     bounds: blocks.bounds.clone(),
                     is_settled: false,
                 })
@@ -104,8 +107,11 @@ impl Classes {
         if count == self[class].count {
             return &mut self[class];
         }
+        let whole = self[class].clone();
+        let (first, rest) = whole.names.split_at(count);
         self[class].count -= count;
-        let part = Class { count, ..self[class].clone() };
+        self[class].names = rest.into();
+        let part = Class { count, names: first.into(), ..whole };
         self.push(part);
         self.last_mut().expect("it was just added")
     }
@@ -251,7 +257,10 @@ impl Classes {
         for class in self.drain(..) {
             let mut of_kind = merged.iter_mut().rev().take_while(|earlier| earlier.kind == class.kind);
             match of_kind.find(|earlier| earlier.bounds == class.bounds) {
-                Some(earlier) => earlier.count += class.count,
+                Some(earlier) => {
+                    earlier.count += class.count;
+                    earlier.names = earlier.names.iter().chain(&*class.names).copied().collect();
+                }
                 None => merged.push(class),
             }
         }

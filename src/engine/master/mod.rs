@@ -21,6 +21,6 @@ pub use integer::IntegerMaster;
 pub use linear::LinearMaster;
 pub use mix::{Share, is_whole};
 pub use pool::MasterColumn;
-pub use reformulation::{BlockType, Reformulation};
+pub use reformulation::{BlockType, Handover, Reformulation};
 pub use root::{RootMaster, Status, has_room, root_master};
 pub use tree::MasterCore;

@@ -142,6 +142,23 @@ impl Reformulation {
         values
     }
 
+    /// The model's column at a place of a type's member. The total comes after the model's columns.
+    pub(super) fn model_column(&self, kind: usize, member: usize, place: usize) -> usize {
+        self.types[kind].members[member].get(place).map_or(self.column_count, |&column| column as usize)
+    }
+
+    /// The model's columns that the total adds up, if there is one.
+    pub fn summed_columns(&self) -> Option<Vec<usize>> {
+        Some(
+            self.total
+                .as_ref()?
+                .terms
+                .iter()
+                .map(|&place| self.model_column(self.lone(), 0, place))
+                .collect(),
+        )
+    }
+
     /// Whether searches can have solvers of their own for all blocks.
     pub fn can_be_searched(&self) -> bool {
         self.lone() > 0 && self.types[..self.lone()].iter().all(|kind| kind.solver.is_some())

@@ -10,7 +10,7 @@ use super::pricing::Question;
 use super::reformulation::Reformulation;
 use crate::engine::Penalties;
 use crate::engine::core::{
-    Branching, Candidate, Child, Children, Core, CoreRelaxation, Fix, Parent, Pseudocosts, Raised,
+    Branching, Candidate, Child, Children, Core, CoreRelaxation, Decision, Fix, Parent, Pseudocosts, Raised,
     Restricted, Split, Workspace,
 };
 use crate::engine::relaxation::Infeasible;
@@ -188,7 +188,13 @@ impl Branching for MasterNode<'_> {
             let origin = score.is_fractional.then(|| (self.split(count), side));
             Some(Child { problem: self.core.restricted(classes, parent.multipliers)?, origin })
         };
-        Some(Children { list: [Fix::Out, Fix::In].into_iter().filter_map(child).collect(), is_blind: false })
+        let (are_up, list) =
+            [Fix::Out, Fix::In].into_iter().filter_map(|side| Some((side == Fix::In, child(side)?))).unzip();
+        let class = &classes[count.class];
+        let column = |&name: &u32| reformulation.model_column(class.kind, name as usize, count.column);
+        let columns = class.names.iter().map(column).collect();
+        let decision = Decision { columns, count: blocks, threshold: count.threshold, are_up };
+        Some(Children { list, is_blind: false, decision: Some(decision) })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Blocks, Estimate, Relaxation};
+use super::{Blocks, Blueprint, Estimate, Relaxation};
 use crate::engine::Structure;
 use crate::engine::master::Reformulation;
 use crate::engine::structure::Properties;
@@ -40,6 +40,8 @@ pub struct Decomposed {
     pub note: Option<String>,
     /// Given if the master can know the blocks by their columns, and not only by what they put into the coupling rows.
     pub reformulation: Option<Arc<Reformulation>>,
+    /// Given if the blocks are made from the model's rows.
+    pub blueprint: Option<Arc<Blueprint>>,
 }
 
 impl Decomposed {
@@ -54,6 +56,7 @@ impl Decomposed {
             typical_price,
             estimate: Estimate::default(),
             reformulation: None,
+            blueprint: None,
             note: None,
         }
     }

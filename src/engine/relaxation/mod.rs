@@ -2,6 +2,7 @@
 
 mod block;
 mod blocks;
+mod blueprint;
 pub mod cluster;
 mod coupling;
 mod decomposed;
@@ -17,6 +18,7 @@ use std::ops::Range;
 
 pub use block::{Block, Flip, Offer, Prices, Totals};
 pub use blocks::Blocks;
+pub use blueprint::{BlockBlueprint, Blueprint, JointRow};
 pub use coupling::Coupling;
 pub use decomposed::{Copy, Custom, Customs, Decomposed, typical_price};
 pub use estimate::Estimate;

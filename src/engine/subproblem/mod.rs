@@ -9,8 +9,8 @@ mod single_column;
 pub use checked::Checked;
 pub use custom::{Emulated, FromOracle, Oracle};
 pub use milp::{
-    BACKEND_WORK_PER_CALL, BRIEF_NODES, GROWTH, MOST_BINARIES, Means, MilpSubproblem, Policy, Subsolver,
-    Subsolves, Tabulated, Tally, backend_call_work, solve_briefly,
+    BACKEND_WORK_PER_CALL, BRIEF_NODES, BranchAndBound, GROWTH, MOST_BINARIES, Means, MilpSubproblem, Policy,
+    ProofStep, Subsolver, Subsolves, Tabulated, Tally, backend_call_work, solve_briefly,
 };
 pub use penalty::{Hinge, Penalty};
 pub use single_column::SingleColumn;

@@ -8,6 +8,7 @@ mod tests;
 mod tuning;
 mod worker;
 
+pub use node::Visit;
 pub use tuning::{NodeEffort, TreeTuning};
 
 use self::node::{Goal, Node};
@@ -40,6 +41,8 @@ pub struct Tree {
     last_nodes: u64,
     /// Whether its last whole search left nodes that it could neither cut off nor split.
     is_stuck: bool,
+    /// Whether it keeps its [visits](Self::take_visits). It then has a single cutoff.
+    is_recorded: bool,
 }
 
 impl Default for Tree {
@@ -53,11 +56,21 @@ impl Default for Tree {
             rise: 0.0,
             last_nodes: 0,
             is_stuck: false,
+            is_recorded: false,
         }
     }
 }
 
 impl Tree {
+    pub fn recorded() -> Self {
+        Self { is_recorded: true, ..Self::default() }
+    }
+
+    /// The nodes that have been processed since the last call.
+    pub fn take_visits(&mut self) -> Vec<Visit> {
+        self.workers.iter_mut().flat_map(|worker| &mut worker.visits).flat_map(std::mem::take).collect()
+    }
+
     /// One round of search for solutions within `cutoff`. Returns the best one met, and the iterations made.
     pub fn search(
         &mut self,
@@ -141,7 +154,7 @@ impl Tree {
         self.open.iter().flat_map(OpenNodes::iter)
     }
 
-    fn is_exhausted(&self) -> bool {
+    pub fn is_exhausted(&self) -> bool {
         self.nodes().next().is_none()
     }
 
@@ -191,7 +204,7 @@ impl Tree {
 
     fn restart(&mut self, root: &Root, best: &Best, mut cutoff: f64, threads: usize) {
         let tuning = root.core.tuning();
-        if tuning.reach.is_none() {
+        if tuning.reach.is_none() && !self.is_recorded {
             cutoff = self.next_cutoff(root, best).min(cutoff);
         }
         self.goal = Goal {
@@ -206,6 +219,7 @@ impl Tree {
         self.workers.resize_with(threads, Worker::default);
         for (number, worker) in self.workers.iter_mut().enumerate() {
             worker.begin_tree(number, threads);
+            worker.visits = self.is_recorded.then(Vec::new);
         }
         self.open = (0..threads).map(|_| OpenNodes::default()).collect();
         self.open[0].dive.push(Node::root(root));

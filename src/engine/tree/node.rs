@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::engine::Root;
-use crate::engine::core::{Core, Fix, Split};
+use crate::engine::core::{Core, Decision, Fix, Split};
 
 pub struct Node {
     /// Unique in its tree, and 0 for the root. Those of one thread grow with time.
@@ -35,6 +35,17 @@ impl Node {
         let of_core = size_of_val(&*self.core) + self.core.bytes();
         size_of::<Self>() + of_core + self.multipliers.capacity() * size_of::<f64>()
     }
+}
+
+/// What a certificate needs of a node that has been processed.
+pub struct Visit {
+    pub id: u64,
+    /// By coupling row. They give its bound and, unless that has closed it, its fixings.
+    pub multipliers: Vec<(usize, f64)>,
+    pub has_fixings: bool,
+    /// Without one it is closed, or its only child is what the fixings have left.
+    pub decision: Option<Decision>,
+    pub children: Vec<u64>,
 }
 
 /// What the search is after: solutions that cost at most `cutoff`.

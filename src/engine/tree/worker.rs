@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::NodeEffort;
-use super::node::{Goal, Node};
+use super::node::{Goal, Node, Visit};
 use crate::engine::core::{
-    Candidate, Child, CoreRelaxation, Fix, Parent, Pseudocosts, Raised, Scratch, Workspace,
+    Candidate, Child, CoreRelaxation, Decision, Fix, Parent, Pseudocosts, Raised, Scratch, Workspace,
 };
 use crate::engine::dual::{Coordinator, Deflected};
 use crate::engine::relaxation::{Infeasible, Relaxation};
@@ -21,6 +21,8 @@ pub struct Worker {
     last_id: u64,
     id_spacing: u64,
     pub tally: Tally,
+    /// Given if the tree is recorded.
+    pub visits: Option<Vec<Visit>>,
 }
 
 #[derive(Default)]
@@ -39,6 +41,8 @@ pub struct Tally {
     pseudocosts: [Pseudocosts; 2],
     /// The known optimum, while the node at hand holds it.
     known: Option<Arc<KnownOptimum>>,
+    /// How that node was split.
+    decision: Option<Decision>,
 }
 
 impl Worker {
@@ -63,20 +67,21 @@ impl Worker {
     /// Processes a node, and returns what remains of it. The child to try first comes last.
     pub fn expand(
         &mut self,
-        node: Node,
+        mut node: Node,
         goal: Goal,
         blocks: Option<&mut dyn Relaxation>,
         known: Option<&Arc<KnownOptimum>>,
         deadline: &Deadline,
     ) -> Vec<Node> {
         if !goal.admits(node.bound) {
+            self.record(&node, goal, &[]);
             return Vec::new();
         }
         let core = node.core.clone();
         self.tally.known = known.filter(|known| core.holds(&known.values)).cloned();
         let mut relaxed =
             core.relax(Workspace { scratch: &mut self.scratch, blocks: blocks.map(|blocks| blocks as _) });
-        let mut children = self.tally.children(node, &mut *relaxed, goal, deadline).unwrap_or_default();
+        let mut children = self.tally.children(&mut node, &mut *relaxed, goal, deadline).unwrap_or_default();
         if let Some(known) = &self.tally.known {
             match children.iter().find(|child| child.core.holds(&known.values)) {
                 Some(child) => known.check_bound("a node's bound", child.bound),
@@ -89,7 +94,24 @@ impl Worker {
         }
         self.tally.nodes += 1;
         self.tally.work += relaxed.work();
+        drop(relaxed);
+        self.record(&node, goal, &children);
         children
+    }
+
+    fn record(&mut self, node: &Node, goal: Goal, children: &[Node]) {
+        let decision = self.tally.decision.take();
+        let Some(visits) = &mut self.visits else { return };
+        let rows = (0..).map(|multiplier| node.core.coupling_row(multiplier));
+        let multipliers = node.multipliers.iter().zip(rows).map(|(&value, row)| (row, value)).collect();
+        let children = children.iter().map(|child| child.id).collect();
+        visits.push(Visit {
+            id: node.id,
+            multipliers,
+            has_fixings: goal.admits(node.bound),
+            decision,
+            children,
+        });
     }
 }
 
@@ -97,21 +119,21 @@ impl Tally {
     /// Nothing if the node holds no solution within the cutoff.
     fn children(
         &mut self,
-        mut node: Node,
+        node: &mut Node,
         relaxed: &mut dyn CoreRelaxation,
         goal: Goal,
         deadline: &Deadline,
     ) -> Option<Vec<Node>> {
         if let Some(specialised) = relaxed.specialised(&node.multipliers) {
             let (core, multipliers) = specialised?;
-            return Some(vec![Node { core, multipliers, origin: None, ..node }]);
+            return Some(vec![Node { core, multipliers, origin: None, ..*node }]);
         }
         let kind = usize::from(node.core.needs_blocks());
         let free = node.core.free();
 
         // Raise the bound.
         let before = node.bound;
-        if let Some(is_feasible) = self.raise(&mut node, relaxed, goal, deadline) {
+        if let Some(is_feasible) = self.raise(node, relaxed, goal, deadline) {
             let after = if is_feasible { node.bound.min(goal.cutoff) } else { goal.cutoff };
             if let Some((split, side)) = node.origin.take() {
                 self.pseudocosts[kind].learn(split, side, after - before);
@@ -122,11 +144,11 @@ impl Tally {
         }
 
         // Fix what it allows.
-        let mut fixes = self.fix(&mut node, relaxed, goal, deadline)?;
+        let mut fixes = self.fix(node, relaxed, goal, deadline)?;
         let (core, multipliers) = relaxed.restrict(&mut fixes, &node.multipliers)?;
         // A node that this has halved is priced again before it branches.
         if 2 * core.free() < free || deadline.has_passed() {
-            return Some(vec![Node { core, multipliers, ..node }]);
+            return Some(vec![Node { core, multipliers, ..*node }]);
         }
 
         // Where the prices see nothing to branch on, try to do without them.
@@ -134,22 +156,27 @@ impl Tally {
             Parent { fixes: &fixes, multipliers: &node.multipliers, pseudocosts: &self.pseudocosts[kind] };
         let children = relaxed.branch(parent);
         let is_blind = children.as_ref().is_none_or(|children| children.is_blind);
-        let is_finished = is_blind && self.finish(&mut node, relaxed, goal, deadline);
+        let is_finished = is_blind && self.finish(node, relaxed, goal, deadline);
         let Some(children) = children.filter(|_| !is_finished) else {
             if !is_finished && deadline.has_passed() {
-                return Some(vec![node]);
+                return Some(vec![Node {
+                    core: node.core.clone(),
+                    multipliers: node.multipliers.clone(),
+                    ..*node
+                }]);
             }
             self.floor = self.floor.min(node.bound);
             return None;
         };
 
         // Branch.
+        self.decision = children.decision;
         let as_node = |Child { problem: (core, multipliers), origin }| Node {
             core,
             multipliers,
             share: 0.5 * node.share,
             origin,
-            ..node
+            ..*node
         };
         Some(children.list.into_iter().map(as_node).collect())
     }

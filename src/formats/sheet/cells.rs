@@ -59,7 +59,7 @@ pub fn tidy(cell: &str) -> String {
 }
 
 /// Each record's first line, its last line and its cells.
-fn records(text: &str, separator: u8) -> Vec<(usize, usize, Vec<String>)> {
+pub fn records(text: &str, separator: u8) -> Vec<(usize, usize, Vec<String>)> {
     if separator == b' ' {
         let words = |(line, text): (usize, &str)| (line, line, text.split_whitespace().map(tidy).collect());
         return (1..).zip(text.lines()).map(words).collect();

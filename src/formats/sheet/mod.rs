@@ -10,6 +10,7 @@ mod tables;
 mod words;
 mod workbook;
 
+pub(super) use self::cells::records;
 use self::cells::{Row, Sheet};
 use self::tables::Table;
 pub use self::workbook::read as read_workbook;

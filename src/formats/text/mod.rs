@@ -51,7 +51,7 @@ fn with_code_page(bytes: &[u8]) -> String {
 }
 
 /// The text, and whether its code page was guessed.
-fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
+pub fn to_unicode(bytes: &[u8]) -> (Cow<'_, str>, bool) {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         let (pairs, rest) = bytes.as_chunks::<2>();
         let units = pairs.iter().map(|&pair| unit(pair)).chain(rest.iter().map(|_| 0xfffd));

@@ -13,7 +13,7 @@ use super::{General, TUNING};
 use crate::engine::master::{BlockType, Reformulation};
 use crate::engine::relaxation::linking::AgreementRows;
 use crate::engine::relaxation::{
-    Block, BlockKind, Blocks, Copy, Coupling, Customs, Decomposed, Estimate, LinearBlock, Parts,
+    Block, BlockKind, Blocks, Blueprint, Copy, Coupling, Customs, Decomposed, Estimate, LinearBlock, Parts,
     typical_price, units,
 };
 use crate::engine::subproblem::{
@@ -286,7 +286,13 @@ impl<'a> GeneralForm<'a> {
             );
             (block_types(&model, &self.by_column, &plans, &identical, orderings, &self.policy), of_loose)
         });
+        let mut blueprints: Vec<_> = plans.iter().map(Plan::blueprint).collect();
         let mut all: Vec<Parts> = plans.into_iter().map(|plan| self.block_with_rows(plan)).collect();
+        for (block, parts) in blueprints.iter_mut().zip(&all) {
+            block.levels = parts.subproblem.levels();
+        }
+        let blueprint =
+            Blueprint { priced_rows: self.layout.coupling_rows.clone(), blocks: blueprints, joint_row: None };
 
         let uncapped = self.coupling.clone();
         let joins = lone.len() > TUNING.most_singles && !self.policy.penalises;
@@ -329,6 +335,7 @@ impl<'a> GeneralForm<'a> {
             copies,
             estimate,
             reformulation,
+            blueprint: Some(Arc::new(blueprint)),
             note,
             ..Decomposed::new(blocks, Arc::new(structure), self.units, typical_price)
         }

@@ -1,7 +1,7 @@
 //! From the blocks as they were marked or found to those that are solved: presolved, split and joined.
 
 use super::TUNING;
-use crate::engine::relaxation::{Custom, Customs};
+use crate::engine::relaxation::{BlockBlueprint, Custom, Customs};
 use crate::engine::subproblem::{Subproblem, Subsolver};
 use crate::model::wording::counted;
 use crate::model::{Layout, Model, NONE, components};
@@ -18,6 +18,16 @@ pub struct Plan {
     pub fast: Option<Box<dyn Subproblem>>,
     pub compiled: Option<FastSolver>,
     pub custom: Option<Custom>,
+}
+
+impl Plan {
+    pub fn blueprint(&self) -> BlockBlueprint {
+        BlockBlueprint::new(
+            self.rows.clone(),
+            self.columns.clone(),
+            self.fast.is_some() || self.compiled.is_some(),
+        )
+    }
 }
 
 pub struct Plans {

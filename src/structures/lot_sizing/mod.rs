@@ -1,5 +1,6 @@
 //! Blocks that plan the lots of one item.
 
+mod cuts;
 mod periods;
 mod recursion;
 
@@ -17,6 +18,7 @@ pub const RECOGNISER: Recogniser = Recogniser {
         fits: |block| as_lot_sizing(block).is_some(),
         subproblem: |block| Some(Box::new(as_lot_sizing(block)?)),
     }),
+    cuts: Some(cuts::separate),
     ..Recogniser::NONE
 };
 

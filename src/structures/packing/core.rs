@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use super::alike::AlikeBins;
 use super::bins::BinSolutions;
 use super::form::PackingForm;
 use super::items::Packing;
@@ -22,15 +23,17 @@ pub struct PackingCore {
     form: Arc<PackingForm>,
     /// What restrictions have left. Nothing stands for the form's whole packing.
     rest: Option<Packing>,
+    /// Whether its tree is for a certificate.
+    is_for_proof: bool,
 }
 
 impl PackingCore {
     pub fn whole(form: Arc<PackingForm>) -> Self {
-        Self { form, rest: None }
+        Self { form, rest: None, is_for_proof: false }
     }
 
     pub fn of(form: Arc<PackingForm>, rest: Packing) -> Self {
-        Self { form, rest: Some(rest) }
+        Self { rest: Some(rest), ..Self::whole(form) }
     }
 
     fn packing(&self) -> &Packing {
@@ -42,6 +45,7 @@ impl PackingCore {
         knapsack.work = 2000 + 40 * packing.items() as u64;
         PricedPacking {
             form: &self.form,
+            is_for_proof: self.is_for_proof,
             packing,
             knapsack,
             bins: BinSolutions::empty(packing),
@@ -83,7 +87,7 @@ impl Core for PackingCore {
     }
 
     fn node_effort(&self, _: usize) -> NodeEffort {
-        NodeEffort { steps: 20, stretches: 1, damping: 0.8 }
+        NodeEffort { steps: 40, stretches: 1, damping: 0.9 }
     }
 
     fn appraise(
@@ -103,6 +107,16 @@ impl Core for PackingCore {
         Some(Appraisal { penalties, unit: regrets.scale.unit, notes: Box::new(regrets) })
     }
 
+    /// Bins that are all alike need the master, whose branchings name no bin.
+    fn for_proof(&self) -> Option<Arc<dyn Core>> {
+        let core = Self { is_for_proof: true, ..Self::whole(self.form.clone()) };
+        AlikeBins::of(self.packing()).is_none().then(|| Arc::new(core) as _)
+    }
+
+    fn coupling_row(&self, multiplier: usize) -> usize {
+        self.packing().rows[multiplier].id as usize
+    }
+
     fn relax<'a>(&'a self, workspace: Workspace<'a>) -> Box<dyn CoreRelaxation + 'a> {
         Box::new(self.priced(workspace.scratch.get()))
     }
@@ -111,6 +125,7 @@ impl Core for PackingCore {
 /// A packing's Lagrangian relaxation at one node.
 pub struct PricedPacking<'a> {
     form: &'a Arc<PackingForm>,
+    is_for_proof: bool,
     packing: &'a Packing,
     knapsack: &'a mut Knapsack,
     bins: BinSolutions,
@@ -182,6 +197,11 @@ impl CoreRelaxation for PricedPacking<'_> {
         self.packing.items()
     }
 
+    fn binary_behind(&self, item: usize) -> Option<(usize, Fix)> {
+        let column = self.form.column[self.packing.id[item] as usize] as usize;
+        Some((column, if self.form.start[column] == 0.0 { Fix::In } else { Fix::Out }))
+    }
+
     fn work(&self) -> u64 {
         self.knapsack.work
     }
@@ -211,9 +231,9 @@ impl CoreRelaxation for PricedPacking<'_> {
             if_out[item] = std::mem::take(&mut if_in[item]);
             all_out[packing.row[item] as usize] += if_out[item];
         }
-        // An item that fills its row drives the row's other items out of their bins.
+        // An item that fills its row drives the row's other items out of their bins. The checker does not know that.
         for (item, &row) in packing.row.iter().enumerate() {
-            if packing.rows[row as usize].limit == 1 {
+            if !self.is_for_proof && packing.rows[row as usize].limit == 1 {
                 if_in[item] += (all_out[row as usize] - if_out[item]).max(0.0);
             }
         }
@@ -223,7 +243,9 @@ impl CoreRelaxation for PricedPacking<'_> {
     fn restrict(&self, fixes: &mut [Fix], multipliers: &[f64]) -> Option<Restricted> {
         let rest = self.packing.restrict(fixes)?;
         let multipliers = rest.inherit(self.packing, multipliers);
-        Some((Arc::new(PackingCore { form: self.form.clone(), rest: Some(rest) }), multipliers))
+        let core =
+            PackingCore { is_for_proof: self.is_for_proof, ..PackingCore::of(self.form.clone(), rest) };
+        Some((Arc::new(core), multipliers))
     }
 
     fn finish(&mut self, _: f64, _: &Deadline) -> (f64, Option<Candidate>) {

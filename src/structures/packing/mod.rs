@@ -37,7 +37,7 @@ use self::recognise::as_knapsack;
 use self::tuning::TUNING;
 use super::{Marked, Recogniser, Shape};
 use crate::engine::core::Core;
-use crate::engine::relaxation::{Customs, Decomposed, Relaxation, typical_price};
+use crate::engine::relaxation::{Blueprint, Customs, Decomposed, Relaxation, typical_price};
 use crate::engine::{FirstPrices, Lineup, Part, Phase, Properties, Settings, Structure};
 use crate::work::{Deadline, Team};
 
@@ -64,7 +64,8 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     for (bin, custom) in std::mem::take(&mut marked.customs) {
         customs.insert(bin, form.over_items(&marked.model, bin, &marked.layout.block_columns[bin], custom));
     }
-    Some(relax(form, units, customs, marked.team))
+    let blueprint = Some(Arc::new(Blueprint::of_fast_blocks(marked.layout)));
+    Some(Decomposed { blueprint, ..relax(form, units, customs, marked.team) })
 }
 
 /// A packing's coupling rows count items, so any others are rescaled and their sides rounded.

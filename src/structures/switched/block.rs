@@ -17,6 +17,8 @@ pub struct Switches {
     sites: Vec<Site>,
     /// Decides the switches.
     master: Box<dyn Subproblem>,
+    /// The coupling row that it keeps, unless that is the one on capacity.
+    pub kept_row: Option<usize>,
     /// For each switch: its bounds in the model and now, its priced cost, and its value.
     widest: Vec<(f64, f64)>,
     bounds: Vec<(f64, f64)>,
@@ -72,8 +74,12 @@ fn demand(sites: &[Site], coupling: &Coupling, lengths: &[usize]) -> f64 {
     (0..coupling.count()).filter(needs_items).map(|row| coupling.lower[row] * unit_size[row]).sum()
 }
 
-/// The switches under the one row that is kept.
-fn master(sites: &[Site], coupling: &Coupling, by_column: &Sparse) -> Option<Box<dyn Subproblem>> {
+/// The switches under the one row that is kept, and that row's number if it is a coupling row.
+fn master(
+    sites: &[Site],
+    coupling: &Coupling,
+    by_column: &Sparse,
+) -> Option<(Box<dyn Subproblem>, Option<usize>)> {
     let mut lengths = vec![0; coupling.count()];
     for &row in &by_column.indices {
         lengths[row as usize] += 1;
@@ -94,10 +100,11 @@ fn master(sites: &[Site], coupling: &Coupling, by_column: &Sparse) -> Option<Box
     };
     let capacities: Vec<_> = sites.iter().map(|site| site.knapsack.capacity).enumerate().collect();
     let is_over_switches = |&row: &usize| terms[row].len() == lengths[row] && lengths[row] == sites.len();
+    let covering = || under(&capacities, ((1.0 - 1e-9) * demand(sites, coupling, &lengths), f64::INFINITY));
     (0..lengths.len())
         .filter(is_over_switches)
-        .find_map(|row| under(&terms[row], (coupling.lower[row], coupling.upper[row])))
-        .or_else(|| under(&capacities, ((1.0 - 1e-9) * demand(sites, coupling, &lengths), f64::INFINITY)))
+        .find_map(|row| Some((under(&terms[row], (coupling.lower[row], coupling.upper[row]))?, Some(row))))
+        .or_else(|| Some((covering()?, None)))
 }
 
 impl Switches {
@@ -112,10 +119,11 @@ impl Switches {
             knapsacks.into_iter().map(|knapsack| Site::new(knapsack, model, by_column)).collect();
         let count = sites.len();
         let most_items = sites.iter().map(|site| site.knapsack.items.len()).max()?;
-        let master = master(&sites, coupling, by_column)?;
+        let (master, kept_row) = master(&sites, coupling, by_column)?;
         Some(Self {
             sites,
             master,
+            kept_row,
             widest: vec![(0.0, 1.0); count],
             bounds: vec![(0.0, 1.0); count],
             worth: vec![0.0; count],

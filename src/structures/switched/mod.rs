@@ -3,6 +3,7 @@
 mod allocation;
 mod assigning;
 mod block;
+mod blueprint;
 mod knapsack;
 mod relocation;
 mod site;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 use self::allocation::Allocation;
 use self::assigning::Assigning;
 use self::block::{Switches, switched_knapsacks};
+use self::blueprint::blueprint;
 use self::knapsack::SwitchedKnapsack;
 use super::{Marked, Recogniser, Shape, Telltale};
 use crate::engine::core::Core;
@@ -51,12 +53,14 @@ fn recognise(marked: &mut Marked<'_>) -> Option<Decomposed> {
     if packing.as_ref().is_some_and(|(form, _)| AlikeBins::of(&form.packing).is_some()) {
         return None;
     }
-    let switches = knapsacks.iter().map(|knapsack| knapsack.switch).collect();
+    let switches: Vec<usize> = knapsacks.iter().map(|knapsack| knapsack.switch).collect();
     let form = GeneralForm::new(marked);
     let model = form.model.clone();
     let joint = Switches::new(knapsacks, &model, &form.coupling, &form.by_column);
     let addition = joint.is_some().then_some(Addition::SwitchRow);
+    let of_joint = joint.as_ref().map(|joint| blueprint(&model, marked.layout, &switches, joint.kept_row));
     let mut blocks = form.build(joint.map(|joint| Box::new(joint) as _));
+    blocks.blueprint = of_joint.map(Arc::new).or(blocks.blueprint);
     blocks.properties.addition = addition;
     if let Some((form, units)) = packing {
         let factors = units.iter().zip(&blocks.units).map(|(packed, general)| packed / general).collect();

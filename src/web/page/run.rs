@@ -49,6 +49,7 @@ pub struct Run {
     /// Those of the best solution, if the blocks are vehicles. `table` then has their CSV.
     pub routes: Option<Vec<Itinerary>>,
     pub shown: Option<Shown>,
+    pub verified: Option<Result<Vec<String>, String>>,
     pub error: Option<String>,
     /// Why the model is infeasible, if a walk or a comparison of bounds has found that.
     pub infeasible: Option<Vec<String>>,
@@ -93,6 +94,7 @@ impl Run {
             Reply::Described(description, notes) => {
                 (self.description, self.notes) = (Some(description), notes)
             }
+            Reply::Verified(verdict) => self.verified = Some(verdict),
             Reply::Shown(shown) => self.shown = Some(shown),
             Reply::Distances(distances, seconds) => {
                 (self.distances, self.distances_seconds) = (distances, Some(seconds))

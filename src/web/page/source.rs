@@ -9,7 +9,7 @@ use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use super::route::Params;
 use super::{examples, recent};
 use crate::internal::mathprog;
-use crate::internal::text::without_packing;
+use crate::internal::text::{to_unicode, without_packing};
 
 /// Longer links get cut by mail and chat programs.
 const LONGEST_LINK: usize = 8000;
@@ -53,15 +53,20 @@ impl Document {
         }
     }
 
+    /// In any of the encodings that the readers take.
+    fn decoded(&self) -> String {
+        let (text, _) = to_unicode(&self.bytes);
+        text.replace('\u{feff}', "")
+    }
+
     pub fn is_mathprog(&self) -> bool {
-        self.name.ends_with(".mod") || mathprog::opens(&String::from_utf8_lossy(&self.bytes))
+        self.name.ends_with(".mod") || mathprog::opens(&self.decoded())
     }
 
     /// Puts the files of MathProg data among `chosen` into their model, which is among them or else the `present` one.
     pub fn join_data(chosen: Vec<Self>, present: &Self) -> Vec<Self> {
-        let text = |file: &Self| String::from_utf8_lossy(&file.bytes).replace('\u{feff}', "");
         let is_data =
-            |file: &Self| file.name.to_lowercase().ends_with(".dat") && mathprog::opens(&text(file));
+            |file: &Self| file.name.to_lowercase().ends_with(".dat") && mathprog::opens(&file.decoded());
         let (data, mut others): (Vec<_>, Vec<_>) = chosen.iter().cloned().partition(is_data);
         if data.is_empty() {
             return chosen;
@@ -70,10 +75,10 @@ impl Document {
         let Some(model) = among_chosen.or_else(|| present.is_mathprog().then(|| present.clone())) else {
             return chosen;
         };
-        let data: Vec<String> = data.iter().map(text).collect();
+        let data: Vec<String> = data.iter().map(Self::decoded).collect();
         others.push(Self::of_text(
             &model.name,
-            &mathprog::with_data(&text(&model), &Vec::from_iter(data.iter().map(String::as_str))),
+            &mathprog::with_data(&model.decoded(), &Vec::from_iter(data.iter().map(String::as_str))),
         ));
         others
     }

@@ -1,5 +1,6 @@
 //! The Web Worker that runs the engine, so that the page stays responsive. `static/worker_loader.js` drives it.
 
+mod certificate;
 mod gallery;
 mod input;
 mod mail;
@@ -33,6 +34,9 @@ fn open(message: &Array) -> Result<Option<Session>, Reply> {
     if message.get(3).is_truthy() {
         session::help(&job, &model, &dec);
         return Ok(None);
+    }
+    if let Some(reply) = certificate::answer(&job, &model) {
+        return Err(reply);
     }
     if let Some(reply) =
         questions::answer(&job, &|| input::read(&job, &model, &dec).map_err(Reply::Unreadable))

@@ -43,6 +43,14 @@ pub struct Proof {
     pub nodes: u64,
 }
 
+/// A node of a tree that a certificate states, depth first.
+pub enum ProofStep {
+    /// Whether a column reaches a threshold. The child that follows is the one in which it does if `is_up`.
+    Branch { column: usize, threshold: f64, is_up: bool },
+    /// The multipliers of the rows.
+    Leaf(Vec<f64>),
+}
+
 /// A child that has yet to be solved.
 #[derive(Clone, Copy)]
 struct Open {
@@ -244,6 +252,50 @@ impl BranchAndBound {
             finished: open.is_empty(),
             nodes,
         }
+    }
+
+    /// Searches for solutions below `cutoff` with no shortcut that leaves no proof. Once `state` returns false, each
+    /// open node becomes a leaf. Returns the least cost that it has met, or the cutoff.
+    pub fn prove(
+        &mut self,
+        mut cutoff: f64,
+        state: &mut dyn FnMut(ProofStep) -> bool,
+        deadline: &Deadline,
+    ) -> f64 {
+        let mut open: Vec<Open> = Vec::new();
+        let mut child: Option<Open> = None;
+        let mut goes_on = true;
+        loop {
+            let is_solved = self.lp.solve(cutoff, deadline) == LpEnding::Solved;
+            let bound = self.lp.bound();
+            if let Some(child) = child {
+                self.learn(child, bound.min(cutoff));
+            }
+            let column = self.choose(NOISE).filter(|_| is_solved);
+            if is_solved && column.is_none() {
+                let cost = self.lp.cost();
+                cutoff = cutoff.min(cost - NOISE * cost.abs() - LEAST_GAIN_OF_COSTS * self.cost_size);
+            }
+            let step = match column.filter(|_| goes_on) {
+                Some(column) => {
+                    let threshold = self.lp.value(column).ceil();
+                    self.branch(column, bound, f64::INFINITY, &mut open);
+                    ProofStep::Branch { column, threshold, is_up: open[open.len() - 1].change > 0.0 }
+                }
+                None => {
+                    // Until there is a solution, a node that has none only needs a bound that no cost will reach.
+                    let enough = cutoff.min(self.lp.cost() + self.cost_size / FEASIBILITY_TOLERANCE);
+                    ProofStep::Leaf(self.lp.multipliers(enough))
+                }
+            };
+            goes_on &= state(step);
+            child = open.pop();
+            let Some(next) = child else { break };
+            self.undo(next.trail);
+            self.narrow(next.column, next.range);
+        }
+        self.undo(0);
+        cutoff
     }
 
     fn branch(&mut self, column: usize, bound: f64, cutoff: f64, open: &mut Vec<Open>) {

@@ -9,11 +9,12 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+pub use branch::{BranchAndBound, ProofStep};
 pub use policy::{Means, Policy, Subsolver, Subsolves, Tally};
 pub use table::{MOST_BINARIES, Tabulated};
 
 use self::best::Best;
-use self::branch::{BranchAndBound, Limits, Proof};
+use self::branch::{Limits, Proof};
 use super::{Answer, Penalty, Request, Subproblem};
 use crate::backend::{Backend, Ending, Reply, Task};
 use crate::model::Model;

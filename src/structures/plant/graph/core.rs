@@ -118,7 +118,11 @@ impl<const N: usize> Branching for GraphCore<N> {
     fn branch(&self, _: Parent<'_>) -> Option<Children> {
         let [first, second] = self.pair?;
         let child = |pair| Child { problem: self.with_order(Some(pair)), origin: None };
-        Some(Children { list: vec![child([second, first]), child([first, second])], is_blind: false })
+        Some(Children {
+            list: vec![child([second, first]), child([first, second])],
+            is_blind: false,
+            decision: None,
+        })
     }
 }
 

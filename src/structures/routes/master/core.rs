@@ -98,6 +98,7 @@ impl FleetCore {
         Children {
             list: vec![Child { problem: self.clone().with_multipliers(multipliers), origin: None }],
             is_blind: false,
+            decision: None,
         }
     }
 
@@ -120,7 +121,7 @@ impl FleetCore {
             Child { problem: core.with_multipliers(multipliers), origin }
         };
         let sides = [(Fix::Out, f64::NEG_INFINITY, flow.floor()), (Fix::In, flow.ceil(), f64::INFINITY)];
-        Children { list: sides.map(child).into(), is_blind: false }
+        Children { list: sides.map(child).into(), is_blind: false, decision: None }
     }
 }
 

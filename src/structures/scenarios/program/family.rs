@@ -5,7 +5,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Entry, Node, Program};
-use crate::engine::relaxation::Decomposed;
+use crate::engine::relaxation::{BlockBlueprint, Blueprint, Decomposed};
 use crate::engine::subproblem::Policy;
 use crate::engine::{Family, Milp, Problem};
 use crate::model::{Decomposition, Model, Rules};
@@ -174,6 +174,22 @@ impl Family for Program {
             problem: if blocks.blocks.len() > 1 { problem.with_decomposition(blocks) } else { problem },
             complete: true,
         })
+    }
+
+    fn blueprint(&self) -> Option<Blueprint> {
+        let mut rows = BTreeMap::new();
+        let mut first = 0;
+        for node in self.nodes() {
+            let count = self.core.stage_rows(node.stage).len();
+            rows.insert((node.stage, node.scenario), first..first + count);
+            first += count;
+        }
+        let block = |number: usize| {
+            let rows = self.nodes_of(number).flat_map(|node| rows[&(node.stage, node.scenario)].clone());
+            let block = BlockBlueprint::new(rows.collect(), self.columns_of(number).collect(), false);
+            BlockBlueprint { weight: self.scenarios[number].probability, ..block }
+        };
+        Some(Blueprint { blocks: (0..self.scenarios.len()).map(block).collect(), ..Blueprint::default() })
     }
 
     fn binaries(&self) -> Option<usize> {

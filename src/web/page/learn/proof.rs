@@ -1,4 +1,4 @@
-//! Lesson 9: fix items by their penalties, and branch on the rest.
+//! Lesson 9: fix items by their penalties, branch on the rest, and have the proof checked.
 
 use wasm_bindgen::JsCast;
 use yew::prelude::*;
@@ -7,8 +7,13 @@ use super::formula::{formulas, text};
 use super::{LessonProps, page};
 use crate::internal::course::Cover;
 use crate::internal::course::equations::n;
+use crate::web::page::engine::{Engine, UNSTARTED};
 use crate::web::page::route::Knobs;
-use crate::web::page::widgets::Slider;
+use crate::web::page::source::{Document, Source};
+use crate::web::page::widgets::{Slider, download, verdict};
+use crate::web::protocol::{Job, Reply, Task};
+
+const FILE: &str = "my-proof.cert";
 
 type Fixed = [Option<bool>; Cover::NAMES.len()];
 
@@ -94,6 +99,43 @@ impl Tree<'_> {
     }
 }
 
+#[derive(Properties, PartialEq)]
+struct CheckProps {
+    certificate: String,
+}
+
+/// Sends the certificate to the checker, in the worker. A verdict is shown only beside the text that it is about.
+#[component]
+fn Check(CheckProps { certificate }: &CheckProps) -> Html {
+    let (engine, heard) = (use_mut_ref(|| None), use_state(|| None));
+    let (hearer, text) = (heard.clone(), certificate.clone());
+    let onclick = move |_| {
+        let source = Source::new(Document::of_text(FILE, &text), None);
+        let (hearer, text) = (hearer.clone(), text.clone());
+        let hear = Callback::from(move |reply| match reply {
+            Reply::Verified(verdict) => hearer.set(Some((text.clone(), verdict))),
+            Reply::Refused(cause) => hearer.set(Some((text.clone(), Err(cause)))),
+            _ => {}
+        });
+        *engine.borrow_mut() = Engine::start(&Job::new(Task::Inspect, FILE), &source, hear.clone());
+        if engine.borrow().is_none() {
+            hear.emit(Reply::Refused(UNSTARTED.to_owned()));
+        }
+    };
+    let text = certificate.clone();
+    html! {<>
+        <div class="buttons">
+            <button {onclick}>{"Check my proof"}</button>
+            <button onclick={move |_| download(FILE, &text)}>{"Save the certificate"}</button>
+        </div>
+        <div role="status">if let Some((_, said)) = heard.as_ref().filter(|(text, _)| text == certificate) { {verdict(said)} }</div>
+        <details>
+            <summary>{"The certificate"}</summary>
+            <pre class="command">for (number, line) in (1..).zip(certificate.lines()) { {format!("{number:>2}  {line}\n")} }</pre>
+        </details>
+    </>}
+}
+
 #[component]
 pub fn Proof(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
     let cover = use_memo(*seed, |&seed| Cover::new(seed));
@@ -132,11 +174,13 @@ pub fn Proof(LessonProps { knobs, seed, below }: &LessonProps) -> Html {
             <button onclick={knobs.setter::<String>("tree").reform(|_| String::new())}>{"Start again"}</button>
             <span role="status" data-testid="caption">{caption}</span>
         </div>
+        <Check certificate={cover.certificate(known, best, &|path, fixed| tree.item_at(path, fixed))} />
     </>};
     let prose = text(&[
         "Take items whose sizes cover a demand, at the least cost. Relax that row, and pay a price $λ$ for each unit of size. An item's profit is then $λ · 'size − 'cost$. The bound $q@bound$ is $λ · 'demand$ less the profits that are positive, and the figure has the best price.",
         "To leave such an item out, or to take one that makes a loss, raises the bound by just that amount: its *Lagrangian penalty*. If no cheaper solution than the best known one could pay it, the item is *fixed*. The better the known solution, the more items that fixes.",
         "For the rest, *branch*: try an item in and out, each with a new price and bound. Costs are whole, so a bound can be rounded up, and a node is closed once that cannot beat the best solution. When all are closed, that is a proof. Which item gives the smallest tree?",
+        "Nobody has to trust you. Your branchings and each leaf's price make a *certificate*. A small checker, which shares no code with the solver, works out every bound again in exact arithmetic. It is the one that checks the solver's own proofs. Try it while a node is still open, and then on your finished tree.",
     ]);
     page(figure, prose, below)
 }

@@ -26,7 +26,7 @@ use super::route::{Knobs, Params, Route, View};
 use super::run::Run;
 use super::shell::Edit;
 use super::source::{LARGEST_FILE, Source};
-use super::widgets::{Share, figure};
+use super::widgets::{Share, figure, verdict};
 use crate::web::protocol::{Job, Reply, Task};
 
 /// How long typing must pause before the text is read again.
@@ -251,6 +251,9 @@ impl Component for Solve {
                     </section>
                 </div>
                 <div class="column">
+                    <>if let Some(verified) = &self.inspection.verified {
+                        <section class="card" role="status"><h2>{"Certificate"}</h2>{verdict(verified)}</section>
+                    }</>
                     <section class="card">
                         <h2 class="unseen">{"Result"}</h2>
                         {self.controls(context)}

@@ -106,7 +106,7 @@ pub fn Picker(Props { source, on_edit }: &Props) -> Html {
             <WorkbookButton class="quiet" label="Download a template" file="assignment.xlsx" tables={|()| template()} />
         </p>
         <FileChooser on_files={on_edit.reform(Edit::Files)}
-            help="MPS or LP, with a .dec if you have one; MathProg, with its .dat; an assignment as a workbook, CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program" />
+            help="MPS or LP, with a .dec if you have one; MathProg, with its .dat; an assignment as a workbook, CSV or text; a job shop as text or .fjs; a JSON schedule or pglib-uc case; the three files of an SMPS program; a certificate to verify" />
         <p class="loaded">
             <code data-testid="model">{&source.model.name}</code>
             if let Some(dec) = &source.dec {

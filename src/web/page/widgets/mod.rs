@@ -4,6 +4,7 @@ mod canvas;
 mod controls;
 mod download;
 mod share;
+mod verdict;
 
 use yew::prelude::*;
 
@@ -11,6 +12,7 @@ pub use self::canvas::{Canvas, Drag, Drawing};
 pub use self::controls::{FileChooser, Select, Slider, TextField, choices};
 pub use self::download::{WorkbookButton, download, download_csv};
 pub use self::share::Share;
+pub use self::verdict::verdict;
 use crate::internal::format_number;
 
 /// A number in full, or a dash for none.

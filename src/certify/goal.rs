@@ -1,0 +1,57 @@
+//! What a proof is to show, in costs to minimise.
+
+use super::text;
+use crate::engine::{Best, OPTIMAL_GAP};
+use crate::model::Model;
+
+/// Nodes are closed this share of a cost step later than they could be, so that their multipliers can be short.
+const MARGIN_OF_STEP: f64 = 2e-3;
+/// What the rounding of an LP's duals may lose, as a share of the gap within which a solution is optimal.
+const LOSS_OF_GAP: f64 = 1e-4;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Goal {
+    pub claim: f64,
+    /// A node is closed if its bound passes this, and may then still lose `margin`.
+    pub cutoff: f64,
+    pub margin: f64,
+    /// A loss that is too small to matter anywhere.
+    pub precision: f64,
+}
+
+impl Goal {
+    /// With no cost step, the claim falls short of `aim` by a part of the gap that counts as optimal.
+    pub fn new(model: &Model, whole: &[bool], aim: f64) -> Self {
+        let costs = Best::with_integers(model, whole);
+        let smallest = model
+            .cost
+            .iter()
+            .filter(|cost| **cost != 0.0)
+            .fold(1.0, |least: f64, cost| least.min(cost.abs()));
+        let gap = OPTIMAL_GAP * aim.abs().max(smallest);
+        let precision = LOSS_OF_GAP * gap;
+        match costs.step.filter(|&step| text::is_exact_step(model, step)) {
+            Some(step) => {
+                let claim = costs.round_up(aim - 0.5 * MARGIN_OF_STEP * step);
+                let margin = MARGIN_OF_STEP * step;
+                Self {
+                    claim,
+                    cutoff: claim - step + margin,
+                    margin,
+                    precision: precision.min(LOSS_OF_GAP * margin),
+                }
+            }
+            None => Self { claim: aim - 0.4 * gap, cutoff: aim - 0.3 * gap, margin: 0.1 * gap, precision },
+        }
+    }
+
+    /// For a model without costs, which has a solution exactly if it has one of cost 0.
+    pub fn no_solution() -> Self {
+        Self { claim: f64::INFINITY, cutoff: 0.5, margin: 0.5, precision: LOSS_OF_GAP * OPTIMAL_GAP }
+    }
+
+    /// Whether a bound that is not rounded up suffices.
+    pub fn is_reached_by(&self, bound: f64) -> bool {
+        bound > self.cutoff - self.margin + self.precision
+    }
+}
