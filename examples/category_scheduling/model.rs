@@ -3,6 +3,7 @@
 //! The plain model has a binary and two big-M rows for each pair of unlike jobs. This one has no pairs. It sees
 //! the schedule as a row of phases, each with a category and a length, and asks which jobs are done after each.
 //! Its optimum is the best schedule with so many phases, and so the best of all if there is a phase for each job.
+//! Letting the last phase mix categories would prove the optimum for any number of phases, but takes longer.
 
 use std::collections::BTreeMap;
 

@@ -18,7 +18,10 @@ def _floats(packed: bytes) -> Floats:
 
 @dataclass(frozen=True)
 class Step:
-    """What a rule for the step size s in λ ← project(λ + s·g) knows. A maximisation's objectives are negated."""
+    """What a rule for the step size s in λ ← project(λ + s·g) knows. A maximisation's objectives are negated.
+
+    Its multipliers are reported in its own sense, and so move by -s·g.
+    """
 
     #: The steps that the rule has given so far.
     count: int

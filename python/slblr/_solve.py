@@ -74,21 +74,29 @@ def solve(
 
     ``settings`` are the flags of ``slblr solve``, with underscores: ``gap=0.01``, ``threads=4``, ``whole=True``,
     ``solution="out.sol"``. Any other is taken for an option of HiGHS. A ``time_limit`` of ``None`` is no limit.
+    ``data`` takes the path of a MathProg model's data, or a list of paths.
     ``duals=True`` finds duals, slacks and reduced costs. ``verbose`` shows the log on standard error, or on a stream.
 
     ``relax`` has the rows to price, as names, patterns or numbers. ``start`` has values for some or all columns: a
-    solution file, a dictionary by name, or an array with NaN for those that are to be completed.
+    solution file, a dictionary by name, or an array with NaN for those that are to be completed. For a model
+    that is no file, ``relax="balance"`` stands for ``balance[…]`` with all its indices.
 
     ``callback`` gets a ``Progress`` up to ten times a second, and stops the run by returning true. So does Ctrl-C.
-    Either way the best result so far is returned. Other Python threads run meanwhile.
+    Either way the best result so far is returned. Other Python threads run meanwhile. A run that overruns its limit
+    finishes its piece of work in the background, unless it has pieces in Python: then ``solve`` waits.
 
     ``subproblem(labels, costs)`` solves the blocks of a ``Model``, or those in ``subproblem_blocks``. For each label it
     gets the priced costs of the block's columns, in the model's order. Always minimise, even if the model maximises.
     For each it returns ``(solution, bound)``, in which the bound may be ``None``, or else ``None`` if the block has no
     solution. A solution alone counts as optimal if the block has rows, and otherwise gives no bound.
     ``subproblem_check(label, values)`` says whether values are a solution of a block that rows do not describe.
+    Without it, values are tested by a call with costs that favour them, which is sure only for binaries and an exact
+    function. HiGHS sees only the priced rows of such a model, and it has no duals. A row that holds the columns of just
+    one block is taken for that block's, and the function must keep it. For a block with rows, the function sees the
+    columns in those rows, and its solutions are checked against them, unless ``subproblem_check`` is given.
 
     ``heuristic`` gets a ``Search``, and returns a solution or ``None``. ``step_size`` gets a ``Step``, and returns s.
+    These functions are called one at a time. An exception in one ends the run, and reaches the caller.
 
     Raises ``InputError`` for a model or file that cannot be used.
     """

@@ -73,7 +73,8 @@ class SLBLR(ConicSolver):
     """Its ``settings``, and the further keywords of ``problem.solve``, are those of ``slblr.solve``.
 
     ``relax`` has the constraints to price. CVXPY negates an objective that is to be maximised, so the ``result`` and
-    a ``target`` go by the negative.
+    a ``target`` go by the negative. A run that ends at a limit is ``user_limit``, or a ``SolverError`` if it has no
+    solution.
     """
 
     MIP_CAPABLE = True

@@ -36,6 +36,6 @@ def solve(model: Any, *, blocks: str | None = None, relax: Any = None, **setting
     it form a block for each of its coordinates, and the others are priced. Without either, the solver looks for blocks.
 
     ``start`` may have an array for each of some variables, as ``model.solution`` does. ``warmstart=True`` starts from
-    the model's last solution.
+    the model's last solution. ``scaling`` has no effect, since the solver scales the model itself.
     """
     return _solve(Converted(model, blocks, relax), **settings)

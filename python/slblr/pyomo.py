@@ -117,7 +117,12 @@ def _options(given: Any) -> dict[str, Any]:
 
 @SolverFactory.register("slblr", doc="Lagrangian relaxation for models with blocks")
 class Solver:
-    """``options`` and the keywords of ``solve`` are Pyomo's usual ones, and the settings of ``slblr.pyomo.solve``."""
+    """``options`` and the keywords of ``solve`` are Pyomo's usual ones, and the settings of ``slblr.pyomo.solve``.
+
+    Models of ``pyomo.kernel`` work, and those of ``pyomo.dae`` once they are discretised. A ``slack`` is the nearer
+    side less the activity. Without a solution, the variables keep their values and are stale. ``slblr_v2`` names the
+    new interface behind the usual one, and Pyomo gives it no ``warmstart``.
+    """
 
     name = "slblr"
 

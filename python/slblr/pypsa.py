@@ -164,7 +164,7 @@ def optimize(
 
     Each asset is a block, and the nodal balances and whatever else holds several assets are priced. The marginal prices
     are the duals with the commitments fixed. ``convex_hull_prices`` adds a second run with the same time limit, for
-    the prices that leave the least uplift.
+    the prices that leave the least uplift. Without a solution the network stays as it was.
 
     ``settings`` are the keywords of ``network.optimize.create_model`` and of ``slblr.linopy.solve``.
     """

@@ -1,7 +1,8 @@
 //! The stages of an LP core's columns, where the time file names only each stage's first.
 //!
 //! An LP file does not list its columns. The objective shows the order of those that it names, and the others come up
-//! wherever a row holds them.
+//! wherever a row holds them. So a column in the objective gets its stage by its place there, and any other that of the
+//! first row that holds it.
 
 use super::stages::Stage;
 use crate::formats::ReadError;

@@ -1,6 +1,7 @@
 //! Unit commitment as pglib-uc defines it: which generators run in each period, and what they produce.
 //!
-//! Demand and reserves are priced, and each generator is a block that a dynamic program solves.
+//! Demand and reserves are priced, and each generator is a block that a dynamic program solves. There is no tree, so
+//! the gap cannot fall below the duality gap, unless the case is so small that the back end gets turns on its MILP.
 
 mod block;
 mod check;

@@ -2,6 +2,12 @@
 //!
 //! [`vehicle`] reads a block's rows, and [`labelling`] solves it. If all blocks are vehicles, they make a [`fleet`], which
 //! has a [`master`] for the tree and a [`search`] for solutions.
+//!
+//! Further rows, a big M that is too small, and costs on times make the routes a relaxation. They still give a bound,
+//! but a route is a solution only once its block's rows accept it. With further rows or such costs the bound may be
+//! weak, so the back end works beside the search from the start.
+//!
+//! The ascent rations exact labelling, so its Lagrangian bound can lie well below the tree's.
 
 mod explanation;
 mod fleet;

@@ -1,4 +1,6 @@
 //! The names of a vehicle and of its stops, from those of its arcs, such as `x(New_York,Boston,2)`.
+//!
+//! If the names have no indices, a stop goes by its visit row, and routes run the way in which the level rises.
 
 use std::collections::BTreeSet;
 

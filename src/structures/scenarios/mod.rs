@@ -1,4 +1,7 @@
 //! Stochastic programs, with a block for each scenario.
+//!
+//! The whole matrix is built only for the back end, `export`, `inspect` and a conflict. A program with no integer
+//! columns, or with one scenario, is solved as its deterministic equivalent.
 
 mod blocks;
 mod branching;

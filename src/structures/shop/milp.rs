@@ -25,6 +25,8 @@ impl Tree {
     }
 
     /// The horizon for the search and the MILP, given the makespan of a first schedule.
+    ///
+    /// Short of the safe one, the MILP proves no bound, since a longer schedule could be cheaper.
     pub(super) fn horizon(&self, makespan: Time) -> Time {
         let safe = self.safe_horizon();
         let longest = (MOST_PERIODS / self.shop.machines.len().max(1)) as Time;

@@ -2,6 +2,7 @@
 //!
 //! Lagrangian penalties shrink the windows, and a branching splits one at the mean of the routes' starts.
 //! Where the prices leave a wide gap, a shop of single machines goes on as its disjunctive graph.
+//! Second attempts are not branched on, so a shop with defects is seldom proved optimal.
 
 use std::cmp::Ordering;
 use std::ops::Range;

@@ -1,4 +1,6 @@
 //! Random instances after the paper's Example 2, which does not give its costs, times or closing times.
+//!
+//! With `open` at 86 the optima are about the paper's costs.
 
 use rand::{Rng, SeedableRng};
 

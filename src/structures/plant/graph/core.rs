@@ -1,5 +1,5 @@
 //! The disjunctive graph as a core problem. It has no variables to fix, and branches on the order of the pair that
-//! overlaps worst.
+//! overlaps worst. Its nodes use no prices. Expect proofs up to about ten jobs on ten machines.
 
 use std::sync::Arc;
 

@@ -25,7 +25,7 @@ use crate::engine::{BoundingSearch, Context, Guide, LONGEST_PASS, ROUND, SWEEPS_
 use crate::structures::schedule::{PriceSums, Router, Slot, Time};
 use crate::work::{Team, simd};
 
-/// They take about 50 MB.
+/// They take about 50 MB, and suffice for about 120 generated orders. With shorter periods fewer orders fit.
 const MOST_PRICES: f64 = 2.5e6;
 /// Costs of such weights stay far within single precision.
 const WEIGHTS: Range<f64> = 1e-9..1e12;
