@@ -1,4 +1,6 @@
 //! A model while it is read: what the MPS and LP readers share.
+//!
+//! Crossed bounds are kept, and make the model infeasible. A lower end of +∞ or an upper end of −∞ is an error.
 
 use std::fmt::Display;
 

@@ -1,4 +1,7 @@
 //! Readers and writers. The format of a file is recognised from its content.
+//!
+//! The crates `lp_parser_rs` and `mps` are not used, since they reject plain files of other solvers' test suites. The
+//! former also skips quadratic parts, and minimises PuLP's maximisations.
 
 mod bare;
 mod builder;

@@ -1,4 +1,7 @@
 //! Reads a .dec file against its model.
+//!
+//! The number after `BLOCK` is only a label, and empty blocks are left out. `NBLOCKS` must equal the count of `BLOCK`
+//! keywords. An unknown row, a row that is listed twice and a label that is used twice are errors.
 
 use foldhash::{HashMap, HashSet};
 

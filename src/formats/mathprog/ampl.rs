@@ -1,4 +1,7 @@
 //! What AMPL has and MathProg lacks, and what this reader leaves out of MathProg. Each is refused by its name.
+//!
+//! `table` is left out since it reads files and databases that the user has not named, and `printf` to a file is
+//! skipped since a model may write none. The time functions serve calendars, and not models.
 
 use super::lexer::{Span, Token};
 use super::syntax::Fault;

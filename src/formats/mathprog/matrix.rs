@@ -1,4 +1,6 @@
 //! From the rows that the statements have made to a [`Model`], and from its solution back to the variables.
+//!
+//! Unlike in `glpsol`, a variable that stands in no row has a value within its bounds.
 
 use std::sync::Arc;
 

@@ -1,4 +1,6 @@
 //! The formats of `printf`, which are those of C.
+//!
+//! The flag `#` is accepted and ignored.
 
 /// The most that a field's width or precision may be.
 const WIDEST: usize = 1000;

@@ -1,5 +1,7 @@
 //! The random numbers of `glpsol` with its default seed, so that a model with random data is the same model here.
 //! They come from Knuth's subtractive generator in the Stanford GraphBase: aₙ = (aₙ₋₅₅ − aₙ₋₂₄) mod 2³¹.
+//!
+//! They match those of `glpsol` on x86-64, unless they are drawn in a domain's own bounds.
 
 const LAG: usize = 55;
 const SHORT_LAG: usize = 24;

@@ -1,4 +1,8 @@
 //! MPS files, in fixed and free format.
+//!
+//! Set names may be left out, exponents may use `D`, and a column's entries may lie apart. Two different sides or
+//! ranges for a row are an error. `BV` keeps tighter bounds that come before it. Text after `ENDATA` is ignored,
+//! unless it holds a refused section.
 
 mod bounds;
 mod fields;

@@ -1,4 +1,6 @@
 //! The tabs of an .xlsx or .ods file as sheets.
+//!
+//! An .ods tab may have 100,000,000 cells up to its last filled one.
 
 use std::collections::BTreeMap;
 use std::io::Cursor;

@@ -1,4 +1,8 @@
 //! The columns or rows whose names differ only in their indices, with their values.
+//!
+//! Without brackets, the leading words that all of a family share are its name. A row's leading words in lower case
+//! are so too, unless some column has them as an index. `x_New_York_2` joins the family of `x_Boston_2` if the other
+//! names leave just one way to part it.
 
 use foldhash::{HashMap, HashSet};
 use serde::{Deserialize, Serialize};

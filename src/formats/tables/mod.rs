@@ -1,4 +1,6 @@
 //! A solution or its prices as tables, by the indices in the names.
+//!
+//! In CSV a label that looks like a formula gets an apostrophe, so that a spreadsheet shows it as text.
 
 mod family;
 mod layout;

@@ -1,4 +1,7 @@
 //! The page.
+//!
+//! It needs Chrome 111 for MathML and `color-mix`, Firefox 121 for module workers and `:has`, and Safari 16.4 for
+//! WebAssembly SIMD.
 
 mod compare;
 mod engine;

@@ -1,6 +1,9 @@
 //! The models that the user has typed or opened, in the browser's storage.
 //!
 //! Each has two entries of its own there, a label and the text. So tabs share no list that one could overwrite.
+//!
+//! Typing changes only a model that was typed on this page since it was loaded. Otherwise it starts a new one, so
+//! that neither an example nor a second tab overwrites anything.
 
 use std::cell::RefCell;
 

@@ -1,4 +1,7 @@
 //! The coordination of the user's model, one step at a time.
+//!
+//! So that the steps agree with a calculation by hand, they have no momentum, and the relaxed rows tighten no bounds
+//! and are neither rounded nor rescaled.
 
 use std::rc::Rc;
 
