@@ -1,4 +1,4 @@
-# Sourced by scripts/run and scripts/test. Each need_* function installs what is missing, and says so.
+# Sourced by the other scripts. Each need_* function installs what is missing, and says so.
 
 trunk_version=0.21.14
 wasm_target=wasm32-unknown-unknown
@@ -43,10 +43,22 @@ need_highs_tools() {
       "cmake make g++ libclang-dev" "cmake make gcc-c++ clang-devel" cmake
 }
 
+conda_command() { command -v micromamba mamba conda | head -n 1; }
+
+# from_conda COMMAND PACKAGE: links conda-forge's build into $tools/bin. Fails, without ending the script, if it cannot.
+from_conda() {
+  [ -n "$(conda_command)" ] || return
+  say "installing $2 from conda-forge in $tools"
+  rm -rf "$tools/conda/$1"
+  "$(conda_command)" create -q -y -p "$tools/conda/$1" --override-channels -c conda-forge "$2" >&2 || return
+  mkdir -p "$tools/bin" && ln -sf "$tools/conda/$1/bin/$1" "$tools/bin/$1"
+}
+
 # need_crate COMMAND CRATE VERSION [cargo install flags]
 need_crate() {
   has "$1" && [ "$("$1" --version | cut -d' ' -f2)" = "$3" ] && return
-  say "installing $2 $3 in $tools, which takes a few minutes"
+  has cargo-binstall && cargo binstall -y --disable-strategies compile --root "$tools" --force "$2@$3" >&2 && return
+  say "compiling $2 $3 into $tools, which takes a few minutes"
   # Fully optimised, Trunk alone takes ten minutes to build, and neither tool has much work to do.
   env -u CARGO_TARGET_DIR CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=false \
     CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16 cargo install --root "$tools" --force --version "$3" "${@:4}" "$2" >&2
@@ -84,7 +96,8 @@ need_web_tools() {
       build_debian_toolchain || fail "Could not get Rust's $wasm_target target."
     has_wasm_std || for_wasm() { RUSTUP_TOOLCHAIN=debian-wasm "$@"; }
   fi
-  need_crate trunk trunk $trunk_version --locked
+  [[ $(trunk --version 2>/dev/null) == "trunk ${trunk_version%.*}."* ]] || from_conda trunk "trunk=$trunk_version" ||
+    { has brew && brew install trunk >&2; } || need_crate trunk trunk $trunk_version --locked
   # The tool must match the library exactly.
   need_crate wasm-bindgen wasm-bindgen-cli \
     "$(grep -A1 '^name = "wasm-bindgen"$' "$root/Cargo.lock" | sed -n 's/^version = "\(.*\)"/\1/p')" --bin wasm-bindgen
@@ -121,16 +134,28 @@ need_mpi() {
   fi
 }
 
+# make_environment FOLDER REQUIREMENTS WHAT
+make_environment() {
+  python3 -c "import ensurepip" 2>/dev/null || install_packages Python "python3 python3-venv" python3 python ||
+    fail "Install Python 3."
+  say "installing $3 in $1"
+  python3 -m venv "$1"
+  "$1/bin/pip" install -q --disable-pip-version-check -r "$2" >&2
+  cp "$2" "$1/installed"
+}
+
 # An environment for building and testing the Python package.
 need_python_tools() {
   python_bin=$tools/python/bin
   cmp -s "$root/python/requirements-test.txt" "$tools/python/installed" && return
-  python3 -c "import ensurepip" 2>/dev/null || install_packages Python "python3 python3-venv" python3 python ||
-    fail "Install Python 3."
-  say "installing the Python package's test tools in $tools/python"
-  python3 -m venv "$tools/python"
-  "$python_bin/pip" install -q --disable-pip-version-check -r "$root/python/requirements-test.txt" >&2
-  cp "$root/python/requirements-test.txt" "$tools/python/installed"
+  make_environment "$tools/python" "$root/python/requirements-test.txt" "the Python package's test tools"
+}
+
+# maturin and Zig, in an environment that comes first on the path.
+need_release_tools() {
+  export PATH=$tools/release/bin:$PATH
+  cmp -s "$root/python/requirements-release.txt" "$tools/release/installed" && return
+  make_environment "$tools/release" "$root/python/requirements-release.txt" "maturin and Zig"
 }
 
 # need_python VERSION: an environment in $tools/pythonVERSION, with the libraries that this Python gets.
@@ -142,7 +167,7 @@ need_python() {
   say "installing Python $1's test tools in $place"
   if ! "python$1" -m venv "$place" 2>/dev/null; then
     rm -rf "$place"
-    conda=$(command -v micromamba mamba conda | head -n 1)
+    conda=$(conda_command)
     [ -n "$conda" ] || return
     "$conda" create -q -y -p "$place" --override-channels -c conda-forge "python=$1" pip >&2 || fail "Could not install Python $1."
   fi

@@ -199,5 +199,14 @@ def test_the_manuals_examples_run(page, monkeypatch):
     assert names["result"].status == "optimal"
 
 
+def test_the_tutorial_ends_in_python(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL))
+    (tmp_path / "presses.mod").write_text(blocks["ampl"])
+    exec(blocks["python"], {})
+    assert capsys.readouterr().out.splitlines()[-1].startswith("optimal 5050")
+    assert slblr.solve("presses.mod", certificate="plan.cert").certified_bound == 5050
+
+
 def test_the_citation_names_this_version():
     assert f"\nversion: {slblr.__version__}\n" in (ROOT / "CITATION.cff").read_text()

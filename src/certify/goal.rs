@@ -15,6 +15,8 @@ pub struct Goal {
     /// A node is closed if its bound passes this, and may then still lose `margin`.
     pub cutoff: f64,
     pub margin: f64,
+    /// A bound from here on is as good as the claim, for all that a report shows.
+    pub enough: f64,
     /// A loss that is too small to matter anywhere.
     pub precision: f64,
 }
@@ -28,7 +30,8 @@ impl Goal {
             .iter()
             .filter(|cost| **cost != 0.0)
             .fold(1.0, |least: f64, cost| least.min(cost.abs()));
-        let gap = OPTIMAL_GAP * aim.abs().max(smallest);
+        let is_near_zero = aim.abs() < OPTIMAL_GAP.sqrt() * smallest;
+        let gap = OPTIMAL_GAP * if is_near_zero { smallest } else { aim.abs() };
         let precision = LOSS_OF_GAP * gap;
         match costs.step.filter(|&step| text::is_exact_step(model, step)) {
             Some(step) => {
@@ -36,18 +39,31 @@ impl Goal {
                 let margin = MARGIN_OF_STEP * step;
                 Self {
                     claim,
+                    enough: claim - 0.5 * gap.min(step),
                     cutoff: claim - step + margin,
                     margin,
                     precision: precision.min(LOSS_OF_GAP * margin),
                 }
             }
-            None => Self { claim: aim - 0.4 * gap, cutoff: aim - 0.3 * gap, margin: 0.1 * gap, precision },
+            None => Self {
+                claim: aim - 0.4 * gap,
+                enough: aim - 0.9 * gap,
+                cutoff: aim - 0.3 * gap,
+                margin: 0.1 * gap,
+                precision,
+            },
         }
     }
 
     /// For a model without costs, which has a solution exactly if it has one of cost 0.
     pub fn no_solution() -> Self {
-        Self { claim: f64::INFINITY, cutoff: 0.5, margin: 0.5, precision: LOSS_OF_GAP * OPTIMAL_GAP }
+        Self {
+            claim: f64::INFINITY,
+            enough: f64::INFINITY,
+            cutoff: 0.5,
+            margin: 0.5,
+            precision: LOSS_OF_GAP * OPTIMAL_GAP,
+        }
     }
 
     /// Whether a bound that is not rounded up suffices.

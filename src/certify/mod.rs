@@ -15,6 +15,7 @@ mod tree;
 
 use self::prover::Prover;
 pub use self::prover::{Certificate, Claim, certify};
+use crate::engine::OPTIMAL_GAP;
 
 /// The bytes that the checker may use.
 pub const MEMORY: usize = 1 << 30;
@@ -24,11 +25,16 @@ pub fn report(verdict: &slblr_verify::Verdict) -> Vec<String> {
     let number = |decimal: &str| decimal.parse().unwrap_or(f64::NAN);
     let bound = number(&verdict.bound);
     let of_solution = verdict.objective.as_ref().map(|objective| {
-        let gap = crate::solver::relative_gap(number(objective), bound);
-        let sequel = match gap {
+        let distance = (number(objective) - bound).abs();
+        let is_better = (number(objective) < bound) != verdict.is_maximised;
+        let sequel = match distance / number(objective).abs().max(1.0) {
             _ if *objective == verdict.bound => "It is optimal.".to_owned(),
-            ..=crate::engine::OPTIMAL_GAP => "It is optimal, to within a millionth.".to_owned(),
-            _ => format!("The gap is {:.2e} of that.", gap),
+            ..=OPTIMAL_GAP if distance <= OPTIMAL_GAP * number(objective).abs() => {
+                "It is optimal, to within a millionth.".to_owned()
+            }
+            ..=OPTIMAL_GAP => format!("It is within {distance:.1e} of the bound."),
+            _ if is_better => "It beats the bound, so it owes that to the tolerance on its rows.".to_owned(),
+            _ => format!("That leaves a gap of {}.", format!("{distance:.4e}").parse().unwrap_or(distance)),
         };
         format!("The solution is feasible, and its objective is {objective}. {sequel}")
     });

@@ -191,7 +191,11 @@ impl Prover<'_> {
 
         let mut best: Option<Proof> = None;
         let mut cause = String::new();
+        let is_enough = |proof: &Proof, goal: Goal| sign * proof.value() >= goal.enough;
         for ways in self.attempts(blueprint) {
+            if best.as_ref().is_some_and(|best| is_enough(best, self.goal)) {
+                break;
+            }
             // A further way to show the same is only for when the earlier ones have shown nothing.
             for attempt in ways {
                 let time = Duration::from_secs_f64(seconds_for(attempt, outcome));
@@ -214,11 +218,18 @@ impl Prover<'_> {
 
         if let Some(proof) = best {
             let Err(refusal) = proof.verify(&head)? else {
-                return Ok(Ok(Certificate { bound: proof.value(), is_complete: false, head, proof }));
+                return Ok(Ok(Certificate {
+                    bound: proof.value(),
+                    is_complete: is_enough(&proof, self.goal),
+                    head,
+                    proof,
+                }));
             };
             cause = refusal.cause;
         }
-        Ok(Err(format!("the checker has accepted no proof. Of the last it says: {cause}")))
+        let is_open = self.model.lower.iter().chain(&self.model.upper).any(|end| end.is_infinite());
+        let hint = if is_open { ". Finite bounds on all columns may help" } else { "" };
+        Ok(Err(format!("the checker has accepted no proof. Of the last it says: {cause}{hint}")))
     }
 }
 

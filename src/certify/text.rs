@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use crate::model::{Model, Sense};
 
 pub const FIRST_LINE: &str = "slblr-certificate 1";
-/// The numbers from 1 to 16 divide it. As a weight it keeps most multipliers of small models exact, which a column
-/// without bounds needs.
-const ROUND_WEIGHT: f64 = 720_720.0;
+/// Multipliers are taken for fractions if they are this near to some, with at most that common denominator.
+const FRACTION_ERROR: f64 = 1e-13;
+const LARGEST_DENOMINATOR: f64 = 1e8;
 /// Continuous values and bounds keep about so many digits.
 const DIGITS: f64 = 9.0;
 
@@ -111,11 +111,35 @@ pub struct Fractions {
     numerators: Vec<(usize, f64)>,
 }
 
+/// The least whole number that makes this one whole, by its continued fraction.
+fn denominator(number: f64) -> Option<f64> {
+    let mut rest = number.abs();
+    let mut before = 0.0;
+    let mut denominator = 1.0;
+    loop {
+        let multiple = number * denominator;
+        if (multiple - multiple.round()).abs() <= FRACTION_ERROR * multiple.abs().max(denominator) {
+            return Some(denominator);
+        }
+        rest = 1.0 / rest.fract();
+        let next = Some(rest.floor() * denominator + before).filter(|next| *next <= LARGEST_DENOMINATOR)?;
+        before = std::mem::replace(&mut denominator, next);
+    }
+}
+
+fn common_denominator(mut numbers: impl Iterator<Item = f64>) -> Option<f64> {
+    numbers.try_fold(1.0, |common, number| {
+        Some(common * denominator(common * number)?).filter(|common| *common <= LARGEST_DENOMINATOR)
+    })
+}
+
 /// Rounds multipliers as coarsely as it may, since their digits are most of a certificate.
 pub struct Rounding {
     /// For each row: about how far a unit of it can be broken, and its sides.
     sizes: Vec<f64>,
     sides: Vec<(f64, f64)>,
+    /// A column without bounds needs a reduced cost of exactly 0, so multipliers that are simple fractions must stay so.
+    has_open_column: bool,
 }
 
 impl Rounding {
@@ -134,6 +158,7 @@ impl Rounding {
         Self {
             sizes: rows.clone().map(size).collect(),
             sides: rows.map(|row| model.row_bounds(row)).collect(),
+            has_open_column: model.lower.iter().chain(&model.upper).any(|end| end.is_infinite()),
         }
     }
 
@@ -146,12 +171,16 @@ impl Rounding {
         let mut numerators: Vec<(usize, f64)> = multipliers.filter(has_side).collect();
         let squares: f64 =
             numerators.iter().map(|&(row, _)| self.sizes.get(row).map_or(1.0, |size| size * size)).sum();
-        let least = (2.0 * squares.sqrt() / tolerance).clamp(1.0, 1e100);
-        let weight = match least / ROUND_WEIGHT {
-            times if times > 100.0 => ROUND_WEIGHT * 10f64.powf(times.log10().ceil()),
-            _ => least.ceil(),
-        };
-        numerators.iter_mut().for_each(|(_, multiplier)| *multiplier = (*multiplier * weight).round());
+        let least = (2.0 * squares.max(1.0).sqrt() / tolerance).clamp(1.0, 1e100);
+        let values = numerators.iter().map(|&(_, multiplier)| multiplier);
+        let exact = self.has_open_column.then(|| common_denominator(values)).flatten();
+        // The rest of the weight is a power of two, by which a numerator is multiplied without error.
+        let weight =
+            exact.map_or(least.ceil(), |exact| exact * (least / exact).max(1.0).log2().ceil().exp2());
+        let whole = exact.unwrap_or(weight);
+        numerators
+            .iter_mut()
+            .for_each(|(_, multiplier)| *multiplier = (*multiplier * whole).round() * (weight / whole));
         numerators.retain(|&(_, numerator)| numerator.is_normal());
         numerators.sort_by_key(|&(row, _)| row);
         Fractions { weight, numerators }

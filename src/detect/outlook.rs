@@ -1,4 +1,4 @@
-//! Whether decomposition is likely to pay on a model, in a sentence. `docs/benchmarks.md` says how often that is right.
+//! Whether decomposition is likely to pay on a model, in a sentence.
 
 use super::BlockGroup;
 use super::kind::BlockKind;

@@ -123,7 +123,7 @@ impl<'a> Builder<'a> {
         if self.model.cost[column] != 0.0 {
             self.note_repeat(column, line);
         }
-        self.model.cost[column] += value;
+        self.model.cost[column] = number::sum(self.model.cost[column], value);
         if self.model.cost[column].abs() > LARGEST_NUMBER {
             return Err(format!("the costs of {} add up to more than the limit of 1e15", self.name(column)));
         }
@@ -214,14 +214,19 @@ impl<'a> Builder<'a> {
                     continue;
                 }
                 self.note_repeat(column, line);
-                latest[column].1 += entry.value;
+                latest[column].1 = number::sum(latest[column].1, entry.value);
                 if latest[column].1.abs() > LARGEST_NUMBER {
                     let place = format!("{} in row {}", self.name(column), quoted(&name.to_string()));
                     let cause = format!("the coefficients of {place} add up to more than the limit of 1e15");
                     return Err(ReadError::at(line, cause));
                 }
             }
-            self.model.push_row(name, entries.iter().map(|entry| (entry.column as usize, entry.value)), ends);
+            let columns = entries.iter().map(|entry| entry.column as usize);
+            self.model.push_row(
+                name,
+                columns.map(|column| (column, std::mem::take(&mut latest[column].1))),
+                ends,
+            );
         }
         self.note_crossed_bounds();
         let alike = lookalikes("column", self.model.column_names.iter())

@@ -43,3 +43,16 @@ pub fn reachable((lower, upper): (f64, f64), what: impl FnOnce() -> String) -> R
     };
     Err(format!("{} would have to be {demand} (1e20 and more in size is infinite)", what()))
 }
+
+/// Adds short decimals as decimals, so that 0.7 and 0.1 make 0.8. A certificate is exact about the result.
+pub fn sum(first: f64, second: f64) -> f64 {
+    let in_units = |places: i32| {
+        let unit = 10f64.powi(places);
+        let whole = |number: f64| {
+            Some((number * unit).round())
+                .filter(|whole| whole.abs() < LARGEST_NUMBER && whole / unit == number)
+        };
+        Some((whole(first)? + whole(second)?) / unit)
+    };
+    if first == 0.0 { second } else { (0..=15).find_map(in_units).unwrap_or(first + second) }
+}

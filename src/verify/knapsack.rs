@@ -94,6 +94,7 @@ pub fn pack(side: &Side, unit: &IBig, items: &[Item], with_each: bool, room: usi
                 .map(|capacity| cheapest_pair(&earlier, &later[later.len() - 1], capacity));
             floor += step.size;
             earlier = extended(&earlier, step, floor, capacity);
+            require(earlier.len() <= room / 4, TOO_LARGE)?;
         }
         let [stays, moves] = [base + of_others[0], base + step.cost + of_others[1]];
         let at_ends = if direction < 0 { [moves, stays] } else { [stays, moves] };

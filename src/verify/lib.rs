@@ -29,6 +29,7 @@ pub struct Verdict {
     pub bound: String,
     /// That of the certificate's solution, if it has one.
     pub objective: Option<String>,
+    pub is_maximised: bool,
 }
 
 /// Why a certificate is refused.
@@ -72,5 +73,5 @@ fn check(reader: &mut Reader, proves: &mut Option<String>) -> Result<Verdict> {
     }
     reader.finish(goal.is_none())?;
     let bound = stated.as_ref().map_or(infinity.into(), shown);
-    Ok(Verdict { bound, objective: cost.as_ref().map(shown) })
+    Ok(Verdict { bound, objective: cost.as_ref().map(shown), is_maximised: sign != IBig::ONE })
 }

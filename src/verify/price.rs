@@ -1,7 +1,7 @@
 //! A `price` or `fix` step: the Lagrangian bound at its multipliers, and the columns that this fixes.
 
 use dashu_int::IBig;
-use dashu_int::ops::{Abs, DivEuclid};
+use dashu_int::ops::{Abs, BitTest, DivEuclid};
 
 use crate::blocks::{Block, Blocks, Item};
 use crate::program::{Program, Terms};
@@ -67,7 +67,7 @@ fn by_proof(reader: &mut Reader, block: &Block, whole: &Program, scale: &IBig) -
         let terms = reader.pairs(block.columns.len(), Reader::decimal)?;
         reader.keep(2 * terms.len() + 10)?;
         let least = by_tree(reader, program.clone(), terms.clone(), &IBig::ONE)?;
-        program.add_row(terms, [least, None]);
+        program.add_row(terms, [least.filter(|least| least.bit_len() < 8000), None]);
     }
     let costs = block.columns.iter().map(|&column| whole.priced[column].clone());
     by_tree(reader, program, costs.enumerate().collect(), scale)

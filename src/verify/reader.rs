@@ -44,7 +44,7 @@ impl<'a> Reader<'a> {
         self.line += 1;
         let read = self.input.by_ref().take(LONGEST_LINE).read_line(&mut self.text);
         let length = read.map_err(|error| format!("the file is damaged or cut short: {error}"))?;
-        self.text.truncate(self.text.find(" #").unwrap_or(length));
+        self.text.truncate(self.text.find(" #").map_or(length, |space| space + 1));
         require(length < LONGEST_LINE as usize, "the line is too long").map(|()| length > 0)
     }
 

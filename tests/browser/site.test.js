@@ -104,3 +104,8 @@ for (const [colorScheme, width] of [["light", 1280], ["dark", 320]]) {
     }
   });
 }
+
+pageTest("the page shows the release's version", {}, async (page) => {
+  const [, version] = readFileSync(path.join(dist, "../Cargo.toml"), "utf8").match(/^version = "(.*)"/m);
+  assert.ok((await page.locator("footer").innerText()).startsWith(`slblr ${version}.`));
+});

@@ -114,3 +114,37 @@ fn prices_that_give_no_bound_are_refused() {
     refuses("row,multiplier\n", "holds no multipliers");
     folder.fails("export m.lp --priced p.csv --to p.csv", 2, "already an input");
 }
+
+#[test]
+fn repeated_entries_and_ranges_add_up_as_decimals() {
+    let folder = Folder::new();
+    folder.write("twice.lp", "max\n obj: x\nst\n a: 0.1 x + 0.2 x <= 0.9\ngeneral\n x\nend\n");
+    let rows = "NAME\nROWS\n N obj\n G a\nCOLUMNS\n x obj -1 a 0.1\nRHS\n rhs a 0.7\nRANGES\n range a 0.1\n";
+    folder.write("range.mps", &format!("{rows}BOUNDS\n UI bound x 100\nENDATA\n"));
+    for (file, row) in [("twice.lp", "row -inf 0.9 0 0.3 # a"), ("range.mps", "row 0.7 0.8 0 0.1 # a")] {
+        folder.ok(&format!("solve {file} --certificate out.cert"));
+        let packed = std::fs::File::open(folder.0.path().join("out.cert")).unwrap();
+        assert!(
+            std::io::read_to_string(flate2::read::MultiGzDecoder::new(packed)).unwrap().contains(row),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn free_columns_get_exact_multipliers() {
+    let folder = Folder::new();
+    let rows = "st\n a: 31 x + 10 y >= 1\n b: 11 x + 29 y >= 1\n";
+    folder.write("free.lp", &format!("min\n obj: x + y\n{rows}bounds\n x free\n y free\nend\n"));
+    let result = folder.json("solve free.lp --certificate free.cert");
+    assert!((result["certified_bound"].as_f64().unwrap() - 39.0 / 789.0).abs() < 1e-7, "{result}");
+}
+
+#[test]
+fn a_solution_that_beats_the_bound_is_pointed_out() {
+    let folder = Folder::new();
+    let model = "minimize 0\ncolumn 0 0 inf 1000\nrow 0.000001 inf 0 1\nsolution\nbound 0.001";
+    folder
+        .write("lean.cert", &format!("slblr-certificate 1\nplaces 6\n{model}\nprice 1 0 1000\nclose\nend\n"));
+    assert!(folder.ok("verify lean.cert").contains("It beats the bound"));
+}

@@ -201,3 +201,16 @@ fn the_checker_is_small_and_stands_alone() {
     assert!(!["f64", "f32", "#[path", "include!"].iter().any(|word| source.contains(word)));
     assert!(!std::fs::read_to_string(folder.join("Cargo.toml")).unwrap().contains(".."));
 }
+
+#[test]
+fn a_comment_among_skipped_lines_is_passed_over() {
+    assert!(said("minimize 0; column 1 0 1 1; row 2 inf 0 1; bound inf;  # nothing; close").is_ok());
+}
+
+#[test]
+fn lemmas_cannot_make_numbers_grow_without_end() {
+    let huge = "9".repeat(400);
+    let lemmas: String = (0..200).map(|row| format!("lemma 0 1; price 1 {row} {huge}; close; ")).collect();
+    let proof = format!("bound 5; block 0 0; rows 0; price 1; {lemmas}price 1; close; close");
+    assert_refused(&format!("minimize 0; column 1 0 1 1; row -1 inf 0 1; {proof}"), "wrong sign");
+}

@@ -191,7 +191,9 @@ impl WarmLp {
     pub fn multipliers(&self, enough: f64) -> Vec<f64> {
         let mut multipliers = self.duals();
         if self.bound == f64::INFINITY {
-            let length = 2.0 * ((enough - self.cost()).abs() + self.cost_unit) / self.miss;
+            // A power of two keeps fractions simple.
+            let least = 2.0 * ((enough - self.cost()).abs() + self.cost_unit) / self.miss.abs();
+            let length = least.log2().ceil().exp2().copysign(self.miss);
             let ray = self.scratch.entries[self.units.len()..].iter().zip(&self.row_factors);
             multipliers
                 .iter_mut()

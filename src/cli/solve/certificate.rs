@@ -37,7 +37,7 @@ impl Finished {
         } else if self.outcome.bound_by == Some(Phase::Backend) {
             "the rest is the word of the back end, which leaves no proof"
         } else {
-            "the rest comes from blocks or a search whose proof could not be written down in time"
+            "the rest comes from blocks or a search for which no proof was found, or none in time"
         }
     }
 

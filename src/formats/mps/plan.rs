@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::names::respelt;
 use crate::formats::error::quoted;
+use crate::formats::number::sum;
 use crate::model::{Model, Names, Sense};
 
 /// What every reader takes for infinity.
@@ -96,7 +97,8 @@ impl RowForm {
             _ => ("L", upper),
         };
         let width = upper - lower;
-        let exact = |&range: &f64| if kind == "G" { lower + range == upper } else { upper - range == lower };
+        let exact =
+            |&range: &f64| if kind == "G" { sum(lower, range) == upper } else { sum(upper, -range) == lower };
         let range = (width > 0.0 && width.is_finite())
             .then(|| [width, width.next_up(), width.next_down()].into_iter().find(exact).unwrap_or(width));
         Self { kind, side, range }

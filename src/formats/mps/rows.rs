@@ -27,7 +27,8 @@ impl Row<'_> {
         let side = self.side.unwrap_or(0.0);
         let width = self.range.map_or(f64::INFINITY, f64::abs);
         // Infinity minus infinity is no number.
-        let beyond = |step: f64| if step.is_finite() { number::widened(side + step) } else { step };
+        let beyond =
+            |step: f64| if step.is_finite() { number::widened(number::sum(side, step)) } else { step };
         match (self.kind, self.range) {
             (Kind::Free, _) => None,
             (Kind::Equal, None) => Some((side, side)),

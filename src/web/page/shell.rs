@@ -311,6 +311,7 @@ impl Component for Shell {
                 <div>if self.view == View::Gallery { <Gallery example={self.route(View::Gallery).part} knobs={knobs(View::Gallery)} /> }</div>
             </main>
             <footer>
+                {format!("slblr {}. ", crate::VERSION)}
                 {"Every number here is computed in your browser. Files never leave it. "}
                 {"The method is from Bragin and Tucker, Scientific Reports 12:22417, 2022."}
             </footer>
