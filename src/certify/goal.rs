@@ -22,21 +22,18 @@ pub struct Goal {
 }
 
 impl Goal {
-    /// With no cost step, the claim falls short of `aim` by a part of the gap that counts as optimal.
+    /// The claim falls short of `aim` by a part of the gap that counts as optimal, unless a cost step is wider.
     pub fn new(model: &Model, whole: &[bool], aim: f64) -> Self {
         let costs = Best::with_integers(model, whole);
-        let smallest = model
-            .cost
-            .iter()
-            .filter(|cost| **cost != 0.0)
-            .fold(1.0, |least: f64, cost| least.min(cost.abs()));
+        let sizes = model.cost.iter().map(|cost| cost.abs());
+        let smallest = sizes.filter(|&size| size > 0.0).fold(1.0, f64::min);
         let is_near_zero = aim.abs() < OPTIMAL_GAP.sqrt() * smallest;
         let gap = OPTIMAL_GAP * if is_near_zero { smallest } else { aim.abs() };
         let precision = LOSS_OF_GAP * gap;
         match costs.step.filter(|&step| text::is_exact_step(model, step)) {
             Some(step) => {
-                let claim = costs.round_up(aim - 0.5 * MARGIN_OF_STEP * step);
                 let margin = MARGIN_OF_STEP * step;
+                let claim = costs.round_up(aim - margin.max(0.9 * gap));
                 Self {
                     claim,
                     enough: claim - 0.5 * gap.min(step),

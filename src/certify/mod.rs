@@ -1,6 +1,6 @@
 //! Certificates: a run's bound proved once more, by means that the checker in `verify/` can follow.
 //!
-//! Nothing here has to be right for a certified bound to be, since it is the checker that gives the bound.
+//! The checker judges each proof, so a fault in making one can only weaken the certified bound.
 
 mod blocks;
 mod goal;

@@ -56,9 +56,8 @@ fn priced_blocks(
     let mut blocks = PricedBlocks { costs: Vec::new(), of_copies: Vec::new() };
     for (number, block) in blueprint.blocks.iter().enumerate() {
         let of_copy = |column: usize| copy_costs.get(&(number, column)).copied();
-        blocks
-            .costs
-            .push(block.columns.iter().map(|&column| of_copy(column).unwrap_or(priced[column])).collect());
+        let costs = block.columns.iter().map(|&column| of_copy(column).unwrap_or(priced[column]));
+        blocks.costs.push(costs.collect());
         blocks.of_copies.extend(listed[number].iter().filter_map(|&column| Some(-of_copy(column)?)));
     }
     blocks
@@ -74,10 +73,8 @@ impl Prover<'_> {
         {
             return Ok(dot(costs, &values));
         }
-        Ok(self
-            .lp_tree(block, costs)
-            .write(&mut io::sink(), f64::INFINITY, &self.deadline)?
-            .unwrap_or(f64::NAN))
+        let least = self.lp_tree(block, costs).write(&mut io::sink(), f64::INFINITY, &self.deadline)?;
+        Ok(least.unwrap_or(f64::NAN))
     }
 
     /// Makes the joint row a block of its own, over copies of its binaries. Each copy takes over all that its binary's
@@ -129,13 +126,8 @@ impl Prover<'_> {
             left -= batch.len();
             let trees = self.team.map(batch, |(block, costs)| {
                 let mut lines = Vec::new();
-                let block = write_lemmas(
-                    &mut lines,
-                    &block_model(block, &self.model),
-                    costs,
-                    self.places,
-                    &deadline,
-                )?;
+                let block = block_model(block, &self.model);
+                let block = write_lemmas(&mut lines, &block, costs, self.places, &deadline)?;
                 let tree = LpTree {
                     precision,
                     most_multipliers,
@@ -194,11 +186,8 @@ impl Prover<'_> {
         let multipliers = of_rows.chain((first_copy..).zip(priced.of_copies));
         Rounding::new(&self.model).round(multipliers, self.goal.precision).write_step(out, false)?;
         let blocks = blueprint.blocks.iter().zip(priced.costs.iter().map(Vec::as_slice));
-        self.write_block_trees(
-            out,
-            &mut Vec::from_iter(blocks.filter(|(block, _)| !is_enumerated(block))),
-            means,
-        )?;
+        let mut with_trees: Vec<_> = blocks.filter(|(block, _)| !is_enumerated(block)).collect();
+        self.write_block_trees(out, &mut with_trees, means)?;
         writeln!(out, "close")
     }
 }

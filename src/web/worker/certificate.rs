@@ -14,7 +14,8 @@ pub fn answer(job: &Job, bytes: &[u8]) -> Option<Reply> {
     let (keyword, _) = text::FIRST_LINE.split_once(' ')?;
     let mut unpacked = vec![0; keyword.len()];
     let is_packed = MultiGzDecoder::new(bytes).read_exact(&mut unpacked).is_ok();
-    if !if is_packed { &unpacked[..] } else { bytes }.starts_with(keyword.as_bytes()) {
+    let start = if is_packed { &unpacked[..] } else { bytes };
+    if !start.starts_with(keyword.as_bytes()) {
         return None;
     }
     if job.task != Task::Inspect {
@@ -22,7 +23,8 @@ pub fn answer(job: &Job, bytes: &[u8]) -> Option<Reply> {
             "This file is a certificate. To solve its model, choose the model's own file.".to_owned(),
         ));
     }
-    let verdict = slblr_verify::verify(bytes, MEMORY);
-    let refusal = |refusal: slblr_verify::Refusal| format!("Line {}: {}.", refusal.line, refusal.cause);
-    Some(Reply::Verified(verdict.as_ref().map(report).map_err(|error| refusal(error.clone()))))
+    Some(Reply::Verified(match slblr_verify::verify(bytes, MEMORY) {
+        Ok(verdict) => Ok(report(&verdict)),
+        Err(refusal) => Err(format!("Line {}: {}.", refusal.line, refusal.cause)),
+    }))
 }
