@@ -103,7 +103,7 @@ def main() -> None:
     elif arguments.what == "command":
         is_windows = "windows" in target
         program = Path(metadata()["target_directory"], target, "release", "slblr.exe" if is_windows else "slblr")
-        files = [program, ROOT / "README.md", ROOT / "docs"]
+        files = [program, ROOT / "README.md", ROOT / "CITATION.cff", ROOT / "docs"]
         pack(out, target, files, notices(target), "zip" if is_windows else "gztar")
     elif arguments.what == "site":
         third_party = notices(target, "--no-default-features", "--features", "web")

@@ -1,6 +1,6 @@
 //! The blocks: which are identical, and the least cost of those that are enumerated.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::rc::Rc;
 
 use dashu_int::IBig;
@@ -64,28 +64,29 @@ pub struct Blocks {
     pub list: Vec<Block>,
     /// The columns in no block, and each other column's block and place there.
     pub lone: Vec<usize>,
-    places: HashMap<usize, (usize, usize)>,
+    places: Vec<Option<(usize, usize)>>,
     /// For each side that a block lists, whether it holds no other columns but fixed ones.
     is_within_block: HashMap<usize, bool>,
 }
 
 impl Blocks {
     pub fn read(reader: &mut Reader, program: &mut Program) -> Result<Self> {
-        let mut blocks = Self::default();
+        let mut blocks = Self { places: vec![None; program.columns.len()], ..Self::default() };
         let mut solvers = HashMap::new();
         while reader.accept("block")? {
             let is_enumerated = reader.below(2)? == 1;
             let (columns, local) = blocks.read_block(reader, program)?;
-            let key = (Rc::new(local), is_enumerated);
-            if !solvers.contains_key(&key) {
-                let solver = is_enumerated.then(|| solver(&key.0, &mut reader.room)).transpose()?;
-                solvers.insert(key.clone(), (key.0.clone(), solver.map(Rc::new)));
-            }
-            let (program, solver) = solvers[&key].clone();
+            let (program, solver) = match solvers.entry((Rc::new(local), is_enumerated)) {
+                Entry::Occupied(known) => Clone::clone(known.get()),
+                Entry::Vacant(new) => {
+                    let local = new.key().0.clone();
+                    let solver = is_enumerated.then(|| solver(&local, &mut reader.room)).transpose()?;
+                    new.insert((local, solver.map(Rc::new))).clone()
+                }
+            };
             blocks.list.push(Block { columns, program, solver, twin: blocks.list.len() });
         }
-        blocks.lone =
-            (0..program.columns.len()).filter(|column| !blocks.places.contains_key(column)).collect();
+        blocks.lone = (0..program.columns.len()).filter(|&column| blocks.places[column].is_none()).collect();
 
         // Blocks can be swapped if they have the same rows within, and the same terms in all others and in the objective.
         let mut firsts = HashMap::new();
@@ -111,13 +112,14 @@ impl Blocks {
         require(places.len() == columns.len(), "a column is listed twice")?;
         for column in &mut columns {
             let copy = Column { cost: IBig::ZERO, ..program.columns[*column].clone() };
-            if self.places.contains_key(column) {
+            if self.places[*column].is_some() {
+                self.places.push(None);
                 let original = std::mem::replace(column, program.add_column(copy.clone()));
                 let terms = vec![(original, -&local.unit), (*column, local.unit.clone())];
                 program.add_row(terms, [Some(IBig::ZERO), Some(IBig::ZERO)]);
                 reader.keep(8)?;
             }
-            self.places.insert(*column, (self.list.len(), local.add_column(copy)));
+            self.places[*column] = Some((self.list.len(), local.add_column(copy)));
         }
         reader.expect("rows")?;
         for number in reader.list(program.sides.len() / 2)?.into_iter().flat_map(|row| [2 * row, 2 * row + 1])
@@ -135,7 +137,7 @@ impl Blocks {
             local.add_side(terms, side.limit.as_ref().zip(least).map(|(limit, least)| limit - least));
             let is_local = |(column, _): &(usize, IBig)| {
                 program.is_fixed(*column)
-                    || self.places.get(column).is_some_and(|&(block, _)| block == self.list.len())
+                    || self.places[*column].is_some_and(|(block, _)| block == self.list.len())
             };
             self.is_within_block.insert(number, side.terms.iter().all(is_local));
         }
@@ -144,14 +146,16 @@ impl Blocks {
 
     pub fn are_twins(&self, first: usize, second: usize) -> bool {
         let role =
-            |column: usize| self.places.get(&column).map(|&(block, place)| (self.list[block].twin, place));
+            |column: usize| self.places.get(column)?.map(|(block, place)| (self.list[block].twin, place));
         role(first).is_some() && role(first) == role(second)
     }
 
     /// Gives these columns' blocks the same bounds, so that they can be swapped at the present node too.
     pub fn widen_alike(&self, columns: &[usize], program: &mut Program) {
-        let twins: Vec<&[usize]> =
-            columns.iter().map(|column| &self.list[self.places[column].0].columns[..]).collect();
+        let twins: Vec<&[usize]> = columns
+            .iter()
+            .filter_map(|&column| Some(&self.list[self.places[column]?.0].columns[..]))
+            .collect();
         for (place, end) in (0..twins[0].len()).flat_map(|place| [(place, 0), (place, 1)]) {
             let ends: Option<Vec<IBig>> =
                 twins.iter().map(|twin| program.columns[twin[place]].ends[end].clone()).collect();

@@ -49,8 +49,9 @@ pub fn check_solution(reader: &mut Reader, program: &Program) -> Result<IBig> {
             keeps(&[(column, factor.clone())], end.as_ref().map(|end| end * factor))
         };
         let is_whole = !is_integer || (&values[column] % unit).is_zero();
-        let is_valid = is_whole && keeps_end(lower, -unit) && keeps_end(upper, unit.clone());
-        require(is_valid, &format!("the solution gives column {column} a value that it cannot take"))?;
+        if !(is_whole && keeps_end(lower, -unit) && keeps_end(upper, unit.clone())) {
+            return Err(format!("the solution gives column {column} a value that it cannot take"));
+        }
     }
     if let Some(side) = sides.iter().position(|side| !keeps(&side.terms, side.limit.clone())) {
         return Err(format!("the solution breaks row {}", side / 2));

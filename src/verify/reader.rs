@@ -103,7 +103,7 @@ impl<'a> Reader<'a> {
         let places = self.places;
         let word = self.word()?;
         let (whole, fraction) = word.split_once('.').unwrap_or((word, ""));
-        let digits = format!("{whole}{fraction:0<places$}");
+        let digits = [whole, fraction, &"0".repeat(places.saturating_sub(fraction.len()))].concat();
         let is_plain =
             word.ends_with(char::is_numeric) && !fraction.contains(['-', '+']) && !word.contains('_');
         let number =
