@@ -63,7 +63,7 @@ pageTest("an infeasible model is told why", solve, async (page) => {
 pageTest("a certificate is verified, and a raised bound is refused", solve, async (page) => {
   const packed = readFileSync(new URL("../samples/certificates/v1-jobs-bound-1101.cert", import.meta.url));
   await upload(page, ["jobs.cert", packed]);
-  await until(page, "verdict", /Accepted.*No solution is better than 1101/);
+  await until(page, "certificate", /Accepted.*No solution is better than 1101/);
   await upload(page, ["bold.cert", gunzipSync(packed).toString().replace("bound 1101", "bound 1102")]);
-  await until(page, "verdict", /Refused. Line \d+: this leaf proves/);
+  await until(page, "certificate", /Refused. Line \d+: this leaf proves/);
 });

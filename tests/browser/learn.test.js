@@ -124,13 +124,13 @@ pageTest("which rows: only the row with fractional corners beats the LP", { rout
 pageTest("proof: branching closes the tree", { route: "#/learn/proof?seed=3" }, async (page) => {
   await until(page, "caption", "One node is open");
   await page.getByRole("button", { name: "Check my proof" }).click();
-  await until(page, "verdict", /Refused. Line \d+: this leaf proves/);
+  await until(page, "certificate", /Refused. Line \d+: this leaf proves/);
   const choices = page.getByRole("button", { name: /^Branch on/ });
   for (let clicks = 0; clicks < 130 && (await choices.count()); clicks++) await choices.first().click();
   await until(page, "caption", `proves ${await slider(page, "Best known cost").getAttribute("min")} optimal`, 5000);
-  assert.equal(await page.getByTestId("verdict").count(), 0);
+  assert.equal(await page.getByTestId("certificate").count(), 0);
   await page.getByRole("button", { name: "Check my proof" }).click();
-  await until(page, "verdict", /Accepted.*It is optimal/);
+  await until(page, "certificate", /Accepted.*It is optimal/);
 });
 
 pageTest("columns: the master meets the peak", { route: "#/learn/columns" }, async (page) => {

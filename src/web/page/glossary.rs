@@ -3,7 +3,7 @@
 use yew::prelude::*;
 
 /// Each term, the other forms in which the lessons use it, its lesson, and what it means.
-const TERMS: [(&str, &[&str], usize, &str); 35] = [
+const TERMS: [(&str, &[&str], usize, &str); 36] = [
     (
         "block",
         &["blocks"],
@@ -23,6 +23,7 @@ const TERMS: [(&str, &[&str], usize, &str); 35] = [
         7,
         "How general solvers treat integer programs: LP bounds, cutting planes and branching.",
     ),
+    ("certificate", &[], 9, "A proof of a bound, written down so that a small program can check every step."),
     (
         "column generation",
         &["column"],

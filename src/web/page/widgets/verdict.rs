@@ -10,12 +10,14 @@ pub fn verdict(verdict: &Result<Vec<String>, String>) -> Html {
                 lines.split_last().map_or(("", &[][..]), |(last, rest)| (last.as_str(), rest));
             let bound = bound.rsplit(' ').next().unwrap_or_default();
             html! {
-                <p class="notice" data-testid="verdict">
+                <p class="notice" data-testid="certificate">
                     <b>{"Accepted. "}</b>{sentences.join(" ")}
                     if !bound.ends_with("inf") { {format!(" No solution is better than {bound}.")} }
                 </p>
             }
         }
-        Err(cause) => html!(<p class="notice error" data-testid="verdict"><b>{"Refused. "}</b>{cause}</p>),
+        Err(cause) => {
+            html!(<p class="notice error" data-testid="certificate"><b>{"Refused. "}</b>{cause}</p>)
+        }
     }
 }
